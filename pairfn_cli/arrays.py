@@ -1,0 +1,57 @@
+"""Array types and the few grid routines that several folders share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+
+EPSILON = float(np.finfo(np.float64).eps)
+
+
+def blocks(length: int, size: int) -> Iterator[slice]:
+    """Consecutive slices that cover `length` items, `size` (at least one) at a time."""
+    size = max(size, 1)
+    for start in range(0, length, size):
+        yield slice(start, min(start + size, length))
+
+
+def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
+    """top / bottom, and `otherwise` where bottom is not positive."""
+    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
+    np.divide(top, bottom, out=result, where=bottom > 0)
+    return result
+
+
+def observed_mean(values: Floats, axis: int = 0) -> Floats:
+    """The mean of what is not missing; NaN, with no warning, where everything is."""
+    observed = ~np.isnan(values)
+    return ratio(np.sum(values, axis=axis, where=observed), observed.sum(axis=axis), np.nan)
+
+
+def trapezoid_weights(times: Floats) -> Floats:
+    """Weights whose product with a curve is its integral. A lone time has weight 1."""
+    if len(times) == 1:
+        return np.ones(1)
+    half_steps = np.diff(times) / 2
+    return np.append(half_steps, 0.0) + np.append(0.0, half_steps)
+
+
+def bridge_gaps(curves: Floats, times: Floats) -> Floats:
+    """A copy of the rows with gaps bridged linearly, and held level beyond either end."""
+    bridged = curves.copy()
+    missing = np.isnan(curves)
+    for row in np.flatnonzero(missing.any(axis=1)):
+        gap = missing[row]
+        bridged[row, gap] = np.interp(times[gap], times[~gap], curves[row, ~gap])
+    return bridged
+
+
+def observed_ends(curves: Floats) -> tuple[Ints, Ints]:
+    """The first and the last observed position along the last axis."""
+    observed = ~np.isnan(curves)
+    return observed.argmax(axis=-1), curves.shape[-1] - 1 - observed[..., ::-1].argmax(axis=-1)

@@ -1,0 +1,1 @@
+"""A table to paired curves: contrasts, repeated trials, the time axis."""

@@ -1,0 +1,13 @@
+"""The failures that a user can mend. Anything else that is raised is a bug."""
+
+
+class PairfnError(ValueError):
+    """Base of every error that pairfn raises on purpose."""
+
+
+class DataError(PairfnError):
+    """A file, or the data in it, cannot be used. The command exits with status 1."""
+
+
+class UsageError(PairfnError):
+    """The options make no sense, whatever the data. The command exits with status 2."""

@@ -1,0 +1,1 @@
+"""Ranks, null distributions, the tests and effects: arrays in, arrays out."""

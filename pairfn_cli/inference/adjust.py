@@ -1,0 +1,22 @@
+"""P-values adjusted for the number of analyses in one call."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pairfn_cli.settings import Adjustment
+
+
+def adjust_p_values(p_values: Sequence[float], method: Adjustment) -> list[float]:
+    """Holm's family-wise adjustment, or Benjamini and Hochberg's false discovery rate."""
+    if method == "none":
+        return list(p_values)
+    order = np.argsort(p_values)
+    ascending, count = np.array(p_values)[order], len(p_values)
+    adjusted = np.empty(count)
+    if method == "holm":
+        adjusted[order] = np.maximum.accumulate(ascending * np.arange(count, 0, -1))
+    else:
+        scaled = ascending * count / np.arange(1, count + 1)
+        adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return [min(float(p_value), 1.0) for p_value in adjusted]

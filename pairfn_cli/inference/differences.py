@@ -1,0 +1,56 @@
+"""Difference curves that know their own round-off, so that it neither makes nor breaks a tie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pairfn_cli.arrays import EPSILON, Floats
+from pairfn_cli.smoothing.fpca import Fit
+
+# Allowances for arithmetic done before the file was saved, and for our own in smoothing.
+_UPSTREAM_ROUND_OFF = 1e-12
+_SMOOTHING_ROUND_OFF = 1e-11
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Treatment minus control, batch × pair × time: NaN where missing, 0 within round-off."""
+
+    values: Floats
+    tolerance: Floats  # the shape of `values`, or one number for each data set
+    times: Floats
+
+
+def observed_differences(values: Floats, times: Floats) -> Differences:
+    """From batch × condition × pair × time. Each cell's tolerance follows its own size."""
+    control, treatment = values[:, 0], values[:, 1]
+    size = np.fmax(np.abs(control), np.abs(treatment))
+    spread = np.fmax.reduce(values, axis=(1, 3)) - np.fmin.reduce(values, axis=(1, 3))
+    # Capping by the pair's spread keeps a large offset from widening the allowance.
+    tolerance = np.fmin(size, spread[..., None])
+    tolerance *= _UPSTREAM_ROUND_OFF
+    tolerance += 4 * EPSILON * np.fmax(size, 0, out=size)
+    differences = treatment - control
+    differences[np.abs(differences) <= tolerance] = 0
+    return Differences(differences, tolerance, times)
+
+
+def tested_differences(values: Floats, times: Floats, fit: Fit | None) -> Differences:
+    """The differences that the tests see: fitted if there is a fit, else observed."""
+    if fit is None:
+        return observed_differences(values, times)
+    size = np.abs(fit.centre) + fit.half_range
+    tolerance = _SMOOTHING_ROUND_OFF * fit.half_range + EPSILON * size
+    differences = fit.differences()
+    differences[np.abs(differences) <= tolerance] = 0
+
+    # Smoothing must not invent a sign where the data have none, as at a common baseline.
+    gaps = np.abs(values[:, 1] - values[:, 0])
+    equal = gaps <= 4 * tolerance
+    if equal.any():
+        unequal = gaps > 4 * tolerance
+        level_times = ~unequal.any(axis=1) & (2 * equal.sum(axis=1) >= equal.shape[1])
+        same_gaps = (np.isnan(values[:, 0]) == np.isnan(values[:, 1])).all(axis=2)
+        level_pairs = ~unequal.any(axis=2) & same_gaps
+        differences[level_times[:, None, :] | level_pairs[:, :, None]] = 0
+    return Differences(differences, tolerance, times)

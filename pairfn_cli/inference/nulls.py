@@ -1,0 +1,104 @@
+"""Null distributions of the sign and signed rank statistics.
+
+Both are symmetric, so every tail is summed from its small end and tiny p-values keep their digits.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import accumulate
+from statistics import NormalDist
+
+import numpy as np
+
+from pairfn_cli.arrays import Floats
+from pairfn_cli.settings import Alternative
+
+MAX_EXACT_PAIRS = 500
+_MAX_CACHED_PAIRS = 100
+_MAX_INTEGER_BINOMIAL = 2_000
+
+
+def smallest_p(n_pairs: int, alternative: Alternative) -> float:
+    """The p-value when every pair points the same way: no sign-flip test can go lower."""
+    return min(1.0, math.ldexp(2 if alternative == "two-sided" else 1, -n_pairs))
+
+
+def sign_test_p(positives: int, n_pairs: int, alternative: Alternative) -> float:
+    def cdf(count: int) -> float:
+        if n_pairs <= _MAX_INTEGER_BINOMIAL:
+            return _binomial_cdf(n_pairs)[count]
+        from scipy.special import bdtr
+
+        return float(bdtr(count, n_pairs, 0.5))
+
+    return _p_value(cdf, positives, n_pairs, alternative)
+
+
+def signed_rank_p(statistic: float, ranks: Floats, alternative: Alternative) -> float:
+    """P-value of the sum of positive ranks, given the sorted midranks of the non-zero scores."""
+    doubled = (2 * ranks).astype(np.int64)
+    total = int(doubled.sum())
+    cdf = _exact_cdf(doubled.tobytes(), total) if len(ranks) <= MAX_EXACT_PAIRS else _normal(ranks)
+    return _p_value(cdf, round(2 * statistic), total, alternative)
+
+
+def signed_rank_critical(n_pairs: int, tail: float) -> int:
+    """How many values 0, 1, 2, … of the untied statistic fit in a lower tail of this size."""
+    if n_pairs <= MAX_EXACT_PAIRS:
+        doubled = 2 * np.arange(1, n_pairs + 1, dtype=np.int64)
+        return int(np.searchsorted(_lower_half(doubled.tobytes())[::2], tail, side="right"))
+    mean = n_pairs * (n_pairs + 1) / 4
+    deviation = math.sqrt(mean * (2 * n_pairs + 1) / 6)
+    return math.floor(mean + NormalDist().inv_cdf(tail) * deviation + 0.5)
+
+
+def _p_value(
+    cdf: Callable[[int], float], statistic: int, total: int, alternative: Alternative
+) -> float:
+    if alternative == "two-sided":
+        p_value = 2 * cdf(min(statistic, total - statistic))
+    else:
+        p_value = cdf(statistic if alternative == "less" else total - statistic)
+    return min(max(p_value, sys.float_info.min), 1.0)
+
+
+@lru_cache(maxsize=256)
+def _binomial_cdf(trials: int) -> list[float]:
+    ways = accumulate(range(trials), lambda last, k: last * (trials - k) // (k + 1), initial=1)
+    outcomes: int = 2**trials
+    return [count / outcomes for count in accumulate(ways)]
+
+
+def _exact_cdf(doubled_ranks: bytes, total: int) -> Callable[[int], float]:
+    # A study meets the same few patterns of ties again and again; large tables are not kept.
+    small = len(doubled_ranks) <= 8 * _MAX_CACHED_PAIRS
+    table = (_lower_half if small else _lower_half.__wrapped__)(doubled_ranks)
+
+    def cdf(value: int) -> float:
+        if value < len(table):
+            return float(table[value])
+        return 1.0 if value == total else 1 - float(table[total - value - 1])
+
+    return cdf
+
+
+@lru_cache(maxsize=2048)
+def _lower_half(doubled_ranks: bytes) -> Floats:
+    """P(sum ≤ w) up to the centre, each rank entering the sum with probability one half."""
+    ranks = np.frombuffer(doubled_ranks, dtype=np.int64).tolist()
+    ways = np.zeros(sum(ranks) // 2 + 1)
+    ways[0], reach = 1, 1
+    for rank in ranks:
+        reach = min(reach + rank, len(ways))
+        if rank < reach:
+            ways[rank:reach] += ways[: reach - rank]
+    table: Floats = np.ldexp(ways.cumsum(), -len(ranks))
+    return table
+
+
+def _normal(ranks: Floats) -> Callable[[int], float]:
+    """With the variance that the ties leave, and a continuity correction."""
+    mean, deviation = float(ranks.sum()), math.sqrt(ranks @ ranks)
+    return lambda doubled: math.erfc((mean - doubled - 1) / deviation / math.sqrt(2)) / 2

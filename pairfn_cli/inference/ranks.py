@@ -1,0 +1,66 @@
+"""Signed midranks, with ties judged up to round-off."""
+
+import numpy as np
+
+from pairfn_cli.arrays import Bools, Floats, blocks
+from pairfn_cli.inference.differences import Differences
+
+_BLOCK_CELLS = 1 << 18
+_LAST = np.finfo(np.float64).max
+
+
+def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
+    """sign(x) × the midrank of |x| along the last axis.
+
+    A zero takes a rank and contributes 0. NaN takes no rank and contributes 0.
+    """
+    shape, width = values.shape, values.shape[-1]
+    values = np.ascontiguousarray(values)
+    sizes = np.fmin(np.abs(values), _LAST)
+    order = np.argsort(sizes, axis=-1)
+    order += np.arange(0, values.size, width).reshape(*shape[:-1], 1)
+    steps = np.diff(sizes.take(order), axis=-1)
+    if tolerance.shape[-1] == 1:
+        tied = steps <= 2 * tolerance
+    else:
+        slack = tolerance.take(order)
+        tied = steps <= slack[..., 1:] + slack[..., :-1]
+
+    ranks = np.empty(values.size)
+    ranks[order] = np.arange(1.0, width + 1)
+    if tied.any():
+        rows = tied.any(axis=-1)
+        ranks[order[rows]] = _midranks(tied[rows])
+    signs = (values > 0).view(np.int8) - (values < 0).view(np.int8)
+    signed: Floats = ranks.reshape(shape) * signs
+    return signed
+
+
+def _midranks(tied_to_next: Bools) -> Floats:
+    """The midranks of sorted rows, from which neighbours are tied."""
+    rows, width = len(tied_to_next), tied_to_next.shape[1] + 1
+    opens_run = np.ones((rows, width), dtype=bool)
+    opens_run[:, 1:] = ~tied_to_next
+    starts = np.flatnonzero(opens_run)
+    lengths = np.diff(starts, append=opens_run.size)
+    midranks: Floats = np.repeat(starts % width + (lengths + 1) / 2, lengths)
+    return midranks.reshape(rows, width)
+
+
+def ranks_at_each_time(differences: Differences) -> Floats:
+    """Signed ranks among the pairs, batch × time × pair.
+
+    Where only m of the n pairs are observed, ranks are stretched by (n + 1) / (m + 1), so that
+    every time weighs alike.
+    """
+    values = differences.values.transpose(0, 2, 1)
+    tolerance = differences.tolerance.transpose(0, 2, 1)
+    batch, n_times, n_pairs = values.shape
+    tolerance = np.broadcast_to(tolerance, (batch, n_times, tolerance.shape[2]))
+    ranks = np.empty(values.shape)
+    for block in blocks(n_times, _BLOCK_CELLS // (batch * n_pairs)):
+        ranks[:, block] = signed_ranks(values[:, block], tolerance[:, block])
+    missing = np.isnan(values)
+    if missing.any():
+        ranks *= (n_pairs + 1) / (n_pairs + 1 - missing.sum(axis=2, keepdims=True))
+    return ranks

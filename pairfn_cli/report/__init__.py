@@ -1,0 +1,1 @@
+"""Results to a table, JSON, CSV, Markdown or a figure."""

@@ -1,0 +1,1 @@
+"""The paper's model, studies, power, and running them in parallel."""

@@ -1,0 +1,1 @@
+"""Splines, FACE and SC: arrays in, arrays out."""

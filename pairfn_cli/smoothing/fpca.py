@@ -1,0 +1,83 @@
+"""Choose a smoother and run it on both conditions pooled, so that it never sees the labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pairfn_cli.arrays import Floats
+from pairfn_cli.errors import DataError
+from pairfn_cli.settings import Smoother, SmoothSettings
+from pairfn_cli.smoothing import face, sc
+from pairfn_cli.smoothing.components import Components
+
+MIN_TIMES = {"auto": 12, "face": face.MIN_TIMES, "sc": sc.MIN_TIMES, "none": 1}
+_AUTO_SC_MAX_TIMES = 1_000
+_FITTERS = {"face": (face.fit_face, face.fit_face_with_gaps), "sc": (sc.fit_sc, sc.fit_sc_with_gaps)}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fit of values mapped to [−1, 1], which makes it the same in every unit."""
+
+    method: Smoother
+    components: Components
+    centre: Floats  # batch × 1 × 1
+    half_range: Floats
+
+    def curves(self) -> Floats:
+        """The fitted curves: batch × condition × pair × time."""
+        fitted = self.components.curves() * self.half_range + self.centre
+        return fitted.reshape(len(fitted), 2, -1, fitted.shape[-1])
+
+    def differences(self) -> Floats:
+        """Fitted treatment minus fitted control. The mean cancels, so it is never added."""
+        control, treatment = np.split(self.components.scores, 2, axis=1)
+        return ((treatment - control) * self.half_range) @ self.components.functions
+
+
+def resolve_smoother(asked: Smoother, n_times: int, has_gaps: bool) -> Smoother:
+    if n_times < MIN_TIMES[asked]:
+        return "none"
+    if asked == "sc" and n_times > sc.MAX_TIMES:
+        raise DataError(
+            f"--smooth sc takes at most {sc.MAX_TIMES:,} times, and there are {n_times:,}. "
+            "Use --smooth face, or coarsen the times with --bin."
+        )
+    if asked == "auto":
+        return "sc" if has_gaps and n_times <= _AUTO_SC_MAX_TIMES else "face"
+    return asked
+
+
+def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | None:
+    """Fit each data set of batch × condition × pair × time; None where no smoothing applies.
+
+    Every curve and every time must hold at least one value.
+    """
+    curves = values.reshape(len(values), -1, len(times))
+    gapped = np.isnan(curves).any(axis=(1, 2))
+    method = resolve_smoother(settings.smooth, len(times), bool(gapped.any()))
+    if method == "none":
+        return None
+
+    low = np.fmin.reduce(curves, axis=(1, 2), keepdims=True)
+    high = np.fmax.reduce(curves, axis=(1, 2), keepdims=True)
+    centre, half_range = (high + low) / 2, (high - low) / 2
+    scaled = curves - centre
+    scaled /= np.where(half_range > 0, half_range, 1.0)
+    grid = (times - times[0]) / (times[-1] - times[0])
+
+    fit_complete, fit_with_gaps = _FITTERS[method]
+    try:
+        if gapped.any():
+            parts = [
+                fit_with_gaps(one, grid, settings) if gaps else fit_complete(one[None], grid, settings)
+                for one, gaps in zip(scaled, gapped, strict=True)
+            ]
+        else:
+            parts = [fit_complete(scaled, grid, settings)]
+    except np.linalg.LinAlgError:
+        raise DataError(
+            f"the times are too unevenly spaced for {method.upper()} smoothing. Look for a stray "
+            "time and leave it out with --window, or use --smooth none."
+        ) from None
+    return Fit(method, Components.concatenate(parts), centre, half_range)
