@@ -38,7 +38,8 @@ def trapezoid_weights(times: Floats) -> Floats:
     if len(times) == 1:
         return np.ones(1)
     half_steps = np.diff(times) / 2
-    return np.append(half_steps, 0.0) + np.append(0.0, half_steps)
+    weights: Floats = np.append(half_steps, 0.0) + np.append(0.0, half_steps)
+    return weights
 
 
 def bridge_gaps(curves: Floats, times: Floats) -> Floats:

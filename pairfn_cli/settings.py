@@ -4,7 +4,7 @@ import codecs
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar, get_args
+from typing import Literal, TypeVar, cast, get_args
 
 from pairfn_cli.errors import UsageError
 
@@ -15,12 +15,20 @@ Smoother = Literal["auto", "face", "sc", "none"]
 Duplicates = Literal["error", "mean", "median"]
 Alignment = Literal["none", "start", "percent"]
 Drawn = Literal["smoothed", "observed"]
+Process = Literal["gaussian", "t"]
+Shape = Literal["none", "linear", "parabola", "crossing", "bump", "constant"]
+Preset = Literal["table1", "table2", "power", "power-sc"]
 
 PAPER_METHODS: tuple[Method, ...] = ("sdrt", "fst-int", "fst-suff")
 DEFAULT_ALPHA = 0.05
 DEFAULT_FLIPS = 9_999
 DEFAULT_PVE = 0.99
 DEFAULT_SEED = 0
+DEFAULT_KNOTS = 35
+DEFAULT_BASIS = 10
+DEFAULT_N = 30
+DEFAULT_TIMES = 120
+DEFAULT_RHO = 0.5
 MAX_FLIPS = 10_000_000
 
 Choice = TypeVar("Choice", bound=str)
@@ -46,8 +54,8 @@ def expand_methods(names: Iterable[str], alternative: str) -> tuple[Method, ...]
     everything = get_args(Method) if alternative == "two-sided" else PAPER_METHODS
     methods: list[Method] = []
     for name in split_commas(names):
-        chosen = choose("--method", name, (*get_args(Method), "all"))
-        methods.extend(everything if chosen == "all" else [chosen])
+        choose("--method", name, (*get_args(Method), "all"))
+        methods.extend(everything if name == "all" else [cast(Method, name)])
     return tuple(dict.fromkeys(methods))
 
 
@@ -115,8 +123,8 @@ class SmoothSettings:
     smooth: Smoother = "auto"
     pve: float = DEFAULT_PVE
     components: int | None = None
-    knots: int = 35
-    basis: int = 10
+    knots: int = DEFAULT_KNOTS
+    basis: int = DEFAULT_BASIS
 
     def __post_init__(self) -> None:
         choose("--smooth", self.smooth, get_args(Smoother))

@@ -39,7 +39,7 @@ class Flips:
         return max(smallest_p(self.n_pairs, alternative), 1 / self.count)
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
-        """Blocks of signs, pair × flip, with their positions. Flip 0 leaves the data as observed."""
+        """Blocks of signs, pair × flip, with their positions. Flip 0 is the observed one."""
         generator = np.random.default_rng(self.seed)
         for block in blocks(self.count, min(_BLOCK_FLIPS, _BLOCK_CELLS // self.n_pairs)):
             width = block.stop - block.start
@@ -47,10 +47,10 @@ class Flips:
                 bits = (np.arange(block.start, block.stop) >> np.arange(self.n_pairs)[:, None]) & 1
             else:
                 drawn = generator.integers(0, 256, (self.n_pairs, -(-width // 8)), dtype=np.uint8)
-                bits = np.unpackbits(drawn, axis=1, count=width)
+                bits = np.unpackbits(drawn, axis=1, count=width).view(np.int8)
                 if block.start == 0:
                     bits[:, 0] = 0
-            yield block, (1 - 2 * bits.astype(np.int8)).astype(np.float64)
+            yield block, (1 - 2 * bits).astype(np.float64)
 
 
 def unit_columns(differences: Floats) -> Floats:

@@ -25,6 +25,11 @@ def smallest_p(n_pairs: int, alternative: Alternative) -> float:
     return min(1.0, math.ldexp(2 if alternative == "two-sided" else 1, -n_pairs))
 
 
+def fewest_pairs(alpha: float, alternative: Alternative) -> int:
+    """The smallest sample whose p-value can reach alpha."""
+    return math.ceil(-math.log2(alpha)) + (alternative == "two-sided")
+
+
 def sign_test_p(positives: int, n_pairs: int, alternative: Alternative) -> float:
     def cdf(count: int) -> float:
         if n_pairs <= _MAX_INTEGER_BINOMIAL:

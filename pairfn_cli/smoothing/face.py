@@ -47,7 +47,7 @@ def fit_face(curves: Floats, grid: Floats, settings: SmoothSettings) -> Componen
     noise = np.maximum(total / (n_curves * n_times) - eigenvalues.sum(axis=1), 0)
     reliability = ratio(eigenvalues * kept, eigenvalues + noise[:, None] / n_times)
     scores = projected @ (vectors * reliability[:, None, :])
-    functions = vectors.transpose(0, 2, 1) @ design.basis.T
+    functions = (design.basis @ vectors).transpose(0, 2, 1)
     return Components(mean, scores, functions, kept.sum(axis=1), explained)
 
 

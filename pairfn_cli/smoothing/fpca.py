@@ -12,7 +12,10 @@ from pairfn_cli.smoothing.components import Components
 
 MIN_TIMES = {"auto": 12, "face": face.MIN_TIMES, "sc": sc.MIN_TIMES, "none": 1}
 _AUTO_SC_MAX_TIMES = 1_000
-_FITTERS = {"face": (face.fit_face, face.fit_face_with_gaps), "sc": (sc.fit_sc, sc.fit_sc_with_gaps)}
+_FITTERS = {
+    "face": (face.fit_face, face.fit_face_with_gaps),
+    "sc": (sc.fit_sc, sc.fit_sc_with_gaps),
+}
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,8 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
     Every curve and every time must hold at least one value.
     """
     curves = values.reshape(len(values), -1, len(times))
-    gapped = np.isnan(curves).any(axis=(1, 2))
-    method = resolve_smoother(settings.smooth, len(times), bool(gapped.any()))
+    gapped = [bool(np.isnan(one).any()) for one in curves]
+    method = resolve_smoother(settings.smooth, len(times), any(gapped))
     if method == "none":
         return None
 
@@ -68,9 +71,11 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
 
     fit_complete, fit_with_gaps = _FITTERS[method]
     try:
-        if gapped.any():
+        if any(gapped):
             parts = [
-                fit_with_gaps(one, grid, settings) if gaps else fit_complete(one[None], grid, settings)
+                fit_with_gaps(one, grid, settings)
+                if gaps
+                else fit_complete(one[None], grid, settings)
                 for one, gaps in zip(scaled, gapped, strict=True)
             ]
         else:

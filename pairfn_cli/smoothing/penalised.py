@@ -73,11 +73,14 @@ class Spectrum:
         """A wide grid finds the lowest of several minima; parabolas then close in on it."""
         grid, removed_squares, removed_sums = self._search_grid
         criterion = (unreachable[:, None] + energy @ removed_squares) / (spare + removed_sums) ** 2
-        best, step = grid[criterion.argmin(axis=1)], _LOG_STEP
+        best: Floats = grid[criterion.argmin(axis=1)]
+        step = _LOG_STEP
         for _ in range(_REFINEMENTS):
             removed = self._removed(best[:, None] + step * _STENCIL)
             residual = unreachable[:, None] + np.einsum("bjk,bjk,bk->bj", removed, removed, energy)
             below, here, above = (residual / (spare + removed.sum(axis=2)) ** 2).T
-            best = best + step * np.clip(ratio(below - above, 2 * (below - 2 * here + above)), -1, 1)
+            best = best + step * np.clip(
+                ratio(below - above, 2 * (below - 2 * here + above)), -1, 1
+            )
             step /= 6
         return best

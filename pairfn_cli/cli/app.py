@@ -1,0 +1,46 @@
+"""The Typer application: the commands, and the options of `pairfn` itself."""
+
+from typing import Annotated
+
+import typer
+
+from pairfn_cli import __version__
+from pairfn_cli.cli.groups import with_groups
+from pairfn_cli.cli.locate_command import locate
+from pairfn_cli.cli.plot_command import plot
+from pairfn_cli.cli.power_command import power
+from pairfn_cli.cli.simulate_command import simulate
+from pairfn_cli.cli.smooth_command import smooth
+from pairfn_cli.cli.study_command import study
+from pairfn_cli.cli.test_command import test
+
+# Plain help starts in half the time of Rich's, and never cuts an option's name short.
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (test, locate, plot, smooth, simulate, study, power):
+    app.command()(with_groups(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"pairfn {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def pairfn(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Do curves measured on the same subjects under two conditions differ, by how much, and where?
+
+    \b
+    Example:
+      pairfn test data.csv --method sdrt
+    """

@@ -1,0 +1,30 @@
+"""The entry point: the one place where errors become messages and exit statuses."""
+
+import sys
+from collections.abc import Sequence
+
+from pairfn_cli.errors import DataError, UsageError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        from pairfn_cli.cli.app import app  # inside, so that an early Ctrl-C is clean too
+
+        app(arguments, prog_name="pairfn")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except UsageError as error:
+        _fail(str(error), 2)
+    except DataError as error:
+        _fail(str(error), 1)
+    except OSError as error:
+        _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}.", 1)
+    except MemoryError:
+        _fail("out of memory. Coarsen the times with --bin, or narrow them with --window.", 1)
+
+
+def _fail(message: str, status: int) -> None:
+    from pairfn_cli.cli.terminal import say
+
+    say("Error", message)
+    sys.exit(status)

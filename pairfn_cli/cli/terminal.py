@@ -1,0 +1,90 @@
+"""Standard error: messages, and progress on long work."""
+
+import os
+import shutil
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from pairfn_cli.notices import Progress, ignore_progress
+from pairfn_cli.report.text import printable
+
+if TYPE_CHECKING:
+    from pairfn_cli.report.document import Screen
+
+_PATIENCE_SECONDS = 0.7
+_NARROWEST = 80  # below this, numbers would have to be cut
+
+
+def say(kind: str, message: str) -> None:
+    """One line to a message, for grep and for logs."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def describe_screen() -> "Screen":
+    from pairfn_cli.report.document import Screen
+
+    terminal = sys.stdout is not None and sys.stdout.isatty()
+    try:
+        unicode = bool("─▁".encode(output_encoding()))
+    except UnicodeError:
+        unicode = False
+    return Screen(
+        width=max(shutil.get_terminal_size().columns, _NARROWEST),
+        unicode=unicode and not _plain_locale(),
+        styled=terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb",
+        terminal=terminal,
+    )
+
+
+def output_encoding() -> str:
+    return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
+def _plain_locale() -> bool:
+    """Python writes UTF-8 even here, though the user has asked for ASCII."""
+    return os.environ.get("LC_ALL") in ("C", "POSIX")
+
+
+@contextmanager
+def progress_bar(description: str, quiet: bool) -> Iterator[Progress]:
+    """Appears only on a terminal, and only once the work has proved to be long."""
+    if quiet or sys.stderr is None or not sys.stderr.isatty():
+        yield ignore_progress
+        return
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn(description),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("so far,"),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+        console=Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto"),
+        transient=True,
+        redirect_stdout=False,
+        speed_estimate_period=300,
+    )
+    task = bar.add_task(description, total=None)
+
+    def report(done: float, total: float) -> None:
+        if done == 0:
+            bar.reset(task, total=total)
+        bar.update(task, completed=done, total=total)
+
+    timer = threading.Timer(_PATIENCE_SECONDS, bar.start)
+    timer.start()
+    try:
+        yield report
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,118 @@
+"""Measurements on their way to the grid, while their times may still move."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from pairfn_cli.arrays import EPSILON, Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Points:
+    """One entry for each measurement, in the order of the file."""
+
+    curve: Ints
+    slot: Ints  # index into `times`
+    value: Floats
+    times: Floats  # ascending
+
+    @property
+    def time(self) -> Floats:
+        return self.times[self.slot]
+
+    @property
+    def n_curves(self) -> int:
+        return int(self.curve.max(initial=-1)) + 1
+
+    def cells(self) -> Ints:
+        """A number that is the same just for points of one curve at one time."""
+        cells = self.curve.astype(np.int64)
+        cells *= len(self.times)
+        cells += self.slot
+        return cells
+
+    def select(self, keep: Bools | Ints) -> "Points":
+        if keep.dtype == bool and keep.all():
+            return self
+        return Points(self.curve[keep], self.slot[keep], self.value[keep], self.times)
+
+    def observed(self) -> "Points":
+        return self.select(~np.isnan(self.value))
+
+    def in_order(self) -> "Points":
+        return self.select(np.argsort(self.cells(), kind="stable"))
+
+    def without_unused_times(self) -> "Points":
+        used = mark(self.slot, len(self.times))
+        if used.all():
+            return self
+        return replace(self, slot=renumber(used)[self.slot], times=self.times[used])
+
+    def moved(self, new_times: Floats, magnitude: float = 0.0) -> "Points":
+        """With each slot at a new time. Times within round-off of each other become one."""
+        times, slots = distinct_times(new_times, magnitude)
+        return replace(self, slot=slots[self.slot], times=times)
+
+    def at(self, point_times: Floats, magnitude: float = 0.0) -> "Points":
+        """With each point at a new time."""
+        times, slots = distinct_times(point_times, magnitude)
+        return replace(self, slot=slots, times=times)
+
+    def ends(self) -> tuple[Floats, Floats]:
+        """The first and the last time of each curve number; meaningless for unused numbers."""
+        first = np.full(self.n_curves, len(self.times) - 1, dtype=self.slot.dtype)
+        last = np.zeros_like(first)
+        np.minimum.at(first, self.curve, self.slot)
+        np.maximum.at(last, self.curve, self.slot)
+        return self.times[first], self.times[last]
+
+    def count_repeats(self) -> int:
+        """How many points share their curve and time with an earlier one."""
+        cells, size = self.cells(), self.n_curves * len(self.times)
+        if size <= 16 * len(cells):
+            return len(cells) - int(np.count_nonzero(mark(cells, size)))
+        return int(np.count_nonzero(np.diff(np.sort(cells)) == 0))
+
+    def combined(self, how: Literal["mean", "median"]) -> "Points":
+        """One point for each curve and time."""
+        cells = self.cells()
+        order = np.lexsort((self.value, cells))  # by value too, so that row order cannot matter
+        starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
+        counts, ordered = np.diff(starts, append=len(order)), self.value[order]
+        if how == "mean":
+            value = np.add.reduceat(ordered, starts) / counts
+        else:
+            value = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
+        return replace(self.select(order[starts]), value=value)
+
+
+def mark(codes: Ints, size: int) -> Bools:
+    seen = np.zeros(size, dtype=bool)
+    seen[codes] = True
+    return seen
+
+
+def renumber(used: Bools) -> Ints:
+    """The position of each used item among the used ones."""
+    numbers: Ints = used.cumsum(dtype=np.int32) - 1
+    return numbers
+
+
+def distinct_times(times: Floats, magnitude: float = 0.0) -> tuple[Floats, Ints]:
+    """Sorted times, with 0.1 + 0.2 and 0.3 as one, and the slot of each of `times`.
+
+    `magnitude` is the size of the numbers that the times were computed from.
+    """
+    unique, inverse = np.unique(times, return_inverse=True)
+    size = np.abs(unique)
+    tolerance = 4 * EPSILON * np.maximum(size, magnitude) + 1e-13 * (unique[-1] - unique[0])
+    opens = np.diff(unique, prepend=-np.inf) > tolerance
+    return unique[opens], renumber(opens)[inverse]
+
+
+def runs(sorted_codes: Ints) -> list[slice]:
+    """The stretches over which a sorted array is constant."""
+    edges = np.flatnonzero(np.diff(sorted_codes, prepend=-1, append=-1)).tolist()
+    return [slice(start, stop) for start, stop in pairwise(edges)]

@@ -1,0 +1,94 @@
+"""--window and --bin name times and lengths in the form that the data use."""
+
+import math
+import re
+
+import numpy as np
+
+from pairfn_cli.arrays import EPSILON
+from pairfn_cli.curves.points import Points
+from pairfn_cli.errors import DataError, UsageError
+from pairfn_cli.notices import quoted
+from pairfn_cli.reading.times import UNIT_SECONDS, parse_clock, parse_duration, parse_moment
+from pairfn_cli.timescale import DAY, TimeScale
+
+
+def apply_window(points: Points, window: str, scale: TimeScale) -> Points:
+    """Keep the times from LO to HI, both included. An empty side is open."""
+    times = points.times
+    low_text, high_text = split_window(window)
+    low = _parse_time(low_text, scale, "--window") if low_text else -math.inf
+    high = _parse_time(high_text, scale, "--window") if high_text else math.inf
+    if scale.kind == "clock":
+        if times[-1] >= DAY and (low if low_text else high) <= times[-1] - DAY:
+            low, high = low + DAY, high + DAY
+        high += DAY * (high < low)
+    slack = 4 * EPSILON * np.abs(times) + 1e-12 * (times[-1] - times[0])
+    inside = (times >= low - slack) & (times <= high + slack)
+    if not inside.any():
+        raise DataError(
+            f"--window {window} holds none of the times, which run from "
+            f"{scale.label(times[0])} to {scale.label(times[-1])}."
+        )
+    return points.select(inside[points.slot])
+
+
+def split_window(window: str) -> tuple[str, str]:
+    """Times may hold colons themselves, so take the most even cut that leaves two times."""
+    cuts = [
+        (window[: cut.start()].strip(), window[cut.end() :].strip())
+        for cut in re.finditer(r"\.\." if ".." in window else ":", window)
+    ]
+    valid = [sides for sides in cuts if any(sides) and all(map(_is_time, filter(None, sides)))]
+    if not valid:
+        raise UsageError(
+            f"--window takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(window)}."
+        )
+    low, high = min(valid, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":")))
+    first, last = _number(low), _number(high)
+    if first is not None and last is not None and first > last:
+        raise UsageError(f"--window {window} ends before it starts.")
+    return low, high
+
+
+def check_width(text: str) -> None:
+    if (_number(text) or _seconds(text) or 0) <= 0:
+        raise UsageError(f"--bin takes a width above 0, such as 5 or 30s; not {quoted(text)}.")
+
+
+def parse_width(text: str, scale: TimeScale) -> float:
+    return _parse_time(text, scale if scale.kind == "number" else TimeScale("duration"), "--bin")
+
+
+def _parse_time(text: str, scale: TimeScale, flag: str) -> float:
+    """A bare number is in the unit of the axis, which is seconds unless the times are numbers."""
+    if (number := _number(text)) is not None:
+        return number
+    seconds, moment = _seconds(text), parse_moment(text)
+    if seconds is not None and scale.kind != "number":
+        return seconds
+    if seconds is not None and scale.unit in UNIT_SECONDS:
+        return seconds / UNIT_SECONDS[scale.unit]
+    if moment and scale.origin and (moment.tzinfo is None) == (scale.origin.tzinfo is None):
+        return (moment - scale.origin).total_seconds()
+    raise DataError(
+        f"{flag} has {quoted(text)}, which is not in the form of the times. "
+        f"Write it like {scale.label(60)}."
+    )
+
+
+def _is_time(text: str) -> bool:
+    return any(parse(text) is not None for parse in (_number, _seconds, parse_moment))
+
+
+def _seconds(text: str) -> float | None:
+    clock = parse_clock(text)
+    return parse_duration(text) if clock is None else clock
+
+
+def _number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None

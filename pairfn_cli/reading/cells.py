@@ -1,0 +1,75 @@
+"""Arrow columns to numpy and back.
+
+Arrow's own converters import pandas, which would double the start-up time, so these go by buffers.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
+
+from pairfn_cli.arrays import Bools, Ints
+
+Cells: TypeAlias = pa.ChunkedArray  # of text or float64, perhaps dictionary-encoded
+
+
+class Coded(NamedTuple):
+    """A column as its distinct cells, and for each row which of them it holds."""
+
+    codes: Ints
+    distinct: Cells
+
+
+def to_numpy(cells: Cells, dtype: DTypeLike) -> NDArray[Any]:
+    """A copy of a fixed-width column. What stands at a null is arbitrary."""
+    parts = [
+        np.frombuffer(chunk.buffers()[1], dtype, chunk.offset + len(chunk))[chunk.offset :]
+        for chunk in cells.chunks
+        if len(chunk)
+    ]
+    return np.concatenate(parts) if parts else np.empty(0, dtype)
+
+
+def to_mask(flags: Cells) -> Bools:
+    """True where a flag is true; a null is not."""
+    known = pc.and_kleene(flags, pc.is_valid(flags))
+    return to_numpy(pc.cast(known, pa.uint8()), np.bool_)
+
+
+def from_numpy(values: NDArray[Any]) -> pa.Array:
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def text_array(texts: Sequence[str]) -> pa.Array:
+    data = "".join(texts).encode()
+    sizes = map(len, texts if data.isascii() else map(str.encode, texts))
+    offsets = np.append(0, np.fromiter(sizes, np.int64, len(texts)).cumsum())
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
+
+
+def text_cells(texts: Sequence[str]) -> Cells:
+    return pa.chunked_array([text_array(texts)])
+
+
+def to_texts(cells: Cells) -> list[str]:
+    return [text or "" for text in pc.cast(cells, pa.large_string()).to_pylist()]
+
+
+def text_at(cells: Cells, position: int) -> str:
+    return to_texts(cells.slice(position, 1))[0].strip()
+
+
+def encode(cells: Cells) -> Coded:
+    if len(cells) == 0:
+        return Coded(np.empty(0, np.int32), text_cells([]))
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.unify_dictionaries()
+    else:
+        cells = pc.dictionary_encode(cells, null_encoding="encode")
+    codes = to_numpy(pa.chunked_array([chunk.indices for chunk in cells.chunks]), np.int32)
+    return Coded(codes, pa.chunked_array([cells.chunks[-1].dictionary]))

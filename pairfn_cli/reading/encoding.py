@@ -1,0 +1,86 @@
+"""Text in any encoding to UTF-8."""
+
+import codecs
+import re
+
+from pairfn_cli.errors import DataError
+from pairfn_cli.notices import Log
+from pairfn_cli.reading.source import Source
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_END_OF_FILE_MARK = b"\x1a"
+
+
+def to_utf8(source: Source, encoding: str | None, log: Log) -> Source:
+    encoding = encoding or _marked_encoding(source.read(4096))
+    if encoding is None and _is_plain_utf8(source):
+        return source
+    data = source.read()
+    text = _decode(data, encoding) if encoding else _decode_unmarked(data, log)
+    if "\0" in text:
+        raise DataError(
+            "this is not CSV, Parquet or a spreadsheet: it holds binary data. "
+            "If it is text, name its encoding with --encoding."
+        )
+    return Source(text.encode(errors="replace").rstrip(_END_OF_FILE_MARK))
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero half of each ASCII character.
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_plain_utf8(source: Source) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for chunk in source.chunks():
+            if b"\0" in chunk or _END_OF_FILE_MARK in chunk:
+                return False
+            if not chunk.isascii() or decoder.getstate()[0]:
+                decoder.decode(chunk)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _decode(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        row = data[:start].decode(encoding, errors="replace").count("\n") + 1
+        raise DataError(
+            f"row {row} is not valid {encoding} text. Name the right encoding with --encoding."
+        ) from None
+
+
+def _decode_unmarked(data: bytes, log: Log) -> str:
+    """Line by line, so that a label stays one label in a file pasted from two encodings.
+
+    The wrong legacy code page misspells a label, but it cannot change a number.
+    """
+    lines, legacy = [], False
+    for line in data.splitlines(keepends=True):
+        try:
+            lines.append(line.decode())
+        except UnicodeDecodeError:
+            legacy = True
+            # The five bytes that Windows-1252 leaves undefined must stay distinct.
+            text = line.decode("cp1252", errors="surrogateescape")
+            lines.append(re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) & 0xFF), text))
+    if legacy:
+        log.note("Not UTF-8, so read as Windows-1252. If labels look wrong, give --encoding.")
+    return "".join(lines)

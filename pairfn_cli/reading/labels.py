@@ -1,0 +1,86 @@
+"""Subjects, conditions and groups: text that names something, and is never read as a number."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pairfn_cli.arrays import Ints
+from pairfn_cli.errors import DataError
+from pairfn_cli.notices import quoted, quoted_listing
+from pairfn_cli.reading.cells import Cells, encode, to_texts
+
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+Rows = Ints | slice
+
+
+@dataclass(frozen=True)
+class Labels:
+    """`codes` index `names`, which are in natural sort order."""
+
+    column: str
+    codes: Ints
+    names: tuple[str, ...]
+    merged: dict[str, list[str]] = field(default_factory=dict)  # the spellings behind a name
+
+    def at(self, position: int) -> str:
+        return self.names[int(self.codes[position])]
+
+    def present(self, rows: Rows) -> list[int]:
+        seen = np.zeros(len(self.names), dtype=bool)
+        seen[self.codes[rows]] = True
+        return [int(code) for code in np.flatnonzero(seen)]
+
+    def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
+        for code in among:
+            if fold(self.names[code]) == fold(wanted):
+                return code
+        raise DataError(
+            f"{flag} names {quoted(wanted)}, but column {quoted(self.column)} holds "
+            f"{quoted_listing(self.names[code] for code in among)}."
+        )
+
+
+def fold(label: str) -> str:
+    """What is left of a label without its case and spacing."""
+    return "".join(_tidy(label).casefold().split())
+
+
+def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
+    """Sorts s2 before s10, and −1 before 0.5."""
+    number = float(label) if _PLAIN_NUMBER.fullmatch(label) else np.inf
+    parts = re.split(r"([0-9]+)", label.casefold())
+    runs = [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else p for i, p in enumerate(parts)]
+    return number, runs, label
+
+
+def read_labels(column: str, cells: Cells) -> Labels:
+    """Spellings that differ only in case or spacing become one label, under the commonest."""
+    codes, distinct = encode(cells)
+    spellings = to_texts(distinct)
+    families: dict[str, list[int]] = {}
+    for code, spelling in enumerate(spellings):
+        families.setdefault(fold(spelling), []).append(code)
+    uses = np.bincount(codes) if len(families) < len(spellings) else np.ones(len(spellings))
+    named = {
+        _tidy(spellings[max(family, key=lambda code: (uses[code], spellings[code]))]): family
+        for family in families.values()
+    }
+    names = sorted(named, key=natural_key)
+    recode = np.empty(len(spellings), dtype=np.int32)
+    for code, name in enumerate(names):
+        recode[named[name]] = code
+    merged = {
+        name: sorted(spellings[code] for code in named[name])
+        for name in names
+        if name and len(named[name]) > 1
+    }
+    return Labels(column, recode[codes], tuple(names), merged)
+
+
+def _tidy(label: str) -> str:
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", label)).strip()

@@ -1,0 +1,181 @@
+"""Text to numbers. A missing cell becomes NaN; one that cannot be trusted becomes infinity."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pairfn_cli.arrays import Bools, Floats
+from pairfn_cli.notices import quoted
+from pairfn_cli.reading.cells import Cells, from_numpy, text_array, to_mask, to_numpy
+
+_USUAL_MISSING = ("", "NA", "NaN", "null", ".")
+_MISSING = (
+    *("", "na", "n/a", "n.a.", "nan", "null", ".", "<na>", "\\n"),
+    *("#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"),
+    *("#spill!", "#calc!", "#error!", "#nv", "#wert!", "#zahl!", "#bezug!"),
+)
+_SPACERS = " \u00a0\u202f\u2009'’"
+_OTHER_MARK = {".": ",", ",": "."}
+_SAMPLED_CELLS = 2_000
+
+
+def _pattern(mark: str) -> str:
+    group = f"[{_OTHER_MARK[mark]}{_SPACERS}]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
+    return rf"^[+-]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?$"
+
+
+_PATTERNS = {mark: _pattern(mark) for mark in _OTHER_MARK}
+
+
+def looks_numeric(cell: str) -> bool:
+    text = cell.strip().replace("−", "-")
+    return any(re.match(pattern, text) for pattern in _PATTERNS.values())
+
+
+def explain_bad_number(cell: str, may_be_missing: bool = True) -> str:
+    """Why a cell was refused, and what mends it."""
+    if re.fullmatch(r"[+-]?(inf(inity)?|[\d.]+e\+?\d{3,})", cell, re.IGNORECASE):
+        cause = f"{quoted(cell)} is infinite or too large."
+    elif looks_numeric(cell):
+        return (
+            f"{quoted(cell)} is ambiguous: the column does not show whether '.' or ',' is the "
+            "decimal mark. Give --decimal . or --decimal , and use that mark throughout."
+        )
+    else:
+        cause = f"{quoted(cell)} is not a number."
+    remedy = f"Correct it, or count it as missing with --na {shlex.quote(cell[:60])}"
+    return f"{cause} {remedy if may_be_missing else 'Correct it.'}"
+
+
+class _Spellings:
+    """A column of text, seen under both conventions."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
+        self.valid = {
+            mark: to_mask(pc.match_substring_regex(self.text, pattern))
+            for mark, pattern in _PATTERNS.items()
+        }
+
+    def holds(self, mark: str) -> Bools:
+        return to_mask(pc.match_substring(self.text, mark))
+
+    def only(self, mark: str) -> Bools:
+        return self.valid[mark] & ~self.valid[_OTHER_MARK[mark]]
+
+    @cached_property
+    def proven_mark(self) -> str | None:
+        votes = {mark: int(self.only(mark).sum()) for mark in _PATTERNS}
+        return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+@dataclass(frozen=True)
+class NumberReader:
+    """Reads the numeric columns of one file."""
+
+    decimal: str | None = None
+    missing: Sequence[str] = ()
+    separator: str | None = None
+    neighbours: Sequence[Cells] = ()  # columns that may show the file's decimal mark
+
+    def read(self, cells: Cells) -> Floats:
+        if cells.type == pa.float64():
+            numbers = np.where(to_mask(pc.is_null(cells)), np.nan, to_numpy(cells, np.float64))
+        else:
+            plain = self._read_plain(cells)
+            numbers = self._read_any(cells) if plain is None else plain
+        for word in self._missing_words:
+            # --na -999 also covers -999.0. Only the word itself may excuse an infinity.
+            with suppress(ValueError):
+                code = float(word.replace(",", "."))
+                if np.isfinite(code):
+                    numbers[numbers == code] = np.nan
+                elif np.isinf(numbers).any():
+                    numbers[self._is_missing(pc.cast(cells, pa.large_string()))] = np.nan
+        return numbers
+
+    @cached_property
+    def _missing_words(self) -> list[str]:
+        """A comma separates entries, but not between digits, where it is a decimal mark."""
+        split = (re.split(r"(?<!\d),|,(?!\d)", entry) for entry in self.missing)
+        return [word.strip() for words in split for word in words]
+
+    def _read_plain(self, cells: Cells) -> Floats | None:
+        """The quick way, for a column with decimal points and nothing unusual."""
+        if self.decimal == "," or not self._point_is_safe(cells):
+            return None
+        usual = text_array([*_USUAL_MISSING, *self._missing_words])
+        numbers, start, has_gaps = np.full(len(cells), np.nan), 0, cells.null_count > 0
+        for chunk in cells.chunks:
+            target, part = numbers[start : start + len(chunk)], pa.chunked_array([chunk])
+            start += len(chunk)
+            if not has_gaps and _cast_into(target, slice(None), part):
+                continue
+            has_gaps = True
+            present = pc.and_not(pc.is_valid(part), pc.is_in(part, value_set=usual))
+            if not _cast_into(target, to_mask(present), part.filter(present)):
+                return None
+        return numbers
+
+    def _point_is_safe(self, cells: Cells) -> bool:
+        """Where commas do not separate the cells, 1.234 may mean a thousand and more."""
+        return (
+            self.decimal == "."
+            or self.separator in (None, ",")
+            or _Spellings(cells.slice(0, _SAMPLED_CELLS)).proven_mark == "."
+            or not pc.any(pc.match_substring(cells, ".")).as_py()
+        )
+
+    def _read_any(self, cells: Cells) -> Floats:
+        spellings = _Spellings(cells)
+        mark, trusted = self._convention(spellings)
+        digits = spellings.text.take(from_numpy(np.flatnonzero(trusted)))
+        grouping = f"[{_OTHER_MARK[mark]}{_SPACERS}]|^[+]"
+        digits = pc.replace_substring(pc.replace_substring_regex(digits, grouping, ""), mark, ".")
+        numbers = np.full(len(cells), np.inf)
+        numbers[trusted] = to_numpy(pc.cast(digits, pa.float64()), np.float64)
+        numbers[self._is_missing(spellings.text)] = np.nan
+        return numbers
+
+    def _is_missing(self, text: Cells) -> Bools:
+        words = text_array([*_MISSING, *(word.lower() for word in self._missing_words)])
+        return to_mask(pc.or_(pc.is_null(text), pc.is_in(pc.utf8_lower(text), value_set=words)))
+
+    def _convention(self, spellings: _Spellings) -> tuple[str, Bools]:
+        """The decimal mark, and the cells that can be read with it beyond doubt."""
+        if self.decimal:
+            return self.decimal, spellings.valid[self.decimal]
+        if mark := spellings.proven_mark:
+            # Among 0.5 and 2.25, a lone 1,234 is as likely a slip as a thousands separator.
+            grouped = spellings.holds(_OTHER_MARK[mark])
+            grouping_is_proven = (grouped & spellings.only(mark)).any()
+            return mark, spellings.valid[mark] & (grouping_is_proven | ~grouped)
+        valid, points = spellings.valid["."], spellings.holds(".")
+        marked = points | spellings.holds(",")
+        if (valid & marked).any() and (mark := self._neighbours_mark):
+            return mark, spellings.valid[mark]
+        # Whole numbers beside 1.234 are how grouped thousands look.
+        suspect = self.separator == ";" or (self.separator != "," and (valid & ~marked).any())
+        return ".", valid & (~marked if self.separator and suspect else points | ~marked)
+
+    @cached_property
+    def _neighbours_mark(self) -> str | None:
+        texts = (cells for cells in self.neighbours if cells.type != pa.float64())
+        marks = {_Spellings(cells).proven_mark for cells in texts} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+
+def _cast_into(target: Floats, places: Bools | slice, cells: Cells) -> bool:
+    try:
+        target[places] = to_numpy(pc.cast(cells, pa.float64()), np.float64)
+    except pa.ArrowInvalid:
+        return False
+    return True

@@ -1,0 +1,192 @@
+"""Times as numbers, clock times, durations or date-times."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from pairfn_cli.arrays import Floats
+from pairfn_cli.errors import DataError
+from pairfn_cli.notices import quoted
+from pairfn_cli.reading.cells import Cells, to_texts
+from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, looks_numeric
+from pairfn_cli.timescale import DAY, TimeScale
+
+UNIT_SECONDS = {
+    name: seconds
+    for seconds, names in {
+        1e-3: "ms msec millisecond milliseconds",
+        1.0: "s sec secs second seconds",
+        60.0: "m min mins minute minutes",
+        3600.0: "h hr hrs hour hours",
+        DAY: "d day days",
+        7 * DAY: "w wk week weeks",
+    }.items()
+    for name in names.split()
+}
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_CLOCK = re.compile(r"([+-]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(:[\d:.]+)\s*([ap])\.?m\.?")
+_AMOUNT = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
+_ISO_DURATION = re.compile(rf"p((?:{_NUMBER}[wd])*)(?:t((?:{_NUMBER}[hms])+))?")
+_AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{_NUMBER})\s*([^\W\d_]*|%)")
+_LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")
+
+Reading = tuple[Floats, TimeScale]
+
+
+def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
+    """Each distinct cell as a number, by the one form that fits most; NaN where it does not."""
+    plain = numbers.read(cells)
+    readings = [(plain, TimeScale(name=name))]
+    if np.isinf(plain).any():
+        texts = [text.strip() for text in to_texts(cells)]
+        for reader in (_read_clocks, _read_moments, _read_affixed, _read_durations):
+            if max(np.isfinite(times).sum() for times, _ in readings) <= len(plain) / 2:
+                readings.append(reader(name, texts))
+    times, scale = max(readings, key=lambda reading: np.isfinite(reading[0]).sum())
+    return np.where(np.isfinite(times), times, np.nan), scale
+
+
+def looks_like_time(text: str) -> bool:
+    forms = (parse_clock(text), parse_duration(text), parse_moment(text), _AFFIXED.fullmatch(text))
+    return looks_numeric(text) or any(form is not None for form in forms)
+
+
+def explain_bad_time(cell: str, scale: TimeScale) -> str:
+    if scale.kind == "number" and (looks_numeric(cell) or "inf" in cell.lower()):
+        return explain_bad_number(cell, may_be_missing=False)
+    if not cell:
+        return "the time is empty. Fill it in or remove the row."
+    cause = "is not written like the other times" if looks_like_time(cell) else "is not a time"
+    return (
+        f"{quoted(cell)} {cause}. Use one form throughout: numbers, 08:30, 1h30m or "
+        "2024-03-01T08:30. If this is the wrong column, give --time."
+    )
+
+
+def parse_clock(text: str) -> float | None:
+    """Seconds in H:MM or H:MM:SS. A fraction, as in 05:30.2, makes it M:SS."""
+    text = text.lower()
+    if twelve := _HALF_DAY.fullmatch(text):
+        text = f"{int(twelve[1]) % 12 + 12 * (twelve[3] == 'p')}{twelve[2]}"
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    sign, days, first, second, third, fraction = match.groups()
+    seconds = int(first) * 60.0 + int(second)
+    if third or not fraction:
+        seconds = seconds * 60 + int(third or 0)
+    seconds += int(days or 0) * DAY + _number(fraction or "0")
+    return -seconds if sign == "-" else seconds
+
+
+def parse_duration(text: str) -> float | None:
+    """Seconds in 90s, 1h 30min or PT1H30M."""
+    body = text.lower().removeprefix("-")
+    if iso := _ISO_DURATION.fullmatch(body):
+        body = iso[1] + (iso[2] or "")
+    amounts = _AMOUNT.findall(body)
+    if not amounts or _AMOUNT.sub("", body) or any(unit not in UNIT_SECONDS for _, unit in amounts):
+        return None
+    seconds = sum(_number(amount) * UNIT_SECONDS[unit] for amount, unit in amounts)
+    return -seconds if text.startswith("-") else seconds
+
+
+def parse_moment(text: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text.replace(" UTC", "Z")) if text[4:5] == "-" else None
+    except ValueError:
+        return None
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _each(parse: Callable[[str], float | None], texts: Sequence[str]) -> Floats:
+    return np.array(list(map(parse, texts)), dtype=np.float64)
+
+
+def _read_clocks(name: str, texts: Sequence[str]) -> Reading:
+    seconds = _each(parse_clock, texts)
+    timed = (text for text, value in zip(texts, seconds, strict=True) if not np.isnan(value))
+    elapsed = (seconds > DAY).any() or any(text[0] in "+-" or "day" in text for text in timed)
+    return seconds, TimeScale("duration" if elapsed else "clock", name)
+
+
+def _read_durations(name: str, texts: Sequence[str]) -> Reading:
+    seconds = _each(lambda text: 0.0 if text == "0" else parse_duration(text), texts)
+    return seconds, TimeScale("duration", name)
+
+
+def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
+    """Numbers with one prefix or unit in common: t0, week 3, 15 min, 50%."""
+    matches = [_AFFIXED.fullmatch(text.lower()) for text in texts]
+    affixes = Counter((match[1], match[3]) for match in matches if match and (match[1] or match[3]))
+    times = np.full(len(texts), np.nan)
+    if not affixes:
+        return times, TimeScale(name=name)
+    prefix, unit = affixes.most_common(1)[0][0]
+    for position, match in enumerate(matches):
+        if match and (match[1], match[3]) == (prefix, unit):
+            times[position] = _number(match[2])
+    if (np.isnan(times) & ~np.isnan(_read_durations(name, texts)[0])).any():
+        return _read_durations(name, texts)  # the units are mixed
+    if prefix and np.signbit(times[~np.isnan(times)]).all():
+        times = -times  # in t-1, t-2, … the dash is a hyphen
+    return times, TimeScale(name=name, unit=unit or None)
+
+
+def _read_moments(name: str, texts: Sequence[str]) -> Reading:
+    moments = [parse_moment(text) for text in texts]
+    if not any(moments):
+        moments = _read_local_dates(name, texts)
+    known = {text: moment for text, moment in zip(texts, moments, strict=True) if moment}
+    if not known:
+        return np.full(len(texts), np.nan), TimeScale(name=name)
+    examples = {moment.tzinfo is None: text for text, moment in known.items()}
+    if len(examples) > 1:
+        raise DataError(
+            f"in column {quoted(name)}, {quoted(examples[False])} has a time zone and "
+            f"{quoted(examples[True])} has none. Give every time a zone, or none."
+        )
+    first = min(known.values())
+    origin = first.astimezone(UTC) if first.tzinfo else first
+    origin = origin.replace(hour=0, minute=0, second=0, microsecond=0)
+    seconds = [(moment - origin).total_seconds() if moment else np.nan for moment in moments]
+    return np.array(seconds), TimeScale("datetime", name, origin=origin)
+
+
+def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
+    """Dates as spreadsheets rewrite them, if the order of day and month is certain or moot."""
+    day_first = [_parse_local_date(text, day_first=True) for text in texts]
+    month_first = [_parse_local_date(text, day_first=False) for text in texts]
+    days = {moment.date() for moment in day_first if moment}
+    if day_first.count(None) != month_first.count(None):
+        return min(day_first, month_first, key=lambda moments: moments.count(None))
+    for text, one, other in zip(texts, day_first, month_first, strict=True):
+        if one != other and len(days) > 1:
+            raise DataError(
+                f"in column {quoted(name)}, {quoted(text)} could be day first or month first. "
+                "Write the dates as 2024-03-01."
+            )
+    return day_first
+
+
+def _parse_local_date(text: str, day_first: bool) -> datetime | None:
+    if not (match := _LOCAL_DATE.fullmatch(text)):
+        return None
+    first, mark, second, third, clock = match.groups()
+    if len(first) == 4:
+        year, month, day = first, second, third
+    elif day_first or mark == ".":
+        day, month, year = first, second, third
+    else:
+        month, day, year = first, second, third
+    seconds = parse_clock(clock) if clock else 0.0
+    if len(year) != 4 or seconds is None or not 0 <= seconds <= DAY:
+        return None
+    midnight = parse_moment(f"{year}-{month:0>2}-{day:0>2}")
+    return midnight + timedelta(seconds=seconds) if midnight else None

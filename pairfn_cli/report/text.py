@@ -1,0 +1,39 @@
+"""Numbers for people, and users' text made harmless."""
+
+import math
+import re
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$]")
+_SIGNED_NUMBER = re.compile(r"[+-]\d*\.?\d+([eE][+-]?\d+)?|-\d+:[\d:.]+")
+
+
+def printable(text: str) -> str:
+    """Control characters spelled out, so that a label cannot steer a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def markdown_text(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", printable(text))
+
+
+def csv_cell(text: str) -> str:
+    """Quoted as needed. A leading apostrophe stops a spreadsheet from running it as a formula."""
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text)
+    text = "'" * runs + printable(text)
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def p_text(p_value: float | None) -> str:
+    if p_value is None:
+        return "-"
+    return f"{p_value:.4f}" if p_value >= 0.001 else f"{p_value:.1e}"
+
+
+def size_text(size: float | None) -> str:
+    """At least three significant digits, and a sign."""
+    if not size:
+        return "-" if size is None else "0"
+    if 1e-3 <= abs(size) < 1e6:
+        return f"{size:+.{max(2 - math.floor(math.log10(abs(size))), 0)}f}"
+    return f"{size:+.2e}"

@@ -1,0 +1,71 @@
+"""Count rejections: skip what is finished, run the rest, and record it as it arrives."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from pairfn_cli.arrays import Ints
+from pairfn_cli.notices import Progress, ignore_progress
+from pairfn_cli.settings import require
+from pairfn_cli.simulation.resume import Ledger, open_ledger
+from pairfn_cli.simulation.runners import Runner, open_runner
+from pairfn_cli.simulation.tasks import Experiment
+
+MAX_REPS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where and how the work runs. None of this can change a result."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    resume: Path | None = None
+    progress: Progress = ignore_progress
+
+
+@dataclass(frozen=True)
+class Engine:
+    runner: Runner
+    ledger: Ledger
+    progress: Progress
+
+    def count(self, experiments: Sequence[Experiment]) -> list[Ints]:
+        """Rejections for each experiment, effect × method."""
+        plans = [list(experiment.tasks()) for experiment in experiments]
+        pending = [task for plan in plans for task in plan if self.ledger.find(task) is None]
+        # Taking the experiments in turns keeps the pace steady, and so the time left honest.
+        pending.sort(key=lambda task: task.start / task.experiment.reps)
+        done, total = 0, sum(task.cost for task in pending)
+        self.progress(done, total)
+        for task, counts in self.runner(pending):
+            self.ledger.record(task, counts)
+            done += task.cost
+            self.progress(done, total)
+        return [np.array([self.ledger.find(task) for task in plan]).sum(axis=0) for plan in plans]
+
+
+@contextmanager
+def open_engine(execution: Execution, settings: Mapping[str, Any]) -> Iterator[Engine]:
+    """`settings` is all that decides the results; a resume file must have been made with them."""
+    require(1 <= settings["reps"] <= MAX_REPS, f"--reps must lie between 1 and {MAX_REPS:,}.")
+    with (
+        open_runner(execution.jobs, execution.scheduler) as runner,
+        open_ledger(execution.resume, settings) as ledger,
+    ):
+        yield Engine(runner, ledger, execution.progress)
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    """The 95% Monte Carlo interval of a rate."""
+    z = NormalDist().inv_cdf(0.975)
+    centre = successes + z**2 / 2
+    margin = z * math.sqrt(successes * (trials - successes) / trials + z**2 / 4)
+    low, high = (centre - margin) / (trials + z**2), (centre + margin) / (trials + z**2)
+    return (low if successes else 0.0), (high if successes < trials else 1.0)

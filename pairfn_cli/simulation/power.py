@@ -1,0 +1,218 @@
+"""Power by sample size, and the size that reaches a target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from hashlib import sha256
+from statistics import NormalDist
+
+from pairfn_cli.arrays import Floats
+from pairfn_cli.curves.paired import MAX_CELLS
+from pairfn_cli.inference.nulls import fewest_pairs
+from pairfn_cli.settings import InferenceSettings, Method, SmoothSettings, require
+from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
+from pairfn_cli.simulation.model import Model
+from pairfn_cli.simulation.pilot import Pilot
+from pairfn_cli.simulation.tasks import Experiment
+
+MAX_SEARCHED_PAIRS = 1_000
+_NORMAL = NormalDist()
+
+
+@dataclass(frozen=True)
+class PowerQuestion:
+    source: Model | Pilot
+    effect: Floats
+    effect_is_estimated: bool  # from the pilot, which adds to the uncertainty
+    sizes: tuple[int, ...]
+    target: float
+    reps: int
+    smoothing: SmoothSettings
+    inference: InferenceSettings
+
+    def __post_init__(self) -> None:
+        require(min(self.sizes) >= 2, "--n must be 2 or more.")
+        require(
+            max(self.sizes) <= self.most_pairs, f"--n must be at most {self.most_pairs:,} here."
+        )
+        require(self.inference.alpha < self.target < 1, "--target must lie between --alpha and 1.")
+
+    @property
+    def most_pairs(self) -> int:
+        return MAX_CELLS // (2 * len(self.effect))
+
+    @property
+    def least_pairs(self) -> int:
+        return fewest_pairs(self.inference.alpha, self.inference.alternative)
+
+    def signal(self, power: float) -> float:
+        """The mean of a z statistic with this power. It grows as √n, which guides the search."""
+        sides = 2 if self.inference.alternative == "two-sided" else 1
+        bounded = min(max(power, 0.001), 0.999)
+        return _NORMAL.inv_cdf(bounded) - _NORMAL.inv_cdf(self.inference.alpha / sides)
+
+    def power_of(self, signal: float) -> float:
+        return _NORMAL.cdf(signal - self.signal(0.5))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerEstimate:
+    """`ci_*` is the error of the simulation; `pilot_*` is how far the pilot itself may mislead."""
+
+    n: int
+    method: str
+    power: float
+    ci_low: float
+    ci_high: float
+    reps: int
+    pilot_low: float | None
+    pilot_high: float | None
+
+
+@dataclass(frozen=True)
+class PowerAnswer:
+    estimates: tuple[PowerEstimate, ...]
+    required_n: dict[Method, int | None]
+    required_n_range: dict[Method, tuple[int, int | None] | None]
+    search_limit: int
+
+
+def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
+    source, methods = question.source, question.inference.methods
+    settings = {
+        "command": "power",
+        "source": source.fingerprint() if isinstance(source, Pilot) else source.identity,
+        "effect": sha256(question.effect.tobytes()).hexdigest(),
+        "reps": question.reps,
+    }
+    settings |= asdict(question.smoothing) | asdict(question.inference)
+    limit = min(max(MAX_SEARCHED_PAIRS, *question.sizes), question.most_pairs)
+    with open_engine(execution, settings) as engine:
+        rejections = _simulate(engine, question, question.sizes, methods)
+        required = {m: _search(engine, question, m, rejections[m], limit) for m in methods}
+
+    strengths = {method: _strengths(question, rejections[method]) for method in methods}
+    return PowerAnswer(
+        estimates=tuple(
+            _estimate(question, n, method, rejections[method][n], strengths[method])
+            for n in question.sizes
+            for method in methods
+        ),
+        required_n=required,
+        required_n_range={
+            m: _size_range(required[m], strengths[m], question.least_pairs) for m in methods
+        },
+        search_limit=limit,
+    )
+
+
+def _simulate(
+    engine: Engine, question: PowerQuestion, sizes: Sequence[int], methods: tuple[Method, ...]
+) -> dict[Method, dict[int, int]]:
+    experiments = [
+        Experiment(
+            name=f"{n}/{'+'.join(methods)}",
+            source=replace(question.source, n=n),
+            effects=question.effect[None],
+            smoothing=question.smoothing,
+            inference=replace(question.inference, methods=methods),
+            reps=question.reps,
+        )
+        for n in sizes
+    ]
+    tallies = dict(zip(sizes, engine.count(experiments), strict=True))
+    return {
+        method: {n: int(tally[0, column]) for n, tally in tallies.items()}
+        for column, method in enumerate(methods)
+    }
+
+
+def _search(
+    engine: Engine, question: PowerQuestion, method: Method, rejections: dict[int, int], limit: int
+) -> int | None:
+    """The smallest size that reaches the target, to within 2%. Adds to `rejections`."""
+
+    def predict(n: int, power: float) -> float:
+        return n * (question.signal(question.target) / max(question.signal(power), 0.01)) ** 2
+
+    while question.effect.any():
+        powers = {n: count / question.reps for n, count in rejections.items()}
+        enough = min((n for n in powers if powers[n] >= question.target), default=None)
+        short = max((n for n in powers if enough is None or n < enough), default=1)
+        step = max(short // 50, 1)
+        if enough is None:
+            hoped = wilson_interval(rejections[short], question.reps)[1]
+            # With few pairs a test may be unable to reject at all, whatever the effect.
+            if short >= limit or (short >= 30 and predict(short, hoped) > limit):
+                break
+            trial = min(
+                max(1.05 * predict(short, powers[short]), 1.1 * short + 1), 4 * short, limit
+            )
+        elif enough - short <= step:
+            return enough
+        else:
+            nearest = min(powers, key=lambda n: abs(powers[n] - question.target))
+            margin = max((enough - short) // 8, 1)
+            trial = min(max(predict(nearest, powers[nearest]), short + margin), enough - margin)
+        rejections |= _simulate(engine, question, [round(trial)], (method,))[method]
+    return None
+
+
+def _strengths(question: PowerQuestion, rejections: dict[int, int]) -> tuple[float, ...] | None:
+    """The standardised effect that the simulation implies, and the pilot's 95% limits for it.
+
+    This treats the test as a z test: a pilot of m pairs knows its variance on m − 1 degrees of
+    freedom, and its standardised mean to within √(1/m + θ²/2m).
+    """
+    if not isinstance(question.source, Pilot) or not question.effect.any():
+        return None
+    from scipy.special import chdtri
+
+    n = min(rejections, key=lambda n: (abs(rejections[n] / question.reps - 0.6), n))
+    strength = max(question.signal(rejections[n] / question.reps), 0.01) / math.sqrt(n)
+    pairs = question.source.n
+    if question.effect_is_estimated:
+        margin = _NORMAL.inv_cdf(0.975) * math.sqrt((1 + strength**2 / 2) / pairs)
+        return strength, max(strength - margin, 0.0), strength + margin
+    low, high = (math.sqrt(chdtri(pairs - 1, tail) / (pairs - 1)) for tail in (0.975, 0.025))
+    return strength, strength * low, strength * high
+
+
+def _estimate(
+    question: PowerQuestion,
+    n: int,
+    method: Method,
+    rejections: int,
+    strengths: tuple[float, ...] | None,
+) -> PowerEstimate:
+    power = rejections / question.reps
+    ci_low, ci_high = wilson_interval(rejections, question.reps)
+    pilot_low = pilot_high = None
+    if strengths is not None:
+        usual, weakest, strongest = (strength * math.sqrt(n) for strength in strengths)
+        signal = max(question.signal(power), usual) if power > 0.99 else question.signal(power)
+        pilot_low = min(question.power_of(signal * weakest / usual), power)
+        pilot_high = max(question.power_of(signal + strongest - usual), power)
+        if n < question.least_pairs:
+            pilot_high = 0.0
+    return PowerEstimate(
+        n=n,
+        method=method,
+        power=power,
+        ci_low=ci_low,
+        ci_high=ci_high,
+        reps=question.reps,
+        pilot_low=pilot_low,
+        pilot_high=pilot_high,
+    )
+
+
+def _size_range(
+    required: int | None, strengths: tuple[float, ...] | None, least: int
+) -> tuple[int, int | None] | None:
+    """Without an upper end where the pilot cannot rule out that there is no effect."""
+    if required is None or strengths is None:
+        return None
+    usual, weakest, strongest = strengths
+    most = math.ceil(required * (usual / weakest) ** 2) if weakest else None
+    return max(math.ceil(required * (usual / strongest) ** 2), least), most

@@ -1,0 +1,140 @@
+"""The resume file: a line of settings, then a line for each finished task, only ever appended."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from pairfn_cli.errors import DataError
+from pairfn_cli.notices import listing
+from pairfn_cli.simulation.tasks import Counts, Task
+
+FORMAT = "pairfn-resume"
+FORMAT_VERSION = 1
+
+
+class Ledger:
+    """The finished tasks, written through to a file if there is one."""
+
+    def __init__(self, stream: BinaryIO | None = None) -> None:
+        self._stream = stream
+        self._finished: dict[str, Any] = {}
+
+    def load(self, settings: Mapping[str, Any]) -> None:
+        assert self._stream is not None
+        self._stream.seek(0)
+        content = self._stream.read()
+        header = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
+        # A kill can tear the last line, be it the first. Its task simply runs again.
+        if _line(header)[:-1].startswith(content):
+            self._stream.truncate(0)
+            self._append(header)
+            return
+        first, *lines = content.split(b"\n")
+        self._check_header(first, json.loads(json.dumps(settings)))
+        for number, line in enumerate(lines[:-1], 2):
+            try:
+                record = json.loads(line)
+                self._finished[record["task"]] = record["rejections"]
+            except (ValueError, KeyError, TypeError):
+                raise self._refusal(f"is damaged at line {number}. Delete that line") from None
+        self._stream.truncate(content.rfind(b"\n") + 1)
+
+    def find(self, task: Task) -> Counts | None:
+        if task.key not in self._finished:
+            return None
+        counts = np.array(self._finished[task.key], dtype=object)
+        shape = (len(task.experiment.effects), len(task.experiment.inference.methods))
+        if counts.shape != shape or any(
+            c not in range(task.stop - task.start + 1) for c in counts.flat
+        ):
+            raise self._refusal(f"is damaged at task {task.key}. Delete that line")
+        found: Counts = counts.tolist()
+        return found
+
+    def record(self, task: Task, counts: Counts) -> None:
+        self._finished[task.key] = counts
+        self._append({"task": task.key, "rejections": counts})
+
+    def _append(self, record: Mapping[str, Any]) -> None:
+        if self._stream is not None:
+            try:
+                self._stream.write(_line(record))
+                self._stream.flush()
+                os.fsync(self._stream.fileno())
+            except OSError as error:
+                raise self._refusal(f"cannot be written ({error.strerror}). Mend that") from None
+
+    def _check_header(self, line: bytes, settings: Mapping[str, Any]) -> None:
+        try:
+            header = json.loads(line)
+            name, version, stored = (
+                header["format"],
+                header["format_version"],
+                dict(header["settings"]),
+            )
+        except (ValueError, KeyError, TypeError):
+            name = None
+        if name != FORMAT:
+            raise self._refusal("is not a pairfn resume file, and was left as it is. Move it")
+        if version != FORMAT_VERSION:
+            raise self._refusal(
+                f"has format version {version}, not {FORMAT_VERSION}. Upgrade pairfn"
+            )
+        if stored != settings:
+            changes = [
+                f"{key} was {stored.get(key)}, now {settings.get(key)}"
+                for key in stored | dict(settings)
+                if stored.get(key) != settings.get(key)
+            ]
+            raise self._refusal(
+                f"has different settings ({listing(changes, 3)}). Repeat the first call"
+            )
+
+    def _refusal(self, cause: str) -> DataError:
+        name = self._stream.name if self._stream else ""
+        return DataError(f"{name} {cause}, or give --resume another file.")
+
+
+@contextmanager
+def open_ledger(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Ledger]:
+    if path is None:
+        yield Ledger()
+        return
+    try:
+        if path.exists() and not path.is_file():
+            raise DataError(f"{path} is not a regular file. Give --resume another name.")
+        stream = path.open("a+b")
+    except OSError as error:
+        raise DataError(f"{path} cannot be opened ({error.strerror}). Check --resume.") from None
+    try:
+        _lock(stream)
+        ledger = Ledger(stream)
+        ledger.load(settings)
+        yield ledger
+    finally:
+        with suppress(OSError):  # closing retries a write that has already been reported
+            stream.close()
+
+
+def _lock(stream: BinaryIO) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise DataError(
+                f"{stream.name} is in use by another run. Wait, or give --resume another file."
+            ) from None
+        except OSError:
+            pass  # some network file systems have no locks
+
+
+def _line(record: Mapping[str, Any]) -> bytes:
+    return json.dumps(record, separators=(",", ":")).encode() + b"\n"

@@ -1,0 +1,142 @@
+"""Rejection rates over a grid of settings, and the paper's own grids."""
+
+from dataclasses import asdict, dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from pairfn_cli.errors import DataError, UsageError
+from pairfn_cli.settings import (
+    DEFAULT_N,
+    DEFAULT_RHO,
+    DEFAULT_TIMES,
+    InferenceSettings,
+    Preset,
+    Process,
+    Shape,
+    Smoother,
+    SmoothSettings,
+)
+from pairfn_cli.simulation.engine import Execution, open_engine, wilson_interval
+from pairfn_cli.simulation.model import Model, effect_curve
+from pairfn_cli.simulation.tasks import Experiment
+from pairfn_cli.smoothing.fpca import resolve_smoother
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every combination is run. The shape `none` has just one size, 0."""
+
+    n: tuple[int, ...] = (DEFAULT_N,)
+    times: tuple[int, ...] = (DEFAULT_TIMES,)
+    rho: tuple[float, ...] = (DEFAULT_RHO,)
+    process: tuple[Process, ...] = ("gaussian",)
+    missing: tuple[float, ...] = (0.0,)
+    shape: tuple[Shape, ...] = ("none",)
+    xi: tuple[float, ...] = (1.0,)
+    smooth: tuple[Smoother, ...] = ("auto",)
+    reps: int = 1_000
+
+    @property
+    def effects(self) -> list[tuple[Shape, float]]:
+        return [
+            (shape, xi) for shape in self.shape for xi in ((0.0,) if shape == "none" else self.xi)
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rate:
+    n: int
+    n_times: int
+    rho: float
+    process: str
+    shape: str
+    xi: float
+    missing: float
+    smooth: str
+    method: str
+    alternative: str
+    alpha: float
+    reps: int
+    rejection_rate: float
+    ci_low: float
+    ci_high: float
+
+
+_TABLE_1 = Grid(
+    n=(15, 30, 60),
+    times=(40, 120, 360),
+    rho=(0.5, 0.75),
+    process=("gaussian", "t"),
+    smooth=("face",),
+    reps=10_000,
+)
+_TABLE_2 = replace(_TABLE_1, times=(80,), rho=(2 / 3,), smooth=("sc",))
+
+
+def _power_curves(table: Grid) -> Grid:
+    sizes = tuple(round(0.12 * step, 2) for step in range(1, 26))
+    return replace(table, shape=("linear", "parabola"), xi=sizes, reps=1_000)
+
+
+PRESETS: dict[Preset, Grid] = {
+    "table1": _TABLE_1,
+    "table2": _TABLE_2,
+    "power": _power_curves(_TABLE_1),
+    "power-sc": _power_curves(_TABLE_2),
+}
+
+
+def run_study(
+    grid: Grid, smoothing: SmoothSettings, inference: InferenceSettings, execution: Execution
+) -> list[Rate]:
+    cells = _cells(grid)
+    experiments = [
+        Experiment(
+            name=f"{model.identity}/{smoother}",
+            source=model,
+            effects=np.array([effect_curve(*effect, model.times) for effect in grid.effects]),
+            smoothing=replace(smoothing, smooth=smoother),
+            inference=inference,
+            reps=grid.reps,
+        )
+        for model, smoother in cells
+    ]
+    settings = {"command": "study"} | asdict(smoothing) | asdict(inference) | asdict(grid)
+    with open_engine(execution, settings) as engine:
+        tallies = engine.count(experiments)
+
+    rates = []
+    for (model, smoother), tally in zip(cells, tallies, strict=True):
+        outcomes = product(grid.effects, inference.methods)
+        for ((shape, xi), method), rejections in zip(outcomes, tally.ravel().tolist(), strict=True):
+            low, high = wilson_interval(rejections, grid.reps)
+            rates.append(
+                Rate(
+                    **vars(model),
+                    shape=shape,
+                    xi=xi,
+                    smooth=smoother,
+                    method=method,
+                    alternative=inference.alternative,
+                    alpha=inference.alpha,
+                    reps=grid.reps,
+                    rejection_rate=rejections / grid.reps,
+                    ci_low=low,
+                    ci_high=high,
+                )
+            )
+    return rates
+
+
+def _cells(grid: Grid) -> list[tuple[Model, Smoother]]:
+    """In the order of the paper's tables, with `auto` spelled out."""
+    combinations = product(grid.smooth, grid.missing, grid.rho, grid.times, grid.process, grid.n)
+    try:
+        cells = [
+            (Model(n, times, rho, process, missing), resolve_smoother(asked, times, missing > 0))
+            for asked, missing, rho, times, process, n in combinations
+        ]
+    except DataError as error:
+        raise UsageError(str(error)) from None
+    return list(dict.fromkeys(cells))

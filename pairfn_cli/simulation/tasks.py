@@ -1,0 +1,120 @@
+"""Units of simulation work. A task's answer depends on the task alone, not on where it runs."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from pairfn_cli.arrays import Floats, Ints, blocks
+from pairfn_cli.inference.differences import tested_differences
+from pairfn_cli.inference.hypothesis_tests import run_tests
+from pairfn_cli.settings import InferenceSettings, SmoothSettings
+from pairfn_cli.simulation.model import Model
+from pairfn_cli.simulation.pilot import Pilot
+from pairfn_cli.smoothing.fpca import smooth
+
+# These fix the random streams and the tasks' keys: changing one needs a new resume format.
+_BATCH_CELLS = 400_000  # enough to spread numpy's overhead, few enough to stay in cache
+_BATCH_COVARIANCE_CELLS = 16_000_000
+_MAX_BATCH = 64
+_TASK_CELLS = 8_000_000  # about a second, which is what an interruption can cost
+_MAX_TASK_DATA_SETS = 500
+
+Counts = list[list[int]]  # rejections, effect × method
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """`reps` null data sets from one source, each tested under every one of `effects`."""
+
+    name: str
+    source: Model | Pilot
+    effects: Floats  # effect × time
+    smoothing: SmoothSettings
+    inference: InferenceSettings
+    reps: int
+
+    @property
+    def cells(self) -> int:
+        return 2 * self.source.n * len(self.effects[0])
+
+    @property
+    def batch_size(self) -> int:
+        covariances: int = _BATCH_COVARIANCE_CELLS // self.effects.shape[1] ** 2
+        return max(min(_BATCH_CELLS // self.cells, covariances, _MAX_BATCH), 1)
+
+    def tasks(self) -> Iterator["Task"]:
+        data_sets = min(_TASK_CELLS // self.cells, _MAX_TASK_DATA_SETS)
+        if "omnibus" in self.inference.methods:
+            data_sets //= 4
+        batches = max(data_sets // (len(self.effects) * self.batch_size), 1)
+        for span in blocks(self.reps, batches * self.batch_size):
+            yield Task(self, span.start, span.stop)
+
+
+@dataclass(frozen=True)
+class Task:
+    experiment: Experiment
+    start: int
+    stop: int
+
+    @property
+    def key(self) -> str:
+        return f"{self.experiment.name}:{self.start}-{self.stop}"
+
+    @property
+    def cost(self) -> int:
+        """Roughly proportional to the time taken, for the estimate of time left."""
+        experiment = self.experiment
+        return (self.stop - self.start) * len(experiment.effects) * (experiment.cells + 5_000)
+
+    def run(self) -> Counts:
+        _prepare_process()
+        experiment = self.experiment
+        source, times = experiment.source, experiment.source.times
+        counts = np.zeros((len(experiment.effects), len(experiment.inference.methods)), dtype=int)
+        for first in range(self.start, self.stop, experiment.batch_size):
+            generator = random_stream(experiment.inference.seed, source.identity, first)
+            values = source.draw(generator, min(experiment.batch_size, self.stop - first))
+            seeds = generator.integers(2**62, size=len(values)).tolist()
+            untreated = values[:, 1].copy()
+            for tally, effect in zip(counts, experiment.effects, strict=True):
+                np.add(untreated, effect, out=values[:, 1])
+                tally += _rejections(values, times, experiment, seeds)
+        rejections: Counts = counts.tolist()
+        return rejections
+
+
+def random_stream(seed: int, identity: str, first_replicate: int) -> np.random.Generator:
+    digest = hashlib.sha256(f"{seed}/{identity}/{first_replicate}".encode()).digest()
+    return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+
+
+def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: list[int]) -> Ints:
+    seen = np.asarray(~np.isnan(values).all(axis=(1, 2)))
+    if not seen.all():  # a time at which nobody is observed is dropped, as it is from a file
+        each = zip(values, seen, seeds, strict=True)
+        counts: Ints = np.sum(
+            [
+                _rejections(one[None, ..., at], times[at], experiment, [seed])
+                for one, at, seed in each
+            ],
+            axis=0,
+        )
+        return counts
+    tested = tested_differences(values, times, smooth(values, times, experiment.smoothing))
+    verdicts = run_tests(values, tested, experiment.inference, seeds).values()
+    alpha = experiment.inference.alpha
+    return np.array([sum(one.p_value <= alpha for one in batch) for batch in verdicts])
+
+
+@cache
+def _prepare_process() -> None:
+    # The processes already fill the cores, and one thread adds in the same order everywhere.
+    threadpool_limits(limits=1)
+    # Once it has freed a block this large, glibc keeps freed memory instead of returning it to the
+    # kernel after every batch, which would cost a quarter of the run in page faults.
+    np.empty(30 << 20, dtype=np.uint8)

@@ -1,0 +1,39 @@
+"""What the numbers on a time axis mean, and how to write them back in the user's form."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+DAY = 86_400.0
+TimeKind = Literal["number", "clock", "duration", "datetime"]
+
+
+@dataclass(frozen=True)
+class TimeScale:
+    """Plain numbers stay as they are; every other kind is held in seconds."""
+
+    kind: TimeKind = "number"
+    name: str = "time"
+    unit: str | None = None  # of plain numbers, if the file gives one
+    origin: datetime | None = None  # the midnight from which date-times count
+
+    @property
+    def number_unit(self) -> str | None:
+        """The unit of the times as JSON and CSV give them."""
+        if self.origin is not None:
+            return f"s since {self.origin.isoformat()}"
+        return {"clock": "s since midnight", "duration": "s"}.get(self.kind, self.unit)
+
+    def label(self, time: float, digits: int = 12) -> str:
+        if self.kind == "number":
+            return f"{time:.{digits}g}"
+        if self.origin is not None:
+            return (self.origin + timedelta(seconds=time)).isoformat()
+        micros = round(abs(time % DAY if self.kind == "clock" else time) * 1e6)
+        seconds, fraction = divmod(micros, 1_000_000)
+        text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        return "-" * (time < 0) + text + f".{fraction:06}".rstrip("0").rstrip(".")
+
+    def span_label(self, length: float) -> str:
+        unit = self.unit if self.kind == "number" else "s"
+        return f"{length:.4g} {unit or ''}".strip()

@@ -1,0 +1,60 @@
+"""Write the simulated sample files, shaped like the paper's flight study. None of it is real."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+N_PAIRS = 34
+MINUTES = np.arange(79) * 5
+# For each outcome: its typical level, its spread on the log scale, and the effect of flight there.
+OUTCOMES = {
+    "hr": (70.0, 0.10, 0.065),
+    "rmssd": (28.0, 0.35, -0.05),
+    "sdnn": (45.0, 0.30, -0.06),
+    "hf": (240.0, 0.60, -0.06),
+    "lf": (520.0, 0.55, -0.03),
+}
+
+
+def simulate_outcome(
+    generator: np.random.Generator, level: float, spread: float, effect: float
+) -> np.ndarray:
+    """Subject × condition × time: a subject's own level and rhythm, the day's, and noise."""
+    phase = MINUTES / MINUTES[-1]
+    waves = np.array([np.cos(np.pi * k * phase) / (1 + 1.5 * k) for k in range(6)])
+    subject = generator.normal(size=(N_PAIRS, 1, len(waves))) @ waves
+    day = 0.45 * generator.normal(size=(N_PAIRS, 2, len(waves))) @ waves
+    noise = 0.3 * generator.normal(size=day.shape)
+    logs = spread * (subject + day + noise - 0.3 * np.sin(np.pi * phase))
+    logs[:, 1] += effect * np.exp(-(((phase - 0.55) / 0.3) ** 2))
+    return level * np.exp(logs)
+
+
+def main() -> None:
+    generator = np.random.default_rng(2019)
+    gaps = generator.random((N_PAIRS, 2, len(MINUTES))) < 0.01
+    for curve in gaps.reshape(-1, len(MINUTES)):
+        if generator.random() < 0.3:  # an electrode comes loose for a while
+            start = generator.integers(len(MINUTES))
+            curve[start : start + generator.integers(3, 14)] = True
+
+    subjects = [f"sim{number:02}" for number in range(1, N_PAIRS + 1)]
+    index = pd.MultiIndex.from_product(
+        [subjects, ["ground", "flight"], MINUTES], names=["subject", "condition", "time"]
+    )
+    columns = {
+        name: np.where(gaps, np.nan, simulate_outcome(generator, *shape)).round(1).ravel()
+        for name, shape in OUTCOMES.items()
+    }
+    frame = pd.DataFrame(columns, index).reset_index()
+
+    folder = Path(__file__).parent
+    frame.to_csv(folder / "flight_outcomes.csv", index=False)
+    frame.to_parquet(folder / "flight_outcomes.parquet", index=False)
+    heart_rate = frame[["subject", "condition", "time", "hr"]].rename(columns={"hr": "value"})
+    heart_rate.to_csv(folder / "flight.csv", index=False)
+
+
+if __name__ == "__main__":
+    main()
