@@ -16,8 +16,8 @@ _SMALL_PILOT = 30
 
 CHANGES_SIGN = Notice(
     "difference-changes-sign",
-    "The difference is clearly positive at some times and negative at others. This test sums over "
-    "time, so the two can cancel. See --method omnibus and pairfn locate.",
+    "The difference looks positive at some times and negative at others. The paper's tests sum "
+    "over time, so the two can cancel. See --method omnibus and pairfn locate.",
 )
 
 
