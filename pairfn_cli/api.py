@@ -73,7 +73,7 @@ class CompareOptions(LocateOptions, total=False):
 def compare(data: Data, **options: Unpack[CompareOptions]) -> Results[Comparison]:
     """Do the curves differ? `pairfn test` on a path, a DataFrame or a list of them.
 
-    >>> [result] = compare("sample_data/flight.csv", control="ground")
+    >>> [result] = compare("sample_data/flight.csv")
     >>> result.treatment, result.n_pairs
     ('flight', 34)
     """

@@ -41,7 +41,7 @@ def main() -> None:
 
     subjects = [f"sim{number:02}" for number in range(1, N_PAIRS + 1)]
     index = pd.MultiIndex.from_product(
-        [subjects, ["ground", "flight"], MINUTES], names=["subject", "condition", "time"]
+        [subjects, ["control", "flight"], MINUTES], names=["subject", "condition", "time"]
     )
     columns = {
         name: np.where(gaps, np.nan, simulate_outcome(generator, *shape)).round(1).ravel()

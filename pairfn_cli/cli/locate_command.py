@@ -18,7 +18,7 @@ def locate(
 
     \b
     Examples:
-      pairfn locate flight.csv --control ground
+      pairfn locate flight.csv
       pairfn locate eeg.csv --wide --condition visibility --duplicates mean
     """
     from pairfn_cli.analysis import locate_all

@@ -33,7 +33,7 @@ def plot(
 
     \b
     Example:
-      pairfn plot flight.csv --control ground --xlabel Minutes -o flight.pdf
+      pairfn plot flight.csv --xlabel Minutes -o flight.pdf
     """
     from pairfn_cli.analysis import picture_all
     from pairfn_cli.report.curves_figure import draw_curves

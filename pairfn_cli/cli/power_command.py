@@ -49,7 +49,7 @@ def power(
 
     \b
     Examples:
-      pairfn power flight.csv --control ground --effect 2 --n 10,20,40
+      pairfn power flight.csv --effect 2 --n 10,20,40
       pairfn power --shape linear --xi 0.6 --n 20,40
     """
     from pairfn_cli import cautions

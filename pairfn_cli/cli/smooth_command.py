@@ -27,7 +27,7 @@ def smooth(
 
     \b
     Example:
-      pairfn smooth flight.csv --control ground -o fitted.csv
+      pairfn smooth flight.csv -o fitted.csv
     """
     from pairfn_cli.analysis import smooth_case
     from pairfn_cli.batch import run_batch

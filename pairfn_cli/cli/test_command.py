@@ -23,7 +23,7 @@ def test(
 
     \b
     Examples:
-      pairfn test flight.csv --method sdrt --control ground
+      pairfn test flight.csv --method sdrt
       pairfn test outcomes.csv --value hr,sdnn --method all -o results.json
     """
     from pairfn_cli.analysis import compare_all

@@ -24,9 +24,10 @@ def to_utf8(source: Source, encoding: str | None, log: Log) -> Source:
     data = source.read()
     text = _decode(data, encoding) if encoding else _decode_unmarked(data, log)
     if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
         raise DataError(
-            "this is not CSV, Parquet or a spreadsheet: it holds binary data. "
-            "If it is text, name its encoding with --encoding."
+            f"row {row} holds a NUL byte, so this is not plain CSV, nor is it Parquet or a "
+            "workbook. If it is text, remove the byte or name the encoding with --encoding."
         )
     return Source(text.encode(errors="replace").rstrip(_END_OF_FILE_MARK))
 
