@@ -11,6 +11,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
 EPSILON = float(np.finfo(np.float64).eps)
+_CACHED_CODES = 1 << 16
 
 
 def blocks(length: int, size: int) -> Iterator[slice]:
@@ -18,6 +19,25 @@ def blocks(length: int, size: int) -> Iterator[slice]:
     size = max(size, 1)
     for start in range(0, length, size):
         yield slice(start, min(start + size, length))
+
+
+def mark(codes: Ints, size: int) -> Bools:
+    """Which of 0, 1, … size − 1 occur. Quick where codes come in runs, or all come early."""
+    seen = np.zeros(size, dtype=bool)
+    for block in blocks(len(codes), _CACHED_CODES):
+        part = codes[block]
+        opens = np.append(True, part[1:] != part[:-1])
+        seen[part[opens] if np.count_nonzero(opens) < len(part) / 8 else part.astype(np.intp)] = (
+            True
+        )
+        if size <= _CACHED_CODES and seen.all():
+            break
+    return seen
+
+
+def look_up(table: Ints, codes: Ints) -> Ints:
+    """table[codes], at no cost where that changes nothing."""
+    return codes if np.array_equal(table, np.arange(len(table))) else table[codes]
 
 
 def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:

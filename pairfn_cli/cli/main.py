@@ -1,12 +1,17 @@
 """The entry point: the one place where errors become messages and exit statuses."""
 
+import os
 import sys
 from collections.abc import Sequence
 
+from pairfn_cli.cores import BLAS_THREAD_VARIABLES
 from pairfn_cli.errors import DataError, UsageError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Our matrices are too small to gain from BLAS threads, and make -j already fills the cores.
+    for variable in BLAS_THREAD_VARIABLES:
+        os.environ.setdefault(variable, "1")
     try:
         from pairfn_cli.cli.app import app  # inside, so that an early Ctrl-C is clean too
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints
-from pairfn_cli.curves.points import Points, mark, renumber
+from pairfn_cli.arrays import Floats, Ints, mark
+from pairfn_cli.curves.points import Points, renumber
 from pairfn_cli.notices import Log
 from pairfn_cli.timescale import TimeScale
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools
+from pairfn_cli.arrays import Bools, Floats, blocks, look_up, mark
 from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
 from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.paired import PairedCurves, check_grid_size
-from pairfn_cli.curves.points import Points, distinct_times, mark, renumber
+from pairfn_cli.curves.points import Points, distinct_times, renumber
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width
 from pairfn_cli.errors import DataError
@@ -59,12 +59,20 @@ def pair_curves(
     require_common_span(_by_curve(recordings), subjects, scale)
 
     points = _onto_grid(recordings, scale, settings, log)
-    check_grid_size(2 * len(subjects), len(points.times))
-    values = np.full((2, len(subjects), len(points.times)), np.nan)
-    values[points.curve & 1, points.curve >> 1, points.slot] = points.value
+    values = _pivot(points, len(subjects))
     paired_curves = PairedCurves(values, points.times, scale, subjects, dropped)
     warn_of_coverage(paired_curves, control, treatment, log)
     return paired_curves
+
+
+def _pivot(points: Points, n_pairs: int) -> Floats:
+    n_times = len(points.times)
+    check_grid_size(2 * n_pairs, n_times)
+    values = np.full(2 * n_pairs * n_times, np.nan)
+    curve_starts = np.arange(0, len(values), n_times).reshape(2, n_pairs).T.ravel()
+    for block in blocks(len(points.value), 1 << 16):
+        values[curve_starts.take(points.curve[block]) + points.slot[block]] = points.value[block]
+    return values.reshape(2, n_pairs, n_times)
 
 
 def _rows_of(contrast: tuple[int, int], table: Observations, rows: Rows) -> Rows:
@@ -86,7 +94,7 @@ def _gather(table: Observations, rows: Rows, outcome: Outcome, treatment: int) -
     used = mark(codes, len(table.times))
     times, slots = distinct_times(table.times[used])
     curves = 2 * table.subject.codes[rows] + (table.condition.codes[rows] == treatment)
-    return Points(curves, slots[renumber(used)][codes], values, times)
+    return Points(curves, look_up(slots[renumber(used)], codes), values, times)
 
 
 def _align_and_crop(

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pairfn_cli.arrays import EPSILON, Bools, Floats, Ints
+from pairfn_cli.arrays import EPSILON, Bools, Floats, Ints, mark
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,11 @@ class Points:
         """The first and the last time of each curve number; meaningless for unused numbers."""
         first = np.full(self.n_curves, len(self.times) - 1, dtype=self.slot.dtype)
         last = np.zeros_like(first)
-        np.minimum.at(first, self.curve, self.slot)
-        np.maximum.at(last, self.curve, self.slot)
+        # Only a point at which the curve changes or its time turns back can be an end.
+        turns = (self.curve[1:] != self.curve[:-1]) | (self.slot[1:] < self.slot[:-1])
+        opens, closes = np.append(True, turns), np.append(turns, True)
+        np.minimum.at(first, self.curve[opens], self.slot[opens])
+        np.maximum.at(last, self.curve[closes], self.slot[closes])
         return self.times[first], self.times[last]
 
     def count_repeats(self) -> int:
@@ -86,12 +89,6 @@ class Points:
         else:
             value = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
         return replace(self.select(order[starts]), value=value)
-
-
-def mark(codes: Ints, size: int) -> Bools:
-    seen = np.zeros(size, dtype=bool)
-    seen[codes] = True
-    return seen
 
 
 def renumber(used: Bools) -> Ints:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pairfn_cli.arrays import Ints
-from pairfn_cli.curves.points import Points, mark
+from pairfn_cli.arrays import Ints, mark
+from pairfn_cli.curves.points import Points
 from pairfn_cli.errors import DataError
 from pairfn_cli.notices import quoted
 from pairfn_cli.reading.columns import column_key

@@ -13,11 +13,14 @@ def time_averaged_differences(values: Floats, times: Floats) -> Floats:
 
     `values` is condition × pair × time. A pair whose curves do not overlap is left out.
     """
-    differences = bridge_gaps(values[1], times)
-    differences -= bridge_gaps(values[0], times)
+    differences = values[1] - values[0]
+    gapped = np.isnan(differences).any(axis=1)
+    control, treatment = (bridge_gaps(curves[gapped], times) for curves in values)
+    differences[gapped] = treatment - control
     first, last = observed_ends(values)
     starts, stops = first.max(axis=0), last.min(axis=0) + 1
-    averages = np.average(differences, axis=1, weights=trapezoid_weights(times))
+    weights = trapezoid_weights(times)
+    averages = differences @ weights / weights.sum()
     for pair in np.flatnonzero((starts < stops) & (stops - starts < len(times))):
         span = slice(starts[pair], stops[pair])
         averages[pair] = np.average(differences[pair, span], weights=trapezoid_weights(times[span]))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pairfn_cli.arrays import Bools, Floats, blocks
+from pairfn_cli.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
 
 _BLOCK_CELLS = 1 << 18
@@ -58,8 +59,11 @@ def ranks_at_each_time(differences: Differences) -> Floats:
     batch, n_times, n_pairs = values.shape
     tolerance = np.broadcast_to(tolerance, (batch, n_times, tolerance.shape[2]))
     ranks = np.empty(values.shape)
-    for block in blocks(n_times, _BLOCK_CELLS // (batch * n_pairs)):
+
+    def rank(block: slice) -> None:
         ranks[:, block] = signed_ranks(values[:, block], tolerance[:, block])
+
+    threaded_map(rank, blocks(n_times, _BLOCK_CELLS // (batch * n_pairs)), values.size)
     missing = np.isnan(values)
     if missing.any():
         ranks *= (n_pairs + 1) / (n_pairs + 1 - missing.sum(axis=2, keepdims=True))

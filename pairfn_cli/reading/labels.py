@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pairfn_cli.arrays import Ints
+from pairfn_cli.arrays import Ints, look_up, mark
 from pairfn_cli.errors import DataError
 from pairfn_cli.notices import quoted, quoted_listing
-from pairfn_cli.reading.cells import Cells, encode, to_texts
+from pairfn_cli.reading.cells import Coded, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -31,9 +31,7 @@ class Labels:
         return self.names[int(self.codes[position])]
 
     def present(self, rows: Rows) -> list[int]:
-        seen = np.zeros(len(self.names), dtype=bool)
-        seen[self.codes[rows]] = True
-        return [int(code) for code in np.flatnonzero(seen)]
+        return [int(code) for code in np.flatnonzero(mark(self.codes[rows], len(self.names)))]
 
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
         for code in among:
@@ -47,7 +45,7 @@ class Labels:
 
 def fold(label: str) -> str:
     """What is left of a label without its case and spacing."""
-    return "".join(_tidy(label).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", _tidy(label)).casefold().split())
 
 
 def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
@@ -58,9 +56,9 @@ def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
     return number, runs, label
 
 
-def read_labels(column: str, cells: Cells) -> Labels:
+def read_labels(column: str, coded: Coded) -> Labels:
     """Spellings that differ only in case or spacing become one label, under the commonest."""
-    codes, distinct = encode(cells)
+    codes, distinct = coded
     spellings = to_texts(distinct)
     families: dict[str, list[int]] = {}
     for code, spelling in enumerate(spellings):
@@ -79,7 +77,7 @@ def read_labels(column: str, cells: Cells) -> Labels:
         for name in names
         if name and len(named[name]) > 1
     }
-    return Labels(column, recode[codes], tuple(names), merged)
+    return Labels(column, look_up(recode, codes), tuple(names), merged)
 
 
 def _tidy(label: str) -> str:

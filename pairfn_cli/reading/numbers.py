@@ -11,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pairfn_cli.arrays import Bools, Floats
+from pairfn_cli.arrays import Bools, Floats, blocks
+from pairfn_cli.cores import threaded_map
 from pairfn_cli.notices import quoted
 from pairfn_cli.reading.cells import Cells, from_numpy, text_array, to_mask, to_numpy
 
@@ -24,6 +25,7 @@ _MISSING = (
 _SPACERS = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}
 _SAMPLED_CELLS = 2_000
+_BLOCK_CELLS = 1 << 17
 
 
 def _pattern(mark: str) -> str:
@@ -113,16 +115,24 @@ class NumberReader:
         if self.decimal == "," or not self._point_is_safe(cells):
             return None
         usual = text_array([*_USUAL_MISSING, *self._missing_words])
-        numbers, start, has_gaps = np.full(len(cells), np.nan), 0, cells.null_count > 0
-        for chunk in cells.chunks:
-            target, part = numbers[start : start + len(chunk)], pa.chunked_array([chunk])
-            start += len(chunk)
-            if not has_gaps and _cast_into(target, slice(None), part):
-                continue
-            has_gaps = True
+        numbers, has_gaps = np.empty(len(cells)), cells.null_count > 0
+
+        def read_block(block: slice) -> None:
+            nonlocal has_gaps
+            target, part = numbers[block], cells[block]
+            if not has_gaps:
+                with suppress(pa.ArrowInvalid):
+                    target[:] = _parse_floats(part)
+                    return
+            has_gaps = True  # a cast that fails is slow, so the other blocks do not try it
             present = pc.and_not(pc.is_valid(part), pc.is_in(part, value_set=usual))
-            if not _cast_into(target, to_mask(present), part.filter(present)):
-                return None
+            target[:] = np.nan
+            target[to_mask(present)] = _parse_floats(part.filter(present))
+
+        try:
+            threaded_map(read_block, blocks(len(cells), _BLOCK_CELLS), len(cells))
+        except pa.ArrowInvalid:
+            return None
         return numbers
 
     def _point_is_safe(self, cells: Cells) -> bool:
@@ -141,7 +151,7 @@ class NumberReader:
         grouping = f"[{_OTHER_MARK[mark]}{_SPACERS}]|^[+]"
         digits = pc.replace_substring(pc.replace_substring_regex(digits, grouping, ""), mark, ".")
         numbers = np.full(len(cells), np.inf)
-        numbers[trusted] = to_numpy(pc.cast(digits, pa.float64()), np.float64)
+        numbers[trusted] = _parse_floats(digits)
         numbers[self._is_missing(spellings.text)] = np.nan
         return numbers
 
@@ -173,9 +183,5 @@ class NumberReader:
         return marks.pop() if len(marks) == 1 else None
 
 
-def _cast_into(target: Floats, places: Bools | slice, cells: Cells) -> bool:
-    try:
-        target[places] = to_numpy(pc.cast(cells, pa.float64()), np.float64)
-    except pa.ArrowInvalid:
-        return False
-    return True
+def _parse_floats(text: Cells) -> Floats:
+    return to_numpy(pc.cast(text, pa.float64()), np.float64)

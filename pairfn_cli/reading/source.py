@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from pairfn_cli.errors import DataError
 
-_CHUNK_BYTES = 1 << 22
+_CHUNK_BYTES = 1 << 18
 _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[bytes], bytes]] = {
     (b"\x1f\x8b",): gzip.decompress,
     tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.decompress,

@@ -1,12 +1,13 @@
 """From an input to observations: find the columns, type them, and set stray rows aside."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from pairfn_cli.arrays import Bools, Floats, Ints
+from pairfn_cli.cores import threaded_map
 from pairfn_cli.errors import DataError
 from pairfn_cli.notices import Log, listing, quoted, quoted_listing
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells
@@ -56,8 +57,8 @@ def read_observations(data: Input, settings: InputSettings, log: Log) -> Observa
         return replace(labels, codes=np.tile(labels.codes, repeats)) if settings.wide else labels
 
     def read_spare() -> list[Labels]:
-        columns = zip(spare, sheet.columns(spare) if spare else [], strict=True)
-        return [spread(read_labels(sheet.names[index], cells)) for index, cells in columns]
+        coded = map(encode, sheet.columns(spare) if spare else [])
+        return list(map(spread, _name_labels(sheet, spare, coded).values()))
 
     return Observations(
         subject=spread(body.labels[layout.subject]),
@@ -80,8 +81,9 @@ def read_observations(data: Input, settings: InputSettings, log: Log) -> Observa
 def _read_long(sheet: Sheet, layout: Layout, time_index: int, numbers: NumberReader) -> _Body:
     value_indices = list(layout.values.values())
     columns = sheet.columns([*layout.labels, time_index], value_indices)
-    labels = {index: read_labels(sheet.names[index], columns.pop(0)) for index in layout.labels}
-    time = encode(columns.pop(0))
+    *coded, time = threaded_map(encode, columns[: -len(value_indices)], len(columns[0]))
+    labels = _name_labels(sheet, layout.labels, coded)
+    del coded, columns[: -len(value_indices)]
     numbers = replace(numbers, neighbours=[time.distinct, *columns])
     # --na speaks of values: a time of 0 is no less a time when 0 marks a failed reading.
     times, scale = read_times(sheet.names[time_index], time.distinct, replace(numbers, missing=()))
@@ -97,8 +99,7 @@ def _read_long(sheet: Sheet, layout: Layout, time_index: int, numbers: NumberRea
 
 
 def _read_wide(sheet: Sheet, layout: Layout, numbers: NumberReader, outcome: str) -> _Body:
-    columns = zip(layout.labels, sheet.columns(layout.labels), strict=True)
-    labels = {index: read_labels(sheet.names[index], cells) for index, cells in columns}
+    labels = _name_labels(sheet, layout.labels, map(encode, sheet.columns(layout.labels)))
     free = [index for index in range(len(sheet.names)) if index not in labels]
     headings = [sheet.names[index] for index in free]
     neighbours = [sheet.stacked(free[-50:])] if free else []
@@ -114,6 +115,11 @@ def _read_wide(sheet: Sheet, layout: Layout, numbers: NumberReader, outcome: str
     numbers = replace(numbers, neighbours=[time.distinct])
     outcomes = [_outcome(outcome, cells, numbers, names, sheet.first_row)]
     return _Body(labels, time, times[timed], scale, outcomes, {*labels, *indices})
+
+
+def _name_labels(sheet: Sheet, indices: Sequence[int], coded: Iterable[Coded]) -> dict[int, Labels]:
+    columns = zip(indices, coded, strict=True)
+    return {index: read_labels(sheet.names[index], column) for index, column in columns}
 
 
 def _time_columns(headings: Sequence[str], times: Floats, scale: TimeScale) -> Ints:
@@ -169,10 +175,11 @@ def _keep_rows(sheet: Sheet, layout: Layout, body: _Body, log: Log) -> Bools:
     def explain_time(row: int) -> str:
         return f"column {quoted(body.scale.name)}: {explain_bad_time(time_cell(row), body.scale)}"
 
+    unread = np.isnan(body.times)
     keys = RowKeys(
         subject=subject,
         condition=body.labels[layout.condition],
-        timeless=np.zeros(n_rows, dtype=bool) if wide else np.isnan(body.times)[body.time.codes],
+        timeless=unread[body.time.codes] if unread.any() else np.zeros(n_rows, dtype=bool),
         time_cell=time_cell,
         explain_time=explain_time,
         values=[

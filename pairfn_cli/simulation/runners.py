@@ -12,6 +12,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from pairfn_cli import __version__
+from pairfn_cli.cores import BLAS_THREAD_VARIABLES, usable_cores
 from pairfn_cli.errors import DataError, UsageError
 from pairfn_cli.settings import require
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:  # a worker must set its thread limits before numpy loads
 
 Runner = Callable[[Sequence["Task"]], Iterator[tuple["Task", "Counts"]]]
 
-_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _CONNECT_SECONDS = 10
 
 
@@ -29,8 +29,7 @@ def open_runner(jobs: int | None, scheduler: str | None) -> AbstractContextManag
     require(jobs is None or jobs >= 1, "--jobs must be 1 or more.")
     if scheduler is not None:
         return _cluster(scheduler)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _local(jobs or cores or 1)
+    return _local(jobs or usable_cores())
 
 
 def _run(task: "Task") -> "Counts":
@@ -89,7 +88,7 @@ def _start_worker() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.update(dict.fromkeys(BLAS_THREAD_VARIABLES, "1"))
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 

@@ -1,0 +1,1 @@
+"""Speed, memory and calibration. Run a module from the project's folder with python -m."""
