@@ -32,7 +32,7 @@ class TimeScale:
         micros = round(abs(time % DAY if self.kind == "clock" else time) * 1e6)
         seconds, fraction = divmod(micros, 1_000_000)
         text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        return "-" * (time < 0) + text + f".{fraction:06}".rstrip("0").rstrip(".")
+        return ("-" if time < 0 else "") + text + f".{fraction:06}".rstrip("0").rstrip(".")
 
     def span_label(self, length: float) -> str:
         unit = self.unit if self.kind == "number" else "s"

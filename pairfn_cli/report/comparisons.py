@@ -22,7 +22,7 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
     first, effect = tests[0], tests[0].effect
     size = f"{size_text(effect.estimate)} ({phrases.level(effect)}: {phrases.interval(effect)})"
     facts = [
-        ("Contrast", f"{phrases.contrast(first)} (treatment - control)"),
+        phrases.contrast_fact(first),
         ("Question", phrases.question(first)),
         ("Data", phrases.data_used(first)),
         ("Smoothing", phrases.smoothing_used(first.smoothing)),

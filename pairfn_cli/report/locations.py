@@ -18,7 +18,7 @@ def describe_locations(results: Sequence[Location], screen: Screen) -> Document:
 def _single(result: Location, screen: Screen) -> Document:
     flips = f"{'all ' * (result.p_method == 'exact')}{counted(result.flips, 'sign flip')}"
     facts = [
-        ("Contrast", f"{phrases.contrast(result)} (treatment - control)"),
+        phrases.contrast_fact(result),
         ("Question", phrases.question(result)),
         ("Data", phrases.data_used(result)),
         ("Method", f"step-down max-t on the observed values, {flips}"),

@@ -22,6 +22,11 @@ def contrast(about: Analysis) -> str:
     return f"{about.treatment} - {about.control}"
 
 
+def contrast_fact(about: Analysis) -> tuple[str, str]:
+    roles = "treatment - control"
+    return "Contrast", roles if contrast(about) == roles else f"{contrast(about)} ({roles})"
+
+
 def title(about: Analysis) -> str:
     return f"{describe_analysis(about.file, about.outcome, about.group)}: {contrast(about)}"
 

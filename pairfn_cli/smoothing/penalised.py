@@ -34,8 +34,9 @@ class Spectrum:
     @classmethod
     def from_penalty(cls, gram: Floats, penalty: Floats, unpenalised: int) -> "Spectrum":
         """For a design that gaps may have left singular: what the data cannot see is dropped."""
-        stiffness = np.diag(penalty)
-        balance = (np.trace(gram) / len(gram) or 1.0) / np.median(stiffness[stiffness > 0])
+        # Balancing at a middling roughness leaves both ends of the spectrum clear of round-off.
+        softness = ratio(np.diag(gram), np.diag(penalty))
+        balance = np.median(softness[softness > 0]) if (softness > 0).any() else 1.0
         both = gram + balance * penalty
         both += np.diag(_NEGLIGIBLE * np.abs(np.diag(both)))
         whitening = np.linalg.inv(np.linalg.cholesky(both)).T
