@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from pairfn_cli import locate, plot
+from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions, save
+
+
+@pytest.mark.parametrize(
+    ("kind", "mark"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_each_format_gives_the_same_bytes_twice(pairfn, tmp_path, kind, mark):
+    data = save(tmp_path, long_frame(curves()))
+    paths = [tmp_path / f"{name}.{kind}" for name in "ab"]
+    assert [pairfn("plot", data, "-o", path).status for path in paths] == [0, 0]
+    assert paths[0].read_bytes().startswith(mark)
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+
+
+def test_the_panels_show_the_data():
+    values = curves(n=10, shift=np.repeat([0, 4], 7))
+    frame = long_frame(values)
+    both, pairs, mean = plot(frame, curves="observed").axes
+    assert np.array([line.get_ydata() for line in both.lines]) == pytest.approx(values.mean(axis=1))
+    drawn = np.array(pairs.collections[0].get_segments())[:, :, 1]
+    assert drawn == pytest.approx(values[1] - values[0])
+    assert len(mean.patches) == len(locate(frame)[0].regions) == 1
+    assert plot(frame).axes[1].lines[0].get_ydata() != pytest.approx(drawn.mean(axis=0))
+
+
+def test_one_row_for_each_outcome_with_its_test():
+    figure = plot(OUTCOMES, value=["hr", "sdnn"], flips=99)
+    assert [axes.get_ylabel() for axes in figure.axes[::3]] == ["hr", "sdnn"]
+    assert all(mentions(row.get_suptitle(), "sdrt p = ", "adjusted") for row in figure.subfigs)
+
+
+def test_many_pairs_are_thinned_and_the_title_says_so():
+    pairs = plot(long_frame(curves(n=400)), flips=99).axes[1]
+    assert len(pairs.collections[0].get_segments()) == 100
+    assert "100 of 400 pairs" in pairs.get_title("left")
+
+
+def test_labels_stay_text(tmp_path):
+    frame = long_frame(curves(), conditions=("_a", r"$\frac{$"))
+    plot(frame, tmp_path / "figure.svg", xlabel="$5 to $9")
+    assert mentions((tmp_path / "figure.svg").read_text(), "_a (mean)", r"$\frac{$", "$5 to $9")
+
+
+def test_clock_times_label_the_axis():
+    times = [f"{(22 + hour) % 24:02}:00" for hour in range(6)]
+    axes = plot(long_frame(curves(n_times=6), times)).axes[0]
+    assert [label.get_text() for label in axes.get_xticklabels()] == times
+
+
+def test_an_unknown_format_is_refused_first(pairfn, tmp_path):
+    call = pairfn("plot", FLIGHT, "-o", tmp_path / "figure.bmp")
+    assert (call.status, list(tmp_path.iterdir())) == (2, [])
+    assert ".svg" in call.err
