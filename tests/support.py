@@ -1,6 +1,7 @@
 """Simulated data and small conveniences for the tests."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -80,6 +81,16 @@ def execute(*arguments, **options):
     """The installed command, in a process of its own."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | options
     return subprocess.run([EXECUTABLE, *map(str, arguments)], **options)
+
+
+def start(*arguments, **options):
+    """The command, left running. It hears Ctrl-C even if the tests were started deaf to it."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        return subprocess.Popen([EXECUTABLE, *map(str, arguments)], **pipes, **options)
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def wait_until(condition, seconds=90):

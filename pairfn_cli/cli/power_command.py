@@ -86,7 +86,10 @@ def power(
         curve, wording = source.mean_difference, "the pilot's own mean difference curve"
     else:
         shape, size = assumed or ("none", 0.0)
-        curve, wording = effect_curve(shape, size, source.times), f"{shape}, of size {size:g}"
+        curve, wording = (
+            effect_curve(shape, size, source.times),
+            f"{shape} difference of size {size:g}",
+        )
     question = PowerQuestion(
         source, curve, assumed is None, sizes, target, reps, smoothing, inference
     )

@@ -52,7 +52,7 @@ def split_window(window: str) -> tuple[str, str]:
 
 
 def check_width(text: str) -> None:
-    if (_number(text) or _seconds(text) or 0) <= 0:
+    if (_number(text) or _seconds(text) or 0) < 1e-150:
         raise UsageError(f"--bin takes a width above 0, such as 5 or 30s; not {quoted(text)}.")
 
 

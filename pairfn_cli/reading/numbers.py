@@ -24,6 +24,7 @@ _MISSING = (
 )
 _SPACERS = " \u00a0\u202f\u2009'’"
 _OTHER_MARK = {".": ",", ",": "."}
+_LARGEST = 1e150  # sums and products of anything smaller stay finite
 _SAMPLED_CELLS = 2_000
 _BLOCK_CELLS = 1 << 17
 
@@ -35,6 +36,10 @@ def _pattern(mark: str) -> str:
 
 
 _PATTERNS = {mark: _pattern(mark) for mark in _OTHER_MARK}
+
+
+def is_bad(numbers: Floats) -> Bools:
+    return (numbers > _LARGEST) | (numbers < -_LARGEST)
 
 
 def looks_numeric(cell: str) -> bool:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools, Floats, Ints
+from pairfn_cli.arrays import Floats, Ints
 from pairfn_cli.errors import DataError
 from pairfn_cli.reading.labels import Labels, Rows
+from pairfn_cli.reading.numbers import is_bad
 from pairfn_cli.timescale import TimeScale
-
-_LARGEST_VALUE = 1e150  # sums and squares of anything smaller stay finite
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,6 @@ class Observations:
 
     def row_number(self, position: int) -> int:
         return self.first_row + position % self.n_rows
-
-
-def is_bad(values: Floats) -> Bools:
-    return (values > _LARGEST_VALUE) | (values < -_LARGEST_VALUE)
 
 
 def position_of(rows: Rows, within: int | np.integer) -> int:

@@ -14,8 +14,8 @@ from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells
 from pairfn_cli.reading.columns import Layout, resolve_layout
 from pairfn_cli.reading.formats import Input, open_sheet
 from pairfn_cli.reading.labels import Labels, read_labels
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, looks_numeric
-from pairfn_cli.reading.observations import Observations, Outcome, is_bad
+from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad, looks_numeric
+from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.stray_rows import RowKeys, check_short_rows, find_measurements
 from pairfn_cli.reading.times import explain_bad_time, looks_like_time, read_times

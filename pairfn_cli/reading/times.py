@@ -11,7 +11,7 @@ from pairfn_cli.arrays import Floats
 from pairfn_cli.errors import DataError
 from pairfn_cli.notices import quoted
 from pairfn_cli.reading.cells import Cells, to_texts
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, looks_numeric
+from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad, looks_numeric
 from pairfn_cli.timescale import DAY, TimeScale
 
 UNIT_SECONDS = {
@@ -40,6 +40,7 @@ Reading = tuple[Floats, TimeScale]
 def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
     """Each distinct cell as a number, by the one form that fits most; NaN where it does not."""
     plain = numbers.read(cells)
+    plain[is_bad(plain)] = np.inf
     readings = [(plain, TimeScale(name=name))]
     if np.isinf(plain).any():
         texts = [text.strip() for text in to_texts(cells)]

@@ -56,7 +56,7 @@ def _heading(name: str, picture: Picture, adjusted: bool) -> str:
         for test in picture.comparisons
     )
     summary = (
-        f"{subject}. {first.n_pairs:,} pairs; effect {size_text(effect.estimate)} "
+        f"{subject}; {first.n_pairs:,} pairs; effect {size_text(effect.estimate)} "
         f"({phrases.level(effect)}: {phrases.interval(effect)})"
     )
     smoothing = phrases.smoothing_used(first.smoothing, brief=True)
@@ -91,7 +91,7 @@ def _draw_row(
     both.set_ylabel(label_text(quantity, 36))
     for axes in (pairs, mean):
         axes.axhline(0, color="black", lw=0.6, zorder=1)
-        axes.set_ylabel(label_text(f"Difference in {quantity}", 36))
+        axes.set_ylabel(label_text(f"{quantity}, difference", 36))
     for axes in (both, pairs, mean):
         _label_time_axis(axes, curves.times, curves.scale, xlabel)
 

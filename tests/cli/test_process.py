@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from pairfn_cli import __version__, compare
-from tests.support import EXECUTABLE, FLIGHT, SAMPLES, execute, mentions, wait_until
+from tests.support import EXECUTABLE, FLIGHT, SAMPLES, execute, mentions, start, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's devices and /proc")
 
@@ -102,8 +102,7 @@ def test_a_full_disk_on_standard_output():
 
 
 def test_ctrl_c_is_clean(tmp_path):
-    command = [EXECUTABLE, "test", "-", "-o", tmp_path / "out.json"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with start("test", "-", "-o", tmp_path / "out.json") as process:
         process.stdin.write(b"x" * 1_000_000)  # returns only once the command is reading
         process.stdin.flush()
         process.send_signal(signal.SIGINT)

@@ -48,6 +48,7 @@ def test_a_whole_day_starts_where_the_rows_do():
     [
         (["01/02/2024", "01/03/2024", "02/03/2024", "03/03/2024"], "day first or month first"),
         (["2024-03-01T08:00Z", *(f"2024-03-01T09:0{i}" for i in range(3))], "time zone"),
+        ([1, 2, 3, 1e300], "too large"),
         (["1", "2", "3", "08:30"], "'08:30' is not written like"),
     ],
 )

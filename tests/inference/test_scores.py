@@ -27,7 +27,7 @@ def test_ranks_of_a_grid_large_enough_for_threads():
     values = (10 * curves(n=1100, n_times=1000)).round()
     differences = values[1] - values[0]
     ranks = ranks_at_each_time(observed_differences(values[None], np.arange(1000.0)))
-    assert (ranks[0].T == np.sign(differences) * stats.rankdata(abs(differences), axis=0)).all()
+    assert (np.sign(differences) * stats.rankdata(abs(differences), axis=0) == ranks[0].T).all()
 
 
 @given(st.integers(0, 999), st.sampled_from([0, 0.25]))

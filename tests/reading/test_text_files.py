@@ -1,4 +1,4 @@
-"""However a text file was saved, it gives the clean file's curves, or a message that says why not."""
+"""However a text file was saved, it gives the clean file's curves or a clear refusal."""
 
 import bz2
 import csv

@@ -13,7 +13,7 @@ import pytest
 
 from pairfn_cli.simulation import runners
 from pairfn_cli.simulation.tasks import Task
-from tests.support import EXECUTABLE, FLIGHT, execute, mentions, wait_until
+from tests.support import FLIGHT, execute, mentions, start, wait_until
 
 SMALL = ("study", "--n=8,10", "--times=12", "--shape=linear", "--reps=600", "--json")
 LONG = ("study", "--n=12", "--times=30", "--shape=linear", "--reps=12000", "--json")
@@ -36,12 +36,7 @@ def finished_tasks(resume):
 
 def start_and_let_it_work(resume, *options):
     before = finished_tasks(resume)
-    process = subprocess.Popen(
-        [EXECUTABLE, *LONG, "--resume", resume, *options],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-    )
+    process = start(*LONG, "--resume", resume, *options, start_new_session=True)
     wait_until(lambda: finished_tasks(resume) > max(before, 1) or process.poll() is not None)
     return process
 

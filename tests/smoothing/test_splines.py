@@ -24,7 +24,7 @@ def test_natural_splines_against_scipy():
     bending, _ = integrate.quad_vec(
         lambda s: np.outer(cardinal(s, 2), cardinal(s, 2)), 0, 1, points=KNOTS[1:-1]
     )
-    assert spline.evaluate(np.eye(len(KNOTS))).T == pytest.approx(basis)
+    assert pytest.approx(basis) == spline.evaluate(np.eye(len(KNOTS))).T
     assert spline.project(NOISY[None])[0] == pytest.approx(NOISY @ basis)
     assert spline.gram() == pytest.approx(basis.T @ basis)
     assert spline.penalty_root.T @ spline.penalty_root == pytest.approx(bending)
