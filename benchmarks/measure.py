@@ -7,9 +7,12 @@ import sys
 import time
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pairfn_cli
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PAIRFN = str(Path(sys.executable).with_name("pairfn"))
 _BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
@@ -44,6 +47,13 @@ def race(commands: dict[str, list[str]], rounds: int) -> dict[str, Cost]:
     for name, cost in costs.items():
         print(f"  {name}: {cost}")
     return costs
+
+
+def print_table(table: "pd.DataFrame") -> None:
+    """As Markdown, ready for the docs."""
+    for row in (table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)):
+        cells = (f"{cell:.4f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |")
 
 
 def check(

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs bench validate
+
+demo: .venv/.installed ## Try pairfn on the simulated sample
+	$(BIN)/pairfn test sample_data/flight.csv --method sdrt
+	$(BIN)/pairfn locate sample_data/flight.csv
+
+test: .venv/.installed-dev ## Run the tests
+	$(BIN)/pytest -q -n auto --maxprocesses 8
+
+lint: .venv/.installed-dev ## Check style and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: .venv/.installed ## Rebuild the command reference and the README's figure
+	$(BIN)/python docs/build_reference.py > docs/commands.md
+	$(BIN)/pairfn plot sample_data/flight.csv --xlabel "Time (min)" \
+		--ylabel "Simulated heart rate (bpm)" -o docs/images/flight.png
+
+bench: .venv/.installed-dev ## Measure speed and memory
+	for name in startup scale locate_speed study_speed; do \
+		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+validate: .venv/.installed-dev ## Measure error rates and power, and rerun the paper's study
+	$(BIN)/python -m benchmarks.calibration
+	$(BIN)/python -m benchmarks.paper_study
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@ .venv/.installed
