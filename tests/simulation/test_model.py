@@ -50,7 +50,7 @@ def test_simulate_is_seeded_and_writes_the_same_data_in_both_formats(pairfn, tmp
     call = ("simulate", "--n=20", "--times=50", "--missing=0.2")
     text = pairfn(*call).out
     assert text == pairfn(*call).out != pairfn(*call, "--seed=1").out
-    frame = pd.read_csv(io.StringIO(text))
+    frame = pd.read_csv(io.BytesIO(text.encode()), engine="pyarrow")
     assert (len(frame), frame.value.isna().mean()) == (2_000, pytest.approx(0.2, abs=0.03))
     pairfn(*call, "-o", tmp_path / "data.parquet")
     pd.testing.assert_frame_equal(

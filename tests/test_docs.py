@@ -1,0 +1,57 @@
+"""The docs' examples run as written, and their links and reference are current."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import EXECUTABLE, PROJECT, SAMPLES
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|make|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+RUNNERS = {"sh": ["bash", "-eo", "pipefail"], "make": ["make", "-f"], "python": [sys.executable]}
+EXAMPLES = [
+    pytest.param(*block.groups(), id=f"{page.stem}-{number}")
+    for page in PAGES
+    for number, block in enumerate(BLOCK.finditer(page.read_text()), 1)
+]
+
+
+@pytest.mark.parametrize(("language", "code", "output"), EXAMPLES)
+def test_example(tmp_path, language, code, output):
+    if "jq " in code and not shutil.which("jq"):
+        pytest.skip("jq is not installed")
+    shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
+    (tmp_path / "example").write_text(code)
+    path = f"{Path(EXECUTABLE).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {"PATH": path, "HOME": str(Path.home()), "PYTHONUTF8": "1", "COLUMNS": "80"}
+    process = subprocess.run(
+        [*RUNNERS[language], "example"], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert process.returncode == 0, process.stderr.decode()
+    assert output in (None, process.stdout.decode())
+
+
+def test_the_command_reference_is_current():
+    built = subprocess.check_output([sys.executable, PROJECT / "docs" / "build_reference.py"])
+    assert built.decode() == (PROJECT / "docs" / "commands.md").read_text(), "run make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / (name or page.name)
+        assert target.exists()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+
+
+def test_every_warning_code_is_listed():
+    source = "".join(path.read_text() for path in (PROJECT / "pairfn_cli").rglob("*.py"))
+    raised = re.findall(r'(?:Notice|\.warn)\(\s*"([a-z-]+)",', source)
+    warnings = (PROJECT / "docs" / "output.md").read_text().partition("## Warnings")[2]
+    assert set(raised) == set(re.findall(r"^\| `([a-z-]+)`", warnings, re.M))
