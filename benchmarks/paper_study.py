@@ -36,7 +36,8 @@ def type_one_error() -> None:
 
 def ordering(preset: str) -> None:
     """Only where power is neither near alpha nor near 1 can one test differ from another."""
-    rates = study(preset, f"--plot=docs/images/{preset}.png")
+    rates = study(preset, f"--plot=docs/images/{preset}.svg")
+    print_table(rates.loc[[(rates["fst-int"] - rates["sdrt"]).idxmax()]])  # sdrt's worst point
     rates = rates[rates[list(PAPER_METHODS)].mean(axis=1).between(0.1, 0.9)]
     rows = []
     for (process, shape, n), points in rates.groupby(["process", "shape", "n"]):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import cycle
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
@@ -44,9 +45,10 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
             for rate in rates
             if rate.shape in (shape, "none")
         ]
-    varying = [name for name in _PANEL_SETTINGS if len({getattr(one, name) for one in rates}) > 1]
+    levels = {name: list(_group(rates, attrgetter(name))) for name in _PANEL_SETTINGS}
+    varying = [name for name in levels if len(levels[name]) > 1]
     panels = _group(
-        rates,
+        sorted(rates, key=lambda one: [levels[name].index(getattr(one, name)) for name in varying]),
         lambda rate: ", ".join(
             _PANEL_SETTINGS[name].format(getattr(rate, name)) for name in varying or ["shape"]
         ),
@@ -99,9 +101,8 @@ def draw_power(answer: PowerAnswer, target: float) -> Figure:
 def _draw_line(axes: Axes, points: Sequence[tuple[float, float]], method: str) -> Line2D:
     xs, ys = zip(*sorted(points), strict=True)
     size = 3.5 if len(points) < 10 else 1.8
-    return axes.plot(xs, ys, color=METHOD_COLOURS[method], marker=_MARKERS[method], ms=size, lw=1)[
-        0
-    ]
+    [line] = axes.plot(xs, ys, color=METHOD_COLOURS[method], marker=_MARKERS[method], ms=size, lw=1)
+    return line
 
 
 def _legend(figure: Figure, methods: Iterable[str], others: Sequence[Artist]) -> None:
