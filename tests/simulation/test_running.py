@@ -16,7 +16,7 @@ from pairfn_cli.simulation.tasks import Task
 from tests.support import FLIGHT, execute, mentions, start, wait_until
 
 SMALL = ("study", "--n=8,10", "--times=12", "--shape=linear", "--reps=600", "--json")
-LONG = ("study", "--n=12", "--times=30", "--shape=linear", "--reps=12000", "--json")
+LONG = ("study", "--n=12", "--times=30", "--shape=linear", "--reps=20000", "--json")
 VERSION_1 = Path(__file__).with_name("version1.resume")
 
 
