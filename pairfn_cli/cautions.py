@@ -32,7 +32,7 @@ def about_grid(asked: Smoother, n_times: int) -> Iterator[Notice]:
 
 def about_pairs(observed: Floats, usable: int, settings: InferenceSettings) -> Iterator[Notice]:
     """`usable` counts the pairs that carry a sign."""
-    if not (np.abs(observed) > 0).any():
+    if (observed == 0).any() and not (np.abs(observed) > 0).any():
         yield Notice(
             "no-difference",
             "No pair differs at any shared time. Check that one condition's values were not "

@@ -48,7 +48,7 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
     binned = points.moved(_medians(points.times, sharing, cluster)[cluster])
     how = "nearby times were merged"
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
-        width = float(np.median(steps))
+        width = _typical_step(points, steps)
         binned, how = (
             bin_evenly(points, width),
             f"they were put in bins of {scale.span_label(width)}",
@@ -60,6 +60,15 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
         "use --align start.",
     )
     return binned
+
+
+def _typical_step(points: Points, steps: Floats) -> float:
+    """The median step withstands gaps, and a curve's mean step jitter. Take what merges least."""
+    first, last = points.ends()
+    counts = np.bincount(points.curve)
+    mean_steps = (last - first)[counts > 1] / (counts[counts > 1] - 1)
+    widths = (float(np.median(steps)), float(np.median(mean_steps)))
+    return max(widths, key=lambda width: len(bin_evenly(points, width).value))
 
 
 def _medians(times: Floats, counts: Ints, cluster: Ints) -> Floats:

@@ -44,7 +44,7 @@ def is_bad(numbers: Floats) -> Bools:
 
 def looks_numeric(cell: str) -> bool:
     text = cell.strip().replace("−", "-")
-    return any(re.match(pattern, text) for pattern in _PATTERNS.values())
+    return any(re.match(pattern, text, re.ASCII) for pattern in _PATTERNS.values())
 
 
 def explain_bad_number(cell: str, may_be_missing: bool = True) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from pairfn_cli.arrays import Bools, Floats, Ints
+from pairfn_cli.arrays import Bools, Floats
 from pairfn_cli.cores import threaded_map
 from pairfn_cli.errors import DataError
 from pairfn_cli.notices import Log, listing, quoted, quoted_listing
@@ -14,11 +14,12 @@ from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells
 from pairfn_cli.reading.columns import Layout, resolve_layout
 from pairfn_cli.reading.formats import Input, open_sheet
 from pairfn_cli.reading.labels import Labels, read_labels
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad, looks_numeric
+from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.stray_rows import RowKeys, check_short_rows, find_measurements
-from pairfn_cli.reading.times import explain_bad_time, looks_like_time, read_times
+from pairfn_cli.reading.times import explain_bad_time, read_times
+from pairfn_cli.reading.wide_header import refuse_lost_headings, time_columns
 from pairfn_cli.settings import InputSettings
 from pairfn_cli.timescale import TimeScale
 
@@ -105,7 +106,8 @@ def _read_wide(sheet: Sheet, layout: Layout, numbers: NumberReader, outcome: str
     neighbours = [sheet.stacked(free[-50:])] if free else []
     heading_reader = replace(numbers, missing=(), neighbours=neighbours)
     times, scale = read_times("time", text_cells(headings), heading_reader)
-    timed = _time_columns(headings, times, scale)
+    timed = time_columns(headings, times, scale)
+    refuse_lost_headings(sheet, free, heading_reader)
 
     indices = [free[position] for position in timed]
     names = [headings[position] for position in timed]
@@ -120,27 +122,6 @@ def _read_wide(sheet: Sheet, layout: Layout, numbers: NumberReader, outcome: str
 def _name_labels(sheet: Sheet, indices: Sequence[int], coded: Iterable[Coded]) -> dict[int, Labels]:
     columns = zip(indices, coded, strict=True)
     return {index: read_labels(sheet.names[index], column) for index, column in columns}
-
-
-def _time_columns(headings: Sequence[str], times: Floats, scale: TimeScale) -> Ints:
-    """A heading that is nearly a time is a slip, and passing over it would drop data."""
-    timed = np.flatnonzero(~np.isnan(times))
-    if not len(timed):
-        raise DataError(
-            f"--wide takes the column names for times, but they are {quoted_listing(headings)}. "
-            "If the file has one row for each measurement, drop --wide."
-        )
-    others = [place for place, heading in enumerate(headings) if heading and np.isnan(times[place])]
-    timelike = [position for position in others if looks_like_time(headings[position])]
-    for position in others:
-        heading = headings[position]
-        if (
-            timed[0] < position < timed[-1]
-            or looks_numeric(heading)
-            or (position in timelike and (len(timelike) > 2 or heading[0].isdigit()))
-        ):
-            raise DataError(f"in the header, {explain_bad_time(heading, scale)}")
-    return timed
 
 
 def _outcome(

@@ -33,6 +33,11 @@ _AMOUNT = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
 _ISO_DURATION = re.compile(rf"p((?:{_NUMBER}[wd])*)(?:t((?:{_NUMBER}[hms])+))?")
 _AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{_NUMBER})\s*([^\W\d_]*|%)")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
+_NAMED_MONTH = re.compile(
+    rf"(?:(\d\d?)[ -]?)?({_MONTHS.replace(' ', '|')})[a-z]*[ -]?(?:(\d\d?), )?(\d{{4}})"
+    r"(?:(?::|,? )(.+))?"
+)
 
 Reading = tuple[Floats, TimeScale]
 
@@ -177,6 +182,9 @@ def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
 
 
 def _parse_local_date(text: str, day_first: bool) -> datetime | None:
+    if named := _NAMED_MONTH.fullmatch(text.lower()):  # 1 Mar 2024, 01MAR2024, March 1, 2024
+        month_number, clock = _MONTHS.split().index(named[2]) + 1, named[5] or "0:00"
+        text = f"{named[4]}/{month_number}/{named[1] or named[3]} {clock}"
     if not (match := _LOCAL_DATE.fullmatch(text)):
         return None
     first, mark, second, third, clock = match.groups()

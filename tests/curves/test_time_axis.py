@@ -24,6 +24,7 @@ def start_of_each_curve(frame):
         ["0 days 23:00:00", "0 days 23:30:00", "1 days 00:00:00", "1 days 00:30:00"],
         ["2024-02-29T23:00", "2024-02-29T23:30", "2024-03-01 00:00:00", "2024-03-01T00:30"],
         [f"2024-03-31T{at}" for at in ("01:00+01:00", "01:30+01:00", "03:00+02:00", "01:30Z")],
+        ["29FEB2024:23:00:00", "29-Feb-2024 23:30", "1 Mar 2024", "March 1, 2024 12:30 AM"],
         ["13/03/2024 08:00", "13/03/2024 08:30", "13/03/2024 09:00", "13/03/2024 09:30"],
     ],
     ids=lambda times: times[1],
@@ -88,6 +89,20 @@ def test_jittered_times_are_binned_blind_to_the_condition():
     assert (codes(case), case.curves.values.tolist()) == (["times-binned"], values.tolist())
     assert case.curves.times == pytest.approx(np.arange(14) * 10, abs=1)
     assert swapped.curves.times.tolist() == case.curves.times.tolist()
+
+
+def test_jitter_of_most_of_a_step_still_finds_the_grid():
+    frame = long_frame(curves(n=12, n_times=30), np.arange(30) * 5.0)
+    frame["time"] += np.random.default_rng(0).uniform(-2, 2, len(frame))
+    about = read_case(frame).about
+    assert (about.n_times, about.missing_fraction < 0.03) == (30, True)
+
+
+def test_conditions_measured_at_alternate_times():
+    frame = long_frame(curves(n=12, shift=3))
+    frame["time"] += (frame.condition == "drug") / 2
+    found = codes(compare(frame)[0])
+    assert ("no-shared-times" in found, "no-difference" in found) == (True, False)
 
 
 def test_an_uneven_grid_with_gaps_is_not_binned():

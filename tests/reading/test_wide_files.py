@@ -38,6 +38,18 @@ def test_a_slip_in_a_heading_drops_no_column():
     assert "'2x'" in refusal(wide("0 1 2x 3 4"), wide=True)
 
 
+@pytest.mark.parametrize("heading", ["", "NA", "#REF!"])
+@pytest.mark.parametrize("time", "04")
+def test_numbers_whose_heading_is_lost_are_not_dropped(tmp_path, time, heading):
+    path = save(tmp_path, wide("0 1 2 3 4").rename(columns={time: heading}))
+    assert f"column {int(time) + 3} holds numbers" in refusal(path, wide=True)
+
+
+def test_row_numbers_and_empty_columns_need_no_heading(tmp_path):
+    path = save(tmp_path, wide("0 1 2 3 4").to_csv().replace("\n", ",\n"))
+    assert read_case(path, wide=True).curves.values.tolist() == VALUES.tolist()
+
+
 def test_a_bad_cell_is_placed(tmp_path):
     frame = wide("0 1 2 3 4").astype(str)
     frame.loc[2, "3"] = "BLQ"
