@@ -62,7 +62,7 @@ def count_roles(row: Sequence[str], settings: InputSettings) -> int:
 
 
 def resolve_layout(names: Sequence[str], settings: InputSettings, log: Log) -> Layout:
-    finder = _Finder(names, log)
+    finder = _Finder(names, settings.wide, log)
     given = {"subject": settings.subject, "condition": settings.condition, "time": settings.time}
     roles = {role: finder.claim(name, f"--{role}") for role, name in given.items() if name}
     values, unknown = ({}, {}) if settings.wide else finder.outcomes(settings.value)
@@ -83,8 +83,8 @@ def resolve_layout(names: Sequence[str], settings: InputSettings, log: Log) -> L
 
 
 class _Finder:
-    def __init__(self, names: Sequence[str], log: Log) -> None:
-        self.names, self.log = names, log
+    def __init__(self, names: Sequence[str], wide: bool, log: Log) -> None:
+        self.names, self.wide, self.log = names, wide, log
         self.keys = [column_key(name) for name in names]
         self.claimed: dict[int, str] = {}
 
@@ -153,10 +153,8 @@ class _Finder:
         return matches[0]
 
     def _missing(self, role: str, spare: Sequence[int]) -> DataError:
-        advice = f"Name it with --{role}."
-        if role in ("time", "value") and sum(map(looks_like_time, self.names[:200])) >= 2:
-            advice = f"If the column names are the times, add --wide; if not, give --{role}."
-        elif role == "value" and 1 < len(spare) <= 8:
+        advice = f"Name the column with --{role}."
+        if role == "value" and 1 < len(spare) <= 8:
             outcomes = shlex.quote(",".join(self.names[i] for i in spare))
             advice = f"Name one or more outcomes, as in --value {outcomes}"
         elif len(self.names) == 1:
@@ -170,4 +168,7 @@ class _Finder:
         return DataError(f"more than one column could be {what}: {places}. {advice}")
 
     def _available(self) -> str:
-        return f"The columns are {quoted_listing(filter(None, self.names), 20)}."
+        columns = f"The columns are {quoted_listing(filter(None, self.names), 20)}."
+        if not self.wide and sum(map(looks_like_time, self.names[:200])) >= 2:
+            return f"{columns} If some of these are times, add --wide."
+        return columns

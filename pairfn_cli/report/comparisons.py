@@ -111,24 +111,25 @@ def _statistic(test: Comparison) -> str:
 
 def _conclusion(tests: list[Comparison]) -> str:
     first = tests[0]
+    treatment, control = phrases.in_prose(first)
     rejecting = [test for test in tests if test.p_value <= test.alpha]
     if not rejecting:
         sought = {"two-sided": "differs from", "greater": "is higher than", "less": "is lower than"}
         return (
-            f"These data give no clear evidence that {first.treatment} {sought[first.alternative]} "
-            f"{first.control}; a difference is not ruled out."
+            f"These data give no clear evidence that {treatment} {sought[first.alternative]} "
+            f"{control}; a difference is not ruled out."
         )
     signs = {one.statistic > one.null_mean for one in rejecting if one.null_mean is not None}
     if len(signs) == 1:
-        finding = f"tends to be {'higher' if signs.pop() else 'lower'} than {first.control}"
+        finding = f"tends to be {'higher' if signs.pop() else 'lower'} than {control}"
     else:
-        finding = f"differs from {first.control} at some times"
+        finding = f"differs from {control} at some times"
     source = ""
     if others := [test.method for test in tests if test not in rejecting]:
         source = (
             f", from {', '.join(test.method for test in rejecting)} but not {', '.join(others)},"
         )
-    return f"There is evidence{source} that {first.treatment} {finding}."
+    return f"There is evidence{source} that {treatment} {finding}."
 
 
 def _small_print(tests: list[Comparison]) -> list[str]:

@@ -34,8 +34,9 @@ def _single(result: Location, screen: Screen) -> Document:
     ]
     rows = [[*_ends(region), *_measures(region)] for region in result.regions]
     if rows:
+        treatment, control = phrases.in_prose(result)
         conclusion = (
-            f"There is evidence that {result.treatment} differs from {result.control} in "
+            f"There is evidence that {treatment} differs from {control} in "
             f"{counted(len(rows), 'region')}, allowing for all the times tested; {_EDGES}."
         )
     else:

@@ -22,6 +22,15 @@ def contrast(about: Analysis) -> str:
     return f"{about.treatment} - {about.control}"
 
 
+def in_prose(about: Analysis) -> tuple[str, str]:
+    """The treatment and the control, as a sentence can use them: not '2 differs from 1'."""
+    treatment, control = (
+        name if any(map(str.isalpha, name)) else f"condition {name}"
+        for name in (about.treatment, about.control)
+    )
+    return treatment, control
+
+
 def contrast_fact(about: Analysis) -> tuple[str, str]:
     roles = "treatment - control"
     return "Contrast", roles if contrast(about) == roles else f"{contrast(about)} ({roles})"

@@ -30,7 +30,9 @@ def test_headings_are_times(tmp_path, headings, times):
 
 
 def test_the_flag_is_named_when_missing_and_when_mistaken():
-    assert "add --wide" in refusal(wide("0 1 2 3 4"))
+    for names in ({}, {"condition": "leg"}, {"subject": "who"}):
+        assert "add --wide" in refusal(wide("0 1 2 3 4").rename(columns=names))
+    assert "add --wide" in refusal(wide("0 1 2 3 4"), value="force")
     assert "drop --wide" in refusal(long_frame(VALUES), wide=True)
 
 

@@ -53,6 +53,12 @@ def test_the_table_says_what_a_reader_needs(pairfn):
     assert mentions(text, "flight - control", "34 pairs", "SC", "95% CI", "higher than", *numbers)
 
 
+@pytest.mark.parametrize("command", ["test", "locate"])
+def test_numbered_conditions_read_as_words(pairfn, tmp_path, command):
+    data = save(tmp_path, long_frame(curves(shift=5), conditions=(1, 2)))
+    assert "evidence that condition 2" in pairfn(command, data).out
+
+
 def test_a_large_p_is_not_taken_for_proof(pairfn):
     text = " ".join(pairfn("test", OUTCOMES, "--value=lf").out.split())
     assert mentions(text, "no clear evidence", "not ruled out")
