@@ -103,9 +103,10 @@ def smooth_case(case: Case, settings: SmoothSettings) -> tuple[Case, Fit | None]
 def compare_case(case: Case, fit: Fit | None, settings: InferenceSettings) -> list[Comparison]:
     values, times, n_pairs = case.curves.values[None], case.curves.times, case.about.n_pairs
     seeds = [settings.seed]
-    verdicts = run_tests(values, tested_differences(values, times, fit), settings, seeds)
+    # The fitted differences are freed before the observed ones are made, to save memory.
+    smoothed = fit and run_tests(values, tested_differences(values, times, fit), settings, seeds)
     observed = observed_differences(values, times)
-    unsmoothed = run_tests(values, observed, settings, seeds) if fit else None
+    unsmoothed = run_tests(values, observed, settings, seeds)
     differences = observed.values[0]
     estimate, low, high = hodges_lehmann(
         time_averaged_differences(values[0], times), settings.alpha
@@ -113,10 +114,10 @@ def compare_case(case: Case, fit: Fit | None, settings: InferenceSettings) -> li
     crossing, sketch = changes_sign(differences), _sketch(differences, case.curves)
 
     comparisons = []
-    for method, [verdict] in verdicts.items():
+    for method, [verdict] in (smoothed or unsmoothed).items():
         warnings = [*case.warnings]
         warnings += cautions.about_pairs(differences, n_pairs - verdict.n_zero, settings)
-        if unsmoothed:
+        if smoothed:
             warnings += cautions.about_smoothing(
                 method, verdict, unsmoothed[method][0], settings.alpha
             )
@@ -137,7 +138,7 @@ def compare_case(case: Case, fit: Fit | None, settings: InferenceSettings) -> li
                 p_value=verdict.p_value,
                 p_method=verdict.p_method,
                 p_adjusted=verdict.p_value,
-                p_unsmoothed=unsmoothed[method][0].p_value if unsmoothed else None,
+                p_unsmoothed=unsmoothed[method][0].p_value if smoothed else None,
                 alpha=settings.alpha,
                 adjust=settings.adjust,
                 effect=Effect(

@@ -1,5 +1,6 @@
 """Frozen results. Every output format, and the Python API, is a view of these."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, overload
@@ -193,7 +194,8 @@ def _flatten(record: Row) -> Iterator[Row]:
         yield row
         return
     row["global_p_value"], row["global_p_adjusted"] = row.pop("p_value"), row.pop("p_adjusted")
+    starts = [region["start"] for region in regions]
     for point in points:
-        spans = enumerate(regions, 1)
-        inside = (number for number, one in spans if one["start"] <= point["time"] <= one["end"])
-        yield row | point | {"region": next(inside, None)}
+        begun = bisect_right(starts, point["time"])
+        inside = begun > 0 and point["time"] <= regions[begun - 1]["end"]
+        yield row | point | {"region": begun if inside else None}

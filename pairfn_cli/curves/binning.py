@@ -48,11 +48,8 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
     binned = points.moved(_medians(points.times, sharing, cluster)[cluster])
     how = "nearby times were merged"
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
-        width = _typical_step(points, steps)
-        binned, how = (
-            bin_evenly(points, width),
-            f"they were put in bins of {scale.span_label(width)}",
-        )
+        binned, width = _bin_at_typical_step(points, steps)
+        how = f"they were put in bins of {scale.span_label(width)}"
     log.warn(
         "times-binned",
         f"The curves do not share their times, so {how}: {len(points.times):,} times became "
@@ -62,13 +59,14 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
     return binned
 
 
-def _typical_step(points: Points, steps: Floats) -> float:
+def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:
     """The median step withstands gaps, and a curve's mean step jitter. Take what merges least."""
     first, last = points.ends()
     counts = np.bincount(points.curve)
     mean_steps = (last - first)[counts > 1] / (counts[counts > 1] - 1)
     widths = (float(np.median(steps)), float(np.median(mean_steps)))
-    return max(widths, key=lambda width: len(bin_evenly(points, width).value))
+    candidates = ((bin_evenly(points, width), width) for width in widths)
+    return max(candidates, key=lambda candidate: len(candidate[0].value))
 
 
 def _medians(times: Floats, counts: Ints, cluster: Ints) -> Floats:

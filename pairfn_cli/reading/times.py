@@ -138,8 +138,9 @@ def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
     for position, match in enumerate(matches):
         if match and (match[1], match[3]) == (prefix, unit):
             times[position] = _number(match[2])
-    if (np.isnan(times) & ~np.isnan(_read_durations(name, texts)[0])).any():
-        return _read_durations(name, texts)  # the units are mixed
+    seconds, durations = _read_durations(name, texts)
+    if (np.isnan(times) & ~np.isnan(seconds)).any():
+        return seconds, durations  # the units are mixed
     if prefix and np.signbit(times[~np.isnan(times)]).all():
         times = -times  # in t-1, t-2, … the dash is a hyphen
     return times, TimeScale(name=name, unit=unit or None)

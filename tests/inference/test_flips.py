@@ -99,6 +99,11 @@ def test_a_region_ends_where_the_direction_turns():
     assert found == [(0, 6, "higher"), (7, 13, "lower")]
 
 
+def test_each_time_carries_the_number_of_its_region():
+    frame = long_frame(curves(n=12, n_times=7, shift=np.array([0, 9, 9, -9, 0, 9, 0])))
+    assert locate(frame).to_frame().region.fillna(0).tolist() == [0, 1, 1, 2, 0, 3, 0]
+
+
 def test_flips_by_times_is_never_held_whole():
     differences = np.random.default_rng(0).normal(size=(20, 2_000))
     tracemalloc.start()
