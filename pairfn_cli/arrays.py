@@ -27,9 +27,8 @@ def mark(codes: Ints, size: int) -> Bools:
     for block in blocks(len(codes), _CACHED_CODES):
         part = codes[block]
         opens = np.append(True, part[1:] != part[:-1])
-        seen[part[opens] if np.count_nonzero(opens) < len(part) / 8 else part.astype(np.intp)] = (
-            True
-        )
+        in_runs = np.count_nonzero(opens) < len(part) / 8
+        seen[part[opens] if in_runs else part.astype(np.intp)] = True
         if size <= _CACHED_CODES and seen.all():
             break
     return seen

@@ -164,6 +164,10 @@ class Results(Sequence[Result], Generic[Result]):
         return pd.DataFrame(flat_rows(self.results))
 
 
+def contrast(about: Analysis) -> str:
+    return f"{about.treatment} - {about.control}"
+
+
 def plain(item: Any) -> Any:
     """Results as the dicts and lists of JSON."""
     if item is None or isinstance(item, str | float | int):

@@ -2,7 +2,7 @@
 
 import codecs
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar, cast, get_args
 
@@ -44,9 +44,15 @@ def choose(flag: str, given: str, choices: Sequence[Choice]) -> Choice:
     return choices[choices.index(given)]
 
 
-def split_commas(entries: Iterable[str]) -> list[str]:
-    """The items of an option that both repeats and takes comma lists."""
-    return [item.strip() for entry in entries for item in entry.split(",")]
+def split_commas(
+    entries: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
+) -> list[str]:
+    """The items of an option that repeats and takes comma lists. A whole name keeps its commas."""
+    return [
+        item.strip()
+        for entry in entries
+        for item in ([entry] if is_whole(entry) else entry.split(","))
+    ]
 
 
 def expand_methods(names: Iterable[str], alternative: str) -> tuple[Method, ...]:

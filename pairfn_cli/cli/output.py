@@ -13,7 +13,7 @@ from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
 from pairfn_cli.notices import Notice, describe_analysis
 from pairfn_cli.report.destination import format_of, write_output
 from pairfn_cli.report.machine import csv_chunks, json_bytes
-from pairfn_cli.results import Analysis, Results, flat_rows
+from pairfn_cli.results import Analysis, Results, contrast, flat_rows
 from pairfn_cli.settings import require
 
 if TYPE_CHECKING:
@@ -114,8 +114,7 @@ class Output:
 def _place(about: Analysis | None) -> str:
     if about is None:
         return ""
-    contrast = f"{about.treatment} - {about.control}"
-    return f"{describe_analysis(about.file, about.outcome, about.group, contrast)}: "
+    return f"{describe_analysis(about.file, about.outcome, about.group, contrast(about))}: "
 
 
 def _output(

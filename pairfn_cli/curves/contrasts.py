@@ -9,7 +9,7 @@ from pairfn_cli.errors import DataError
 from pairfn_cli.notices import quoted, quoted_listing
 from pairfn_cli.reading.labels import Labels, Rows, fold
 from pairfn_cli.reading.observations import Observations
-from pairfn_cli.settings import InputSettings
+from pairfn_cli.settings import InputSettings, split_commas
 
 _CONTROL_NAMES = {"control", "placebo", "sham", "baseline", "pre", "before"}
 
@@ -22,7 +22,7 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
     rows = np.arange(len(table.time_codes))[table.kept]
     group = np.zeros(len(rows), dtype=np.int64)
     for labels in table.groups:
-        group = np.unique(group * len(labels.names) + labels.codes[rows], return_inverse=True)[1]
+        group = labels.subdivide(group, rows)
     order = np.argsort(group, kind="stable")
     for run in runs(group[order]):
         members = rows[order[run]]
@@ -41,7 +41,8 @@ def choose_contrasts(
             f"column {column} holds only one condition, {names}, and a paired test needs two. "
             "Check --condition, and any --where or --by."
         )
-    wanted = _split_levels(settings.treatment, condition)
+    known = set(map(fold, condition.names))
+    wanted = split_commas(settings.treatment, is_whole=lambda entry: fold(entry) in known)
     treatments = list(dict.fromkeys(condition.find(name, levels, "--treatment") for name in wanted))
     others = [code for code in levels if code not in treatments]
     usual = [code for code in others if fold(condition.names[code]) in _CONTROL_NAMES]
@@ -59,13 +60,3 @@ def choose_contrasts(
             f"{quoted(condition.names[control])} cannot be both --control and --treatment."
         )
     return [(control, code) for code in treatments or levels if code != control]
-
-
-def _split_levels(entries: tuple[str, ...], labels: Labels) -> list[str]:
-    """A comma separates levels, unless it is part of one."""
-    known = set(map(fold, labels.names))
-    return [
-        name
-        for entry in entries
-        for name in ([entry] if fold(entry) in known else entry.split(","))
-    ]

@@ -50,9 +50,9 @@ class Points:
             return self
         return replace(self, slot=renumber(used)[self.slot], times=self.times[used])
 
-    def moved(self, new_times: Floats, magnitude: float = 0.0) -> "Points":
+    def moved(self, new_times: Floats) -> "Points":
         """With each slot at a new time. Times within round-off of each other become one."""
-        times, slots = distinct_times(new_times, magnitude)
+        times, slots = distinct_times(new_times)
         return replace(self, slot=slots[self.slot], times=times)
 
     def at(self, point_times: Floats, magnitude: float = 0.0) -> "Points":

@@ -67,20 +67,18 @@ def _recordings(points: Points, recording: Ints) -> Recordings:
 def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[list[Labels], Ints]:
     """The fewest columns that split the curves into whole recordings with no time repeated."""
 
-    def split(recording: Ints, labels: Labels) -> Ints:
-        combined = recording.astype(np.int64) * len(labels.names) + labels.codes[rows]
-        return np.unique(combined, return_inverse=True)[1]
-
     def repeats(recording: Ints) -> int:
         return replace(points, curve=recording).observed().count_repeats()
 
     # A row number or another outcome also tells rows apart, but it changes from time to time.
     n_curves = np.count_nonzero(mark(points.curve, points.n_curves))
     most = len(points.curve) / min(2, len(points.times))
-    candidates = [one for one in spare if n_curves < split(points.curve, one).max() + 1 <= most]
+    candidates = [
+        one for one in spare if n_curves < one.subdivide(points.curve, rows).max() + 1 <= most
+    ]
     recording, chosen = points.curve, list[Labels]()
     while candidates and (not chosen or repeats(recording)):
-        options = [split(recording, labels) for labels in candidates]
+        options = [labels.subdivide(recording, rows) for labels in candidates]
         best = min(range(len(options)), key=lambda i: (repeats(options[i]), options[i].max()))
         recording = options[best]
         chosen.append(candidates.pop(best))

@@ -15,7 +15,7 @@ _SYNONYMS = {
     "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "
     "patientid person animal animalid",
     "condition": "conditions cond treatment trt arm intervention group",
-    "time": "times t timepoint timepoints timestamp datetime elapsed elapsedtime timems times "
+    "time": "times t timepoint timepoints timestamp datetime elapsed elapsedtime timems "
     "timesec timemin timeh ms second seconds minute minutes hour hours day days week weeks frame",
     "value": "values val measurement response result",
 }
@@ -89,12 +89,7 @@ class _Finder:
         self.claimed: dict[int, str] = {}
 
     def split(self, entries: Sequence[str]) -> list[str]:
-        """A comma separates names, unless it is part of one."""
-        return [
-            name
-            for entry in entries
-            for name in ([entry] if entry in self.names else split_commas([entry]))
-        ]
+        return split_commas(entries, is_whole=lambda entry: entry in self.names)
 
     def find(self, name: str, flag: str) -> int:
         key = column_key(name)

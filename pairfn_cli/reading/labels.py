@@ -33,6 +33,11 @@ class Labels:
     def present(self, rows: Rows) -> list[int]:
         return [int(code) for code in np.flatnonzero(mark(self.codes[rows], len(self.names)))]
 
+    def subdivide(self, groups: Ints, rows: Rows) -> Ints:
+        """`groups`, one for each of `rows`, split further by these labels and numbered anew."""
+        combined = groups.astype(np.int64) * len(self.names) + self.codes[rows]
+        return np.unique(combined, return_inverse=True)[1]
+
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
         for code in among:
             if fold(self.names[code]) == fold(wanted):

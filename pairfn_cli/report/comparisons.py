@@ -19,14 +19,13 @@ def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Docum
 
 
 def _single(tests: list[Comparison], screen: Screen) -> Document:
-    first, effect = tests[0], tests[0].effect
-    size = f"{size_text(effect.estimate)} ({phrases.level(effect)}: {phrases.interval(effect)})"
+    first = tests[0]
     facts = [
         phrases.contrast_fact(first),
         ("Question", phrases.question(first)),
         ("Data", phrases.data_used(first)),
         ("Smoothing", phrases.smoothing_used(first.smoothing)),
-        ("Effect", f"{size}, averaged over time"),
+        ("Effect", f"{phrases.effect_with_interval(first.effect)}, averaged over time"),
         *phrases.sketch_facts(first._sketch, screen),
     ]
     columns = [Column("Test", numeric=False), Column("Statistic"), Column("Null mean"), Column("p")]

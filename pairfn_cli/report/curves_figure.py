@@ -14,9 +14,9 @@ from pairfn_cli.arrays import Floats, observed_mean
 from pairfn_cli.errors import DataError
 from pairfn_cli.report import phrases
 from pairfn_cli.report.figure_style import BLUE, GREY, ORANGE, VERMILION, journal_style, label_text
-from pairfn_cli.report.text import p_text, printable, size_text
+from pairfn_cli.report.text import p_text, printable
 from pairfn_cli.report.time_ticks import time_ticks
-from pairfn_cli.results import Location
+from pairfn_cli.results import Location, contrast
 from pairfn_cli.settings import Drawn
 from pairfn_cli.timescale import TimeScale
 
@@ -46,19 +46,18 @@ def draw_curves(
 
 
 def _heading(name: str, picture: Picture, adjusted: bool) -> str:
-    first, effect = picture.comparisons[0], picture.comparisons[0].effect
-    contrast = phrases.contrast(first)
-    subject = name if contrast in name else contrast if name == "value" else f"{name}: {contrast}"
+    first = picture.comparisons[0]
+    subject = name
+    if contrast(first) not in name:
+        subject = contrast(first) if name == "value" else f"{name}: {contrast(first)}"
     sides = "" if first.alternative == "two-sided" else f" (one-sided, {first.alternative})"
     tests = "; ".join(
         f"{test.method} p = {p_text(test.p_value)}"
         + f" (adjusted {p_text(test.p_adjusted)})" * (adjusted and test.adjust != "none")
         for test in picture.comparisons
     )
-    summary = (
-        f"{subject}; {first.n_pairs:,} pairs; effect {size_text(effect.estimate)} "
-        f"({phrases.level(effect)}: {phrases.interval(effect)})"
-    )
+    effect = phrases.effect_with_interval(first.effect)
+    summary = f"{subject}; {first.n_pairs:,} pairs; effect {effect}"
     smoothing = phrases.smoothing_used(first.smoothing, brief=True)
     return f"{label_text(summary, 140)}\n{label_text(f'{tests}{sides}; {smoothing}', 140)}"
 
@@ -164,13 +163,9 @@ def _label_time_axis(axes: Axes, times: Floats, scale: TimeScale, xlabel: str | 
 def _key(condition: str) -> str:
     """Two must fit side by side; the heading gives the names in full."""
     name = printable(condition)
-    return (
-        f"{name} (mean)"
-        if len(name) <= 13
-        else name
-        if len(name) <= 20
-        else f"{name[:9]}…{name[-9:]}"
-    )
+    if len(name) <= 13:
+        return f"{name} (mean)"
+    return name if len(name) <= 20 else f"{name[:9]}…{name[-9:]}"
 
 
 def _with_unit(name: str, unit: str | None) -> str:

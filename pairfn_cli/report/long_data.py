@@ -10,9 +10,8 @@ from pairfn_cli.arrays import Floats
 from pairfn_cli.batch import Case
 from pairfn_cli.curves.paired import PairedCurves
 from pairfn_cli.report.machine import csv_line, json_bytes
-from pairfn_cli.report.phrases import contrast
 from pairfn_cli.report.text import csv_cell
-from pairfn_cli.results import Results
+from pairfn_cli.results import Results, contrast
 
 _COLUMNS = ("subject", "condition", "time", "value")
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pairfn_cli.notices import counted, describe_analysis
 from pairfn_cli.report.document import Screen
 from pairfn_cli.report.text import size_text
-from pairfn_cli.results import Analysis, Comparison, Effect, Location, Sketch, Smoothing
+from pairfn_cli.results import Analysis, Comparison, Effect, Location, Sketch, Smoothing, contrast
 
 METHOD_NAMES = {
     "sdrt": "signed doubly ranked test",
@@ -16,10 +16,6 @@ METHOD_NAMES = {
 }
 NOT_PROOF = "which does not show that there is none"
 _ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
-
-
-def contrast(about: Analysis) -> str:
-    return f"{about.treatment} - {about.control}"
 
 
 def in_prose(about: Analysis) -> tuple[str, str]:
@@ -108,6 +104,10 @@ def interval(effect: Effect) -> str:
 
 def level(effect: Effect) -> str:
     return f"{effect.level * 100:g}% CI"
+
+
+def effect_with_interval(effect: Effect) -> str:
+    return f"{size_text(effect.estimate)} ({level(effect)}: {interval(effect)})"
 
 
 def sketch_line(sketch: Sketch, screen: Screen, width: int) -> str:

@@ -52,6 +52,14 @@ def test_each_treatment_is_tested_as_if_alone():
     )
 
 
+def test_a_comma_separates_names_unless_it_is_part_of_one():
+    frame = THREE_ARMS.replace("high", "a, b").rename(columns={"value": "x, y"}).assign(z=1)
+    results = compare(frame, value=["x, y", "z"], treatment=["A, b", "drug,drug"])
+    assert [(one.outcome, one.treatment) for one in results] == [
+        (outcome, level) for outcome in ("x, y", "z") for level in ("a, b", "drug")
+    ]
+
+
 def test_groups_and_outcomes_are_adjusted_within_each_method():
     frame = pd.concat(
         long_frame(curves(seed=site, shift=0.6)).assign(site=site) for site in (10, 9)
