@@ -1,0 +1,86 @@
+"""What a release printed or stored, later code must still give.
+
+Fields may be added, CSV columns appended and warnings added. Nothing else may change.
+"""
+
+import csv
+import io
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pairfn_cli.simulation.tasks import Task
+from tests.release.calls import CALLS, arguments
+from tests.support import PROJECT
+
+FIRST = Path(__file__).with_name("6f0beae")
+PINNED = [(FIRST, name) for name in CALLS]
+# Wording may improve, and the version moves on.
+FREE = {"message", "pairfn_version"}
+
+
+@pytest.fixture(autouse=True)
+def in_the_project(monkeypatch):
+    monkeypatch.chdir(PROJECT)
+
+
+def close_to(number):
+    """Round-off may differ between machines; a count of flips or rejections may not."""
+    return pytest.approx(number, rel=1e-7, abs=1e-12)
+
+
+def assert_holds(new, old, path="$"):
+    if path.endswith(".warnings"):
+        assert {one["code"] for one in new} >= {one["code"] for one in old}, path
+    elif isinstance(old, dict):
+        for key in old:
+            assert key in new, f"{path}.{key}"
+            if key not in FREE:
+                assert_holds(new[key], old[key], f"{path}.{key}")
+    elif isinstance(old, list):
+        assert len(new) == len(old), path
+        for position, pair in enumerate(zip(new, old, strict=True)):
+            assert_holds(*pair, f"{path}[{position}]")
+    else:
+        assert type(new) is type(old), path
+        assert new == (close_to(old) if isinstance(old, float) else old), path
+
+
+@pytest.mark.parametrize(("release", "name"), PINNED, ids=[name for _, name in PINNED])
+def test_json(pairfn, release, name):
+    old = json.loads((release / f"{name}.json").read_text())
+    call = pairfn(*arguments(name, "json"))
+    assert call.status == bool(old["errors"])
+    assert_holds(call.json, old)
+
+
+@pytest.mark.parametrize(("release", "name"), PINNED, ids=[name for _, name in PINNED])
+def test_csv(pairfn, release, name):
+    old = list(csv.reader(io.StringIO((release / f"{name}.csv").read_text())))
+    new = list(csv.reader(io.StringIO(pairfn(*arguments(name, "csv")).out)))
+    assert new[0][: len(old[0])] == old[0]
+    for new_row, old_row in zip(new[1:], old[1:], strict=True):
+        for column, ours, theirs in zip(old[0], new_row, old_row, strict=False):
+            if column == "warnings":
+                assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
+            elif ours != theirs:
+                assert float(ours) == close_to(float(theirs)), column
+
+
+def test_a_resume_file_of_power_opens_whole(pairfn, tmp_path, monkeypatch):
+    resume = shutil.copy(FIRST / "power.resume", tmp_path)
+    monkeypatch.setattr(Task, "run", lambda _: pytest.fail("finished work was run again"))
+    call = pairfn(*arguments("power", "json"), "--resume", resume)
+    assert_holds(call.json, json.loads((FIRST / "power.json").read_text()))
+
+
+def test_pickled_results_open_whole():
+    tested, located = pickle.loads((FIRST / "results.pickle").read_bytes())
+    old = json.loads((FIRST / "locate-night.json").read_text())["results"][0]
+    assert tested.to_frame().n_pairs.tolist() == [old["n_pairs"]]
+    assert located[0].warnings[0].code == "too-few-flips"
+    means = [point["mean_difference"] for point in located.to_dict()["results"][0]["points"]]
+    assert means == close_to([point["mean_difference"] for point in old["points"]])
