@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pairfn_cli.api import compare, locate, plot
-    from pairfn_cli.errors import DataError, PairfnError, UsageError
+    from pairfn_cli.common.errors import DataError, PairfnError, UsageError
     from pairfn_cli.results import Comparison, Location, Results
 
 __version__ = "0.1.0"
@@ -29,7 +29,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "errors" if name.endswith("Error") else "api" if name.islower() else "results"
+    home = "common.errors" if name.endswith("Error") else "api" if name.islower() else "results"
     return getattr(import_module(f"{__name__}.{home}"), name)
 
 

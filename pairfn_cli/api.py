@@ -7,11 +7,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack, get_args
 
-from pairfn_cli import analysis
-from pairfn_cli.errors import DataError
-from pairfn_cli.reading.formats import Input
-from pairfn_cli.results import Comparison, Location, Results
-from pairfn_cli.settings import (
+from pairfn_cli.analysis import pipeline
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.settings import (
     Adjustment,
     Alignment,
     Alternative,
@@ -24,6 +22,8 @@ from pairfn_cli.settings import (
     choose,
     expand_methods,
 )
+from pairfn_cli.reading.formats.detect import Input
+from pairfn_cli.results import Comparison, Location, Results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,13 +78,13 @@ def compare(data: Data, **options: Unpack[CompareOptions]) -> Results[Comparison
     ('flight', 34)
     """
     reading, smoothing, inference = _settings(options, CompareOptions)
-    return _checked(analysis.compare_all(_inputs(data), reading, smoothing, inference))
+    return _checked(pipeline.compare_all(_inputs(data), reading, smoothing, inference))
 
 
 def locate(data: Data, **options: Unpack[LocateOptions]) -> Results[Location]:
     """Where do the curves differ? `pairfn locate` on a path, a DataFrame or a list of them."""
     reading, _, inference = _settings(options, LocateOptions)
-    return _checked(analysis.locate_all(_inputs(data), reading, inference))
+    return _checked(pipeline.locate_all(_inputs(data), reading, inference))
 
 
 def plot(
@@ -97,16 +97,16 @@ def plot(
     **options: Unpack[CompareOptions],
 ) -> "Figure":
     """Draw the curves as `pairfn plot` does, save to `output` if given, and return the figure."""
-    from pairfn_cli.report.curves_figure import draw_curves
-    from pairfn_cli.report.destination import check_destination, figure_format
-    from pairfn_cli.report.figure_style import save_figure
+    from pairfn_cli.reporting.curves_figure import draw_curves
+    from pairfn_cli.reporting.destination import check_destination, figure_format
+    from pairfn_cli.reporting.figure_style import save_figure
 
     inputs, settings = _inputs(data), _settings(options, CompareOptions)
     choose("curves", curves, get_args(Drawn))
     if output is not None:
         figure_format(Path(output))
         check_destination(Path(output), [name for name in inputs if isinstance(name, str)])
-    pictures = analysis.picture_all(inputs, *settings)
+    pictures = pipeline.picture_all(inputs, *settings)
     if pictures.errors:
         raise DataError(_messages(pictures))
     figure = draw_curves(pictures.results, curves, xlabel, ylabel)

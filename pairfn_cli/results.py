@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, overload
 
 from pairfn_cli import __version__
-from pairfn_cli.notices import Notice
+from pairfn_cli.common.notices import Notice
 
 if TYPE_CHECKING:
     import pandas as pd

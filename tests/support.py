@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import DataError, compare
-from pairfn_cli.batch import run_batch
-from pairfn_cli.settings import InputSettings
+from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.common.settings import InputSettings
 
 PROJECT = Path(__file__).parents[1]
 SAMPLES = PROJECT / "sample_data"

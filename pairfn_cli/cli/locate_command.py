@@ -5,7 +5,7 @@ from dataclasses import replace
 from pairfn_cli.cli.options import Adjust, Files, Levels, Reading
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.report.destination import check_destination
+from pairfn_cli.reporting.destination import check_destination
 
 
 def locate(
@@ -21,8 +21,8 @@ def locate(
       pairfn locate flight.csv
       pairfn locate eeg.csv --wide --condition visibility --duplicates mean
     """
-    from pairfn_cli.analysis import locate_all
-    from pairfn_cli.report.locations import describe_locations
+    from pairfn_cli.analysis.pipeline import locate_all
+    from pairfn_cli.reporting.locations import describe_locations
 
     check_destination(out.path, files)
     with progress_bar("Locating", out.quiet) as progress:

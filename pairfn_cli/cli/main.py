@@ -4,8 +4,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from pairfn_cli.cores import BLAS_THREAD_VARIABLES
-from pairfn_cli.errors import DataError, UsageError
+from pairfn_cli.common.cores import BLAS_THREAD_VARIABLES
+from pairfn_cli.common.errors import DataError, UsageError
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 from pairfn_cli.cli.groups import Group
 from pairfn_cli.cli.options import Text, option
-from pairfn_cli.errors import UsageError
-from pairfn_cli.report.destination import check_destination, figure_format
-from pairfn_cli.settings import (
+from pairfn_cli.common.errors import UsageError
+from pairfn_cli.common.settings import (
     DEFAULT_RHO,
     DEFAULT_TIMES,
     Choice,
@@ -20,6 +19,7 @@ from pairfn_cli.settings import (
     require,
     split_commas,
 )
+from pairfn_cli.reporting.destination import check_destination, figure_format
 
 if TYPE_CHECKING:
     from pairfn_cli.simulation.engine import Execution

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from pairfn_cli.cli.groups import Group
-from pairfn_cli.settings import (
+from pairfn_cli.common.settings import (
     DEFAULT_ALPHA,
     DEFAULT_BASIS,
     DEFAULT_FLIPS,

@@ -10,14 +10,14 @@ import typer
 from pairfn_cli.cli.groups import Group
 from pairfn_cli.cli.options import option
 from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
-from pairfn_cli.notices import Notice, describe_analysis
-from pairfn_cli.report.destination import format_of, write_output
-from pairfn_cli.report.machine import csv_chunks, json_bytes
+from pairfn_cli.common.notices import Notice, describe_analysis
+from pairfn_cli.common.settings import require
+from pairfn_cli.reporting.destination import format_of, write_output
+from pairfn_cli.reporting.machine import csv_chunks, json_bytes
 from pairfn_cli.results import Analysis, Results, contrast, flat_rows
-from pairfn_cli.settings import require
 
 if TYPE_CHECKING:
-    from pairfn_cli.report.document import Document, Screen
+    from pairfn_cli.reporting.document import Document, Screen
 
 ReportFormat = Literal["table", "json", "csv", "markdown"]
 DataFormat = Literal["csv", "parquet", "json"]
@@ -74,7 +74,7 @@ class Output:
                 return [json_bytes(batch.to_dict() | dict(extras or {}))]
             if self.format == "csv":
                 return csv_chunks(flat_rows(batch.results))
-            from pairfn_cli.report.document import Screen, render_markdown, render_terminal
+            from pairfn_cli.reporting.document import Screen, render_markdown, render_terminal
 
             if self.format == "markdown":
                 return [render_markdown(describe(batch.results, Screen())).encode()]

@@ -7,8 +7,8 @@ from typing import Annotated
 from pairfn_cli.cli.options import Adjust, Files, Inference, Reading, Smoothing, Text, option
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.report.destination import check_destination, figure_format
-from pairfn_cli.settings import Drawn
+from pairfn_cli.common.settings import Drawn
+from pairfn_cli.reporting.destination import check_destination, figure_format
 
 
 def plot(
@@ -35,9 +35,9 @@ def plot(
     Example:
       pairfn plot flight.csv --xlabel Minutes -o flight.pdf
     """
-    from pairfn_cli.analysis import picture_all
-    from pairfn_cli.report.curves_figure import draw_curves
-    from pairfn_cli.report.figure_style import save_figure
+    from pairfn_cli.analysis.pipeline import picture_all
+    from pairfn_cli.reporting.curves_figure import draw_curves
+    from pairfn_cli.reporting.figure_style import save_figure
 
     out = Output(output, figure_format(output), strict, quiet)
     check_destination(output, files)

@@ -16,11 +16,11 @@ from pairfn_cli.cli.model_options import (
 from pairfn_cli.cli.options import Inference, Reading, Smoothing, Text, Texts, option
 from pairfn_cli.cli.output import Output, ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.settings import InputSettings, Shape, require
 from pairfn_cli.results import Results, plain
-from pairfn_cli.settings import InputSettings, Shape, require
 
 if TYPE_CHECKING:
-    from pairfn_cli.batch import Case
+    from pairfn_cli.analysis.batch import Case
 
 
 def power(
@@ -52,9 +52,9 @@ def power(
       pairfn power flight.csv --effect 2 --n 10,20,40
       pairfn power --shape linear --xi 0.6 --n 20,40
     """
-    from pairfn_cli import cautions
-    from pairfn_cli.report import phrases
-    from pairfn_cli.report.simulations import describe_power
+    from pairfn_cli.analysis import cautions
+    from pairfn_cli.reporting import phrases
+    from pairfn_cli.reporting.simulations import describe_power
     from pairfn_cli.simulation.model import Model, effect_curve
     from pairfn_cli.simulation.pilot import Pilot
     from pairfn_cli.simulation.power import PowerQuestion, answer_power
@@ -107,8 +107,8 @@ def power(
     document = describe_power(question, answer, variation, wording)
     out.report(Results(answer.estimates), [(about, warnings)], lambda *_: document, plain(extras))
     if plot is not None:
-        from pairfn_cli.report.figure_style import save_figure
-        from pairfn_cli.report.power_figure import draw_power
+        from pairfn_cli.reporting.figure_style import save_figure
+        from pairfn_cli.reporting.power_figure import draw_power
 
         save_figure(draw_power(answer, target), plot)
 
@@ -124,7 +124,7 @@ def _assumed_effect(effect: float | None, choice: ModelChoice) -> tuple[Shape, f
 
 
 def _read_pilot(pilot: str, reading: InputSettings, out: Output) -> "Case":
-    from pairfn_cli.batch import run_batch
+    from pairfn_cli.analysis.batch import run_batch
 
     batch = run_batch([pilot], reading, lambda case: [case])
     out.finish(batch, out.tell(batch, ()))

@@ -5,9 +5,9 @@ from typing import Annotated
 from pairfn_cli.cli.model_options import OneModel
 from pairfn_cli.cli.options import Seed, option
 from pairfn_cli.cli.output import DataOutput
-from pairfn_cli.report.destination import check_destination
+from pairfn_cli.common.settings import DEFAULT_N, DEFAULT_SEED, require
+from pairfn_cli.reporting.destination import check_destination
 from pairfn_cli.results import Results
-from pairfn_cli.settings import DEFAULT_N, DEFAULT_SEED, require
 
 
 def simulate(
@@ -23,11 +23,11 @@ def simulate(
     Example:
       pairfn simulate --n 30 --shape linear --xi 0.6 | pairfn test -
     """
+    from pairfn_cli.common.timescale import TimeScale
     from pairfn_cli.curves.paired import PairedCurves
-    from pairfn_cli.report.long_data import CurveSet, long_chunks
+    from pairfn_cli.reporting.long_data import CurveSet, long_chunks
     from pairfn_cli.simulation.model import effect_curve
     from pairfn_cli.simulation.tasks import random_stream
-    from pairfn_cli.timescale import TimeScale
 
     require(seed >= 0, "--seed must be 0 or more.")
     model = choice.model(n)

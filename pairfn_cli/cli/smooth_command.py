@@ -8,10 +8,10 @@ import typer
 from pairfn_cli.cli.options import Reading, Smoothing
 from pairfn_cli.cli.output import DataOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.report.destination import check_destination
+from pairfn_cli.reporting.destination import check_destination
 
 if TYPE_CHECKING:
-    from pairfn_cli.batch import Case
+    from pairfn_cli.analysis.batch import Case
 
 
 def smooth(
@@ -29,9 +29,9 @@ def smooth(
     Example:
       pairfn smooth flight.csv -o fitted.csv
     """
-    from pairfn_cli.analysis import smooth_case
-    from pairfn_cli.batch import run_batch
-    from pairfn_cli.report.long_data import curve_sets, long_chunks
+    from pairfn_cli.analysis.batch import run_batch
+    from pairfn_cli.analysis.pipeline import smooth_case
+    from pairfn_cli.reporting.long_data import curve_sets, long_chunks
 
     notes: list[str] = []
 

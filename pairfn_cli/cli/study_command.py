@@ -15,8 +15,7 @@ from pairfn_cli.cli.model_options import (
 from pairfn_cli.cli.options import Levels, Methods, Texts, Tuning, option
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.results import Results
-from pairfn_cli.settings import (
+from pairfn_cli.common.settings import (
     DEFAULT_N,
     PAPER_METHODS,
     Preset,
@@ -25,6 +24,7 @@ from pairfn_cli.settings import (
     Smoother,
     expand_methods,
 )
+from pairfn_cli.results import Results
 
 
 def study(
@@ -62,7 +62,7 @@ def study(
       pairfn study --n 15,30 --shape linear --xi 0.3,0.6 --method sdrt,fst-int
       pairfn study --preset table1 --resume table1.resume -o table1.csv
     """
-    from pairfn_cli.report.simulations import describe_study
+    from pairfn_cli.reporting.simulations import describe_study
     from pairfn_cli.simulation.study import PRESETS, Grid, run_study
 
     given: dict[str, Any] = {
@@ -87,7 +87,7 @@ def study(
         rates = run_study(grid, tuning, replace(levels, methods=methods), execution)
     out.report(Results(tuple(rates)), (), lambda rows, _: describe_study(rows))
     if plot is not None:
-        from pairfn_cli.report.figure_style import save_figure
-        from pairfn_cli.report.power_figure import draw_study
+        from pairfn_cli.reporting.figure_style import save_figure
+        from pairfn_cli.reporting.power_figure import draw_study
 
         save_figure(draw_study(rates), plot)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pairfn_cli.cli.options import Adjust, Files, Inference, Reading, Smoothing
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.report.destination import check_destination
+from pairfn_cli.reporting.destination import check_destination
 
 
 def test(
@@ -26,8 +26,8 @@ def test(
       pairfn test flight.csv --method sdrt
       pairfn test outcomes.csv --value hr,sdnn --method all -o results.json
     """
-    from pairfn_cli.analysis import compare_all
-    from pairfn_cli.report.comparisons import describe_comparisons
+    from pairfn_cli.analysis.pipeline import compare_all
+    from pairfn_cli.reporting.comparisons import describe_comparisons
 
     check_destination(out.path, files)
     with progress_bar("Testing", out.quiet) as progress:

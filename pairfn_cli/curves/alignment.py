@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.paired import check_grid_size
 from pairfn_cli.curves.points import Points, runs
-from pairfn_cli.timescale import TimeScale
 
 _PERCENT = np.arange(101.0)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints, mark
+from pairfn_cli.common.arrays import Floats, Ints, mark
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.points import Points, renumber
-from pairfn_cli.notices import Log
-from pairfn_cli.timescale import TimeScale
 
 _ROUND_OFF = 1e-6  # in bin widths or steps
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted, quoted_listing
+from pairfn_cli.common.settings import InputSettings, split_commas
 from pairfn_cli.curves.points import runs
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted, quoted_listing
 from pairfn_cli.reading.labels import Labels, Rows, fold
 from pairfn_cli.reading.observations import Observations
-from pairfn_cli.settings import InputSettings, split_commas
 
 _CONTROL_NAMES = {"control", "placebo", "sham", "baseline", "pre", "before"}
 

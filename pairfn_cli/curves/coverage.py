@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, observed_ends
+from pairfn_cli.common.arrays import Floats, observed_ends
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.paired import PairedCurves
 from pairfn_cli.curves.points import Points
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, quoted, quoted_listing
-from pairfn_cli.timescale import TimeScale
 
 _CLEAR_SHARE = 0.1
 _CLEAR_STANDARD_ERRORS = 2.5

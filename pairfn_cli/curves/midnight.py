@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.timescale import DAY
 from pairfn_cli.curves.points import Points, runs
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log
-from pairfn_cli.timescale import DAY
 
 
 def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
-from pairfn_cli.errors import DataError
-from pairfn_cli.timescale import TimeScale
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.timescale import TimeScale
 
 MAX_CELLS = 100_000_000
 MAX_TIMES = 2_000_000

@@ -4,7 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools, Floats, blocks, look_up, mark
+from pairfn_cli.common.arrays import Bools, Floats, blocks, look_up, mark
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.settings import InputSettings
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
@@ -13,12 +17,8 @@ from pairfn_cli.curves.paired import PairedCurves, check_grid_size
 from pairfn_cli.curves.points import Points, distinct_times, renumber
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.settings import InputSettings
-from pairfn_cli.timescale import TimeScale
 
 
 def pair_curves(

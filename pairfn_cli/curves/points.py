@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pairfn_cli.arrays import EPSILON, Bools, Floats, Ints, mark
+from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark
 
 
 @dataclass(frozen=True)

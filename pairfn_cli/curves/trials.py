@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pairfn_cli.arrays import Ints, mark
+from pairfn_cli.common.arrays import Ints, mark
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.settings import InputSettings
 from pairfn_cli.curves.points import Points
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted
 from pairfn_cli.reading.columns import column_key
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
-from pairfn_cli.settings import InputSettings
 
 _TRIAL_COLUMN = re.compile(r"(trial|rep|repeat|repetition|replicate)(id|no|nr|num|number)?")
 

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
-from pairfn_cli.arrays import EPSILON
+from pairfn_cli.common.arrays import EPSILON
+from pairfn_cli.common.errors import DataError, UsageError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.timescale import DAY, TimeScale
 from pairfn_cli.curves.points import Points
-from pairfn_cli.errors import DataError, UsageError
-from pairfn_cli.notices import quoted
 from pairfn_cli.reading.times import UNIT_SECONDS, parse_clock, parse_duration, parse_moment
-from pairfn_cli.timescale import DAY, TimeScale
 
 
 def apply_window(points: Points, window: str, scale: TimeScale) -> Points:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import EPSILON, Floats
+from pairfn_cli.common.arrays import EPSILON, Floats
 from pairfn_cli.smoothing.fpca import Fit
 
 # Allowances for arithmetic done before the file was saved, and for our own in smoothing.

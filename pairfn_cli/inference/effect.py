@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints, bridge_gaps, observed_ends, trapezoid_weights
+from pairfn_cli.common.arrays import Floats, Ints, bridge_gaps, observed_ends, trapezoid_weights
 from pairfn_cli.inference.nulls import signed_rank_critical
 
 _MAX_LISTED = 100_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints, blocks, ratio
+from pairfn_cli.common.arrays import Floats, Ints, blocks, ratio
+from pairfn_cli.common.settings import Alternative
 from pairfn_cli.inference.nulls import smallest_p
-from pairfn_cli.settings import Alternative
 
 # Flipped statistics this close, relative to their scale, are tied, and a tie counts as extreme.
 TIE = 1e-9

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.settings import Alternative, InferenceSettings, Method
 from pairfn_cli.inference import nulls, scores
 from pairfn_cli.inference.differences import Differences, observed_differences
 from pairfn_cli.inference.flips import Flips
 from pairfn_cli.inference.omnibus import omnibus_test
 from pairfn_cli.inference.ranks import ranks_at_each_time
-from pairfn_cli.settings import Alternative, InferenceSettings, Method
 
 
 class Verdict(NamedTuple):

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, blocks, observed_mean, ratio
+from pairfn_cli.common.arrays import Floats, blocks, observed_mean, ratio
+from pairfn_cli.common.settings import Alternative
 from pairfn_cli.inference.flips import TIE, Flips, canonical_order, unit_columns
-from pairfn_cli.settings import Alternative
 
 _BLOCK_TIMES = 32
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.inference.flips import TIE, Flips, canonical_order, unit_columns
 from pairfn_cli.inference.max_t import flipped_sums
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools, Floats, blocks
-from pairfn_cli.cores import threaded_map
+from pairfn_cli.common.arrays import Bools, Floats, blocks
+from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
 
 _BLOCK_CELLS = 1 << 18

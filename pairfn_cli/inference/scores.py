@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pairfn_cli.arrays import EPSILON, Floats, ratio, trapezoid_weights
+from pairfn_cli.common.arrays import EPSILON, Floats, ratio, trapezoid_weights
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.ranks import signed_ranks
 

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints, ratio
+from pairfn_cli.common.arrays import Floats, Ints, ratio
 from pairfn_cli.inference.flips import unit_columns
 
 _WINDOW_COUNTS = (1, 2, 4, 8, 16, 32, 64)

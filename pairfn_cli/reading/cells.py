@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
-from pairfn_cli.arrays import Bools, Ints
+from pairfn_cli.common.arrays import Bools, Ints
 
 Cells: TypeAlias = pa.ChunkedArray  # of text or float64, perhaps dictionary-encoded
 

@@ -6,10 +6,10 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.settings import InputSettings, split_commas
 from pairfn_cli.reading.times import looks_like_time
-from pairfn_cli.settings import InputSettings, split_commas
 
 _SYNONYMS = {
     "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "

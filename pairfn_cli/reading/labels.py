@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pairfn_cli.arrays import Ints, look_up, mark
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted, quoted_listing
+from pairfn_cli.common.arrays import Ints, look_up, mark
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pairfn_cli.arrays import Bools, Floats, blocks
-from pairfn_cli.cores import threaded_map
-from pairfn_cli.notices import quoted
+from pairfn_cli.common.arrays import Bools, Floats, blocks
+from pairfn_cli.common.cores import threaded_map
+from pairfn_cli.common.notices import quoted
 from pairfn_cli.reading.cells import Cells, from_numpy, text_array, to_mask, to_numpy
 
 _USUAL_MISSING = ("", "NA", "NaN", "null", ".")

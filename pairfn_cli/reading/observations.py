@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints
-from pairfn_cli.errors import DataError
+from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.numbers import is_bad
-from pairfn_cli.timescale import TimeScale
 
 
 @dataclass(frozen=True)

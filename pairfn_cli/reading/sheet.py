@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from pairfn_cli.arrays import Ints
-from pairfn_cli.errors import DataError
+from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.reading.cells import Cells, from_numpy, text_array
 from pairfn_cli.reading.numbers import looks_numeric
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools, Floats, Ints
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, counted, listing, quoted
+from pairfn_cli.common.arrays import Bools, Floats, Ints
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.reading.labels import Labels, fold
 
 _SUMMARY = re.compile(r"((grand|sub)-?)?(totals?|sum|mean|average|avg|median|overall):?")

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from pairfn_cli.arrays import Bools, Floats
-from pairfn_cli.cores import threaded_map
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, listing, quoted, quoted_listing
+from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.cores import threaded_map
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, listing, quoted, quoted_listing
+from pairfn_cli.common.settings import InputSettings
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells
 from pairfn_cli.reading.columns import Layout, resolve_layout
-from pairfn_cli.reading.formats import Input, open_sheet
+from pairfn_cli.reading.formats.detect import Input, open_sheet
 from pairfn_cli.reading.labels import Labels, read_labels
 from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 from pairfn_cli.reading.observations import Observations, Outcome
@@ -20,8 +22,6 @@ from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.stray_rows import RowKeys, check_short_rows, find_measurements
 from pairfn_cli.reading.times import explain_bad_time, read_times
 from pairfn_cli.reading.wide_header import refuse_lost_headings, time_columns
-from pairfn_cli.settings import InputSettings
-from pairfn_cli.timescale import TimeScale
 
 
 @dataclass(frozen=True)

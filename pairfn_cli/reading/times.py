@@ -7,12 +7,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.timescale import DAY, TimeScale
 from pairfn_cli.reading.cells import Cells, to_texts
 from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad, looks_numeric
-from pairfn_cli.timescale import DAY, TimeScale
 
 UNIT_SECONDS = {
     name: seconds

@@ -5,14 +5,14 @@ from itertools import compress
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted, quoted_listing
+from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted, quoted_listing
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.cells import text_cells
 from pairfn_cli.reading.numbers import NumberReader, looks_numeric
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import explain_bad_time, looks_like_time
-from pairfn_cli.timescale import TimeScale
 
 
 def time_columns(headings: Sequence[str], times: Floats, scale: TimeScale) -> Ints:

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from pairfn_cli.arrays import Ints
-from pairfn_cli.notices import Progress, ignore_progress
-from pairfn_cli.settings import require
+from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.notices import Progress, ignore_progress
+from pairfn_cli.common.settings import require
 from pairfn_cli.simulation.resume import Ledger, open_ledger
 from pairfn_cli.simulation.runners import Runner, open_runner
 from pairfn_cli.simulation.tasks import Experiment

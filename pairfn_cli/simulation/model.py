@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, blocks
+from pairfn_cli.common.arrays import Floats, blocks
+from pairfn_cli.common.settings import Process, Shape, require
 from pairfn_cli.curves.paired import MAX_CELLS, MAX_TIMES
-from pairfn_cli.settings import Process, Shape, require
 
 N_TERMS = 1_000
 NOISE_CORRELATION = 0.5

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, bridge_gaps, observed_mean
+from pairfn_cli.common.arrays import Floats, bridge_gaps, observed_mean
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, replace
 from hashlib import sha256
 from statistics import NormalDist
 
-from pairfn_cli.arrays import Floats
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.settings import InferenceSettings, Method, SmoothSettings, require
 from pairfn_cli.curves.paired import MAX_CELLS
 from pairfn_cli.inference.nulls import fewest_pairs
-from pairfn_cli.settings import InferenceSettings, Method, SmoothSettings, require
 from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot

@@ -12,9 +12,9 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 from pairfn_cli import __version__
-from pairfn_cli.cores import BLAS_THREAD_VARIABLES, usable_cores
-from pairfn_cli.errors import DataError, UsageError
-from pairfn_cli.settings import require
+from pairfn_cli.common.cores import BLAS_THREAD_VARIABLES, usable_cores
+from pairfn_cli.common.errors import DataError, UsageError
+from pairfn_cli.common.settings import require
 
 if TYPE_CHECKING:  # a worker must set its thread limits before numpy loads
     from pairfn_cli.simulation.tasks import Counts, Task

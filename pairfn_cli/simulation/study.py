@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from pairfn_cli.errors import DataError, UsageError
-from pairfn_cli.settings import (
+from pairfn_cli.common.errors import DataError, UsageError
+from pairfn_cli.common.settings import (
     DEFAULT_N,
     DEFAULT_RHO,
     DEFAULT_TIMES,

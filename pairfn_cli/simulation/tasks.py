@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from pairfn_cli.arrays import Floats, Ints, blocks
+from pairfn_cli.common.arrays import Floats, Ints, blocks
+from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
 from pairfn_cli.inference.differences import tested_differences
 from pairfn_cli.inference.hypothesis_tests import run_tests
-from pairfn_cli.settings import InferenceSettings, SmoothSettings
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.smoothing.fpca import smooth

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pairfn_cli.arrays import Bools, Floats, Ints, ratio
-from pairfn_cli.settings import SmoothSettings
+from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
+from pairfn_cli.common.settings import SmoothSettings
 
 
 @dataclass(frozen=True)

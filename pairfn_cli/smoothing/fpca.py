@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
-from pairfn_cli.errors import DataError
-from pairfn_cli.settings import Smoother, SmoothSettings
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.settings import Smoother, SmoothSettings
 from pairfn_cli.smoothing import face, sc
 from pairfn_cli.smoothing.components import Components
 

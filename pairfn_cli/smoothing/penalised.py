@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, ratio
+from pairfn_cli.common.arrays import Floats, ratio
 
 _LOG_STEP = 0.25
 _LOG_MARGIN = 10.0  # this far past either end of the spectrum, the fit has stopped changing

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints
 
 
 def even_bspline_basis(grid: Floats, intervals: int) -> Floats:

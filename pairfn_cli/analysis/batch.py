@@ -4,18 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, Notice, Progress, describe_analysis, ignore_progress
+from pairfn_cli.common.settings import InputSettings, require
 from pairfn_cli.curves.contrasts import choose_contrasts, split_groups
 from pairfn_cli.curves.paired import PairedCurves
 from pairfn_cli.curves.pairing import pair_curves
 from pairfn_cli.curves.window import check_width, split_window
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, Notice, Progress, describe_analysis, ignore_progress
-from pairfn_cli.reading.formats import Input
+from pairfn_cli.reading.formats.detect import Input
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results import Analysis, Failure, Results
-from pairfn_cli.settings import InputSettings, require
 
 Result = TypeVar("Result")
 

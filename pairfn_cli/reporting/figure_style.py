@@ -10,8 +10,8 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from pairfn_cli.report.destination import figure_format, write_output
-from pairfn_cli.report.text import printable
+from pairfn_cli.reporting.destination import figure_format, write_output
+from pairfn_cli.reporting.text import printable
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar, cast, get_args
 
-from pairfn_cli.errors import UsageError
+from pairfn_cli.common.errors import UsageError
 
 Method = Literal["sdrt", "fst-int", "fst-suff", "omnibus"]
 Alternative = Literal["two-sided", "greater", "less"]

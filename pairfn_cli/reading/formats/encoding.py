@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log
-from pairfn_cli.reading.source import Source
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.reading.formats.source import Source
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

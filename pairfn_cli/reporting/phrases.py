@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.notices import counted, describe_analysis
-from pairfn_cli.report.document import Screen
-from pairfn_cli.report.text import size_text
+from pairfn_cli.common.notices import counted, describe_analysis
+from pairfn_cli.reporting.document import Screen
+from pairfn_cli.reporting.text import size_text
 from pairfn_cli.results import Analysis, Comparison, Effect, Location, Sketch, Smoothing, contrast
 
 METHOD_NAMES = {

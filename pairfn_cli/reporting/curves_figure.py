@@ -9,16 +9,23 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from pairfn_cli.analysis import Picture
-from pairfn_cli.arrays import Floats, observed_mean
-from pairfn_cli.errors import DataError
-from pairfn_cli.report import phrases
-from pairfn_cli.report.figure_style import BLUE, GREY, ORANGE, VERMILION, journal_style, label_text
-from pairfn_cli.report.text import p_text, printable
-from pairfn_cli.report.time_ticks import time_ticks
+from pairfn_cli.analysis.pipeline import Picture
+from pairfn_cli.common.arrays import Floats, observed_mean
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.settings import Drawn
+from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.reporting import phrases
+from pairfn_cli.reporting.figure_style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    VERMILION,
+    journal_style,
+    label_text,
+)
+from pairfn_cli.reporting.text import p_text, printable
+from pairfn_cli.reporting.time_ticks import time_ticks
 from pairfn_cli.results import Location, contrast
-from pairfn_cli.settings import Drawn
-from pairfn_cli.timescale import TimeScale
 
 _MAX_ROWS = 40
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pairfn_cli.notices import listing
-from pairfn_cli.report import phrases
-from pairfn_cli.report.document import Cell, Column, Document, Screen
-from pairfn_cli.report.text import p_text, size_text
+from pairfn_cli.common.notices import listing
+from pairfn_cli.reporting import phrases
+from pairfn_cli.reporting.document import Cell, Column, Document, Screen
+from pairfn_cli.reporting.text import p_text, size_text
 from pairfn_cli.results import Comparison
 
 

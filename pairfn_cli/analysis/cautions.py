@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.notices import Notice, counted
+from pairfn_cli.common.settings import InferenceSettings, Method, Smoother
 from pairfn_cli.inference.flips import Flips
 from pairfn_cli.inference.hypothesis_tests import Verdict
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
-from pairfn_cli.notices import Notice, counted
-from pairfn_cli.settings import InferenceSettings, Method, Smoother
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 _SMALL_PILOT = 30

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from pairfn_cli.errors import DataError, UsageError
+from pairfn_cli.common.errors import DataError, UsageError
 
 Format = TypeVar("Format")
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pairfn_cli.report.document import Column, Document
-from pairfn_cli.settings import Method
+from pairfn_cli.common.settings import Method
+from pairfn_cli.reporting.document import Column, Document
 from pairfn_cli.simulation.power import PowerAnswer, PowerEstimate, PowerQuestion
 from pairfn_cli.simulation.study import Rate
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import quoted
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.cells import Cells, text_cells
-from pairfn_cli.reading.header import tidy_names
+from pairfn_cli.reading.formats.header import tidy_names
+from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.source import Source
-from pairfn_cli.timescale import TimeScale
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from pairfn_cli.report.text import markdown_text, printable
+from pairfn_cli.reporting.text import markdown_text, printable
 
 Cell = str | list[str]  # a list heads its whole section, one item to a line
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.arrays import Floats
-from pairfn_cli.batch import Case
+from pairfn_cli.analysis.batch import Case
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.curves.paired import PairedCurves
-from pairfn_cli.report.machine import csv_line, json_bytes
-from pairfn_cli.report.text import csv_cell
+from pairfn_cli.reporting.machine import csv_line, json_bytes
+from pairfn_cli.reporting.text import csv_cell
 from pairfn_cli.results import Results, contrast
 
 _COLUMNS = ("subject", "condition", "time", "value")

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 import pyarrow as pa
 
-from pairfn_cli.errors import DataError
+from pairfn_cli.common.errors import DataError
 
 _CHUNK_BYTES = 1 << 18
 _DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[bytes], bytes]] = {

@@ -6,9 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from pairfn_cli import cautions
-from pairfn_cli.arrays import Floats, observed_mean
-from pairfn_cli.batch import Case, run_batch
+from pairfn_cli.analysis import cautions
+from pairfn_cli.analysis.batch import Case, run_batch
+from pairfn_cli.common.arrays import Floats, observed_mean
+from pairfn_cli.common.notices import Progress, ignore_progress
+from pairfn_cli.common.settings import Adjustment, InferenceSettings, InputSettings, SmoothSettings
 from pairfn_cli.curves.paired import PairedCurves
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.inference.differences import observed_differences, tested_differences
@@ -17,8 +19,7 @@ from pairfn_cli.inference.flips import Flips
 from pairfn_cli.inference.hypothesis_tests import run_tests
 from pairfn_cli.inference.max_t import Pointwise, step_down
 from pairfn_cli.inference.screen import changes_sign
-from pairfn_cli.notices import Progress, ignore_progress
-from pairfn_cli.reading.formats import Input
+from pairfn_cli.reading.formats.detect import Input
 from pairfn_cli.results import (
     Comparison,
     Effect,
@@ -29,7 +30,6 @@ from pairfn_cli.results import (
     Sketch,
     Smoothing,
 )
-from pairfn_cli.settings import Adjustment, InferenceSettings, InputSettings, SmoothSettings
 from pairfn_cli.smoothing.fpca import Fit, smooth
 
 _SKETCH_WIDTH = 40

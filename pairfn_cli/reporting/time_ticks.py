@@ -2,7 +2,7 @@
 
 import math
 
-from pairfn_cli.timescale import DAY, TimeScale
+from pairfn_cli.common.timescale import DAY, TimeScale
 
 _MOST_TICKS = 5
 _STEPS = [

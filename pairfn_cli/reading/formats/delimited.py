@@ -11,14 +11,19 @@ from typing import TYPE_CHECKING, TextIO
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from pairfn_cli.arrays import Ints
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log
+from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.settings import InputSettings
 from pairfn_cli.reading.cells import Cells
-from pairfn_cli.reading.header import SEARCHED_ROWS, find_header, note_rows_above, tidy_names
+from pairfn_cli.reading.formats.header import (
+    SEARCHED_ROWS,
+    find_header,
+    note_rows_above,
+    tidy_names,
+)
+from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import RowSheet, Sheet
-from pairfn_cli.reading.source import Source
-from pairfn_cli.settings import InputSettings
 
 if TYPE_CHECKING:
     from _csv import Reader

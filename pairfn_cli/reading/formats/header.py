@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pairfn_cli.notices import Log, counted
+from pairfn_cli.common.notices import Log, counted
+from pairfn_cli.common.settings import InputSettings
 from pairfn_cli.reading.columns import count_roles
-from pairfn_cli.settings import InputSettings
 
 SEARCHED_ROWS = 200
 _SEARCHED_CELLS = 60

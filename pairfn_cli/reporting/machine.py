@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pairfn_cli.report.text import csv_cell
+from pairfn_cli.reporting.text import csv_cell
 from pairfn_cli.results import Row
 
 

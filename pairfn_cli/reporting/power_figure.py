@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.typing import LineStyleType
 
-from pairfn_cli.report.figure_style import GREY, METHOD_COLOURS, journal_style
+from pairfn_cli.reporting.figure_style import GREY, METHOD_COLOURS, journal_style
 from pairfn_cli.simulation.power import PowerAnswer
 from pairfn_cli.simulation.study import Rate
 

@@ -4,13 +4,18 @@ from datetime import date, time, timedelta
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from pairfn_cli.errors import DataError
-from pairfn_cli.notices import Log, quoted, quoted_listing
-from pairfn_cli.reading.header import SEARCHED_ROWS, find_header, note_rows_above, tidy_names
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.settings import InputSettings
+from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.reading.formats.header import (
+    SEARCHED_ROWS,
+    find_header,
+    note_rows_above,
+    tidy_names,
+)
+from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import RowSheet, Sheet
-from pairfn_cli.reading.source import Source
-from pairfn_cli.settings import InputSettings
-from pairfn_cli.timescale import TimeScale
 
 _DURATIONS = TimeScale("duration")
 

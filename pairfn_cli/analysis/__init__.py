@@ -1,0 +1,1 @@
+"""The pipeline and its batches, and the warnings about a result."""

@@ -1,0 +1,1 @@
+"""What every folder shares: settings, errors, notices, time scales and array routines."""
