@@ -1,5 +1,6 @@
 """Array types and the few grid routines that several folders share."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -39,6 +40,14 @@ def look_up(table: Ints, codes: Ints) -> Ints:
     return codes if np.array_equal(table, np.arange(len(table))) else table[codes]
 
 
+def occurrence(codes: Ints) -> Ints:
+    """For each entry, how many before it have the same code."""
+    order = np.argsort(codes, kind="stable")
+    counts = np.empty(len(codes), dtype=np.int64)
+    counts[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
+    return counts
+
+
 def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
     """top / bottom, and `otherwise` where bottom is not positive."""
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
@@ -61,10 +70,20 @@ def trapezoid_weights(times: Floats) -> Floats:
     return weights
 
 
+def in_own_unit(times: Floats) -> Floats:
+    """Times scaled to about 1, so that no slope or area overflows. A power of 2 loses no digit."""
+    return np.ldexp(times, -math.frexp(np.abs(times).max())[1])
+
+
+def wrapped(angles: Floats, turn: float) -> Floats:
+    """Into (−turn/2, turn/2]."""
+    return angles - turn * np.ceil(angles / turn - 0.5 - 1e-12)
+
+
 def bridge_gaps(curves: Floats, times: Floats) -> Floats:
     """A copy of the rows with gaps bridged linearly, and held level beyond either end."""
     bridged = curves.copy()
-    missing = np.isnan(curves)
+    missing, times = np.isnan(curves), in_own_unit(times)
     for row in np.flatnonzero(missing.any(axis=1)):
         gap = missing[row]
         bridged[row, gap] = np.interp(times[gap], times[~gap], curves[row, ~gap])

@@ -11,3 +11,8 @@ class DataError(PairfnError):
 
 class UsageError(PairfnError):
     """The options make no sense, whatever the data. The command exits with status 2."""
+
+
+def require(holds: bool, message: str) -> None:
+    if not holds:
+        raise UsageError(message)

@@ -34,6 +34,10 @@ class TimeScale:
         text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         return ("-" if time < 0 else "") + text + f".{fraction:06}".rstrip("0").rstrip(".")
 
+    def cell(self, time: float) -> str:
+        """A label that reads back as the same time: the end of a whole day is not its start."""
+        return "24:00:00" if self.kind == "clock" and time == DAY else self.label(time)
+
     def span_label(self, length: float) -> str:
         unit = self.unit if self.kind == "number" else "s"
         return f"{length:.4g} {unit or ''}".strip()

@@ -4,6 +4,7 @@ Arrow's own converters import pandas, which would double the start-up time, so t
 """
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +15,9 @@ from numpy.typing import DTypeLike, NDArray
 from pairfn_cli.common.arrays import Bools, Ints
 
 Cells: TypeAlias = pa.ChunkedArray  # of text or float64, perhaps dictionary-encoded
+
+# Opens the text of a cell that its file held as a number, whose point no --decimal may reread.
+TYPED = "\u2060"
 
 
 class Coded(NamedTuple):
@@ -57,7 +61,29 @@ def text_cells(texts: Sequence[str]) -> Cells:
 
 
 def to_texts(cells: Cells) -> list[str]:
-    return [text or "" for text in pc.cast(cells, pa.large_string()).to_pylist()]
+    texts = pc.cast(cells, pa.large_string()).to_pylist()
+    return [text.removeprefix(TYPED) if text else "" for text in texts]
+
+
+def cell_text(cell: object) -> str:
+    """A Python value as the text of a cell."""
+    if isinstance(cell, float | np.floating | Decimal):
+        text = str(cell).removesuffix(".0")
+        return TYPED + text if "." in text else text
+    return str(cell)
+
+
+def as_text(cells: Cells) -> Cells:
+    text = cells.cast(pa.large_string())
+    fractional = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
+    return pc.utf8_replace_slice(text, 0, 0, TYPED) if fractional else text
+
+
+def end_to_end(columns: Sequence[Cells]) -> Cells:
+    if len({column.type for column in columns}) > 1:
+        columns = list(map(as_text, columns))
+    chunks = [chunk for column in columns for chunk in column.chunks]
+    return pa.chunked_array(chunks, columns[0].type)
 
 
 def text_at(cells: Cells, position: int) -> str:

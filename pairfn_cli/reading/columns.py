@@ -1,95 +1,96 @@
 """Which column plays which part."""
 
-import re
-import shlex
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.settings import InputSettings, split_commas
+from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.shell import Options, flags
+from pairfn_cli.reading.layout_error import LayoutError, value_option
+from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
+from pairfn_cli.reading.roles import (
+    ROW_NAMES,
+    SYNONYMS,
+    TRAILING_UNIT,
+    column_key,
+    describes_design,
+)
+from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time
-
-_SYNONYMS = {
-    "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "
-    "patientid person animal animalid",
-    "condition": "conditions cond treatment trt arm intervention group",
-    "time": "times t timepoint timepoints timestamp datetime elapsed elapsedtime timems "
-    "timesec timemin timeh ms second seconds minute minutes hour hours day days week weeks frame",
-    "value": "values val measurement response result",
-}
-_TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")
-_ROW_NAMES = re.compile(r"|x|1|index|row|rownames?|unnamed0|indexlevel0")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions of columns. A wide file has no time or value column."""
+    """Positions in `names`: the sheet's columns, and after them the fields of their names."""
 
-    subject: int
-    condition: int
-    time: int | None
-    values: dict[str, int]
+    names: Sequence[str]
+    roles: dict[str, int]  # subject, condition, time, outcome, period, between, change: those found
+    values: dict[str, int]  # none where columns are unfolded
     unknown_values: dict[str, str]  # outcomes that were asked for in vain, with the message
     by: tuple[int, ...]
     where: dict[int, list[str]]
 
     @property
     def labels(self) -> list[int]:
-        return list(dict.fromkeys([self.subject, self.condition, *self.by, *self.where]))
+        keys = (index for role, index in self.roles.items() if role != "time")
+        return list(dict.fromkeys([*keys, *self.by, *self.where]))
 
 
-def column_key(name: str) -> str:
-    """A name without its case, spacing, punctuation and trailing unit."""
-    bare = _TRAILING_UNIT.sub("", unicodedata.normalize("NFKC", name)) or name
-    return re.sub(r"[\W_]", "", bare.casefold())
-
-
-def count_roles(row: Sequence[str], settings: InputSettings) -> int:
-    """How many of the four parts a row names: the more, the likelier it is the header."""
-    keys = set(map(column_key, row)) - {""}
-    asked = {
-        "subject": [settings.subject or ""],
-        "condition": [settings.condition or ""],
-        "time": [settings.time or ""],
-        "value": split_commas(settings.value),
+def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
+    pattern = settings.patterns.get("names")
+    name_fields = pattern.fields if pattern else ("time",) * settings.wide
+    finder = _Finder(sheet, name_fields, settings, log)
+    given = {
+        "subject": settings.subject,
+        "condition": settings.condition,
+        "time": settings.time,
+        "period": settings.period,
+        "between": settings.between and finder.column_of(settings.between),
+        "change": settings.change and finder.column_of(settings.change),
     }
-    return sum(
-        not keys.isdisjoint([role, *_SYNONYMS[role].split(), *map(column_key, names)])
-        for role, names in asked.items()
-    )
-
-
-def resolve_layout(names: Sequence[str], settings: InputSettings, log: Log) -> Layout:
-    finder = _Finder(names, settings.wide, log)
-    given = {"subject": settings.subject, "condition": settings.condition, "time": settings.time}
     roles = {role: finder.claim(name, f"--{role}") for role, name in given.items() if name}
-    values, unknown = ({}, {}) if settings.wide else finder.outcomes(settings.value)
     by = [finder.claim(name, "--by") for name in dict.fromkeys(finder.split(settings.by))]
+    for index in finder.fields:
+        role = finder.names[index]
+        if role in ("subject", "condition", "time", "outcome") and index not in finder.claimed:
+            finder.claimed[roles.setdefault(role, index)] = f"--{role}"
+    picks_columns = not name_fields and "outcome" not in roles
+    values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[str]] = {}
     for clause in settings.where:
         name, _, level = clause.partition("=")
         where.setdefault(finder.find(name, "--where"), []).append(level)
 
-    for role in ("subject", "condition") if settings.wide else given:
-        if role not in roles:
+    for role in ("subject", "condition", "time"):
+        if role in roles or (role == "subject" and settings.pair_by_position):
+            continue
+        optional = role == "condition" and (settings.one_condition_serves or settings.change)
+        if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
-    if not (settings.wide or settings.value):
+    if not (name_fields or values):
         index = finder.guess("value", ignoring=list(where))
-        values = {names[index]: index}
-    subject, condition, time = roles["subject"], roles["condition"], roles.get("time")
-    return Layout(subject, condition, time, values, unknown, tuple(by), where)
+        values = {sheet.names[index]: index}
+    return Layout(finder.names, roles, values, unknown, tuple(by), where)
 
 
 class _Finder:
-    def __init__(self, names: Sequence[str], wide: bool, log: Log) -> None:
-        self.names, self.wide, self.log = names, wide, log
-        self.keys = [column_key(name) for name in names]
+    def __init__(
+        self, sheet: Sheet, name_fields: Sequence[str], settings: InputSettings, log: Log
+    ) -> None:
+        self.sheet, self.settings, self.log = sheet, settings, log
+        self.names = [*sheet.names, *name_fields]
+        self.fields = [*sorted(sheet.fields), *range(len(sheet.names), len(self.names))]
+        self.keys = [column_key(name) for name in self.names]
         self.claimed: dict[int, str] = {}
 
     def split(self, entries: Sequence[str]) -> list[str]:
         return split_commas(entries, is_whole=lambda entry: entry in self.names)
+
+    def column_of(self, clause: str) -> str:
+        return clause.partition("=")[0]
 
     def find(self, name: str, flag: str) -> int:
         key = column_key(name)
@@ -97,14 +98,16 @@ class _Finder:
             i for i, own in enumerate(self.keys) if key and own == key
         ]
         # Units are ignored only where the user left them out: 'hr (rest)' is not 'hr (run)'.
-        if _TRAILING_UNIT.search(name):
+        if TRAILING_UNIT.search(name):
             wanted = "".join(name.casefold().split())
             matches = [i for i in matches if "".join(self.names[i].casefold().split()) == wanted]
+        matches = [i for i in matches if i in self.fields] or matches
         if len(matches) == 1:
             return matches[0]
         if matches:
             raise self._several(matches, f"{flag} {quoted(name)}", flag)
-        raise DataError(f"no column {quoted(name)} for {flag}. {self._available()}")
+        cause = f"no column {quoted(name)} for {flag}. {self._available()}"
+        raise LayoutError(cause, self._wide_advice(), self._guesses if flag == "--value" else tuple)
 
     def claim(self, name: str, flag: str) -> int:
         index = self.find(name, flag)
@@ -116,54 +119,88 @@ class _Finder:
         return index
 
     def outcomes(self, entries: Sequence[str]) -> tuple[dict[str, int], dict[str, str]]:
-        found, unknown = {}, {}
+        found, errors = {}, {}
         for name in self.split(entries):
             try:
                 index = self.claim(name, "--value")
                 found[self.names[index]] = index
             except DataError as error:
-                unknown[name] = str(error)
-        if unknown and not found:
-            raise DataError(next(iter(unknown.values())))
-        return found, unknown
+                errors[name] = error
+        if errors and not found:
+            raise next(iter(errors.values()))
+        return found, {name: str(error) for name, error in errors.items()}
+
+    def candidates(self, role: str, ignoring: Sequence[int] = ()) -> list[int]:
+        free = [i for i in range(len(self.names)) if i not in self.claimed and i not in ignoring]
+        return [i for i in free if self.keys[i] == role] or [
+            i for i in free if self.keys[i] in SYNONYMS[role]
+        ]
 
     def guess(self, role: str, ignoring: Sequence[int] = ()) -> int:
         """The column of that name, or else the only one that could be meant."""
-        free = [i for i in range(len(self.names)) if i not in self.claimed and i not in ignoring]
-        matches = [i for i in free if self.keys[i] == role]
+        matches = self.candidates(role, ignoring)
+        spare = [i for i in self._spare() if i not in ignoring]
+        if not matches and role == "value" and len(spare) == 1:
+            matches = [i for i in spare if not describes_design(self.names[i])]
+        if not matches and role == "time" and self.settings.names and not self.names[0]:
+            matches = [0]  # as above blocks of columns
         if not matches:
-            matches = [i for i in free if self.keys[i] in _SYNONYMS[role].split()]
-            spare = [
-                i for i in free if self.keys[i] and (i or not _ROW_NAMES.fullmatch(self.keys[i]))
-            ]
-            if not matches and role == "value" and len(spare) == 1:
-                matches = spare
-            if not matches:
-                raise self._missing(role, spare)
-            if len(matches) == 1:
-                self.log.note(f"Using column {quoted(self.names[matches[0]])} as --{role}.")
+            raise self._missing(role, spare)
         if len(matches) > 1:
             raise self._several(matches, f"the {role}", f"--{role}")
-        self.claimed[matches[0]] = f"--{role}"
-        return matches[0]
+        [index] = matches
+        if self.keys[index] != role:
+            self.log.note(
+                f"Using column {quoted(self.names[index]) if self.names[index] else 1} as --{role}."
+            )
+        self.claimed[index] = f"--{role}"
+        return index
 
-    def _missing(self, role: str, spare: Sequence[int]) -> DataError:
-        advice = f"Name the column with --{role}."
-        if role == "value" and 1 < len(spare) <= 8:
-            outcomes = shlex.quote(",".join(self.names[i] for i in spare))
-            advice = f"Name one or more outcomes, as in --value {outcomes}"
+    def _spare(self) -> list[int]:
+        taken = {*self.claimed, *self.fields, *self.sheet.row_names}
+        return [
+            index
+            for index, key in enumerate(self.keys)
+            if key and index not in taken and (index or not ROW_NAMES.fullmatch(key))
+        ]
+
+    def _missing(self, role: str, spare: Sequence[int]) -> LayoutError:
+        cause, advice = f"no {role} column. {self._available()}", f"Name the column with --{role}."
+        if role == "value":
+            named = [index for index in spare if not describes_design(self.names[index])]
+            outcomes = [self.names[index] for index in numeric_columns(self.sheet, named)]
+            if outcomes:
+                fix = value_option(outcomes)
+                advice = f"Name one or more outcomes, as in {flags(**fix)}"
+                return LayoutError(cause, advice, lambda: [fix])
         elif len(self.names) == 1:
             advice = "If the separator was not recognised, give --sep."
-        return DataError(f"no {role} column. {self._available()} {advice}")
+        elif role == "subject" and self.settings.names:
+            advice = "Name it with --subject or in --names; with no labels, see --pair-by-position."
+        return LayoutError(cause, f"{self._wide_advice()} {advice}".strip(), self._guesses)
 
-    def _several(self, matches: Sequence[int], what: str, flag: str) -> DataError:
+    def _guesses(self) -> list[Options]:
+        known = {flag.removeprefix("--"): index for index, flag in self.claimed.items()}
+        for role in ("subject", "condition", "time", "value"):
+            if role not in known and (found := self.candidates(role)):
+                known[role] = found[0]
+        return list(guess_columns(self.sheet, known, self.settings))
+
+    def _several(self, matches: Sequence[int], what: str, flag: str) -> LayoutError:
         names = [self.names[i] for i in matches]
-        advice = f"Choose with {flag}." if len(set(names)) > 1 else "Rename all but one of them."
         places = ", ".join(f"{quoted(self.names[i])} (column {i + 1})" for i in matches[:6])
-        return DataError(f"more than one column could be {what}: {places}. {advice}")
+        cause, option = f"more than one column could be {what}: {places}.", flag.removeprefix("--")
+        if len(set(names)) == 1:
+            return LayoutError(cause, "Rename all but one of them.", self._guesses)
+        fixes = [{option: (name,) if option == "value" else name} for name in names]
+        chosen = option in SYNONYMS and not getattr(self.settings, option)
+        return LayoutError(cause, f"Choose with {flag}.", partial(list, fixes if chosen else []))
 
     def _available(self) -> str:
-        columns = f"The columns are {quoted_listing(filter(None, self.names), 20)}."
-        if not self.wide and sum(map(looks_like_time, self.names[:200])) >= 2:
-            return f"{columns} If some of these are times, add --wide."
-        return columns
+        return f"The columns are {quoted_listing(dict.fromkeys(filter(None, self.names)), 20)}."
+
+    def _wide_advice(self) -> str:
+        unfolded = self.settings.wide or self.settings.names
+        if not unfolded and sum(map(looks_like_time, self.names[:200])) >= 2:
+            return "If some of these are times, add --wide."
+        return ""

@@ -2,18 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Ints, look_up, mark
+from pairfn_cli.common.arrays import Bools, Ints, look_up, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+CONTROL_NAMES = {"control", "placebo", "sham", "baseline", "pre", "before"}
 
 Rows = Ints | slice
 
@@ -26,6 +28,7 @@ class Labels:
     codes: Ints
     names: tuple[str, ...]
     merged: dict[str, list[str]] = field(default_factory=dict)  # the spellings behind a name
+    aliases: Mapping[str, str] = field(default_factory=dict)  # a file's codes, and their labels
 
     def at(self, position: int) -> str:
         return self.names[int(self.codes[position])]
@@ -39,13 +42,21 @@ class Labels:
         return np.unique(combined, return_inverse=True)[1]
 
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
-        for code in among:
-            if fold(self.names[code]) == fold(wanted):
-                return code
+        for name in (wanted, self.aliases.get(wanted.strip(), wanted)):
+            for code in among:
+                if fold(self.names[code]) == fold(name):
+                    return code
         raise DataError(
             f"{flag} names {quoted(wanted)}, but column {quoted(self.column)} holds "
             f"{quoted_listing(self.names[code] for code in among)}."
         )
+
+
+def narrowed(rows: Rows, wanted: Bools) -> Rows:
+    """Those of `rows` for which `wanted`, which has an entry for each of them, is true."""
+    if wanted.all():
+        return rows
+    return np.flatnonzero(wanted) if isinstance(rows, slice) else rows[wanted]
 
 
 def fold(label: str) -> str:
@@ -61,7 +72,7 @@ def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
     return number, runs, label
 
 
-def read_labels(column: str, coded: Coded) -> Labels:
+def read_labels(column: str, coded: Coded, aliases: Mapping[str, str] | None = None) -> Labels:
     """Spellings that differ only in case or spacing become one label, under the commonest."""
     codes, distinct = coded
     spellings = to_texts(distinct)
@@ -78,11 +89,11 @@ def read_labels(column: str, coded: Coded) -> Labels:
     for code, name in enumerate(names):
         recode[named[name]] = code
     merged = {
-        name: sorted(spellings[code] for code in named[name])
+        name: sorted(own)
         for name in names
-        if name and len(named[name]) > 1
+        if name and len(own := {spellings[code] for code in named[name]}) > 1
     }
-    return Labels(column, look_up(recode, codes), tuple(names), merged)
+    return Labels(column, look_up(recode, codes), tuple(names), merged, aliases or {})
 
 
 def _tidy(label: str) -> str:

@@ -1,7 +1,6 @@
 """Text to numbers. A missing cell becomes NaN; one that cannot be trusted becomes infinity."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,7 +13,16 @@ import pyarrow.compute as pc
 from pairfn_cli.common.arrays import Bools, Floats, blocks
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.notices import quoted
-from pairfn_cli.reading.cells import Cells, from_numpy, text_array, to_mask, to_numpy
+from pairfn_cli.common.shell import flags
+from pairfn_cli.reading.cells import (
+    TYPED,
+    Cells,
+    from_numpy,
+    text_array,
+    text_cells,
+    to_mask,
+    to_numpy,
+)
 
 _USUAL_MISSING = ("", "NA", "NaN", "null", ".")
 _MISSING = (
@@ -27,6 +35,8 @@ _OTHER_MARK = {".": ",", ",": "."}
 _LARGEST = 1e150  # sums and products of anything smaller stay finite
 _SAMPLED_CELLS = 2_000
 _BLOCK_CELLS = 1 << 17
+# Not Unicode's own normalisation, which would also turn 10² into 102.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 
 
 def _pattern(mark: str) -> str:
@@ -42,8 +52,17 @@ def is_bad(numbers: Floats) -> Bools:
     return (numbers > _LARGEST) | (numbers < -_LARGEST)
 
 
+def narrow(text: str) -> str:
+    """Full-width digits, letters and signs as their usual selves."""
+    return text if text.isascii() else text.translate(_NARROW)
+
+
+def looks_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
 def looks_numeric(cell: str) -> bool:
-    text = cell.strip().replace("−", "-")
+    text = narrow(cell.strip().removeprefix(TYPED))
     return any(re.match(pattern, text, re.ASCII) for pattern in _PATTERNS.values())
 
 
@@ -58,7 +77,7 @@ def explain_bad_number(cell: str, may_be_missing: bool = True) -> str:
         )
     else:
         cause = f"{quoted(cell)} is not a number."
-    remedy = f"Correct it, or count it as missing with --na {shlex.quote(cell[:60])}"
+    remedy = f"Correct it, or count it as missing with {flags(na=cell[:60])}"
     return f"{cause} {remedy if may_be_missing else 'Correct it.'}"
 
 
@@ -66,6 +85,8 @@ class _Spellings:
     """A column of text, seen under both conventions."""
 
     def __init__(self, cells: Cells) -> None:
+        if pc.any(pc.match_substring_regex(cells, "[\uff01-\uff5e]")).as_py():
+            cells = text_cells([narrow(text or "") for text in cells.to_pylist()])
         self.text = pc.replace_substring(pc.utf8_trim_whitespace(cells), "−", "-")
         self.valid = {
             mark: to_mask(pc.match_substring_regex(self.text, pattern))
@@ -91,14 +112,14 @@ class NumberReader:
     decimal: str | None = None
     missing: Sequence[str] = ()
     separator: str | None = None
+    typed: bool = False  # whether some text may stand for typed numbers
     neighbours: Sequence[Cells] = ()  # columns that may show the file's decimal mark
 
     def read(self, cells: Cells) -> Floats:
         if cells.type == pa.float64():
             numbers = np.where(to_mask(pc.is_null(cells)), np.nan, to_numpy(cells, np.float64))
         else:
-            plain = self._read_plain(cells)
-            numbers = self._read_any(cells) if plain is None else plain
+            numbers = self._read_mixed(cells) if self.typed else self._read_text(cells)
         for word in self._missing_words:
             # --na -999 also covers -999.0. Only the word itself may excuse an infinity.
             with suppress(ValueError):
@@ -114,6 +135,20 @@ class NumberReader:
         """A comma separates entries, but not between digits, where it is a decimal mark."""
         split = (re.split(r"(?<!\d),|,(?!\d)", entry) for entry in self.missing)
         return [word.strip() for words in split for word in words]
+
+    def _read_mixed(self, cells: Cells) -> Floats:
+        typed, numbers = to_mask(pc.starts_with(cells, TYPED)), np.empty(len(cells))
+        if typed.any():
+            with suppress(pa.ArrowInvalid):
+                own, rest = (cells.take(from_numpy(np.flatnonzero(at))) for at in (typed, ~typed))
+                numbers[typed] = _parse_floats(pc.utf8_ltrim(own, TYPED))
+                numbers[~typed] = self._read_text(rest)
+                return numbers
+        return self._read_text(cells)
+
+    def _read_text(self, cells: Cells) -> Floats:
+        plain = self._read_plain(cells)
+        return self._read_any(cells) if plain is None else plain
 
     def _read_plain(self, cells: Cells) -> Floats | None:
         """The quick way, for a column with decimal points and nothing unusual."""

@@ -1,14 +1,14 @@
 """The reader's product: one entry for each measurement, whatever the shape of the file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.labels import Labels, Rows
+from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import is_bad
 
 
@@ -20,6 +20,10 @@ class Outcome:
     unit: str | None
     values: Floats
     explain: Callable[[int], str] | None
+    holds: Bools | None = None  # the entries that are this outcome's, if not all
+
+    def among(self, rows: Rows) -> Rows:
+        return rows if self.holds is None else narrowed(rows, self.holds[rows])
 
     def checked(self, rows: Rows) -> Floats:
         values = self.values[rows]
@@ -32,22 +36,21 @@ class Outcome:
 @dataclass(frozen=True)
 class Observations:
     subject: Labels
-    condition: Labels
-    groups: tuple[Labels, ...]
+    condition: Labels  # with no column, every entry has the one condition ""
+    design: Mapping[str, Labels]  # period, between and change, as far as they were asked for
+    groups: tuple[Labels, ...]  # of --by
     time_codes: Ints
     times: Floats  # what each code stands for, in no order
     scale: TimeScale
     outcomes: tuple[Outcome, ...]
     unknown_outcomes: dict[str, str]
     kept: Rows  # the entries that are data and pass --where
-    wide: bool
-    first_row: int
-    n_rows: int
-    spare_names: tuple[str, ...]  # of the columns that play no part
-    read_spare: Callable[[], list[Labels]]
-
-    def row_number(self, position: int) -> int:
-        return self.first_row + position % self.n_rows
+    times_in_names: bool
+    holders: Callable[[], Ints]  # for each entry, the row, column or file that holds its curve
+    place: Callable[[int], str]  # of an entry, as in "row 7"
+    roles: Mapping[str, str]  # of the columns and fields that play a part
+    spare_names: tuple[str, ...]  # of those that play none
+    read_spare: Callable[[Callable[[str], object]], list[Labels]]  # those whose names pass a test
 
 
 def position_of(rows: Rows, within: int | np.integer) -> int:

@@ -1,41 +1,80 @@
 """What every format comes to: named columns of cells, not yet interpreted."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.reading.cells import Cells, from_numpy, text_array
+from pairfn_cli.common.notices import Log
+from pairfn_cli.reading.cells import TYPED, Cells, end_to_end, from_numpy, text_array
 from pairfn_cli.reading.numbers import looks_numeric
 
 _BATCH_CELLS = 1 << 19
 
+Stacks = Sequence[Sequence[int]]
+
 
 class Sheet(ABC):
-    """Blank rows are kept, so that row i is row `first_row + i` of the file."""
+    """A table. Rows and columns count from 0; `row_label` says where a row is in the file."""
 
+    headings: Sequence[str]  # as cells, which may be typed
     names: Sequence[str]
     first_row: int = 1
+    origin: str = ""  # the file or sheet, where there are several
     separator: str | None = None
+    typed: bool = True
+    value_labels: Mapping[int, Mapping[str, str]] = {}  # column, code, label
+    unsaved: Mapping[int, Sequence[int]] = {}  # column, and its rows with formulas but no result
+    factors: frozenset[int] = frozenset()  # columns whose codes mean nothing but their labels
+    row_names: frozenset[int] = frozenset()  # columns that index the rows
+    fields: frozenset[int] = frozenset()  # columns made from the names of files or sheets
+
+    def __init__(self, headings: Sequence[str]) -> None:
+        self.headings = [cell.replace("\ufeff", "").strip() for cell in headings]
+        if self.headings and self.headings[0].startswith("# "):
+            self.headings[0] = self.headings[0][2:]
+        self.names = [heading.removeprefix(TYPED) for heading in self.headings]
 
     @abstractmethod
-    def columns(self, repetitive: Sequence[int], plain: Sequence[int] = ()) -> list[Cells]:
-        """Those columns, in that order. `repetitive` ones may come dictionary-encoded."""
+    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+        """Each of `labels`, perhaps dictionary-encoded; then each stack's columns, end to end."""
 
-    def stacked(self, indices: Sequence[int]) -> Cells:
-        """The columns end to end, as one."""
-        columns = self.columns((), indices)
-        if len({column.type for column in columns}) > 1:
-            columns = [column.cast(pa.large_string()) for column in columns]
-        chunks = [chunk for column in columns for chunk in column.chunks]
-        return pa.chunked_array([pa.concat_arrays(chunks)] if chunks else [], columns[0].type)
+    def row_number(self, row: int) -> int:
+        return self.first_row + row
+
+    def row_label(self, row: int) -> str:
+        return f"{self.row_number(row)}{f' of {self.origin}' if self.origin else ''}"
 
     def row_lengths(self) -> Ints | None:
         """How many cells each row really had, where rows can be ragged."""
         return None
+
+    def part_starts(self) -> Ints:
+        """The first row of each file or sheet that was joined."""
+        return np.zeros(1, dtype=np.int64)
+
+    def unsaved_rows(self, column: int) -> Sequence[int]:
+        return self.unsaved.get(column, ())
+
+    def parts_without(self, column: int) -> list[str]:
+        return []
+
+
+@dataclass(frozen=True)
+class Page:
+    """One of the tables of a file, not yet read. Most formats have one, with no name."""
+
+    name: str
+    open: Callable[[Log], Sheet]
+    hidden: bool = False
+
+
+def stack_columns(columns: Mapping[int, Cells], stacks: Stacks) -> list[Cells]:
+    return [end_to_end([columns[index] for index in stack]) for stack in stacks]
 
 
 class RowSheet(Sheet):
@@ -43,13 +82,14 @@ class RowSheet(Sheet):
 
     def __init__(
         self,
-        names: Sequence[str],
+        headings: Sequence[str],
         rows: Iterable[list[str]],
         first_row: int,
         separator: str | None = None,
     ) -> None:
-        self.names, self.first_row, self.separator = names, first_row, separator
-        width = len(names)
+        super().__init__(headings)
+        self.first_row, self.separator = first_row, separator
+        width = len(headings)
         lengths, batches = [], []
         batch: list[str] = []
         for number, row in enumerate(rows, first_row):
@@ -73,12 +113,12 @@ class RowSheet(Sheet):
             row = [" ".join(row)]  # prose, cut up at its commas
         return (row + [""] * width)[:width]
 
-    def columns(self, repetitive: Sequence[int], plain: Sequence[int] = ()) -> list[Cells]:
-        return [self.stacked([index]) for index in (*repetitive, *plain)]
-
-    def stacked(self, indices: Sequence[int]) -> Cells:
-        positions = np.add.outer(indices, np.arange(len(self._lengths)) * len(self.names))
-        return pa.chunked_array([self._cells.take(from_numpy(positions.ravel()))])
+    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+        starts = np.arange(len(self._lengths)) * len(self.names)
+        return [
+            pa.chunked_array([self._cells.take(from_numpy(np.add.outer(stack, starts).ravel()))])
+            for stack in (*([index] for index in labels), *stacks)
+        ]
 
     def row_lengths(self) -> Ints:
         return self._lengths

@@ -1,6 +1,7 @@
 """Rows that are not measurements: blanks, comments, units, totals and repeated headers."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.reading.labels import Labels, fold
+from pairfn_cli.reading.sheet import Sheet
 
 _SUMMARY = re.compile(r"((grand|sub)-?)?(totals?|sum|mean|average|avg|median|overall):?")
 # These are also initials and pets' names, so they count only beside one of the above.
@@ -21,39 +23,40 @@ _TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 class RowKeys:
     """What identifies each row of a sheet, and what it holds."""
 
-    subject: Labels
-    condition: Labels
+    subject: Labels | None  # None where it is not in the cells
+    condition: Labels | None
     timeless: Bools  # the time could not be read
     time_cell: Callable[[int], str]
-    explain_time: Callable[[int], str]
-    values: Sequence[Floats]  # one for each outcome; in a wide sheet, time × row
-    first_row: int
+    refuse_time: Callable[[int], DataError]
+    values: Sequence[Floats]  # slot × row, for each outcome
+    slots: Bools  # those that count
+    sheet: Sheet
 
 
 def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
     """Which of the `wanted` rows are data. A value that cannot be placed is an error."""
     subject, condition = keys.subject, keys.condition
-    odd_names = _odd_subjects(subject)
+    odd_names = _odd_subjects(subject) if subject else {}
     suspect = keys.timeless.copy()
-    if odd_names:
+    if subject and odd_names:
         suspect |= np.isin(subject.codes, list(odd_names))
-    if "" in condition.names:
+    if condition and "" in condition.names:
         suspect |= condition.codes == condition.names.index("")
     sound = wanted & ~suspect
     if not (suspect & wanted).any():
         return sound
 
-    inside = np.flatnonzero(sound)
-    first, last = (inside[0], inside[-1]) if len(inside) else (0, len(sound))
-    known = {subject.names[code] for code in subject.present(inside)}
+    inside, bounds = np.flatnonzero(sound), [*keys.sheet.part_starts().tolist(), len(sound)]
+    known = {subject.names[code] for code in subject.present(inside)} if subject else set()
     skipped: dict[str, list[int]] = {}
     for row in np.flatnonzero(suspect & wanted).tolist():
-        kind = odd_names.get(int(subject.codes[row])) or _classify(keys, row, known, first, last)
-        skipped.setdefault(kind, []).append(row + keys.first_row)
-    for kind, numbers in skipped.items():
-        message = (
-            f"Skipped {counted(len(numbers), f'{kind} row')}: {listing(map(str, numbers), 6)}."
-        )
+        part = bisect_right(bounds, row)
+        own = inside[slice(*np.searchsorted(inside, bounds[part - 1 : part + 1]))]
+        first, last = (own[0], own[-1]) if len(own) else (0, len(sound))
+        kind = odd_names.get(int(subject.codes[row])) if subject else None
+        skipped.setdefault(kind or _classify(keys, row, known, first, last), []).append(row)
+    for kind, rows in skipped.items():
+        message = f"Skipped {counted(len(rows), f'{kind} row')}: {_listed(rows, keys.sheet)}."
         if kind == "summary":
             log.warn("summary-rows", f"{message} If 'Mean' or the like is a subject, rename it.")
         elif kind != "blank":
@@ -61,31 +64,44 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
     return sound
 
 
-def check_short_rows(
-    lengths: Ints, needed: int, subject: Labels, kept: Bools, first_row: int, log: Log
-) -> None:
+def check_short_rows(lengths: Ints, needed: int, keys: RowKeys, kept: Bools, log: Log) -> None:
     """A row of a known subject that stops early has lost a cell, and we cannot tell which."""
-    known = np.isin(subject.codes, subject.present(np.flatnonzero(kept)))
+    subject, sheet = keys.subject, keys.sheet
+    known = np.isin(subject.codes, subject.present(np.flatnonzero(kept))) if subject else kept
     short = np.flatnonzero(known & (lengths < needed))
     if len(short) > 1 and kept[short].all() and short[-1] != len(lengths) - 1:
         # Some programs leave out the empty cells at the end of every row.
-        rows = listing(map(str, short + first_row), 6)
+        rows = _listed(short.tolist(), sheet)
         log.warn("short-rows", f"Rows {rows} stop early; their last cells count as missing.")
     elif len(short):
         raise DataError(
-            f"row {short[-1] + first_row} has only {counted(lengths[short[-1]], 'cell')} of "
-            f"{needed}. The file may be cut short; write a missing value as an empty cell or NA."
+            f"row {sheet.row_label(int(short[-1]))} has only {counted(lengths[short[-1]], 'cell')} "
+            f"of {needed}. The file may be cut short; write a missing value as an empty cell or NA."
         )
+
+
+def summary_names(subject: Labels) -> list[int]:
+    folded = [fold(name) for name in subject.names]
+    has_summary = any(map(_SUMMARY.fullmatch, folded))
+    return [
+        code
+        for code, key in enumerate(folded)
+        if _SUMMARY.fullmatch(key) or (has_summary and _SPREAD.fullmatch(key))
+    ]
+
+
+def _listed(rows: Sequence[int], sheet: Sheet) -> str:
+    return listing([*map(sheet.row_label, rows[:6]), *[""] * len(rows[6:])], 6)
 
 
 def _odd_subjects(subject: Labels) -> dict[int, str]:
     """Names that are no subject's. An empty kind leaves the verdict to the rest of the row."""
     folded = [fold(name) for name in subject.names]
-    everyone, has_summary = set(folded), any(map(_SUMMARY.fullmatch, folded))
+    everyone, summaries = set(folded), set(summary_names(subject))
     all_hashed = all(name.startswith("#") for name in folded if name)
     odd = {}
     for code, (name, key) in enumerate(zip(subject.names, folded, strict=True)):
-        if not key or _SUMMARY.fullmatch(key) or (has_summary and _SPREAD.fullmatch(key)):
+        if not key or code in summaries:
             odd[code] = ""
         elif key == fold(subject.column) and len(key) > 1:
             odd[code] = "repeated header"
@@ -95,11 +111,13 @@ def _odd_subjects(subject: Labels) -> dict[int, str]:
 
 
 def _classify(keys: RowKeys, row: int, known: set[str], first: int, last: int) -> str:
-    subject, condition, time = keys.subject.at(row), keys.condition.at(row), keys.time_cell(row)
-    cells = np.hstack([values[..., row] for values in keys.values])
+    time, condition = keys.time_cell(row), keys.condition.at(row) if keys.condition else ""
+    # With no column of subjects, a total or a comment shows in the first key that there is.
+    subject = keys.subject.at(row) if keys.subject else condition or time
+    cells = np.hstack([values[keys.slots, row] for values in keys.values])
     has_number, has_text = np.isfinite(cells).any(), np.isinf(cells).any()
     labelled = bool(subject or condition or time)
-    if subject and condition and not keys.timeless[row]:
+    if keys.subject and subject and (condition or not keys.condition) and not keys.timeless[row]:
         return "summary"
     if not (labelled or has_number or has_text):
         return "blank"
@@ -116,11 +134,11 @@ def _classify(keys: RowKeys, row: int, known: set[str], first: int, last: int) -
     if row > last and not labelled:
         return "total"
 
-    place = f"row {row + keys.first_row}"
+    place = f"row {keys.sheet.row_label(row)}"
     for labels in (keys.subject, keys.condition):
-        if not labels.at(row):
+        if labels and not labels.at(row):
             raise DataError(
                 f"{place}, column {quoted(labels.column)}: the cell is empty. Every row needs its "
                 "own label; merged cells must be filled down."
             )
-    raise DataError(f"{place}, {keys.explain_time(row)}")
+    raise keys.refuse_time(row)

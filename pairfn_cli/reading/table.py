@@ -1,183 +1,139 @@
-"""From an input to observations: find the columns, type them, and set stray rows aside."""
+"""From an input to observations: find the columns, unfold them, and set stray rows aside."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
-from pairfn_cli.common.arrays import Bools, Floats
-from pairfn_cli.common.cores import threaded_map
+from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, listing, quoted, quoted_listing
-from pairfn_cli.common.settings import InputSettings
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells
-from pairfn_cli.reading.columns import Layout, resolve_layout
-from pairfn_cli.reading.formats.detect import Input, open_sheet
-from pairfn_cli.reading.labels import Labels, read_labels
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
+from pairfn_cli.reading.columns import resolve_layout
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.labels import Labels, fold
+from pairfn_cli.reading.layouts.meanings import pick_outcomes
+from pairfn_cli.reading.layouts.position import number_subjects
+from pairfn_cli.reading.layouts.unfolding import Unfolded, label_column, read_keys, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.stray_rows import RowKeys, check_short_rows, find_measurements
-from pairfn_cli.reading.times import explain_bad_time, read_times
-from pairfn_cli.reading.wide_header import refuse_lost_headings, time_columns
+from pairfn_cli.reading.screening import keep_rows, keep_slots
 
 
-@dataclass(frozen=True)
-class _Body:
-    """The typed columns. A wide sheet's values run down one time's column after another."""
+def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:
+    try:
+        sheet = dataset.open(settings, log)
+        body = unfold(sheet, resolve_layout(sheet, settings, log), settings, log)
+    except MemoryError:
+        raise DataError(
+            "it does not fit in memory. Split it, or save just the rows and columns that you need."
+        ) from None
+    layout = body.layout
+    kept_slots = keep_slots(body, settings, log)
+    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
 
-    labels: dict[int, Labels]
-    time: Coded
-    times: Floats
-    scale: TimeScale
-    outcomes: list[Outcome]
-    used: set[int]
-
-
-def read_observations(data: Input, settings: InputSettings, log: Log) -> Observations:
-    sheet = open_sheet(data, settings, log)
-    layout = resolve_layout(sheet.names, settings, log)
-    numbers = NumberReader(settings.decimal, settings.na, sheet.separator)
-    if layout.time is None:
-        body = _read_wide(sheet, layout, numbers, (*settings.value, "value")[0])
-    else:
-        body = _read_long(sheet, layout, layout.time, numbers)
-    pa.default_memory_pool().release_unused()
-
-    kept = _keep_rows(sheet, layout, body, log)
-    n_rows, repeats = len(kept), len(body.times) if settings.wide else 1
-    spare = [index for index in range(len(sheet.names)) if index not in body.used]
-    if settings.wide and spare:
-        log.note(f"Columns that are not times: {quoted_listing(sheet.names[i] for i in spare)}.")
-    for index in (layout.subject, layout.condition, *layout.by):
+    keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
+    for index in (*keys.values(), *layout.by):
         _warn_of_merges(body.labels[index], log)
+    labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
+    groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
+    time_codes = body.spread(layout.roles["time"], body.time.codes)
+    if settings.pair_by_position:
+        measured = np.any([~np.isnan(one.values) for one in body.outcomes], axis=0)
+        kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
+        kinds += [body.spread_labels(i, body.labels[i]) for i in _outcome_field(body)]
+        labels["subject"], kept = number_subjects(
+            [*kinds, *groups], _holders(body), time_codes, kept, measured
+        )
+    if "condition" not in labels:
+        labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
+    spare = _spare_columns(body, settings, log)
 
-    def spread(labels: Labels) -> Labels:
-        return replace(labels, codes=np.tile(labels.codes, repeats)) if settings.wide else labels
+    def read_spare(wanted: Callable[[str], object]) -> list[Labels]:
+        chosen = [index for index in spare if wanted(layout.names[index])]
+        coded, _ = read_keys(sheet, layout, body.slots, chosen, values=False)
+        return [body.spread_labels(i, label_column(sheet, layout, i, coded[i])) for i in chosen]
 
-    def read_spare() -> list[Labels]:
-        coded = map(encode, sheet.columns(spare) if spare else [])
-        return list(map(spread, _name_labels(sheet, spare, coded).values()))
+    def place(entry: int) -> str:
+        slot, row = divmod(entry, body.n_rows)
+        return f"row {sheet.row_label(row)}" + f", {body.column_label(slot)}" * bool(settings.names)
 
+    outcomes, unknown = _split_outcomes(body, settings)
     return Observations(
-        subject=spread(body.labels[layout.subject]),
-        condition=spread(body.labels[layout.condition]),
-        groups=tuple(spread(body.labels[index]) for index in layout.by),
-        time_codes=body.time.codes,
+        subject=labels.pop("subject"),
+        condition=labels.pop("condition"),
+        design=labels,
+        groups=groups,
+        time_codes=time_codes,
         times=body.times,
         scale=body.scale,
-        outcomes=tuple(body.outcomes),
-        unknown_outcomes=layout.unknown_values,
-        kept=slice(None) if kept.all() else np.flatnonzero(np.tile(kept, repeats)),
-        wide=settings.wide,
-        first_row=sheet.first_row,
-        n_rows=n_rows,
-        spare_names=tuple(sheet.names[index] for index in spare),
+        outcomes=outcomes,
+        unknown_outcomes=unknown,
+        kept=slice(None) if kept.all() else np.flatnonzero(kept),
+        times_in_names=body.in_names(layout.roles["time"]),
+        holders=lambda: _holders(body),
+        place=place,
+        roles=_describe_roles(body),
+        spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
     )
 
 
-def _read_long(sheet: Sheet, layout: Layout, time_index: int, numbers: NumberReader) -> _Body:
-    value_indices = list(layout.values.values())
-    columns = sheet.columns([*layout.labels, time_index], value_indices)
-    *coded, time = threaded_map(encode, columns[: -len(value_indices)], len(columns[0]))
-    labels = _name_labels(sheet, layout.labels, coded)
-    del coded, columns[: -len(value_indices)]
-    numbers = replace(numbers, neighbours=[time.distinct, *columns])
-    # --na speaks of values: a time of 0 is no less a time when 0 marks a failed reading.
-    times, scale = read_times(sheet.names[time_index], time.distinct, replace(numbers, missing=()))
-    outcomes = [
-        _outcome(name, cells, numbers, [name], sheet.first_row)
-        for name, cells in zip(layout.values, columns, strict=True)
-    ]
-    if len(time.codes) and np.isnan(times[time.codes[0]]):  # perhaps a row of units
-        scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
-        units = [_unit(text_at(cells, 0)) for cells in columns]
-        outcomes = [replace(one, unit=unit) for one, unit in zip(outcomes, units, strict=True)]
-    return _Body(labels, time, times, scale, outcomes, {*labels, time_index, *value_indices})
+def _holders(body: Unfolded) -> Ints:
+    rows = np.arange(body.n_rows)
+    if body.in_names(body.layout.roles["time"]):
+        return np.tile(rows, body.slots.count)
+    parts = np.searchsorted(body.sheet.part_starts(), rows, side="right") - 1
+    return np.add.outer(np.arange(body.slots.count), parts * body.slots.count).ravel()
 
 
-def _read_wide(sheet: Sheet, layout: Layout, numbers: NumberReader, outcome: str) -> _Body:
-    labels = _name_labels(sheet, layout.labels, map(encode, sheet.columns(layout.labels)))
-    free = [index for index in range(len(sheet.names)) if index not in labels]
-    headings = [sheet.names[index] for index in free]
-    neighbours = [sheet.stacked(free[-50:])] if free else []
-    heading_reader = replace(numbers, missing=(), neighbours=neighbours)
-    times, scale = read_times("time", text_cells(headings), heading_reader)
-    timed = time_columns(headings, times, scale)
-    refuse_lost_headings(sheet, free, heading_reader)
-
-    indices = [free[position] for position in timed]
-    names = [headings[position] for position in timed]
-    cells = sheet.stacked(indices)
-    codes = np.repeat(np.arange(len(indices), dtype=np.int32), len(cells) // len(indices))
-    time = Coded(codes, text_cells(names))
-    numbers = replace(numbers, neighbours=[time.distinct])
-    outcomes = [_outcome(outcome, cells, numbers, names, sheet.first_row)]
-    return _Body(labels, time, times[timed], scale, outcomes, {*labels, *indices})
+def _outcome_field(body: Unfolded) -> list[int]:
+    """The field that names the outcome of a whole file or sheet, if there is one."""
+    index = body.layout.roles.get("outcome", -1)
+    return [index] if index in body.sheet.fields else []
 
 
-def _name_labels(sheet: Sheet, indices: Sequence[int], coded: Iterable[Coded]) -> dict[int, Labels]:
-    columns = zip(indices, coded, strict=True)
-    return {index: read_labels(sheet.names[index], column) for index, column in columns}
+def _split_outcomes(
+    body: Unfolded, settings: InputSettings
+) -> tuple[tuple[Outcome, ...], dict[str, str]]:
+    for index in _outcome_field(body):
+        labels = body.spread_labels(index, body.labels[index])
+        found, unknown = pick_outcomes(labels.names, settings, "the file or sheet names")
+        codes = {fold(name): code for code, name in enumerate(labels.names)}
+        return tuple(
+            replace(body.outcomes[0], name=name, holds=labels.codes == codes[key])
+            for key, name in found.items()
+        ), unknown
+    return tuple(body.outcomes), body.unknown_outcomes
 
 
-def _outcome(
-    name: str, cells: Cells, numbers: NumberReader, headings: Sequence[str], first_row: int
-) -> Outcome:
-    def explain(position: int) -> str:
-        column, row = divmod(position, len(cells) // len(headings))
-        cause = explain_bad_number(text_at(cells, position))
-        return f"row {first_row + row}, column {quoted(headings[column])}: {cause}"
-
-    values = numbers.read(cells)
-    # Without a bad cell to quote, the text can be freed.
-    return Outcome(name, None, values, explain if is_bad(values).any() else None)
-
-
-def _unit(cell: str) -> str | None:
-    return cell.strip("()[] -") or None
+def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[int]:
+    names = body.layout.names
+    used = {*body.labels, body.layout.roles["time"], *body.value_columns}
+    spare = [index for index in range(len(names)) if index not in used]
+    ordinary = [names[i] for i in spare if not body.in_names(i) and i not in body.sheet.fields]
+    if settings.wide and ordinary:
+        log.note(f"Columns that are not times: {quoted_listing(ordinary)}.")
+    elif settings.names and any(ordinary):
+        log.note(f"Columns that were not unfolded: {quoted_listing(filter(None, ordinary))}.")
+    return spare
 
 
-def _keep_rows(sheet: Sheet, layout: Layout, body: _Body, log: Log) -> Bools:
-    subject, wide = body.labels[layout.subject], layout.time is None
-    n_rows = len(subject.codes)
-    wanted = np.ones(n_rows, dtype=bool)
-    for index, levels in layout.where.items():
-        labels = body.labels[index]
-        codes = [labels.find(level, range(len(labels.names)), "--where") for level in levels]
-        wanted &= np.isin(labels.codes, codes)
+def _describe_roles(body: Unfolded) -> dict[str, str]:
+    layout = body.layout
 
-    def time_cell(row: int) -> str:
-        return "" if wide else text_at(body.time.distinct, body.time.codes[row])
+    def name(index: int) -> str:
+        is_field = body.in_names(index) or index in body.sheet.fields
+        return f"{{{layout.names[index]}}}" if is_field else layout.names[index]
 
-    def explain_time(row: int) -> str:
-        return f"column {quoted(body.scale.name)}: {explain_bad_time(time_cell(row), body.scale)}"
-
-    unread = np.isnan(body.times)
-    keys = RowKeys(
-        subject=subject,
-        condition=body.labels[layout.condition],
-        timeless=unread[body.time.codes] if unread.any() else np.zeros(n_rows, dtype=bool),
-        time_cell=time_cell,
-        explain_time=explain_time,
-        values=[
-            one.values.reshape(len(body.times) if wide else 1, n_rows) for one in body.outcomes
-        ],
-        first_row=sheet.first_row,
-    )
-    kept = find_measurements(keys, wanted, log)
-    if not kept.any():
-        raise DataError(
-            "no row passes every --where." if layout.where else "there are no rows of data."
-        )
-    # In a wide sheet, a row that stops early is just a shorter curve.
-    if not wide and (lengths := sheet.row_lengths()) is not None:
-        lengths = np.where(wanted, lengths, len(sheet.names))
-        check_short_rows(lengths, max(body.used) + 1, subject, kept, sheet.first_row, log)
-    return kept
+    roles = {name(index): role for role, index in layout.roles.items()}
+    for role, indices in (
+        ("by", layout.by),
+        ("where", layout.where),
+        ("value", body.value_columns),
+    ):
+        for index in indices:
+            roles.setdefault(name(index), role)
+    return roles
 
 
 def _warn_of_merges(labels: Labels, log: Log) -> None:

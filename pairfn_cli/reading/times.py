@@ -12,7 +12,13 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.timescale import DAY, TimeScale
 from pairfn_cli.reading.cells import Cells, to_texts
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad, looks_numeric
+from pairfn_cli.reading.numbers import (
+    NumberReader,
+    explain_bad_number,
+    is_bad,
+    looks_numeric,
+    narrow,
+)
 
 UNIT_SECONDS = {
     name: seconds
@@ -39,6 +45,8 @@ _NAMED_MONTH = re.compile(
     r"(?:(?::|,? )(.+))?"
 )
 
+_REMEDIES = {"--time": "this is the wrong column", "--time-labels": "the times have names"}
+
 Reading = tuple[Floats, TimeScale]
 
 
@@ -48,7 +56,7 @@ def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
     plain[is_bad(plain)] = np.inf
     readings = [(plain, TimeScale(name=name))]
     if np.isinf(plain).any():
-        texts = [text.strip() for text in to_texts(cells)]
+        texts = [narrow(text.strip()) for text in to_texts(cells)]
         for reader in (_read_clocks, _read_moments, _read_affixed, _read_durations):
             if max(np.isfinite(times).sum() for times, _ in readings) <= len(plain) / 2:
                 readings.append(reader(name, texts))
@@ -61,7 +69,12 @@ def looks_like_time(text: str) -> bool:
     return looks_numeric(text) or any(form is not None for form in forms)
 
 
-def explain_bad_time(cell: str, scale: TimeScale) -> str:
+def is_date_or_duration(text: str) -> bool:
+    """Of the times that open with a letter, as PT30M and March 1, 2024 do."""
+    return parse_duration(text) is not None or _NAMED_MONTH.fullmatch(text.lower()) is not None
+
+
+def explain_bad_time(cell: str, scale: TimeScale, flag: str) -> str:
     if scale.kind == "number" and (looks_numeric(cell) or "inf" in cell.lower()):
         return explain_bad_number(cell, may_be_missing=False)
     if not cell:
@@ -69,7 +82,7 @@ def explain_bad_time(cell: str, scale: TimeScale) -> str:
     cause = "is not written like the other times" if looks_like_time(cell) else "is not a time"
     return (
         f"{quoted(cell)} {cause}. Use one form throughout: numbers, 08:30, 1h30m or "
-        "2024-03-01T08:30. If this is the wrong column, give --time."
+        f"2024-03-01T08:30. If {_REMEDIES[flag]}, give {flag}."
     )
 
 

@@ -1,57 +1,97 @@
-"""Parquet files and data frames, whose columns already have types."""
+"""Parquet, Feather and data frames, whose columns already have types."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.cells import Cells, text_cells
-from pairfn_cli.reading.formats.header import tidy_names
+from pairfn_cli.reading.cells import Cells, as_text, cell_text, text_cells, to_texts
+from pairfn_cli.reading.formats.packing import check_cells, check_unpacked
 from pairfn_cli.reading.formats.source import Source
-from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.reading.sheet import Sheet, Stacks, stack_columns
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
-class _TypedSheet(Sheet):
-    def __init__(self, names: Sequence[str], load: Callable[[list[int]], list[Cells]]) -> None:
-        self.names, self._load = tidy_names(names), load
+class TypedSheet(Sheet):
+    def __init__(self, headings: Sequence[str], fetch: Callable[[list[int]], list[Cells]]) -> None:
+        super().__init__(headings)
+        self._fetch = fetch
 
-    def columns(self, repetitive: Sequence[int], plain: Sequence[int] = ()) -> list[Cells]:
-        indices = [*repetitive, *plain]
-        loaded = self._load(indices)
-        return [_simplify(cells, self.names[i]) for i, cells in zip(indices, loaded, strict=True)]
+    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+        indices = list(dict.fromkeys([*labels, *(index for stack in stacks for index in stack)]))
+        columns = {
+            index: _simplify(cells, self.names[index])
+            for index, cells in zip(indices, self._fetch(indices), strict=True)
+        }
+        named = [_labelled(columns[index], self.value_labels.get(index)) for index in labels]
+        # A measurement keeps its number, though 0 be labelled "no pain", unless it is a mere code.
+        for index, meanings in self.value_labels.items():
+            if index in columns and (
+                index in self.factors or all(map(looks_numeric, meanings.values()))
+            ):
+                columns[index] = _labelled(columns[index], meanings)
+        return named + stack_columns(columns, stacks)
 
 
 def read_parquet(source: Source) -> Sheet:
     import pyarrow.parquet as pq
 
-    try:
+    with _reading("Parquet"):
         file = pq.ParquetFile(source.open_for_arrow())
-        names = file.schema_arrow.names
-    except (pa.ArrowException, OSError) as error:
-        raise _damaged(error) from None
+        schema, metadata = file.schema_arrow, file.metadata
 
-    def load(indices: list[int]) -> list[Cells]:
-        try:
-            table = file.read(list(dict.fromkeys(names[index] for index in indices)))
-            return [table[names[index]] for index in indices]
-        except (pa.ArrowException, OSError, KeyError) as error:
-            raise _damaged(error) from None
+    def read(names: list[str]) -> pa.Table:
+        check_cells(metadata.num_rows, len(names))
+        groups, wanted = map(metadata.row_group, range(metadata.num_row_groups)), set(names)
+        chunks = (group.column(place) for group in groups for place in range(group.num_columns))
+        check_unpacked(
+            sum(one.total_uncompressed_size for one in chunks if one.path_in_schema in wanted)
+        )
+        return file.read(names)
 
-    return _TypedSheet(names, load)
+    return _arrow_sheet(schema, read, "Parquet")
+
+
+def read_feather(source: Source) -> Sheet:
+    with _reading("Feather"):
+        stream = source.open_for_arrow()
+        if source.read(4) == b"FEA1":  # the first version, which is never compressed
+            from pyarrow import feather
+
+            table = feather.read_table(stream)
+        elif source.read(6) == b"ARROW1":
+            from pyarrow import dataset
+
+            # The rows are counted from the headers, before anything is unpacked.
+            fragment = dataset.IpcFileFormat().make_fragment(stream)
+            check_cells(fragment.count_rows(), len(fragment.physical_schema))
+            table = _collect(fragment.to_batches(), fragment.physical_schema)
+        else:
+            reader = pa.ipc.open_stream(stream)
+            table = _collect(reader, reader.schema)
+    return _arrow_sheet(table.schema, table.select, "Feather")
 
 
 def read_frame(frame: "pd.DataFrame") -> Sheet:
+    n_levels = 0
     if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+        n_levels, frame = frame.index.nlevels, frame.reset_index(allow_duplicates=True)
 
     def convert(index: int) -> Cells:
         column = frame.iloc[:, index]
@@ -59,10 +99,42 @@ def read_frame(frame: "pd.DataFrame") -> Sheet:
             cells = pa.array(column, from_pandas=True)
         except (pa.ArrowException, OverflowError):  # mixed types
             present = zip(column, column.notna(), strict=True)
-            return text_cells([str(cell) if known else "" for cell, known in present])
+            return text_cells([cell_text(cell) if known else "" for cell, known in present])
         return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
 
-    return _TypedSheet(list(map(str, frame.columns)), lambda indices: list(map(convert, indices)))
+    def heading(name: object) -> str:
+        """The levels of a pivoted frame's columns are joined, for --names to take apart."""
+        if isinstance(name, tuple):
+            return "_".join(str(level) for level in name if level != "")
+        return cell_text(name)
+
+    sheet = TypedSheet(list(map(heading, frame.columns)), lambda wanted: list(map(convert, wanted)))
+    sheet.row_names = frozenset(range(n_levels))
+    return sheet
+
+
+def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
+    kept, size = [], 0
+    for batch in batches:
+        size += batch.nbytes
+        check_unpacked(size)
+        kept.append(batch)
+    return pa.Table.from_batches(kept, schema)
+
+
+def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind: str) -> Sheet:
+    names = [name for name in schema.names if not _UNNAMED_INDEX.fullmatch(name)]
+
+    def fetch(indices: list[int]) -> list[Cells]:
+        with _reading(kind):
+            table = read(list(dict.fromkeys(names[index] for index in indices)))
+            return [table[names[index]] for index in indices]
+
+    sheet = TypedSheet(names, fetch)
+    with suppress(KeyError, TypeError, ValueError):
+        index: list[Any] = json.loads(schema.metadata[b"pandas"])["index_columns"]
+        sheet.row_names = frozenset(place for place, name in enumerate(names) if name in index)
+    return sheet
 
 
 def _simplify(cells: Cells, name: str) -> Cells:
@@ -74,7 +146,11 @@ def _simplify(cells: Cells, name: str) -> Cells:
             return cells
         if pa.types.is_duration(cells.type):
             return _durations(cells)
-        return cells.cast(pa.large_string())
+        if pa.types.is_timestamp(cells.type) and cells.type.tz:
+            # The values are in UTC already, and Arrow on Windows may have no table of zones.
+            text = as_text(cells.cast(pa.timestamp(cells.type.unit)))
+            return pc.replace_substring_regex(text, r"(\d)$", r"\1Z")
+        return as_text(cells)
     except pa.ArrowException:
         raise DataError(
             f"column {quoted(name)} holds {cells.type}, not labels, numbers or times. "
@@ -82,17 +158,46 @@ def _simplify(cells: Cells, name: str) -> Cells:
         ) from None
 
 
+def _rewritten(cells: Cells, rewrite: Callable[[Cells], list[str]]) -> Cells:
+    distinct = pc.unique(cells)
+    texts = text_cells(rewrite(pa.chunked_array([distinct])))
+    return texts.take(pc.index_in(cells, value_set=distinct))
+
+
 def _durations(cells: Cells) -> Cells:
-    scale, per_second = TimeScale("duration"), _TICKS_PER_SECOND[cells.type.unit]
-    ticks = cells.cast(pa.int64())
-    distinct = pc.unique(ticks)
-    # A leading sign marks a duration, which unlike a clock time never wraps at midnight.
-    texts = [
-        "" if tick is None else "+" * (tick >= 0) + scale.label(tick / per_second)
-        for tick in distinct.to_pylist()
-    ]
-    return text_cells(texts).take(pc.index_in(ticks, value_set=distinct))
+    per_second = _TICKS_PER_SECOND[cells.type.unit]
+    return _rewritten(
+        cells.cast(pa.int64()),
+        lambda ticks: [
+            "" if tick is None else duration_text(tick / per_second) for tick in ticks.to_pylist()
+        ],
+    )
 
 
-def _damaged(error: Exception) -> DataError:
-    return DataError(f"the Parquet file is damaged or cut short ({error}). Write it again.")
+def as_ticks(seconds: Floats, kind: Literal["timedelta64", "datetime64"]) -> NDArray[Any]:
+    return np.round(seconds * 1e6).astype(f"{kind}[us]")
+
+
+def duration_text(seconds: float) -> str:
+    """A leading sign marks a duration, which unlike a clock time never wraps at midnight."""
+    return "+" * (seconds >= 0) + TimeScale("duration").label(seconds)
+
+
+def _labelled(cells: Cells, meanings: Mapping[str, str] | None) -> Cells:
+    def name(codes: Cells) -> list[str]:
+        both = zip(to_texts(codes), as_text(codes).to_pylist(), strict=True)
+        return [(meanings or {}).get(code, typed or "") for code, typed in both]
+
+    return _rewritten(cells, name) if meanings else cells
+
+
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise
+    except (pa.ArrowException, OSError, KeyError) as error:
+        raise DataError(
+            f"the {kind} file is damaged or cut short ({error}). Write it again."
+        ) from None

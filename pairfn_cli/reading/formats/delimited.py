@@ -13,35 +13,61 @@ import pyarrow.csv as arrow_csv
 
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.settings import InputSettings
 from pairfn_cli.reading.cells import Cells
 from pairfn_cli.reading.formats.header import (
     SEARCHED_ROWS,
     find_header,
     note_rows_above,
-    tidy_names,
 )
 from pairfn_cli.reading.formats.source import Source
-from pairfn_cli.reading.sheet import RowSheet, Sheet
+from pairfn_cli.reading.numbers import looks_missing, looks_numeric
+from pairfn_cli.reading.sheet import RowSheet, Sheet, Stacks, stack_columns
 
 if TYPE_CHECKING:
     from _csv import Reader
 
 _SEPARATORS = ",;\t| "
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
-_SAMPLED_CHARACTERS = 4_000
+_SAMPLED_CHARACTERS = 1_000_000
+_FEWEST_SAMPLED_LINES = 12
 _BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES_PER_COLUMN = 1 << 12
+_MOST_ARROW_COLUMNS = 20_000  # beyond this, Arrow's cost for each column outweighs its speed
+
+Dialects = dict[str, str]  # first lines that proved to be headers, and their separators
 
 
-def read_delimited(source: Source, settings: InputSettings, log: Log) -> Sheet:
+def read_delimited(source: Source, settings: InputSettings, known: Dialects, log: Log) -> Sheet:
+    lines, size = [], 0
     with _open_text(source) as text:
-        lines = [line[:_SAMPLED_CHARACTERS] for line in islice(text, SEARCHED_ROWS)]
+        for line in islice(text, SEARCHED_ROWS):
+            lines.append(line)
+            size += len(line)
+            enough = size > _SAMPLED_CHARACTERS or lines[0] in known
+            if enough and len(lines) >= _FEWEST_SAMPLED_LINES:
+                break
+    if lines and lines[0] in known:
+        separator, position = known[lines[0]], 0
+    else:
+        separator, position = _find_dialect(lines, settings, log)
+        if position == 0:
+            known[lines[0]] = separator
+    sheet = _CsvSheet(source, separator, position)
+    padded_quotes = any(f'{separator} "' in line for line in lines)
+    if padded_quotes or separator == " " or len(sheet.names) > _MOST_ARROW_COLUMNS:
+        sheet.by_rows()
+    return sheet
+
+
+def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[str, int]:
+    """The separator, and the position of the header."""
     declared = _DECLARED_SEPARATOR.fullmatch(lines[0]) if lines else None
-    if declared:
-        lines[0] = ""
-    separators = settings.separator or (declared[1] if declared else _SEPARATORS)
-    readings = {sep: [next(_split([line], sep), []) for line in lines] for sep in separators}
+    lines = ["", *lines[1:]] if declared else lines
+    present = [sep for sep in _SEPARATORS if any(sep in line for line in lines)]
+    separators = settings.separator or (declared[1] if declared else present or ",")
+    readings = {sep: [_cells_of(line, sep) for line in lines] for sep in separators}
     headers = {sep: find_header(rows, settings) for sep, rows in readings.items()}
     # Spaces also stand inside names, so they separate only if they explain the header better.
     separator = max(
@@ -50,24 +76,28 @@ def read_delimited(source: Source, settings: InputSettings, log: Log) -> Sheet:
     header = headers[separator]
     if header.width == 0:
         raise DataError("the file is empty.")
-    note_rows_above(readings[separator][: header.position], log)
+    note_rows_above(readings[separator][: header.position], header.position + 1, log)
+    return separator, header.position
 
-    sheet = _CsvSheet(source, separator, header.position)
-    padded_quotes = any(f'{separator} "' in line for line in lines)
-    if settings.wide or padded_quotes or separator == " " or not separator.isascii():
-        return sheet.by_rows()
-    return sheet
+
+def _cells_of(line: str, separator: str) -> list[str]:
+    try:
+        return next(_split([line], separator), [])
+    except csv.Error:  # a wrong separator leaves one enormous cell
+        return [line]
 
 
 class _CsvSheet(Sheet):
+    typed = False
+
     def __init__(self, source: Source, separator: str, header_position: int) -> None:
         self._source, self._header_position = source, header_position
         self._by_rows: RowSheet | None = None
         self.separator: str = separator
         self.first_row = header_position + 2
         with closing(self._records()) as records:
-            names = tidy_names(next(records))
-            sample = list(filter(None, islice(records, min(50, 2 + 100_000 // len(names)))))
+            names = next(records)
+            sample = list(filter(None, islice(records, min(20, 2 + 100_000 // len(names)))))
         # R's write.table gives row names a column but no heading.
         if (
             len(sample) > 1
@@ -76,19 +106,21 @@ class _CsvSheet(Sheet):
             and len({row[0] for row in sample}) == len(sample)
         ):
             names.insert(0, "")
-        self.names = names
+        super().__init__(names)
 
     def by_rows(self) -> RowSheet:
         if self._by_rows is None:
             rows = islice(self._records(), 1, None)
-            self._by_rows = RowSheet(self.names, rows, self.first_row, self.separator)
+            self._by_rows = RowSheet(self.headings, rows, self.first_row, self.separator)
         return self._by_rows
 
-    def columns(self, repetitive: Sequence[int], plain: Sequence[int] = ()) -> list[Cells]:
-        table = None if self._by_rows else self._read_rectangle(repetitive, plain)
+    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+        plain = [index for stack in stacks for index in stack]
+        table = None if self._by_rows else self._read_rectangle(labels, plain)
         if table is None:
-            return self.by_rows().columns(repetitive, plain)
-        return [table[str(index)] for index in (*repetitive, *plain)]
+            return self.by_rows().load(labels, stacks)
+        columns = dict(zip(map(int, table.column_names), table.columns, strict=True))
+        return [columns[index] for index in labels] + stack_columns(columns, stacks)
 
     def row_lengths(self) -> Ints | None:
         return self._by_rows.row_lengths() if self._by_rows else None
@@ -99,7 +131,8 @@ class _CsvSheet(Sheet):
         reading = arrow_csv.ReadOptions(
             skip_rows=self._header_position + 1,
             column_names=[str(index) for index in range(len(self.names))],
-            block_size=_BLOCK_BYTES,
+            block_size=max(_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN * len(self.names)),
+            use_threads=not self._source.is_small,
         )
         parsing = arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False)
         converting = arrow_csv.ConvertOptions(
@@ -120,7 +153,7 @@ class _CsvSheet(Sheet):
         """The header, then each row."""
         with _open_text(self._source) as text:
             reader = _split(islice(text, self._header_position, None), self.separator)
-            lines_read, width = 0, 0
+            lines_read, width, above = 0, 0, list[str]()
             for number in count(self._header_position + 1):
                 try:
                     record = next(reader, None)
@@ -129,15 +162,24 @@ class _CsvSheet(Sheet):
                 if record is None:
                     return
                 width = width or len(record)
-                if reader.line_num > lines_read + 1 and self._swallows_rows(record, width):
+                if reader.line_num > lines_read + 1 and self._swallows_rows(record, width, above):
                     raise _open_quote(number)
+                if lines_read and len(record) >= width:
+                    above = record
                 lines_read = reader.line_num
                 yield record
 
-    def _swallows_rows(self, record: list[str], width: int) -> bool:
-        """Whether a cell of several lines holds what is plainly another row."""
-        later_lines = (line for cell in record for line in cell.splitlines()[1:])
-        return any(line.count(self.separator) >= max(width - 1, 1) for line in later_lines)
+    def _swallows_rows(self, record: list[str], width: int, above: list[str]) -> bool:
+        """Whether a cell of several lines holds a row: as wide, with numbers in their places."""
+        model = above or (record if len(record) >= width else [])
+        numeric = [place for place, cell in enumerate(model) if looks_numeric(cell)]
+        for line in (line for cell in record for line in cell.splitlines()[1:]):
+            cells = line.split(self.separator)
+            if len(cells) >= max(width, len(model), 2) and all(
+                looks_numeric(cells[place]) or looks_missing(cells[place]) for place in numeric
+            ):
+                return True
+        return False
 
 
 def _open_quote(row: int) -> DataError:

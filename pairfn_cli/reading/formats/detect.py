@@ -1,32 +1,75 @@
-"""Pick the reader for an input."""
+"""Pick the reader by the content: pipes have no extension, and names can lie."""
 
-from typing import TYPE_CHECKING, TypeAlias
+import re
 
-from pairfn_cli.common.notices import Log
-from pairfn_cli.common.settings import InputSettings
-from pairfn_cli.reading.formats.columnar import read_frame, read_parquet
-from pairfn_cli.reading.formats.delimited import read_delimited
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
+from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
-from pairfn_cli.reading.formats.source import open_source
-from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.formats.packing import ZIP_MARK, unpack
+from pairfn_cli.reading.formats.source import Source
+from pairfn_cli.reading.sheet import Page
 
-if TYPE_CHECKING:
-    import pandas as pd
+_PARQUET = re.compile(rb"PAR1(?![A-Za-z0-9])")
+_FEATHER = (b"ARROW1\0\0", b"FEA1\0", b"\xff\xff\xff\xff")
+_WORKBOOK = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
+_R = re.compile(rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n\d+\r?\n")
+_STATISTICS = {
+    "sav": rb"\$FL[23]@\(#\)",
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+    "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
+}
+_PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."
+_REFUSED = {
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Export a table with writetable, as CSV.",
+    rb"\x89HDF\r\n": "an HDF5 file. Export the table as CSV or Parquet.",
+    rb"[\x01-\x08]\x50.{0,300}\0\0\0\0": "a C3D file. Export each trial's curves as CSV.",
+    rb"PCFFGRA|.{0,400}<GraphPadPrismFile": _PRISM,
+    rb"PK\x03\x04.{26}(document\.json|data/(tables|sheets|sets)/)": _PRISM,
+    rb"\x80[\x02-\x05]": "a Python pickle, which could run code. Save the table as Parquet or CSV.",
+}
 
-Input: TypeAlias = "str | pd.DataFrame"
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> list[Page]:
+    _refuse_by_name(source.read(512))
+    source = unpack(source)
+    head = source.read(512)
+    if not head:
+        raise DataError("the file is empty.")
+    _refuse_by_name(head)
+    if _PARQUET.match(head):
+        return [Page("", lambda _: read_parquet(source))]
+    if head.startswith(_FEATHER):
+        return [Page("", lambda _: read_feather(source))]
+    if head.startswith(_WORKBOOK):
+        from pairfn_cli.reading.formats.spreadsheet import workbook_pages
+
+        return workbook_pages(source, settings)
+    if _R.match(head):
+        from pairfn_cli.reading.formats.r_data import r_pages
+
+        return r_pages(source)
+    if kind := next((kind for kind, mark in _STATISTICS.items() if re.match(mark, head)), None):
+        from pairfn_cli.reading.formats.stat_files import read_stat_file
+
+        return [Page("", lambda _: read_stat_file(source, kind, settings.encoding))]
+    return [
+        Page(
+            "",
+            lambda log: read_delimited(
+                to_utf8(source, settings.encoding, log), settings, dialects, log
+            ),
+        )
+    ]
 
 
-def open_sheet(data: Input, settings: InputSettings, log: Log) -> Sheet:
-    if not isinstance(data, str):
-        return read_frame(data)
-    source = open_source(data)
-    head = source.read(5)
-    if head.startswith(b"PAR1") and not head[4:].isalnum():
-        return read_parquet(source)
-    if head.startswith(_WORKBOOK_MARKS):
-        from pairfn_cli.reading.formats.spreadsheet import read_spreadsheet
+def is_parquet(source: Source) -> bool:
+    return bool(_PARQUET.match(source.read(5)))
 
-        return read_spreadsheet(source, settings, log)
-    return read_delimited(to_utf8(source, settings.encoding, log), settings, log)
+
+def _refuse_by_name(head: bytes) -> None:
+    for mark, what in _REFUSED.items():
+        if re.match(mark, head, re.DOTALL):
+            raise DataError(f"pairfn does not read this format: it is {what}")

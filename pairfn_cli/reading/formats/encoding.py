@@ -18,16 +18,18 @@ _END_OF_FILE_MARK = b"\x1a"
 
 
 def to_utf8(source: Source, encoding: str | None, log: Log) -> Source:
-    encoding = encoding or _marked_encoding(source.read(4096))
+    head = source.read(4096)
+    encoding = encoding or _marked_encoding(head)
     if encoding is None and _is_plain_utf8(source):
         return source
-    data = source.read()
+    # Binary data show at once, and may be far too large to decode.
+    data = head if encoding is None and b"\0" in head else source.read()
     text = _decode(data, encoding) if encoding else _decode_unmarked(data, log)
     if "\0" in text:
         row = text.count("\n", 0, text.index("\0")) + 1
         raise DataError(
-            f"row {row} holds a NUL byte, so this is not plain CSV, nor is it Parquet or a "
-            "workbook. If it is text, remove the byte or name the encoding with --encoding."
+            f"row {row} holds a NUL byte, so this is neither text nor another format that "
+            "pairfn reads. If it is text, remove the byte or name the encoding with --encoding."
         )
     return Source(text.encode(errors="replace").rstrip(_END_OF_FILE_MARK))
 

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted
-from pairfn_cli.common.settings import InputSettings
-from pairfn_cli.reading.columns import count_roles
+from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.reading.roles import count_roles
 
 SEARCHED_ROWS = 200
-_SEARCHED_CELLS = 60
 
 
 class Header(NamedTuple):
@@ -27,12 +27,13 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
     if not usual:
         return Header(0, 0, 0)
     width = usual[0][0]
-    best = Header(0, width, next(i for i, count in enumerate(filled) if count >= width))
+    first_full = next(i for i, count in enumerate(filled) if count >= width)
+    best = Header(0, width, _climb(rows, first_full, settings))
     best_rank = (1, True)
     for position, row in enumerate(rows):
         # A header may lack the name of R's row-name column, but a title lacks more.
-        if filled[position] >= max(2, min(width - 1, 4)) or width > _SEARCHED_CELLS:
-            roles = count_roles(row[:_SEARCHED_CELLS], settings)
+        if filled[position] >= max(2, min(width - 1, 4)):
+            roles = count_roles(row, settings)
             rank = (roles, not row[0].lstrip().startswith("#")) if row else (0, False)
             if rank > best_rank:
                 best, best_rank = Header(roles, width, position), rank
@@ -41,14 +42,18 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
     return best
 
 
-def tidy_names(row: Sequence[str]) -> list[str]:
-    names = [cell.replace("\ufeff", "").strip() for cell in row]
-    if names and names[0].startswith("# "):
-        names[0] = names[0][2:]
-    return names
+def _climb(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> int:
+    """A header with blank names, as above blocks of columns, is narrower than its data."""
+    while position and not count_roles(rows[position], settings):
+        above = rows[position - 1]
+        of_numbers = all(looks_numeric(cell) for cell in rows[position][1:] if cell.strip())
+        if sum(bool(cell.strip()) for cell in above) < 2 or (above[0].strip() and not of_numbers):
+            break
+        position -= 1
+    return position
 
 
-def note_rows_above(rows: Sequence[Sequence[str]], log: Log) -> None:
+def note_rows_above(rows: Sequence[Sequence[str]], header_row: int, log: Log) -> None:
     skipped = sum(any(cell.strip() for cell in row) for row in rows)
     if skipped:
-        log.note(f"The header is row {len(rows) + 1}; skipped {counted(skipped, 'row')} above it.")
+        log.note(f"The header is row {header_row}; skipped {counted(skipped, 'row')} above it.")

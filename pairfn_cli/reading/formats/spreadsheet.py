@@ -1,77 +1,143 @@
 """Excel and OpenDocument workbooks."""
 
-from datetime import date, time, timedelta
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from functools import partial
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.settings import InputSettings
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.formats.header import (
-    SEARCHED_ROWS,
-    find_header,
-    note_rows_above,
-    tidy_names,
-)
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log
+from pairfn_cli.reading.cells import cell_text
+from pairfn_cli.reading.formats.columnar import duration_text
+from pairfn_cli.reading.formats.header import SEARCHED_ROWS, find_header, note_rows_above
 from pairfn_cli.reading.formats.source import Source
-from pairfn_cli.reading.sheet import RowSheet, Sheet
+from pairfn_cli.reading.formats.workbook_xml import Area, Markup, read_markup
+from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.reading.sheet import Page, RowSheet, Sheet
+from pairfn_cli.reading.times import parse_duration
 
-_DURATIONS = TimeScale("duration")
+# A clock time past 24:00 comes as a date just after the day from which the workbook counts.
+_EPOCHS = (datetime(1904, 1, 1), datetime(1899, 12, 31))
+_LONGEST_RECORDING = timedelta(days=59)
+_ODS_DURATION = re.compile(r"-?PT\d+H\d+M[\d.]+S")
+_KEPT_BLANKS = 10
+_MIDNIGHT = "00:00:00"
+
+Grid = dict[int, list[str]]  # the rows that hold anything, by their position
 
 
-def read_spreadsheet(source: Source, settings: InputSettings, log: Log) -> Sheet:
-    sheets = _read_sheets(source, settings.sheet)
-    headers = {name: find_header(rows[:SEARCHED_ROWS], settings) for name, rows in sheets.items()}
-    filled = [name for name, header in headers.items() if header.width]
-    if not filled:
-        raise DataError(f"there is nothing in {quoted_listing(sheets)}. Check --sheet.")
-    most_roles = max(header.roles for header in headers.values())
-    tables = [name for name in filled if headers[name].roles >= min(most_roles, 3)]
-    if len(tables) > 1:
-        raise DataError(
-            f"several sheets could hold the data: {quoted_listing(tables)}. Choose with --sheet."
+class _Worksheet(RowSheet):
+    def __init__(self, header: list[str], rows: list[list[str]], numbers: Sequence[int]) -> None:
+        super().__init__(header, rows, 0)
+        self._numbers = numbers
+
+    def row_number(self, row: int) -> int:
+        return self._numbers[row]
+
+
+def workbook_pages(source: Source, settings: InputSettings) -> list[Page]:
+    with _reading():
+        content, markups = read_markup(source.read())
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return [
+        Page(
+            sheet.name,
+            partial(_open, workbook, sheet.name, markups.get(sheet.name, Markup()), settings)
+            if sheet.typ == SheetTypeEnum.WorkSheet
+            else lambda _: RowSheet([], [], 1),
+            hidden=sheet.visible != SheetVisibleEnum.Visible,
         )
-    if len(filled) > 1:
-        log.note(f"Read sheet {quoted(tables[0])}, the only one with such columns.")
-    rows, position = sheets[tables[0]], headers[tables[0]].position
-    note_rows_above(rows[:position], log)
-    return RowSheet(tidy_names(rows[position]), rows[position + 1 :], position + 2)
+        for sheet in workbook.sheets_metadata
+    ]
 
 
-def _read_sheets(source: Source, wanted: str | None) -> dict[str, list[list[str]]]:
-    try:
-        with source.open() as stream:
-            workbook = CalamineWorkbook.from_filelike(stream)
-        names = workbook.sheet_names if wanted is None else [_choose(workbook.sheet_names, wanted)]
-        cells = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in names
+def _open(
+    workbook: CalamineWorkbook, name: str, markup: Markup, settings: InputSettings, log: Log
+) -> Sheet:
+    with _reading():
+        sheet = workbook.get_sheet_by_name(name)
+        if sheet.start is None:
+            return RowSheet([], [], 1)
+        margin = [""] * sheet.start[1]
+        grid = {
+            markup.rows.get(position, position): margin + list(map(_text, row))
+            for position, row in enumerate(sheet.iter_rows())
+            if row.count("") < len(row)
         }
-    except CalamineError as error:
-        raise DataError(
-            f"cannot be read as a workbook ({error}). Unpack it if it is a zip archive, "
-            "or save it again as .xlsx or CSV, without a password."
-        ) from None
-    return {name: [list(map(_text, row)) for row in rows] for name, rows in cells.items()}
+        merged = sheet.merged_cell_ranges or markup.merged
+    width = max(map(len, grid.values()), default=0)
+    for row, column in markup.unsaved:
+        if row in grid and column < width:
+            grid[row][column] = ""
+    _fill_merged(grid, merged)
+    if not grid:
+        return RowSheet([], [], 1)
+
+    # A blank row keeps its place, for pairing by position; a gulf before a stray cell does not.
+    filled = {*grid, *(row for row, _ in markup.unsaved)}
+    positions = sorted({max(row - step, 0) for row in filled for step in range(_KEPT_BLANKS + 1)})
+    rows = [grid.get(position) or [""] * width for position in positions]
+    _carry_midnights(rows)
+    start = find_header(rows[:SEARCHED_ROWS], settings).position + 1
+    note_rows_above(rows[: start - 1], positions[start - 1] + 1, log)
+    table = _Worksheet(rows[start - 1], rows[start:], [row + 1 for row in positions[start:]])
+    place = {position: row for row, position in enumerate(positions[start:])}
+    unsaved: dict[int, list[int]] = {}
+    for row, column in markup.unsaved:
+        if row in place:
+            unsaved.setdefault(column, []).append(place[row])
+    table.unsaved = unsaved
+    return table
 
 
-def _choose(names: list[str], wanted: str) -> str:
-    for name in names:
-        if name.strip().casefold() == wanted.strip().casefold():
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise DataError(
-        f"no sheet {quoted(wanted)} for --sheet. The sheets are {quoted_listing(names)}."
-    )
+def _fill_merged(grid: Grid, areas: Sequence[Area]) -> None:
+    """Text merged across columns is a title or a block's name, so it is only filled down."""
+    for (top, left), (bottom, right) in areas:
+        text = "".join(grid.get(top, [])[left : left + 1])
+        right = right if looks_numeric(text) else left
+        rows = range(top, bottom + 1) if bottom - top < len(grid) else grid
+        for row in rows if text else ():
+            if top <= row <= bottom and row in grid:
+                cells = grid[row][left : right + 1]
+                grid[row][left : right + 1] = [text] * len(cells)
+
+
+def _carry_midnights(rows: list[list[str]]) -> None:
+    """Filled down, 24:00 can fall short by round-off, and then comes as the midnight before."""
+    for row, cells in enumerate(rows):
+        for column in (i for i, cell in enumerate(cells) if cell == _MIDNIGHT):
+            below = rows[row + 1][column] if row + 1 < len(rows) else ""
+            if "1 day" in below[:5] + "".join(cells[column + 1 : column + 2])[:5]:
+                before = (rows[row - 1][column], cells[column - 1])
+                if any(re.fullmatch(r"(1[2-9]|2\d):[\d:.]+", text) for text in before):
+                    cells[column] = f"1 day {_MIDNIGHT}"
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    if isinstance(cell, date | time):
-        return cell.isoformat()
+    if isinstance(cell, str):
+        elapsed = parse_duration(cell) if _ODS_DURATION.fullmatch(cell) else None
+        return cell if elapsed is None else duration_text(elapsed)
     if isinstance(cell, timedelta):
-        return _DURATIONS.label(cell.total_seconds())
-    return str(cell)
+        return duration_text(cell.total_seconds())
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        for epoch in _EPOCHS:
+            if timedelta(days=1) <= moment - epoch < _LONGEST_RECORDING:
+                return f"{(moment - epoch).days} day {moment.time().isoformat()}"
+    return cell.isoformat() if isinstance(cell, date | time) else cell_text(cell)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except CalamineError as error:
+        raise DataError(
+            f"cannot be read as a workbook ({error}). Save it again as .xlsx or CSV, without a "
+            "password."
+        ) from None

@@ -1,0 +1,213 @@
+"""One table to analyse: a file, a data frame, or several sheets or files that join."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, TypeAlias
+from urllib.parse import unquote
+
+from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.shell import Options
+from pairfn_cli.reading.formats.columnar import read_frame
+from pairfn_cli.reading.formats.delimited import Dialects
+from pairfn_cli.reading.formats.detect import is_parquet, open_pages
+from pairfn_cli.reading.formats.source import Source, open_source
+from pairfn_cli.reading.labels import natural_key
+from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.reading.layouts.guesses import guess_patterns
+from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
+from pairfn_cli.reading.layouts.pages import choose_pages
+from pairfn_cli.reading.sheet import Page, Sheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Input: TypeAlias = "str | pd.DataFrame | Mapping[str, pd.DataFrame]"
+
+_NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+_LAYOUTS = (("subject", "condition"), ("condition",), ("subject",))
+
+
+@dataclass
+class Dataset:
+    members: Sequence[Input]
+    name: str
+    _sources: dict[str, Source] = field(default_factory=dict)  # a pipe can be read only once
+
+    def open(self, settings: InputSettings, log: Log) -> Sheet:
+        [first, *others] = self.members
+        dialects: Dialects = {}
+        if not isinstance(first, str):
+            pages = [
+                Page(str(name), partial(_open_frame, own)) for name, own in _frames(first).items()
+            ]
+            parts = choose_pages(pages, settings, log)
+        elif settings.file_names is None and not others and not Path(first).is_dir():
+            parts = choose_pages(open_pages(self._source(first), settings, dialects), settings, log)
+        else:
+            parts = [
+                part
+                for path, fields in self._files(settings, log).items()
+                for part in self._open_file(path, fields, settings, dialects, log)
+            ]
+        return JoinedSheet(parts) if len(parts) > 1 or parts[0].fields else parts[0].sheet
+
+    def paths(self, settings: InputSettings) -> list[str]:
+        """The files that may be read."""
+        named = [member for member in self.members if isinstance(member, str)]
+        pattern = settings.patterns.get("file_names")
+        inside = list_files(named)
+        return named + [
+            path for path in inside if not pattern or pattern.parse(_whole(path).as_posix())
+        ]
+
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each file that was read; of a data frame, that of its CSV."""
+        digests = {}
+        for member in self.members:
+            if not isinstance(member, str):
+                for name, frame in _frames(member).items():
+                    text = frame.to_csv(lineterminator="\n").encode()
+                    digests[f"{name or self.name}, as CSV"] = hashlib.sha256(text).hexdigest()
+        for name, source in self._sources.items():
+            digest = hashlib.sha256()
+            for chunk in source.chunks():
+                digest.update(chunk)
+            digests[name] = digest.hexdigest()
+        return digests
+
+    def _source(self, name: str) -> Source:
+        if name not in self._sources:
+            self._sources[name] = open_source(name)
+        return self._sources[name]
+
+    def _open_file(
+        self,
+        path: str,
+        fields: Mapping[str, str],
+        settings: InputSettings,
+        dialects: Dialects,
+        log: Log,
+    ) -> Iterator[Part]:
+        try:
+            parts = choose_pages(open_pages(self._source(path), settings, dialects), settings, log)
+        except DataError as error:
+            error.args = (f"in {path}, {error}",)
+            raise
+        for part in parts:
+            part.sheet.origin = ", ".join(filter(None, [path, part.sheet.origin]))
+            yield replace(part, fields={**fields, **part.fields})
+
+    def _files(self, settings: InputSettings, log: Log) -> dict[str, dict[str, str]]:
+        """Each file to join, with the fields of its path."""
+        paths = list_files(self.members)
+        if (pattern := settings.patterns.get("file_names")) is None:
+            return self._partitions(paths)
+        files, misfits = {}, []
+        for path in paths:
+            whole = _whole(path)
+            fields = None if whole.name.startswith((".", "~$")) else pattern.parse(whole.as_posix())
+            if fields is not None and _is_wanted(fields, settings):
+                files[path] = fields
+            elif fields is None and (path not in self.members or self._source(path)):
+                misfits.append(path)
+                self._sources.pop(path, None)
+        if not files:
+            outcome = " and --value" * ("outcome" in pattern.fields and bool(settings.value))
+            raise DataError(
+                f"no file fits --file-names {quoted(settings.file_names or '')}{outcome}. There "
+                f"{'are ' + quoted_listing(paths, 6) if paths else 'is none in the folder'}."
+            )
+        if misfits:
+            log.note(
+                f"Left out {counted(len(misfits), 'file')} that --file-names does not fit: "
+                f"{quoted_listing(misfits)}."
+            )
+        return files
+
+    def _partitions(self, paths: Sequence[str]) -> dict[str, dict[str, str]]:
+        """A folder of Parquet files is one table, with columns in folders such as site=north."""
+        paths = [path for path in paths if not Path(path).name.startswith((".", "_"))]
+        if (
+            len(self.members) > 1
+            or not paths
+            or not all(is_parquet(self._source(one)) for one in paths)
+        ):
+            raise LayoutError(
+                "these files are not one table yet."
+                if len(self.members) > 1
+                else "cannot be read as one table: it is a folder.",
+                "Name one file, or join several with --file-names.",
+                lambda: _file_patterns(paths),
+            )
+        files = {}
+        for path in paths:
+            folders = Path(path).relative_to(self.name).parent.parts
+            pairs = (map(unquote, folder.split("=", 1)) for folder in folders if "=" in folder)
+            files[path] = {key: "" if level == _NO_PARTITION else level for key, level in pairs}
+        return files
+
+
+def datasets(inputs: Sequence[Input], settings: InputSettings) -> list[Dataset]:
+    """Each input is a table of its own, unless --file-names joins them."""
+    names = [data for data in inputs if isinstance(data, str)]
+    require(len(inputs) > 0, "Name at least one file.")
+    require(len(set(names)) == len(names), "A file is named twice, which would count it twice.")
+    if settings.file_names is None:
+        return [Dataset([one], one if isinstance(one, str) else "DataFrame") for one in inputs]
+    require(
+        len(names) == len(inputs) and "-" not in names,
+        "--file-names needs files or folders. Data frames join as a dict, with sheet_names.",
+    )
+    return [Dataset(names, names[0] if len(names) == 1 else settings.file_names)]
+
+
+def list_files(members: Sequence[Input]) -> list[str]:
+    paths: list[str] = []
+    for member in members:
+        if isinstance(member, str) and Path(member).is_dir():
+            inside: list[str] = []
+            for folder, folders, names in os.walk(member):
+                folders[:] = [name for name in folders if not name.startswith(".")]
+                inside += (f"{folder.rstrip(os.sep)}{os.sep}{name}" for name in names)
+            paths += sorted(inside, key=natural_key)
+        elif isinstance(member, str):
+            paths.append(member)
+    return list(dict.fromkeys(paths))
+
+
+def _whole(path: str) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 (a link keeps its own name)
+
+
+def _frames(data: "pd.DataFrame | Mapping[str, pd.DataFrame]") -> "Mapping[str, pd.DataFrame]":
+    return data if isinstance(data, Mapping) else {"": data}
+
+
+def _open_frame(frame: "pd.DataFrame", _: Log) -> Sheet:
+    return read_frame(frame)
+
+
+def _is_wanted(fields: Mapping[str, str], settings: InputSettings) -> bool:
+    """The file of an outcome that was not asked for is not even opened."""
+    if "outcome" not in fields or not settings.value:
+        return True
+    return fields["outcome"].casefold() in ",".join(settings.value).casefold()
+
+
+def _file_patterns(paths: Sequence[str]) -> Iterator[Options]:
+    if len(paths) < 2:
+        return
+    whole = list(map(_whole, paths))
+    root = os.path.commonpath(whole)
+    names = [PurePosixPath(path.relative_to(root).as_posix()) for path in whole]
+    suffixes = [name.suffix for name in names]
+    suffix = max(sorted(set(suffixes)), key=suffixes.count)
+    stems = [str(name).removesuffix(suffix) for name in names if name.suffix == suffix]
+    for roles in _LAYOUTS:
+        yield from ({"file_names": pattern + suffix} for pattern in guess_patterns(stems, roles))

@@ -1,0 +1,1 @@
+"""Subjects, conditions, times and outcomes that live in the names of columns, sheets or files."""

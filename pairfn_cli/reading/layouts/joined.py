@@ -1,0 +1,164 @@
+"""Several sheets or files as one sheet, with a column for each field of their names."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.cores import threaded_map
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.reading.cells import (
+    TYPED,
+    Cells,
+    as_text,
+    end_to_end,
+    from_numpy,
+    text_array,
+    text_cells,
+)
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.sheet import Sheet, Stacks
+
+_PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
+
+
+@dataclass(frozen=True)
+class Part:
+    sheet: Sheet
+    fields: Mapping[str, str]
+
+
+class JoinedSheet(Sheet):
+    """Columns are matched by name. Where a part lacks one, its cells are empty."""
+
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self._parts, self._lengths = parts, list[int]()
+        union: dict[tuple[str, int], int] = {}
+        headings: list[str] = []
+        known: dict[tuple[str, ...], dict[int, int]] = {}
+        self._own: list[dict[int, int]] = []  # for each part, where it has each of our columns
+        for part in parts:
+            names = tuple(_names(part))
+            if names not in known:
+                known[names], seen = {}, Counter[str]()
+                for own, key in enumerate(map(fold, names)):
+                    seen[key] += 1
+                    if union.setdefault((key, seen[key]), len(headings)) == len(headings):
+                        headings.append(names[own])
+                    known[names][union[key, seen[key]]] = own
+            self._own.append(known[names])
+        fields = list(dict.fromkeys(name for part in parts for name in part.fields))
+        super().__init__([*headings, *fields])
+        self.fields = frozenset(range(len(headings), len(self.names)))
+
+        sheets = [part.sheet for part in parts]
+        separators = {sheet.separator for sheet in sheets}
+        self._mixed = len(separators) > 1
+        self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
+        self.typed = self._mixed or any(sheet.typed for sheet in sheets)
+        labels: dict[int, dict[str, str]] = {}
+        row_names = set()
+        for sheet, columns in zip(sheets, self._own, strict=True):
+            for column, own in columns.items() if sheet.value_labels or sheet.row_names else ():
+                labels.setdefault(column, {}).update(sheet.value_labels.get(own, {}))
+                row_names |= {column} if own in sheet.row_names else set()
+        self.value_labels, self.row_names = labels, frozenset(row_names)
+
+    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+        inner = [column for column in labels if column not in self.fields]
+        wanted = [*([column] for column in inner), *stacks]
+
+        def load_part(position: int) -> tuple[int, list[Cells | None]]:
+            return self._load_part(position, inner, stacks)
+
+        work = len(self._parts) * _PARTS_WORTH_THREADS
+        lengths, loaded = zip(*threaded_map(load_part, range(len(self._parts)), work), strict=True)
+        self._lengths = list(lengths)
+        joined = iter(map(self._join, wanted, zip(*loaded, strict=True)))
+        named = [self._field(one) if one in self.fields else next(joined) for one in labels]
+        return [*named, *joined]
+
+    def _load_part(
+        self, position: int, labels: Sequence[int], stacks: Stacks
+    ) -> tuple[int, list[Cells | None]]:
+        """The number of rows, and what the part has of each of the labels and stacks."""
+        sheet, own = self._parts[position].sheet, self._own[position]
+        shown = [own[column] for column in labels if column in own]
+        stacked = [[own[column] for column in stack if column in own] for stack in stacks]
+        filled = list(filter(None, stacked))
+        try:
+            found = sheet.load(shown or [0] * (not filled), filled)
+        except DataError as error:
+            raise DataError(f"in {sheet.origin}, {error}") from None
+        n_rows = len(found[0]) // (1 if shown or not filled else len(filled[0]))
+        if self._mixed and sheet.separator == ",":  # its points are decimal, whatever the others'
+            found = [
+                pc.replace_substring_regex(as_text(cells), r"^-?\d*\.\d+$", TYPED + r"\0")
+                for cells in found
+            ]
+        each = iter(found)
+        present = [*(column in own for column in labels), *map(bool, stacked)]
+        return n_rows, [next(each) if there else None for there in present]
+
+    def _join(self, stack: Sequence[int], pieces: Sequence[Cells | None]) -> Cells:
+        there = [piece for piece in pieces if piece is not None]
+        if len(stack) == 1 and len(there) == len(pieces):
+            return end_to_end(there)
+        cells = end_to_end([*map(as_text, there), text_cells([""])])
+        starts = self.part_starts()
+        positions, offset = np.full((len(stack), sum(self._lengths)), len(cells) - 1), 0
+        for own, start, n_rows in zip(self._own, starts, self._lengths, strict=True):
+            held = [place for place, column in enumerate(stack) if column in own]
+            block = offset + np.arange(len(held) * n_rows).reshape(len(held), n_rows)
+            positions[held, start : start + n_rows] = block
+            offset += block.size
+        return cells.take(from_numpy(positions.ravel()))
+
+    def _field(self, column: int) -> Cells:
+        texts = [part.fields.get(self.names[column], "") for part in self._parts]
+        code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        codes = np.repeat(np.array([code_of[text] for text in texts], np.int32), self._lengths)
+        coded = pa.DictionaryArray.from_arrays(from_numpy(codes), text_array(list(code_of)))
+        return pa.chunked_array([coded])
+
+    def part_starts(self) -> Ints:
+        return np.cumsum([0, *self._lengths[:-1]])
+
+    def row_label(self, row: int) -> str:
+        starts = self.part_starts()
+        part = int(np.searchsorted(starts, row, side="right")) - 1
+        return self._parts[part].sheet.row_label(row - int(starts[part]))
+
+    def row_lengths(self) -> Ints | None:
+        own = [part.sheet.row_lengths() for part in self._parts]
+        if all(lengths is None for lengths in own):
+            return None
+        whole = np.full(sum(self._lengths), len(self.names))
+        for part, start, lengths in zip(self._parts, self.part_starts(), own, strict=True):
+            if lengths is not None:
+                short = np.flatnonzero(lengths < len(part.sheet.names))
+                whole[start + short] = lengths[short]
+        return whole
+
+    def unsaved_rows(self, column: int) -> list[int]:
+        return [
+            int(start) + row
+            for part, own, start in zip(self._parts, self._own, self.part_starts(), strict=True)
+            if column in own
+            for row in part.sheet.unsaved_rows(own[column])
+        ]
+
+    def parts_without(self, column: int) -> list[str]:
+        pairs = zip(self._parts, self._own, strict=True)
+        lacking = [part.sheet.origin for part, own in pairs if column not in own]
+        return [] if column in self.fields else lacking
+
+
+def _names(part: Part) -> list[str]:
+    """A file named for its outcome may name its column of values so too."""
+    outcome = fold(part.fields["outcome"]) if "outcome" in part.fields else None
+    return ["value" if outcome and fold(one) == outcome else one for one in part.sheet.headings]

@@ -1,0 +1,128 @@
+"""What each column of values means: the one small table from which every layout is unfolded."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import quoted, quoted_listing
+from pairfn_cli.common.pattern import Pattern
+from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.shell import flags
+from pairfn_cli.reading.cells import TYPED
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layout_error import LayoutError, value_option
+from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key
+from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.times import looks_like_time
+
+Meanings = dict[int, dict[str, str]]  # column, field, text; every column has an outcome
+
+
+@dataclass(frozen=True)
+class Slots:
+    """A slot is one combination of fields, and every row of the sheet has a value in each."""
+
+    fields: dict[str, list[str]]  # each field's text in each slot
+    outcomes: dict[str, dict[int, int]]  # outcome, slot, column
+    count: int
+
+    @classmethod
+    def of(cls, meanings: Meanings) -> "Slots":
+        names = [name for name in next(iter(meanings.values())) if name != "outcome"]
+        slots: dict[tuple[tuple[str, ...], int], int] = {}
+        outcomes: dict[str, dict[int, int]] = {}
+        seen = Counter[tuple[str, tuple[str, ...]]]()
+        for column, meaning in meanings.items():
+            outcome, texts = meaning["outcome"], tuple(meaning[name] for name in names)
+            # A name that comes again, as in a block of columns, opens another slot.
+            slot = slots.setdefault((texts, seen[outcome, texts]), len(slots))
+            seen[outcome, texts] += 1
+            outcomes.setdefault(outcome, {})[slot] = column
+        fields = {name: [texts[place] for texts, _ in slots] for place, name in enumerate(names)}
+        return cls(fields, outcomes, len(slots))
+
+
+def parse_names(
+    sheet: Sheet, free: Sequence[int], pattern: Pattern, settings: InputSettings
+) -> Meanings:
+    """The columns that fit. A blank name continues the block of the column before it."""
+    meanings: Meanings = {}
+    for column in free:
+        name = sheet.names[column]
+        if not name and column - 1 in meanings:
+            meanings[column] = meanings[column - 1]
+        elif not _has_role(sheet, column, pattern) and (fields := pattern.parse(name)):
+            if fields.get("time") == name:
+                fields["time"] = sheet.headings[column]
+            meanings[column] = fields
+    if not meanings:
+        raise LayoutError(
+            f"no column fits --names {quoted(settings.names or '')}. The columns are "
+            f"{quoted_listing(filter(None, sheet.names), 20)}.",
+            "A pattern must match a whole name.",
+        )
+    return meanings
+
+
+def _has_role(sheet: Sheet, column: int, pattern: Pattern) -> bool:
+    key = column_key(sheet.names[column])
+    numbers_rows = column == 0 and key != "1" and ROW_NAMES.fullmatch(key)
+    return bool(
+        column in sheet.row_names
+        or (numbers_rows and "outcome" not in pattern.fields)
+        or key in ("subject", "condition", "time")
+        or (key in SYNONYMS["subject"] and "subject" not in pattern.fields)
+        or key in ("period", "sequence", "order")
+    )
+
+
+def without_strangers(meanings: Meanings, labels: Mapping[str, str]) -> Meanings:
+    """'body_mass' fits {condition}_{time}, but no 'body' column has a time, as the others do."""
+
+    def others(meaning: Mapping[str, str]) -> tuple[str, ...]:
+        return tuple(text for name, text in meaning.items() if name != "time")
+
+    timed = {
+        others(meaning)
+        for meaning in meanings.values()
+        if (time := meaning.get("time", "").removeprefix(TYPED))
+        and (fold(time) in labels or looks_like_time(time))
+    }
+    kept = {column: meaning for column, meaning in meanings.items() if others(meaning) in timed}
+    return kept or meanings
+
+
+def pick_outcomes(
+    held: Sequence[str], settings: InputSettings, place: str
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The outcomes that --value asks for, by folded name; and a message for each that is absent."""
+    known: dict[str, str] = {}
+    for name in held:
+        known.setdefault(fold(name), name)
+    listed = (
+        f"{place} hold the outcome{'s' * (len(known) > 1)} {quoted_listing(known.values(), 20)}."
+    )
+    if not settings.value and len(known) > 1:
+        fixes = [value_option(list(known.values())), value_option(held[:1])]
+        raise LayoutError(listed, f"Choose one or more, as in {flags(**fixes[0])}", lambda: fixes)
+    wanted = split_commas(settings.value, is_whole=lambda entry: fold(entry) in known) or held[:1]
+    unknown = {
+        name: f"no outcome {quoted(name)} for --value: {listed}"
+        for name in wanted
+        if fold(name) not in known
+    }
+    found = {fold(name): known[fold(name)] for name in wanted if name not in unknown}
+    if not found:
+        raise LayoutError(next(iter(unknown.values())), "")
+    return found, unknown
+
+
+def keep_outcomes(meanings: Meanings, found: Mapping[str, str]) -> Meanings:
+    """In the order asked for, and under one spelling each."""
+    return {
+        column: meaning | {"outcome": name}
+        for key, name in found.items()
+        for column, meaning in meanings.items()
+        if fold(meaning["outcome"]) == key
+    }

@@ -1,0 +1,101 @@
+"""Which sheets of a workbook, or tables of a workspace, hold the data."""
+
+from collections.abc import Iterator, Sequence
+
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.shell import Options
+from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.reading.layouts.guesses import guess_patterns
+from pairfn_cli.reading.layouts.joined import Part
+from pairfn_cli.reading.roles import count_roles
+from pairfn_cli.reading.sheet import Page, Sheet
+
+_ENOUGH_ROLES = 3
+
+
+def choose_pages(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
+    if settings.sheet_names is not None:
+        return _all_that_fit(pages, settings, log)
+    if len(pages) == 1 and not pages[0].name:
+        return [Part(pages[0].open(log), {})]
+    asked = pages if settings.sheet is None else [_named(pages, settings.sheet)]
+    page, sheet, own_log = _the_one(asked, settings, log)
+    log.notes += own_log.notes
+    if page.hidden:
+        log.warn(
+            "hidden-sheet",
+            f"The data come from the hidden sheet {quoted(page.name)}, which may be an old "
+            "version. Unhide it to check, or choose another with --sheet.",
+        )
+    if len(pages) > 1:
+        sheet.origin = f"sheet {quoted(page.name)}"
+    return [Part(sheet, {})]
+
+
+def _the_one(pages: Sequence[Page], settings: InputSettings, log: Log) -> tuple[Page, Sheet, Log]:
+    opened = [(page, page.open(own), own) for page in pages for own in [Log()]]
+    filled = [entry for entry in opened if entry[1].names]
+    if not filled:
+        names = quoted_listing(page.name for page in pages)
+        raise DataError(f"there is nothing in {names}. Check --sheet.")
+    roles = {page.name: count_roles(sheet.names, settings) for page, sheet, _ in filled}
+    enough = min(max(roles.values()), _ENOUGH_ROLES)
+    fitting = [entry for entry in filled if roles[entry[0].name] >= enough]
+    tables = [entry for entry in fitting if not entry[0].hidden] or fitting
+    found = [page.name for page, *_ in tables]
+    if len(tables) > 1:
+        raise LayoutError(
+            f"several sheets could hold the data: {quoted_listing(found)}.",
+            "Choose with --sheet, or join them with --sheet-names.",
+            lambda: _sheet_options(found, roles[found[0]]),
+        )
+    if len(filled) > 1:
+        which = "visible one" if len(fitting) > 1 else "one"
+        log.note(f"Read sheet {quoted(found[0])}, the only {which} with such columns.")
+    return tables[0]
+
+
+def _sheet_options(names: Sequence[str], n_roles: int) -> Iterator[Options]:
+    for roles in (["condition"], ["subject", "condition"], ["subject"]) if n_roles < 4 else ():
+        yield from ({"sheet_names": pattern} for pattern in guess_patterns(names, roles))
+    yield {"sheet": names[0]}
+
+
+def _named(pages: Sequence[Page], wanted: str) -> Page:
+    for page in pages:
+        if page.name.strip().casefold() == wanted.strip().casefold():
+            return page
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(pages):
+        return pages[int(wanted) - 1]
+    names = quoted_listing(page.name for page in pages)
+    raise DataError(f"no sheet {quoted(wanted)} for --sheet. The sheets are {names}.")
+
+
+def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
+    pattern, parts = settings.patterns["sheet_names"], {}
+    left_out: dict[str, list[str]] = {}
+    for page in pages:
+        if (fields := pattern.parse(page.name)) is None:
+            left_out.setdefault("that --sheet-names does not fit", []).append(page.name)
+        elif page.hidden:
+            left_out.setdefault("that are hidden", []).append(page.name)
+        else:
+            parts[page.name] = Part(page.open(log), fields)
+            parts[page.name].sheet.origin = f"sheet {quoted(page.name)}"
+    # Any name fits {condition}, even that of a sheet of notes.
+    roles = {name: count_roles(part.sheet.names, settings) for name, part in parts.items()}
+    for name in roles:
+        if not parts[name].sheet.names or (not roles[name] and any(roles.values())):
+            left_out.setdefault("with none of the columns", []).append(name)
+            del parts[name]
+    if not parts:
+        names = [page.name for page in pages if page.name]
+        held = f"The sheets are {quoted_listing(names)}." if names else "This file has no sheets."
+        raise DataError(
+            f"no visible sheet fits --sheet-names {quoted(settings.sheet_names or '')}. {held}"
+        )
+    for why, names in left_out.items():
+        log.note(f"Left out the sheets {why}: {quoted_listing(names)}.")
+    return list(parts.values())

@@ -1,0 +1,77 @@
+"""Split the names of a wide sheet into a stem and a time: lac.50, VO2_125, t0.5."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.numbers import narrow
+from pairfn_cli.reading.roles import SYNONYMS, column_key
+from pairfn_cli.reading.times import UNIT_SECONDS, is_date_or_duration
+
+_STEMMED = re.compile(r"([^\W\d_].*?)([._ ]?)(-?\d+(?:[.,]\d+)?(?::\d\d)*\s*(?:[^\W\d_]+|%)?)")
+_DOTTED = re.compile(r"(\d+)\.(\d+)")
+# Prefixes that say only that a number follows, and so name no outcome.
+_PLAIN = {
+    *SYNONYMS["time"],
+    *UNIT_SECONDS,
+    *("time", "x", "v", "p", "tp", "col", "column", "point", "pct", "percent", "node", "sample"),
+    *("visit", "month", "year", "dose", "pos", "position", "step", "bin", "var"),
+}
+
+Family = dict[int, str]  # column, and the text of its time
+
+
+def is_plain(stem: str) -> bool:
+    return column_key(stem) in _PLAIN
+
+
+def find_stems(
+    names: Mapping[int, str], labels: Mapping[str, str], asked: set[str]
+) -> dict[str, Family]:
+    """Each stem that several names share. `asked` holds the folded names given to --value."""
+    families: dict[str, Family] = {}
+    attached: dict[str, Family] = {}  # with nothing between stem and time
+    for column, name in names.items():
+        if fold(name) in labels or is_date_or_duration(name):
+            continue
+        cuts = (cut.start() for cut in re.finditer("[._ ]", name) if labels)
+        if cut := next((cut for cut in cuts if fold(name[cut + 1 :]) in labels), None):
+            families.setdefault(name[:cut], {})[column] = name[cut + 1 :]
+        elif match := _STEMMED.fullmatch(narrow(name)):
+            (families if match[2] else attached).setdefault(match[1], {})[column] = match[3]
+    for stem, family in attached.items():
+        if all(time.startswith("-") for time in family.values()):  # in lac-1, lac-2, a hyphen
+            family = {column: time[1:] for column, time in family.items()}
+        for own, members in _split_at_dots(stem, family, {*map(fold, families), *asked}).items():
+            families.setdefault(own, {}).update(members)
+
+    merged: dict[str, tuple[str, Family]] = {}
+    for stem, family in sorted(families.items(), key=lambda entry: min(entry[1])):
+        merged.setdefault(fold(stem), (stem, {}))[1].update(family)
+    return {stem: dict(sorted(own.items())) for stem, own in merged.values() if len(own) > 1}
+
+
+def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Family]:
+    """VO2.50 is VO2 at time 50, but hr2.5 among hr0 and hr5 is hr at time 2.5."""
+    parts: dict[str, Family] = {}
+    for column, time in family.items():
+        if match := _DOTTED.fullmatch(time):
+            parts.setdefault(stem + match[1], {})[column] = match[2]
+    dotted = [float(time) for time in family.values() if _DOTTED.fullmatch(time)]
+    if not parts or is_plain(stem):
+        return {stem: family}
+    if known.isdisjoint(map(fold, parts)):
+        steps = {round(after - before, 9) for before, after in pairwise(dotted)}
+        times = [list(map(int, own.values())) for own in parts.values()]
+        decimals = (
+            fold(stem) in known
+            or any(time.isdecimal() for time in family.values())
+            or min(dotted) < 1
+            or min(map(len, times)) < 2
+            or (min(steps) > 0 and any(own != sorted(own) for own in times))
+            or (len(parts) > 1 and len(steps) == 1)
+        )
+        if decimals:
+            return {stem: family}
+    return parts

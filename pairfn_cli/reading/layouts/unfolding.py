@@ -1,0 +1,199 @@
+"""Unfold a sheet by the meanings of its columns, into one entry for each slot and row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from pairfn_cli.common.arrays import Bools, Floats, Ints
+from pairfn_cli.common.cores import threaded_map
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, listing, quoted
+from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
+from pairfn_cli.reading.columns import Layout
+from pairfn_cli.reading.labels import Labels, read_labels
+from pairfn_cli.reading.layouts.meanings import (
+    Meanings,
+    Slots,
+    keep_outcomes,
+    parse_names,
+    pick_outcomes,
+    without_strangers,
+)
+from pairfn_cli.reading.layouts.wide import wide_meanings
+from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
+from pairfn_cli.reading.observations import Outcome
+from pairfn_cli.reading.roles import unit_of
+from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
+
+
+@dataclass(frozen=True)
+class Unfolded:
+    """Entries run down one slot after another. A key has a code for each row, or for each slot."""
+
+    sheet: Sheet
+    layout: Layout
+    slots: Slots
+    n_rows: int
+    labels: dict[int, Labels]
+    time: Coded
+    times: Floats
+    scale: TimeScale
+    outcomes: list[Outcome]
+    unknown_outcomes: dict[str, str]
+
+    def in_names(self, index: int) -> bool:
+        return index >= len(self.sheet.names)
+
+    def spread(self, index: int, codes: Ints) -> Ints:
+        """A code for each entry."""
+        if self.in_names(index):
+            return np.repeat(codes, self.n_rows)
+        return codes if self.slots.count == 1 else np.tile(codes, self.slots.count)
+
+    def spread_labels(self, index: int, labels: Labels) -> Labels:
+        return replace(labels, codes=self.spread(index, labels.codes))
+
+    @property
+    def value_columns(self) -> list[int]:
+        return [column for own in self.slots.outcomes.values() for column in own.values()]
+
+    def column_label(self, slot: int) -> str:
+        columns = (own[slot] for own in self.slots.outcomes.values() if slot in own)
+        return _column_label(self.sheet, next(columns))
+
+
+def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> Unfolded:
+    numbers = NumberReader(settings.decimal, settings.na, sheet.separator, sheet.typed)
+    # --na speaks of values: a time of 0 is no less a time when 0 marks a failed reading.
+    time_reader = replace(numbers, missing=())
+    meanings, unknown = _meanings(sheet, layout, settings, time_reader, log)
+    slots, time_index = Slots.of(meanings), layout.roles["time"]
+    keys = list(dict.fromkeys([*layout.labels, time_index]))
+    _require_everywhere(sheet, [*keys, *layout.values.values()])
+    coded, stacks = read_keys(sheet, layout, slots, keys)
+    n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
+    time = _time_cells(sheet, time_index, coded[time_index])
+    labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
+    del coded
+
+    numbers = replace(numbers, neighbours=[time.distinct, *stacks])
+    times, scale = read_labelled_times(
+        layout.names[time_index] or "time",
+        time.distinct,
+        replace(time_reader, neighbours=numbers.neighbours),
+        time_labels(settings),
+    )
+    outcomes = [
+        _outcome(name, cells, numbers, sheet, columns, slots.count)
+        for (name, columns), cells in zip(slots.outcomes.items(), stacks, strict=True)
+    ]
+    if time_index < len(sheet.names) and n_rows and np.isnan(times[time.codes[0]]):  # units?
+        scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
+        units = [_unit(text_at(cells, 0)) for cells in stacks]
+        outcomes = [
+            replace(one, unit=unit or one.unit) for one, unit in zip(outcomes, units, strict=True)
+        ]
+    del stacks, numbers
+    pa.default_memory_pool().release_unused()
+    return Unfolded(sheet, layout, slots, n_rows, labels, time, times, scale, outcomes, unknown)
+
+
+def read_keys(
+    sheet: Sheet, layout: Layout, slots: Slots, keys: Sequence[int], values: bool = True
+) -> tuple[dict[int, Coded], list[Cells]]:
+    """The codes of some columns or fields and, in the same pass, the cells of each outcome."""
+    own = [index for index in keys if index < len(sheet.names)]
+    stacks = [list(columns.values()) for columns in slots.outcomes.values() if values]
+    cells = sheet.load(own, stacks) if own or stacks else []
+    codes = threaded_map(encode, cells[: len(own)], len(cells[0]) if cells else 0)
+    coded = dict(zip(own, codes, strict=True))
+    for index in keys:
+        if index not in coded:
+            texts = slots.fields.get(layout.names[index], [""] * slots.count)
+            coded[index] = encode(text_cells(texts))
+    return coded, cells[len(own) :]
+
+
+def label_column(sheet: Sheet, layout: Layout, index: int, coded: Coded) -> Labels:
+    return read_labels(layout.names[index], coded, sheet.value_labels.get(index))
+
+
+def _meanings(
+    sheet: Sheet, layout: Layout, settings: InputSettings, numbers: NumberReader, log: Log
+) -> tuple[Meanings, dict[str, str]]:
+    if layout.values:
+        meanings = {column: {"outcome": name} for name, column in layout.values.items()}
+        return meanings, layout.unknown_values
+    taken = {*layout.labels, layout.roles["time"], *sheet.fields}
+    free = [column for column in range(len(sheet.names)) if column not in taken]
+    if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
+        settings = replace(settings, value=())
+    if settings.wide:
+        return wide_meanings(sheet, free, settings, numbers, log)
+    pattern = settings.patterns["names"]
+    meanings = without_strangers(parse_names(sheet, free, pattern, settings), time_labels(settings))
+    if "outcome" not in pattern.fields:
+        title = {"outcome": (*settings.value, "value")[0]}
+        return {column: meaning | title for column, meaning in meanings.items()}, {}
+    held = list(dict.fromkeys(meaning["outcome"] for meaning in meanings.values()))
+    found, unknown = pick_outcomes(held, settings, "the column names")
+    return keep_outcomes(meanings, found), unknown
+
+
+def _require_everywhere(sheet: Sheet, columns: Sequence[int]) -> None:
+    for column in columns:
+        if column < len(sheet.names) and (lacking := sheet.parts_without(column)):
+            raise DataError(
+                f"column {quoted(sheet.names[column])} is not in {listing(lacking, 4)}. Give it "
+                "that name throughout, or narrow the pattern to leave those out."
+            )
+
+
+def _time_cells(sheet: Sheet, index: int, time: Coded) -> Coded:
+    """Where only some times have labels, as 0 for baseline, the codes are the times."""
+    code_of = {label: code for code, label in sheet.value_labels.get(index, {}).items()}
+    texts = to_texts(time.distinct) if code_of else []
+    if all(text in code_of for text in texts if text):
+        return time
+    cells = zip(texts, time.distinct.to_pylist(), strict=True)
+    return Coded(time.codes, text_cells([code_of.get(text, own or "") for text, own in cells]))
+
+
+def _outcome(
+    name: str,
+    cells: Cells,
+    numbers: NumberReader,
+    sheet: Sheet,
+    columns: dict[int, int],
+    n_slots: int,
+) -> Outcome:
+    own, n_rows = list(columns), len(cells) // len(columns)
+
+    def explain(entry: int) -> str:
+        slot, row = divmod(entry, n_rows)
+        cause = explain_bad_number(text_at(cells, own.index(slot) * n_rows + row))
+        return f"row {sheet.row_label(row)}, {_column_label(sheet, columns[slot])}: {cause}"
+
+    values = numbers.read(cells)
+    # Without a bad cell to quote, the text can be freed.
+    explained = explain if is_bad(values).any() else None
+    holds: Bools | None = None
+    if own != list(range(n_slots)):
+        placed = np.full((n_slots, n_rows), np.nan)
+        placed[own] = values.reshape(len(own), n_rows)
+        values, holds = placed.ravel(), np.repeat(np.isin(np.arange(n_slots), own), n_rows)
+    return Outcome(name, unit_of(name), values, explained, holds)
+
+
+def _column_label(sheet: Sheet, column: int) -> str:
+    name = sheet.names[column]
+    return f"column {quoted(name) if name and sheet.names.count(name) == 1 else column + 1}"
+
+
+def _unit(cell: str) -> str | None:
+    return cell.strip("()[] -") or None

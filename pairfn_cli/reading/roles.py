@@ -1,0 +1,61 @@
+"""What a column's name says of its part."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.settings import split_commas
+
+_SYNONYMS = {
+    "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "
+    "patientid person animal animalid",
+    "condition": "conditions cond treatment trt arm intervention group",
+    "time": "times t timepoint timepoints timestamp datetime elapsed elapsedtime timems "
+    "timesec timemin timeh ms second seconds minute minutes hour hours day days week weeks frame",
+    "value": "values val measurement response result",
+}
+SYNONYMS = {role: frozenset(words.split()) for role, words in _SYNONYMS.items()}
+TRAILING_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+ROW_NAMES = re.compile(r"|x|1|index|row|rownames?|unnamed0|indexlevel0")
+
+_NUMBERED = "(id|no|nr|num|number|index)?"
+TRIAL = re.compile(f"(trial|rep|repeat|repetition|replicate){_NUMBERED}")
+PERIOD = re.compile(f"(study|a|treatment|trt)?(period|prd|per|visit|session|occasion){_NUMBERED}")
+SEQUENCE = re.compile(f"(treatment|trt)?(sequence|seq|order){_NUMBERED}")
+GROUP = re.compile(f"(group|grp|arm|cohort|site|centre|center|study|sex|gender){_NUMBERED}")
+_LETTER = re.compile(r"[^\W\d]")
+
+
+@lru_cache(maxsize=4096)
+def column_key(name: str) -> str:
+    """A name without its case, spacing, punctuation and trailing unit."""
+    bare = TRAILING_UNIT.sub("", unicodedata.normalize("NFKC", name)) or name
+    return re.sub(r"[\W_]", "", bare.casefold())
+
+
+def unit_of(name: str) -> str | None:
+    """As in 'Force (N)'."""
+    match = TRAILING_UNIT.search(name)
+    return match[1].strip() or None if match and match.start() else None
+
+
+def describes_design(name: str) -> bool:
+    return any(kind.fullmatch(column_key(name)) for kind in (TRIAL, PERIOD, SEQUENCE, GROUP))
+
+
+def count_roles(row: Sequence[str], settings: InputSettings) -> int:
+    """How many of the four parts a row names: the more, the likelier it is the header."""
+    asked = {
+        "subject": [settings.subject or ""],
+        "condition": [settings.condition or ""],
+        "time": [settings.time or ""],
+        "value": split_commas(settings.value),
+    }
+    given = {name for names in asked.values() for name in names}
+    keys = {column_key(cell) for cell in row if _LETTER.search(cell) or cell in given} - {""}
+    return sum(
+        not keys.isdisjoint([role, *SYNONYMS[role], *map(column_key, names)])
+        for role, names in asked.items()
+    )

@@ -1,0 +1,150 @@
+"""Which rows and slots of an unfolded sheet are data that the call wants."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, counted, listing, quoted
+from pairfn_cli.reading.cells import text_at, to_texts
+from pairfn_cli.reading.labels import Labels
+from pairfn_cli.reading.layouts.unfolding import Unfolded
+from pairfn_cli.reading.stray_rows import (
+    RowKeys,
+    check_short_rows,
+    find_measurements,
+    summary_names,
+)
+from pairfn_cli.reading.time_labels import unnamed_times
+from pairfn_cli.reading.times import explain_bad_time, looks_like_time
+
+_RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
+
+
+def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -> Bools:
+    sheet, roles = body.sheet, body.layout.roles
+    wanted = _where(body, body.n_rows, in_names=False)
+    _check_formulas(body, wanted, log)
+    timed, unread = not body.in_names(roles["time"]), np.isnan(body.times)
+    subject, condition = (_in_cells(body, role) for role in ("subject", "condition"))
+    shape = (body.slots.count, body.n_rows)
+    keys = RowKeys(
+        subject=subject,
+        condition=condition,
+        timeless=unread[body.time.codes] if timed and unread.any() else np.zeros(shape[1], bool),
+        time_cell=lambda row: text_at(body.time.distinct, body.time.codes[row]) if timed else "",
+        refuse_time=lambda row: _bad_time(
+            body, row, f"row {sheet.row_label(row)}, column {quoted(body.scale.name)}", settings
+        ),
+        values=[one.values.reshape(shape) for one in body.outcomes],
+        slots=slots,
+        sheet=sheet,
+    )
+    kept = find_measurements(keys, wanted, log)
+    if not (kept.any() and slots.any()):
+        raise DataError(
+            "no row passes every --where." if body.layout.where else "there are no rows of data."
+        )
+    # Where the columns are unfolded, a row that stops early is just a shorter curve.
+    if body.layout.values and (lengths := sheet.row_lengths()) is not None:
+        used = {*body.layout.labels, roles["time"], *body.value_columns} - sheet.fields
+        lengths = np.where(wanted, lengths, len(sheet.names))
+        check_short_rows(lengths, max(used) + 1, keys, kept, log)
+    return kept
+
+
+def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
+    kept, roles = _where(body, body.slots.count, in_names=True), body.layout.roles
+    if settings.names is None:
+        return kept
+    values = [one.values.reshape(body.slots.count, body.n_rows) for one in body.outcomes]
+    if len(settings.patterns["names"].fields) == 1:  # then any name fits, even that of a note
+        numbers = np.any([np.isfinite(one).any(axis=1) for one in values], axis=0)
+        words = np.any([np.isinf(one).sum(axis=1) > body.n_rows / 2 for one in values], axis=0)
+        if (words := words & ~numbers & kept).any() and numbers.any():
+            log.note(f"Left out {_columns(body, words)}, with text and no numbers.")
+            kept &= ~words
+    if "subject" in roles and body.in_names(roles["subject"]):
+        subject = body.labels[roles["subject"]]
+        if (summaries := np.isin(subject.codes, summary_names(subject)) & kept).any():
+            log.warn(
+                "summary-rows",
+                f"Skipped {_columns(body, summaries)}. If 'Mean' or the like is a subject, "
+                "rename it.",
+            )
+            kept &= ~summaries
+    if body.in_names(roles["time"]):
+        for slot in np.flatnonzero(np.isnan(body.times)[body.time.codes] & kept)[:1].tolist():
+            raise _bad_time(body, slot, f"in the name of {body.column_label(slot)}", settings)
+    return kept
+
+
+def _columns(body: Unfolded, slots: Bools) -> str:
+    return listing(map(body.column_label, np.flatnonzero(slots).tolist()), 6)
+
+
+def _in_cells(body: Unfolded, role: str) -> Labels | None:
+    index = body.layout.roles.get(role)
+    if index is None or body.in_names(index) or index in body.sheet.fields:
+        return None
+    return body.labels[index]
+
+
+def _where(body: Unfolded, size: int, in_names: bool) -> Bools:
+    wanted = np.ones(size, dtype=bool)
+    for index, levels in body.layout.where.items():
+        if body.in_names(index) == in_names:
+            labels = body.labels[index]
+            codes = [labels.find(level, range(len(labels.names)), "--where") for level in levels]
+            wanted &= np.isin(labels.codes, codes)
+    return wanted
+
+
+def _bad_time(body: Unfolded, at: int, place: str, settings: InputSettings) -> DataError:
+    cell, in_names = (
+        text_at(body.time.distinct, body.time.codes[at]),
+        body.in_names(body.layout.roles["time"]),
+    )
+    texts = to_texts(body.time.distinct)
+    # A name for a time recurs, and is no number gone wrong.
+    recurs = in_names or np.count_nonzero(body.time.codes == body.time.codes[at]) > 1
+    if recurs and cell[:1].isalpha() and (not looks_like_time(cell) or body.scale.kind == "number"):
+        names = [
+            text.strip() for text, time in zip(texts, body.times, strict=True) if np.isnan(time)
+        ]
+        codes = body.sheet.value_labels.get(body.layout.roles["time"], {})
+        taken = body.times[~np.isnan(body.times)].tolist()
+        cause = f"{place}: {quoted(cell)} is not a time, or is not written like the others."
+        return unnamed_times(cause, list(filter(None, names)), taken, codes, settings.time_labels)
+    remedy = "--time-labels" if in_names else "--time"
+    return DataError(f"{place}: {explain_bad_time(cell, body.scale, remedy)}")
+
+
+def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
+    sheet = body.sheet
+
+    def unsaved(columns: Sequence[int]) -> list[str]:
+        return [
+            f"row {sheet.row_label(row)}, column {quoted(sheet.names[column])}"
+            for column in columns
+            if not body.in_names(column)
+            for row in sheet.unsaved_rows(column)
+            if wanted[row]
+        ]
+
+    keys, values = (
+        unsaved([*body.layout.labels, body.layout.roles["time"]]),
+        unsaved(body.value_columns) if sheet.typed else [],
+    )
+    if keys or (values and all(np.isnan(one.values).all() for one in body.outcomes)):
+        raise DataError(
+            f"{(keys or values)[0]} holds a formula with no saved result. {_RECALCULATE}"
+        )
+    if values:
+        log.warn(
+            "formulas-without-results",
+            f"Counted as missing {counted(len(values), 'formula')} with no saved result, the "
+            f"first in {values[0]}. {_RECALCULATE}",
+        )

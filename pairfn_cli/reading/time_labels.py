@@ -1,0 +1,66 @@
+"""--time-labels: times that have names, such as rest and post."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
+
+from pairfn_cli.common.errors import UsageError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.shell import flags
+from pairfn_cli.reading.cells import Cells, as_text, text_cells, to_texts
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.reading.numbers import NumberReader
+from pairfn_cli.reading.times import Reading, looks_like_time, read_times
+
+_MOST_SUGGESTED = 30
+
+
+def time_labels(settings: InputSettings) -> dict[str, str]:
+    """The time that each folded name stands for."""
+    labels: dict[str, str] = {}
+    for entry in split_commas(settings.time_labels):
+        name, _, time = (part.strip() for part in entry.rpartition("="))
+        if not looks_like_time(time) or labels.setdefault(fold(name), time) != time:
+            raise UsageError(f"--time-labels needs one time for each name; not {quoted(entry)}.")
+    return labels
+
+
+def read_labelled_times(
+    name: str, cells: Cells, numbers: NumberReader, labels: Mapping[str, str]
+) -> Reading:
+    """A label's bare number is in the unit of the other times, whatever their form."""
+    if not labels:
+        return read_times(name, cells, numbers)
+    texts, given = as_text(cells).to_pylist(), {}
+    for position, text in enumerate(to_texts(cells)):
+        if (time := labels.get(fold(text))) is not None:
+            texts[position] = time
+            with suppress(ValueError):
+                given[position], texts[position] = float(time), ""
+    times, scale = read_times(name, text_cells([text or "" for text in texts]), numbers)
+    times[list(given)] = list(given.values())
+    return times, scale
+
+
+def unnamed_times(
+    cause: str,
+    names: Sequence[str],
+    taken: Sequence[float],
+    codes: Mapping[str, str],
+    given: Sequence[str],
+) -> LayoutError:
+    """Refuses times that are words, and numbers them by the file's codes or else in order."""
+    names = list(dict.fromkeys(names))
+    if len(names) > _MOST_SUGGESTED or any("," in name for name in names):
+        return LayoutError(cause, "If the times have names, give each with --time-labels.")
+    code_of = {label: code for code, label in codes.items()}
+    free = (str(number) for number in count() if not np.isin(number, taken))
+    entries = ",".join(f"{name}={code_of.get(name) or next(free)}" for name in names)
+    advice = "If the times have names, put their real times in place of the numbers in"
+    fix = {"time_labels": (*given, entries)}
+    return LayoutError(cause, f"{advice} {flags(time_labels=entries)}", lambda: [fix])
