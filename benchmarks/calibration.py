@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from pairfn_cli.inference.flips import Flips
+from pairfn_cli.inference.screen import changes_sign
 
 from benchmarks.measure import PAIRFN, check, print_table
 from pairfn_cli.common.settings import DEFAULT_FLIPS, Shape
 from pairfn_cli.inference.differences import observed_differences
 from pairfn_cli.inference.effect import hodges_lehmann, time_averaged_differences
-from pairfn_cli.inference.flips import Flips
 from pairfn_cli.inference.max_t import step_down
-from pairfn_cli.inference.screen import changes_sign
 from pairfn_cli.simulation.model import Model, effect_curve
 
 REPS = 4_000

@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pairfn_cli.api import compare, locate, plot
+    from pairfn_cli.api.analyses import compare, locate, plot, report, smooth
+    from pairfn_cli.api.simulations import power, simulate, study
     from pairfn_cli.common.errors import DataError, PairfnError, UsageError
     from pairfn_cli.results import Comparison, Location, Results
 
@@ -23,14 +24,21 @@ __all__ = [
     "compare",
     "locate",
     "plot",
+    "power",
+    "report",
+    "simulate",
+    "smooth",
+    "study",
 ]
+_HOMES = ("common.errors", "results", "api.analyses", "api.simulations")
 
 
 def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = "common.errors" if name.endswith("Error") else "api" if name.islower() else "results"
-    return getattr(import_module(f"{__name__}.{home}"), name)
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := import_module(f"{__name__}.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -13,7 +13,8 @@ import pytest
 
 from pairfn_cli import DataError, compare
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.common.settings import InputSettings
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.reading.dataset import datasets
 
 PROJECT = Path(__file__).parents[1]
 SAMPLES = PROJECT / "sample_data"
@@ -56,7 +57,8 @@ def save(folder, content, name="data.csv"):
 
 def read_case(data, **options):
     """The paired curves that an input gives, before any smoothing."""
-    batch = run_batch([data], InputSettings(**options), lambda case: [case])
+    settings = InputSettings(**options)
+    batch = run_batch(datasets([data], settings), settings, lambda case: [case])
     if batch.errors:
         raise DataError(batch.errors[0].message)
     [case] = batch

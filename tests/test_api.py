@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import pairfn_cli
-from pairfn_cli import UsageError, api, compare, locate, plot
+from pairfn_cli import UsageError, compare, locate, plot
+from pairfn_cli.api import keywords as api
 from pairfn_cli.cli.groups import with_groups
 from pairfn_cli.cli.locate_command import locate as locate_command
 from pairfn_cli.cli.test_command import test as compare_command
@@ -17,6 +18,7 @@ from tests.support import FLIGHT, OUTCOMES, curves, long_frame
 
 def test_the_public_names():
     names = "Comparison DataError Location PairfnError Results UsageError compare locate plot"
+    names += " power report simulate smooth study"
     assert pairfn_cli.__all__ == names.split()
     assert [getattr(pairfn_cli, name).__name__ for name in names.split()] == names.split()
 
@@ -26,9 +28,7 @@ def test_the_public_names():
     [(compare_command, api.CompareOptions), (locate_command, api.LocateOptions)],
 )
 def test_every_option_is_a_keyword(command, keywords):
-    options = {
-        name.removesuffix("_width") for name in inspect.signature(with_groups(command)).parameters
-    }
+    options = set(inspect.signature(with_groups(command)).parameters)
     output = {"files", "output_format", "json", "output", "strict", "quiet"}
     assert options - output == set(keywords.__annotations__)
 

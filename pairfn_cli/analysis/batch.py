@@ -1,128 +1,104 @@
 """Run one analysis over every file, outcome, group and contrast. A failure stops only itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import TypeVar
 
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, Notice, Progress, describe_analysis, ignore_progress
-from pairfn_cli.common.settings import InputSettings, require
-from pairfn_cli.curves.contrasts import choose_contrasts, split_groups
-from pairfn_cli.curves.paired import PairedCurves
-from pairfn_cli.curves.pairing import pair_curves
+from pairfn_cli.analysis.case import Case, Job, prepare
+from pairfn_cli.analysis.data_cautions import about_by
+from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
+from pairfn_cli.common.settings import split_commas
+from pairfn_cli.curves.contrasts import choose_conditions, split_groups
 from pairfn_cli.curves.window import check_width, split_window
-from pairfn_cli.reading.formats.detect import Input
-from pairfn_cli.reading.labels import Rows
-from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.observations import Observations
+from pairfn_cli.reading.suggestion import as_one_table, describe_options, with_suggestion
 from pairfn_cli.reading.table import read_observations
-from pairfn_cli.results import Analysis, Failure, Results
+from pairfn_cli.results import Failure, Results
 
 Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
-class Case:
-    """One pair of conditions, ready to analyse."""
-
-    about: Analysis
-    curves: PairedCurves
-    unit: str | None
-    warnings: tuple[Notice, ...]
-
-
-@dataclass(frozen=True)
-class _Job:
-    outcome: Outcome
-    group: Mapping[str, str]
-    rows: Rows
-    contrast: tuple[int, int]
-    one_of_several: bool
-
-
 def run_batch(
-    inputs: Sequence[Input],
+    inputs: Sequence[Dataset],
     settings: InputSettings,
     analyse: Callable[[Case], Sequence[Result]],
     progress: Progress = ignore_progress,
 ) -> Results[Result]:
-    _check_call(inputs, settings)
+    check_call(settings)
     results: list[Result] = []
     failures: list[Failure] = []
     notes: list[str] = []
-    for files_done, data in enumerate(inputs):
-        file, log = data if isinstance(data, str) else "DataFrame", Log()
+    unread = 0
+    for files_done, dataset in enumerate(inputs):
+        file, log = dataset.name, Log()
         try:
-            table = read_observations(data, settings, log)
+            table = read_observations(dataset, settings, log)
         except DataError as error:
-            failures.append(_failure(file, None, {}, error))
+            failures.append(failure(file, None, {}, with_suggestion(dataset, settings, error)))
+            unread += 1
             continue
-        jobs = _plan(file, table, settings, failures)
+        about_by(table, log)
+        jobs = plan_jobs(file, table, settings, failures)
         for jobs_done, job in enumerate(jobs, 1):
             try:
-                results += analyse(_prepare(file, table, job, settings, log))
+                results += analyse(prepare(file, table, job, settings, log))
             except DataError as error:
-                treatment = table.condition.names[job.contrast[1]] if job.one_of_several else None
-                failures.append(_failure(file, job.outcome.name, job.group, error, treatment))
+                several = len({other.conditions for other in jobs}) > 1
+                names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
+                which = ("overall" if job.overall else names) if several else None
+                failures.append(failure(file, job.name, job.group, error, which))
             progress(files_done + jobs_done / len(jobs), len(inputs))
         notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
+    if unread == len(inputs) > 1 and (joined := as_one_table(inputs, settings)):
+        advice = f"The files can be read as one table. {describe_options(joined[1])}"
+        failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {advice}")
     return Results(tuple(results), tuple(failures), tuple(notes))
 
 
-def _check_call(inputs: Sequence[Input], settings: InputSettings) -> None:
-    names = [data for data in inputs if isinstance(data, str)]
-    require(len(inputs) > 0, "Name at least one file.")
-    require(len(set(names)) == len(names), "A file is named twice, which would count it twice.")
-    if settings.window is not None:
-        split_window(settings.window)
+def check_call(settings: InputSettings) -> None:
+    for flag, span in (("--window", settings.window), ("--baseline", settings.baseline)):
+        if span is not None:
+            split_window(span, flag)
     if settings.bin is not None:
         check_width(settings.bin)
+    require(
+        not settings.joint or len(set(split_commas(settings.value))) > 1,
+        "--joint tests several outcomes as one vector, so give --value two or more.",
+    )
 
 
-def _plan(
+def plan_jobs(
     file: str, table: Observations, settings: InputSettings, failures: list[Failure]
-) -> list[_Job]:
+) -> list[Job]:
     for name, message in table.unknown_outcomes.items():
-        failures.append(_failure(file, name, {}, DataError(message)))
+        failures.append(failure(file, name, {}, DataError(message)))
+    if settings.joint and table.unknown_outcomes:
+        return []
     groups = []
     for group, rows in split_groups(table):
         try:
-            groups.append((group, rows, choose_contrasts(table.condition, rows, settings)))
+            groups.append((group, rows, choose_conditions(table.condition, rows, settings)))
         except DataError as error:
             only_outcome = table.outcomes[0].name if len(table.outcomes) == 1 else None
-            failures.append(_failure(file, only_outcome, group, error))
+            failures.append(failure(file, only_outcome, group, error))
+    vectors = [table.outcomes] if settings.joint else [(outcome,) for outcome in table.outcomes]
     return [
-        _Job(outcome, group, rows, contrast, len(contrasts) > 1)
-        for outcome in table.outcomes
-        for group, rows, contrasts in groups
-        for contrast in contrasts
+        Job(outcomes, group, rows, conditions, overall)
+        for outcomes in vectors
+        for group, rows, choices in groups
+        for conditions, overall in choices
     ]
 
 
-def _prepare(
-    file: str, table: Observations, job: _Job, settings: InputSettings, file_log: Log
-) -> Case:
-    log = Log(list(file_log.warnings), file_log.notes)
-    curves = pair_curves(table, job.rows, job.outcome, job.contrast, settings, log)
-    about = Analysis(
-        file=file,
-        outcome=job.outcome.name,
-        group=job.group,
-        control=table.condition.names[job.contrast[0]],
-        treatment=table.condition.names[job.contrast[1]],
-        n_pairs=len(curves.subjects),
-        n_times=len(curves.times),
-        missing_fraction=curves.missing_fraction,
-        dropped_subjects=curves.dropped_subjects,
-    )
-    return Case(about, curves, job.outcome.unit, tuple(log.warnings))
-
-
-def _failure(
+def failure(
     file: str,
     outcome: str | None,
     group: Mapping[str, str],
     error: DataError,
-    treatment: str | None = None,
+    contrast: str | None = None,
 ) -> Failure:
-    place = describe_analysis(file, outcome, group, treatment)
+    place = describe_analysis(file, outcome, group, contrast)
     return Failure(file=file, outcome=outcome, group=group, message=f"{place}: {error}")

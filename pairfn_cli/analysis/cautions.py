@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.analysis.case import Case
 from pairfn_cli.common.notices import Notice, counted
 from pairfn_cli.common.settings import InferenceSettings, Method, Smoother
-from pairfn_cli.inference.flips import Flips
-from pairfn_cli.inference.hypothesis_tests import Verdict
-from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
+from pairfn_cli.common.shell import flags
+from pairfn_cli.inference.nulls import fewest_pairs
+from pairfn_cli.inference.verdicts import Verdict
+from pairfn_cli.results import Comparison, Location
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 _SMALL_PILOT = 30
@@ -17,7 +18,7 @@ _SMALL_PILOT = 30
 CHANGES_SIGN = Notice(
     "difference-changes-sign",
     "The difference looks positive at some times and negative at others. The paper's tests sum "
-    "over time, so the two can cancel. See --method omnibus and pairfn locate.",
+    "over time, so the two can cancel. See --method scan or omnibus, and pairfn locate.",
 )
 
 
@@ -30,35 +31,77 @@ def about_grid(asked: Smoother, n_times: int) -> Iterator[Notice]:
         )
 
 
-def about_pairs(observed: Floats, usable: int, settings: InferenceSettings) -> Iterator[Notice]:
-    """`usable` counts the pairs that carry a sign."""
-    if (observed == 0).any() and not (np.abs(observed) > 0).any():
+def about_reach(
+    case: Case, n_zero: int, p_value: float, p_method: str, settings: InferenceSettings
+) -> Iterator[Notice]:
+    """Could this test have rejected at all? `n_zero` counts the pairs that carry no sign."""
+    design, alpha = case.design, settings.alpha
+    flipped = case.about.design.kind in ("paired", "one-sample")
+    usable, floor = case.about.n_pairs - n_zero, design.smallest_p(settings.alternative, n_zero)
+    if p_value == 1 and not design.centred().any() and not np.isnan(design.units).all():
         yield Notice(
             "no-difference",
-            "No pair differs at any shared time. Check that one condition's values were not "
-            "copied to the other.",
+            "The curves that are compared differ at no shared time. Check that one's values were "
+            "not copied to the other.",
         )
-    elif usable == 0:
+    elif flipped and usable == 0:
         yield Notice(
             "no-difference",
             "Every pair's score is zero, so p is 1, though the observed curves are not all "
             "equal. See --smooth none and pairfn plot.",
         )
-    elif (floor := smallest_p(usable, settings.alternative)) > settings.alpha:
-        needed = fewest_pairs(settings.alpha, settings.alternative)
+    elif min(floor, p_value) > alpha:
+        sample = (
+            counted(usable, "informative pair") if flipped else "so few subjects in this design"
+        )
+        needed = f"at least {fewest_pairs(alpha, settings.alternative)}" if flipped else "more"
         yield Notice(
             "too-few-pairs",
-            f"With {counted(usable, 'informative pair')}, p cannot fall below {floor:.3g}, "
-            f"however large the difference. Reaching {settings.alpha:g} takes at least {needed}.",
+            f"With {sample}, p cannot fall below {min(floor, p_value):.3g}, however large the "
+            f"difference. Reaching {alpha:g} takes {needed}.",
+        )
+    if p_method == "monte-carlo" and 1 / (settings.flips + 1) > alpha:
+        yield Notice(
+            "too-few-flips",
+            f"With {counted(settings.flips, 'flip')}, p cannot fall below "
+            f"{1 / (settings.flips + 1):.3g}. Raise --flips to reach {alpha:g}.",
         )
 
 
-def about_flips(flips: Flips, alpha: float) -> Iterator[Notice]:
-    if not flips.exhaustive and 1 / flips.count > alpha:
+def about_family(
+    result: Comparison | Location, size: int, least: float, least_drawn: float
+) -> Iterator[Notice]:
+    """`least` is the adjusted p if every analysis were as clear as its sample allows."""
+    said = {notice.code for notice in result.warnings}
+    if size == 1 or not said.isdisjoint({"too-few-pairs", "too-few-flips", "no-difference"}):
+        return
+    cause = f"Adjusted over {size} analyses, p cannot fall below"
+    if least > result.alpha:
         yield Notice(
-            "too-few-flips",
-            f"With {counted(flips.asked, 'flip')}, p cannot fall below {1 / flips.count:.3g}. "
-            f"Raise --flips to reach {alpha:g}.",
+            "too-few-pairs",
+            f"{cause} {least:.3g} with so few subjects, however large the difference. Choose one "
+            "primary analysis beforehand.",
+        )
+    elif least_drawn > result.alpha:
+        yield Notice("too-few-flips", f"{cause} {least_drawn:.3g}. Raise --flips.")
+
+
+def about_direction(
+    method: Method, verdict: Verdict, effect: float | None, settings: InferenceSettings
+) -> Iterator[Notice]:
+    if verdict.null_mean is None or effect is None or verdict.p_value > settings.alpha:
+        return
+    if (verdict.statistic - verdict.null_mean) * effect < 0:
+        remedy = "See pairfn plot."
+        if method != "fst-int" and settings.weight == "samples":
+            remedy = (
+                "The test counts every sample alike, and the effect every stretch of time. See "
+                f"pairfn plot; to weigh the test by time too, add {flags(weight='time')}"
+            )
+        yield Notice(
+            "direction-unclear",
+            f"{method} points {'down' if effect > 0 else 'up'}, but the time-averaged effect is "
+            f"{effect:+.3g}, so the curves differ in no one direction. {remedy}",
         )
 
 

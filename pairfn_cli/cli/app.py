@@ -5,10 +5,13 @@ from typing import Annotated
 import typer
 
 from pairfn_cli import __version__
+from pairfn_cli.cli.command import Command
 from pairfn_cli.cli.groups import with_groups
+from pairfn_cli.cli.inspect_command import inspect
 from pairfn_cli.cli.locate_command import locate
 from pairfn_cli.cli.plot_command import plot
 from pairfn_cli.cli.power_command import power
+from pairfn_cli.cli.report_command import report
 from pairfn_cli.cli.simulate_command import simulate
 from pairfn_cli.cli.smooth_command import smooth
 from pairfn_cli.cli.study_command import study
@@ -21,8 +24,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (test, locate, plot, smooth, simulate, study, power):
-    app.command()(with_groups(command))
+for command in (test, locate, plot, report, inspect, smooth, simulate, study, power):
+    app.command(cls=Command)(with_groups(command))
 
 
 def _print_version(asked: bool) -> None:

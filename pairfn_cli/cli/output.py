@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from pairfn_cli.cli.groups import Group
-from pairfn_cli.cli.options import option
+from pairfn_cli.cli.options import section
 from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
+from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Notice, describe_analysis
-from pairfn_cli.common.settings import require
 from pairfn_cli.reporting.destination import format_of, write_output
 from pairfn_cli.reporting.machine import csv_chunks, json_bytes
-from pairfn_cli.results import Analysis, Results, contrast, flat_rows
+from pairfn_cli.results import Analysis, Results, contrast
+from pairfn_cli.results.flat import flat_rows
 
 if TYPE_CHECKING:
     from pairfn_cli.reporting.document import Document, Screen
 
 ReportFormat = Literal["table", "json", "csv", "markdown"]
 DataFormat = Literal["csv", "parquet", "json"]
-Warnings = Iterable[tuple[Analysis | None, Iterable[Notice]]]
+Warnings = Iterable[tuple[Analysis | str | None, Iterable[Notice]]]
 
 EXIT_FAILED, EXIT_WARNED = 1, 3
 _REPORT_FORMATS = {
@@ -31,14 +32,15 @@ _REPORT_FORMATS = {
     ".markdown": "markdown",
     **dict.fromkeys(("", ".txt", ".out", ".log"), "table"),
 }
-_DATA_FORMATS = {".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".json": "json", "": "csv"}
+DATA_FORMATS = {".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".json": "json", "": "csv"}
 
+writing = section("Output")
 OutputPath = Annotated[
-    Path | None, option("--output -o", "FILE", "Write here; the extension sets the format.")
+    Path | None, writing("--output -o", "FILE", "Write here; the extension sets the format.")
 ]
-Json = Annotated[bool, option("--json", None, "Short for --format json.")]
-Strict = Annotated[bool, option("--strict", None, "Exit with status 3 on any warning.")]
-Quiet = Annotated[bool, option("--quiet -q", None, "No progress or notes.")]
+Json = Annotated[bool, writing("--json", None, "Short for --format json.")]
+Strict = Annotated[bool, writing("--strict", None, "Exit with status 3 on any warning.")]
+Quiet = Annotated[bool, writing("--quiet -q", None, "No progress or notes.")]
 
 
 @dataclass(frozen=True)
@@ -66,20 +68,21 @@ class Output:
         self,
         batch: Results[Any],
         warnings: Warnings,
-        describe: Callable[[Sequence[Any], "Screen"], "Document"],
-        extras: Mapping[str, Any] | None = None,
+        describe: Callable[[Sequence[Any], "Screen"], "Document | list[Document]"],
     ) -> None:
         def render(to_file: bool) -> Iterable[bytes]:
             if self.format == "json":
-                return [json_bytes(batch.to_dict() | dict(extras or {}))]
+                return [json_bytes(batch.to_dict())]
             if self.format == "csv":
                 return csv_chunks(flat_rows(batch.results))
             from pairfn_cli.reporting.document import Screen, render_markdown, render_terminal
 
+            screen = Screen() if to_file or self.format == "markdown" else describe_screen()
+            described = describe(batch.results, screen)
+            documents = described if isinstance(described, list) else [described]
             if self.format == "markdown":
-                return [render_markdown(describe(batch.results, Screen())).encode()]
-            screen = Screen() if to_file else describe_screen()
-            text = render_terminal(describe(batch.results, screen), screen)
+                return ["\n".join(map(render_markdown, documents)).encode()]
+            text = "\n".join(render_terminal(document, screen) for document in documents)
             return [text.encode("utf-8" if to_file else output_encoding(), "backslashreplace")]
 
         self.deliver(batch, warnings, render)
@@ -111,13 +114,13 @@ class Output:
             raise typer.Exit(status)
 
 
-def _place(about: Analysis | None) -> str:
-    if about is None:
-        return ""
+def _place(about: Analysis | str | None) -> str:
+    if not isinstance(about, Analysis):
+        return f"{describe_analysis(about)}: " if about else ""
     return f"{describe_analysis(about.file, about.outcome, about.group, contrast(about))}: "
 
 
-def _output(
+def choose_output(
     path: Path | None, chosen: str | None, json: bool, formats: Mapping[str, str], *flags: bool
 ) -> Output:
     require(not json or chosen in (None, "json"), f"--json contradicts --format {chosen}.")
@@ -128,26 +131,26 @@ def _output(
 
 def _report_output(
     output_format: Annotated[
-        ReportFormat | None, option("--format", None, "table, unless -o says otherwise.")
+        ReportFormat | None, writing("--format", None, "table, unless -o says otherwise.")
     ] = None,
     json: Json = False,
     output: OutputPath = None,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> Output:
-    return _output(output, output_format, json, _REPORT_FORMATS, strict, quiet)
+    return choose_output(output, output_format, json, _REPORT_FORMATS, strict, quiet)
 
 
 def _data_output(
     output_format: Annotated[
-        DataFormat | None, option("--format", None, "csv, unless -o says otherwise.")
+        DataFormat | None, writing("--format", None, "csv, unless -o says otherwise.")
     ] = None,
     json: Json = False,
     output: OutputPath = None,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> Output:
-    return _output(output, output_format, json, _DATA_FORMATS, strict, quiet)
+    return choose_output(output, output_format, json, DATA_FORMATS, strict, quiet)
 
 
 ReportOutput = Annotated[Output, Group(_report_output)]

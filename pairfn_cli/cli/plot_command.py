@@ -4,23 +4,33 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from pairfn_cli.cli.options import Adjust, Files, Inference, Reading, Smoothing, Text, option
+from pairfn_cli.cli.input_options import Reading
+from pairfn_cli.cli.inputs import open_inputs
+from pairfn_cli.cli.options import (
+    Adjust,
+    CurvesDrawn,
+    Files,
+    Locate,
+    Smoothing,
+    Tests,
+    XLabel,
+    YLabel,
+    option,
+)
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.settings import Drawn
-from pairfn_cli.reporting.destination import check_destination, figure_format
+from pairfn_cli.reporting.destination import figure_format
 
 
 def plot(
     *,
     files: Files,
     output: Annotated[Path, option("--output -o", "FIGURE", "A .png, .svg or .pdf file.")],
-    curves: Annotated[
-        Drawn, option("--curves", None, "Which curves to draw. The test is the same.")
-    ] = "smoothed",
-    xlabel: Annotated[Text, option("--xlabel", "TEXT", "Title of the time axis.")] = None,
-    ylabel: Annotated[Text, option("--ylabel", "TEXT", "The outcome, with its unit.")] = None,
-    inference: Inference,
+    locate: Locate = "max-t",
+    curves: CurvesDrawn = "smoothed",
+    xlabel: XLabel = None,
+    ylabel: YLabel = None,
+    tests: Tests,
     adjust: Adjust = "holm",
     reading: Reading,
     smoothing: Smoothing,
@@ -35,15 +45,16 @@ def plot(
     Example:
       pairfn plot flight.csv --xlabel Minutes -o flight.pdf
     """
-    from pairfn_cli.analysis.pipeline import picture_all
-    from pairfn_cli.reporting.curves_figure import draw_curves
+    from pairfn_cli.analysis.showing import Showing
     from pairfn_cli.reporting.figure_style import save_figure
 
     out = Output(output, figure_format(output), strict, quiet)
-    check_destination(output, files)
+    inference = replace(tests(reading), adjust=adjust)
+    inputs = open_inputs(files, reading, output)
+    call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
     with progress_bar("Drawing", quiet) as progress:
-        batch = picture_all(files, reading, smoothing, replace(inference, adjust=adjust), progress)
-    status = out.tell(batch, ((one, one.warnings) for row in batch for one in row.comparisons))
+        batch = call.pictures(progress)
+    status = out.tell(batch, ((one.location, one.warnings) for one in batch))
     if not status:
-        out.note(save_figure(draw_curves(batch.results, curves, xlabel, ylabel), output))
+        out.note(save_figure(call.figure(batch), output))
     out.finish(batch, status)

@@ -33,16 +33,29 @@ def describe_screen() -> "Screen":
         unicode = bool("─▁".encode(output_encoding()))
     except UnicodeError:
         unicode = False
+    legacy = terminal and _legacy_console()
     return Screen(
         width=max(shutil.get_terminal_size().columns, _NARROWEST),
-        unicode=unicode and not _plain_locale(),
-        styled=terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb",
+        unicode=unicode and not (legacy or _plain_locale()),
+        styled=terminal
+        and not legacy
+        and not os.environ.get("NO_COLOR")
+        and os.environ.get("TERM") != "dumb",
         terminal=terminal,
     )
 
 
 def output_encoding() -> str:
     return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
+def _legacy_console() -> bool:
+    """An old Windows console would print escape codes as they are."""
+    if sys.platform != "win32":
+        return False
+    from rich.console import detect_legacy_windows
+
+    return detect_legacy_windows()
 
 
 def _plain_locale() -> bool:

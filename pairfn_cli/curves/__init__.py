@@ -1,1 +1,1 @@
-"""A table to paired curves: contrasts, repeated trials, the time axis."""
+"""Observations to one array, condition × subject × time, and what is known of each curve."""

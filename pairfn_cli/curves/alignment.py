@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.curves.paired import check_grid_size
+from pairfn_cli.curves.curves import check_grid_size
 from pairfn_cli.curves.points import Points, runs
 
 _PERCENT = np.arange(101.0)
@@ -34,4 +34,6 @@ def align_percent(points: Points) -> tuple[Points, TimeScale]:
         row[:] = np.interp(_PERCENT, elapsed / elapsed[-1] * 100, points.value[run])
     curves = np.repeat(points.curve[[run.start for run in stretches]], len(_PERCENT))
     slots = np.tile(np.arange(len(_PERCENT)), len(stretches))
-    return Points(curves, slots, values.ravel(), _PERCENT), TimeScale(name="progress", unit="%")
+    return Points(curves, slots, values.ravel(), _PERCENT, points.turn), TimeScale(
+        name="progress", unit="%"
+    )

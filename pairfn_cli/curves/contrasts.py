@@ -1,17 +1,18 @@
 """Split a table into groups, and decide which condition is compared with which."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
-from pairfn_cli.common.settings import InputSettings, split_commas
+from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.shell import flags
 from pairfn_cli.curves.points import runs
-from pairfn_cli.reading.labels import Labels, Rows, fold
+from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, Rows, fold
 from pairfn_cli.reading.observations import Observations
-
-_CONTROL_NAMES = {"control", "placebo", "sham", "baseline", "pre", "before"}
 
 
 def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
@@ -29,34 +30,61 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
         yield {labels.column: labels.at(members[0]) for labels in table.groups}, members
 
 
-def choose_contrasts(
+def choose_conditions(
     condition: Labels, rows: Rows, settings: InputSettings
-) -> list[tuple[int, int]]:
-    """The codes of (control, treatment) for each comparison."""
+) -> list[tuple[tuple[int, ...], bool]]:
+    """The codes of each analysis's conditions, the control first, and whether it is --overall."""
     levels = condition.present(rows)
-    names = quoted_listing(condition.names[code] for code in levels)
-    column = quoted(condition.column)
-    if len(levels) == 1:
-        raise DataError(
-            f"column {column} holds only one condition, {names}, and a paired test needs two. "
-            "Check --condition, and any --where or --by."
-        )
+    names = [condition.names[code] for code in levels]
+    column = f"column {quoted(condition.column)}"
+    held = f"{column} holds {len(levels)} conditions: {quoted_listing(names)}."
     known = set(map(fold, condition.names))
     wanted = split_commas(settings.treatment, is_whole=lambda entry: fold(entry) in known)
     treatments = list(dict.fromkeys(condition.find(name, levels, "--treatment") for name in wanted))
-    others = [code for code in levels if code not in treatments]
-    usual = [code for code in others if fold(condition.names[code]) in _CONTROL_NAMES]
-    if settings.control is not None:
-        control = condition.find(settings.control, levels, "--control")
-    elif len(levels) == 2 or len(others) == 1 or (treatments and len(usual) == 1):
-        control = (usual or others or levels)[0]
-    else:
-        raise DataError(
-            f"column {column} holds {len(levels)} conditions: {names}. Give --control to test each "
-            "of the others against it, or --control and --treatment to pick two."
-        )
-    if control in treatments:
+    control = (
+        None if settings.control is None else condition.find(settings.control, levels, "--control")
+    )
+    if control is not None and control in treatments:
         raise DataError(
             f"{quoted(condition.names[control])} cannot be both --control and --treatment."
         )
-    return [(control, code) for code in treatments or levels if code != control]
+    if settings.against is not None:
+        if len(levels) > 1 and not treatments:
+            raise DataError(
+                f"{held} --against tests one curve for each subject. Test each condition with "
+                f"{flags(by=condition.column)} or pick one with {flags(treatment=names[0])}"
+            )
+        return [((code,), False) for code in treatments or levels]
+    if len(levels) == 1:
+        if settings.between is not None:
+            return [((levels[0],), False)]
+        holder = f"{column} holds only one condition, {quoted(names[0])}"
+        raise DataError(
+            f"{holder if condition.column else 'there is one curve for each subject'}, and a "
+            "paired test needs two. Check --condition, and any --where or --by. To test one "
+            f"curve against a constant, add {flags(against=0)}"
+        )
+
+    others = [code for code in levels if code not in treatments]
+    usual = [code for code in others if fold(condition.names[code]) in CONTROL_NAMES]
+    several = settings.overall or settings.all_pairs
+    if control is None and not (several and len(treatments) != 1):
+        if len(levels) > 2 and len(others) != 1 and not (treatments and len(usual) == 1):
+            raise DataError(f"{held} {_choices(condition.names[(usual or levels)[0]], settings)}")
+        control = (usual or others or levels)[0]
+    chosen = [
+        code for code in dict.fromkeys([control, *(treatments or levels)]) if code is not None
+    ]
+    if not several:
+        return [((chosen[0], code), False) for code in chosen[1:]]
+    pairs = combinations(sorted(chosen), 2) if settings.all_pairs else ()
+    return [(tuple(chosen), True)] * settings.overall + [(pair, False) for pair in pairs]
+
+
+def _choices(control: str, settings: InputSettings) -> str:
+    alone = not (settings.between or settings.joint or settings.circular)
+    return (
+        f"{'Ask whether any differ with --overall; compare' if alone else 'Compare'} every pair "
+        "with --all-pairs; or test the others against one, which --treatment can narrow, with "
+        f"{flags(control=control)}"
+    )

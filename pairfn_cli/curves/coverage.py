@@ -1,35 +1,41 @@
-"""Do the two conditions cover the same times?"""
+"""Do the conditions cover the same times?"""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, observed_ends
+from pairfn_cli.common.arrays import Floats, mark, observed_ends
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.curves.paired import PairedCurves
+from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.points import Points
 
 _CLEAR_SHARE = 0.1
 _CLEAR_STANDARD_ERRORS = 2.5
 
 
-def require_common_span(points: Points, subjects: Sequence[str], scale: TimeScale) -> None:
-    """Curves are numbered 2 × pair + condition."""
-    first, last = (ends.reshape(-1, 2) for ends in points.ends())
-    apart = first.max(axis=1) > last.min(axis=1)
-    longest = (last - first).max()
-    if scale.kind == "datetime" and last.max() - first.min() > 2 * longest:
+def require_common_span(
+    points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale
+) -> None:
+    present = mark(points.curve, len(subjects) * per_subject)
+    first, last = np.full((2, len(subjects), per_subject), np.nan)
+    for ends, own in zip((first, last), points.ends(), strict=True):
+        ends.ravel()[present] = own[present[: len(own)]]
+    apart = np.nanmax(first, axis=1) > np.nanmin(last, axis=1)
+    earliest, latest = np.nanmin(first), np.nanmax(last)
+    longest = np.nanmax(last - first)
+    if scale.kind == "datetime" and latest - earliest > 2 * longest:
         cause = (
-            f"the curves lie on different days or hours, between {scale.label(first.min())} "
-            f"and {scale.label(last.max())}."
+            f"the curves lie on different days or hours, between {scale.label(earliest)} "
+            f"and {scale.label(latest)}."
         )
     elif apart.mean() >= 0.5:
         pair = int(apart.argmax())
         one, other = (
             f"{scale.label(first[pair, side])} to {scale.label(last[pair, side])}"
-            for side in (0, 1)
+            for side in sorted((np.nanargmin(last[pair]), np.nanargmax(first[pair])))
         )
         cause = (
             f"the two curves of a pair cover different times: subject {quoted(subjects[pair])} "
@@ -40,30 +46,37 @@ def require_common_span(points: Points, subjects: Sequence[str], scale: TimeScal
     raise DataError(f"{cause} Add --align start to measure each curve from its own start.")
 
 
-def warn_of_coverage(curves: PairedCurves, control: str, treatment: str, log: Log) -> None:
-    observed = ~np.isnan(curves.values)
-    if observed.all():
+def warn_of_coverage(curves: Curves, log: Log) -> None:
+    values = curves.by_condition()
+    observed = ~np.isnan(values)
+    if observed.all() or len(values) == 1:
         return
-    if len(disjoint := np.flatnonzero(~(observed[0] & observed[1]).any(axis=1))):
+    if len(disjoint := np.flatnonzero(observed.sum(axis=0, dtype=np.int16).max(axis=1) < 2)):
         log.warn(
             "no-shared-times",
-            f"The two curves of {quoted_listing(curves.subjects[pair] for pair in disjoint)} have "
+            f"The curves of {quoted_listing(curves.subjects[pair] for pair in disjoint)} have "
             "no time in common, so only smoothing can compare them. See --bin and --align.",
         )
     times, label = curves.times, curves.scale.label
-    first, last = (times[ends] for ends in observed_ends(curves.values))
+    first, last = (times[ends] for ends in observed_ends(values))
     shares, span = observed.mean(axis=2), times[-1] - times[0]
-    if any(map(_clearly_differ, (shares, first / span, last / span))):
-        spans = [
-            f"{quoted(name)} typically covers {label(np.median(first[side]), 6)} to "
-            f"{label(np.median(last[side]), 6)} ({shares[side].mean():.0%} of the times)"
-            for side, name in enumerate((control, treatment))
-        ]
-        log.warn(
-            "unequal-coverage",
-            f"{spans[0]}, but {spans[1]}. A difference may come from what is missing. Keep the "
-            "shared span with --window, or see --align.",
-        )
+    for sides in combinations(range(len(values)), 2):
+        both = np.ix_(np.array(sides), np.flatnonzero(shares[list(sides)].all(axis=0)))
+        aspects = (shares[both], first[both] / (span or 1), last[both] / (span or 1))
+        if both[1].size > 1 and any(map(_clearly_differ, aspects)):
+            one, other = (
+                f"{quoted(curves.levels[side])} typically covers {label(np.median(start), 6)} to "
+                f"{label(np.median(end), 6)} ({share.mean():.0%} of the times)"
+                for side, start, end, share in zip(
+                    sides, first[both], last[both], shares[both], strict=True
+                )
+            )
+            log.warn(
+                "unequal-coverage",
+                f"{one}, but {other}. A difference may come from what is missing. Keep the "
+                "shared span with --window, or see --align.",
+            )
+            return
 
 
 def _clearly_differ(by_condition: Floats) -> bool:

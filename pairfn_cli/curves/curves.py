@@ -1,10 +1,10 @@
-"""Paired curves on one grid: what every analysis starts from."""
+"""Curves on one grid: what every analysis starts from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
 
@@ -13,18 +13,56 @@ MAX_TIMES = 2_000_000
 
 
 @dataclass(frozen=True)
-class PairedCurves:
-    """Every curve and every time holds at least one value; a gap is NaN."""
+class Curves:
+    """Every time holds a value. A gap is NaN, and so is all of a curve that a subject lacks."""
 
-    values: Floats  # condition (control, treatment) × pair × time
+    values: Floats  # condition × subject × time
     times: Floats
     scale: TimeScale
+    conditions: tuple[str, ...]  # the control first. One given in several periods comes again
     subjects: tuple[str, ...]
-    dropped_subjects: tuple[str, ...]
+    dropped_subjects: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    group: Ints | None = None  # of each subject, as an index into `groups`
+    periods: tuple[str, ...] = ()
+    period: Ints | None = None  # of each curve; -1 where there is none
+    magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
+
+    @property
+    def present(self) -> Bools:
+        return np.asarray(~np.isnan(self.values).all(axis=2))
 
     @property
     def missing_fraction(self) -> float:
-        return float(np.count_nonzero(np.isnan(self.values)) / self.values.size)
+        """Of the curves that there are."""
+        gaps = np.isnan(self.values)
+        absent = int(gaps.all(axis=2).sum()) * len(self.times)
+        return float((np.count_nonzero(gaps) - absent) / (gaps.size - absent))
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.conditions))
+
+    def by_condition(self, values: Floats | None = None) -> Floats:
+        """The values, or others of their shape, with each condition's periods averaged."""
+        values = self.values if values is None else values
+        if len(self.levels) == len(values):
+            return values
+        return observed_mean(values.reshape(-1, len(self.levels), *values.shape[1:]))
+
+    def keeping(self, kept: Bools) -> "Curves":
+        """Just these subjects; the others count as dropped."""
+        values, names = self.values[:, kept], np.array(self.subjects, dtype=object)
+        seen = np.asarray(~np.isnan(values).all(axis=(0, 1)))
+        return replace(
+            self,
+            values=values[..., seen],
+            times=self.times[seen],
+            subjects=tuple(names[kept]),
+            dropped_subjects=(*self.dropped_subjects, *names[~kept]),
+            group=None if self.group is None else self.group[kept],
+            period=None if self.period is None else self.period[:, kept],
+        )
 
 
 def check_grid_size(n_curves: int, n_times: int) -> None:

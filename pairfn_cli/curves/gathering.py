@@ -1,134 +1,190 @@
-"""From observations to paired curves, pairing by subject label and never by row order."""
+"""From observations to curves, matched by subject label and never by row order."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, blocks, look_up, mark
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
-from pairfn_cli.common.settings import InputSettings
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
+from pairfn_cli.curves.curves import Curves, check_grid_size
 from pairfn_cli.curves.midnight import unwrap_clock
-from pairfn_cli.curves.paired import PairedCurves, check_grid_size
+from pairfn_cli.curves.numbering import Numbering, number_curves
 from pairfn_cli.curves.points import Points, distinct_times, renumber
 from pairfn_cli.curves.trials import Recordings, separate_trials
-from pairfn_cli.curves.window import apply_window, parse_width
+from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 
 
-def pair_curves(
+def gather_curves(
     table: Observations,
     rows: Rows,
     outcome: Outcome,
-    contrast: tuple[int, int],
+    conditions: Sequence[int],
     settings: InputSettings,
     log: Log,
-) -> PairedCurves:
-    control, treatment = (table.condition.names[code] for code in contrast)
-    rows = _rows_of(contrast, table, rows)
-    points = _gather(table, rows, outcome, treatment=contrast[1])
-    names = np.array(table.subject.names, dtype=object)
-    listed = mark(table.subject.codes[rows], len(names))
+) -> tuple[Curves, tuple[str, ...] | None]:
+    """The curves under these conditions, and the columns over which any trials were averaged."""
+    numbering = number_curves(table, rows, outcome, conditions, settings, log)
+    levels = tuple(table.condition.names[code] for code in conditions)
+    points = _points(table, numbering, outcome, settings.circular)
+    subtracts = settings.baseline or settings.change
+    magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
+    shape, names = numbering.shape, np.array(numbering.subjects, dtype=object)
+    listed = mark(points.curve, math.prod(shape)).reshape(shape).any(axis=(1, 2, 3))
 
-    recordings = separate_trials(points, table, rows, settings)
-    points, scale = _align_and_crop(recordings.points, table, settings, log)
+    recordings = separate_trials(points, table, numbering, settings, log)
+    points, scale = _prepare(recordings, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
 
-    present = mark(_by_curve(recordings).curve, 2 * len(names))
-    paired = present[::2] & present[1::2]
-    subjects, dropped = tuple(names[paired]), tuple(names[listed & ~paired])
-    if len(subjects) < 2:
-        raise DataError(
-            f"{counted(len(subjects), 'subject')} of {listed.sum():,} "
-            f"{'has' if subjects else 'have'} values under both {quoted(control)} and "
-            f"{quoted(treatment)}, and a paired test needs at least 2 pairs. The two curves of a "
-            "pair must carry the same label; check --subject and --condition."
-        )
-    if dropped:
-        log.warn(
-            "unpaired-subjects",
-            f"Left out {counted(len(dropped), 'subject')} with no values under one of the "
-            f"conditions: {quoted_listing(dropped, 6)}.",
-        )
-    recordings = _keep_pairs(recordings, paired)
-    require_common_span(_by_curve(recordings), subjects, scale)
+    held = mark(recordings.by_curve().curve, math.prod(shape)).reshape(shape)
+    present = np.asarray(held.all(axis=3))
+    kept = _enough(np.count_nonzero(present.sum(axis=1), axis=1), levels)
+    subjects, dropped = tuple(names[kept]), tuple(names[listed & ~kept])
+    _require_subjects(len(subjects), int(listed.sum()), levels, settings)
+    recordings = _keep(recordings, present & kept[:, None, None], kept, numbering)
+    require_common_span(recordings.by_curve(), subjects, numbering.per_subject, scale)
 
     points = _onto_grid(recordings, scale, settings, log)
-    values = _pivot(points, len(subjects))
-    paired_curves = PairedCurves(values, points.times, scale, subjects, dropped)
-    warn_of_coverage(paired_curves, control, treatment, log)
-    return paired_curves
+    period = numbering.period
+    curves = Curves(
+        values=_pivot(points, subjects, numbering.per_subject, scale),
+        times=points.times,
+        scale=scale,
+        conditions=levels * shape[1],
+        subjects=subjects,
+        dropped_subjects=dropped,
+        groups=numbering.groups,
+        group=None if numbering.group is None else numbering.group[kept],
+        periods=() if period is None else table.design["period"].names,
+        period=None if period is None else period[kept].reshape(len(subjects), -1).T,
+        magnitude=magnitude,
+    )
+    if settings.change:
+        curves = replace(curves, values=curves.values[1::2] - curves.values[::2])
+        changed = ~np.isnan(curves.by_condition()).all(axis=2)
+        curves = curves.keeping(_enough(changed.sum(axis=0), levels))
+        _require_subjects(len(curves.subjects), int(listed.sum()), levels, settings)
+    if curves.period is not None:
+        curves = replace(curves, period=np.where(curves.present, curves.period, -1))
+    if curves.dropped_subjects:
+        lack = "under one of the conditions" if len(levels) == 2 else "to compare"
+        log.warn(
+            "unpaired-subjects",
+            f"Left out {counted(len(curves.dropped_subjects), 'subject')} with no values {lack}: "
+            f"{quoted_listing(curves.dropped_subjects, 6)}.",
+        )
+    warn_of_coverage(curves, log)
+    return curves, recordings.averaged_over
 
 
-def _pivot(points: Points, n_pairs: int) -> Floats:
+def _enough(n_conditions: Ints, levels: Sequence[str]) -> Bools:
+    enough: Bools = n_conditions >= min(len(levels), 2)
+    return enough
+
+
+def _require_subjects(
+    kept: int, listed: int, levels: Sequence[str], settings: InputSettings
+) -> None:
+    if kept >= 2:
+        return
+    counts = f"{counted(kept, 'subject')} of {listed:,} {'has' if kept else 'have'} values"
+    counts += " at both levels of --change" * bool(settings.change)
+    if len(levels) == 1:
+        raise DataError(f"{counts}, and a test needs at least 2. Check --subject.")
+    both = f"both {quoted(levels[0])} and {quoted(levels[1])}"
+    raise DataError(
+        f"{counts} under {both if len(levels) == 2 else 'two conditions'}, and a paired test needs "
+        "at least 2 pairs. The two curves of a pair must carry the same label; check --subject "
+        "and --condition. If the conditions are groups of different subjects, see --between."
+    )
+
+
+def _pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale) -> Floats:
     n_times = len(points.times)
-    check_grid_size(2 * n_pairs, n_times)
-    values = np.full(2 * n_pairs * n_times, np.nan)
-    curve_starts = np.arange(0, len(values), n_times).reshape(2, n_pairs).T.ravel()
+    check_grid_size(per_subject * len(subjects), n_times)
+    values = np.full(per_subject * len(subjects) * n_times, np.nan)
+    curve_starts = np.arange(0, len(values), n_times).reshape(per_subject, -1).T.ravel()
     for block in blocks(len(points.value), 1 << 16):
         values[curve_starts.take(points.curve[block]) + points.slot[block]] = points.value[block]
-    return values.reshape(2, n_pairs, n_times)
+    # The last guard: whatever moved the times, no value may have overwritten another.
+    if len(values) - np.count_nonzero(np.isnan(values)) < len(points.value):
+        ordered = points.in_order()
+        twin = int(np.argmax(np.diff(ordered.cells()) == 0))
+        raise DataError(
+            f"two values of subject {quoted(subjects[ordered.curve[twin] // per_subject])} fall on "
+            f"the one time {scale.label(ordered.time[twin])}. Write the times as date-times or "
+            "numbers that tell them apart, or average them with --bin."
+        )
+    return values.reshape(per_subject, len(subjects), n_times)
 
 
-def _rows_of(contrast: tuple[int, int], table: Observations, rows: Rows) -> Rows:
-    conditions = table.condition.codes[rows]
-    wanted = (conditions == contrast[0]) | (conditions == contrast[1])
-    if wanted.all():
-        return rows
-    return np.flatnonzero(wanted) if isinstance(rows, slice) else rows[wanted]
-
-
-def _gather(table: Observations, rows: Rows, outcome: Outcome, treatment: int) -> Points:
-    """Curves are numbered 2 × subject, plus 1 under treatment."""
-    values = outcome.checked(rows)
+def _points(
+    table: Observations, numbering: Numbering, outcome: Outcome, turn: float | None
+) -> Points:
+    values = outcome.checked(numbering.rows)
     if np.isnan(values).all():
         raise DataError(
             f"every value of {quoted(outcome.name)} is missing. Check --value and --na."
         )
-    codes = table.time_codes[rows]
+    codes = table.time_codes[numbering.rows]
     used = mark(codes, len(table.times))
     times, slots = distinct_times(table.times[used])
-    curves = 2 * table.subject.codes[rows] + (table.condition.codes[rows] == treatment)
-    return Points(curves, look_up(slots[renumber(used)], codes), values, times)
+    return Points(numbering.curve, look_up(slots[renumber(used)], codes), values, times, turn)
 
 
-def _align_and_crop(
-    points: Points, table: Observations, settings: InputSettings, log: Log
+def _prepare(
+    recordings: Recordings,
+    numbering: Numbering,
+    table: Observations,
+    settings: InputSettings,
+    log: Log,
 ) -> tuple[Points, TimeScale]:
-    scale = table.scale
+    points, scale = recordings.points, table.scale
     if scale.kind == "clock":
         points = unwrap_clock(points, each_curve=settings.align != "none", log=log)
     if settings.align == "start":
         # A wide file lists every time for every curve, so there a curve starts at its first value.
-        points, scale = align_start(points.observed() if table.wide else points, scale)
+        points, scale = align_start(points.observed() if table.times_in_names else points, scale)
     elif settings.align == "percent":
-        points, scale = align_percent(points)
+        points, scale = align_percent(points.unwound())
+    if settings.baseline is not None:
+        points, lacking = subtract_baseline(points.unwound(), settings.baseline, scale)
+        if len(lacking):
+            curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
+            names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)
+            log.warn(
+                "no-baseline",
+                f"Left out {counted(len(lacking), 'curve')} with no value in the baseline, of "
+                f"{quoted_listing(dict.fromkeys(names), 6)}. Widen --baseline to keep them.",
+            )
     if settings.window is not None:
         points = apply_window(points, settings.window, scale)
     return points.observed(), scale
 
 
-def _by_curve(recordings: Recordings) -> Points:
+def _keep(
+    recordings: Recordings, curves: Bools, subjects: Bools, numbering: Numbering
+) -> Recordings:
+    """Drop the other curves, and number these as if the other subjects were not there."""
     points, curve_of = recordings.points, recordings.curve_of
-    return points if curve_of is None else replace(points, curve=curve_of[points.curve])
-
-
-def _keep_pairs(recordings: Recordings, paired: Bools) -> Recordings:
-    """Drop the unpaired subjects, and number the curves by pair."""
-    points, curve_of = recordings.points, recordings.curve_of
-    if not paired.all():
-        kept = np.repeat(paired, 2)
-        points = points.select(kept[_by_curve(recordings).curve])
+    if not curves.all():
+        wanted = np.repeat(curves.ravel(), numbering.shape[3])
+        points = points.select(wanted[recordings.by_curve().curve])
+        numbers = renumber(np.repeat(subjects, numbering.per_subject))
         if curve_of is None:
-            points = replace(points, curve=renumber(kept)[points.curve])
+            points = replace(points, curve=numbers[points.curve])
         else:
-            curve_of = renumber(kept)[curve_of]
-    return Recordings(points.without_unused_times(), curve_of)
+            curve_of = numbers[curve_of]
+    return replace(recordings, points=points.without_unused_times(), curve_of=curve_of)
 
 
 def _onto_grid(
@@ -140,4 +196,4 @@ def _onto_grid(
         points = bin_evenly(recordings.points, parse_width(settings.bin, scale))
     if recordings.curve_of is None or settings.duplicates == "error":
         return points
-    return _by_curve(replace(recordings, points=points)).combined(settings.duplicates)
+    return replace(recordings, points=points).by_curve().combined(settings.duplicates)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark
+from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark, wrapped
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Points:
     slot: Ints  # index into `times`
     value: Floats
     times: Floats  # ascending
+    turn: float | None = None  # where the values are angles
 
     @property
     def time(self) -> Floats:
@@ -36,7 +37,7 @@ class Points:
     def select(self, keep: Bools | Ints) -> "Points":
         if keep.dtype == bool and keep.all():
             return self
-        return Points(self.curve[keep], self.slot[keep], self.value[keep], self.times)
+        return replace(self, curve=self.curve[keep], slot=self.slot[keep], value=self.value[keep])
 
     def observed(self) -> "Points":
         return self.select(~np.isnan(self.value))
@@ -59,6 +60,14 @@ class Points:
         """With each point at a new time."""
         times, slots = distinct_times(point_times, magnitude)
         return replace(self, slot=slots, times=times)
+
+    def unwound(self) -> "Points":
+        """Angles with no jump from one time to the next, so that they can be averaged along it."""
+        if self.turn is None:
+            return self
+        points = self.observed().in_order()
+        pieces = [np.unwrap(points.value[run], period=self.turn) for run in runs(points.curve)]
+        return replace(points, value=np.concatenate(pieces))
 
     def ends(self) -> tuple[Floats, Floats]:
         """The first and the last time of each curve number; meaningless for unused numbers."""
@@ -84,6 +93,10 @@ class Points:
         order = np.lexsort((self.value, cells))  # by value too, so that row order cannot matter
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         counts, ordered = np.diff(starts, append=len(order)), self.value[order]
+        if self.turn is not None:  # the mean of 359 and 1 is not 180
+            first = np.repeat(ordered[starts], counts)
+            ordered = first + wrapped(ordered - first, self.turn)
+            ordered = ordered[np.lexsort((ordered, cells[order]))]
         if how == "mean":
             value = np.add.reduceat(ordered, starts) / counts
         else:

@@ -1,21 +1,19 @@
 """Repeated trials: several recordings of one subject under one condition."""
 
-import re
-import shlex
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Ints, mark
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted
-from pairfn_cli.common.settings import InputSettings
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.shell import flags
+from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
-from pairfn_cli.reading.columns import column_key
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
-
-_TRIAL_COLUMN = re.compile(r"(trial|rep|repeat|repetition|replicate)(id|no|nr|num|number)?")
+from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
 
 
 @dataclass(frozen=True)
@@ -24,44 +22,63 @@ class Recordings:
 
     points: Points
     curve_of: Ints | None = None  # None where each curve is a single recording
+    averaged_over: tuple[str, ...] | None = None  # None if there is nothing to average
+
+    def by_curve(self) -> Points:
+        if self.curve_of is None:
+            return self.points
+        return replace(self.points, curve=self.curve_of[self.points.curve])
+
+
+class RepeatedCurves(DataError):
+    """`ways` are the options that would each settle it, the likeliest first."""
+
+    def __init__(self, cause: str, ways: dict[str, dict[str, object]]) -> None:
+        advice = "; or ".join(f"{purpose}, add {flags(**way)}" for purpose, way in ways.items())
+        super().__init__(f"{cause} {advice[0].upper()}{advice[1:]}")
+        self.ways = list(ways.values())
 
 
 def separate_trials(
-    points: Points, table: Observations, rows: Rows, settings: InputSettings
+    points: Points, table: Observations, numbering: Numbering, settings: InputSettings, log: Log
 ) -> Recordings:
     """Refuse repeated trials, unless --duplicates says how to combine them."""
-    repeats = points.observed().count_repeats()
-    named = [name for name in table.spare_names if _TRIAL_COLUMN.fullmatch(column_key(name))]
-    if not (repeats or named):
-        return Recordings(points)
-
+    rows, repeats = numbering.rows, points.observed().count_repeats()
     # Trials need not share any time, so a column that is named for them counts even then.
-    spare = [labels for labels in table.read_spare() if repeats or labels.column in named]
-    telling, recording = _telling_columns(points, spare, rows)
+    spare = table.read_spare(lambda name: repeats or TRIAL.fullmatch(column_key(name)))
+    telling, recording = _telling_columns(points, spare, rows) if spare else ([], points.curve)
     if not (repeats or telling):
         return Recordings(points)
     if settings.duplicates == "error":
-        raise _refusal(points, table, rows, telling)
+        ways = _ways_out(telling, numbering, settings)
+        raise RepeatedCurves(_describe_repeats(points, table, rows, telling), ways)
 
-    if table.wide:
-        sheet_rows = np.arange(len(table.time_codes))[rows] % table.n_rows
-        by_row = replace(points, curve=sheet_rows)
-        if not by_row.observed().count_repeats():
-            return _recordings(points, sheet_rows)
+    columns = tuple(labels.column for labels in telling)
+    for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
+        log.warn(
+            "groups-averaged",
+            f"Curves that differ in {quoted(name)} were averaged as one subject's. If each group "
+            "numbers its subjects anew, that merges different people: see --by and --between.",
+        )
+    by_holder = table.holders()[rows] * points.n_curves + points.curve
+    by_holder = np.unique(by_holder, return_inverse=True)[1]
+    whole = not replace(points, curve=by_holder).observed().count_repeats()
+    if whole and (table.times_in_names or not telling):
+        return _recordings(points, by_holder, columns)
     if telling:
-        return _recordings(points, recording)
+        return _recordings(points, recording, columns)
     if settings.align != "none" and not _evenly_repeated(points.observed()):
         raise DataError(
             f"--align {settings.align} must treat each repeated trial on its own, but no column "
             "tells the trials apart. Add a column that numbers them."
         )
-    return Recordings(points.observed().combined(settings.duplicates))
+    return Recordings(points.observed().combined(settings.duplicates), averaged_over=())
 
 
-def _recordings(points: Points, recording: Ints) -> Recordings:
+def _recordings(points: Points, recording: Ints, columns: tuple[str, ...]) -> Recordings:
     curve_of = np.zeros(recording.max() + 1, dtype=points.curve.dtype)
     curve_of[recording] = points.curve
-    return Recordings(replace(points, curve=recording), curve_of)
+    return Recordings(replace(points, curve=recording), curve_of, columns)
 
 
 def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[list[Labels], Ints]:
@@ -92,7 +109,9 @@ def _evenly_repeated(points: Points) -> bool:
     return not np.diff(counts)[same_curve].any()
 
 
-def _refusal(points: Points, table: Observations, rows: Rows, telling: list[Labels]) -> DataError:
+def _describe_repeats(
+    points: Points, table: Observations, rows: Rows, telling: list[Labels]
+) -> str:
     observed = np.flatnonzero(~np.isnan(points.value))
     cells = points.cells()[observed]
     order = np.argsort(cells, kind="stable")
@@ -100,21 +119,60 @@ def _refusal(points: Points, table: Observations, rows: Rows, telling: list[Labe
     if len(twins := np.flatnonzero(np.diff(cells[order]) == 0)):
         one, other = observed[order[twins[0] : twins[0] + 2]]
         first, second = position_of(rows, one), position_of(rows, other)
+        condition = f", condition {quoted(table.condition.at(first))}" * bool(
+            table.condition.column
+        )
         cause = (
-            f"duplicate rows: {table.row_number(first)} and {table.row_number(second)} both hold "
-            f"subject {quoted(table.subject.at(first))}, condition "
-            f"{quoted(table.condition.at(first))}, time {table.scale.label(points.time[one])}."
+            f"duplicate rows: {table.place(first).removeprefix('row ')} and "
+            f"{table.place(second).removeprefix('row ')} both hold subject "
+            f"{quoted(table.subject.at(first))}{condition}, time "
+            f"{table.scale.label(points.time[one])}."
         )
     if not telling:
-        return DataError(
-            f"{cause} No other column tells them apart. Remove the extra rows, or average "
-            "repeated trials with --duplicates mean."
-        )
-    columns = " and ".join(quoted(labels.column) for labels in telling)
-    by = " ".join(f"--by {shlex.quote(labels.column)}" for labels in telling)
-    first = position_of(rows, 0)
-    where = " ".join(f"--where {shlex.quote(f'{one.column}={one.at(first)}')}" for one in telling)
-    return DataError(
-        f"{cause} The rows differ in {columns}. Trials are not independent subjects: average "
-        f"them with --duplicates mean, analyse each with {by}, or keep one with {where}"
+        return f"{cause} No other column tells them apart, so remove any that are there by mistake."
+    return f"{cause} The rows differ in {' and '.join(quoted(one.column) for one in telling)}."
+
+
+def _ways_out(
+    telling: list[Labels], numbering: Numbering, settings: InputSettings
+) -> dict[str, dict[str, object]]:
+    """Only options that leave something to test, and averaging first only for plain trials."""
+    average: dict[str, dict[str, object]] = {
+        "to average the trials of one subject": {"duplicates": "mean"}
+    }
+    if not telling:
+        return average
+    rows, columns = numbering.rows, tuple(labels.column for labels in telling)
+    level = np.zeros(len(numbering.curve), dtype=np.int64)
+    for labels in telling:
+        level = labels.subdivide(level, rows)
+    size = numbering.shape[0] * numbering.per_subject
+    holder, counts = np.unique(
+        np.unique(level * size + numbering.curve) // numbering.per_subject, return_counts=True
+    )
+    complete = holder[counts >= min(numbering.shape[2], 2) * numbering.shape[3]]
+    pairs = np.bincount(complete // numbering.shape[0], minlength=level.max() + 1)
+
+    first, key = telling[0], column_key(columns[0]) if len(columns) == 1 else ""
+    simple = not (settings.unpaired_flag or settings.against is not None or settings.joint)
+    ways: dict[str, dict[str, object]] = {}
+    if PERIOD.fullmatch(key) and not pairs.any() and (simple or settings.overall):
+        ways["for a crossover with repeated periods"] = {"period": first.column}
+    if pairs.min() >= 2:
+        if GROUP.fullmatch(key) and simple:
+            ways["to compare groups of different people"] = {"between": first.column}
+        ways["to analyse each level apart"] = {"by": columns}
+        levels = [first.names[code] for code in dict.fromkeys(first.codes[rows].tolist())]
+        factor = key and not (GROUP.fullmatch(key) or TRIAL.fullmatch(key) or settings.change)
+        if factor and len(levels) == 2 and "," not in "".join(levels):
+            ways["to test the change"] = {"change": f"{first.column}={','.join(levels)}"}
+    if pairs.max() >= 2:
+        entry = position_of(rows, np.argmax(pairs[level] >= 2))
+        ways["to keep one"] = {"where": tuple(f"{one.column}={one.at(entry)}" for one in telling)}
+    if any(GROUP.fullmatch(column_key(name)) for name in columns) and ways:
+        return ways
+    return (
+        average | ways
+        if all(TRIAL.fullmatch(column_key(name)) for name in columns)
+        else ways | average
     )

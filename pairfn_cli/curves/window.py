@@ -1,11 +1,12 @@
-"""--window and --bin name times and lengths in the form that the data use."""
+"""--window, --baseline and --bin name times and lengths in the form that the data use."""
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON
+from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark, ratio
 from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.timescale import DAY, TimeScale
@@ -14,26 +15,41 @@ from pairfn_cli.reading.times import UNIT_SECONDS, parse_clock, parse_duration, 
 
 
 def apply_window(points: Points, window: str, scale: TimeScale) -> Points:
-    """Keep the times from LO to HI, both included. An empty side is open."""
-    times = points.times
-    low_text, high_text = split_window(window)
-    low = _parse_time(low_text, scale, "--window") if low_text else -math.inf
-    high = _parse_time(high_text, scale, "--window") if high_text else math.inf
+    return points.select(_inside(points.times, window, scale, "--window")[points.slot])
+
+
+def subtract_baseline(points: Points, span: str, scale: TimeScale) -> tuple[Points, Ints]:
+    """Each curve less its mean in the span; and the curves with no value there, which go."""
+    points = points.observed()
+    base = points.select(_inside(points.times, span, scale, "--baseline")[points.slot]).in_order()
+    if not len(base.value):
+        raise DataError(f"no curve has a value in --baseline {span}. Widen it.")
+    counts = np.bincount(base.curve, minlength=points.n_curves)
+    means = ratio(np.bincount(base.curve, base.value, points.n_curves), counts, np.nan)
+    lacking = np.flatnonzero(mark(points.curve, points.n_curves) & (counts == 0))
+    return replace(points, value=points.value - means[points.curve]), lacking
+
+
+def _inside(times: Floats, window: str, scale: TimeScale, flag: str) -> Bools:
+    """The times from LO to HI, both included. An empty side is open."""
+    low_text, high_text = split_window(window, flag)
+    low = _parse_time(low_text, scale, flag) if low_text else -math.inf
+    high = _parse_time(high_text, scale, flag) if high_text else math.inf
     if scale.kind == "clock":
-        if times[-1] >= DAY and (low if low_text else high) <= times[-1] - DAY:
+        if times[0] > 0 and (low if low_text else high) <= times[-1] - DAY:
             low, high = low + DAY, high + DAY
         high += DAY * (high < low)
     slack = 4 * EPSILON * np.abs(times) + 1e-12 * (times[-1] - times[0])
-    inside = (times >= low - slack) & (times <= high + slack)
+    inside: Bools = (times >= low - slack) & (times <= high + slack)
     if not inside.any():
         raise DataError(
-            f"--window {window} holds none of the times, which run from "
+            f"{flag} {window} holds none of the times, which run from "
             f"{scale.label(times[0])} to {scale.label(times[-1])}."
         )
-    return points.select(inside[points.slot])
+    return inside
 
 
-def split_window(window: str) -> tuple[str, str]:
+def split_window(window: str, flag: str) -> tuple[str, str]:
     """Times may hold colons themselves, so take the most even cut that leaves two times."""
     cuts = [
         (window[: cut.start()].strip(), window[cut.end() :].strip())
@@ -42,12 +58,12 @@ def split_window(window: str) -> tuple[str, str]:
     valid = [sides for sides in cuts if any(sides) and all(map(_is_time, filter(None, sides)))]
     if not valid:
         raise UsageError(
-            f"--window takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(window)}."
+            f"{flag} takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(window)}."
         )
     low, high = min(valid, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":")))
     first, last = _number(low), _number(high)
     if first is not None and last is not None and first > last:
-        raise UsageError(f"--window {window} ends before it starts.")
+        raise UsageError(f"{flag} {window} ends before it starts.")
     return low, high
 
 

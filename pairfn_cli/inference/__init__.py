@@ -1,1 +1,1 @@
-"""Ranks, null distributions, the tests and effects: arrays in, arrays out."""
+"""Scores, statistics, null distributions and effects: arrays and relabellings in, arrays out."""

@@ -21,7 +21,7 @@ class Differences:
     times: Floats
 
 
-def observed_differences(values: Floats, times: Floats) -> Differences:
+def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) -> Differences:
     """From batch × condition × pair × time. Each cell's tolerance follows its own size."""
     control, treatment = values[:, 0], values[:, 1]
     size = np.fmax(np.abs(control), np.abs(treatment))
@@ -29,18 +29,19 @@ def observed_differences(values: Floats, times: Floats) -> Differences:
     # Capping by the pair's spread keeps a large offset from widening the allowance.
     tolerance = np.fmin(size, spread[..., None])
     tolerance *= _UPSTREAM_ROUND_OFF
-    tolerance += 4 * EPSILON * np.fmax(size, 0, out=size)
+    tolerance += 4 * EPSILON * np.fmax(size, magnitude, out=size)
     differences = treatment - control
     differences[np.abs(differences) <= tolerance] = 0
     return Differences(differences, tolerance, times)
 
 
-def tested_differences(values: Floats, times: Floats, fit: Fit | None) -> Differences:
+def tested_differences(
+    values: Floats, times: Floats, fit: Fit | None, magnitude: float = 0.0
+) -> Differences:
     """The differences that the tests see: fitted if there is a fit, else observed."""
     if fit is None:
-        return observed_differences(values, times)
-    size = np.abs(fit.centre) + fit.half_range
-    tolerance = _SMOOTHING_ROUND_OFF * fit.half_range + EPSILON * size
+        return observed_differences(values, times, magnitude)
+    tolerance = _fitted_tolerance(fit, magnitude)
     differences = fit.differences()
     differences[np.abs(differences) <= tolerance] = 0
 
@@ -54,3 +55,26 @@ def tested_differences(values: Floats, times: Floats, fit: Fit | None) -> Differ
         level_pairs = ~unequal.any(axis=2) & same_gaps
         differences[level_times[:, None, :] | level_pairs[:, :, None]] = 0
     return Differences(differences, tolerance, times)
+
+
+def tested_curves(values: Floats, times: Floats, fit: Fit | None, magnitude: float) -> Differences:
+    """One curve for each subject, batch × subject × time, to be ranked as differences are."""
+    if fit is None:
+        size = np.fmax(np.abs(values), magnitude)
+        spread = np.fmax.reduce(values, axis=(1, 2)) - np.fmin.reduce(values, axis=(1, 2))
+        tolerance = _UPSTREAM_ROUND_OFF * np.fmin(size, spread[:, None, None]) + 4 * EPSILON * size
+        return Differences(values, tolerance, times)
+    tolerance = _fitted_tolerance(fit, magnitude)
+    # Smoothing must not invent an order where all are equal, as at a common baseline.
+    spreads = np.fmax.reduce(values, axis=1, keepdims=True) - np.fmin.reduce(
+        values, axis=1, keepdims=True
+    )
+    most_seen = 2 * np.isnan(values).sum(axis=1, keepdims=True) <= values.shape[1]
+    level = (spreads <= 4 * tolerance) & most_seen
+    return Differences(np.where(level, 0.0, fit.curves()), tolerance, times)
+
+
+def _fitted_tolerance(fit: Fit, magnitude: float) -> Floats:
+    size = np.maximum(np.abs(fit.centre) + fit.half_range, magnitude)
+    tolerance: Floats = _SMOOTHING_ROUND_OFF * fit.half_range + EPSILON * size
+    return tolerance

@@ -1,19 +1,32 @@
-"""The size of the difference: Hodges–Lehmann on each pair's time-averaged difference."""
+"""The size of the difference: Hodges–Lehmann on time averages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, bridge_gaps, observed_ends, trapezoid_weights
+from pairfn_cli.common.arrays import (
+    Floats,
+    Ints,
+    bridge_gaps,
+    in_own_unit,
+    observed_ends,
+    trapezoid_weights,
+)
 from pairfn_cli.inference.nulls import signed_rank_critical
+from pairfn_cli.inference.rank_sum import rank_sum_critical
 
 _MAX_LISTED = 100_000
+
+Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
 
 
 def time_averaged_differences(values: Floats, times: Floats) -> Floats:
     """Each pair's mean difference over the span that both its curves cover, gaps bridged.
 
-    `values` is condition × pair × time. A pair whose curves do not overlap is left out.
+    `values` is condition × pair × time. A pair whose curves do not overlap gets NaN.
     """
-    differences = values[1] - values[0]
+    differences, times = values[1] - values[0], in_own_unit(times)
     gapped = np.isnan(differences).any(axis=1)
     control, treatment = (bridge_gaps(curves[gapped], times) for curves in values)
     differences[gapped] = treatment - control
@@ -24,54 +37,73 @@ def time_averaged_differences(values: Floats, times: Floats) -> Floats:
     for pair in np.flatnonzero((starts < stops) & (stops - starts < len(times))):
         span = slice(starts[pair], stops[pair])
         averages[pair] = np.average(differences[pair, span], weights=trapezoid_weights(times[span]))
-    overlapping: Floats = averages[starts < stops]
-    return overlapping
+    return np.where(starts < stops, averages, np.nan)
 
 
-def hodges_lehmann(sample: Floats, alpha: float) -> tuple[float | None, float | None, float | None]:
+def hodges_lehmann(sample: Floats, alpha: float) -> Interval:
     """The median of the Walsh averages and its two-sided interval; None where undefined."""
-    if len(sample) == 0:
-        return None, None, None
-    halves = np.sort(sample) / 2
-    total = len(halves) * (len(halves) + 1) // 2
-    estimate = (_walsh(halves, (total - 1) // 2) + _walsh(halves, total // 2)) / 2
-    outside = signed_rank_critical(len(halves), alpha / 2)
-    if outside == 0:
-        return estimate, None, None
-    return estimate, _walsh(halves, outside - 1), _walsh(halves, total - outside)
+    halves = np.sort(sample[~np.isnan(sample)]) / 2
+    sums = _Sums(halves, halves, np.arange(len(halves)), np.full(len(halves), len(halves)))
+    return sums.interval(signed_rank_critical(len(halves), alpha / 2))
 
 
-def _walsh(halves: Floats, position: int) -> float:
-    """The Walsh average at a sorted position, without listing all n(n+1)/2 of them.
-
-    Row i's candidates are halves[i] + halves[start[i]:stop[i]]. Splitting them at the weighted
-    median of the rows' middles discards at least a quarter each round.
-    """
-    rows = np.arange(len(halves))
-    start, stop = rows, np.full(len(halves), len(halves))
-    while (widths := stop - start).sum() > _MAX_LISTED:
-        live = np.flatnonzero(widths)
-        middles = halves[live] + halves[(start[live] + stop[live]) // 2]
-        order = np.argsort(middles)
-        pivot = middles[order[np.searchsorted(widths[live][order].cumsum(), widths.sum() / 2)]]
-        below = _first_reaching(halves, start, stop, pivot)
-        through = _first_reaching(halves, start, stop, np.nextafter(pivot, np.inf))
-        if position < (below - rows).sum():
-            stop = below
-        elif position >= (through - rows).sum():
-            start = through
-        else:
-            return float(pivot)
-    columns = np.arange(widths.sum()) + np.repeat(stop - widths.cumsum(), widths)
-    candidates = np.repeat(halves, widths) + halves[columns]
-    position -= int((start - rows).sum())
-    return float(np.partition(candidates, position)[position])
+def hodges_lehmann_shift(strata: Sequence[tuple[Floats, Floats]], alpha: float) -> Interval:
+    """The median of second minus first, over all such pairs within a stratum, and its interval."""
+    firsts, seconds = (
+        [np.sort(own[~np.isnan(own)]) for own in side] for side in zip(*strata, strict=True)
+    )
+    sizes = [(len(first), len(second)) for first, second in zip(firsts, seconds, strict=True)]
+    n_first, n_second = np.array(sizes).T
+    stop = np.repeat(n_second.cumsum(), n_first)
+    sums = _Sums(
+        -np.concatenate(firsts), np.concatenate(seconds), stop - np.repeat(n_second, n_first), stop
+    )
+    return sums.interval(rank_sum_critical(sizes, alpha / 2))
 
 
-def _first_reaching(halves: Floats, start: Ints, stop: Ints, bound: float) -> Ints:
-    """Bisect every row at once, on the sums themselves: `bound − half` would round differently."""
-    while (undecided := start < stop).any():
-        middle = (start + stop) // 2
-        short = undecided & (halves + halves.take(middle, mode="clip") < bound)
-        start, stop = np.where(short, middle + 1, start), np.where(short, stop, middle)
-    return start
+@dataclass(frozen=True)
+class _Sums:
+    """left[i] + right[start[i]:stop[i]] for every i, each ascending, and never all listed."""
+
+    left: Floats
+    right: Floats
+    start: Ints
+    stop: Ints
+
+    def interval(self, outside: int) -> Interval:
+        total = int((self.stop - self.start).sum())
+        if total == 0:
+            return None, None, None
+        estimate = (self._at((total - 1) // 2) + self._at(total // 2)) / 2
+        if outside == 0:
+            return estimate, None, None
+        return estimate, self._at(outside - 1), self._at(total - outside)
+
+    def _at(self, position: int) -> float:
+        """Splitting at the weighted median of the rows' middles discards a quarter each round."""
+        start, stop = self.start, self.stop
+        while (widths := stop - start).sum() > _MAX_LISTED:
+            live = np.flatnonzero(widths)
+            middles = self.left[live] + self.right[(start[live] + stop[live]) // 2]
+            order = np.argsort(middles)
+            pivot = middles[order[np.searchsorted(widths[live][order].cumsum(), widths.sum() / 2)]]
+            below = self._first_reaching(start, stop, pivot)
+            through = self._first_reaching(start, stop, np.nextafter(pivot, np.inf))
+            if position < (below - self.start).sum():
+                stop = below
+            elif position >= (through - self.start).sum():
+                start = through
+            else:
+                return float(pivot)
+        columns = np.arange(widths.sum()) + np.repeat(stop - widths.cumsum(), widths)
+        candidates = np.repeat(self.left, widths) + self.right[columns]
+        position -= int((start - self.start).sum())
+        return float(np.partition(candidates, position)[position])
+
+    def _first_reaching(self, start: Ints, stop: Ints, bound: float) -> Ints:
+        """Bisect every row at once, on the sums themselves: `bound − left` rounds differently."""
+        while (undecided := start < stop).any():
+            middle = (start + stop) // 2
+            short = undecided & (self.left + self.right.take(middle, mode="clip") < bound)
+            start, stop = np.where(short, middle + 1, start), np.where(short, stop, middle)
+        return start

@@ -1,91 +1,89 @@
-"""Where the curves differ: Westfall and Young's step-down max-t over sign flips."""
+"""Where the curves differ: Westfall and Young's step-down max-t."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, blocks, observed_mean, ratio
-from pairfn_cli.common.settings import Alternative
-from pairfn_cli.inference.flips import TIE, Flips, canonical_order, unit_columns
-
-_BLOCK_TIMES = 32
+from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.inference.columns import TIE, Observed, records
 
 
 @dataclass(frozen=True)
-class Pointwise:
-    """One entry for each time. A bound that the data cannot give is NaN."""
+class Stretch:
+    """Neighbouring times at which the curves differ. With no direction, the sign is 0."""
 
-    mean: Floats
-    band_low: Floats
-    band_high: Floats
-    p_adjusted: Floats
-
-    def regions(self, alpha: float) -> list[slice]:
-        """Runs of neighbouring times that differ in the same direction."""
-        state = np.where(self.p_adjusted <= alpha, np.sign(self.mean), 0)
-        edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
-        return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]
+    times: slice
+    sign: int
+    p_value: float
 
 
-def flipped_sums(columns: Floats, signs: Floats) -> Iterator[tuple[slice, Floats]]:
-    """(time × pair) @ (pair × flip), a cache-sized block of times at a time, in one buffer."""
-    buffer = np.empty((_BLOCK_TIMES, signs.shape[1]))
-    for block in blocks(len(columns), _BLOCK_TIMES):
-        yield block, np.matmul(columns[block], signs, out=buffer[: block.stop - block.start])
+@dataclass(frozen=True)
+class Finding:
+    """`p_value` tests whether the curves differ anywhere."""
+
+    p_value: float
+    stretches: list[Stretch]
 
 
-def step_down(
-    differences: Floats, flips: Flips, alternative: Alternative, alpha: float
-) -> Pointwise:
-    """Family-wise adjusted p-values and a simultaneous band, from pair × time differences."""
-    unit = unit_columns(differences)
-    directed = (-unit if alternative == "less" else unit)[canonical_order(unit)]
-    p_adjusted, maxima = _adjusted_p(directed, flips, alternative == "two-sided")
+def step_down(observed: Observed) -> tuple[Floats, Floats]:
+    """Each time's family-wise p-value, and each relabelling's maximum over all times.
 
-    critical = np.nan
-    if flips.smallest_p(alternative) <= alpha:
-        position = flips.count - 1 - int(alpha * flips.count + TIE)
-        critical = np.partition(maxima, position)[position]
-    mean = observed_mean(differences)
-    margin = _margin(differences, mean, critical)
-    unbounded = np.full_like(mean, np.nan)
-    return Pointwise(
-        mean=mean,
-        band_low=unbounded if alternative == "less" else mean - margin,
-        band_high=unbounded if alternative == "greater" else mean + margin,
-        p_adjusted=p_adjusted,
-    )
+    A time is compared with the relabelled maximum over itself and all weaker times.
+    """
+    sizes, count = observed.sizes(observed.columns), observed.relabellings.count
+    weakest_first = np.argsort(sizes, kind="stable")
+    columns, thresholds = observed.columns[weakest_first], sizes[weakest_first] - TIE
+    maxima, tallies = np.full(count, -np.inf), []
 
+    def work(positions: slice, weights: Floats) -> None:
+        running, tally = maxima[positions], np.empty(len(columns), dtype=np.int64)
+        for stretch, rising, own in records(columns, weights, observed.two_sided, running):
+            tally[stretch] = _advance(running, rising, own, thresholds[stretch])
+        tallies.append(tally)
 
-def _adjusted_p(unit: Floats, flips: Flips, two_sided: bool) -> tuple[Floats, Floats]:
-    """Compare each time with the flipped maximum over itself and all weaker times."""
-    observed = np.abs(unit.sum(axis=0)) if two_sided else unit.sum(axis=0)
-    weakest_first = np.argsort(observed, kind="stable")
-    columns = unit.T[weakest_first]
-    thresholds = (observed[weakest_first] - TIE).tolist()
-    as_extreme = np.zeros(len(columns), dtype=np.int64)
-    maxima = np.full(flips.count, -np.inf)
-    for positions, signs in flips:
-        running = maxima[positions]
-        for block, sums in flipped_sums(columns, signs):
-            if two_sided:
-                np.abs(sums, out=sums)
-            as_extreme[block] += [
-                np.count_nonzero(np.maximum(running, row, out=running) >= threshold)
-                for row, threshold in zip(sums, thresholds[block], strict=True)
-            ]
+    observed.relabellings.each(work, columns.size)
     p_adjusted = np.empty(len(columns))
     # A weaker time never gets a smaller p-value than a stronger one.
-    p_adjusted[weakest_first] = np.maximum.accumulate(as_extreme[::-1])[::-1] / flips.count
+    p_adjusted[weakest_first] = np.maximum.accumulate(np.sum(tallies, axis=0)[::-1])[::-1] / count
     return p_adjusted, maxima
 
 
-def _margin(differences: Floats, mean: Floats, critical: float) -> Floats:
-    """Critical t × standard error. On m pairs, a unit-column sum u is t = u √((m−1) / (m−u²))."""
-    observed = (~np.isnan(differences)).sum(axis=0)
-    deviations = np.nan_to_num(differences - mean)
-    root_sum_of_squares = np.einsum("ps,ps->s", deviations, unit_columns(deviations))
-    room = np.sqrt(np.maximum(observed * (observed - critical**2 - TIE), 0))
-    return ratio(root_sum_of_squares, room, np.nan) * critical
+def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: Floats) -> Ints:
+    """Take `running` over a stretch of times, and count who reaches each ascending threshold."""
+    before = running[rising].copy()
+    running[rising] = after = np.maximum(before, sizes.max(axis=0))
+    # Only a maximum that rises among the thresholds must be followed from time to time.
+    followed = (before < thresholds[-1]) & (after >= thresholds[0]) & (after > before)
+    steady = running.copy()
+    steady[rising] = np.where(followed, -np.inf, after)
+    between = np.sort(steady[(steady >= thresholds[0]) & (steady < thresholds[-1])])
+    beyond = np.count_nonzero(steady >= thresholds[-1])
+    counts = beyond + len(between) - np.searchsorted(between, thresholds)
+    paths = np.maximum(sizes[:, followed], before[followed])
+    lag = 1
+    while lag < len(paths) and paths.size:  # a running maximum, by doubling
+        paths[lag:] = np.maximum(paths[lag:], paths[:-lag])
+        lag *= 2
+    reached: Ints = counts + np.count_nonzero(paths >= thresholds[:, None], axis=1)
+    return reached
+
+
+def critical_size(maxima: Floats, alpha: float) -> float:
+    position = len(maxima) - 1 - int(alpha * len(maxima) + TIE)
+    return float(np.partition(maxima, position)[position])
+
+
+def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> Finding:
+    """Runs of neighbouring times that differ in the same direction."""
+    stretches = [
+        Stretch(run, int(signs[run.start]), float(p_adjusted[run].min()))
+        for run in runs_of(np.where(p_adjusted <= alpha, signs + 2, 0))
+    ]
+    return Finding(float(p_adjusted.min()), stretches)
+
+
+def runs_of(state: Floats | Ints) -> list[slice]:
+    """The stretches over which `state` is constant and not 0."""
+    edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
+    return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]

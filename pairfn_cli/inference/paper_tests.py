@@ -1,51 +1,49 @@
-"""Run any of the four tests on a batch of data sets. `pairfn test` is a batch of one."""
+"""Meyer's three tests of paired curves, on a batch of data sets.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+The scores are in `scores.py`, and the null distributions in `nulls.py`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.settings import Alternative, InferenceSettings, Method
+from pairfn_cli.common.arrays import Floats, in_own_unit
+from pairfn_cli.common.settings import Alternative, Method, Weight
 from pairfn_cli.inference import nulls, scores
-from pairfn_cli.inference.differences import Differences, observed_differences
-from pairfn_cli.inference.flips import Flips
-from pairfn_cli.inference.omnibus import omnibus_test
+from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.ranks import ranks_at_each_time
+from pairfn_cli.inference.verdicts import Scores, Verdict
 
 
-class Verdict(NamedTuple):
-    statistic: float
-    null_mean: float | None
-    n_zero: int
-    p_value: float
-    p_method: str
-    rank_biserial: float | None = None
+@dataclass(frozen=True)
+class PairedScores(Scores):
+    differences: Differences
+    alternative: Alternative = "two-sided"
+    weight: Weight = "samples"
 
+    def verdicts(self, method: Method) -> list[Verdict]:
+        if method == "fst-suff":
+            return sign_tests(scores.sign_sums(self.differences, self.weight), self.alternative)
+        if method == "fst-int":
+            rescaled = replace(self.differences, times=in_own_unit(self.differences.times))
+            return sign_tests(scores.integrals(rescaled), self.alternative)
+        return signed_rank_tests(self.double_ranks, self.alternative)
 
-def run_tests(
-    values: Floats, tested: Differences, settings: InferenceSettings, seeds: Sequence[int]
-) -> dict[Method, list[Verdict]]:
-    """Test `tested`, the differences of `values`. `seeds` drive each data set's sign flips."""
-    methods, alternative = settings.methods, settings.alternative
-    verdicts: dict[Method, list[Verdict]] = {}
-    if "fst-int" in methods:
-        verdicts["fst-int"] = sign_tests(scores.integrals(tested), alternative)
-    if "fst-suff" in methods:
-        verdicts["fst-suff"] = sign_tests(scores.sign_sums(tested), alternative)
-    if "sdrt" in methods or "omnibus" in methods:
-        ranks = ranks_at_each_time(tested)
-        double_ranks = scores.rank_scores(scores.mean_signed_ranks(tested, ranks))
-    if "sdrt" in methods:
-        verdicts["sdrt"] = signed_rank_tests(double_ranks, alternative)
-    if "omnibus" in methods:
-        observed = observed_differences(values, tested.times).values
-        n_pairs = values.shape[2]
-        verdicts["omnibus"] = [
-            _omnibus(double_ranks[i], ranks[i], observed[i], Flips(n_pairs, settings.flips, seed))
-            for i, seed in enumerate(seeds)
-        ]
-    return {method: verdicts[method] for method in methods}
+    @cached_property
+    def ranks(self) -> Floats:
+        """The first ranking: of the pairs, at each time."""
+        return ranks_at_each_time(self.differences)
+
+    @cached_property
+    def double_ranks(self) -> Floats:
+        """The second: of each pair's mean signed rank."""
+        means = scores.mean_signed_ranks(self.differences, self.ranks, self.weight)
+        return scores.rank_scores(means, self.weight)
+
+    def omnibus_columns(self, data_set: int) -> tuple[Floats, Floats]:
+        ranks = scores.weighted_times(self.ranks[data_set], self.differences.times, self.weight)
+        return self.double_ranks[data_set], ranks
 
 
 def sign_tests(pair_scores: Floats, alternative: Alternative) -> list[Verdict]:
@@ -72,9 +70,3 @@ def signed_rank_tests(double_ranks: Floats, alternative: Alternative) -> list[Ve
         rank_biserial = (w - null_mean) / null_mean if n else None
         verdicts.append(Verdict(w, null_mean, n_zero, p_value, p_method, rank_biserial))
     return verdicts
-
-
-def _omnibus(double_ranks: Floats, ranks: Floats, observed: Floats, flips: Flips) -> Verdict:
-    statistic, p_value = omnibus_test(double_ranks, ranks, observed, flips)
-    silent_pairs = ~ranks.any(axis=0) & ~(np.abs(observed) > 0).any(axis=1)
-    return Verdict(statistic, None, int(silent_pairs.sum()), p_value, flips.p_method)

@@ -1,8 +1,8 @@
-"""Signed midranks, with ties judged up to round-off."""
+"""Midranks, with ties judged up to round-off."""
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, blocks
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
 
@@ -15,9 +15,16 @@ def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
 
     A zero takes a rank and contributes 0. NaN takes no rank and contributes 0.
     """
-    shape, width = values.shape, values.shape[-1]
     values = np.ascontiguousarray(values)
-    sizes = np.fmin(np.abs(values), _LAST)
+    ranks = midranks(np.abs(values), tolerance)
+    ranks *= (values > 0).view(np.int8) - (values < 0).view(np.int8)
+    return ranks
+
+
+def midranks(values: Floats, tolerance: Floats) -> Floats:
+    """Along the last axis. NaN ranks after every number."""
+    shape, width = values.shape, values.shape[-1]
+    sizes = np.fmin(values, _LAST, order="C")
     order = np.argsort(sizes, axis=-1)
     order += np.arange(0, values.size, width).reshape(*shape[:-1], 1)
     steps = np.diff(sizes.take(order), axis=-1)
@@ -31,21 +38,29 @@ def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
     ranks[order] = np.arange(1.0, width + 1)
     if tied.any():
         rows = tied.any(axis=-1)
-        ranks[order[rows]] = _midranks(tied[rows])
-    signs = (values > 0).view(np.int8) - (values < 0).view(np.int8)
-    signed: Floats = ranks.reshape(shape) * signs
-    return signed
+        ranks[order[rows]] = _with_ties(tied[rows])
+    return ranks.reshape(shape)
 
 
-def _midranks(tied_to_next: Bools) -> Floats:
+def ranks_within(values: Floats, tolerance: Floats, block: Ints) -> Floats:
+    """Midranks of … × unit among the units of each block; NaN stays NaN."""
+    ranks, tolerance = np.empty(values.shape), np.broadcast_to(tolerance, values.shape)
+    sizes, order = np.bincount(block)[block], np.argsort(block, kind="stable")
+    for size in np.unique(sizes):
+        members = order[sizes[order] == size].reshape(-1, size)
+        ranks[..., members] = midranks(values[..., members], tolerance[..., members])
+    return np.where(np.isnan(values), np.nan, ranks)
+
+
+def _with_ties(tied_to_next: Bools) -> Floats:
     """The midranks of sorted rows, from which neighbours are tied."""
     rows, width = len(tied_to_next), tied_to_next.shape[1] + 1
     opens_run = np.ones((rows, width), dtype=bool)
     opens_run[:, 1:] = ~tied_to_next
     starts = np.flatnonzero(opens_run)
     lengths = np.diff(starts, append=opens_run.size)
-    midranks: Floats = np.repeat(starts % width + (lengths + 1) / 2, lengths)
-    return midranks.reshape(rows, width)
+    shared: Floats = np.repeat(starts % width + (lengths + 1) / 2, lengths)
+    return shared.reshape(rows, width)
 
 
 def ranks_at_each_time(differences: Differences) -> Floats:

@@ -2,14 +2,28 @@
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON, Floats, ratio, trapezoid_weights
+from pairfn_cli.common.arrays import (
+    EPSILON,
+    Bools,
+    Floats,
+    in_own_unit,
+    observed_mean,
+    ratio,
+    trapezoid_weights,
+)
+from pairfn_cli.common.settings import Weight
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.ranks import signed_ranks
 
+_TIME_ROUND_OFF = 1e-10  # weights are differences of times, which may be large
 
-def sign_sums(differences: Differences) -> Floats:
+
+def sign_sums(differences: Differences, weight: Weight = "samples") -> Floats:
     """Σ_s sign D(s), the sufficient statistic."""
     values = differences.values
+    if weight == "time":
+        means = time_means(np.sign(values), differences.times)
+        return np.where(np.abs(means) > _TIME_ROUND_OFF, means, 0.0)
     sums: Floats = (values > 0).sum(axis=2, dtype=float) - (values < 0).sum(axis=2)
     return sums
 
@@ -18,14 +32,8 @@ def integrals(differences: Differences) -> Floats:
     """The trapezoid integral of D over each pair's own times; 0 if within round-off of that."""
     values, times = differences.values, differences.times
     missing = np.isnan(values)
-    weights = np.broadcast_to(trapezoid_weights(times), values.shape)
-    if missing.any():
-        values, weights = np.where(missing, 0.0, values), weights.copy()
-        for pair in map(tuple, np.argwhere(missing.any(axis=2))):
-            seen = ~missing[pair]
-            weights[pair] = 0
-            if seen.sum() > 1:
-                weights[pair][seen] = trapezoid_weights(times[seen])
+    weights = _own_weights(missing, times, fewest=2)
+    values = np.where(missing, 0.0, values) if missing.any() else values
     areas = np.einsum("bps,bps->bp", values, weights)
 
     tolerance = np.broadcast_to(differences.tolerance, values.shape)
@@ -36,18 +44,62 @@ def integrals(differences: Differences) -> Floats:
     return np.where(np.abs(areas) <= from_values + from_times, 0.0, areas)
 
 
-def mean_signed_ranks(differences: Differences, ranks: Floats) -> Floats:
+def mean_signed_ranks(
+    differences: Differences, ranks: Floats, weight: Weight = "samples"
+) -> Floats:
     """The mean of each pair's signed ranks (batch × time × pair) over its own times."""
     missing = np.isnan(differences.values)
-    n_missing = missing.sum(axis=2) if missing.any() else np.zeros(1)
-    scores = ratio(ranks.sum(axis=1), len(differences.times) - n_missing)
-    return np.where(np.abs(scores) <= _score_tolerance(scores), 0.0, scores)
+    if weight == "time":
+        own = np.where(missing, np.nan, ranks.transpose(0, 2, 1))
+        scores = np.nan_to_num(time_means(own, differences.times))
+    else:
+        n_missing = missing.sum(axis=2) if missing.any() else np.zeros(1)
+        scores = ratio(ranks.sum(axis=1), len(differences.times) - n_missing)
+    return np.where(np.abs(scores) <= score_tolerance(scores.shape[-1], weight), 0.0, scores)
 
 
-def rank_scores(scores: Floats) -> Floats:
+def rank_scores(scores: Floats, weight: Weight = "samples") -> Floats:
     """The second ranking: signed midranks of the scores, with zero scores left out."""
-    return signed_ranks(np.where(scores == 0, np.nan, scores), _score_tolerance(scores))
+    tolerance = score_tolerance(scores.shape[-1], weight)
+    return signed_ranks(np.where(scores == 0, np.nan, scores), tolerance)
 
 
-def _score_tolerance(scores: Floats) -> Floats:
-    return np.array([1e-13 * scores.shape[-1]])
+def score_tolerance(largest: float, weight: Weight) -> Floats:
+    return np.array([largest * (_TIME_ROUND_OFF if weight == "time" else 1e-13)])
+
+
+def time_means(values: Floats, times: Floats) -> Floats:
+    """The trapezoid average along the last axis, over each curve's own times; NaN if none."""
+    missing = np.isnan(values)
+    weights = _own_weights(missing, in_own_unit(times), fewest=1)
+    sums = np.einsum("...s,...s->...", np.where(missing, 0.0, values), weights)
+    return ratio(sums, weights.sum(axis=-1), np.nan)
+
+
+def tolerant_means(curves: Differences) -> tuple[Floats, Floats]:
+    """The time averages of the one data set's curves, and their round-off."""
+    values = curves.values[0]
+    largest = np.fmax.reduce(
+        np.abs(values - observed_mean(values, axis=1)[:, None]), axis=1, initial=0
+    )
+    tolerance = curves.tolerance[0].max(axis=-1) + _TIME_ROUND_OFF * largest
+    return time_means(values, curves.times), tolerance
+
+
+def weighted_times(ranks: Floats, times: Floats, weight: Weight) -> Floats:
+    """Time × unit, scaled so that a sum of squares over time has that weight."""
+    if weight == "samples":
+        return ranks
+    return ranks * np.sqrt(trapezoid_weights(in_own_unit(times)))[:, None]
+
+
+def _own_weights(missing: Bools, times: Floats, fewest: int) -> Floats:
+    weights = np.broadcast_to(trapezoid_weights(times), missing.shape)
+    if missing.any():
+        weights = weights.copy()
+        for curve in map(tuple, np.argwhere(missing.any(axis=-1))):
+            seen = ~missing[curve]
+            weights[curve] = 0
+            if seen.sum() >= fewest:
+                weights[curve][seen] = trapezoid_weights(times[seen])
+    return weights

@@ -1,1 +1,1 @@
-"""Results to a table, JSON, CSV, Markdown or a figure."""
+"""Results to a table, JSON, CSV, Markdown, a figure or a page."""

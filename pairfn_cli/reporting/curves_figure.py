@@ -1,24 +1,26 @@
 """The figure of `pairfn plot`: the curves, their differences, and where those are clear."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from pairfn_cli.analysis.pipeline import Picture
 from pairfn_cli.common.arrays import Floats, observed_mean
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.settings import Drawn
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reporting import phrases
+from pairfn_cli.reporting import phrases, questions
 from pairfn_cli.reporting.figure_style import (
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
+    PURPLE,
     VERMILION,
     journal_style,
     label_text,
@@ -26,33 +28,55 @@ from pairfn_cli.reporting.figure_style import (
 from pairfn_cli.reporting.text import p_text, printable
 from pairfn_cli.reporting.time_ticks import time_ticks
 from pairfn_cli.results import Location, contrast
+from pairfn_cli.results.picture import Bundles, Drawing, Picture
 
 _MAX_ROWS = 40
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
+_MAX_VECTOR_POINTS = 30_000
 _ROW_INCHES = (10.0, 3.2)
+_PANEL_INCHES = (3.5, 3.0)
+_CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
+_GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
+_DASHES = ("--", "-", "-.", ":")
 
 
-def draw_curves(
-    pictures: Sequence[Picture], drawn: Drawn, xlabel: str | None, ylabel: str | None
-) -> Figure:
-    if len(pictures) > _MAX_ROWS:
+@dataclass(frozen=True)
+class Titles:
+    xlabel: str | None = None
+    ylabel: str | None = None
+
+
+def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
+    rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
+    if len(rows) > _MAX_ROWS:
         raise DataError(
-            f"{len(pictures)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
+            f"{len(rows)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
             "Narrow them with --value or --where."
         )
-    name = phrases.namer([picture.case.about for picture in pictures])
+    name = phrases.namer([picture.location for picture in pictures])
     with journal_style():
-        figure = Figure((_ROW_INCHES[0], _ROW_INCHES[1] * len(pictures)), layout="constrained")
-        rows = figure.subfigures(len(pictures), 1, squeeze=False)[:, 0]
-        for row, picture in zip(rows, pictures, strict=True):
-            heading = _heading(name(picture.case.about), picture, adjusted=len(pictures) > 1)
-            row.suptitle(heading, x=0.005, ha="left", fontsize=9)
-            _draw_row(row, picture, drawn, xlabel, ylabel)
+        figure = Figure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
+        parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
+        for part, (picture, drawing) in zip(parts, rows, strict=True):
+            if drawing is picture.drawings[0]:
+                heading = _heading(name(picture.location), picture, several=len(pictures) > 1)
+                part.suptitle(heading, x=0.005, ha="left", fontsize=9)
+            _draw_row(list(part.subplots(1, 3, sharex=True)), drawing, picture.location, titles)
     return figure
 
 
-def _heading(name: str, picture: Picture, adjusted: bool) -> str:
+def draw_panels(picture: Picture, titles: Titles) -> Iterator[tuple[str, Figure]]:
+    """Each panel apart, with its description, so that a narrow page can stack them."""
+    for drawing in picture.drawings:
+        with journal_style():
+            figures = [Figure(_PANEL_INCHES, layout="constrained") for _ in range(3)]
+            _draw_row([figure.subplots() for figure in figures], drawing, picture.location, titles)
+        for figure in figures:
+            yield f"{figure.axes[0].get_title('left')}: {drawing.outcome} over time", figure
+
+
+def _heading(name: str, picture: Picture, several: bool) -> str:
     first = picture.comparisons[0]
     subject = name
     if contrast(first) not in name:
@@ -60,46 +84,81 @@ def _heading(name: str, picture: Picture, adjusted: bool) -> str:
     sides = "" if first.alternative == "two-sided" else f" (one-sided, {first.alternative})"
     tests = "; ".join(
         f"{test.method} p = {p_text(test.p_value)}"
-        + f" (adjusted {p_text(test.p_adjusted)})" * (adjusted and test.adjust != "none")
+        + f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
+        * (several and test.adjust != "none")
         for test in picture.comparisons
     )
-    effect = phrases.effect_with_interval(first.effect)
-    summary = f"{subject}; {first.n_pairs:,} pairs; effect {effect}"
-    smoothing = phrases.smoothing_used(first.smoothing, brief=True)
-    return f"{label_text(summary, 140)}\n{label_text(f'{tests}{sides}; {smoothing}', 140)}"
+    effect = f"; effect {phrases.effect_with_interval(first)}" * (first.effect.estimate is not None)
+    summary = f"{subject}{questions.allowance(first)}; {phrases.subjects_used(first)}{effect}"
+    steps = [
+        phrases.smoothing_used(first.smoothing, brief=True),
+        *phrases.preparation_steps(first.preparation),
+    ]
+    return "\n".join(
+        label_text(line, 140) for line in (summary, "; ".join([tests + sides, *steps]))
+    )
 
 
-def _draw_row(
-    row: SubFigure, picture: Picture, drawn: Drawn, xlabel: str | None, ylabel: str | None
-) -> None:
-    about, curves = picture.case.about, picture.case.curves
-    fit = picture.fit if drawn == "smoothed" else None
-    values = fit.curves()[0] if fit else curves.values
-    kind = "Smoothed" if fit else "Observed"
-    shown = f" ({_MAX_CURVES} of {about.n_pairs:,} pairs)" if about.n_pairs > _MAX_CURVES else ""
-    both, pairs, mean = row.subplots(1, 3, sharex=True)
+def _draw_row(panels: Sequence[Axes], drawing: Drawing, location: Location, titles: Titles) -> None:
+    curves, differences, where = panels
+    design = location.design
+    by_group = design.kind == "groups" and location.control is None
+    _draw_bundles(
+        curves,
+        drawing.times,
+        drawing.curves,
+        _GROUP_COLOURS if by_group else _CONDITION_COLOURS,
+        "curves",
+        drawing.curves_smoothed,
+    )
+    colours = _CONDITION_COLOURS if design.kind == "overall" else _GROUP_COLOURS
+    what = f"differences from {drawing.reference}" if drawing.reference else "differences"
+    _draw_bundles(
+        differences, drawing.times, drawing.differences, colours, what, drawing.differences_smoothed
+    )
+    if design.against is not None:
+        curves.axhline(design.against, color="black", lw=0.6, zorder=1)
 
-    lines = []
-    for condition, colour, style in zip(values, (BLUE, VERMILION), ("--", "-"), strict=True):
-        _draw_individuals(both, curves.times, condition, colour)
-        lines += both.plot(curves.times, observed_mean(condition), color=colour, ls=style, lw=1.8)
-    _legend(both, lines, [_key(about.control), _key(about.treatment)])
-    both.set_title(f"{kind} curves{shown}", pad=16)
-
-    differences = values[1] - values[0]
-    _draw_individuals(pairs, curves.times, differences, GREY)
-    lines = pairs.plot(curves.times, observed_mean(differences), color="black", lw=1.8)
-    _legend(pairs, lines, ["mean of all pairs"])
-    pairs.set_title(f"{kind} differences{shown}", pad=16)
-    _draw_location(mean, curves.times, picture.location)
-
-    quantity = ylabel or _with_unit(about.outcome, picture.case.unit)
-    both.set_ylabel(label_text(quantity, 36))
-    for axes in (pairs, mean):
+    quantity = titles.ylabel or _with_unit(drawing.outcome, drawing.unit)
+    quantity = (
+        f"change in {quantity}" if location.preparation.change and not titles.ylabel else quantity
+    )
+    curves.set_ylabel(label_text(quantity, 36))
+    has_mean = questions.has_direction(location) or drawing.mean_difference is not None
+    for axes in (differences, where)[: 1 + has_mean]:
         axes.axhline(0, color="black", lw=0.6, zorder=1)
         axes.set_ylabel(label_text(f"{quantity}, difference", 36))
-    for axes in (both, pairs, mean):
-        _label_time_axis(axes, curves.times, curves.scale, xlabel)
+    times = np.array([point.time for point in location.points])
+    keys = _draw_mean(where, drawing, location) if has_mean else _draw_p(where, times, location)
+    _draw_regions(where, times, location, keys)
+    for axes in panels:
+        _label_time_axis(axes, drawing.times, drawing.scale, titles.xlabel)
+
+
+def _draw_bundles(
+    axes: Axes, times: Floats, bundles: Bundles, colours: Sequence[str], what: str, smoothed: bool
+) -> None:
+    lines, most = [], 0
+    dashes = cycle(_DASHES[len(bundles) == 1 :])
+    for (name, curves), colour, style in zip(bundles.items(), cycle(colours), dashes):
+        there = curves[~np.isnan(curves).all(axis=1)]
+        most = max(most, len(there))
+        _draw_individuals(axes, times, there, colour if name else GREY)
+        lines += axes.plot(
+            times,
+            observed_mean(curves),
+            color=colour if name else "black",
+            ls=style,
+            lw=1.8,
+            zorder=3,
+        )
+    keys = [_key(name, len(bundles)) if name else "mean" for name in bundles]
+    shown = f" ({_MAX_CURVES} of {most:,} pairs)" if most > _MAX_CURVES else ""
+    _caption(
+        axes,
+        f"{'Smoothed' if smoothed else 'Observed'} {what}{shown}",
+        dict(zip(lines, keys, strict=True)),
+    )
 
 
 def _draw_individuals(axes: Axes, times: Floats, curves: Floats, colour: str) -> None:
@@ -110,51 +169,77 @@ def _draw_individuals(axes: Axes, times: Floats, curves: Floats, colour: str) ->
         np.column_stack([times, curve])[~np.isnan(curve)][::stride] for curve in curves[chosen]
     ]
     opacity = float(np.clip(1.6 / np.sqrt(len(chosen)), 0.15, 0.55))
-    axes.add_collection(LineCollection(paths, colors=colour, linewidths=0.5, alpha=opacity))
+    lines = LineCollection(paths, colors=colour, linewidths=0.5, alpha=opacity)
+    lines.set_rasterized(sum(map(len, paths)) > _MAX_VECTOR_POINTS)
+    axes.add_collection(lines)
     axes.autoscale_view()
 
 
-def _draw_location(axes: Axes, times: Floats, location: Location) -> None:
+def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, dict[Artist, str]]:
+    times, marker = drawing.times, "o" if len(drawing.times) < 15 else ""
+    if drawing.mean_difference is not None:
+        axes.plot(times, drawing.mean_difference, color="black", lw=1.2, marker=marker, ms=2.5)
+        return "Observed mean difference", {}
     estimates = [(one.mean_difference, one.band_low, one.band_high) for one in location.points]
     mean, low, high = np.array(estimates, dtype=np.float64).T
-    axes.plot(times, mean, color="black", lw=1.2, marker="o" if len(times) < 15 else "", ms=2.5)
+    axes.plot(times, mean, color="black", lw=1.2, marker=marker, ms=2.5)
     # A one-sided band is open on the other side, and is drawn as far as the mean.
     low, high = (np.where(np.isnan(bound), mean, bound) for bound in (low, high))
     band = axes.fill_between(times, low, high, color=GREY, alpha=0.3, lw=0)
     band.set_rasterized(len(times) > _MAX_POINTS)
+    has_band = (high > low).any()
+    key = f"{(1 - location.alpha) * 100:g}% simultaneous band" if has_band else "no band"
+    titles = {
+        "crossover": "Treatment effect, free of the period",
+        "groups": " - ".join(_key(name, 3) for name in list(location.design.sizes)[::-1]),
+    }
+    title = titles.get(location.design.kind, "Observed mean difference")
+    return title, {Patch(color=GREY, alpha=0.3 * has_band, lw=0): key}
+
+
+def _draw_p(axes: Axes, times: Floats, location: Location) -> tuple[str, dict[Artist, str]]:
+    """With more than two conditions or groups there is no one difference to draw."""
+    p_values = [point.p_adjusted for point in location.points]
+    axes.plot(times, p_values, color="black", lw=1.2, marker="o" if len(times) < 15 else "", ms=2.5)
+    level = axes.axhline(location.alpha, color="black", lw=0.6, ls="--")
+    axes.set(
+        yscale="log", ylim=(1.3, min(*p_values, location.alpha) / 2), ylabel="family-wise p (max-t)"
+    )
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("")
+    return "Evidence at each time", {level: f"p = {location.alpha:g}"}
+
+
+def _draw_regions(
+    axes: Axes, times: Floats, location: Location, caption: tuple[str, dict[Artist, str]]
+) -> None:
     edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
     for region in location.regions:
         first, last = np.searchsorted(times, [region.start, region.end])
         axes.axvspan(edges[first], edges[last + 1], color=ORANGE, alpha=0.4, lw=0, zorder=0)
-    has_band = (high > low).any()
-    _legend(
-        axes,
-        [
-            Patch(color=GREY, alpha=0.3 * has_band, lw=0),
-            Patch(color=ORANGE, alpha=0.4 * bool(location.regions), lw=0),
-        ],
-        [
-            f"{(1 - location.alpha) * 100:g}% simultaneous band" if has_band else "no band",
-            f"adjusted p ≤ {location.alpha:g}" if location.regions else "no region found",
-        ],
-    )
-    axes.set_title("Observed mean difference", pad=16)
+    noun = {"cluster": "cluster", "scan": "scan region"}.get(location.method, "max-t region")
+    noun = f"joint {noun}" if location.outcomes else noun
+    key = Patch(color=ORANGE, alpha=0.4 * bool(location.regions), lw=0)
+    _caption(axes, caption[0], caption[1] | {key: noun if location.regions else f"no {noun}"})
 
 
-def _legend(axes: Axes, handles: Sequence[Artist], labels: Sequence[str]) -> None:
-    """Between the title and the axes, where it cannot cover a curve."""
+def _caption(axes: Axes, title: str, keys: dict[Artist, str]) -> None:
+    """The legend goes between the title and the axes, where it cannot cover a curve."""
+    across = 3 if len(keys) > 2 and max(map(len, keys.values())) <= 10 else 2
+    axes.set_title(title, pad=5 + 11 * -(-len(keys) // across))
     legend = axes.legend(
-        handles,
-        [" " for _ in labels],
+        list(keys),
+        [" " for _ in keys],
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=2,
+        ncols=across,
         borderpad=0,
         borderaxespad=0.3,
         columnspacing=1,
         handletextpad=0.5,
+        labelspacing=0.3,
     )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    for text, label in zip(legend.get_texts(), keys.values(), strict=True):
         text.set_text(label)  # set afterwards, as matplotlib hides labels that start with _
 
 
@@ -167,13 +252,13 @@ def _label_time_axis(axes: Axes, times: Floats, scale: TimeScale, xlabel: str | 
     axes.margins(x=0.01)
 
 
-def _key(condition: str) -> str:
+def _key(condition: str, among: int) -> str:
     """Two must fit side by side; the heading gives the names in full."""
     name = printable(condition)
-    if len(name) <= 13:
+    if len(name) <= 13 and among <= 2:
         return f"{name} (mean)"
     return name if len(name) <= 20 else f"{name[:9]}…{name[-9:]}"
 
 
 def _with_unit(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name
+    return f"{name} ({unit})" if unit and unit not in name else name

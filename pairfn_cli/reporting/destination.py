@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 import sys
+import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -25,6 +26,10 @@ def format_of(path: Path, formats: Mapping[str, Format]) -> Format:
 
 def figure_format(path: Path) -> str:
     return format_of(path, _FIGURE_FORMATS)
+
+
+def page_format(path: Path) -> str:
+    return format_of(path, {".html": "html", ".htm": "html"})
 
 
 def check_destination(path: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:
@@ -62,10 +67,10 @@ def write_output(path: Path | None, chunks: Iterable[bytes]) -> None:
                 stream.writelines(chunks)
         else:
             _replace(Path(os.path.realpath(path)), chunks)
-    except BrokenPipeError:
-        pass
     except OSError as error:
-        raise _cannot_write(path or "standard output", error) from None
+        closed = errno.EINVAL if sys.platform == "win32" and path is None else errno.EPIPE
+        if error.errno not in (errno.EPIPE, closed):
+            raise _cannot_write(path or "standard output", error) from None
 
 
 def _write_standard_output(chunks: Iterable[bytes]) -> None:
@@ -84,15 +89,30 @@ def _write_standard_output(chunks: Iterable[bytes]) -> None:
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
-    draft = target.with_name(f".pairfn-{secrets.token_hex(6)}.tmp")
+    """If the target will not give way, as when Excel has it open, the work is kept beside it."""
+    token = secrets.token_hex(4)
+    draft, blocked = target.with_name(f".pairfn-{token}.tmp"), None
     try:
-        with draft.open("xb") as stream:
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        draft, blocked = Path(tempfile.mkdtemp(prefix="pairfn-"), draft.name), error
+    try:
+        with draft.open("wb") as stream:
             with suppress(OSError):
                 shutil.copymode(target, draft)
             stream.writelines(chunks)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(target)
+        try:
+            if blocked:
+                raise blocked
+            draft.replace(target)
+        except OSError as error:
+            kept = draft.rename(draft.with_name(f"{target.stem[:100]}-{token}{target.suffix}"))
+            raise DataError(
+                f"cannot replace {target}: {error.strerror}. The results are kept in {kept}. Close "
+                "any program that has the old file open, and rename the new one."
+            ) from None
     finally:
         draft.unlink(missing_ok=True)
 

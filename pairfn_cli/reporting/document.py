@@ -40,6 +40,7 @@ class Document:
     columns: Sequence[Column] = ()
     sections: Sequence[Sequence[Sequence[Cell]]] = ()  # groups of rows
     paragraphs: Sequence[str] = ()
+    command: str | None = None  # never wrapped, so that it can be pasted
 
 
 def render_terminal(document: Document, screen: Screen) -> str:
@@ -50,7 +51,7 @@ def render_terminal(document: Document, screen: Screen) -> str:
         height=25,
         force_terminal=screen.styled,
         color_system="standard" if screen.styled else None,
-        legacy_windows=False,
+        legacy_windows=False,  # this writes to a buffer; `screen` knows what the console can show
     )
     console.print(_text(document.title, "bold"))
     facts = Table.grid(padding=(0, 2))
@@ -65,7 +66,9 @@ def render_terminal(document: Document, screen: Screen) -> str:
     for paragraph in document.paragraphs:
         console.print()
         console.print(_text(paragraph), overflow="fold")
-    return "".join(f"{line.rstrip()}\n" for line in buffer.getvalue().splitlines())
+    lines = buffer.getvalue().splitlines()
+    lines += ["", f"  {printable(document.command)}"] if document.command else []
+    return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
 def render_markdown(document: Document) -> str:
@@ -82,6 +85,7 @@ def render_markdown(document: Document) -> str:
         rows = [row(cells) for section in document.sections for cells in section]
         parts.append("\n".join([heading, rule, *rows]))
     parts += map(markdown_text, document.paragraphs)
+    parts.append(f"    {printable(document.command)}" if document.command else "")
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

@@ -16,7 +16,13 @@ from pairfn_cli.reporting.text import printable
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY = "#666666"
-METHOD_COLOURS = {"sdrt": GREEN, "fst-int": BLUE, "fst-suff": ORANGE, "omnibus": PURPLE}
+METHOD_COLOURS = {
+    "sdrt": GREEN,
+    "fst-int": BLUE,
+    "fst-suff": ORANGE,
+    "omnibus": PURPLE,
+    "scan": VERMILION,
+}
 
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MAX_PIXELS = 16_000
@@ -48,14 +54,19 @@ def label_text(text: str, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=3, placeholder=" ...")
 
 
-def save_figure(figure: Figure, path: Path) -> list[str]:
-    """Returns notes on what could not be drawn."""
-    kind, buffer = figure_format(path), io.BytesIO()
+def figure_bytes(figure: Figure, kind: str) -> tuple[bytes, list[str]]:
+    """The file, and notes on what could not be drawn."""
+    buffer = io.BytesIO()
     dots_per_inch = min(300, _MAX_PIXELS / max(figure.get_size_inches()))
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_UNDATED[kind])
-    write_output(path, [buffer.getvalue()])
-    if kind != "svg" and any("missing from" in str(one.message) for one in caught):
-        return ["The font lacks some characters of the labels. An .svg figure keeps them as text."]
-    return []
+    lacking = kind != "svg" and any("missing from" in str(one.message) for one in caught)
+    note = "The font lacks some characters of the labels. An .svg figure keeps them as text."
+    return buffer.getvalue(), [note] * lacking
+
+
+def save_figure(figure: Figure, path: Path) -> list[str]:
+    content, notes = figure_bytes(figure, figure_format(path))
+    write_output(path, [content])
+    return notes

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from pairfn_cli.reporting.text import csv_cell
-from pairfn_cli.results import Row
+from pairfn_cli.results.flat import Row
 
 
 def json_bytes(envelope: Mapping[str, Any]) -> bytes:

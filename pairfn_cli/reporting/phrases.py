@@ -1,35 +1,25 @@
-"""Descriptions that the tables and the figures share."""
+"""Descriptions that the tables, the figures and the page share."""
 
-import math
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import counted, describe_analysis
-from pairfn_cli.reporting.document import Screen
-from pairfn_cli.reporting.text import size_text
-from pairfn_cli.results import Analysis, Comparison, Effect, Location, Sketch, Smoothing, contrast
+from pairfn_cli.common.notices import counted, describe_analysis, listing
+from pairfn_cli.reporting import questions
+from pairfn_cli.reporting.text import p_text, size_text
+from pairfn_cli.results import (
+    Analysis,
+    Comparison,
+    Contribution,
+    Effect,
+    Location,
+    Preparation,
+    Smoothing,
+    contrast,
+)
 
-METHOD_NAMES = {
-    "sdrt": "signed doubly ranked test",
-    "fst-int": "sign test, integral",
-    "fst-suff": "sign test, sum of signs",
-    "omnibus": "pairfn's extension",
-}
 NOT_PROOF = "which does not show that there is none"
-_ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
+ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
 
-
-def in_prose(about: Analysis) -> tuple[str, str]:
-    """The treatment and the control, as a sentence can use them: not '2 differs from 1'."""
-    treatment, control = (
-        name if any(map(str.isalpha, name)) else f"condition {name}"
-        for name in (about.treatment, about.control)
-    )
-    return treatment, control
-
-
-def contrast_fact(about: Analysis) -> tuple[str, str]:
-    roles = "treatment - control"
-    return "Contrast", roles if contrast(about) == roles else f"{contrast(about)} ({roles})"
+Fact = tuple[str, str]
 
 
 def title(about: Analysis) -> str:
@@ -55,36 +45,85 @@ def namer(batch: Sequence[Analysis]) -> Callable[[Analysis], str]:
     return name
 
 
-def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[tuple[str, str]]]:
+def opening_facts(result: Comparison | Location) -> list[Fact]:
+    facts = [questions.contrast_fact(result), ("Question", questions.question(result))]
+    facts.append(("Data", data_used(result)))
+    if result.design.sizes:
+        facts.append(("Groups" if result.design.kind == "groups" else "Sequences", sizes(result)))
+    return facts + preparation_facts([result])
+
+
+def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:
     """The title and the facts that hold for all of several analyses."""
-    first = analyses[0]
-    files = {one.file for one in analyses}
+    first, files = analyses[0], {one.file for one in analyses}
     source = describe_analysis(first.file) if len(files) == 1 else counted(len(files), "file")
     shared = len(set(map(contrast, analyses))) == 1
-    facts = [("Contrast", contrast(first) if shared else "treatment - control, as named below")]
+    facts = [questions.contrast_fact(first) if shared else ("Contrast", "as named below")]
     if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
         facts.append(("Outcome", first.outcome))
-    facts.append(("Question", question(first)))
+    facts.append(("Question", questions.question(analyses[-1])))
+    facts += preparation_facts(analyses)
     if first.adjust != "none":
-        facts.append(
-            ("Adjusted p", f"{_ADJUSTMENTS[first.adjust]}, over the {len(analyses)} analyses")
-        )
+        facts.append(("Adjusted p", f"{ADJUSTMENTS[first.adjust]}, over {family(analyses)}"))
     return f"{source}: {len(analyses)} analyses", facts
 
 
-def question(result: Comparison | Location) -> str:
-    asked = {
-        "two-sided": "do the curves differ? Two-sided",
-        "greater": "is the treatment higher? One-sided",
-        "less": "is the treatment lower? One-sided",
-    }
-    return f"{asked[result.alternative]}, alpha = {result.alpha:g}"
+def family(analyses: Sequence[Analysis]) -> str:
+    overall = sum(one.design.kind == "overall" for one in analyses)
+    if 0 < overall < len(analyses):
+        apart = (
+            "the overall test stands apart"
+            if overall == 1
+            else "the overall tests form another family"
+        )
+        return f"the {counted(len(analyses) - overall, 'pair')} of conditions; {apart}"
+    return f"the {len(analyses)} analyses"
+
+
+def subjects_used(about: Analysis) -> str:
+    return counted(about.n_pairs, "pair" if about.design.kind == "paired" else "subject")
 
 
 def data_used(about: Analysis) -> str:
-    dropped = f" ({len(about.dropped_subjects):,} unpaired left out)" * bool(about.dropped_subjects)
+    dropped = f" ({len(about.dropped_subjects):,} more left out)" * bool(about.dropped_subjects)
     missing = f", {about.missing_fraction:.1%} missing" * bool(about.missing_fraction)
-    return f"{about.n_pairs:,} pairs{dropped}, {counted(about.n_times, 'time')}{missing}"
+    return f"{subjects_used(about)}{dropped}, {counted(about.n_times, 'time')}{missing}"
+
+
+def sizes(about: Analysis) -> str:
+    return listing(f"{name} ({size})" for name, size in about.design.sizes.items())
+
+
+def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
+    each = [preparation_steps(one.preparation) for one in analyses]
+    steps = dict.fromkeys(step for own in each for step in own)
+    said = [step + " (in some)" * any(step not in own for own in each) for step in steps]
+    return [("Prepared", "; ".join(said))] if said else []
+
+
+def preparation_steps(done: Preparation) -> list[str]:
+    column, _, levels = (done.change or "").partition("=")
+    over = f" over {' and '.join(done.averaged_over)}" * bool(done.averaged_over)
+    aligned = {
+        "start": "timed from each curve's start",
+        "percent": "interpolated to 0-100% of each curve",
+    }
+    steps = [
+        (done.where, f"rows with {', '.join(done.where)}"),
+        (done.time_labels, f"times named {','.join(done.time_labels)}"),
+        (done.paired_by_position, "paired by position"),
+        (done.align, aligned.get(done.align or "")),
+        (done.baseline, f"each curve's mean over {done.baseline} subtracted"),
+        (done.window, f"times {done.window} kept"),
+        (
+            done.bin,
+            "nearby times merged" if done.bin == "auto" else f"averaged in bins of {done.bin}",
+        ),
+        (done.duplicates, f"{done.duplicates} of repeated curves{over}"),
+        (done.change, f"change in {column} from {levels.replace(',', ' to ')}"),
+        (done.circular, f"differences wrapped at a turn of {done.circular or 0:g}"),
+    ]
+    return [str(step) for taken, step in steps if taken]
 
 
 def smoothing_used(smoothing: Smoothing, brief: bool = False) -> str:
@@ -98,7 +137,7 @@ def smoothing_used(smoothing: Smoothing, brief: bool = False) -> str:
 
 def interval(effect: Effect) -> str:
     if effect.ci_low is None:
-        return "too few pairs"
+        return "too few subjects"
     return f"{size_text(effect.ci_low)} to {size_text(effect.ci_high)}"
 
 
@@ -106,37 +145,35 @@ def level(effect: Effect) -> str:
     return f"{effect.level * 100:g}% CI"
 
 
-def effect_with_interval(effect: Effect) -> str:
-    return f"{size_text(effect.estimate)} ({level(effect)}: {interval(effect)})"
+def effect_with_interval(result: Comparison) -> str:
+    effect, unit = result.effect, f" {result.unit}" * bool(result.unit)
+    return f"{size_text(effect.estimate)}{unit} ({level(effect)}: {interval(effect)})"
 
 
-def sketch_line(sketch: Sketch, screen: Screen, width: int) -> str:
-    """The mean difference as bars, at most `width` of them."""
-    bars = "▁▂▃▄▅▆▇█" if screen.unicode else "_.:-=+*#"
-    means = _shrunk(sketch, width)
-    low, high = _extremes(means)
-    return "".join(
-        " " if math.isnan(mean) else bars[round((mean - low) / ((high - low) or 1) * 7)]
-        for mean in means
+def effect_facts(result: Comparison) -> list[Fact]:
+    facts = []
+    if result.effect.estimate is not None:
+        cohen_d = f"; d = {d_text(result.effect.cohen_d)}" * (result.effect.cohen_d is not None)
+        facts.append(("Effect", f"{effect_with_interval(result)}, averaged over time{cohen_d}"))
+    if period := result.period_effect:
+        size = f"{size_text(period.estimate)}, later - earlier (p = {p_text(period.p_value)})"
+        facts.append(("Period", size))
+    return facts + outcome_facts(result.outcomes)
+
+
+def outcome_facts(outcomes: Sequence[Contribution]) -> list[Fact]:
+    parts = (
+        f"{one.outcome} {size_text(one.mean_difference)} (d = {d_text(one.cohen_d)})"
+        for one in outcomes
+    )
+    return (
+        [("Outcomes", f"{', '.join(parts)}; time averages, as description only")]
+        if outcomes
+        else []
     )
 
 
-def sketch_facts(sketch: Sketch, screen: Screen) -> list[tuple[str, str]]:
-    if not screen.terminal:
-        return []
-    low, high = map(size_text, _extremes(sketch.means))
-    return [
-        ("Difference", sketch_line(sketch, screen, len(sketch.means))),
-        ("", f"the mean, from time {sketch.start} to {sketch.end}; lowest {low}, highest {high}"),
-    ]
-
-
-def _shrunk(sketch: Sketch, width: int) -> list[float]:
-    step = math.ceil(len(sketch.means) / width)
-    stretches = (sketch.means[start : start + step] for start in range(0, len(sketch.means), step))
-    return [sum(stretch) / len(stretch) for stretch in stretches]
-
-
-def _extremes(means: Sequence[float]) -> tuple[float, float]:
-    known = [mean for mean in means if not math.isnan(mean)] or [0.0]
-    return min(known), max(known)
+def d_text(cohen_d: float | None) -> str:
+    return (
+        "-" if cohen_d is None else f"{cohen_d:+.2f}" if abs(cohen_d) < 100 else f"{cohen_d:+.0e}"
+    )

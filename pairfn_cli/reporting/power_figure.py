@@ -16,8 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.typing import LineStyleType
 
 from pairfn_cli.reporting.figure_style import GREY, METHOD_COLOURS, journal_style
-from pairfn_cli.simulation.power import PowerAnswer
-from pairfn_cli.simulation.study import Rate
+from pairfn_cli.results.simulated import Plan, Rate
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -30,7 +29,7 @@ _PANEL_SETTINGS = {
     "process": "{}",
     "n_times": "S = {}",
 }
-_MARKERS = {"sdrt": "o", "fst-int": "s", "fst-suff": "^", "omnibus": "D"}
+_MARKERS = {"sdrt": "o", "fst-int": "s", "fst-suff": "^", "omnibus": "D", "scan": "v"}
 _DASHES: tuple[LineStyleType, ...] = ("-", "--", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
 
 
@@ -80,21 +79,21 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
     return figure
 
 
-def draw_power(answer: PowerAnswer, target: float) -> Figure:
+def draw_power(plan: Plan) -> Figure:
     with journal_style():
         figure = Figure((5.4, 3.6), layout="constrained")
         axes = figure.subplots()
         keys: list[Artist] = [Line2D([], [], color=GREY, lw=0.6, label="target")]
-        for method, line in _group(answer.estimates, lambda one: one.method).items():
+        for method, line in _group(plan, lambda one: one.method).items():
             line.sort(key=lambda one: one.n)
             _draw_line(axes, [(one.n, one.power) for one in line], method)
             if line[0].pilot_low is not None:
                 limits = np.array([(one.n, one.pilot_low, one.pilot_high) for one in line]).T
                 axes.fill_between(*limits, color=METHOD_COLOURS[method], alpha=0.15, lw=0)
                 keys[1:] = [Patch(color=GREY, alpha=0.15, lw=0, label="pilot's uncertainty")]
-        axes.axhline(target, color=GREY, lw=0.6)
+        axes.axhline(plan.target, color=GREY, lw=0.6)
         axes.set(xlabel="Pairs", ylabel="Power of a future study", ylim=(0, 1.02))
-        _legend(figure, [one.method for one in answer.estimates], keys)
+        _legend(figure, [one.method for one in plan], keys)
     return figure
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pairfn_cli.common.settings import Method
+from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.document import Column, Document
-from pairfn_cli.simulation.power import PowerAnswer, PowerEstimate, PowerQuestion
-from pairfn_cli.simulation.study import Rate
+from pairfn_cli.results.simulated import Plan, PowerEstimate, Rate
 
 _SETTINGS = ("smooth", "missing", "rho", "n_times", "process", "n", "shape", "xi")
 
@@ -42,27 +41,26 @@ def describe_study(rates: Sequence[Rate]) -> Document:
     return Document("Rejection rates on simulated data", facts, columns, [rows], [remark])
 
 
-def describe_power(
-    question: PowerQuestion, answer: PowerAnswer, variation: str, effect: str
-) -> Document:
-    inference = question.inference
+def describe_power(plan: Plan) -> Document:
+    variation = f"the paper's model: {plan._model}"
+    if plan.pilot:
+        steps = (step for _, step in phrases.preparation_facts([plan.pilot]))
+        variation = "; ".join([phrases.title(plan.pilot), phrases.data_used(plan.pilot), *steps])
     facts = [
         ("Variation", variation),
-        ("Effect", effect),
-        ("Tests", f"{inference.alternative}, alpha = {inference.alpha:g}"),
-        ("Replicates", f"{question.reps:,} simulated studies for each size"),
+        ("Effect", plan.effect),
+        ("Tests", plan._levels),
+        ("Replicates", f"{plan[0].reps:,} simulated studies for each size"),
     ]
     columns = [Column("Pairs"), Column("Test", numeric=False), Column("Power")]
     columns.append(Column("Simulation error (95%)"))
-    if answer.estimates[0].pilot_low is not None:
+    if plan[0].pilot_low is not None:
         columns.append(Column("Pilot's uncertainty (95%)"))
-    sections = [
-        list(map(_power_row, rows)) for _, rows in groupby(answer.estimates, lambda one: one.n)
-    ]
-    if len(inference.methods) == 1:
+    sections = [list(map(_power_row, rows)) for _, rows in groupby(plan, lambda one: one.n)]
+    if len(plan.required_n) == 1:
         sections = [[row for section in sections for row in section]]
-    paragraphs = [_requirement(question, answer, method) for method in inference.methods]
-    if answer.estimates[0].pilot_low is not None:
+    paragraphs = [_requirement(plan, method) for method in plan.required_n]
+    if plan[0].pilot_low is not None:
         paragraphs.append(
             "This is the power of a future study, not the 'observed power' of the pilot, and it "
             "says nothing about the pilot's own p-value. The pilot's uncertainty is approximate."
@@ -78,14 +76,14 @@ def _power_row(estimate: PowerEstimate) -> list[str]:
     return row
 
 
-def _requirement(question: PowerQuestion, answer: PowerAnswer, method: Method) -> str:
-    target, required = f"{question.target * 100:g}% power", answer.required_n[method]
-    if not question.effect.any():
+def _requirement(plan: Plan, method: str) -> str:
+    target, required = f"{plan.target * 100:g}% power", plan.required_n[method]
+    if plan._search_limit is None:
         return f"With no effect, this is the false alarm rate of {method}; no size gives {target}."
     if required is None:
-        return f"{method} is not expected to reach {target} with {answer.search_limit:,} pairs."
+        return f"{method} is not expected to reach {target} with {plan._search_limit:,} pairs."
     sentence = f"{method} reaches {target} at about {required:,} pairs"
-    if (limits := answer.required_n_range[method]) is None:
+    if (limits := plan.required_n_range[method]) is None:
         return f"{sentence}."
     fewest, most = limits
     span = f"{fewest:,} to {most:,}" if most else f"{fewest:,} upwards, as the effect may be nil"

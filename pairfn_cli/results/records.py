@@ -1,20 +1,18 @@
-"""Frozen results. Every output format, and the Python API, is a view of these."""
+"""The result of one analysis. The attributes are the fields of the JSON."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, overload
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from itertools import zip_longest
+from typing import Any, Literal
 
-from pairfn_cli import __version__
 from pairfn_cli.common.notices import Notice
 
-if TYPE_CHECKING:
-    import pandas as pd
+DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall"]
 
-SCHEMA_VERSION = 1
 
-Result = TypeVar("Result", covariant=True)
-Row = dict[str, Any]
+def added(release: int, default: Any) -> Any:
+    """A field that a later release brought. Its CSV columns follow those of earlier ones."""
+    return field(default=default, metadata={"release": release})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,18 +25,52 @@ class Sketch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DesignSummary:
+    kind: DesignKind = "paired"
+    conditions: tuple[str, ...] = ()
+    sizes: Mapping[str, int] = field(default_factory=dict, hash=False)  # by group or sequence
+    column: str | None = None  # of the periods or groups
+    against: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preparation:
+    """What was done to the curves, in the order of doing. None is a step that was not taken."""
+
+    where: tuple[str, ...] = ()
+    time_labels: tuple[str, ...] = ()
+    paired_by_position: bool = False
+    align: str | None = None
+    baseline: str | None = None
+    window: str | None = None
+    bin: str | None = None
+    duplicates: str | None = None
+    averaged_over: tuple[str, ...] = ()
+    change: str | None = None
+    circular: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Analysis:
     """Which curves were compared. Differences are always treatment minus control."""
 
     file: str
     outcome: str
     group: Mapping[str, str] = field(hash=False)
-    control: str
-    treatment: str
+    control: str | None
+    treatment: str | None
     n_pairs: int
     n_times: int
     missing_fraction: float
     dropped_subjects: tuple[str, ...]
+    unit: str | None = added(2, None)
+    design: DesignSummary = added(2, DesignSummary())  # noqa: RUF009
+    preparation: Preparation = added(2, Preparation())  # noqa: RUF009
+
+    def _repr_html_(self) -> str | None:
+        from pairfn_cli.reporting.notebook import notebook_table
+
+        return notebook_table([self])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +82,24 @@ class Effect:
     ci_high: float | None
     level: float
     rank_biserial: float | None
+    cohen_d: float | None = added(2, None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodEffect:
+    """The later period minus the earlier."""
+
+    estimate: float | None
+    p_value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contribution:
+    """One outcome's own part in a joint result. It describes, and tests nothing."""
+
+    outcome: str
+    mean_difference: float | None
+    cohen_d: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,20 +127,25 @@ class Comparison(Analysis):
     effect: Effect
     smoothing: Smoothing
     warnings: tuple[Notice, ...]
-    _sketch: Sketch = field(repr=False, compare=False)
+    weight: str = added(2, "samples")
+    period_effect: PeriodEffect | None = added(2, None)  # noqa: RUF009
+    outcomes: tuple[Contribution, ...] = added(2, ())
+    _sketch: Sketch | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Region:
-    """A run of times at which the treatment is higher, or lower. `p_value` is its smallest."""
+    """A run of times at which the curves differ. `p_value` is the smallest in it."""
 
     start: float
     end: float
-    direction: Literal["higher", "lower"]
+    direction: Literal["higher", "lower"] | None
     p_value: float
-    mean_difference: float
+    mean_difference: float | None
     start_label: str
     end_label: str
+    cohen_d: float | None = None
+    outcomes: tuple[Contribution, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -100,11 +155,17 @@ class Point:
     band_low: float | None
     band_high: float | None
     p_adjusted: float
+    cohen_d: float | None = added(2, None)
+
+    def __setstate__(self, state: Sequence[Any]) -> None:
+        """A pickle of an earlier release lacks the last fields."""
+        for entry, value in zip_longest(fields(self), state):
+            object.__setattr__(self, entry.name, value)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Location(Analysis):
-    """Where two conditions differ. `p_value` tests whether they do anywhere."""
+    """Where the curves differ. `p_value` tests whether they do anywhere."""
 
     alternative: str
     p_value: float
@@ -117,7 +178,9 @@ class Location(Analysis):
     warnings: tuple[Notice, ...]
     regions: tuple[Region, ...]
     points: tuple[Point, ...] = field(repr=False)
-    _sketch: Sketch = field(repr=False, compare=False)
+    method: str = added(2, "max-t")
+    outcomes: tuple[Contribution, ...] = added(2, ())
+    _sketch: Sketch | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,76 +193,18 @@ class Failure:
     message: str
 
 
-@dataclass(frozen=True)
-class Results(Sequence[Result], Generic[Result]):
-    """The results of one call, in order, with any failures and the notes on the input."""
-
-    results: tuple[Result, ...]
-    errors: tuple[Failure, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    @overload
-    def __getitem__(self, index: int) -> Result: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[Result, ...]: ...
-    def __getitem__(self, index: int | slice) -> Result | tuple[Result, ...]:
-        return self.results[index]
-
-    def __len__(self) -> int:
-        return len(self.results)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return {
-            "schema_version": SCHEMA_VERSION,
-            "pairfn_version": __version__,
-            "errors": plain(self.errors),
-            "results": plain(self.results),
-        }
-
-    def to_frame(self) -> "pd.DataFrame":
-        """What `--format csv` prints: a row for each test, or for each time of a `locate`."""
-        import pandas as pd
-
-        return pd.DataFrame(flat_rows(self.results))
-
-
 def contrast(about: Analysis) -> str:
-    return f"{about.treatment} - {about.control}"
-
-
-def plain(item: Any) -> Any:
-    """Results as the dicts and lists of JSON."""
-    if item is None or isinstance(item, str | float | int):
-        return item
-    if is_dataclass(item):
-        names = (entry.name for entry in fields(item) if not entry.name.startswith("_"))
-        return {name: plain(getattr(item, name)) for name in names}
-    if isinstance(item, Mapping):
-        return {key: plain(value) for key, value in item.items()}
-    return [plain(entry) for entry in item]
-
-
-def flat_rows(results: Sequence[object]) -> list[Row]:
-    return [row for result in results for row in _flatten(plain(result))]
-
-
-def _flatten(record: Row) -> Iterator[Row]:
-    regions, points = record.pop("regions", []), record.pop("points", None)
-    row: Row = {}
-    for name, value in record.items():
-        if isinstance(value, dict):
-            row |= {f"{name}_{key}": entry for key, entry in value.items()}
-        elif isinstance(value, list):
-            row[name] = "; ".join(entry["code"] if name == "warnings" else entry for entry in value)
-        else:
-            row[name] = value
-    if points is None:
-        yield row
-        return
-    row["global_p_value"], row["global_p_adjusted"] = row.pop("p_value"), row.pop("p_adjusted")
-    starts = [region["start"] for region in regions]
-    for point in points:
-        begun = bisect_right(starts, point["time"])
-        inside = begun > 0 and point["time"] <= regions[begun - 1]["end"]
-        yield row | point | {"region": begun if inside else None}
+    """A short name for what is compared."""
+    design = about.design
+    if design.kind == "overall":
+        return f"any of {', '.join(design.conditions)}"
+    if design.kind == "one-sample":
+        return f"{''.join(design.conditions) or 'curve'} against {design.against:g}"
+    within = (
+        "".join(design.conditions)
+        if about.control is None
+        else f"{about.treatment} - {about.control}"
+    )
+    if design.kind != "groups":
+        return within
+    return f"{within} by {design.column}".strip()

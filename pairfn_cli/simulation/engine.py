@@ -1,7 +1,8 @@
 """Count rejections: skip what is finished, run the rest, and record it as it arrives."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
-from pairfn_cli.common.settings import require
 from pairfn_cli.simulation.resume import Ledger, open_ledger
 from pairfn_cli.simulation.runners import Runner, open_runner
 from pairfn_cli.simulation.tasks import Experiment
@@ -28,6 +29,7 @@ class Execution:
     scheduler: str | None = None
     resume: Path | None = None
     progress: Progress = ignore_progress
+    tell: Callable[[str], None] = warnings.warn  # of a wait that needs the user
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def open_engine(execution: Execution, settings: Mapping[str, Any]) -> Iterator[E
     """`settings` is all that decides the results; a resume file must have been made with them."""
     require(1 <= settings["reps"] <= MAX_REPS, f"--reps must lie between 1 and {MAX_REPS:,}.")
     with (
-        open_runner(execution.jobs, execution.scheduler) as runner,
+        open_runner(execution.jobs, execution.scheduler, execution.tell) as runner,
         open_ledger(execution.resume, settings) as ledger,
     ):
         yield Engine(runner, ledger, execution.progress)

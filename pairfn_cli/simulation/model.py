@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, blocks
-from pairfn_cli.common.settings import Process, Shape, require
-from pairfn_cli.curves.paired import MAX_CELLS, MAX_TIMES
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.settings import Process, Shape
+from pairfn_cli.curves.curves import MAX_CELLS, MAX_TIMES
 
 N_TERMS = 1_000
 NOISE_CORRELATION = 0.5
@@ -22,6 +23,7 @@ SHAPES: dict[Shape, Callable[[Floats], Floats]] = {
     "parabola": lambda s: 4 * s * (1 - s),
     "crossing": lambda s: np.sin(2 * np.pi * s),
     "bump": lambda s: np.exp(-(((s - 0.3) / 0.04) ** 2) / 2),
+    "plateau": lambda s: np.where((s > 0.3) & (s < 0.6), 1.0, 0.0),
 }
 
 

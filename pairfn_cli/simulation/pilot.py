@@ -20,9 +20,10 @@ class Pilot:
     times: Floats
     mean_difference: Floats
     n: int
+    one_curve: bool = False  # whether a pair stands for one curve, and is tested as its halves
 
     @classmethod
-    def from_curves(cls, values: Floats, times: Floats) -> "Pilot":
+    def from_curves(cls, values: Floats, times: Floats, one_curve: bool = False) -> "Pilot":
         control, treatment = (bridge_gaps(curves, times) for curves in values)
         n_pairs = len(control)
         mean = observed_mean(values[1] - values[0])
@@ -31,7 +32,7 @@ class Pilot:
         residuals = (treatment - control - mean) * np.sqrt(n_pairs / (n_pairs - 1))
         centred = (treatment + control) / 2 + np.stack([-residuals, residuals]) / 2
         centred[np.isnan(values)] = np.nan
-        return cls(centred, times, mean, n_pairs)
+        return cls(centred, times, mean, n_pairs, one_curve)
 
     @property
     def identity(self) -> str:

@@ -7,9 +7,11 @@ from hashlib import sha256
 from statistics import NormalDist
 
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.settings import InferenceSettings, Method, SmoothSettings, require
-from pairfn_cli.curves.paired import MAX_CELLS
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.settings import InferenceSettings, Method, SmoothSettings
+from pairfn_cli.curves.curves import MAX_CELLS
 from pairfn_cli.inference.nulls import fewest_pairs
+from pairfn_cli.results.simulated import PowerEstimate
 from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
@@ -55,25 +57,11 @@ class PowerQuestion:
         return _NORMAL.cdf(signal - self.signal(0.5))
 
 
-@dataclass(frozen=True, kw_only=True)
-class PowerEstimate:
-    """`ci_*` is the error of the simulation; `pilot_*` is how far the pilot itself may mislead."""
-
-    n: int
-    method: str
-    power: float
-    ci_low: float
-    ci_high: float
-    reps: int
-    pilot_low: float | None
-    pilot_high: float | None
-
-
 @dataclass(frozen=True)
 class PowerAnswer:
     estimates: tuple[PowerEstimate, ...]
-    required_n: dict[Method, int | None]
-    required_n_range: dict[Method, tuple[int, int | None] | None]
+    required_n: dict[str, int | None]
+    required_n_range: dict[str, tuple[int, int | None] | None]
     search_limit: int
 
 
@@ -89,7 +77,9 @@ def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
     limit = min(max(MAX_SEARCHED_PAIRS, *question.sizes), question.most_pairs)
     with open_engine(execution, settings) as engine:
         rejections = _simulate(engine, question, question.sizes, methods)
-        required = {m: _search(engine, question, m, rejections[m], limit) for m in methods}
+        required: dict[str, int | None] = {
+            m: _search(engine, question, m, rejections[m], limit) for m in methods
+        }
 
     strengths = {method: _strengths(question, rejections[method]) for method in methods}
     return PowerAnswer(

@@ -16,6 +16,9 @@ from pairfn_cli.simulation.tasks import Counts, Task
 
 FORMAT = "pairfn-resume"
 FORMAT_VERSION = 1
+# Settings newer than the format, and what a file means by leaving them out.
+_UNSTATED = {"weight": "samples"}
+_LOCKED_BYTE = 1 << 30  # far past the end, since Windows bars others from reading what is locked
 
 
 class Ledger:
@@ -27,6 +30,7 @@ class Ledger:
 
     def load(self, settings: Mapping[str, Any]) -> None:
         assert self._stream is not None
+        settings = {key: own for key, own in settings.items() if _UNSTATED.get(key, ...) != own}
         self._stream.seek(0)
         content = self._stream.read()
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
@@ -87,10 +91,11 @@ class Ledger:
                 f"has format version {version}, not {FORMAT_VERSION}. Upgrade pairfn"
             )
         if stored != settings:
+            was, now = _UNSTATED | stored, _UNSTATED | dict(settings)
             changes = [
-                f"{key} was {stored.get(key)}, now {settings.get(key)}"
-                for key in stored | dict(settings)
-                if stored.get(key) != settings.get(key)
+                f"{key} was {was.get(key)}, now {now.get(key)}"
+                for key in was | now
+                if was.get(key) != now.get(key)
             ]
             raise self._refusal(
                 f"has different settings ({listing(changes, 3)}). Repeat the first call"
@@ -123,17 +128,23 @@ def open_ledger(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Ledg
 
 
 def _lock(stream: BinaryIO) -> None:
-    if sys.platform != "win32":
-        import fcntl
+    """Held until the file is closed, or its process dies."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            stream.seek(_LOCKED_BYTE)
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise DataError(
-                f"{stream.name} is in use by another run. Wait, or give --resume another file."
-            ) from None
-        except OSError:
-            pass  # some network file systems have no locks
+    except (BlockingIOError, PermissionError):
+        raise DataError(
+            f"{stream.name} is in use by another run. Wait, or give --resume another file."
+        ) from None
+    except OSError:
+        pass  # some network file systems have no locks
 
 
 def _line(record: Mapping[str, Any]) -> bytes:

@@ -17,6 +17,7 @@ from pairfn_cli.common.settings import (
     Smoother,
     SmoothSettings,
 )
+from pairfn_cli.results.simulated import Rate
 from pairfn_cli.simulation.engine import Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.tasks import Experiment
@@ -42,25 +43,6 @@ class Grid:
         return [
             (shape, xi) for shape in self.shape for xi in ((0.0,) if shape == "none" else self.xi)
         ]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rate:
-    n: int
-    n_times: int
-    rho: float
-    process: str
-    shape: str
-    xi: float
-    missing: float
-    smooth: str
-    method: str
-    alternative: str
-    alpha: float
-    reps: int
-    rejection_rate: float
-    ci_low: float
-    ci_high: float
 
 
 _TABLE_1 = Grid(

@@ -10,8 +10,11 @@ from threadpoolctl import threadpool_limits
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
+from pairfn_cli.design.paired import Paired, halves
+from pairfn_cli.inference.columns import Observed
 from pairfn_cli.inference.differences import tested_differences
-from pairfn_cli.inference.hypothesis_tests import run_tests
+from pairfn_cli.inference.paper_tests import PairedScores
+from pairfn_cli.inference.verdicts import run_tests
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.smoothing.fpca import smooth
@@ -48,7 +51,7 @@ class Experiment:
 
     def tasks(self) -> Iterator["Task"]:
         data_sets = min(_TASK_CELLS // self.cells, _MAX_TASK_DATA_SETS)
-        if "omnibus" in self.inference.methods:
+        if not {"omnibus", "scan"}.isdisjoint(self.inference.methods):
             data_sets //= 4
         batches = max(data_sets // (len(self.effects) * self.batch_size), 1)
         for span in blocks(self.reps, batches * self.batch_size):
@@ -83,7 +86,9 @@ class Task:
             untreated = values[:, 1].copy()
             for tally, effect in zip(counts, experiment.effects, strict=True):
                 np.add(untreated, effect, out=values[:, 1])
-                tally += _rejections(values, times, experiment, seeds)
+                one_curve = isinstance(source, Pilot) and source.one_curve
+                tested = halves(values[:, 1] - values[:, 0]) if one_curve else values
+                tally += _rejections(tested, times, experiment, seeds)
         rejections: Counts = counts.tolist()
         return rejections
 
@@ -105,9 +110,17 @@ def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: li
             axis=0,
         )
         return counts
-    tested = tested_differences(values, times, smooth(values, times, experiment.smoothing))
-    verdicts = run_tests(values, tested, experiment.inference, seeds).values()
-    alpha = experiment.inference.alpha
+    inference = experiment.inference
+
+    def scores() -> PairedScores:
+        tested = tested_differences(values, times, smooth(values, times, experiment.smoothing))
+        return PairedScores(tested, inference.alternative, inference.weight)
+
+    def observed() -> Iterator[Observed]:
+        for one, seed in zip(values, seeds, strict=True):
+            yield Paired(one, times, 0.0).observed(inference, seed)
+
+    verdicts, alpha = run_tests(inference.methods, scores, observed).values(), inference.alpha
     return np.array([sum(one.p_value <= alpha for one in batch) for batch in verdicts])
 
 

@@ -1,10 +1,10 @@
-"""Choose a smoother and run it on both conditions pooled, so that it never sees the labels."""
+"""Choose a smoother and run it on all curves pooled, so that it never sees the labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.settings import Smoother, SmoothSettings
 from pairfn_cli.smoothing import face, sc
@@ -28,12 +28,15 @@ class Fit:
     half_range: Floats
 
     def curves(self) -> Floats:
-        """The fitted curves: batch × condition × pair × time."""
-        fitted = self.components.curves() * self.half_range + self.centre
-        return fitted.reshape(len(fitted), 2, -1, fitted.shape[-1])
+        """The fitted curves: batch × curve × time."""
+        return self.components.curves() * self.half_range + self.centre
+
+    def of_curves(self, chosen: Ints) -> "Fit":
+        scores = self.components.scores[:, chosen]
+        return replace(self, components=replace(self.components, scores=scores))
 
     def differences(self) -> Floats:
-        """Fitted treatment minus fitted control. The mean cancels, so it is never added."""
+        """The second half of the curves minus the first. The mean cancels, so is never added."""
         control, treatment = np.split(self.components.scores, 2, axis=1)
         return ((treatment - control) * self.half_range) @ self.components.functions
 
@@ -52,7 +55,7 @@ def resolve_smoother(asked: Smoother, n_times: int, has_gaps: bool) -> Smoother:
 
 
 def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | None:
-    """Fit each data set of batch × condition × pair × time; None where no smoothing applies.
+    """Fit each data set of batch × … × time; None where no smoothing applies.
 
     Every curve and every time must hold at least one value.
     """

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pairfn_cli.inference import nulls, scores
-from pairfn_cli.inference.hypothesis_tests import sign_tests, signed_rank_tests
+from pairfn_cli.inference.paper_tests import sign_tests, signed_rank_tests
 
 alternatives = st.sampled_from(["two-sided", "greater", "less"])
 TABLE_3_W = {424: 0.0299, 247: 0.3974, 220: 0.1906, 240: 0.3342, 264: 0.5772}

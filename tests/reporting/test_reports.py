@@ -29,7 +29,14 @@ def test_the_json_of_test(pairfn):
         "method alternative statistic null_mean n_zero p_value p_method p_adjusted p_unsmoothed"
     )
     assert set(result) >= {*ABOUT.split(), *fields.split(), "warnings"}
-    assert set(result["effect"]) == {"estimate", "ci_low", "ci_high", "level", "rank_biserial"}
+    assert set(result["effect"]) == {
+        "estimate",
+        "ci_low",
+        "ci_high",
+        "level",
+        "rank_biserial",
+        "cohen_d",
+    }
     assert set(result["smoothing"]) == {"method", "n_components", "pve"}
     assert (result["n_pairs"], result["n_times"], result["null_mean"]) == (34, 79, 297.5)
 
@@ -44,6 +51,7 @@ def test_the_json_of_locate(pairfn):
         "band_low",
         "band_high",
         "p_adjusted",
+        "cohen_d",
     }
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from pairfn_cli.simulation import runners
+from pairfn_cli.simulation import cluster as dask_runner
 from pairfn_cli.simulation.tasks import Task
 from tests.support import FLIGHT, execute, mentions, start, wait_until
 
@@ -79,7 +79,7 @@ def test_a_dask_cluster_that_loses_a_worker(resume, undisturbed, tmp_path):
 
 def test_a_scheduler_that_is_not_there(pairfn, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(runners, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_runner, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         call = pairfn(*SMALL, f"--scheduler=tcp://127.0.0.1:{unused.getsockname()[1]}")

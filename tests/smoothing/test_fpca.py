@@ -36,7 +36,7 @@ def test_noise_free_curves_of_one_component_come_back(smoother, missing):
     truth = 5 + weights * np.linspace(0.5, 1, 40)  # lines, which both bases hold exactly
     result = fit(truth + 0 * curves(25, 40, missing=missing), smoother)
     assert result.components.count[0] == 1
-    assert np.abs(result.curves()[0] - truth).max() < (0.15 if missing else 1e-6)
+    assert np.abs(result.curves().reshape(truth.shape) - truth).max() < (0.15 if missing else 1e-6)
 
 
 @both_smoothers
@@ -45,7 +45,7 @@ def test_a_fit_lies_closer_to_the_truth_than_the_noisy_gapped_data(smoother):
     waves = np.cos(np.pi * np.arange(3)[:, None] * np.linspace(0, 1, 60))
     truth = generator.normal(size=(2, 30, 3)) @ waves
     noisy = truth + generator.normal(size=truth.shape) / 2 + 0 * curves(30, 60, missing=0.2)
-    assert np.std(fit(noisy, smoother).curves()[0] - truth) < 0.25
+    assert np.std(fit(noisy, smoother).curves().reshape(truth.shape) - truth) < 0.25
 
 
 @both_smoothers

@@ -1,0 +1,58 @@
+"""Adjust p-values over the analyses of one call."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar, cast
+
+from pairfn_cli.analysis import cautions
+from pairfn_cli.analysis.case import Case
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.settings import Alternative, InferenceSettings
+from pairfn_cli.inference.adjust import adjust_p_values
+from pairfn_cli.results import Comparison, Location
+
+Tested = TypeVar("Tested", Comparison, Location)
+
+
+def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
+    """The result, and the least that its p-value could have been."""
+    alternative = cast(Alternative, result.alternative)
+    n_zero = result.n_zero if isinstance(result, Comparison) else 0
+    return result, min(case.design.smallest_p(alternative, n_zero), result.p_value)
+
+
+def adjusted(
+    results: Sequence[tuple[Tested, float]], settings: InferenceSettings
+) -> tuple[Tested, ...]:
+    """Each method's results form one family, and its --overall results another."""
+    families: dict[tuple[str, bool], list[int]] = {}
+    for position, (result, _) in enumerate(results):
+        families.setdefault((result.method, result.design.kind == "overall"), []).append(position)
+    finished = [result for result, _ in results]
+    for members in families.values():
+        family = _adjusted_family([results[position] for position in members], settings)
+        for position, result in zip(members, family, strict=True):
+            finished[position] = result
+    return tuple(finished)
+
+
+def _adjusted_family(
+    family: Sequence[tuple[Tested, float]], settings: InferenceSettings
+) -> Iterator[Tested]:
+    floors = [floor for _, floor in family]
+    drawn = [
+        max(floor, (one.p_method == "monte-carlo") / (settings.flips + 1)) for one, floor in family
+    ]
+    columns = ([one.p_value for one, _ in family], floors, drawn)
+    p_values, least, least_drawn = (adjust_p_values(column, settings.adjust) for column in columns)
+    for place in range(len(family)):
+        yield _finished(
+            family[place][0], p_values[place], len(family), least[place], least_drawn[place]
+        )
+
+
+def _finished(
+    result: Tested, p_value: float, size: int, least: float, least_drawn: float
+) -> Tested:
+    warnings: tuple[Notice, ...] = tuple(cautions.about_family(result, size, least, least_drawn))
+    return replace(result, p_adjusted=p_value, warnings=result.warnings + warnings)

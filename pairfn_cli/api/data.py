@@ -1,0 +1,71 @@
+"""What Python can hand over as data: paths, data frames and arrays."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.reading.dataset import Dataset, Input, datasets
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]"
+Data: TypeAlias = "Table | Sequence[Table] | ArrayLike | Mapping[str, ArrayLike]"
+
+
+def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> list[Dataset]:
+    if times is not None:
+        return [Dataset([_long_frame(data, times)], "array")]
+    several: Sequence[Any] = (
+        data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+    )
+    inputs: list[Input] = [
+        os.fspath(one) if isinstance(one, os.PathLike) else one for one in several
+    ]
+    for one in inputs:
+        frames = one.values() if isinstance(one, Mapping) else [one]
+        if not isinstance(one, str) and not all(hasattr(frame, "iloc") for frame in frames):
+            raise TypeError(
+                "data must be a path, a pandas DataFrame, or arrays with their times=; "
+                f"not {type(one).__name__}"
+            )
+    return datasets(inputs, reading)
+
+
+def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
+    """Row i of each condition's array, subject × time (× outcome), is subject i + 1."""
+    import pandas as pd
+
+    if isinstance(data, str | os.PathLike) or hasattr(data, "iloc"):
+        raise TypeError("times= goes with arrays. To name a table's column of times, use time=")
+    try:
+        if not isinstance(data, Mapping):
+            each = [data] if np.ndim(data[0]) == 1 else list(data)
+            numbers = map(str, range(1, len(each) + 1))
+            data = dict(
+                zip(("control", "treatment") if len(each) == 2 else numbers, each, strict=True)
+            )
+        arrays = [
+            np.ma.filled(np.ma.asarray(own, dtype=np.float64), np.nan) for own in data.values()
+        ]
+    except (TypeError, ValueError, IndexError) as error:
+        raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
+    axis, shapes = pd.Index(np.asarray(times)), {own.shape for own in arrays}
+    if len(shapes) != 1 or arrays[0].ndim not in (2, 3) or arrays[0].shape[1] != len(axis):
+        raise DataError(
+            f"array: each condition must be subjects × {len(axis)} times, with the same subjects "
+            f"in the same rows; the shapes are {sorted(shapes)}. Mark what is absent with NaN."
+        )
+    values = np.stack(arrays)
+    condition, subject, time = np.indices(values.shape[:3], dtype=np.int32).reshape(3, -1)
+    columns: dict[str, Any] = {"subject": subject + 1, "time": axis[time]}
+    if len(data) > 1:
+        columns["condition"] = pd.Categorical.from_codes(condition, pd.Index(list(map(str, data))))
+    outcomes = values.reshape(len(time), -1).T
+    names = ["value"] if values.ndim == 3 else [f"value{i + 1}" for i in range(len(outcomes))]
+    return pd.DataFrame(columns | dict(zip(names, outcomes, strict=True)))

@@ -1,0 +1,71 @@
+"""pairfn inspect"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pairfn_cli.cli.input_options import Reading
+from pairfn_cli.cli.inputs import open_inputs
+from pairfn_cli.cli.options import Files
+from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
+from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.reporting.destination import format_of, write_output
+from pairfn_cli.results import Results
+
+
+def inspect(
+    *,
+    files: Files,
+    reading: Reading,
+    output: Annotated[
+        Path | None,
+        writing("--output -o", "FILE", "Also write the tidy long table: .csv, .parquet or .json."),
+    ] = None,
+    output_format: Annotated[
+        Literal["table", "json", "markdown"] | None,
+        writing("--format", None, "Of the description."),
+    ] = None,
+    json: Json = False,
+    strict: Strict = False,
+    quiet: Quiet = False,
+) -> None:
+    """How is a file read, and which command fits it?
+
+    Shows the columns, subjects, conditions, times, gaps and repeats, and the design that the file
+    looks like. It tests nothing.
+
+    \b
+    Examples:
+      pairfn inspect study.xlsx
+      pairfn inspect lactate.csv --names '{condition}_{time}' -o tidy.csv
+    """
+    from pairfn_cli.analysis.batch import failure
+    from pairfn_cli.analysis.inspection import inspect_all
+    from pairfn_cli.reporting.inspections import describe_inspection
+
+    kind = output and format_of(output, DATA_FORMATS)
+    inputs = open_inputs(files, reading, output)
+    require(
+        not output or len(inputs) == 1,
+        "-o writes one table. Name one file, or join them with --file-names.",
+    )
+    batch, table = inspect_all(inputs, reading)
+    if output and batch.results and table is None:
+        unsure = DataError(f"{output} was not written, since the file is not read as called.")
+        batch = Results(batch.results, (failure(batch[0].file, None, {}, unsure),), batch.notes)
+
+    to_pipe = str(output) == "-"
+    out: Output = choose_output(None, output_format, json, {"": "table"}, strict, quiet)
+    warnings = [(one.file, one.warnings) for one in batch]
+    if to_pipe:
+        out.finish(batch, out.tell(batch, warnings))
+    else:
+        out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
+    if kind and table:
+        from pairfn_cli.reading.tidy import tidy_table
+        from pairfn_cli.reporting.long_data import long_chunks
+
+        try:
+            tidy = tidy_table(table)
+        except DataError as error:
+            raise DataError(f"{batch[0].file}: {error}") from None
+        write_output(None if to_pipe else output, long_chunks(tidy, kind))

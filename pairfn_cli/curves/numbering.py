@@ -1,0 +1,208 @@
+"""Which curve each entry belongs to: its subject and group, its condition and period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, look_up, mark, occurrence
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.reading.labels import Labels, Rows, narrowed
+from pairfn_cli.reading.numbers import looks_missing
+from pairfn_cli.reading.observations import Observations, Outcome, position_of
+
+
+@dataclass(frozen=True)
+class Numbering:
+    """A curve's number runs through subject × repeat × condition × side of a --change."""
+
+    rows: Rows
+    curve: Ints  # of each of `rows`
+    shape: tuple[int, int, int, int]
+    subjects: Sequence[str]
+    groups: tuple[str, ...] = ()
+    group: Ints | None = None
+    period: Ints | None = None  # subject × repeat × condition
+
+    @property
+    def per_subject(self) -> int:
+        return self.shape[1] * self.shape[2] * self.shape[3]
+
+
+def number_curves(
+    table: Observations,
+    rows: Rows,
+    outcome: Outcome,
+    conditions: Sequence[int],
+    settings: InputSettings,
+    log: Log,
+) -> Numbering:
+    rows = _holding(table.condition, conditions, outcome.among(rows))
+    for role, labels in table.design.items():
+        rows = _labelled(table, labels, role, rows, outcome, settings, log)
+    asked = {"change": settings.change_levels, "between": settings.between_levels}
+    picked = {
+        role: [own.find(name, own.present(rows), f"--{role}") for name in asked[role]]
+        or own.present(rows)
+        for role, own in table.design.items()
+        if role in asked
+    }
+    for role, levels in picked.items():
+        if len(set(levels)) < len(levels):
+            raise DataError(f"--{role} names one level twice. Name different ones.")
+        rows = _holding(table.design[role], levels, rows)
+
+    subject, names = table.subject.codes[rows], table.subject.names
+    condition = _places(table.condition, conditions, rows)
+    side = _places(table.design["change"], picked["change"], rows) if "change" in picked else None
+    groups, group, period, n_repeats = tuple[str, ...](), None, None, 1
+    if "between" in picked:
+        labels = table.design["between"]
+        groups = tuple(labels.names[code] for code in picked["between"])
+        _require_whole_curves(table, labels, rows, settings)
+        own = _places(labels, picked["between"], rows)
+        subject, names, group = _people(table, rows, own, groups, log)
+    if "period" in table.design:
+        _require_whole_curves(table, table.design["period"], rows, settings)
+        repeat, period = _repeats(table, rows, condition, len(conditions))
+        n_repeats, condition = period.shape[1], repeat * len(conditions) + condition
+    curve = subject * (n_repeats * len(conditions))
+    curve += condition
+    curve = curve if side is None else 2 * curve + side
+    shape = (len(names), n_repeats, len(conditions), 1 if side is None else 2)
+    return Numbering(rows, curve, shape, names, groups, group, period)
+
+
+def _holding(labels: Labels, levels: Sequence[int], rows: Rows) -> Rows:
+    if len(levels) == len(labels.names):
+        return rows
+    return narrowed(rows, np.isin(labels.codes[rows], levels))
+
+
+def _places(labels: Labels, levels: Sequence[int], rows: Rows) -> Ints:
+    places = np.zeros(len(labels.names), dtype=np.int32)
+    places[list(levels)] = np.arange(len(levels))
+    return look_up(places, labels.codes[rows])
+
+
+def _labelled(
+    table: Observations,
+    labels: Labels,
+    role: str,
+    rows: Rows,
+    outcome: Outcome,
+    settings: InputSettings,
+    log: Log,
+) -> Rows:
+    """The rows with a period, group or phase. Only a row with no value may do without."""
+    named = [*settings.between_levels, *settings.change_levels]
+    blanks = [
+        code for code, name in enumerate(labels.names) if looks_missing(name) and name not in named
+    ]
+    blank = np.isin(labels.codes[rows], blanks)
+    if len(lost := np.flatnonzero(blank & ~np.isnan(outcome.values[rows]))):
+        entry = position_of(rows, lost[0])
+        cause = (
+            f"{table.place(entry)}, column {quoted(labels.column)}: subject "
+            f"{quoted(table.subject.at(entry))} has a value but no {_NOUNS[role]}."
+        )
+        if role != "between" or not settings.between_levels:
+            remedy = "or name the groups to compare, as --between COLUMN=A,B" * (role == "between")
+            raise DataError(f"{cause} Fill it in, {remedy or 'or remove those rows'}.")
+        log.note(f"{cause} Left out {counted(len(lost), 'such value')}.")
+    return narrowed(rows, ~blank)
+
+
+_NOUNS = {"period": "period", "between": "group", "change": "level for --change"}
+
+
+def _require_whole_curves(
+    table: Observations, labels: Labels, rows: Rows, settings: InputSettings
+) -> None:
+    """Two labels under one subject and condition mean two curves only if these overlap in time."""
+    curve = table.condition.subdivide(table.subject.codes[rows], rows)
+    if "change" in table.design:
+        curve = table.design["change"].subdivide(curve, rows)
+    piece = labels.subdivide(curve, rows)
+    if piece.max(initial=0) == curve.max(initial=0):
+        return
+    time = table.times[table.time_codes[rows]]
+    whole, own = (_spans(codes, time) for codes in (curve, piece))
+    sizes, counts = np.bincount(curve)[curve], np.bincount(piece)[piece]
+    shared = np.unique(time, return_inverse=True)[1] + curve * len(time)
+    _, cell, visits = np.unique(shared, return_inverse=True, return_counts=True)
+    overlaps = np.bincount(piece, visits[cell] > 1)[piece] > 0
+    # Recordings with jittered times, or on different days, share no time and are still whole.
+    stands_alone = 2 * own > whole if settings.align == "none" else counts > 1
+    if len(broken := np.flatnonzero((counts < sizes) & ~overlaps & ~stands_alone)):
+        entry = position_of(rows, broken[0])
+        raise DataError(
+            f"{table.place(entry)}: column {quoted(labels.column)} changes within a curve of "
+            f"subject {quoted(table.subject.at(entry))}, where it is {quoted(labels.at(entry))} at "
+            "some times only. Give the whole curve one label."
+        )
+
+
+def _spans(codes: Ints, time: Floats) -> Floats:
+    low, high = np.full(codes.max() + 1, np.inf), np.full(codes.max() + 1, -np.inf)
+    np.minimum.at(low, codes, time)
+    np.maximum.at(high, codes, time)
+    return (high - low)[codes]
+
+
+def _people(
+    table: Observations, rows: Rows, group: Ints, groups: Sequence[str], log: Log
+) -> tuple[Ints, tuple[str, ...], Ints]:
+    """A label in two groups is two people, as where each arm is numbered from 1."""
+    labels, column = table.subject.names, quoted(table.design["between"].column)
+    keys, person = np.unique(table.subject.codes[rows] * len(groups) + group, return_inverse=True)
+    label, own_group = np.divmod(keys, len(groups))
+    reused = np.bincount(label)[label] > 1
+    if reused.any():
+        curve = table.condition.subdivide(person, rows)
+        shared = table.condition.subdivide(table.subject.codes[rows], rows)
+        meets = np.bincount(curve)[curve] < np.bincount(shared)[shared]
+        twins = mark(table.subject.codes[rows][meets], len(labels))
+        if len(moved := np.flatnonzero(reused & ~twins[label])):
+            raise DataError(
+                f"subject {quoted(labels[label[moved[0]]])} changes its level of {column} between "
+                "conditions, and --between needs one group for each subject. Correct the column; "
+                "if it is the period of a crossover, give it to --period."
+            )
+        names = quoted_listing(dict.fromkeys(labels[code] for code in label[reused]), 4)
+        log.warn(
+            "subjects-reused",
+            f"The labels {names} occur in more than one level of {column}, and were taken as "
+            "different people. If they are the same people, the groups are not independent: "
+            "use --change instead.",
+        )
+    subjects = [
+        f"{labels[code]} ({groups[own]})" if twice else labels[code]
+        for code, own, twice in zip(label, own_group, reused, strict=True)
+    ]
+    return person, tuple(subjects), own_group
+
+
+def _repeats(
+    table: Observations, rows: Rows, condition: Ints, n_conditions: int
+) -> tuple[Ints, Ints]:
+    """How often each entry's subject had its condition before, and the period of each curve."""
+    labels, n_subjects = table.design["period"], len(table.subject.names)
+    shape = (n_subjects, len(labels.names), n_conditions)
+    keys = np.ravel_multi_index((table.subject.codes[rows], labels.codes[rows], condition), shape)
+    keys, first, curve = np.unique(keys, return_index=True, return_inverse=True)
+    subject, period, given = np.unravel_index(keys, shape)
+    if len(clashes := np.flatnonzero(np.diff(keys // n_conditions) == 0)):
+        one, other = (position_of(rows, first[clashes[0] + step]) for step in (0, 1))
+        raise DataError(
+            f"subject {quoted(table.subject.at(one))} has both {quoted(table.condition.at(one))} "
+            f"({table.place(one)}) and {quoted(table.condition.at(other))} ({table.place(other)}) "
+            f"in period {quoted(labels.at(one))}. --period needs the column that says when each "
+            "condition was given, not the subject's sequence."
+        )
+    repeat = occurrence(subject * n_conditions + given)
+    periods = np.full((n_subjects, repeat.max(initial=0) + 1, n_conditions), -1)
+    periods[subject, repeat, given] = period
+    return repeat[curve], periods

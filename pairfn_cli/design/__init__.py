@@ -1,0 +1,1 @@
+"""Which curves are compared, and how the null hypothesis may relabel them."""

@@ -1,0 +1,49 @@
+"""The cluster test (Maris and Oostenveld, 2007), over sign flips."""
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, blocks
+from pairfn_cli.inference.columns import TIE, Observed, count_as_extreme
+from pairfn_cli.inference.max_t import Finding, Stretch
+
+_POINTWISE_LEVEL = 0.05
+_CACHED_CELLS = 1 << 17
+
+
+def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
+    """Runs of paired t beyond the pointwise 5% point, judged by their sum. `pairs` is by time."""
+    from scipy.special import stdtrit
+
+    columns, freedom = observed.columns[:, 0], np.maximum(pairs - 1, 1)
+    critical = stdtrit(freedom, 1 - _POINTWISE_LEVEL / (1 + observed.two_sided))
+    # On m pairs, the sum u of a unit column is t = u √((m − 1) / (m − u²)).
+    bound = np.where(pairs > 1, critical * np.sqrt(pairs / (freedom + critical**2)), np.inf)
+
+    def clusters(signs: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+        """The flip, the first time, the length and the sum of t of every cluster."""
+        sums = signs.T @ columns.T
+        cells = np.flatnonzero((np.abs(sums) if observed.two_sided else sums) > bound)
+        flip, time = np.divmod(cells, len(columns))
+        u, m = sums.take(cells), pairs[time]
+        t = u * np.sqrt((m - 1) / np.maximum(m - u**2, TIE))
+        turns = np.diff(np.sign(u), prepend=0) != 0
+        opens = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (time == 0) | turns)
+        return flip[opens], time[opens], np.diff(opens, append=len(u)), np.add.reduceat(t, opens)
+
+    maxima = np.zeros(observed.relabellings.count)
+
+    def work(positions: slice, weights: Floats) -> None:
+        for block in blocks(weights.shape[2], max(_CACHED_CELLS // len(columns), 32)):
+            flip, _, _, mass = clusters(weights[0, :, block])
+            np.maximum.at(maxima[positions][block], flip, np.abs(mass))
+
+    observed.relabellings.each(work, columns.size)
+    _, first, length, mass = clusters(observed.weights[0])
+    p_values = count_as_extreme(maxima, np.abs(mass) * (1 - TIE)) / len(maxima)
+    signs = np.sign(-mass if observed.alternative == "less" else mass)
+    stretches = [
+        Stretch(slice(int(start), int(start + size)), int(sign), float(p_value))
+        for start, size, sign, p_value in zip(first, length, signs, p_values, strict=True)
+        if p_value <= alpha
+    ]
+    return Finding(float(p_values.min(initial=1.0)), stretches)

@@ -1,0 +1,61 @@
+"""The null distribution of the rank sum of one of two groups."""
+
+import math
+import sys
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from statistics import NormalDist
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.settings import Alternative
+
+MAX_EXACT_SUBJECTS = 250
+
+
+def rank_sum_p(ranks: Floats, second: Bools, alternative: Alternative) -> float:
+    """Exact with ties. Two-sided is twice the smaller tail, each summed from its small end."""
+    total, size = len(ranks), int(second.sum())
+    if total > MAX_EXACT_SUBJECTS:
+        variance = float(ranks.var()) * size * (total - size) / (total - 1)
+        if variance == 0:
+            return 1.0
+        excess = float(ranks[second].sum()) - size * (total + 1) / 2
+        less, greater = (
+            math.erfc((side * excess - 0.5) / math.sqrt(2 * variance)) / 2 for side in (-1, 1)
+        )
+    else:
+        scores = np.rint(2 * (ranks - ranks.min())).astype(np.int64)
+        scores //= max(int(np.gcd.reduce(scores)), 1)
+        smaller = second if 2 * size <= total else ~second
+        chances = _chances(tuple(sorted(scores.tolist())), int(smaller.sum()))
+        own = int(scores[smaller].sum())
+        tails = float(chances[: own + 1].sum()), float(chances[own:].sum())
+        less, greater = tails if smaller is second else tails[::-1]
+    p_value = {"less": less, "greater": greater}.get(alternative, 2 * min(less, greater))
+    return min(max(p_value, sys.float_info.min), 1.0)
+
+
+def rank_sum_critical(sizes: Sequence[tuple[int, int]], tail: float) -> int:
+    """How many values 0, 1, 2, … of Mann and Whitney's U, summed over strata, fit in a tail."""
+    if sum(map(sum, sizes)) > MAX_EXACT_SUBJECTS:
+        mean = sum(one * other for one, other in sizes) / 2
+        variance = sum(one * other * (one + other + 1) for one, other in sizes) / 12
+        return max(math.floor(mean + NormalDist().inv_cdf(tail) * math.sqrt(variance) + 0.5), 0)
+    each = (np.trim_zeros(_chances(tuple(range(sum(pair))), min(pair))) for pair in sizes)
+    chances = reduce(np.convolve, each)
+    return int(np.searchsorted(chances.cumsum(), tail * (1 + 1e-12), side="right"))
+
+
+@lru_cache(maxsize=64)
+def _chances(scores: tuple[int, ...], size: int) -> Floats:
+    """Of each sum of `size` of the ascending scores, drawn without replacement."""
+    ways = np.zeros((size + 1, sum(scores[len(scores) - size :]) + 1))
+    ways[0, 0] = 1
+    for taken, score in enumerate(scores):
+        low, high = max(size - (len(scores) - taken), 0), min(taken + 1, size)
+        reach = min(sum(scores[taken - high + 1 : taken]) + 1, ways.shape[1] - score)
+        ways[low + 1 : high + 1, score : score + reach] += ways[low:high, :reach]
+    chances: Floats = ways[size] / ways[size].sum()
+    return chances

@@ -1,0 +1,160 @@
+"""What the null hypothesis cannot tell from the observed labels, as weights on the units."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, blocks
+from pairfn_cli.common.cores import threaded_map, threads_for
+
+_BLOCK_FLIPS = 1 << 12
+_BLOCK_CELLS = 1 << 22
+_MOST_TABLED = 720  # arrangements of a block that are drawn from a list, and not by shuffling
+
+
+@dataclass(frozen=True)
+class Relabellings(ABC):
+    """All of them if that is no more than asked for; else the observed one and `asked` draws."""
+
+    asked: int
+    seed: int
+
+    @property
+    @abstractmethod
+    def total(self) -> int: ...
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[tuple[slice, Floats]]:
+        """Blocks of weights, row × unit × relabelling, with their positions. The observed is first.
+
+        One row gives a direction. More conditions or groups than two need more rows.
+        """
+
+    @property
+    def exhaustive(self) -> bool:
+        return self.total <= self.asked
+
+    @property
+    def count(self) -> int:
+        return self.total if self.exhaustive else self.asked + 1
+
+    @property
+    def p_method(self) -> str:
+        return "exact" if self.exhaustive else "monte-carlo"
+
+    def each(self, work: Callable[[slice, Floats], None], cells: int) -> None:
+        """Hand every relabelling to `work`, on threads if its `cells` of data pay for them."""
+        threads = threads_for(cells)
+        for positions, weights in self:
+            width, first = weights.shape[2], positions.start
+            shares = [
+                (slice(first + share.start, first + share.stop), weights[..., share])
+                for share in blocks(width, -(-width // threads))
+            ]
+            threaded_map(lambda share: work(*share), shares, cells)
+
+
+@dataclass(frozen=True)
+class Flips(Relabellings):
+    """Sign flips of whole pairs, which drawn ones reach in `order`."""
+
+    order: Ints
+
+    @property
+    def total(self) -> int:
+        return 1 << len(self.order)
+
+    def __iter__(self) -> Iterator[tuple[slice, Floats]]:
+        generator, n_pairs = np.random.default_rng(self.seed), len(self.order)
+        dealt = np.argsort(self.order)
+        for block in blocks(self.count, min(_BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
+            width = block.stop - block.start
+            if self.exhaustive:
+                bits = (np.arange(block.start, block.stop) >> np.arange(n_pairs)[:, None]) & 1
+            else:
+                drawn = generator.integers(0, 256, (n_pairs, -(-width // 8)), dtype=np.uint8)
+                bits = np.unpackbits(drawn[dealt], axis=1, count=width).view(np.int8)
+                if block.start == 0:
+                    bits[:, 0] = 0
+            yield block, (1 - 2 * bits).astype(np.float64)[None]
+
+
+@dataclass(frozen=True)
+class Shuffles(Relabellings):
+    """The labels of items, permuted within blocks. Drawn ones reach the items in `order`."""
+
+    labels: Ints
+    block: Ints
+    order: Ints
+    weigh: Callable[[Ints], Floats]  # from labels, item × relabelling, to weights
+
+    @cached_property
+    def _kinds(self) -> dict[tuple[int, ...], Ints]:
+        """For each set of labels, the items of the blocks that hold it: block × item."""
+        members: dict[int, list[int]] = {}
+        for item in self.order.tolist():
+            members.setdefault(int(self.block[item]), []).append(item)
+        kinds: dict[tuple[int, ...], list[list[int]]] = {}
+        for items in members.values():
+            kinds.setdefault(tuple(sorted(self.labels[items].tolist())), []).append(items)
+        return {labels: np.array(items) for labels, items in kinds.items()}
+
+    @cached_property
+    def total(self) -> int:
+        return math.prod(_count(labels) ** len(items) for labels, items in self._kinds.items())
+
+    def __iter__(self) -> Iterator[tuple[slice, Floats]]:
+        generator = np.random.default_rng(self.seed)
+        size = self.weigh(self.labels[:, None]).size
+        for block in blocks(self.count, min(_BLOCK_FLIPS // 4, _BLOCK_CELLS // size)):
+            numbers = np.arange(block.start, block.stop)
+            labels = np.empty((len(self.labels), len(numbers)), dtype=np.intp)
+            for kind, items in self._kinds.items():
+                if self.exhaustive:
+                    table = _arrangements(kind)
+                    for own in items:
+                        observed = np.argmax((table == self.labels[own]).all(axis=1))
+                        numbers, digit = np.divmod(numbers, len(table))
+                        labels[own] = table[(observed + digit) % len(table)].T
+                elif _count(kind) <= _MOST_TABLED:
+                    drawn = generator.integers(_count(kind), size=(len(items), len(numbers)))
+                    labels[items.T] = _arrangements(kind).T.take(drawn, axis=1)
+                else:
+                    for own in items:
+                        labels[own] = generator.permuted(np.tile(kind, (len(numbers), 1)), axis=1).T
+            if block.start == 0:
+                labels[:, 0] = self.labels
+            yield block, self.weigh(labels)
+
+
+@lru_cache(maxsize=64)
+def _count(labels: tuple[int, ...]) -> int:
+    return math.factorial(len(labels)) // math.prod(map(math.factorial, Counter(labels).values()))
+
+
+@lru_cache(maxsize=16)
+def _arrangements(labels: tuple[int, ...]) -> Ints:
+    """Every distinct order of the labels, one to a row."""
+    kinds, counts = np.unique(labels, return_counts=True)
+    table, left = np.empty((1, 0), dtype=np.int16), counts[None].astype(np.int16)
+    for _ in labels:
+        rows, chosen = np.nonzero(left)
+        table = np.column_stack([table[rows], kinds[chosen].astype(np.int16)])
+        left = left[rows]
+        left[np.arange(len(rows)), chosen] -= 1
+    return table
+
+
+def contrast_rows(sizes: Floats) -> Floats:
+    """Row × label: weights whose squared sums add up to Σ (a label's sum)² / its size.
+
+    The labels' sums add up to 0, so one row fewer than there are labels is enough.
+    """
+    basis = np.linalg.qr(np.sqrt(sizes)[:, None], mode="complete").Q[:, 1:]
+    rows: Floats = basis.T / np.sqrt(sizes)
+    return rows

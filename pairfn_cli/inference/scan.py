@@ -1,0 +1,90 @@
+"""The multiscale scan: max-t over windows of every width, each width judged on its own scale."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.inference.columns import Observed, count_as_extreme
+from pairfn_cli.inference.max_t import Finding, Stretch
+
+
+@dataclass(frozen=True)
+class Scan:
+    """An entry for each window. With no direction, its sign is 0."""
+
+    start: Ints
+    stop: Ints
+    size: Floats
+    sign: Floats
+    p_adjusted: Floats
+    least_p: float  # of any one width, before allowing for the others
+
+    def finding(self, alpha: float, directed: bool) -> Finding:
+        """The strongest significant windows that do not overlap, neighbours joined."""
+        significant = np.flatnonzero(self.p_adjusted <= alpha)
+        strongest_first = significant[np.argsort(-self.size[significant].round(9), kind="stable")]
+        taken, kept = bytearray(int(self.stop.max())), []
+        windows = zip(
+            strongest_first.tolist(),
+            self.start[strongest_first].tolist(),
+            self.stop[strongest_first].tolist(),
+            strict=True,
+        )
+        for window, start, stop in windows:
+            if taken.find(1, start, stop) < 0:
+                taken[start:stop] = b"\1" * (stop - start)
+                kept.append(
+                    (start, stop, int(self.sign[window]) * directed, float(self.p_adjusted[window]))
+                )
+        stretches: list[Stretch] = []
+        for start, stop, sign, p_value in sorted(kept):
+            if stretches and (stretches[-1].times.stop, stretches[-1].sign) == (start, sign):
+                last = stretches.pop()
+                start, p_value = last.times.start, min(last.p_value, p_value)
+            stretches.append(Stretch(slice(start, stop), sign, p_value))
+        return Finding(float(self.p_adjusted.min()), stretches)
+
+
+def scan(observed: Observed) -> Scan:
+    starts, stops, families = [], [], []
+    for start, width, sums in _windows(observed.centred):
+        starts.append(start)
+        stops.append(start + width)
+        families.append(observed.standardise(sums))
+    maxima, sizes = observed.maxima(*families), list(map(observed.sizes, families))
+    fewest = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
+    own = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
+    count = observed.relabellings.count
+    signs = np.zeros(len(own))
+    if len(observed.centred) == len(observed.weights) == 1:
+        signs = np.sign(np.concatenate([one[:, 0] @ observed.weights[0, :, 0] for one in families]))
+    return Scan(
+        start=np.concatenate(starts),
+        stop=np.concatenate(stops),
+        size=np.concatenate(sizes),
+        sign=-signs if observed.alternative == "less" else signs,
+        p_adjusted=np.searchsorted(np.sort(fewest), own, side="right") / count,
+        least_p=int(fewest[0]) / count,
+    )
+
+
+def _windows(values: Floats) -> Iterator[tuple[Ints, int, Floats]]:
+    """The starts, the width and the sums of the windows of each width: 1, 2, 4, … and the whole.
+
+    Each width is summed from two of the last, which unlike a cumulative sum loses no digits.
+    """
+    n_times = values.shape[-1]
+    width, step, sums = 1, 1, values
+    while width < n_times:
+        starts = np.arange(0, n_times - width + 1, step)
+        if starts[-1] == n_times - width:
+            yield starts, width, sums
+        else:
+            last = values[..., -width:].sum(axis=-1, keepdims=True)
+            yield np.append(starts, n_times - width), width, np.concatenate([sums, last], axis=-1)
+        stride, offset = max(1, width // 2) // step, width // step
+        sums = sums[..., :-offset:stride] + sums[..., offset::stride]
+        width, step = 2 * width, step * stride
+    yield np.zeros(1, dtype=np.int64), n_times, values.sum(axis=-1, keepdims=True)

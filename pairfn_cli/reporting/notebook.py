@@ -1,0 +1,35 @@
+"""Results as a table in a notebook."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.reporting.comparisons import describe_comparisons
+from pairfn_cli.reporting.document import Document, Screen
+from pairfn_cli.reporting.html import render_template
+from pairfn_cli.reporting.locations import describe_locations
+from pairfn_cli.reporting.simulations import describe_power, describe_study
+from pairfn_cli.results import Comparison, Failure, Location
+from pairfn_cli.results.simulated import Plan, Rate
+
+
+def notebook_table(results: Sequence[Any], errors: Sequence[Failure] = ()) -> str | None:
+    """None leaves the notebook to show the plain text."""
+    first = next(iter(results), None)
+    if isinstance(first, Rate):
+        return _render(describe_study(results), (), errors)
+    if not isinstance(first, Comparison | Location):
+        return None
+    describe = describe_comparisons if isinstance(first, Comparison) else describe_locations
+    warnings = [notice for one in results for notice in one.warnings]
+    return _render(describe(results, Screen()), warnings, errors)
+
+
+def notebook_plan(plan: Plan) -> str:
+    return _render(describe_power(plan), plan.warnings, ())
+
+
+def _render(document: Document, warnings: Sequence[Notice], errors: Sequence[Failure]) -> str:
+    remarks = [f"Warning: {one.message}" for one in dict.fromkeys(warnings)]
+    remarks += [f"Error: {one.message}" for one in errors]
+    return render_template("notebook.html", document=document, remarks=remarks)

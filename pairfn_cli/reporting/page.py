@@ -1,0 +1,69 @@
+"""The page of `pairfn report`: one file, with no script and nothing to fetch."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pairfn_cli import __version__
+from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.reporting import locations, phrases, questions
+from pairfn_cli.reporting.comparisons import describe_comparisons
+from pairfn_cli.reporting.curves_figure import Titles, draw_panels
+from pairfn_cli.reporting.document import Screen
+from pairfn_cli.reporting.figure_style import figure_bytes
+from pairfn_cli.reporting.html import render_template
+from pairfn_cli.reporting.methods_text import REFERENCE, methods_paragraph
+from pairfn_cli.reporting.results_text import results_sentence
+from pairfn_cli.results import Results
+from pairfn_cli.results.picture import Picture
+
+
+@dataclass(frozen=True)
+class Provenance:
+    command: str
+    digests: Mapping[str, str]  # each input's SHA-256
+
+
+def render_page(
+    batch: Results[Picture], settings: InferenceSettings, titles: Titles, provenance: Provenance
+) -> str:
+    tests = [test for picture in batch for test in picture.comparisons]
+    summary = describe_comparisons(tests, Screen())
+    name, several = phrases.namer([picture.location for picture in batch]), len(batch) > 1
+    adjusted = several and settings.adjust != "none"
+    sections = [
+        {
+            "name": name(picture.location),
+            "answer": questions.conclusion(picture.comparisons),
+            "report": describe_comparisons(picture.comparisons, Screen()),
+            "effect": phrases.effect_facts(picture.comparisons[0]),
+            "data": phrases.opening_facts(picture.comparisons[0]),
+            "smoothing": phrases.smoothing_used(picture.comparisons[0].smoothing),
+            "dropped": picture.location.dropped_subjects,
+            "panels": [
+                (caption, b64encode(figure_bytes(figure, "svg")[0]).decode())
+                for caption, figure in draw_panels(picture, titles)
+            ],
+            "regions": locations.region_table(picture.location),
+            "finding": locations.finding(picture.location),
+            "sentence": results_sentence(picture, adjusted),
+        }
+        for picture in batch
+    ]
+    warnings = [
+        (name(picture.location) * several, notice)
+        for picture in batch
+        for notice in picture.warnings
+    ]
+    methods = methods_paragraph(batch, settings)
+    return render_template(
+        "page.html",
+        summary=summary,
+        sections=sections,
+        warnings=warnings,
+        notes=batch.notes,
+        methods=methods,
+        reference=REFERENCE if "Meyer" in methods else None,
+        provenance=provenance,
+        version=__version__,
+    )

@@ -1,0 +1,43 @@
+"""Frozen results. Every output format, and the Python API, is a view of these."""
+
+import sys
+
+from pairfn_cli.common import notices
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.records import (
+    Analysis,
+    Comparison,
+    Contribution,
+    DesignSummary,
+    Effect,
+    Failure,
+    Location,
+    PeriodEffect,
+    Point,
+    Preparation,
+    Region,
+    Sketch,
+    Smoothing,
+    contrast,
+)
+
+__all__ = [
+    "Analysis",
+    "Comparison",
+    "Contribution",
+    "DesignSummary",
+    "Effect",
+    "Failure",
+    "Location",
+    "PeriodEffect",
+    "Point",
+    "Preparation",
+    "Region",
+    "Results",
+    "Sketch",
+    "Smoothing",
+    "contrast",
+]
+
+# Results that version 0.1 pickled look for their warnings under this name.
+sys.modules.setdefault("pairfn_cli.notices", notices)

@@ -1,0 +1,77 @@
+"""Results as the dicts and lists of JSON, and as the rows of CSV."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any, cast
+
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.results.records import Contribution, Location, PeriodEffect
+
+Row = dict[str, Any]
+
+_ROWS_OF_THEIR_OWN = ("regions", "points")
+_LOCATE_NAMES = {"p_value": "global_p_value", "p_adjusted": "global_p_adjusted"}
+
+
+def plain(item: Any) -> Any:
+    if item is None or isinstance(item, str | float | int):
+        return item
+    if is_dataclass(kind := item.__class__):
+        return {name: plain(getattr(item, name)) for name in _releases(cast(Any, kind))}
+    if isinstance(item, Mapping):
+        return {key: plain(value) for key, value in item.items()}
+    return [plain(entry) for entry in item]
+
+
+def flat_rows(results: Sequence[object]) -> list[Row]:
+    return [row for result in results for row in _rows(result)]
+
+
+@cache
+def _releases(kind: Any) -> dict[str, int]:
+    """The public fields, and the release that brought each."""
+    own = (entry for entry in fields(kind) if not entry.name.startswith("_"))
+    return {entry.name: entry.metadata.get("release", 1) for entry in own}
+
+
+def _rows(result: object) -> Iterator[Row]:
+    cells = list(_cells(result))
+    if isinstance(result, Location):
+        renamed = [(_LOCATE_NAMES[name], own, 1) for name, own, _ in cells if name in _LOCATE_NAMES]
+        cells = [*(cell for cell in cells if cell[0] not in _LOCATE_NAMES), *renamed]
+        cells += [*_cells(result.points[0]), ("region", None, 1)]
+    row = {name: value for name, value, _ in sorted(cells, key=lambda cell: cell[2])}
+    if not isinstance(result, Location):
+        yield row
+        return
+    starts = [region.start for region in result.regions]
+    for point in result.points:
+        begun = bisect_right(starts, point.time)
+        inside = begun > 0 and point.time <= result.regions[begun - 1].end
+        yield row | plain(point) | {"region": begun if inside else None}
+
+
+def _cells(record: Any, prefix: str = "", since: int = 1) -> Iterator[tuple[str, Any, int]]:
+    """Each column's name, value and release. Nested names are joined by _."""
+    for name, release in _releases(record.__class__).items():
+        value, release = getattr(record, name), max(release, since)
+        if name == "period_effect" and value is None:
+            yield from ((f"{name}_{key}", None, release) for key in _releases(PeriodEffect))
+        elif is_dataclass(value):
+            yield from _cells(value, f"{name}_", release)
+        elif name == "group":
+            yield from ((f"group_{key}", level, release) for key, level in value.items())
+        elif name not in _ROWS_OF_THEIR_OWN:
+            yield prefix + name, _cell(value), release
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}={entry}" for key, entry in value.items())
+    if isinstance(value, tuple):
+        return "; ".join(map(_cell, value))
+    if isinstance(value, Contribution):
+        return f"{value.outcome}: d={value.cohen_d}"
+    return value.code if isinstance(value, Notice) else value

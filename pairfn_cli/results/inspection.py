@@ -1,0 +1,26 @@
+"""What `pairfn inspect` finds. None is what could not be found out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.results.records import DesignSummary
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inspection:
+    file: str
+    columns: Mapping[str, str | None] = field(default_factory=dict)  # and their roles
+    problem: str | None = None  # why the call as given cannot be analysed
+    outcomes: tuple[str, ...] = ()
+    subjects: tuple[str, ...] = ()
+    conditions: Mapping[str, int] = field(default_factory=dict)  # and their numbers of subjects
+    n_times: int | None = None
+    first_time: str | None = None
+    last_time: str | None = None
+    missing_fraction: float | None = None
+    n_repeats: int | None = None  # values that share their subject, condition and time
+    design: DesignSummary | None = None
+    added_options: str | None = None
+    command: str | None = None
+    warnings: tuple[Notice, ...] = ()

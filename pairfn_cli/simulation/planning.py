@@ -1,0 +1,112 @@
+"""From the options of `power`, and any pilot, to the plan of a future study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pairfn_cli.analysis import cautions
+from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.analysis.case import Case
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.settings import InferenceSettings, Shape, SmoothSettings
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.results import Results
+from pairfn_cli.results.simulated import Plan
+from pairfn_cli.simulation.choices import ModelChoice, number_list
+from pairfn_cli.simulation.engine import Execution
+from pairfn_cli.simulation.model import Model, effect_curve
+from pairfn_cli.simulation.pilot import Pilot
+from pairfn_cli.simulation.power import PowerQuestion, answer_power
+
+
+@dataclass(frozen=True)
+class PowerCall:
+    n: Sequence[str] | None
+    effect: float | None
+    target: float
+    reps: int
+    choice: ModelChoice
+    reading: InputSettings
+    smoothing: SmoothSettings
+    inference: InferenceSettings
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return number_list("--n", self.n or ["10,20,40"], int)
+
+    def assumed_effect(self) -> tuple[Shape, float] | None:
+        choice = self.choice
+        if self.effect is not None:
+            require(
+                choice.shape is None and choice.xi is None, "Give --effect or --shape, not both."
+            )
+            return "constant", self.effect
+        shape, size = choice.effect()
+        if choice.shape is None and choice.xi is None:
+            return None
+        return shape, 0.0 if shape == "none" else size
+
+    def read_pilot(self, inputs: Sequence[Dataset]) -> Results[Case]:
+        flag = self.reading.unpaired_flag or "--joint" * self.reading.joint
+        require(not flag, f"power plans for two conditions or --against, and not for {flag}.")
+        require(
+            not self.choice.sets_variation,
+            "--times, --rho, --process and --missing go with no pilot.",
+        )
+        self.reading.require_support(self.inference)
+        self.assumed_effect()
+        batch = run_batch(inputs, self.reading, lambda case: [case])
+        require(
+            len(batch) == 1 or bool(batch.errors),
+            f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Pick it "
+            "with a single --value, --where in place of --by, and --treatment.",
+        )
+        return batch
+
+    def plan(self, case: Case | None, execution: Execution) -> Plan:
+        assumed = self.assumed_effect()
+        source: Model | Pilot
+        if case is None:
+            require(
+                assumed is not None, "Name a pilot file, or give --effect or --shape for the model."
+            )
+            require(
+                self.reading == InputSettings(), "Options about columns or files need a pilot file."
+            )
+            source, warnings = self.choice.model(self.sizes[0]), []
+        else:
+            one_curve = self.reading.against is not None or self.reading.circular is not None
+            source = Pilot.from_curves(case.design.values, case.design.times, one_curve)
+            warnings = [*case.warnings, *cautions.about_pilot(source.n, assumed is None)]
+        if assumed is None and isinstance(source, Pilot):
+            curve, wording = source.mean_difference, "the pilot's own mean difference curve"
+        else:
+            shape, size = assumed or ("none", 0.0)
+            curve = effect_curve(shape, size, source.times)
+            wording = f"{shape} difference of size {size:g}"
+        question = PowerQuestion(
+            source,
+            curve,
+            assumed is None,
+            self.sizes,
+            self.target,
+            self.reps,
+            self.smoothing,
+            self.inference,
+        )
+        answer = answer_power(question, execution)
+        model = None
+        if isinstance(source, Model):
+            model = f"{source.process}, {source.n_times} times, rho = {source.rho:g}"
+        return Plan(
+            answer.estimates,
+            target=self.target,
+            effect=wording,
+            required_n=answer.required_n,
+            required_n_range=answer.required_n_range,
+            pilot=case.about if case else None,
+            warnings=tuple(warnings),
+            _model=model,
+            _levels=f"{self.inference.alternative}, alpha = {self.inference.alpha:g}",
+            _search_limit=answer.search_limit if curve.any() else None,
+        )
