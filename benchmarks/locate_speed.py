@@ -1,43 +1,46 @@
-"""10,000 sign flips at n = 30 and S = 120, in process, against spm1d's permutation test."""
+"""10,000 relabellings of 30 subjects × 120 times, in process, against spm1d and MNE."""
 
-from timeit import repeat
+from functools import partial
+from timeit import timeit
 
 import numpy as np
-import pandas as pd
 import spm1d
+from mne.stats import permutation_cluster_1samp_test
+from threadpoolctl import threadpool_limits
 
-import pairfn_cli
 from benchmarks.measure import check
-from pairfn_cli.inference.flips import Flips
-from pairfn_cli.inference.max_t import step_down
+from pairfn_cli import locate
 from pairfn_cli.simulation.model import Model
 
-FLIPS = 10_000
+FLIPS, ROUNDS = 10_000, 7
 
 
 def main() -> None:
+    threadpool_limits(limits=1)
     model = Model(n=30, n_times=120, rho=0.5, process="gaussian", missing=0.0)
-    [values] = model.draw(np.random.default_rng(0), 1)
-    control, treatment = values
-    index = pd.MultiIndex.from_product(
-        [["control", "treatment"], range(model.n), model.times],
-        names=["condition", "subject", "time"],
-    )
-    frame = pd.DataFrame({"value": values.ravel()}, index).reset_index()
+    four = model.draw(np.random.default_rng(0), 2).reshape(4, model.n, -1)
+    control, treatment = four[:2]
+    paired = partial(locate, four[:2], times=model.times, flips=FLIPS)
     calls = {
         "spm1d": lambda: spm1d.stats.nonparam.ttest_paired(treatment, control).inference(
             0.05, two_tailed=True, iterations=FLIPS
         ),
-        "arrays": lambda: step_down(
-            treatment - control, Flips(model.n, FLIPS, 0), "two-sided", 0.05
+        "MNE": lambda: permutation_cluster_1samp_test(
+            treatment - control, n_permutations=FLIPS, verbose="error"
         ),
-        "DataFrame": lambda: pairfn_cli.locate(frame, flips=FLIPS),
+        "max-t": paired,
+        "cluster": partial(paired, method="cluster"),
+        "scan": partial(paired, method="scan"),
+        "overall": partial(locate, four, times=model.times, flips=FLIPS, overall=True),
     }
-    seconds = {name: min(repeat(call, number=1, repeat=7)) for name, call in calls.items()}
+    rounds = [[timeit(call, number=1) for call in calls.values()] for _ in range(ROUNDS)]
+    seconds = dict(zip(calls, np.min(rounds, axis=0), strict=True))
     for name, taken in seconds.items():
         print(f"  {name}: {taken * 1e3:.1f} ms")
-    for name in ("arrays", "DataFrame"):
-        check(f"spm1d / locate from {name}", seconds["spm1d"] / seconds[name], least=20)
+    check("spm1d / max-t", seconds["spm1d"] / seconds["max-t"], least=20)
+    for name in ("cluster", "scan"):
+        check(f"MNE / {name}", seconds["MNE"] / seconds[name], least=30)
+    check("--overall on 4 conditions / max-t", seconds["overall"] / seconds["max-t"], most=15)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The entry point: the one place where errors become messages and exit statuses."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +14,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Our matrices are too small to gain from BLAS threads, and make -j already fills the cores.
     for variable in BLAS_THREAD_VARIABLES:
         os.environ.setdefault(variable, "1")
+    if arguments is None:  # a process of our own, where collecting would only slow the imports
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         from pairfn_cli.cli.app import app  # inside, so that an early Ctrl-C is clean too
 

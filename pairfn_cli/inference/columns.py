@@ -16,7 +16,7 @@ from pairfn_cli.inference.relabellings import Relabellings
 TIE = 1e-9
 _DEPENDENT = 1e-11  # an eigenvalue of outcomes' correlations below this is a copy's
 _CACHED_CELLS = 1 << 16
-_UNSCREENED = 512  # among the first columns most relabellings still set a record
+_UNSCREENED = 256  # among the first columns most relabellings still set a record
 _LONGEST_STRETCH = 1024
 
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON, Floats
+from pairfn_cli.common.arrays import EPSILON, Floats, blocks
+from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.smoothing.fpca import Fit
 
 # Allowances for arithmetic done before the file was saved, and for our own in smoothing.
 _UPSTREAM_ROUND_OFF = 1e-12
 _SMOOTHING_ROUND_OFF = 1e-11
+_CACHED_CELLS = 1 << 19
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,22 @@ class Differences:
 
 def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) -> Differences:
     """From batch × condition × pair × time. Each cell's tolerance follows its own size."""
-    control, treatment = values[:, 0], values[:, 1]
-    size = np.fmax(np.abs(control), np.abs(treatment))
-    spread = np.fmax.reduce(values, axis=(1, 3)) - np.fmin.reduce(values, axis=(1, 3))
-    # Capping by the pair's spread keeps a large offset from widening the allowance.
-    tolerance = np.fmin(size, spread[..., None])
-    tolerance *= _UPSTREAM_ROUND_OFF
-    tolerance += 4 * EPSILON * np.fmax(size, magnitude, out=size)
-    differences = treatment - control
-    differences[np.abs(differences) <= tolerance] = 0
+    differences, tolerance = np.empty((2, *values[:, 0].shape))
+
+    def work(pairs: slice) -> None:
+        own = values[:, :, pairs]
+        control, treatment = own[:, 0], own[:, 1]
+        size = np.fmax(np.abs(control), np.abs(treatment))
+        spread = np.fmax.reduce(own, axis=(1, 3)) - np.fmin.reduce(own, axis=(1, 3))
+        # Capping by the pair's spread keeps a large offset from widening the allowance.
+        slack = np.fmin(size, spread[..., None], out=tolerance[:, pairs])
+        slack *= _UPSTREAM_ROUND_OFF
+        slack += 4 * EPSILON * np.fmax(size, magnitude, out=size)
+        gaps = np.subtract(treatment, control, out=differences[:, pairs])
+        gaps[np.abs(gaps) <= slack] = 0
+
+    n_pairs = values.shape[2]
+    threaded_map(work, blocks(n_pairs, _CACHED_CELLS * n_pairs // values.size), values.size)
     return Differences(differences, tolerance, times)
 
 
@@ -43,10 +52,11 @@ def tested_differences(
         return observed_differences(values, times, magnitude)
     tolerance = _fitted_tolerance(fit, magnitude)
     differences = fit.differences()
-    differences[np.abs(differences) <= tolerance] = 0
+    differences[(differences <= tolerance) & (differences >= -tolerance)] = 0
 
     # Smoothing must not invent a sign where the data have none, as at a common baseline.
-    gaps = np.abs(values[:, 1] - values[:, 0])
+    gaps = values[:, 1] - values[:, 0]
+    np.abs(gaps, out=gaps)
     equal = gaps <= 4 * tolerance
     if equal.any():
         unequal = gaps > 4 * tolerance

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
+from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
 
-_BLOCK_CELLS = 1 << 18
-_LAST = np.finfo(np.float64).max
+_BLOCK_CELLS = 1 << 16
+_LAST = np.finfo(np.float64).max / 2
 
 
 def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
@@ -27,18 +27,25 @@ def midranks(values: Floats, tolerance: Floats) -> Floats:
     sizes = np.fmin(values, _LAST, order="C")
     order = np.argsort(sizes, axis=-1)
     order += np.arange(0, values.size, width).reshape(*shape[:-1], 1)
-    steps = np.diff(sizes.take(order), axis=-1)
-    if tolerance.shape[-1] == 1:
-        tied = steps <= 2 * tolerance
-    else:
-        slack = tolerance.take(order)
-        tied = steps <= slack[..., 1:] + slack[..., :-1]
+    order = order.ravel()
+    ascending = sizes.take(order)
+    steps = ascending[1:] - ascending[:-1]
+    steps[width - 1 :: width] = np.inf  # from one row to the next
+    tied = np.flatnonzero(steps <= 2 * tolerance.max())
+    if tolerance.size > 1 and len(tied):
+        slack = np.broadcast_to(tolerance, shape)
+        below, above = (slack[np.unravel_index(order[tied + step], shape)] for step in (0, 1))
+        tied = tied[steps[tied] <= below + above]
 
+    in_order = np.tile(np.arange(1.0, width + 1), values.size // width)
+    if len(tied):
+        opens = np.flatnonzero(np.diff(tied, prepend=-2) > 1)
+        lengths = np.diff(opens, append=len(tied))
+        in_order[tied] = in_order[tied + 1] = np.repeat(
+            in_order[tied[opens]] + lengths / 2, lengths
+        )
     ranks = np.empty(values.size)
-    ranks[order] = np.arange(1.0, width + 1)
-    if tied.any():
-        rows = tied.any(axis=-1)
-        ranks[order[rows]] = _with_ties(tied[rows])
+    ranks[order] = in_order
     return ranks.reshape(shape)
 
 
@@ -50,17 +57,6 @@ def ranks_within(values: Floats, tolerance: Floats, block: Ints) -> Floats:
         members = order[sizes[order] == size].reshape(-1, size)
         ranks[..., members] = midranks(values[..., members], tolerance[..., members])
     return np.where(np.isnan(values), np.nan, ranks)
-
-
-def _with_ties(tied_to_next: Bools) -> Floats:
-    """The midranks of sorted rows, from which neighbours are tied."""
-    rows, width = len(tied_to_next), tied_to_next.shape[1] + 1
-    opens_run = np.ones((rows, width), dtype=bool)
-    opens_run[:, 1:] = ~tied_to_next
-    starts = np.flatnonzero(opens_run)
-    lengths = np.diff(starts, append=opens_run.size)
-    shared: Floats = np.repeat(starts % width + (lengths + 1) / 2, lengths)
-    return shared.reshape(rows, width)
 
 
 def ranks_at_each_time(differences: Differences) -> Floats:

@@ -93,9 +93,16 @@ def text_at(cells: Cells, position: int) -> str:
 def encode(cells: Cells) -> Coded:
     if len(cells) == 0:
         return Coded(np.empty(0, np.int32), text_cells([]))
-    if pa.types.is_dictionary(cells.type):
-        cells = cells.unify_dictionaries()
-    else:
-        cells = pc.dictionary_encode(cells, null_encoding="encode")
-    codes = to_numpy(pa.chunked_array([chunk.indices for chunk in cells.chunks]), np.int32)
-    return Coded(codes, pa.chunked_array([cells.chunks[-1].dictionary]))
+    if not pa.types.is_dictionary(cells.type):
+        chunks = pc.dictionary_encode(cells, null_encoding="encode").chunks
+        indices = pa.chunked_array([chunk.indices for chunk in chunks])
+        return Coded(to_numpy(indices, np.int32), pa.chunked_array([chunks[-1].dictionary]))
+    chunks = [chunk for chunk in cells.chunks if len(chunk)]
+    # Arrow's own unifier would copy every code twice.
+    known, distinct = encode(pa.chunked_array([chunk.dictionary for chunk in chunks]))
+    codes, row, entry = np.empty(len(cells), np.int32), 0, 0
+    for chunk in chunks:
+        own = np.frombuffer(chunk.indices.buffers()[1], np.int32, len(chunk), 4 * chunk.offset)
+        known[entry:].take(own, out=codes[row : row + len(chunk)], mode="clip")
+        row, entry = row + len(chunk), entry + len(chunk.dictionary)
+    return Coded(codes, distinct)

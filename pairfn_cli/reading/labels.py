@@ -61,7 +61,8 @@ def narrowed(rows: Rows, wanted: Bools) -> Rows:
 
 def fold(label: str) -> str:
     """What is left of a label without its case and spacing."""
-    return "".join(unicodedata.normalize("NFKC", _tidy(label)).casefold().split())
+    plain = label if label.isascii() else unicodedata.normalize("NFKC", _tidy(label))
+    return "".join(plain.casefold().split())
 
 
 def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:

@@ -24,7 +24,7 @@ from pairfn_cli.reading.cells import (
     to_numpy,
 )
 
-_USUAL_MISSING = ("", "NA", "NaN", "null", ".")
+USUAL_MISSING = ("", "NA", "NaN", "null", ".")
 _MISSING = (
     *("", "na", "n/a", "n.a.", "nan", "null", ".", "<na>", "\\n"),
     *("#n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"),
@@ -55,6 +55,11 @@ def is_bad(numbers: Floats) -> Bools:
 def narrow(text: str) -> str:
     """Full-width digits, letters and signs as their usual selves."""
     return text if text.isascii() else text.translate(_NARROW)
+
+
+def missing_words(entries: Sequence[str]) -> list[str]:
+    """Of --na. A comma separates them, but not between digits, where it is a decimal mark."""
+    return [word.strip() for entry in entries for word in re.split(r"(?<!\d),|,(?!\d)", entry)]
 
 
 def looks_missing(cell: str) -> bool:
@@ -117,7 +122,9 @@ class NumberReader:
 
     def read(self, cells: Cells) -> Floats:
         if cells.type == pa.float64():
-            numbers = np.where(to_mask(pc.is_null(cells)), np.nan, to_numpy(cells, np.float64))
+            numbers = to_numpy(cells, np.float64)
+            if cells.null_count:
+                numbers[to_mask(pc.is_null(cells))] = np.nan
         else:
             numbers = self._read_mixed(cells) if self.typed else self._read_text(cells)
         for word in self._missing_words:
@@ -132,9 +139,7 @@ class NumberReader:
 
     @cached_property
     def _missing_words(self) -> list[str]:
-        """A comma separates entries, but not between digits, where it is a decimal mark."""
-        split = (re.split(r"(?<!\d),|,(?!\d)", entry) for entry in self.missing)
-        return [word.strip() for words in split for word in words]
+        return missing_words(self.missing)
 
     def _read_mixed(self, cells: Cells) -> Floats:
         typed, numbers = to_mask(pc.starts_with(cells, TYPED)), np.empty(len(cells))
@@ -154,7 +159,7 @@ class NumberReader:
         """The quick way, for a column with decimal points and nothing unusual."""
         if self.decimal == "," or not self._point_is_safe(cells):
             return None
-        usual = text_array([*_USUAL_MISSING, *self._missing_words])
+        usual = text_array([*USUAL_MISSING, *self._missing_words])
         numbers, has_gaps = np.empty(len(cells)), cells.null_count > 0
 
         def read_block(block: slice) -> None:

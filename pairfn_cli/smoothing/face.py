@@ -52,7 +52,13 @@ def fit_face(curves: Floats, grid: Floats, settings: SmoothSettings) -> Componen
 
 
 def fit_face_with_gaps(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
+    return Components.concatenate([_refilled(one, grid, settings) for one in curves])
+
+
+def _refilled(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
     """Fit one data set: bridge its gaps, then refill them from the fit until that settles."""
+    if not np.isnan(curves).any():
+        return fit_face(curves[None], grid, settings)
     gaps = np.flatnonzero(np.isnan(curves))
     filled = bridge_gaps(curves, grid)
     settled = _SETTLED * np.sqrt(filled.var(axis=0).mean())

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.settings import Smoother, SmoothSettings
 from pairfn_cli.smoothing import face, sc
@@ -12,6 +12,7 @@ from pairfn_cli.smoothing.components import Components
 
 MIN_TIMES = {"auto": 12, "face": face.MIN_TIMES, "sc": sc.MIN_TIMES, "none": 1}
 _AUTO_SC_MAX_TIMES = 1_000
+_CACHED_CELLS = 200_000
 _FITTERS = {
     "face": (face.fit_face, face.fit_face_with_gaps),
     "sc": (sc.fit_sc, sc.fit_sc_with_gaps),
@@ -60,8 +61,8 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
     Every curve and every time must hold at least one value.
     """
     curves = values.reshape(len(values), -1, len(times))
-    gapped = [bool(np.isnan(one).any()) for one in curves]
-    method = resolve_smoother(settings.smooth, len(times), any(gapped))
+    gapped = any(np.isnan(one).any() for one in curves)
+    method = resolve_smoother(settings.smooth, len(times), gapped)
     if method == "none":
         return None
 
@@ -74,12 +75,10 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
 
     fit_complete, fit_with_gaps = _FITTERS[method]
     try:
-        if any(gapped):
+        if gapped:
+            size = _CACHED_CELLS // (len(times) * max(curves.shape[1:]))
             parts = [
-                fit_with_gaps(one, grid, settings)
-                if gaps
-                else fit_complete(one[None], grid, settings)
-                for one, gaps in zip(scaled, gapped, strict=True)
+                fit_with_gaps(scaled[own], grid, settings) for own in blocks(len(scaled), size)
             ]
         else:
             parts = [fit_complete(scaled, grid, settings)]

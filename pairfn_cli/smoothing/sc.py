@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, ratio, trapezoid_weights
+from pairfn_cli.common.arrays import Bools, Floats, Ints, trapezoid_weights
 from pairfn_cli.common.settings import SmoothSettings
 from pairfn_cli.smoothing.components import Components, decompose, select
 from pairfn_cli.smoothing.penalised import Spectrum
@@ -17,11 +17,35 @@ MAX_TIMES = 5_000  # it holds several times × times matrices
 
 @dataclass(frozen=True)
 class _Coverage:
-    """The two regressions, for one pattern of gaps."""
+    """The two regressions, for one pattern of gaps or for each data set's own."""
 
-    shares: Floats  # times × times: the share of curves observed at both
+    shares: Floats  # pattern × times × times: the share of curves observed at both
     mean: Spectrum
     covariance: Spectrum
+
+
+class _Half:
+    """The symmetric (+1) or the antisymmetric (−1) coefficient matrices."""
+
+    def __init__(self, rank: int, mirror_sign: int, penalty: Floats) -> None:
+        rows, columns = np.triu_indices(rank, k=int(mirror_sign < 0))
+        unit = np.eye(rank**2)
+        surfaces = unit[:, rows * rank + columns] + mirror_sign * unit[:, columns * rank + rows]
+        norms = np.linalg.norm(surfaces, axis=0)
+        self.surfaces: Floats = surfaces / norms  # an orthonormal basis
+        self.penalty: Floats = self.surfaces.T @ penalty @ self.surfaces
+        pair, size = _pair_numbers(rank), rank * (rank + 1) // 2
+        self._straight = pair[rows[:, None], rows] * size + pair[columns[:, None], columns]
+        self._crossed = pair[rows[:, None], columns] * size + pair[columns[:, None], rows]
+        self._combine = np.add if mirror_sign > 0 else np.subtract
+        self._scale = 2 / np.outer(norms, norms)
+
+    def grams(self, products: Floats) -> Floats:
+        """The normal equations, picked from the weighted sums of products of four splines."""
+        flat = products.reshape(len(products), -1)
+        grams: Floats = self._combine(flat.take(self._straight, 1), flat.take(self._crossed, 1))
+        grams *= self._scale
+        return grams
 
 
 class _Design:
@@ -37,10 +61,7 @@ class _Design:
         penalty = np.kron(bending, np.eye(rank)) + np.kron(np.eye(rank), bending)
         # Symmetric and antisymmetric surfaces never mix, which quarters the cost of decomposing.
         # The antisymmetric ones get no signal, but they count towards GCV's trace.
-        self.halves = [
-            (half, half.T @ penalty @ half, unpenalised)
-            for half, unpenalised in ((_surfaces(rank, 1), 3), (_surfaces(rank, -1), 1))
-        ]
+        self.symmetric, self.antisymmetric = (_Half(rank, sign, penalty) for sign in (1, -1))
 
         root_weights = np.sqrt(trapezoid_weights(grid))[:, None]
         orthonormal, self.triangle = np.linalg.qr(root_weights * self.basis)
@@ -48,51 +69,45 @@ class _Design:
         self.noise_weights = _middle_weights(grid)
 
     def coverage(self, shares: Floats) -> _Coverage:
-        rank = self.basis.shape[1]
-        off_diagonal = shares - np.diag(np.diag(shares))
-        gram = self.row_products.T @ off_diagonal @ self.row_products
-        gram = gram.reshape((rank,) * 4).transpose(0, 2, 1, 3).reshape(rank**2, rank**2)
-        directions, roughness = [], []
-        for half, penalty, unpenalised in self.halves:
-            spectrum = Spectrum.from_penalty(half.T @ gram @ half, penalty, unpenalised)
-            directions.append(half @ spectrum.directions)
-            roughness.append(spectrum.roughness)
-        mean_gram = (self.mean_basis.T * np.diag(shares)) @ self.mean_basis
-        return _Coverage(
-            shares=shares,
-            mean=Spectrum.from_penalty(mean_gram, self.mean_penalty, 2),
-            covariance=Spectrum(np.hstack(directions), np.concatenate(roughness)),
-        )
+        own = np.einsum("pss->ps", shares)
+        weighted = shares @ self.row_products - own[..., None] * self.row_products
+        products = self.row_products.T @ weighted
+        signal = Spectrum.from_penalty(self.symmetric.grams(products), self.symmetric.penalty, 3)
+        mirrored = self.antisymmetric
+        silent = Spectrum.from_penalty(mirrored.grams(products), mirrored.penalty, 1, silent=True)
+        mean_grams = (self.mean_basis.T * own[:, None, :]) @ self.mean_basis
+        mean = Spectrum.from_penalty(mean_grams, self.mean_penalty, 2)
+        return _Coverage(shares, mean, signal.counting(silent))
 
     @cached_property
     def full_coverage(self) -> _Coverage:
-        return self.coverage(np.ones((len(self.basis),) * 2))
+        return self.coverage(np.ones((1, len(self.basis), len(self.basis))))
 
 
 def fit_sc(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
     """Fit a batch of complete data sets, shaped batch × curves × times, on a grid in [0, 1]."""
     design = _design(grid.tobytes(), settings.basis)
-    return _fit(curves, np.ones((1, len(grid))), design, design.full_coverage, settings)
+    return _fit(curves, np.ones((1, 1, len(grid))), design, design.full_coverage, settings)
 
 
 def fit_sc_with_gaps(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
-    """Fit one data set from its observed values."""
+    """Fit each data set of a batch from its observed values."""
     design = _design(grid.tobytes(), settings.basis)
     missing = np.isnan(curves)
     observed = 1.0 - missing
-    coverage = design.coverage(observed.T @ observed / len(curves))
-    return _fit(np.where(missing, 0.0, curves)[None], observed, design, coverage, settings)
+    coverage = design.coverage(observed.transpose(0, 2, 1) @ observed / curves.shape[1])
+    return _fit(np.where(missing, 0.0, curves), observed, design, coverage, settings)
 
 
 def _fit(
     curves: Floats, observed: Floats, design: _Design, coverage: _Coverage, settings: SmoothSettings
 ) -> Components:
-    """`observed` has a row for each curve, or a single row of ones when there are no gaps."""
+    """`observed` has the shape of `curves`, or is a single row of ones when there are no gaps."""
     n_curves = curves.shape[1]
     coefficients = coverage.mean.fit(
         curves.mean(axis=1) @ design.mean_basis,
         np.einsum("bcs,bcs->b", curves, curves) / n_curves,
-        round(n_curves * np.trace(coverage.shares)),
+        np.rint(n_curves * np.einsum("pss->p", coverage.shares)).astype(np.int64),
     )
     mean = coefficients @ design.mean_basis.T
     centred = (curves - mean[:, None, :]) * observed
@@ -107,7 +122,9 @@ def _fit(
     noise = (raw_variances - (functions**2).sum(axis=1)) @ design.noise_weights
     # A trace of noise gives an answer even for a curve with fewer points than components.
     noise = np.maximum(noise, 1e-9 * eigenvalues.sum(axis=1) + 1e-100)
-    scores = _predict_scores(centred, observed, functions, noise)
+    used = max(int(kept.sum(axis=1).max()), 1)
+    scores = np.zeros((*curves.shape[:2], functions.shape[1]))
+    scores[..., :used] = _predict_scores(centred, observed, functions[:, :used], noise)
     return Components(mean, scores, functions, kept.sum(axis=1), explained)
 
 
@@ -119,24 +136,24 @@ def _smooth_covariance(
     weighted = centred.transpose(0, 2, 1) @ centred
     weighted /= n_curves
     diagonal = np.arange(n_times)
-    raw_variances = weighted[:, diagonal, diagonal] / np.diag(coverage.shares)
+    raw_variances = weighted[:, diagonal, diagonal] / coverage.shares[:, diagonal, diagonal]
     weighted[:, diagonal, diagonal] = 0
     moments = design.basis.T @ weighted @ design.basis
     coefficients = coverage.covariance.fit(
-        moments.reshape(batch, -1),
-        np.einsum("bst,bst,st->b", weighted, weighted, ratio(np.ones(1), coverage.shares)),
-        int(np.count_nonzero(coverage.shares)) - n_times,
+        moments.reshape(batch, -1) @ design.symmetric.surfaces,
+        np.einsum("bst,bst->b", weighted, weighted / np.maximum(coverage.shares, 0.5 / n_curves)),
+        (coverage.shares > 0).sum(axis=(1, 2)) - n_times,
     )
-    return coefficients.reshape(moments.shape), raw_variances
+    return (coefficients @ design.symmetric.surfaces.T).reshape(moments.shape), raw_variances
 
 
 def _predict_scores(centred: Floats, observed: Floats, functions: Floats, noise: Floats) -> Floats:
     batch, rank, _ = functions.shape
     columns = functions.transpose(0, 2, 1)
-    grams = (observed @ _row_products(columns)).reshape(batch, -1, rank, rank)
+    grams = (observed @ _row_products(columns))[..., _pair_numbers(rank)]
     grams += noise[:, None, None, None] * np.eye(rank)
     # Curves that share a pattern of gaps share one solve.
-    moments = (centred @ columns).reshape(batch, len(observed), -1, rank)
+    moments = (centred @ columns).reshape(batch, observed.shape[1], -1, rank)
     scores = np.linalg.solve(grams, moments.swapaxes(2, 3)).swapaxes(2, 3)
     return np.asarray(scores, dtype=np.float64).reshape(batch, -1, rank)
 
@@ -148,16 +165,17 @@ def _design(grid_bytes: bytes, basis: int) -> _Design:
 
 
 def _row_products(basis: Floats) -> Floats:
-    return (basis[..., :, None] * basis[..., None, :]).reshape(*basis.shape[:-1], -1)
+    """Of each two columns, once."""
+    rows, columns = np.triu_indices(basis.shape[-1])
+    return basis.take(rows, axis=-1) * basis.take(columns, axis=-1)
 
 
-def _surfaces(rank: int, mirror_sign: int) -> Floats:
-    """An orthonormal basis of the symmetric (+1) or antisymmetric (−1) coefficient matrices."""
-    rows, columns = np.triu_indices(rank, k=int(mirror_sign < 0))
-    unit = np.eye(rank**2)
-    surfaces = unit[:, rows * rank + columns] + mirror_sign * unit[:, columns * rank + rows]
-    normalised: Floats = surfaces / np.linalg.norm(surfaces, axis=0)
-    return normalised
+@lru_cache(maxsize=64)
+def _pair_numbers(rank: int) -> Ints:
+    """Where `_row_products` has each two columns."""
+    numbers = np.zeros((rank, rank), dtype=np.intp)
+    numbers[np.triu_indices(rank)] = np.arange(rank * (rank + 1) // 2)
+    return np.maximum(numbers, numbers.T)
 
 
 def _middle_weights(grid: Floats) -> Floats:

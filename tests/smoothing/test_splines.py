@@ -49,6 +49,6 @@ def test_both_penalised_regressions_reach_scipys_smoothing_spline():
 
     # At full rank, a thin plate spline in one dimension is the cubic smoothing spline.
     basis, penalty = thin_plate_basis(GRID, len(GRID))
-    thin_plate = Spectrum.from_penalty(basis.T @ basis, penalty, 2)
+    thin_plate = Spectrum.from_penalty((basis.T @ basis)[None], penalty, 2)
     [coefficients] = thin_plate.fit(NOISY[None] @ basis, squares, len(GRID))
     assert basis @ coefficients == pytest.approx(expected, abs=1e-3)

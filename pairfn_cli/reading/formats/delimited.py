@@ -8,21 +8,29 @@ from contextlib import closing
 from itertools import count, islice
 from typing import TYPE_CHECKING, TextIO
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
-from pairfn_cli.reading.cells import Cells
+from pairfn_cli.reading.cells import Cells, end_to_end
 from pairfn_cli.reading.formats.header import (
     SEARCHED_ROWS,
     find_header,
     note_rows_above,
 )
 from pairfn_cli.reading.formats.source import Source
-from pairfn_cli.reading.numbers import looks_missing, looks_numeric
+from pairfn_cli.reading.numbers import (
+    USUAL_MISSING,
+    is_bad,
+    looks_missing,
+    looks_numeric,
+    missing_words,
+)
 from pairfn_cli.reading.sheet import RowSheet, Sheet, Stacks, stack_columns
 
 if TYPE_CHECKING:
@@ -32,7 +40,7 @@ _SEPARATORS = ",;\t| "
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _SAMPLED_CHARACTERS = 1_000_000
 _FEWEST_SAMPLED_LINES = 12
-_BLOCK_BYTES = 1 << 22
+_BLOCK_BYTES = 1 << 20
 _BLOCK_BYTES_PER_COLUMN = 1 << 12
 _MOST_ARROW_COLUMNS = 20_000  # beyond this, Arrow's cost for each column outweighs its speed
 
@@ -55,6 +63,8 @@ def read_delimited(source: Source, settings: InputSettings, known: Dialects, log
         if position == 0:
             known[lines[0]] = separator
     sheet = _CsvSheet(source, separator, position)
+    if separator == "," and settings.decimal != "," and not source.traits.has_quotes:
+        sheet.missing_words = [*USUAL_MISSING, *missing_words(settings.na)]
     padded_quotes = any(f'{separator} "' in line for line in lines)
     if padded_quotes or separator == " " or len(sheet.names) > _MOST_ARROW_COLUMNS:
         sheet.by_rows()
@@ -89,6 +99,7 @@ def _cells_of(line: str, separator: str) -> list[str]:
 
 class _CsvSheet(Sheet):
     typed = False
+    missing_words: list[str] | None = None  # where a point can only be the decimal mark
 
     def __init__(self, source: Source, separator: str, header_position: int) -> None:
         self._source, self._header_position = source, header_position
@@ -116,7 +127,11 @@ class _CsvSheet(Sheet):
 
     def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
         plain = [index for stack in stacks for index in stack]
-        table = None if self._by_rows else self._read_rectangle(labels, plain)
+        table = None
+        if not self._by_rows and plain and self.missing_words is not None:
+            table = self._read_rectangle(labels, plain, self.missing_words)
+        if not self._by_rows and table is None:
+            table = self._read_rectangle(labels, plain, None)
         if table is None:
             return self.by_rows().load(labels, stacks)
         columns = dict(zip(map(int, table.column_names), table.columns, strict=True))
@@ -125,9 +140,12 @@ class _CsvSheet(Sheet):
     def row_lengths(self) -> Ints | None:
         return self._by_rows.row_lengths() if self._by_rows else None
 
-    def _read_rectangle(self, repetitive: Sequence[int], plain: Sequence[int]) -> pa.Table | None:
+    def _read_rectangle(
+        self, repetitive: Sequence[int], plain: Sequence[int], missing: list[str] | None
+    ) -> pa.Table | None:
+        """Given the words for `missing`, the plain columns come as numbers, or not at all."""
         types = {str(index): pa.dictionary(pa.int32(), pa.string()) for index in repetitive}
-        types |= {str(index): pa.string() for index in plain}
+        types |= {str(index): pa.string() if missing is None else pa.float64() for index in plain}
         reading = arrow_csv.ReadOptions(
             skip_rows=self._header_position + 1,
             column_names=[str(index) for index in range(len(self.names))],
@@ -136,7 +154,10 @@ class _CsvSheet(Sheet):
         )
         parsing = arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False)
         converting = arrow_csv.ConvertOptions(
-            column_types=types, include_columns=list(types), check_utf8=False
+            column_types=types,
+            include_columns=list(types),
+            check_utf8=False,
+            null_values=missing or [],
         )
         try:
             with self._source.open_for_arrow() as stream:
@@ -144,9 +165,14 @@ class _CsvSheet(Sheet):
         except pa.ArrowInvalid:
             return None
         # A stray quote swallows the rows after it without an error, so count them.
-        has_quotes = any(b'"' in chunk for chunk in self._source.chunks())
-        if has_quotes and table.num_rows != _count_lines(self._source) - self._header_position - 1:
+        if (
+            self._source.traits.has_quotes
+            and table.num_rows != _count_lines(self._source) - self._header_position - 1
+        ):
             return None
+        if missing is not None:  # a number that will be refused is needed as text, to be quoted
+            ends = pc.min_max(end_to_end([table[str(index)] for index in plain])).as_py()
+            return None if is_bad(np.array(list(ends.values()), dtype=float)).any() else table
         return table
 
     def _records(self) -> Generator[list[str], None, None]:

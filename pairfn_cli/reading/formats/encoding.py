@@ -46,11 +46,11 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def _is_plain_utf8(source: Source) -> bool:
+    if source.traits.has_marks or source.traits.is_ascii:
+        return not source.traits.has_marks
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for chunk in source.chunks():
-            if b"\0" in chunk or _END_OF_FILE_MARK in chunk:
-                return False
             if not chunk.isascii() or decoder.getstate()[0]:
                 decoder.decode(chunk)
         decoder.decode(b"", final=True)

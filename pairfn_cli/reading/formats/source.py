@@ -4,14 +4,21 @@ import io
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 
 from pairfn_cli.common.errors import DataError
 
 _CHUNK_BYTES = 1 << 18
+
+
+class Traits(NamedTuple):
+    is_ascii: bool
+    has_marks: bool  # a NUL byte, or DOS's end of file
+    has_quotes: bool
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,16 @@ class Source:
     @property
     def is_small(self) -> bool:
         return isinstance(self.content, bytes) and len(self.content) <= _CHUNK_BYTES
+
+    @cached_property
+    def traits(self) -> Traits:
+        """All that the reader of text needs to know beforehand, from one pass."""
+        is_ascii, has_marks, has_quotes = True, False, False
+        for chunk in self.chunks():
+            is_ascii = is_ascii and chunk.isascii()
+            has_marks = has_marks or b"\0" in chunk or b"\x1a" in chunk
+            has_quotes = has_quotes or b'"' in chunk
+        return Traits(is_ascii, has_marks, has_quotes)
 
     def open(self) -> BinaryIO:
         return (

@@ -18,7 +18,6 @@ from pairfn_cli.reading.cells import (
     end_to_end,
     from_numpy,
     text_array,
-    text_cells,
 )
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.sheet import Sheet, Stacks
@@ -59,7 +58,6 @@ class JoinedSheet(Sheet):
         separators = {sheet.separator for sheet in sheets}
         self._mixed = len(separators) > 1
         self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
-        self.typed = self._mixed or any(sheet.typed for sheet in sheets)
         labels: dict[int, dict[str, str]] = {}
         row_names = set()
         for sheet, columns in zip(sheets, self._own, strict=True):
@@ -108,7 +106,7 @@ class JoinedSheet(Sheet):
         there = [piece for piece in pieces if piece is not None]
         if len(stack) == 1 and len(there) == len(pieces):
             return end_to_end(there)
-        cells = end_to_end([*map(as_text, there), text_cells([""])])
+        cells = end_to_end([*there, pa.chunked_array([pa.nulls(1, pa.float64())])])
         starts = self.part_starts()
         positions, offset = np.full((len(stack), sum(self._lengths)), len(cells) - 1), 0
         for own, start, n_rows in zip(self._own, starts, self._lengths, strict=True):
