@@ -1,4 +1,4 @@
-"""Write the simulated sample files, shaped like the paper's flight study. None of it is real."""
+"""Write the simulated sample files. None of it is real."""
 
 from pathlib import Path
 
@@ -7,6 +7,8 @@ import pandas as pd
 
 N_PAIRS = 34
 MINUTES = np.arange(79) * 5
+MEAL_MINUTES = np.arange(13) * 15
+PEAK = MEAL_MINUTES / 45 * np.exp(1 - MEAL_MINUTES / 45)
 # For each outcome: its typical level, its spread on the log scale, and the effect of flight there.
 OUTCOMES = {
     "hr": (70.0, 0.10, 0.065),
@@ -29,6 +31,44 @@ def simulate_outcome(
     logs = spread * (subject + day + noise - 0.3 * np.sin(np.pi * phase))
     logs[:, 1] += effect * np.exp(-(((phase - 0.55) / 0.3) ** 2))
     return level * np.exp(logs)
+
+
+def glucose_curves(generator: np.random.Generator, n: int, n_curves: int) -> np.ndarray:
+    """Subject × curve × time: blood glucose after a meal, in mmol/L."""
+    fasting = generator.normal(5.2, 0.4, (n, 1, 1)) + generator.normal(0, 0.15, (n, n_curves, 1))
+    height = generator.normal(2.6, 0.6, (n, 1, 1)) + generator.normal(0, 0.35, (n, n_curves, 1))
+    return fasting + height * PEAK + generator.normal(0, 0.18, (n, n_curves, len(MEAL_MINUTES)))
+
+
+def meal_frame(values: np.ndarray, conditions: list[str]) -> pd.DataFrame:
+    subjects = [f"sim{number:02}" for number in range(1, len(values) + 1)]
+    index = pd.MultiIndex.from_product(
+        [subjects, conditions, MEAL_MINUTES], names=["subject", "condition", "time (min)"]
+    )
+    return pd.DataFrame({"value (mmol/L)": values.round(2).ravel()}, index).reset_index()
+
+
+def crossover() -> pd.DataFrame:
+    """The drug lowers the peak, and everybody is higher in the second period."""
+    values = glucose_curves(np.random.default_rng(1), 24, 2)
+    period = np.array([[1, 2]] * 16 + [[2, 1]] * 8)
+    values += 0.4 * (period[..., None] - 1)
+    values[:, 1] -= 0.6 * PEAK
+    return meal_frame(values, ["placebo", "drug"]).assign(period=period.repeat(len(PEAK)))
+
+
+def three_arms() -> pd.DataFrame:
+    """Before and after a programme, which lowers the peak by more in each arm."""
+    values, sizes = glucose_curves(np.random.default_rng(2), 33, 2), [12, 10, 11]
+    values[:, 1] -= np.repeat([0.0, 0.3, 0.9], sizes)[:, None] * PEAK
+    arms = np.repeat(["advice", "diet", "exercise"], sizes).repeat(2 * len(PEAK))
+    return meal_frame(values, ["before", "after"]).assign(arm=arms)
+
+
+def three_doses() -> pd.DataFrame:
+    values = glucose_curves(np.random.default_rng(3), 14, 3)
+    values -= np.array([0.0, 0.25, 0.7])[:, None] * PEAK
+    return meal_frame(values, ["placebo", "low", "high"])
 
 
 def main() -> None:
@@ -54,6 +94,8 @@ def main() -> None:
     frame.to_parquet(folder / "flight_outcomes.parquet", index=False)
     heart_rate = frame[["subject", "condition", "time", "hr"]].rename(columns={"hr": "value"})
     heart_rate.to_csv(folder / "flight.csv", index=False)
+    for sample in (crossover, three_arms, three_doses):
+        sample().to_csv(folder / f"{sample.__name__}.csv", index=False)
 
 
 if __name__ == "__main__":

@@ -54,7 +54,8 @@ def describe_analysis(
 ) -> str:
     """Which analysis a message is about, as in: trial.csv (hr, site=north)."""
     levels = [f"{column}={level}" for column, level in (group or {}).items()]
-    parts = ", ".join(filter(None, [outcome if outcome != "value" else None, *levels, contrast]))
+    nameless = (outcome or "").partition(" (")[0] == "value"
+    parts = ", ".join(filter(None, [None if nameless else outcome, *levels, contrast]))
     source = "standard input" if file == "-" else file
     return f"{source} ({parts})" if source and parts else source or parts
 

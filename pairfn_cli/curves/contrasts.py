@@ -77,7 +77,11 @@ def choose_conditions(
     ]
     if not several:
         return [((chosen[0], code), False) for code in chosen[1:]]
-    pairs = combinations(sorted(chosen), 2) if settings.all_pairs else ()
+    pairs = (
+        combinations(sorted(chosen) if settings.control is None else chosen, 2)
+        if settings.all_pairs
+        else ()
+    )
     return [(tuple(chosen), True)] * settings.overall + [(pair, False) for pair in pairs]
 
 

@@ -38,7 +38,7 @@ def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
             np.maximum.at(maxima[positions][block], flip, np.abs(mass))
 
     observed.relabellings.each(work, columns.size)
-    _, first, length, mass = clusters(observed.weights[0])
+    _, first, length, mass = clusters(observed.relabellings.observed[0])
     p_values = count_as_extreme(maxima, np.abs(mass) * (1 - TIE)) / len(maxima)
     signs = np.sign(-mass if observed.alternative == "less" else mass)
     stretches = [

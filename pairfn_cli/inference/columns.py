@@ -42,13 +42,8 @@ class Observed:
     def columns(self) -> Floats:
         return self.standardise(self.centred)
 
-    @cached_property
-    def weights(self) -> Floats:
-        """Of the observed labels."""
-        return next(iter(self.relabellings))[1][..., :1]
-
     def sizes(self, columns: Floats) -> Floats:
-        return column_sizes(columns, self.weights, self.two_sided)[:, 0]
+        return column_sizes(columns, self.relabellings.observed, self.two_sided)[:, 0]
 
     def maxima(self, *families: Floats) -> Floats:
         """Family × relabelling: the largest size among each family of columns."""

@@ -51,6 +51,8 @@ def step_down(observed: Observed) -> tuple[Floats, Floats]:
 
 def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: Floats) -> Ints:
     """Take `running` over a stretch of times, and count who reaches each ascending threshold."""
+    if isinstance(rising, slice) and 4 * np.count_nonzero(running < thresholds[-1]) > len(running):
+        return _follow(running, sizes, thresholds)
     before = running[rising].copy()
     running[rising] = after = np.maximum(before, sizes.max(axis=0))
     # Only a maximum that rises among the thresholds must be followed from time to time.
@@ -59,14 +61,17 @@ def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: F
     steady[rising] = np.where(followed, -np.inf, after)
     between = np.sort(steady[(steady >= thresholds[0]) & (steady < thresholds[-1])])
     beyond = np.count_nonzero(steady >= thresholds[-1])
-    counts = beyond + len(between) - np.searchsorted(between, thresholds)
-    paths = np.maximum(sizes[:, followed], before[followed])
-    lag = 1
-    while lag < len(paths) and paths.size:  # a running maximum, by doubling
-        paths[lag:] = np.maximum(paths[lag:], paths[:-lag])
-        lag *= 2
-    reached: Ints = counts + np.count_nonzero(paths >= thresholds[:, None], axis=1)
-    return reached
+    counts: Ints = beyond + len(between) - np.searchsorted(between, thresholds)
+    if followed.any():
+        counts += _follow(before[followed], sizes.compress(followed, axis=1), thresholds)
+    return counts
+
+
+def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
+    rows = zip(sizes, thresholds.tolist(), strict=True)
+    return np.array(
+        [np.count_nonzero(np.maximum(running, row, out=running) >= own) for row, own in rows]
+    )
 
 
 def critical_size(maxima: Floats, alpha: float) -> float:

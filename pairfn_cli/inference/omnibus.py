@@ -16,7 +16,7 @@ def omnibus_test(double_ranks: Floats, ranks: Floats, observed: Observed) -> tup
     `double_ranks` (unit) catch a steady shift, `ranks` (time × unit) a difference that changes
     sign, and max-t on the observed values a brief one.
     """
-    energy_of = _energy(ranks, observed.weights)
+    energy_of = _energy(ranks, observed.relabellings.observed)
     shift, energy = np.zeros((2, observed.relabellings.count))
 
     def work(positions: slice, weights: Floats) -> None:

@@ -28,6 +28,11 @@ class Relabellings(ABC):
     @abstractmethod
     def total(self) -> int: ...
 
+    @property
+    @abstractmethod
+    def observed(self) -> Floats:
+        """The weights of the labels as they are."""
+
     @abstractmethod
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         """Blocks of weights, row × unit × relabelling, with their positions. The observed is first.
@@ -69,6 +74,10 @@ class Flips(Relabellings):
     def total(self) -> int:
         return 1 << len(self.order)
 
+    @property
+    def observed(self) -> Floats:
+        return np.ones((1, len(self.order), 1))
+
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         generator, n_pairs = np.random.default_rng(self.seed), len(self.order)
         dealt = np.argsort(self.order)
@@ -105,13 +114,16 @@ class Shuffles(Relabellings):
         return {labels: np.array(items) for labels, items in kinds.items()}
 
     @cached_property
+    def observed(self) -> Floats:
+        return self.weigh(self.labels[:, None])
+
+    @cached_property
     def total(self) -> int:
         return math.prod(_count(labels) ** len(items) for labels, items in self._kinds.items())
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         generator = np.random.default_rng(self.seed)
-        size = self.weigh(self.labels[:, None]).size
-        for block in blocks(self.count, min(_BLOCK_FLIPS // 4, _BLOCK_CELLS // size)):
+        for block in blocks(self.count, min(_BLOCK_FLIPS // 4, _BLOCK_CELLS // self.observed.size)):
             numbers = np.arange(block.start, block.stop)
             labels = np.empty((len(self.labels), len(numbers)), dtype=np.intp)
             for kind, items in self._kinds.items():

@@ -58,8 +58,12 @@ def scan(observed: Observed) -> Scan:
     own = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
     count = observed.relabellings.count
     signs = np.zeros(len(own))
-    if len(observed.centred) == len(observed.weights) == 1:
-        signs = np.sign(np.concatenate([one[:, 0] @ observed.weights[0, :, 0] for one in families]))
+    if len(observed.centred) == len(observed.relabellings.observed) == 1:
+        signs = np.sign(
+            np.concatenate(
+                [one[:, 0] @ observed.relabellings.observed[0, :, 0] for one in families]
+            )
+        )
     return Scan(
         start=np.concatenate(starts),
         stop=np.concatenate(stops),

@@ -11,6 +11,7 @@ from pairfn_cli.common.settings import split_commas
 from pairfn_cli.common.shell import Options, flags
 from pairfn_cli.reading.layout_error import LayoutError, value_option
 from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
+from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.roles import (
     ROW_NAMES,
     SYNONYMS,
@@ -172,9 +173,16 @@ class _Finder:
             if outcomes:
                 fix = value_option(outcomes)
                 advice = f"Name one or more outcomes, as in {flags(**fix)}"
-                return LayoutError(cause, advice, lambda: [fix])
+                # A column such as timepoint may be the condition, and the times be in the names.
+                stems = find_stems(dict(enumerate(outcomes)), {}, set())
+                stemmed = 2 * sum(len(own) for own in stems.values() if len(own) > 3) > len(
+                    outcomes
+                )
+                return LayoutError(cause, advice, lambda: [{"wide": True}] * stemmed + [fix])
         elif len(self.names) == 1:
             advice = "If the separator was not recognised, give --sep."
+        elif role == "condition":
+            advice = "Name the column with --condition; for one curve each, see --against."
         elif role == "subject" and self.settings.names:
             advice = "Name it with --subject or in --names; with no labels, see --pair-by-position."
         return LayoutError(cause, f"{self._wide_advice()} {advice}".strip(), self._guesses)

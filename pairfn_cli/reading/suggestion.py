@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
 
 _MOST_TRIALS = 14
+_MOST_CONDITIONS = 16
 _LAYOUT_OPTIONS = {"names", "wide", "sheet_names", "file_names"}
 
 
@@ -40,6 +42,9 @@ def find_options(
             else:
                 if _holds_curves(table, settings):
                     yield more, table
+                elif not (settings.condition or "condition" in more or "names" in more):
+                    others = [{"condition": name} for name in table.spare_names[:2]]
+                    yield from search(more, LayoutError("", "", partial(list, others)))
 
     try:
         return next(search({}, error), None)
@@ -59,7 +64,7 @@ def with_suggestion(dataset: Dataset, settings: InputSettings, error: DataError)
 
 
 def describe_options(options: dict[str, Any]) -> str:
-    checks = ["the layout is as these options say"]
+    checks = ["this is what the columns mean"]
     checks += ["the nth curves are one subject's"] * ("pair_by_position" in options)
     checks += ["the times are real ones"] * ("time_labels" in options)
     return f"Check that {' and '.join(checks)}, and add {flags(**options)}"
@@ -69,7 +74,13 @@ def _holds_curves(table: Observations, settings: InputSettings) -> bool:
     conditions = 1 if settings.one_condition_serves else 2
     subjects = table.subject.present(table.kept)
     pairs = table.condition.subdivide(table.subject.codes[table.kept], table.kept).max() + 1
-    return len(subjects) > 1 and pairs >= len(subjects) + conditions - 1 and len(table.times) > 1
+    few = len(table.condition.present(table.kept)) <= _MOST_CONDITIONS
+    return (
+        few
+        and len(subjects) > 1
+        and pairs >= len(subjects) + conditions - 1
+        and len(table.times) > 1
+    )
 
 
 def as_one_table(

@@ -87,8 +87,9 @@ def _batch(analyses: list[list[Comparison]], screen: Screen) -> Document:
             phrases.smoothing_used(first.smoothing, brief=True),
         ]
         about += sketch_lines(first._sketch, screen)
-        effect = [f"{size_text(first.effect.estimate)} {first.unit or ''}".strip()]
+        effect = [size_text(first.effect.estimate)]
         if first.effect.estimate is not None:
+            effect[0] += f" {first.unit}" * bool(first.unit)
             effect += [
                 phrases.interval(first.effect),
                 f"d = {phrases.d_text(first.effect.cohen_d)}",
@@ -128,15 +129,15 @@ def _small_print(tests: list[Comparison]) -> list[str]:
     remarks = []
     if any(test.method == "omnibus" for test in tests):
         remarks.append(
-            "The omnibus test is not in the paper; m is the least of its three p-values."
+            "The omnibus test is not in Meyer's paper; m is the least of its three p-values."
         )
     if any(test.method == "scan" for test in tests):
         remarks.append(
-            "The scan is not in the paper, and uses the observed values; m is the least p-value "
-            "of any one width of window."
+            "The scan is not in Meyer's paper, and uses the observed values; m is the least "
+            "p-value of any one width of window."
         )
     if any(test.design.kind not in ("paired", "one-sample") or test.outcomes for test in tests):
-        remarks.append("This design is pairfn's extension of the paper's.")
+        remarks.append("This design is pairfn's extension of Meyer's tests.")
     if any(test.weight == "time" for test in tests):
         remarks.append("Ranks and signs are weighted by elapsed time.")
     if any(test.p_method == "approximate" for test in tests):

@@ -117,8 +117,10 @@ def _test(test: Comparison) -> str:
     elif letter == "Q":
         name = f"a test of the double ranks of all pairwise differences ({_AFTER_MEYER})"
     elif letter in _RANK_TESTS:
-        scores = "doubly ranked curves" if test.method == "sdrt" else "time averages"
-        name = f"{_RANK_TESTS[letter]} of {scores} ({_OURS})"
+        scores = {"sdrt": f"double ranks ({_AFTER_MEYER})"}.get(
+            test.method, f"time averages ({_OURS})"
+        )
+        name = f"{_RANK_TESTS[letter]} of {scores}"
     else:
         form = f"; its one-sample form is {_OURS}" * (kind == "one-sample")
         name = f"{_PAPER_TESTS[test.method]} (Meyer{form})"

@@ -153,8 +153,9 @@ def effect_with_interval(result: Comparison) -> str:
 def effect_facts(result: Comparison) -> list[Fact]:
     facts = []
     if result.effect.estimate is not None:
-        cohen_d = f"; d = {d_text(result.effect.cohen_d)}" * (result.effect.cohen_d is not None)
-        facts.append(("Effect", f"{effect_with_interval(result)}, averaged over time{cohen_d}"))
+        facts.append(("Effect", f"{effect_with_interval(result)}, averaged over time"))
+    if result.effect.cohen_d is not None:
+        facts.append(("Cohen's d", d_text(result.effect.cohen_d)))
     if period := result.period_effect:
         size = f"{size_text(period.estimate)}, later - earlier (p = {p_text(period.p_value)})"
         facts.append(("Period", size))

@@ -197,7 +197,7 @@ def contrast(about: Analysis) -> str:
     """A short name for what is compared."""
     design = about.design
     if design.kind == "overall":
-        return f"any of {', '.join(design.conditions)}"
+        return " vs ".join(design.conditions)
     if design.kind == "one-sample":
         return f"{''.join(design.conditions) or 'curve'} against {design.against:g}"
     within = (

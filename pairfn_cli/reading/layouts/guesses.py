@@ -62,7 +62,11 @@ def guess_patterns(
 ) -> Iterator[str]:
     """Patterns that give `roles` a place in the commonest form of name."""
     for separators in ("_/", "_/ -", "_/ .-"):
-        split = [re.split(f"([{separators}])", name) for name in names if name]
+        split = [
+            re.split(f"([{separators}])", name)
+            for name in names
+            if name and not looks_numeric(name)
+        ]
         forms = Counter(tuple(pieces[1::2]) for pieces in split if len(pieces) > 1 or not outcomes)
         if forms and (pattern := _pattern(split, forms.most_common(1)[0][0], roles, outcomes)):
             yield pattern
