@@ -8,7 +8,7 @@ demo: .venv/.installed ## Try pairfn on the simulated sample
 	$(BIN)/pairfn locate sample_data/flight.csv
 
 test: .venv/.installed-dev ## Run the tests
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -rs -n auto --maxprocesses 4
 
 lint: .venv/.installed-dev ## Check style and types
 	$(BIN)/ruff check .

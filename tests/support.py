@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from pairfn_cli import DataError, compare
 from pairfn_cli.analysis.batch import run_batch
@@ -40,7 +41,11 @@ def curves(n=8, n_times=14, seed=0, shift=0.0, missing=0.0):
 def long_frame(values, times=None, conditions=("control", "drug")):
     _, n, n_times = values.shape
     index = pd.MultiIndex.from_product(
-        [conditions, [f"s{i + 1}" for i in range(n)], range(n_times) if times is None else times],
+        [
+            list(conditions),
+            [f"s{i + 1}" for i in range(n)],
+            range(n_times) if times is None else times,
+        ],
         names=["condition", "subject", "time"],
     )
     frame = pd.DataFrame({"value": values.ravel()}, index).reset_index()
@@ -100,3 +105,57 @@ def wait_until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.02)
+
+
+def crossover_frame(sequences, n_times=5, seed=0, effect=0.0, period_effect=1.0, missing=0.0):
+    """A subject for each sequence such as "AB". Each letter after A adds `effect` once more."""
+    generator, parts = np.random.default_rng(seed), []
+    for subject, sequence in enumerate(sequences):
+        level = generator.normal()
+        for period, given in enumerate(sequence):
+            mean = level + period_effect * period + effect * (ord(given) - ord("A"))
+            values = generator.normal(mean, size=n_times)
+            values[1:][generator.random(n_times - 1) < missing] = np.nan
+            keys = {"subject": f"s{subject + 1}", "condition": given, "period": period + 1}
+            parts.append(pd.DataFrame(keys | {"time": range(n_times), "value": values}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def as_array(frame, first="condition"):
+    """`first` × subject × time, with the subjects in the frame's order."""
+    table = frame.pivot_table("value", [first, "subject"], "time")
+    index = pd.MultiIndex.from_product([sorted(frame[first].unique()), frame.subject.unique()])
+    return table.reindex(index).to_numpy(copy=True).reshape(*index.levshape, -1)
+
+
+def grouped_frame(sizes, shifts=None, n_times=5, seed=0, missing=0.0):
+    """Groups a, b, … whose differences are shifted so."""
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    values = curves(len(group), n_times, seed, missing=missing)
+    values[1] += np.array(shifts or [0] * len(sizes))[group, None]
+    arms = {f"s{i + 1}": chr(ord("a") + own) for i, own in enumerate(group)}
+    frame = long_frame(values)
+    return frame.assign(arm=frame.subject.map(arms)), values, group
+
+
+def double_rank(rows):
+    """Of subject × time, by SciPy."""
+    ranks = stats.rankdata(rows, axis=0, nan_policy="omit") / ((~np.isnan(rows)).sum(axis=0) + 1)
+    return stats.rankdata(np.nanmean(ranks, axis=1).round(12))
+
+
+def signed_double_rank(differences):
+    ranks = np.sign(differences) * stats.rankdata(np.abs(differences), axis=0)
+    scores = ranks.sum(axis=1)
+    second = stats.rankdata(np.where(scores == 0, np.nan, np.abs(scores)), nan_policy="omit")
+    return np.nan_to_num(np.sign(scores) * second)
+
+
+def share_as_extreme(statistics):
+    """The observed statistic comes first."""
+    return np.mean(np.array(statistics) >= statistics[0] - 1e-9)
+
+
+def wide_frame(values, headings):
+    frame = long_frame(values).pivot(index=["subject", "condition"], columns="time", values="value")
+    return frame.set_axis(headings.split(), axis=1).reset_index()

@@ -38,6 +38,20 @@ def test_statistics_and_p_values(pairfn, folder, case):
         assert abs(result["p_value"] / wanted["p_value"] - 1) <= (0.1 if near_ties else 1e-8)
 
 
+@pytest.mark.parametrize(
+    ("folder", "n_cases", "unequal"),
+    [(REFERENCE, 9, {}), pytest.param(REAL, 11, {"dti-rcst": 1}, marks=needs_real_data)],
+)
+def test_all_statistics_but_one_equal_rs(pairfn, folder, n_cases, unequal):
+    cases, gaps = json.loads((folder / "expected.json").read_text()), {}
+    for case in cases:
+        call = pairfn("test", *arguments(folder, case), "--method=sdrt,fst-int,fst-suff", "--json")
+        for one in call.results:
+            if gap := one["statistic"] - case["expected"][one["method"]]["statistic"]:
+                gaps[case["name"]] = gaps.get(case["name"], 0) + abs(gap)
+    assert (len(cases), gaps) == (n_cases, unequal)
+
+
 @pytest.mark.parametrize(("folder", "case"), [one for one in CASES if "fitted" in one.values[1]])
 def test_fitted_curves(pairfn, tmp_path, folder, case):
     assert pairfn("smooth", *arguments(folder, case), "-o", tmp_path / "fit.csv").status == 0

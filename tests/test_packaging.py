@@ -37,3 +37,5 @@ def test_installation(tmp_path, origin):
     )
     assert "W = 495" in run(site / "bin" / "pairfn", "test", FLIGHT, **elsewhere)
     assert (site / "pairfn_cli" / "py.typed").exists()
+    run(site / "bin" / "pairfn", "report", FLIGHT, "--flips=99", "-o", "page.html", **elsewhere)
+    assert "W = 495" in (tmp_path / "page.html").read_text()

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean
 from pairfn_cli.common.settings import Alternative
 from pairfn_cli.design.base import Fits
 from pairfn_cli.design.conditions import Conditions
@@ -28,9 +28,12 @@ class Sequences(Conditions):
         return centre_within(self.values[self.present], self.period)
 
     def fitted(self, fits: Fits) -> Floats:
+        if not fits:
+            return self.values
         fitted = super().fitted(fits)
-        if fits:
-            fitted[self.present] += self.values[self.present] - self.units
+        curves = self.values[self.present]
+        means = [observed_mean(curves[self.period == own]) for own in np.unique(self.period)]
+        fitted[self.present] += np.array(means)[self.period]
         return fitted
 
     def adjust(self, scores: Floats) -> Floats:

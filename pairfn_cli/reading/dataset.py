@@ -11,7 +11,7 @@ from urllib.parse import unquote
 
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.common.shell import Options
 from pairfn_cli.reading.formats.columnar import read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
@@ -121,12 +121,12 @@ class Dataset:
             outcome = " and --value" * ("outcome" in pattern.fields and bool(settings.value))
             raise DataError(
                 f"no file fits --file-names {quoted(settings.file_names or '')}{outcome}. There "
-                f"{'are ' + quoted_listing(paths, 6) if paths else 'is none in the folder'}."
+                f"{'are ' + listing(paths, 6) if paths else 'is none in the folder'}."
             )
         if misfits:
             log.note(
                 f"Left out {counted(len(misfits), 'file')} that --file-names does not fit: "
-                f"{quoted_listing(misfits)}."
+                f"{listing(misfits)}."
             )
         return files
 

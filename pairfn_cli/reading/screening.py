@@ -57,10 +57,10 @@ def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -
 
 def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
     kept, roles = _where(body, body.slots.count, in_names=True), body.layout.roles
-    if settings.names is None:
-        return kept
     values = [one.values.reshape(body.slots.count, body.n_rows) for one in body.outcomes]
-    if len(settings.patterns["names"].fields) == 1:  # then any name fits, even that of a note
+    if (
+        settings.names and len(settings.patterns["names"].fields) == 1
+    ):  # then any name fits, even that of a note
         numbers = np.any([np.isfinite(one).any(axis=1) for one in values], axis=0)
         words = np.any([np.isinf(one).sum(axis=1) > body.n_rows / 2 for one in values], axis=0)
         if (words := words & ~numbers & kept).any() and numbers.any():

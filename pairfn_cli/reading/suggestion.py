@@ -40,6 +40,9 @@ def find_options(
             except PairfnError:
                 continue
             else:
+                several = "value" in more and len(table.outcomes) > 1
+                if several and any(outcome.explain for outcome in table.outcomes):
+                    continue
                 if _holds_curves(table, settings):
                     yield more, table
                 elif not (settings.condition or "condition" in more or "names" in more):

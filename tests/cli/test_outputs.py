@@ -128,3 +128,33 @@ def test_smooth_keeps_outcomes_apart_and_times_in_their_form(pairfn, tmp_path):
     fitted = pd.read_csv(tmp_path / "fit.csv")
     assert fitted.outcome.value_counts().to_dict() == {"value": 224, "other": 224}
     assert fitted.time[1] == "08:01:00"
+
+
+def test_results_are_kept_when_the_old_file_will_not_give_way(pairfn, monkeypatch, old):
+    def locked(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "replace", locked)
+    call = pairfn("study", "--times=12", "--reps=5", "-o", old)
+    [kept] = set(old.parent.iterdir()) - {old}
+    assert (call.status, old.read_text(), str(kept) in call.err) == (1, "earlier results", True)
+    assert json.loads(kept.read_text())["results"][0]["reps"] == 5
+
+
+def test_the_last_of_an_option_given_twice_wins_with_a_note(pairfn):
+    call = pairfn("test", FLIGHT, "--window=0:20", "--window", "100:", "--na=a", "--na=b", "--json")
+    assert call.results[0]["preparation"]["window"] == "100:"
+    assert (call.err.count("Note:"), mentions(call.err, "--window", "last")) == (1, True)
+
+
+def test_the_report_says_what_was_done_to_the_curves(pairfn):
+    text = pairfn(
+        "test", FLIGHT, "--baseline=0:10", "--window=20:", "--bin=10", "--align=start"
+    ).out
+    assert mentions(
+        " ".join(text.split()), "Prepared", "start", "0:10 subtracted", "20: kept", "bins of 10"
+    )
+
+
+def test_plot_warns_of_too_few_flips(pairfn, tmp_path):
+    assert "[too-few-flips]" in pairfn("plot", FLIGHT, "--flips=9", "-o", tmp_path / "a.svg").err

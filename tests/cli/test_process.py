@@ -62,7 +62,8 @@ def test_heavy_libraries_stay_off_the_common_paths():
     assert "numpy" not in modules_loaded("test", "--help")
     loaded = modules_loaded("test", FLIGHT, "--method=all")
     assert "numpy" in loaded
-    assert not loaded & {"pandas", "scipy", "matplotlib"}
+    assert not loaded & {"pandas", "scipy", "matplotlib", "jinja2"}
+    assert not loaded & {"rdata", "xarray", "pyreadstat", "python_calamine"}
 
 
 def test_standard_input_and_process_substitution():

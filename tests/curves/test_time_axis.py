@@ -155,3 +155,33 @@ def test_a_grid_beyond_the_limit_is_refused_before_it_is_made():
     frame = long_frame(np.ones((2, 5_000, 3)))
     frame["time"] = frame.time * 5_000 + frame.subject.str[1:].astype(int)
     assert mentions(refusal(frame, bin="1"), "150,000,000 cells", "100,000,000", "--bin")
+
+
+@pytest.mark.parametrize(
+    ("times", "hours"),
+    [
+        ("0:00 1:00 4:00 24:00", [0, 1, 4, 24]),
+        ("1:00 2:00 4:00 24:00", [1, 2, 4, 24]),
+        ("0:00 20:00 22:00 24:00", [0, 20, 22, 24]),
+        ("22:00 23:00 24:00 1:00", [22, 23, 24, 25]),
+    ],
+)
+def test_24_00_is_the_end_of_the_day(times, hours):
+    frame = long_frame(VALUES, times.split())
+    for rows in (frame, frame.sample(frac=1, random_state=0)):
+        read = read_case(rows).curves
+        assert ((read.times / 3600).tolist(), read.values.tolist()) == (hours, VALUES.tolist())
+
+
+def test_hours_that_could_be_a_night_are_flagged():
+    assert codes(read_case(long_frame(VALUES, ["0:00", "1:00", "2:00", "23:00"]))) == [
+        "start-unclear"
+    ]
+
+
+def test_no_step_that_moves_times_can_put_two_values_in_one_cell(monkeypatch):
+    def collapse(points, *_):
+        return points.moved(np.minimum(points.times, 2))
+
+    monkeypatch.setattr("pairfn_cli.curves.gathering.bin_if_jittered", collapse)
+    assert mentions(refusal(long_frame(VALUES)), "two values of subject 's1'", "time 2")

@@ -4,8 +4,10 @@ import bz2
 import csv
 import gzip
 import lzma
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.support import codes, curves, long_frame, mentions, read_case, refusal, save
@@ -15,6 +17,7 @@ TIMES = np.arange(5) / 2
 FRAME = long_frame(VALUES, TIMES, ("control", "théine"))
 CLEAN = FRAME.to_csv(index=False)
 HEADER, BODY = CLEAN.split("\n", 1)
+WIDE = {ord(narrow): ord(narrow) + 0xFEE0 for narrow in "0123456789."}
 LINES = CLEAN.splitlines(keepends=True)
 
 
@@ -76,6 +79,17 @@ SAME = {
     "row names without a heading": written(index=True, index_label=False),
     "extra columns": written(FRAME.assign(note='a "b", c').iloc[:, ::-1]),
     "cell of two lines": written(FRAME.assign(note="one\ntwo")),
+    "a note with commas": written(FRAME.assign(note="first\nrested, drank, waited, stood, fine")),
+    "long header": written(
+        pd.concat(
+            [pd.DataFrame(1.5, FRAME.index, [f"question_{i}" for i in range(500)]), FRAME], axis=1
+        ),
+        sep=";",
+        decimal=",",
+    ),
+    "full-width digits": HEADER
+    + "\n"
+    + re.sub(r",[\d.,]+$", lambda cells: cells[0].translate(WIDE), BODY, flags=re.M),
     "header case": " Subject ,CONDITION,Time (s),Value\n" + BODY,
     "synonyms": "participant,treatment,timepoint,response\n" + BODY,
     "label case": CLEAN.replace("s2,control,0.5", "S2 ,Control,0.5"),
@@ -100,7 +114,9 @@ def test_missing_cells(tmp_path, cell):
     assert np.argwhere(np.isnan(values)).tolist() == [[0, 0, 2]]
 
 
-@pytest.mark.parametrize("cell", ["BLQ", "<0.5", "12 mV", "1.2.3", "inf", "-Infinity", "1e999"])
+@pytest.mark.parametrize(
+    "cell", ["BLQ", "<0.5", "12 mV", "10²", "1.2.3", "inf", "-Infinity", "1e999"]
+)
 def test_untrustworthy_cells_are_refused_until_named(tmp_path, cell):
     path = save(tmp_path, with_value(cell))
     assert mentions(refusal(path), path, "row 4", "'value'", cell, "--na")
@@ -135,6 +151,10 @@ REFUSED = {
     "cut-off row": (CLEAN[: CLEAN.rindex(",")], ["row 41", "cut short"]),
     "unquoted decimal comma": (with_value("12,5"), ["row 4", "5 cells", "--sep"]),
     "open quote": (with_line(5, '"s1,control,9,1'), ["row 5", "quote"]),
+    "two stray quotes": (
+        written(FRAME.assign(note=["", "Q", "", "Q", *[""] * 36])).replace("Q", '"'),
+        ["row 3", "quote"],
+    ),
     "no subject": (with_line(5, ",control,9,1"), ["row 5", "'subject'", "empty"]),
     "no time": (with_line(5, "s1,control,,1"), ["row 5", "time is empty"]),
     "text for a time": (with_line(5, "s1,control,later,1"), ["row 5", "'later'", "--time"]),

@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from pairfn_cli import locate, plot
-from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions, save
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 
 @pytest.mark.parametrize(
@@ -55,3 +56,36 @@ def test_an_unknown_format_is_refused_first(pairfn, tmp_path):
     call = pairfn("plot", FLIGHT, "-o", tmp_path / "figure.bmp")
     assert (call.status, list(tmp_path.iterdir())) == (2, [])
     assert ".svg" in call.err
+
+
+@pytest.mark.parametrize(
+    ("sample", "options", "curves_named", "differences_named"),
+    [
+        ("three_doses", {"overall": True}, ["high", "low", "placebo"], ["high", "low", "placebo"]),
+        ("three_arms", {"between": "arm"}, ["before", "after"], ["advice", "diet", "exercise"]),
+        ("crossover", {"period": "period"}, ["placebo", "drug"], ["drug first", "placebo first"]),
+    ],
+)
+def test_the_figure_suits_the_design(sample, options, curves_named, differences_named):
+    frame = pd.read_csv(SAMPLES / f"{sample}.csv").set_axis(
+        [*["subject", "condition", "time", "value"], *options.values()][
+            : 4 + ("overall" not in options)
+        ],
+        axis=1,
+    )
+    both, differences, _ = plot(frame, curves="observed", flips=99, **options).axes
+    for axes, names in ((both, curves_named), (differences, differences_named)):
+        assert [
+            own.get_text().removesuffix(" (mean)") for own in axes.get_legend().get_texts()
+        ] == names
+    means = frame.pivot_table("value", "condition", "time").loc[curves_named].to_numpy()
+    assert np.array([line.get_ydata() for line in both.lines]) == pytest.approx(means)
+
+
+def test_adjusted_has_one_meaning_in_a_figure():
+    figure = plot(OUTCOMES, value=["hr", "sdnn"], flips=99)
+    assert not any(
+        "adjusted" in text.get_text()
+        for axes in figure.axes
+        for text in axes.get_legend().get_texts()
+    )

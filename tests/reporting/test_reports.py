@@ -10,7 +10,7 @@ from pairfn_cli.reporting.comparisons import describe_comparisons
 from pairfn_cli.reporting.document import Screen, render_terminal
 from pairfn_cli.reporting.locations import describe_locations
 from pairfn_cli.reporting.text import csv_cell, p_text, size_text
-from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions, save
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 ABOUT = "file outcome group control treatment n_pairs n_times missing_fraction dropped_subjects"
 HOSTILE = ("=[bold]a|b*\x1b[31m:smile:", "@$x_1$<i>")
@@ -139,3 +139,20 @@ def test_numbers_for_people():
     assert list(map(p_text, (0.02987, 2**-59, 1.0))) == ["0.0299", "1.7e-18", "1.0000"]
     assert list(map(size_text, (1.899, -1234.5678, 2e-9))) == ["+1.90", "-1235", "+2.00e-09"]
     assert list(map(csv_cell, ("-1.5", "-1+A1", 'a,"b"'))) == ["-1.5", "'-1+A1", '"a,""b"""']
+
+
+@pytest.mark.parametrize("command", [("test", "--method=all,scan"), ("locate", "--method=scan")])
+@pytest.mark.parametrize(
+    ("sample", "option", "words"),
+    [
+        ("crossover", "--period=period", ["allowing for the period", "placebo-drug (16)"]),
+        ("three_arms", "--between=arm", ["same in every group", "diet (10)"]),
+        ("three_arms", "--between=arm=advice,exercise", ["exercise - advice", "mmol/L"]),
+        ("three_doses", "--overall", ["any of the conditions", "high, low, placebo"]),
+        ("three_doses", "--all-pairs", ["3 analyses", "placebo - low"]),
+    ],
+)
+def test_each_design_is_reported_in_its_own_words(pairfn, command, sample, option, words):
+    text = pairfn(*command, SAMPLES / f"{sample}.csv", option, "--flips=199").out
+    assert max(map(len, text.splitlines())) <= 80
+    assert mentions(" ".join(text.split()), *words[: 1 + (command[0] == "test")]), text

@@ -56,3 +56,14 @@ def test_simulate_is_seeded_and_writes_the_same_data_in_both_formats(pairfn, tmp
     pd.testing.assert_frame_equal(
         pd.read_parquet(tmp_path / "data.parquet"), frame, check_exact=True
     )
+
+
+def test_the_plateau_lies_between_its_ends():
+    assert effect_curve("plateau", 2, np.array([0, 0.3, 0.31, 0.59, 0.6, 1])).tolist() == [
+        0,
+        0,
+        2,
+        2,
+        0,
+        0,
+    ]

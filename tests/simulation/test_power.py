@@ -1,5 +1,8 @@
+import numpy as np
 import pytest
+from scipy import stats
 
+from pairfn_cli import power
 from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions, save
 
 QUICK = ("--jobs=1", "--json")
@@ -59,6 +62,7 @@ def test_the_report_and_the_figure_speak_of_a_future_study(pairfn, tmp_path):
     [
         ((), "--effect"),
         ((FLIGHT, "--rho=0.2"), "--rho"),
+        ((FLIGHT, "--overall"), "two conditions or --against"),
         ((FLIGHT, "--target=80"), "--target"),
         ((OUTCOMES, "--value=hr,lf"), "single --value"),
     ],
@@ -66,3 +70,33 @@ def test_the_report_and_the_figure_speak_of_a_future_study(pairfn, tmp_path):
 def test_bad_calls(pairfn, arguments, remedy):
     call = pairfn("power", *arguments)
     assert (call.status, remedy in call.err) == (2, True)
+
+
+@pytest.mark.parametrize("effect", [0.4, None])
+def test_the_pilots_uncertainty_follows_from_its_size(effect):
+    """A z test's signal grows as √n, so both ranges follow from the pilot's 25 pairs."""
+    plan = power(
+        curves(n=25, n_times=5, shift=0.4),
+        times=range(5),
+        effect=effect,
+        n=20,
+        reps=400,
+        target=0.6,
+    )
+    [estimate], z = plan, stats.norm.ppf(0.975)
+    signal, required = stats.norm.ppf(estimate.power) + z, plan.required_n["sdrt"]
+    if effect:
+        factors = np.sqrt(stats.chi2.ppf([0.025, 0.975], 24) / 24)
+    else:
+        size = (stats.norm.ppf(0.6) + z) / np.sqrt(required)
+        factors = 1 + np.array([-z, z]) * np.sqrt((1 + size**2 / 2) / 25) / size
+    limits = stats.norm.cdf(signal * factors - z)
+    assert (estimate.pilot_low, estimate.pilot_high) == pytest.approx(limits, abs=0.02)
+    assert plan.required_n_range["sdrt"] == pytest.approx(
+        np.maximum(required / factors[::-1] ** 2, 6), rel=0.15
+    )
+
+
+def test_a_small_pilot_is_told_how_little_it_knows():
+    [notice] = power(curves(n=9, n_times=3), times=range(3), effect=9, n=8, reps=5).warnings
+    assert f"about {stats.norm.ppf(0.975) / 4:.0%}" in notice.message

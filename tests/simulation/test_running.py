@@ -41,7 +41,7 @@ def start_and_let_it_work(resume, *options):
     return process
 
 
-def test_ctrl_c_then_a_kill_then_the_same_answer(pairfn, resume, undisturbed):
+def test_ctrl_c_then_a_kill_then_the_same_answer(pairfn, resume, undisturbed, monkeypatch):
     process = start_and_let_it_work(resume, "--jobs=2")
     os.killpg(process.pid, signal.SIGINT)
     assert (process.communicate(timeout=60)[1].strip(), process.returncode) == (b"", 130)
@@ -51,10 +51,13 @@ def test_ctrl_c_then_a_kill_then_the_same_answer(pairfn, resume, undisturbed):
     process.communicate(timeout=60)  # the pipes close only when the workers have gone too
     kept = resume.read_bytes()
 
+    ran, run = [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task: ran.append(task.key) or run(task))
     assert pairfn(*LONG, "--jobs=1", "--resume", resume).json == undisturbed
     assert resume.read_bytes().startswith(kept)
     keys = [json.loads(line)["task"] for line in resume.read_text().splitlines()[1:]]
     assert kept.count(b"\n") - 1 < len(keys) == len(set(keys))
+    assert ran == keys[kept.count(b"\n") - 1 :]
 
 
 def test_a_dask_cluster_that_loses_a_worker(resume, undisturbed, tmp_path):
@@ -75,6 +78,59 @@ def test_a_dask_cluster_that_loses_a_worker(resume, undisturbed, tmp_path):
                 worker.wait()
     assert (process.returncode, errors) == (0, b"")
     assert json.loads(output) == undisturbed
+
+
+def test_a_cluster_with_no_workers_says_so_and_a_lost_scheduler_is_named(tmp_path):
+    pytest.importorskip("distributed")
+    command = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_scheduler",
+        "--host=127.0.0.1",
+        "--port=0",
+    ]
+    command += [
+        "--no-dashboard",
+        "--dashboard-address=127.0.0.1:0",
+        f"--scheduler-file={tmp_path / 'at'}",
+    ]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            wait_until(
+                lambda: (tmp_path / "at").exists() and (tmp_path / "at").read_text().endswith("}")
+            )
+            process = start(
+                *SMALL, "--scheduler", json.loads((tmp_path / "at").read_text())["address"]
+            )
+            assert b"no workers" in process.stderr.readline()
+        finally:
+            scheduler.kill()
+    errors = process.communicate(timeout=120)[1].decode()
+    assert (process.returncode, errors.count("\n"), "lost the Dask scheduler" in errors) == (
+        1,
+        1,
+        True,
+    ), errors
+
+
+def test_a_worker_of_another_version(pairfn, monkeypatch, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=tmp_path,
+        silence_logs=60,
+    ) as cluster:
+        monkeypatch.setattr(dask_runner, "__version__", "99")
+        call = pairfn(*SMALL, "--scheduler", cluster.scheduler_address)
+    assert (call.status, mentions(call.err, "a worker has pairfn", "need pairfn 99")) == (1, True)
+
+
+def test_a_setting_that_the_format_lacks_is_still_checked(pairfn, resume):
+    shutil.copy(VERSION_1, resume)
+    assert "weight was samples, now time" in pairfn(*SMALL, "--weight=time", "--resume", resume).err
 
 
 def test_a_scheduler_that_is_not_there(pairfn, monkeypatch):

@@ -79,10 +79,13 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     separators = settings.separator or (declared[1] if declared else present or ",")
     readings = {sep: [_cells_of(line, sep) for line in lines] for sep in separators}
     headers = {sep: find_header(rows, settings) for sep, rows in readings.items()}
-    # Spaces also stand inside names, so they separate only if they explain the header better.
-    separator = max(
-        headers, key=lambda sep: (headers[sep].roles, headers[sep].width * (sep != " "))
-    )
+
+    def merit(separator: str) -> tuple[int, ...]:
+        """Spaces also stand in names; and commas in numbers, where they miss the header."""
+        roles, width, position = headers[separator]
+        return roles, separator != " " and width > 1, -position, width * (separator != " ")
+
+    separator = max(headers, key=merit)
     header = headers[separator]
     if header.width == 0:
         raise DataError("the file is empty.")

@@ -7,7 +7,7 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
 from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
-from pairfn_cli.reading.formats.packing import ZIP_MARK, unpack
+from pairfn_cli.reading.formats.packing import PRISM, ZIP_MARK, refused, unpack
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page
 
@@ -21,19 +21,16 @@ _STATISTICS = {
     "xport": rb"HEADER RECORD\*{7}LIB",
     "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
 }
-_PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."
 _REFUSED = {
     rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Export a table with writetable, as CSV.",
     rb"\x89HDF\r\n": "an HDF5 file. Export the table as CSV or Parquet.",
     rb"[\x01-\x08]\x50.{0,300}\0\0\0\0": "a C3D file. Export each trial's curves as CSV.",
-    rb"PCFFGRA|.{0,400}<GraphPadPrismFile": _PRISM,
-    rb"PK\x03\x04.{26}(document\.json|data/(tables|sheets|sets)/)": _PRISM,
+    rb"PCFFGRA|.{0,400}<GraphPadPrismFile": PRISM,
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code. Save the table as Parquet or CSV.",
 }
 
 
 def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> list[Page]:
-    _refuse_by_name(source.read(512))
     source = unpack(source)
     head = source.read(512)
     if not head:
@@ -72,4 +69,4 @@ def is_parquet(source: Source) -> bool:
 def _refuse_by_name(head: bytes) -> None:
     for mark, what in _REFUSED.items():
         if re.match(mark, head, re.DOTALL):
-            raise DataError(f"pairfn does not read this format: it is {what}")
+            raise refused(what)

@@ -13,7 +13,7 @@ SEARCHED_ROWS = 200
 
 
 class Header(NamedTuple):
-    """A candidate. Among readings of one file, the larger (roles, width) is the better."""
+    """A candidate. Among readings of one file, the one with more roles is the better."""
 
     roles: int
     width: int
@@ -28,7 +28,8 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
         return Header(0, 0, 0)
     width = usual[0][0]
     first_full = next(i for i, count in enumerate(filled) if count >= width)
-    best = Header(0, width, _climb(rows, first_full, settings))
+    first_full = _climb(rows, first_full, settings)
+    best = Header(min(count_roles(rows[first_full], settings), 1), width, first_full)
     best_rank = (1, True)
     for position, row in enumerate(rows):
         # A header may lack the name of R's row-name column, but a title lacks more.

@@ -18,6 +18,7 @@ from pairfn_cli.reading.formats.source import Source
 
 MAX_UNPACKED_BYTES = 5_000_000_000  # 50 bytes a row, at the limit of 100 million cells
 ZIP_MARK = b"PK\x03\x04"
+PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."
 _KEPT_ON_TRUST = 1 << 29
 _CHUNK_BYTES = 1 << 20
 _MAX_LAYERS = 3
@@ -34,6 +35,10 @@ _OPENERS: dict[tuple[bytes, ...], Opener] = {
         source.open_for_arrow(), "zstd"
     ),
 }
+
+
+def refused(what: str) -> DataError:
+    return DataError(f"pairfn does not read this format: it is {what}")
 
 
 def check_unpacked(size: float) -> None:
@@ -95,6 +100,8 @@ def _only_member(source: Source) -> Opener | None:
     names = [member.filename for member in members if not member.is_dir()]
     if not _WORKBOOK_PARTS.isdisjoint(names):
         return None
+    if "document.json" in names:
+        raise refused(PRISM)
     names = [name for name in names if not _is_clutter(PurePosixPath(name))]
     if len(names) != 1:
         held = f"{len(names)} files, {quoted_listing(names, 6)}" if names else "no table"

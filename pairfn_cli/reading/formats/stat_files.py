@@ -11,7 +11,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import DAY
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text
 from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks
-from pairfn_cli.reading.formats.packing import check_cells
+from pairfn_cli.reading.formats.packing import check_cells, check_unpacked
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Sheet
 
@@ -43,6 +43,7 @@ def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
     _, about = read(metadataonly=True)
     names: list[str] = about.column_names
     check_cells(about.number_rows or 0, len(names))
+    check_unpacked(len(content))  # a transport file does not say how many rows it has
 
     def fetch(indices: list[int]) -> list[Cells]:
         wanted = [names[index] for index in indices]

@@ -14,7 +14,7 @@ _DOTTED = re.compile(r"(\d+)\.(\d+)")
 # Prefixes that say only that a number follows, and so name no outcome.
 _PLAIN = {
     *SYNONYMS["time"],
-    *UNIT_SECONDS,
+    *UNIT_SECONDS.keys() - {"hr"},  # which is as likely the heart rate
     *("time", "x", "v", "p", "tp", "col", "column", "point", "pct", "percent", "node", "sample"),
     *("visit", "month", "year", "dose", "pos", "position", "step", "bin", "var"),
 }
@@ -63,15 +63,22 @@ def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Fami
         return {stem: family}
     if known.isdisjoint(map(fold, parts)):
         steps = {round(after - before, 9) for before, after in pairwise(dotted)}
-        times = [list(map(int, own.values())) for own in parts.values()]
         decimals = (
             fold(stem) in known
             or any(time.isdecimal() for time in family.values())
             or min(dotted) < 1
-            or min(map(len, times)) < 2
-            or (min(steps) > 0 and any(own != sorted(own) for own in times))
             or (len(parts) > 1 and len(steps) == 1)
+            or not all(_are_whole_numbers(list(own.values())) for own in parts.values())
         )
         if decimals:
             return {stem: family}
     return parts
+
+
+def _are_whole_numbers(digits: list[str]) -> bool:
+    """Of what follows the dots: 50, 100, 125 are, and 05, 1, 25, 5 are fractions."""
+    if len(digits) < 2 or any(len(own) > 1 and own[0] == "0" for own in digits):
+        return False
+    numbers = list(map(int, digits))
+    in_order = sorted(numbers) in (numbers, numbers[::-1])
+    return in_order or any(own[-1] == "0" for own in digits if len(own) > 1)

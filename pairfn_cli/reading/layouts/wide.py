@@ -30,13 +30,18 @@ def wide_meanings(
     """The columns of the outcomes asked for, and a message for each outcome that is absent."""
     labels, asked = time_labels(settings), split_commas(settings.value)
     stems = find_stems({i: sheet.names[i] for i in free}, labels, set(map(fold, asked)))
-    named = {stem: family for stem, family in stems.items() if not is_plain(stem)}
+    rivals = sum(is_plain(stem) and len(own) > _FEW for stem, own in stems.items()) > 1  # x and v
+    named = {stem: family for stem, family in stems.items() if rivals or not is_plain(stem)}
     taken = {column for family in named.values() for column in family}
     rest = {column: sheet.headings[column] for column in free if column not in taken}
     for stem, family in stems.items():
-        # R writes time.1 for a time, but X.1 for -1.
-        if stem not in named and fold(stem) != "x":
-            rest |= {i: f"{stem} {family[i]}" for i in family if rest[i].startswith(f"{stem}.")}
+        dotted = [i for i in family if stem not in named and rest[i].startswith(f"{stem}.")]
+        if dotted and stem == "X":
+            raise DataError(
+                f"in the header, {quoted(rest[dotted[0]])} may be R's spelling of a negative time. "
+                "Write the times as plain numbers, with check.names = FALSE."
+            )
+        rest |= {column: f"{stem} {family[column]}" for column in dotted}  # time.1 is time 1
     _refuse_lost_headings(sheet, free, numbers)
     if any("," in name or "." in name for name in sheet.names):
         numbers = replace(numbers, neighbours=sheet.load((), [free[-50:]]) if free else ())
@@ -86,7 +91,8 @@ def _takes_any_name(
         return True
     [title] = settings.value
     # After a bare word, as in hr0, the stem may be a mere abbreviation of the title.
-    bare = all(re.fullmatch(r"[^\W\d]+[ -]?\d.*", sheet.names[column]) for column in named[stem])
+    dotted = any(sheet.names[column][len(stem)] == "." for column in named[stem])
+    bare = re.fullmatch(r"[^\W\d]+", stem) and not dotted
     if fold(stem) not in map(fold, split_commas([title])) and bare:
         log.warn(
             "outcome-renamed",

@@ -4,16 +4,17 @@ import io
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import pairfn_cli
-from pairfn_cli import UsageError, compare, locate, plot
+from pairfn_cli import DataError, UsageError, compare, locate, plot
 from pairfn_cli.api import keywords as api
 from pairfn_cli.cli.groups import with_groups
 from pairfn_cli.cli.locate_command import locate as locate_command
 from pairfn_cli.cli.test_command import test as compare_command
-from tests.support import FLIGHT, OUTCOMES, curves, long_frame
+from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions
 
 
 def test_the_public_names():
@@ -85,3 +86,28 @@ def test_plot_returns_the_figure_that_it_saves(tmp_path):
     figure = plot(long_frame(curves()), tmp_path / "curves.svg", ylabel="Force (N)")
     assert figure.axes[0].get_ylabel() == "Force (N)"
     assert "Force (N)" in (tmp_path / "curves.svg").read_text()
+
+
+def test_arrays_give_what_their_frame_gives():
+    values, times = curves(n=11, missing=0.1), np.arange(14.0) ** 2
+    [expected] = compare(long_frame(values, times))
+    for data in (values, tuple(values), values.tolist(), {"drug": values[1], "sham": values[0]}):
+        [result] = compare(data, times=times)
+        assert (result.p_value, result.effect) == (expected.p_value, expected.effect)
+    with pytest.raises(DataError, match="14 times"):
+        compare(values.transpose(0, 2, 1), times=times)
+    with pytest.raises(DataError, match="same subjects"):
+        compare([values[0], values[1, :5]], times=times)
+
+
+@pytest.mark.parametrize("analyse", [compare, locate])
+def test_results_show_as_a_table_in_a_notebook(analyse):
+    results = analyse(long_frame(curves(n=5), conditions=("<b>", "x")))
+    for shown in (results._repr_html_(), results[0]._repr_html_()):
+        assert mentions(shown, "<table", "&lt;b&gt;", "Warning") and "<b>" not in shown
+
+
+def test_plot_passes_on_what_it_cannot_draw(tmp_path):
+    with pytest.warns(UserWarning) as caught:
+        plot(long_frame(curves(n=12)), tmp_path / "a.png", ylabel="心拍", flips=9)
+    assert mentions(" ".join(str(one.message) for one in caught), "too-few-flips", "font lacks")

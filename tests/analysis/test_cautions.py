@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from pairfn_cli import compare, locate
-from tests.support import codes, curves, long_frame, mentions
+from tests.support import codes, curves, long_frame, mentions, save
 
 
 def warnings_for(values, **options):
@@ -79,3 +80,61 @@ def test_a_grid_too_short_for_the_smoother_asked_for():
 
 def test_too_few_flips():
     assert codes(locate(long_frame(curves(n=12)), flips=9)[0]) == ["too-few-flips"]
+
+
+def dense_early():
+    times = np.array([0, 1, 2, 3, 4, 60, 120])
+    return long_frame(curves(n=12, n_times=7, shift=np.where(times < 10, 4, -4)), times)
+
+
+def test_a_test_and_an_effect_that_disagree(pairfn, tmp_path):
+    [result], [weighted] = compare(dense_early()), compare(dense_early(), weight="time")
+    assert result.statistic > result.null_mean and result.effect.estimate < 0
+    assert "direction-unclear" in codes(result)
+    assert weighted.statistic < weighted.null_mean and weighted.p_value < 0.05
+    assert "direction-unclear" not in codes(weighted)
+    text = pairfn("test", save(tmp_path, dense_early())).out
+    assert ("no one direction" in text, "higher" in text, "lower" in text) == (True, False, False)
+
+
+@pytest.mark.parametrize("missing", [0, 0.2])
+def test_weights_by_time_are_each_pairs_own_trapezoids(missing):
+    values, times = curves(n=12, n_times=7, missing=missing), np.array([0, 1, 2, 5, 9, 30, 100.0])
+    differences = values[1] - values[0]
+    seen = ~np.isnan(differences)
+    ranks = np.sign(differences) * stats.rankdata(abs(differences), axis=0, nan_policy="omit")
+    means = [
+        [
+            np.trapezoid(row[at], times[at]) / np.ptp(times[at])
+            for row, at in zip(own, seen, strict=True)
+        ]
+        for own in (ranks / (seen.sum(axis=0) + 1), np.sign(differences))
+    ]
+    sdrt, signs = compare(long_frame(values, times), weight="time", method="sdrt,fst-suff")
+    assert sdrt.statistic == stats.wilcoxon(means[0], alternative="greater").statistic
+    assert signs.statistic == (np.array(means[1]) > 0).sum()
+
+
+@pytest.mark.parametrize("analyse", [compare, locate])
+def test_an_adjustment_that_puts_alpha_out_of_reach(analyse):
+    frame = long_frame(curves(n=6, shift=9)).assign(
+        b=lambda own: own.value * 2, c=lambda own: -own.value
+    )
+    [notice] = analyse(frame, value="value,b,c")[0].warnings
+    assert (notice.code, "0.0938" in notice.message) == ("too-few-pairs", True)
+    assert codes(analyse(frame, value="value,b,c", adjust="bh")[0]) == []
+
+
+def test_an_adjustment_that_needs_more_flips():
+    frame = long_frame(curves(n=20, shift=9)).assign(b=lambda own: own.value * 2)
+    assert codes(locate(frame, value="value,b", flips=29)[0]) == ["too-few-flips"]
+
+
+@pytest.mark.parametrize("command", ["test", "locate", "smooth"])
+def test_huge_values_on_tiny_time_steps(pairfn, tmp_path, command):
+    values = curves(n=10, missing=0.2, shift=1)
+    extreme = pairfn(
+        command, save(tmp_path, long_frame(values * 1e148, np.arange(14) * 1e-300)), "--json"
+    )
+    plain = pairfn(command, save(tmp_path, long_frame(values)), "--json")
+    assert extreme.results[0].get("p_value") == plain.results[0].get("p_value")

@@ -1,0 +1,152 @@
+"""The page of `pairfn report`, as text and in a real browser."""
+
+import base64
+import hashlib
+import html
+import os
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pairfn_cli import compare, report
+from pairfn_cli.reporting.text import p_text, size_text
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
+
+HOSTILE = ("<script>document.title='x'</script>", '"><img src=//x onerror=alert(1)>{{7*7}}')
+QUICK = {"flips": 199}
+
+
+def text_of(page, name):
+    return html.unescape(re.search(rf'(?:id|class)="{name}">(.*?)</', page, re.S)[1])
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "said", "unsaid"),
+    [
+        (
+            FLIGHT,
+            {},
+            ["signed doubly ranked test (Meyer)", "smoothed covariance", "5 components"],
+            ["Holm", "FACE"],
+        ),
+        (
+            FLIGHT,
+            {"smooth": "none", "window": "50:200", "method": "fst-int"},
+            ["not smoothed", "50:200", "integral (Meyer)"],
+            ["component"],
+        ),
+        (
+            SAMPLES / "crossover.csv",
+            {"period": "period"},
+            ["Koch", "extension", "halved"],
+            ["(Meyer)"],
+        ),
+        (
+            SAMPLES / "three_arms.csv",
+            {"between": "arm"},
+            ["Kruskal-Wallis", "199 random shuffles"],
+            ["Hodges", "two-sided"],
+        ),
+        (
+            SAMPLES / "three_doses.csv",
+            {"overall": True, "all_pairs": True},
+            ["Holm", "3 pairs", "all at once"],
+            [],
+        ),
+        (
+            FLIGHT,
+            {"against": 70, "treatment": "flight", "alternative": "greater"},
+            ["with 70", "one-sided"],
+            [],
+        ),
+        (OUTCOMES, {"value": "hr,lf", "joint": True}, ["Hotelling"], ["Hodges"]),
+    ],
+)
+def test_the_words_are_true_of_the_analysis(data, options, said, unsaid):
+    page, first = report(data, **options, **QUICK), compare(data, **options, **QUICK)[0]
+    methods, sentence = text_of(page, "methods"), text_of(page, "result")
+    assert mentions(methods, *said) and not any(word in methods for word in unsaid), methods
+    assert f"p = {p_text(first.p_value)}" in sentence
+    assert first.effect.estimate is None or size_text(first.effect.estimate) in sentence
+
+
+def test_the_pages_own_command_makes_the_same_bytes(pairfn, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SAMPLES / "crossover.csv", "my trial.csv")
+    options = (
+        "--period=period",
+        "--baseline=-5:0",
+        "--flips=199",
+        "--locate=max-t",
+        "--xlabel=a b",
+    )
+    assert pairfn("report", "my trial.csv", *options, "-q", "-o", "first.html").status == 0
+    page = Path("first.html").read_text()
+    assert hashlib.sha256(Path("my trial.csv").read_bytes()).hexdigest() in page
+    assert pairfn(*shlex.split(text_of(page, "command"))[1:]).status == 0
+    assert Path("report.html").read_text() == page
+
+
+def test_a_failed_analysis_writes_no_page(pairfn, tmp_path):
+    call = pairfn("report", OUTCOMES, "--value=hr,typo", "--flips=99", "-o", tmp_path / "a.html")
+    assert (call.status, list(tmp_path.iterdir())) == (1, [])
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (binary and driver):
+        if os.environ.get("CI"):
+            pytest.fail("CI must provide chromium and chromedriver")
+        pytest.skip("chromium and chromedriver are not installed")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    words = ["--headless", *quiet.split(), "--disable-component-update", "--disable-sync"]
+    words += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    for word in (*words, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"):
+        options.add_argument(word)
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
+        yield chromium
+
+
+def test_in_a_browser(browser, tmp_path):
+    frame = long_frame(curves(n=5, shift=3), conditions=HOSTILE).assign(
+        other=lambda own: -own.value
+    )
+    report(save(tmp_path, frame), tmp_path / "page.html", value="value,other", **QUICK)
+    phone = {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    browser.get((tmp_path / "page.html").as_uri())
+
+    def ask(expression):
+        return browser.execute_script(f"return {expression}")
+
+    shown = ask("document.body.innerText")
+    assert mentions(shown, *HOSTILE, "too-few-pairs")
+    order = [
+        "no analysis gives",
+        "Warnings",
+        "Effect and test",
+        "Figure",
+        "Regions",
+        "What was read",
+        "Methods",
+        "SHA-256",
+    ]
+    assert sorted(order, key=shown.index) == order
+    assert ask("[document.scripts.length, performance.getEntriesByType('resource').length]") == [
+        0,
+        0,
+    ]
+    assert ask("document.documentElement.scrollWidth") <= 360
+    assert (
+        ask("[...document.images].map(one => one.naturalWidth > 0 && one.width > 300)")
+        == [True] * 6
+    )
+    assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
