@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/.installed ## Try pairfn on the simulated sample
 	$(BIN)/pairfn test sample_data/flight.csv --method sdrt
-	$(BIN)/pairfn locate sample_data/flight.csv
+	$(BIN)/pairfn locate sample_data/flight.csv --method scan
 
 test: .venv/.installed-dev ## Run the tests
 	$(BIN)/pytest -q -rs -n auto --maxprocesses 4
@@ -17,11 +17,11 @@ lint: .venv/.installed-dev ## Check style and types
 
 docs: .venv/.installed ## Rebuild the command reference and the README's figure
 	$(BIN)/python docs/build_reference.py > docs/commands.md
-	$(BIN)/pairfn plot sample_data/flight.csv --xlabel "Time (min)" \
+	$(BIN)/pairfn plot sample_data/flight.csv --locate scan --xlabel "Time (min)" \
 		--ylabel "Simulated heart rate (bpm)" -o docs/images/flight.png
 
 bench: .venv/.installed-dev ## Measure speed and memory
-	for name in startup scale locate_speed study_speed; do \
+	for name in startup scale refusal locate_speed study_speed; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 
 validate: .venv/.installed-dev ## Measure error rates and power, and rerun the paper's study

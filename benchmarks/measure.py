@@ -26,6 +26,15 @@ class Cost(NamedTuple):
         return f"{self.seconds:.3f} s, {self.megabytes:,.0f} MB"
 
 
+class Costs(dict[str, Cost]):
+    def check(self, one: str, other: str, seconds: float, memory: float | None = None) -> None:
+        check(f"time, {one} / {other}", self[one].seconds / self[other].seconds, most=seconds)
+        if memory is not None:
+            check(
+                f"memory, {one} / {other}", self[one].megabytes / self[other].megabytes, most=memory
+            )
+
+
 def run(command: list[str]) -> Cost:
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -35,7 +44,7 @@ def run(command: list[str]) -> Cost:
     return Cost(time.perf_counter() - start, usage.ru_maxrss * _BYTES_PER_RSS_UNIT / 1e6)
 
 
-def race(commands: dict[str, list[str]], rounds: int) -> dict[str, Cost]:
+def race(commands: dict[str, list[str]], rounds: int) -> Costs:
     """Median costs. The commands take turns, so that a busy spell slows them all alike."""
     # pip compiles what it installs, but not an editable checkout.
     compileall.compile_dir(Path(pairfn_cli.__file__).parent, quiet=1)
@@ -46,7 +55,7 @@ def race(commands: dict[str, list[str]], rounds: int) -> dict[str, Cost]:
     }
     for name, cost in costs.items():
         print(f"  {name}: {cost}")
-    return costs
+    return Costs(costs)
 
 
 def print_table(table: "pd.DataFrame") -> None:

@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -11,52 +12,98 @@ PANDAS = (
     "import sys, pandas; pandas.read_csv(sys.argv[1])"
     ".pivot(index=['subject', 'condition'], columns='time', values='value')"
 )
+PYARROW = "import sys, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1])"
+CONDITIONS = ("control", "treatment")
+ROUNDS = 5
 
 
-def write_curves(path: Path, n_pairs: int, n_times: int, missing: float) -> None:
+def write_curves(
+    path: Path, n_pairs: int, n_times: int, missing: float = 0, layout: str = "long"
+) -> None:
     import numpy as np
 
     generator = np.random.default_rng(0)
-    with path.open("w") as file:
-        file.write("subject,condition,time,value\n")
+    if layout == "files":
+        path.mkdir()
+    with (path / ".unused" if layout == "files" else path).open("w") as file:
+        names = (f"{condition}_{at}" for condition in CONDITIONS for at in range(n_times))
+        file.write(
+            f"subject,{','.join(names)}" if layout == "names" else "subject,condition,time,value\n"
+        )
         for pair in range(n_pairs):
-            for condition in ("control", "treatment"):
+            file.write(f"\ns{pair}" * (layout == "names"))
+            for condition in CONDITIONS:
                 walk = generator.normal(size=n_times).cumsum() / n_times**0.5
                 values = (walk + generator.normal(size=n_times)).tolist()
                 seen = np.flatnonzero(generator.random(n_times) >= missing).tolist()
-                file.writelines(f"s{pair},{condition},{at},{values[at]:.5f}\n" for at in seen)
+                if layout == "names":
+                    file.writelines(f",{value:.5f}" for value in values)
+                elif layout == "files":
+                    rows = "".join(f"{at},{values[at]:.5f}\n" for at in seen)
+                    (path / f"s{pair}_{condition}.csv").write_text(f"time,value\n{rows}")
+                else:
+                    file.writelines(f"s{pair},{condition},{at},{values[at]:.5f}\n" for at in seen)
 
 
-def simulated(folder: str, n_pairs: int, n_times: int, missing: float = 0.0) -> str:
-    path = Path(folder) / f"{n_pairs}x{n_times}-{missing}.csv"
+def simulated(folder: str, *shape: object) -> str:
+    path = Path(folder) / "x".join(map(str, shape))
     # A child's peak memory starts from its parent's, so this process must stay small.
     with ProcessPoolExecutor(1) as pool:
-        pool.submit(write_curves, path, n_pairs, n_times, missing).result()
-    print(f"{n_pairs:,} pairs × {n_times:,} times, {missing:.0%} missing:", end=" ")
-    print(f"{path.stat().st_size / 1e6:.0f} MB")
+        pool.submit(write_curves, path, *shape).result()
     return str(path)
 
 
-def measure_growth(small: str, large: str, rivals: dict[str, list[str]]) -> None:
-    commands = {"small": [PAIRFN, "test", small], "large": [PAIRFN, "test", large]}
-    costs = race(commands | rivals, rounds=3)
-    ours = costs["large"]
-    check("time, for ten times the rows", ours.seconds / costs["small"].seconds, most=12)
-    check("memory, for ten times the rows", ours.megabytes / costs["small"].megabytes, most=12)
-    check("peak memory in GB", ours.megabytes / 1e3, most=2)
-    for name in rivals:
-        check(f"time / {name}", ours.seconds / costs[name].seconds, most=0.6)
-        check(f"memory / {name}", ours.megabytes / costs[name].megabytes, most=1)
+def many_pairs(folder: str) -> None:
+    small, large = (simulated(folder, n_pairs, 1_000) for n_pairs in (500, 5_000))
+    named = simulated(folder, 5_000, 1_000, 0, "names")
+    commands = {
+        "a tenth": [PAIRFN, "test", small],
+        "test": [PAIRFN, "test", large],
+        "pyarrow": [sys.executable, "-c", PYARROW, large],
+        "pandas": [sys.executable, "-c", PANDAS, large],
+        "--method all": [PAIRFN, "test", large, "--method=all"],
+        "--names": [PAIRFN, "test", named, "--names={condition}_{time}"],
+    }
+    costs = race(commands, ROUNDS)
+    costs.check("test", "a tenth", seconds=12, memory=12)
+    costs.check("test", "pandas", seconds=0.6, memory=1)
+    costs.check("test", "pyarrow", seconds=2)
+    costs.check("--method all", "test", seconds=3)
+    costs.check("--names", "test", seconds=3, memory=2)
+
+
+def many_times(folder: str) -> None:
+    small, large = (simulated(folder, 50, n_times) for n_times in (10_000, 100_000))
+    commands = {
+        "a tenth": [PAIRFN, "test", small],
+        "test": [PAIRFN, "test", large],
+        "with gaps": [PAIRFN, "test", simulated(folder, 50, 100_000, 0.1)],
+        "locate": [PAIRFN, "locate", large],
+        "scan": [PAIRFN, "locate", large, "--method=scan"],
+    }
+    costs = race(commands, ROUNDS)
+    costs.check("test", "a tenth", seconds=12, memory=12)
+    costs.check("locate", "test", seconds=1.8)
+    costs.check("scan", "locate", seconds=5)
+    check("peak memory in GB", max(cost.megabytes for cost in costs.values()) / 1e3, most=1.5)
+
+
+def many_files(folder: str) -> None:
+    joined = [simulated(folder, 1_000, 1_000, 0, "files"), "--file-names={subject}_{condition}.csv"]
+    commands = {
+        "one file": [PAIRFN, "test", simulated(folder, 1_000, 1_000)],
+        "2,000 files": [PAIRFN, "test", *joined],
+    }
+    race(commands, ROUNDS).check("2,000 files", "one file", seconds=3, memory=2)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        small, large = (simulated(folder, n_pairs, 1_000) for n_pairs in (500, 5_000))
-        measure_growth(small, large, {"pandas": [sys.executable, "-c", PANDAS, large]})
-    for missing in (0.0, 0.1):
-        with tempfile.TemporaryDirectory() as folder:
-            small, large = (simulated(folder, 50, times, missing) for times in (10_000, 100_000))
-            measure_growth(small, large, {})
+    parts: tuple[Callable[[str], None], ...] = (many_pairs, many_times, many_files)
+    for part in parts:
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            print(part.__name__)
+            with tempfile.TemporaryDirectory() as folder:
+                part(folder)
 
 
 if __name__ == "__main__":

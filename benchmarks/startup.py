@@ -1,22 +1,26 @@
-"""The whole command on a flight-sized file, against importing pandas and scipy.stats."""
+"""Whole commands on the flight sample, against importing pandas and scipy.stats."""
 
 import sys
 
-from benchmarks.measure import PAIRFN, check, race
+from benchmarks.measure import PAIRFN, race
+
+FLIGHT = "sample_data/flight.csv"
 
 
 def main() -> None:
     costs = race(
         {
             "import": [sys.executable, "-c", "import pandas, scipy.stats"],
-            "test": [PAIRFN, "test", "sample_data/flight.csv", "--method", "sdrt"],
+            "test": [PAIRFN, "test", FLIGHT, "--method", "sdrt"],
             "--help": [PAIRFN, "--help"],
             "test --help": [PAIRFN, "test", "--help"],
         },
         rounds=15,
     )
     for name, most in (("test", 0.75), ("--help", 0.3), ("test --help", 0.3)):
-        check(f"{name} / import", costs[name].seconds / costs["import"].seconds, most=most)
+        costs.check(name, "import", seconds=most)
+    planning = {"test": [PAIRFN, "test", FLIGHT], "power": [PAIRFN, "power", FLIGHT, "--effect=2"]}
+    race(planning, rounds=7).check("power", "test", seconds=10)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,11 @@ import pytest
 from tests.support import EXECUTABLE, PROJECT, SAMPLES
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|make|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+# A table above an example is its data.csv, and text below it is its output.
+BLOCK = re.compile(
+    r"^(?:```csv\n([^`]*)```\n\n)?```(sh|make|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?",
+    re.M | re.S,
+)
 RUNNERS = {"sh": ["bash", "-eo", "pipefail"], "make": ["make", "-f"], "python": [sys.executable]}
 EXAMPLES = [
     pytest.param(*block.groups(), id=f"{page.stem}-{number}")
@@ -21,11 +25,12 @@ EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize(("language", "code", "output"), EXAMPLES)
-def test_example(tmp_path, language, code, output):
+@pytest.mark.parametrize(("table", "language", "code", "output"), EXAMPLES)
+def test_example(tmp_path, table, language, code, output):
     if "jq " in code and not shutil.which("jq"):
         pytest.skip("jq is not installed")
     shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
+    (tmp_path / "data.csv").write_text(table or "")
     (tmp_path / "example").write_text(code)
     path = f"{Path(EXECUTABLE).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {"PATH": path, "HOME": str(Path.home()), "PYTHONUTF8": "1", "COLUMNS": "80"}
@@ -47,7 +52,9 @@ def test_links_lead_somewhere(page):
         target = page.parent / (name or page.name)
         assert target.exists()
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+            assert f"# {anchor}\n".replace("-", " ") in re.sub(
+                "[-,?]", lambda mark: " " * (mark[0] == "-"), target.read_text().lower()
+            )
 
 
 def test_every_warning_code_is_listed():

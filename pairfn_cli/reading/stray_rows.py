@@ -11,6 +11,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.reading.labels import Labels, fold
+from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.sheet import Sheet
 
 _SUMMARY = re.compile(r"((grand|sub)-?)?(totals?|sum|mean|average|avg|median|overall):?")
@@ -125,7 +126,7 @@ def _classify(keys: RowKeys, row: int, known: set[str], first: int, last: int) -
         subject not in known and (_TOTAL.search(subject) or _SPREAD.fullmatch(fold(subject)))
     ):
         return "total"
-    if subject.startswith("#") and subject not in known:
+    if subject.startswith("#") and subject not in known and not looks_missing(subject):
         return "comment"
     if not has_number and subject not in known and (not has_text or not first <= row <= last):
         return "unit" if row < first else "text"

@@ -16,6 +16,7 @@ from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.position import number_subjects
 from pairfn_cli.reading.layouts.unfolding import Unfolded, label_column, read_keys, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots
 
 
@@ -43,6 +44,10 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         kinds += [body.spread_labels(i, body.labels[i]) for i in _outcome_field(body)]
         labels["subject"], kept = number_subjects(
             [*kinds, *groups], _holders(body), time_codes, kept, measured
+        )
+    if settings.one_condition_serves and not settings.condition and _is_group(labels):
+        log.note(
+            f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
         )
     if "condition" not in labels:
         labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
@@ -76,6 +81,14 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
     )
+
+
+def _is_group(labels: dict[str, Labels]) -> bool:
+    """Whether the column that passed for the condition, such as arm, only sorts the subjects."""
+    condition, subject = labels.get("condition"), labels["subject"]
+    if condition is None or not GROUP.fullmatch(column_key(condition.column)):
+        return False
+    return bool(condition.subdivide(subject.codes, slice(None)).max() == subject.codes.max())
 
 
 def _holders(body: Unfolded) -> Ints:

@@ -39,5 +39,5 @@ __all__ = [
     "contrast",
 ]
 
-# Results that version 0.1 pickled look for their warnings under this name.
+# Results that the first release pickled look for their warnings under this name.
 sys.modules.setdefault("pairfn_cli.notices", notices)

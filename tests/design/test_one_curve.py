@@ -115,3 +115,9 @@ def test_a_curve_with_no_baseline_is_named():
 def test_unsupported_combinations_say_what_is(options, remedy):
     with pytest.raises(UsageError, match=remedy):
         compare(long_frame(VALUES), **options)
+
+
+def test_a_column_of_groups_is_not_taken_for_the_condition():
+    frame = long_frame(DIFFERENCES[None], conditions=["x"]).drop(columns="condition")
+    grouped = frame.assign(arm=frame.subject < "s4")
+    assert essence(compare(grouped, against=0)) == essence(compare(frame, against=0))

@@ -136,6 +136,11 @@ def test_position_is_never_assumed_or_stretched(tmp_path):
     assert "a row for every time" in refusal(unlabelled.drop(index=5), pair_by_position=True)
 
 
+def test_a_spreadsheet_error_for_a_time_is_no_comment():
+    wide = spread(FRAME, ["time"], "{subject}_{condition}").assign(time=["#REF!", "1", "2", "3"])
+    assert mentions(refusal(wide, names="{subject}_{condition}"), "row 1", "#REF!")
+
+
 def test_sheets_of_notes_and_hidden_ones_stay_out(tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx", engine="openpyxl") as writer:
         for name, own in (
