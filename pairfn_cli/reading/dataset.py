@@ -44,7 +44,8 @@ class Dataset:
         dialects: Dialects = {}
         if not isinstance(first, str):
             pages = [
-                Page(str(name), partial(_open_frame, own)) for name, own in _frames(first).items()
+                Page(str(name), partial(_open_frame, own, settings))
+                for name, own in _frames(first).items()
             ]
             parts = choose_pages(pages, settings, log)
         elif settings.file_names is None and not others and not Path(first).is_dir():
@@ -189,8 +190,8 @@ def _frames(data: "pd.DataFrame | Mapping[str, pd.DataFrame]") -> "Mapping[str, 
     return data if isinstance(data, Mapping) else {"": data}
 
 
-def _open_frame(frame: "pd.DataFrame", _: Log) -> Sheet:
-    return read_frame(frame)
+def _open_frame(frame: "pd.DataFrame", settings: InputSettings, _: Log) -> Sheet:
+    return read_frame(frame, blocks=bool(settings.names and settings.pair_by_position))
 
 
 def _is_wanted(fields: Mapping[str, str], settings: InputSettings) -> bool:

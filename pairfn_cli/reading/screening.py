@@ -111,13 +111,10 @@ def _bad_time(body: Unfolded, at: int, place: str, settings: InputSettings) -> D
     # A name for a time recurs, and is no number gone wrong.
     recurs = in_names or np.count_nonzero(body.time.codes == body.time.codes[at]) > 1
     if recurs and cell[:1].isalpha() and (not looks_like_time(cell) or body.scale.kind == "number"):
-        names = [
-            text.strip() for text, time in zip(texts, body.times, strict=True) if np.isnan(time)
-        ]
+        times = dict(zip(map(str.strip, texts), body.times.tolist(), strict=True))
         codes = body.sheet.value_labels.get(body.layout.roles["time"], {})
-        taken = body.times[~np.isnan(body.times)].tolist()
         cause = f"{place}: {quoted(cell)} is not a time, or is not written like the others."
-        return unnamed_times(cause, list(filter(None, names)), taken, codes, settings.time_labels)
+        return unnamed_times(cause, times, codes, settings.time_labels)
     remedy = "--time-labels" if in_names else "--time"
     return DataError(f"{place}: {explain_bad_time(cell, body.scale, remedy)}")
 

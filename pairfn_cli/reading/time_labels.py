@@ -48,19 +48,20 @@ def read_labelled_times(
 
 
 def unnamed_times(
-    cause: str,
-    names: Sequence[str],
-    taken: Sequence[float],
-    codes: Mapping[str, str],
-    given: Sequence[str],
+    cause: str, times: Mapping[str, float], codes: Mapping[str, str], given: Sequence[str]
 ) -> LayoutError:
-    """Refuses times that are words, and numbers them by the file's codes or else in order."""
-    names = list(dict.fromkeys(names))
+    """`times` are in the file's order, NaN for a name. A name gets its code, or its place."""
+    names = [name for name, time in times.items() if name and np.isnan(time)]
     if len(names) > _MOST_SUGGESTED or any("," in name for name in names):
         return LayoutError(cause, "If the times have names, give each with --time-labels.")
-    code_of = {label: code for code, label in codes.items()}
-    free = (str(number) for number in count() if not np.isin(number, taken))
-    entries = ",".join(f"{name}={code_of.get(name) or next(free)}" for name in names)
+    known = [time for time in times.values() if not np.isnan(time)]
+    leading = next((i for i, time in enumerate(times.values()) if not np.isnan(time)), 0)
+    early, late = count(min(known, default=0) - leading), count(max(known, default=-1) + 1)
+    code_of, order = {label: code for code, label in codes.items()}, list(times)
+    entries = ",".join(
+        f"{name}={code_of.get(name) or f'{next(early if order.index(name) < leading else late):g}'}"
+        for name in names
+    )
     advice = "If the times have names, put their real times in place of the numbers in"
     fix = {"time_labels": (*given, entries)}
     return LayoutError(cause, f"{advice} {flags(time_labels=entries)}", lambda: [fix])

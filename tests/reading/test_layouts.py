@@ -126,6 +126,7 @@ def test_an_input_in_a_folder_is_never_overwritten(pairfn, tmp_path):
 
 def test_position_is_never_assumed_or_stretched(tmp_path):
     data, options = LAYOUTS["blocks"](FRAME, tmp_path)
+    assert essence(compare(pd.read_csv(data), **options)) == essence(compare(FRAME))
     assert "--pair-by-position" in refusal(data, names="{condition}")
     short = "".join(line.rpartition(",")[0] + "\n" for line in Path(data).read_text().splitlines())
     assert mentions(

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_PANDAS_NAME = re.compile(r"Unnamed: \d+|(.*\D)\.\d+")
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
@@ -88,7 +89,8 @@ def read_feather(source: Source) -> Sheet:
     return _arrow_sheet(table.schema, table.select, "Feather")
 
 
-def read_frame(frame: "pd.DataFrame") -> Sheet:
+def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
+    """In `blocks` of columns, the names that pandas gives to blanks and repeats are undone."""
     n_levels = 0
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         n_levels, frame = frame.index.nlevels, frame.reset_index(allow_duplicates=True)
@@ -106,6 +108,8 @@ def read_frame(frame: "pd.DataFrame") -> Sheet:
         """The levels of a pivoted frame's columns are joined, for --names to take apart."""
         if isinstance(name, tuple):
             return "_".join(str(level) for level in name if level != "")
+        if blocks and (match := _PANDAS_NAME.fullmatch(str(name))):
+            return "" if match[1] is None else match[1] if match[1] in frame.columns else str(name)
         return cell_text(name)
 
     sheet = TypedSheet(list(map(heading, frame.columns)), lambda wanted: list(map(convert, wanted)))
