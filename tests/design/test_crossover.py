@@ -84,7 +84,8 @@ def test_a_williams_contrast_against_enumeration_within_strata():
 
 
 def test_overall_against_enumeration_of_sequences():
-    frame = crossover_frame(WILLIAMS, effect=0.6)
+    sequences = ["ABC", "ABC", "ABC", "BCA", "CAB", "CBA"]  # unbalanced, so that centring counts
+    frame = crossover_frame(sequences, effect=0.6)
     values = as_array(frame, "period")
     values -= values.mean(axis=1, keepdims=True)
     pairs = list(combinations(range(3), 2))
@@ -98,7 +99,7 @@ def test_overall_against_enumeration_of_sequences():
     scores -= scores.mean(axis=1, keepdims=True)
     statistics = [
         sum(scores[given == np.array(list(map(list, dealt))).T].sum() ** 2 for given in "ABC")
-        for dealt in permutations(WILLIAMS)
+        for dealt in permutations(sequences)
     ]
     [result] = compare(frame, period="period", overall=True)
     assert (result.statistic, result.p_value) == pytest.approx(
