@@ -61,22 +61,19 @@ def picture_all(
     progress: Progress = ignore_progress,
 ) -> Results[Picture]:
     tested: list[tuple[Comparison, float]] = []
-    located: list[tuple[Location, float]] = []
 
     def analyse(case: Case) -> list[Picture]:
         case, fits = smooth_case(case, smoothing)
         comparisons = tuple(compare_case(case, fits, inference))
         location = locate_case(case, locator, inference)
         tested.extend(with_floor(case, one) for one in comparisons)
-        located.append(with_floor(case, location))
         return [Picture(comparisons, location, drawings(case, fits, drawn))]
 
     reading.require_support(inference, *inference.methods, locator)
     batch = run_batch(inputs, reading, analyse, progress)
     tests = iter(adjusted(tested, inference))
     pictures = (
-        replace(one, comparisons=tuple(next(tests) for _ in one.comparisons), location=location)
-        for one, location in zip(batch, adjusted(located, inference), strict=True)
+        replace(one, comparisons=tuple(next(tests) for _ in one.comparisons)) for one in batch
     )
     return replace(batch, results=tuple(pictures))
 

@@ -101,8 +101,8 @@ def _comparison(test: Comparison) -> str:
         curve = "curve" if test.control is None else "difference curve"
         return f"The levels of {design.column} were compared on each subject's {curve}"
     if design.kind == "overall":
-        allowing = ", allowing for the period and assuming no carry-over," * bool(design.sizes)
-        return f"The conditions were compared all at once, within subjects{allowing}"
+        allowing = " allowing for the period and assuming no carry-over," * bool(design.sizes)
+        return f"The conditions were compared all at once, within subjects,{allowing}"
     return "Conditions were compared in pairs, within subjects,"
 
 
@@ -153,7 +153,8 @@ def _effect(test: Comparison) -> str:
 def _locating(found: Sequence[Location]) -> str:
     used = " or ".join(dict.fromkeys(map(locations.relabellings, found)))
     how = _LOCATORS[found[0].method]
-    return f"Differences were located in the observed values, over {used}, by {how}."
+    apart = " The regions' p-values were not adjusted across analyses." * (len(found) > 1)
+    return f"Differences were located in the observed values, over {used}, by {how}.{apart}"
 
 
 def _adjustment(analyses: Sequence[Comparison]) -> str:

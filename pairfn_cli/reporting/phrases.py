@@ -58,7 +58,8 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
     first, files = analyses[0], {one.file for one in analyses}
     source = describe_analysis(first.file) if len(files) == 1 else counted(len(files), "file")
     shared = len(set(map(contrast, analyses))) == 1
-    facts = [questions.contrast_fact(first) if shared else ("Contrast", "as named below")]
+    named = "treatment - control, " * all(one.control for one in analyses) + "as named below"
+    facts = [questions.contrast_fact(first) if shared else ("Contrast", named)]
     if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
         facts.append(("Outcome", first.outcome))
     facts.append(("Question", questions.question(analyses[-1])))

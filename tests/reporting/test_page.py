@@ -53,7 +53,7 @@ def text_of(page, name):
         (
             SAMPLES / "three_doses.csv",
             {"overall": True, "all_pairs": True},
-            ["Holm", "3 pairs", "all at once"],
+            ["Holm", "3 pairs", "all at once, within subjects, by", "not adjusted across"],
             [],
         ),
         (
@@ -150,3 +150,9 @@ def test_in_a_browser(browser, tmp_path):
         == [True] * 6
     )
     assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
+
+
+def test_no_warning_speaks_of_a_p_value_that_the_page_lacks():
+    # Three exact tests pass Holm, although three drawn from 39 flips could not.
+    page = report(OUTCOMES, value=["hr", "rmssd", "sdnn"], flips=39)
+    assert "Holm" in page and "Raise --flips" not in page
