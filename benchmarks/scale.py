@@ -2,8 +2,9 @@
 
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 
 from benchmarks.measure import PAIRFN, check, race
@@ -17,32 +18,41 @@ CONDITIONS = ("control", "treatment")
 ROUNDS = 5
 
 
-def write_curves(
-    path: Path, n_pairs: int, n_times: int, missing: float = 0, layout: str = "long"
-) -> None:
+Curve = tuple[str, str, list[tuple[int, str]]]  # subject, condition, and (time, value) pairs
+
+
+def draw_curves(n_pairs: int, n_times: int, missing: float) -> Iterator[Curve]:
     import numpy as np
 
     generator = np.random.default_rng(0)
+    for pair, condition in product(range(n_pairs), CONDITIONS):
+        walk = generator.normal(size=n_times).cumsum() / n_times**0.5
+        values = (walk + generator.normal(size=n_times)).tolist()
+        seen = np.flatnonzero(generator.random(n_times) >= missing).tolist()
+        yield f"s{pair}", condition, [(at, f"{values[at]:.5f}") for at in seen]
+
+
+def write_curves(
+    path: Path, n_pairs: int, n_times: int, missing: float = 0, layout: str = "long"
+) -> None:
+    curves = draw_curves(n_pairs, n_times, missing)
     if layout == "files":
         path.mkdir()
-    with (path / ".unused" if layout == "files" else path).open("w") as file:
-        names = (f"{condition}_{at}" for condition in CONDITIONS for at in range(n_times))
-        file.write(
-            f"subject,{','.join(names)}" if layout == "names" else "subject,condition,time,value\n"
-        )
-        for pair in range(n_pairs):
-            file.write(f"\ns{pair}" * (layout == "names"))
-            for condition in CONDITIONS:
-                walk = generator.normal(size=n_times).cumsum() / n_times**0.5
-                values = (walk + generator.normal(size=n_times)).tolist()
-                seen = np.flatnonzero(generator.random(n_times) >= missing).tolist()
-                if layout == "names":
-                    file.writelines(f",{value:.5f}" for value in values)
-                elif layout == "files":
-                    rows = "".join(f"{at},{values[at]:.5f}\n" for at in seen)
-                    (path / f"s{pair}_{condition}.csv").write_text(f"time,value\n{rows}")
-                else:
-                    file.writelines(f"s{pair},{condition},{at},{values[at]:.5f}\n" for at in seen)
+        for subject, condition, points in curves:
+            rows = "".join(f"{at},{value}\n" for at, value in points)
+            (path / f"{subject}_{condition}.csv").write_text(f"time,value\n{rows}")
+        return
+    with path.open("w") as file:
+        if layout == "names":
+            file.write("subject")
+            file.writelines(f",{name}_{at}" for name in CONDITIONS for at in range(n_times))
+            for subject, condition, points in curves:
+                file.write(f"\n{subject}" * (condition == CONDITIONS[0]))
+                file.writelines(f",{value}" for _, value in points)
+        else:
+            file.write("subject,condition,time,value\n")
+            for subject, condition, points in curves:
+                file.writelines(f"{subject},{condition},{at},{value}\n" for at, value in points)
 
 
 def simulated(folder: str, *shape: object) -> str:
