@@ -67,13 +67,13 @@ def _inspect(
         table = read_observations(dataset, settings, log)
     except DataError as error:
         problem = str(error)
-        lone = replace(settings, against=0.0) if _has_no_design(settings) else settings
-        if found := find_options(dataset, settings, error):
-            layout, table = found
-        elif found := _as_one_sample(dataset, lone):
-            layout, table = found[0] | {"against": 0}, found[1]
-        else:
+        layout = find_options(dataset, settings, error) or _as_one_sample(dataset, settings)
+        if not layout:
             return _columns_only(dataset, settings, error), None
+        # What was said on the way to the error is not true of the reading that is shown.
+        log.notes.clear()
+        log.warnings.clear()
+        table = read_observations(dataset, replace(settings, **layout), log)
 
     inspection = _describe(dataset.name, table)
     if problem is None and isinstance(refusal := _trial(dataset, settings), PairfnError):
@@ -94,15 +94,15 @@ def _inspect(
     return inspection, table if sure else None
 
 
-def _has_no_design(settings: InputSettings) -> bool:
-    return not (settings.unpaired_flag or settings.all_pairs or settings.control)
-
-
-def _as_one_sample(
-    dataset: Dataset, settings: InputSettings
-) -> tuple[Options, Observations] | None:
-    read = _read(dataset, settings)
-    return find_options(dataset, settings, read) if isinstance(read, DataError) else ({}, read)
+def _as_one_sample(dataset: Dataset, settings: InputSettings) -> Options:
+    """The options that read one curve a subject; none if that fails, or a design was asked for."""
+    if settings.unpaired_flag or settings.all_pairs or settings.control:
+        return {}
+    lone = replace(settings, against=0.0)
+    if not isinstance(read := _read(dataset, lone), DataError):
+        return {"against": 0}
+    layout = find_options(dataset, lone, read)
+    return layout | {"against": 0} if layout else {}
 
 
 def _columns_only(dataset: Dataset, settings: InputSettings, error: DataError) -> Inspection:

@@ -22,13 +22,11 @@ _LAYOUT_OPTIONS = {"names", "wide", "sheet_names", "file_names"}
 
 def find_options(
     dataset: Dataset, settings: InputSettings, error: DataError
-) -> tuple[dict[str, Any], Observations] | None:
-    """The first guess under which the data read as curves, and what is read."""
+) -> dict[str, Any] | None:
+    """The first guess under which the data read as curves."""
     trials = iter(range(_MOST_TRIALS))
 
-    def search(
-        options: dict[str, Any], error: DataError
-    ) -> Iterator[tuple[dict[str, Any], Observations]]:
+    def search(options: dict[str, Any], error: DataError) -> Iterator[dict[str, Any]]:
         for fix in error.fixes() if isinstance(error, LayoutError) else ():
             more: dict[str, Any] = options | dict(fix)
             if more == options or next(trials, None) is None:
@@ -44,7 +42,7 @@ def find_options(
                 if several and any(outcome.explain for outcome in table.outcomes):
                     continue
                 if _holds_curves(table, settings):
-                    yield more, table
+                    yield more
                 elif not (settings.condition or "condition" in more or "names" in more):
                     others = [{"condition": name} for name in table.spare_names[:2]]
                     yield from search(more, LayoutError("", "", partial(list, others)))
@@ -56,9 +54,11 @@ def find_options(
 
 
 def with_suggestion(dataset: Dataset, settings: InputSettings, error: DataError) -> DataError:
-    if not isinstance(error, LayoutError) or not (found := find_options(dataset, settings, error)):
+    if not isinstance(error, LayoutError) or not (
+        options := find_options(dataset, settings, error)
+    ):
         return error
-    options, said = found[0], str(error)
+    said = str(error)
     if flags(**options) in said and not said.endswith("."):
         return error
     # Advice to name a column misleads, where the column does not exist.
@@ -98,5 +98,5 @@ def as_one_table(
         together.open(settings, Log())
     except DataError as error:
         if found := find_options(together, settings, error):
-            return together, found[0]
+            return together, found
     return None

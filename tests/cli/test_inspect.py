@@ -61,3 +61,11 @@ def test_a_guessed_layout_is_never_written(pairfn, tmp_path):
         False,
         True,
     )
+
+
+def test_notes_belong_to_the_reading_that_is_shown(pairfn, tmp_path):
+    wide = FRAME.pivot(index=["subject", "condition"], columns="time", values="value")
+    wide = wide.add_prefix("lac.").reset_index().rename(columns={"condition": "timepoint"})
+    call = pairfn("inspect", save(tmp_path, wide.assign(group="a", age=40)))
+    assert "condition: timepoint" in call.out
+    assert "'timepoint' as --time" not in call.err
