@@ -14,7 +14,7 @@ N_PILOTS = 40
 
 
 def pairfn(name: str, *options: str) -> pd.DataFrame:
-    command = [PAIRFN, name, f"--reps={REPS}", *options, "--format=csv"]
+    command = [PAIRFN, name, *options, "--format=csv"]
     return pd.read_csv(io.BytesIO(subprocess.check_output(command)))
 
 
@@ -29,11 +29,11 @@ def from_pilot(seed: int, *options: str) -> pd.DataFrame:
 
 
 def pilots() -> None:
-    sizes = "--n=10,20,40"
-    truth = pairfn("study", sizes, "--shape=constant", "--xi=0.3")
+    sizes = ("--n=10,20,40", f"--reps={REPS}")
+    truth = pairfn("study", *sizes, "--shape=constant", "--xi=0.3")
     table = pd.DataFrame({"n": truth.n, "study": truth.rejection_rate})
     for option in ("--effect=0.3", "--effect=0"):
-        table[option] = from_pilot(0, sizes, option).power
+        table[option] = from_pilot(0, *sizes, option).power
     print_table(table)
     check("pilot against study", (table["--effect=0.3"] - table.study).abs().max(), most=0.07)
 

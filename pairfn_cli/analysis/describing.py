@@ -6,7 +6,7 @@ from typing import SupportsFloat
 import numpy as np
 
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.common.arrays import Floats, observed_mean
+from pairfn_cli.common.arrays import Floats, observed_mean, ratio
 from pairfn_cli.common.settings import Drawn
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Fits
@@ -28,9 +28,12 @@ def sketch(case: Case, mean: Floats | None = None) -> Sketch | None:
     if not design.directed:
         return None
     mean = design.mean_difference() if mean is None else mean
-    stretches = np.array_split(mean, min(_SKETCH_WIDTH, len(mean)))
+    steps = np.arange(min(_SKETCH_WIDTH, len(mean)))
+    size, longer = divmod(len(mean), len(steps))
+    starts, seen = steps * size + np.minimum(steps, longer), ~np.isnan(mean)
+    sums, counts = (np.add.reduceat(own, starts) for own in (np.where(seen, mean, 0), seen * 1))
     return Sketch(
-        means=tuple(float(observed_mean(stretch)) for stretch in stretches),
+        means=tuple(ratio(sums, counts, np.nan).tolist()),
         start=curves.scale.label(curves.times[0], 6),
         end=curves.scale.label(curves.times[-1], 6),
     )

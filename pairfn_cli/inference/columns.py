@@ -96,11 +96,13 @@ def canonical_order(values: Floats) -> Ints:
     return np.argsort(np.abs(unit) @ weights + unit @ (unit.sum(axis=0) / weights), kind="stable")
 
 
-def column_sizes(columns: NDArray[Any], weights: NDArray[Any], two_sided: bool) -> Floats:
+def column_sizes(
+    columns: NDArray[Any], weights: NDArray[Any], two_sided: bool, room: Floats | None = None
+) -> Floats:
     """Column × relabelling: the weighted sum or, if there are several, their sum of squares."""
     n_columns, depth, n_units = columns.shape
     if depth == len(weights) == 1:
-        sums: Floats = columns[:, 0] @ weights[0]
+        sums: Floats = np.matmul(columns[:, 0], weights[0], out=room)
         return np.abs(sums, out=sums) if two_sided else sums
     sums = (columns.reshape(-1, n_units) @ weights).reshape(len(weights), n_columns, depth, -1)
     squares: Floats = np.einsum("rcdf,rcdf->cf", sums, sums)
@@ -111,15 +113,17 @@ def records(
     columns: Floats, weights: Floats, two_sided: bool, running: Floats
 ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
     """Stretches of columns, the relabellings that may pass their `running` maximum there, and
-    their sizes. The caller keeps `running` up to date.
+    their sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
 
     Single precision finds those relabellings, at twice the speed. Every size that is handed on
     is computed in double.
     """
     n_rows, n_units, n_flips = weights.shape
     step = max(_CACHED_CELLS // n_flips, 32, min(n_units, 256))
+    room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
     for block in blocks(min(len(columns), _UNSCREENED), step):
-        yield block, slice(None), column_sizes(columns[block], weights, two_sided)
+        own = columns[block]
+        yield block, slice(None), column_sizes(own, weights, two_sided, room[: len(own)])
     if len(columns) <= _UNSCREENED:
         return
     rough_weights, depth = weights.astype(np.float32), columns.shape[1]
