@@ -39,6 +39,39 @@ CALLS = {
     "power-own": f"power {THREE} --treatment drug --n 12 --method sdrt,fst-int {QUICK}",
     "power-model": f"power --shape parabola --xi 1 --times 15 --n 10 {QUICK}",
 }
+CROSSOVER, ARMS = "sample_data/crossover.csv --period period", "sample_data/three_arms.csv"
+DOSES, ORDERS = "sample_data/three_doses.csv", f"{INPUTS}/orders.csv --period period"
+TWO_ARMS, JOINT = f"{ARMS} --between arm=advice,diet", f"{OUTCOMES} --value hr,lf --joint"
+DESIGNS = {
+    "crossover": CROSSOVER,
+    "strata": f"{ORDERS} --control A --treatment B",
+    "sequences": f"{ORDERS} --overall",
+    "groups": f"{TWO_ARMS} --baseline 0:0 --window 15:",
+    "levels": f"{TWO_ARMS} --where condition=after --alternative less",
+    "three-groups": f"{ARMS} --between arm",
+    "overall": f"{DOSES} --overall",
+    "all-pairs": f"{DOSES} --all-pairs --window :60",
+    "against": f"{DOSES} --treatment placebo --against 6.2",
+    "circular": f"{DOSES} --treatment low --circular 2",
+    "change": f"{TRIALS} --change trial=1,2",
+}
+for design, call in DESIGNS.items():
+    CALLS |= {
+        f"{design}-ranks": f"test {call} --method sdrt,fst-int",
+        f"{design}-weighted": f"test {call} --weight time --smooth none --seed 4 --flips 999",
+        f"{design}-flips": f"test {call} --method scan{'' if design == 'levels' else ',omnibus'}",
+        f"{design}-locate": f"locate {call} --window :45 --method scan --flips 1999",
+    }
+CALLS |= {
+    "joint": f"test {JOINT} --method sdrt,scan --flips 999",
+    "joint-locate": f"locate {JOINT} --window 150:200",
+    "cluster": f"locate {FLIGHT} --window 150:250 --method cluster",
+    "smooth-overall": f"smooth {DOSES} --overall --where subject=sim01 --where subject=sim02",
+    "study-scan": f"study --n 9 --times 14 --shape plateau --method scan --flips 199 {QUICK}",
+    "power-against": f"power {DOSES} --treatment low --against 6 --effect 1 --n 8 {QUICK}",
+    "inspect": "inspect sample_data/crossover.csv",
+    "inspect-arms": f"inspect {ARMS}",
+}
 FORMATS = ("json", "csv")
 
 
@@ -48,7 +81,7 @@ def arguments(name, kind):
 
 if __name__ == "__main__":
     for name in CALLS:
-        for kind in FORMATS:
+        for kind in FORMATS[: 1 if name.startswith("inspect") else 2]:
             command = [Path(sys.executable).with_name("pairfn"), *arguments(name, kind)]
             printed = subprocess.run(command, stdout=subprocess.PIPE).stdout
             (Path(sys.argv[1]) / f"{name}.{kind}").write_bytes(printed)

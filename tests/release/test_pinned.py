@@ -16,10 +16,19 @@ from pairfn_cli.simulation.tasks import Task
 from tests.release.calls import CALLS, arguments
 from tests.support import PROJECT
 
-FIRST = Path(__file__).with_name("6f0beae")
-PINNED = [(FIRST, name) for name in CALLS]
+FIRST, SECOND = Path(__file__).with_name("6f0beae"), Path(__file__).with_name("2071e27")
 # Wording may improve, and the version moves on.
 FREE = {"message", "pairfn_version"}
+
+
+def pinned(kind):
+    files = sorted(Path(__file__).parent.glob(f"*/*.{kind}"))
+    calls = [
+        pytest.param(one.parent, one.stem, id=f"{one.parent.name}-{one.stem}") for one in files
+    ]
+    return pytest.mark.parametrize(
+        ("release", "name"), [one for one in calls if one.values[1] in CALLS]
+    )
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +58,7 @@ def assert_holds(new, old, path="$"):
         assert new == (close_to(old) if isinstance(old, float) else old), path
 
 
-@pytest.mark.parametrize(("release", "name"), PINNED, ids=[name for _, name in PINNED])
+@pinned("json")
 def test_json(pairfn, release, name):
     old = json.loads((release / f"{name}.json").read_text())
     call = pairfn(*arguments(name, "json"))
@@ -57,7 +66,7 @@ def test_json(pairfn, release, name):
     assert_holds(call.json, old)
 
 
-@pytest.mark.parametrize(("release", "name"), PINNED, ids=[name for _, name in PINNED])
+@pinned("csv")
 def test_csv(pairfn, release, name):
     old = list(csv.reader(io.StringIO((release / f"{name}.csv").read_text())))
     new = list(csv.reader(io.StringIO(pairfn(*arguments(name, "csv")).out)))
@@ -70,11 +79,24 @@ def test_csv(pairfn, release, name):
                 assert float(ours) == close_to(float(theirs)), column
 
 
-def test_a_resume_file_of_power_opens_whole(pairfn, tmp_path, monkeypatch):
-    resume = shutil.copy(FIRST / "power.resume", tmp_path)
+@pytest.mark.parametrize(
+    ("release", "name"), [(FIRST, "power"), (SECOND, "power"), (SECOND, "study-scan")]
+)
+def test_a_resume_file_opens_whole(pairfn, tmp_path, monkeypatch, release, name):
+    resume = shutil.copy(release / f"{name}.resume", tmp_path)
     monkeypatch.setattr(Task, "run", lambda _: pytest.fail("finished work was run again"))
-    call = pairfn(*arguments("power", "json"), "--resume", resume)
-    assert_holds(call.json, json.loads((FIRST / "power.json").read_text()))
+    call = pairfn(*arguments(name, "json"), "--resume", resume)
+    assert_holds(call.json, json.loads((release / f"{name}.json").read_text()))
+
+
+def test_pickled_results_of_every_design_open_whole():
+    stored = pickle.loads((SECOND / "results.pickle").read_bytes())
+    assert_holds(
+        [one.to_dict() for one in stored], json.loads((SECOND / "pickled.json").read_text())
+    )
+    for results in stored:
+        assert len(results.to_frame()) >= len(results)
+        assert "<table" in results._repr_html_()
 
 
 def test_pickled_results_open_whole():
