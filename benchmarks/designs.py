@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import check, print_table
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.input_settings import DesignSettings
+from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.settings import InferenceSettings, Process, SmoothSettings
 from pairfn_cli.common.timescale import TimeScale

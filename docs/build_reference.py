@@ -26,7 +26,7 @@ def choices(kind: object) -> list[str]:
 def option_rows(command: Callable[..., None]) -> Iterator[str]:
     for parameter in inspect.signature(command).parameters.values():
         kind, option = get_args(parameter.annotation)
-        if isinstance(option, OptionInfo):
+        if isinstance(option, OptionInfo) and not option.hidden:
             flags = ", ".join([option.default, *option.param_decls])
             usage = f"{flags} {option.metavar or '|'.join(choices(kind))}".strip()
             default = "required" if parameter.default is parameter.empty else parameter.default

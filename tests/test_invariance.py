@@ -77,7 +77,7 @@ def test_swapping_the_conditions_mirrors_the_result(values, smoother):
 
 def pair_scores(values, smoother):
     times = np.arange(values.shape[2], dtype=float)
-    fit = smooth(values[None], times, SmoothSettings(smoother))
+    fit = smooth(values[None], times, SmoothSettings(smooth=smoother))
     tested = differences_for_tests(values[None], times, fit)
     ranked = scores.mean_signed_ranks(tested, ranks_at_each_time(tested))
     return np.vstack([scores.sign_sums(tested), scores.integrals(tested), ranked])

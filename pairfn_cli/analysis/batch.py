@@ -6,12 +6,10 @@ from typing import TypeVar
 
 from pairfn_cli.analysis.case import Case, Job, prepare
 from pairfn_cli.analysis.data_cautions import about_by
-from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
-from pairfn_cli.common.settings import split_commas
 from pairfn_cli.curves.contrasts import choose_conditions, split_groups
-from pairfn_cli.curves.window import check_width, split_window
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.suggestion import as_one_table, describe_options, with_suggestion
@@ -27,7 +25,6 @@ def run_batch(
     analyse: Callable[[Case], Sequence[Result]],
     progress: Progress = ignore_progress,
 ) -> Results[Result]:
-    check_call(settings)
     results: list[Result] = []
     failures: list[Failure] = []
     notes: list[str] = []
@@ -56,18 +53,6 @@ def run_batch(
         advice = f"The files can be read as one table. {describe_options(joined[1])}"
         failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {advice}")
     return Results(tuple(results), tuple(failures), tuple(notes))
-
-
-def check_call(settings: InputSettings) -> None:
-    for flag, span in (("--window", settings.window), ("--baseline", settings.baseline)):
-        if span is not None:
-            split_window(span, flag)
-    if settings.bin is not None:
-        check_width(settings.bin)
-    require(
-        not settings.joint or len(set(split_commas(settings.value))) > 1,
-        "--joint tests several outcomes as one vector, so give --value two or more.",
-    )
 
 
 def plan_jobs(

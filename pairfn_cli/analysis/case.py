@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pairfn_cli.analysis import data_cautions
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, Notice
+from pairfn_cli.common.values import texts
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import gather_curves
 from pairfn_cli.design.base import Design
@@ -114,15 +115,19 @@ def _preparation(
 ) -> Preparation:
     binned = any(notice.code == "times-binned" for notice in log.warnings)
     return Preparation(
-        where=settings.where,
-        time_labels=settings.time_labels,
+        where=texts(settings.where),
+        time_labels=texts(settings.time_labels),
         paired_by_position=settings.pair_by_position,
         align=None if settings.align == "none" else settings.align,
-        baseline=settings.baseline,
-        window=settings.window,
+        baseline=_text(settings.baseline),
+        window=_text(settings.window),
         bin="auto" if binned else settings.bin,
         duplicates=None if averaged_over is None else settings.duplicates,
         averaged_over=averaged_over or (),
-        change=settings.change,
+        change=_text(settings.change),
         circular=settings.circular,
     )
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from pairfn_cli.analysis.batch import check_call, failure, plan_jobs
+from pairfn_cli.analysis.batch import failure, plan_jobs
 from pairfn_cli.analysis.case import Case, prepare
 from pairfn_cli.common.errors import DataError, PairfnError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, describe_analysis
-from pairfn_cli.common.shell import changed_options, flags, option_words, shell_line
+from pairfn_cli.common.shell import flags, option_words, shell_line
 from pairfn_cli.curves.points import distinct_times
-from pairfn_cli.curves.trials import RepeatedCurves
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
 from pairfn_cli.reading.observations import Observations
@@ -27,8 +26,6 @@ from pairfn_cli.results.inspection import Inspection
 
 _ARM = re.compile("group|grp|arm|cohort|treatment")
 _MOST_REMEDIES = 3
-
-Options = dict[str, Any]
 
 
 def inspect_all(
@@ -61,8 +58,8 @@ def _inspect(
     dataset: Dataset, settings: InputSettings, log: Log
 ) -> tuple[Inspection, Observations | None]:
     """Raises only if not even the columns can be told."""
-    check_call(settings)
-    layout, problem = Options(), None
+    layout: dict[str, Any] = {}
+    problem = None
     try:
         table = read_observations(dataset, settings, log)
     except DataError as error:
@@ -80,7 +77,7 @@ def _inspect(
         problem = str(refusal)
     warnings = log.warnings
     for options, case in _designs(dataset, replace(settings, **layout), table):
-        words = option_words(changed_options(replace(settings, **layout | options)))
+        words = option_words(replace(settings, **layout | options).changed())
         inspection = replace(
             inspection,
             design=case.about.design,
@@ -94,7 +91,7 @@ def _inspect(
     return inspection, table if sure else None
 
 
-def _as_one_sample(dataset: Dataset, settings: InputSettings) -> Options:
+def _as_one_sample(dataset: Dataset, settings: InputSettings) -> dict[str, Any]:
     """The options that read one curve a subject; none if that fails, or a design was asked for."""
     if settings.unpaired_flag or settings.all_pairs or settings.control:
         return {}
@@ -154,7 +151,7 @@ def _describe(file: str, table: Observations) -> Inspection:
 
 def _designs(
     dataset: Dataset, settings: InputSettings, table: Observations
-) -> Iterator[tuple[Options, Case]]:
+) -> Iterator[tuple[dict[str, Any], Case]]:
     """The options, of those that the columns suggest, under which the curves can be tested."""
     for options in _candidates(settings, table):
         for _ in range(_MOST_REMEDIES):
@@ -165,20 +162,18 @@ def _designs(
             if isinstance(outcome, Case):
                 yield options, outcome
                 break
-            if isinstance(outcome, RepeatedCurves):
+            if outcome.remedies:
                 # Averaging asks one question of the data, where --by would ask several.
                 ways = sorted(
-                    outcome.ways,
+                    outcome.remedies,
                     key=lambda way: not way.keys() & {"period", "between", "change", "duplicates"},
                 )
-                options = options | ways[0]
-            elif "--align start" in str(outcome):
-                options = options | {"align": "start"}
+                options = options | dict(ways[0])
             else:
                 break
 
 
-def _candidates(settings: InputSettings, table: Observations) -> Iterator[Options]:
+def _candidates(settings: InputSettings, table: Observations) -> Iterator[dict[str, Any]]:
     if settings.unpaired_flag or settings.against is not None:
         yield {}
         return
@@ -191,7 +186,7 @@ def _candidates(settings: InputSettings, table: Observations) -> Iterator[Option
     several = len(conditions) > 2 and not (
         settings.control or settings.treatment or settings.all_pairs
     )
-    base: Options = {"overall": True} if several else {}
+    base: dict[str, Any] = {"overall": True} if several else {}
     if len(conditions) > 1 and is_group(table.condition):
         yield {"between": table.condition.column, "condition": None}
     for labels in table.read_spare(lambda name: PERIOD.fullmatch(column_key(name))):

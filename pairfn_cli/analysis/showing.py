@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, get_args
 from pairfn_cli.analysis.pipeline import picture_all
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Progress, ignore_progress
-from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings, choose
-from pairfn_cli.common.shell import changed_options, option_words, shell_line
+from pairfn_cli.common.options import choose
+from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reporting.curves_figure import Titles, draw_curves
 from pairfn_cli.results import Results
@@ -49,7 +50,8 @@ class Showing:
         from pairfn_cli.reporting.page import Provenance, render_page
 
         # Rebuilt from the settings, so that neither the page's name nor --quiet changes a byte.
-        options = changed_options(self.reading, self.inference, self.smoothing) | {
+        options = self.reading.changed() | self.inference.changed() | self.smoothing.changed()
+        options |= {
             "locate": self.locate if self.locate != "scan" else None,
             "curves": self.curves if self.curves != "smoothed" else None,
             "xlabel": self.xlabel,
@@ -58,9 +60,7 @@ class Showing:
         files = [
             one if isinstance(one, str) else "DATA" for own in self.inputs for one in own.members
         ]
-        command = shell_line(
-            ["pairfn", "report", *files, *option_words(options), "-o", "report.html"]
-        )
+        command = command_line("report", files, options) + " -o report.html"
         digests: dict[str, str] = {}
         for number, dataset in enumerate(self.inputs, 1):
             for name, digest in dataset.digests().items():

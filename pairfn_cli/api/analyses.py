@@ -15,13 +15,13 @@ from pairfn_cli.api.keywords import (
     LocateOptions,
     SmoothOptions,
     all_settings,
-    build,
     checked,
 )
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, choose
+from pairfn_cli.common.options import choose
+from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator
 from pairfn_cli.reporting.destination import (
     check_destination,
     figure_format,
@@ -57,12 +57,10 @@ def locate(
 ) -> Results[Location]:
     """Where do the curves differ? `pairfn locate`."""
     given = checked(options, LocateOptions)
-    reading, method = (
-        build(InputSettings, given),
-        choose("method", given.get("method", "max-t"), get_args(Locator)),
-    )
+    method = choose("method", given.pop("method", "max-t"), get_args(Locator))
+    reading = InputSettings.of(given)
     inputs = open_data(data, times, reading)
-    return _usable(pipeline.locate_all(inputs, reading, method, build(InferenceSettings, given)))
+    return _usable(pipeline.locate_all(inputs, reading, method, InferenceSettings.of(given)))
 
 
 def smooth(

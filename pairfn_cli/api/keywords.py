@@ -1,8 +1,7 @@
 """The keywords, typed, and their way into the settings that the commands also build."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from typing import Any, TypedDict, TypeVar
+from typing import Any, TypedDict
 
 from pairfn_cli.common.input_settings import Alignment, Duplicates, InputSettings
 from pairfn_cli.common.settings import (
@@ -13,12 +12,10 @@ from pairfn_cli.common.settings import (
     Smoother,
     SmoothSettings,
     Weight,
-    expand_methods,
 )
 
 Label = str | int | float
-Span = str | tuple[Label | None, Label | None] | None
-Settings = TypeVar("Settings", InputSettings, SmoothSettings, InferenceSettings)
+Times = str | tuple[Label | None, Label | None] | None
 
 
 class ReadOptions(TypedDict, total=False):
@@ -34,7 +31,7 @@ class ReadOptions(TypedDict, total=False):
     time_labels: Mapping[str, Label] | str | Sequence[str] | None
     control: Label | None
     treatment: Label | Sequence[Label] | None
-    period: str | None
+    period: str | Mapping[str, Sequence[Label]] | None
     between: str | Mapping[str, Sequence[Label]] | None
     overall: bool
     all_pairs: bool
@@ -43,8 +40,8 @@ class ReadOptions(TypedDict, total=False):
     where: Mapping[str, Label | Sequence[Label]] | str | Sequence[str] | None
     by: str | Sequence[str] | None
     duplicates: Duplicates
-    baseline: Span
-    window: Span
+    baseline: Times
+    window: Times
     bin: Label | None
     align: Alignment
     change: str | Mapping[str, Sequence[Label]] | None
@@ -97,43 +94,14 @@ class PowerOptions(SmoothOptions, TestOptions, total=False):
 
 
 def checked(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
-    """Each keyword that was given, in the form of its option."""
+    """The keywords that were given."""
     if unknown := options.keys() - allowed.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    given = {name: value for name, value in options.items() if value is not None}
-    for name, value in given.items():
-        if name in ("where", "time_labels") and isinstance(value, Mapping):
-            given[name] = tuple(f"{key}={level}" for key in value for level in texts(value[key]))
-        elif name in ("between", "change") and isinstance(value, Mapping):
-            given[name] = ",".join(f"{key}={','.join(texts(value[key]))}" for key in value)
-        elif name in ("window", "baseline") and isinstance(value, tuple | list):
-            sides = ["" if side is None else str(side) for side in value]
-            given[name] = (".." if ":" in "".join(sides) else ":").join(sides)
-        elif name in ("value", "treatment", "where", "by", "na", "time_labels"):
-            given[name] = texts(value)
-        elif name in ("subject", "condition", "time", "control", "bin", "sheet", "period"):
-            given[name] = str(value)
-        elif name in ("against", "circular"):
-            given[name] = float(value)
-    return given
-
-
-def build(kind: type[Settings], given: Mapping[str, Any]) -> Settings:
-    return kind(**{entry.name: given[entry.name] for entry in fields(kind) if entry.name in given})
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def all_settings(
     given: Mapping[str, Any],
 ) -> tuple[InputSettings, SmoothSettings, InferenceSettings]:
-    reading, names = build(InputSettings, given), texts(given.get("method", "sdrt"))
-    methods = expand_methods(names, given.get("alternative", "two-sided"), reading.lacks)
-    return (
-        reading,
-        build(SmoothSettings, given),
-        build(InferenceSettings, {**given, "methods": methods}),
-    )
-
-
-def texts(given: Any) -> tuple[str, ...]:
-    single = isinstance(given, str) or not hasattr(given, "__iter__")
-    return (str(given),) if single else tuple(map(str, given))
+    reading = InputSettings.of(given)
+    return reading, SmoothSettings.of(given), InferenceSettings.asked(given, reading.lacks)

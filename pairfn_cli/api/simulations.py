@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -10,11 +9,20 @@ from numpy.typing import ArrayLike
 
 from pairfn_cli.api.analyses import whole
 from pairfn_cli.api.data import Data, open_data
-from pairfn_cli.api.keywords import PowerOptions, StudyOptions, all_settings, checked, texts
-from pairfn_cli.common.settings import DEFAULT_N, DEFAULT_SEED, Preset, Process, Shape, Smoother
+from pairfn_cli.api.keywords import PowerOptions, StudyOptions, all_settings, checked
+from pairfn_cli.common.settings import (
+    DEFAULT_N,
+    DEFAULT_SEED,
+    Preset,
+    Process,
+    Shape,
+    Smoother,
+    SmoothSettings,
+)
+from pairfn_cli.common.values import texts
 from pairfn_cli.results import Results
 from pairfn_cli.results.simulated import Plan, Rate
-from pairfn_cli.simulation.choices import ModelChoice, study_grid, study_methods
+from pairfn_cli.simulation.choices import ModelChoice, study_grid, study_tests
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.planning import PowerCall
 from pairfn_cli.simulation.study import run_study
@@ -61,9 +69,7 @@ def study(
 ) -> Results[Rate]:
     """Type I error and power on the paper's model, over every combination: `pairfn study`."""
     given = checked(options, StudyOptions)
-    _, smoothing, inference = all_settings(given)
-    names = texts(given["method"]) if "method" in given else None
-    inference = replace(inference, methods=study_methods(names, preset, inference.alternative))
+    smoothing, inference = SmoothSettings.of(given), study_tests(given, preset)
     lists: dict[str, object] = {"n": n, "times": times, "rho": rho, "process": process}
     lists |= {"missing": missing, "shape": shape, "xi": xi, "smooth": smooth}
     grid = study_grid(

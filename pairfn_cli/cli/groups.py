@@ -1,9 +1,14 @@
 """Let commands share groups of options, which Typer alone would have each one spell out."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import Field, fields
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from pairfn_cli.common.options import Option, Options, flag_of, keyword_of
 
 Built = TypeVar("Built")
 
@@ -14,6 +19,49 @@ class Group:
     def __init__(self, build: Callable[..., object]) -> None:
         self.build = with_groups(build)
         self.options = inspect.signature(self.build).parameters
+
+
+class Fields(Group):
+    """The options that are the fields of some settings.
+
+    Those that a command would refuse are `hidden` from its help, and left to explain themselves.
+    """
+
+    def __init__(
+        self,
+        settings: type[Options],
+        build: Callable[[Mapping[str, Any]], object] | None = None,
+        without: Collection[str] = (),
+        hidden: Collection[str] = (),
+    ) -> None:
+        self.build = lambda **given: (build or settings.of)(given)
+        each = (
+            _parameter(one, one.name in hidden)
+            for one in fields(settings)
+            if one.name not in without
+        )
+        self.options = inspect.Signature(list(each)).parameters
+
+
+def _parameter(entry: "Field[Any]", hidden: bool) -> inspect.Parameter:
+    option: Option = entry.metadata["option"]
+    kind: Any = entry.type
+    default = entry.default
+    if option.parse:  # it comes as text
+        kind, default = list[str] | None if isinstance(default, tuple) else str | None, None
+    declared = typer.Option(
+        flag_of(entry.name),
+        metavar=option.metavar,
+        help=option.help,
+        rich_help_panel=option.section,
+        hidden=hidden,
+    )
+    return inspect.Parameter(
+        keyword_of(entry.name),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=default,
+        annotation=Annotated[kind, declared],
+    )
 
 
 def with_groups(function: Callable[..., Built]) -> Callable[..., Built]:

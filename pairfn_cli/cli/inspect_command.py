@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pairfn_cli.cli.input_options import Reading
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files
+from pairfn_cli.cli.options import Files, Reading
 from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.reporting.destination import format_of, write_output

@@ -1,14 +1,13 @@
 """pairfn locate"""
 
-from dataclasses import replace
 from typing import Annotated
 
-from pairfn_cli.cli.input_options import Reading
+from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Adjust, Files, Levels, testing
+from pairfn_cli.cli.options import Files, Reading, testing
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.settings import Locator
+from pairfn_cli.common.settings import InferenceSettings, Locator
 
 
 def locate(
@@ -18,8 +17,7 @@ def locate(
         Locator,
         testing("--method", None, "max-t tests each time; scan finds broad effects better."),
     ] = "max-t",
-    levels: Levels,
-    adjust: Adjust = "holm",
+    levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
     reading: Reading,
     out: ReportOutput,
 ) -> None:
@@ -38,5 +36,5 @@ def locate(
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:
-        batch = locate_all(inputs, reading, method, replace(levels, adjust=adjust), progress)
+        batch = locate_all(inputs, reading, method, levels, progress)
     out.report(batch, ((one, one.warnings) for one in batch), describe_locations)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from pairfn_cli.cli.groups import Group
-from pairfn_cli.cli.options import Text, section
+from pairfn_cli.cli.options import Text, panel
 from pairfn_cli.cli.output import writing
 from pairfn_cli.cli.terminal import say
 from pairfn_cli.common.settings import DEFAULT_RHO, DEFAULT_TIMES, Process, Shape
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pairfn_cli.simulation.choices import ModelChoice
     from pairfn_cli.simulation.engine import Execution
 
-modelling, _running = section("Model"), section("Running")
+modelling, _running = panel("Model"), panel("Running")
 
 HELP = {
     "times": f"Number of times, evenly spaced from 0 to 1 ({DEFAULT_TIMES} if not given).",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from pairfn_cli.cli.groups import Group
-from pairfn_cli.cli.options import section
+from pairfn_cli.cli.options import panel
 from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Notice, describe_analysis
@@ -34,7 +34,7 @@ _REPORT_FORMATS = {
 }
 DATA_FORMATS = {".csv": "csv", ".parquet": "parquet", ".pq": "parquet", ".json": "json", "": "csv"}
 
-writing = section("Output")
+writing = panel("Output")
 OutputPath = Annotated[
     Path | None, writing("--output -o", "FILE", "Write here; the extension sets the format.")
 ]

@@ -1,16 +1,14 @@
 """pairfn plot"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from pairfn_cli.cli.input_options import Reading
 from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.options import (
-    Adjust,
     CurvesDrawn,
     Files,
     Locate,
+    Reading,
     Smoothing,
     Tests,
     XLabel,
@@ -31,7 +29,6 @@ def plot(
     xlabel: XLabel = None,
     ylabel: YLabel = None,
     tests: Tests,
-    adjust: Adjust = "holm",
     reading: Reading,
     smoothing: Smoothing,
     strict: Strict = False,
@@ -49,7 +46,7 @@ def plot(
     from pairfn_cli.reporting.figure_style import save_figure
 
     out = Output(output, figure_format(output), strict, quiet)
-    inference = replace(tests(reading), adjust=adjust)
+    inference = tests(reading)
     inputs = open_inputs(files, reading, output)
     call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
     with progress_bar("Drawing", quiet) as progress:

@@ -5,12 +5,21 @@ from typing import Annotated
 
 import typer
 
-from pairfn_cli.cli.input_options import Reading
+from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.model_options import OneModel, Plot, Running, check_outputs
-from pairfn_cli.cli.options import Smoothing, Tests, Text, Texts, option
+from pairfn_cli.cli.options import (
+    Inference,
+    Reading,
+    Smoothing,
+    Text,
+    Texts,
+    for_design,
+    option,
+)
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.settings import InferenceSettings
 
 
 def power(
@@ -25,7 +34,7 @@ def power(
     target: Annotated[float, option("--target", "POWER", "The power to reach.")] = 0.8,
     reps: Annotated[int, option("--reps", "N", "Simulated studies for each size.")] = 2_000,
     choice: OneModel,
-    tests: Tests,
+    tests: Annotated[Inference, Fields(InferenceSettings, for_design, without=("adjust",))],
     reading: Reading,
     smoothing: Smoothing,
     execution: Running,

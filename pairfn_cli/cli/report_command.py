@@ -1,16 +1,14 @@
 """pairfn report"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from pairfn_cli.cli.input_options import Reading
 from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.options import (
-    Adjust,
     CurvesDrawn,
     Files,
     Locate,
+    Reading,
     Smoothing,
     Tests,
     XLabel,
@@ -31,7 +29,6 @@ def report(
     xlabel: XLabel = None,
     ylabel: YLabel = None,
     tests: Tests,
-    adjust: Adjust = "holm",
     reading: Reading,
     smoothing: Smoothing,
     strict: Strict = False,
@@ -49,7 +46,7 @@ def report(
     from pairfn_cli.analysis.showing import Showing
 
     out = Output(output, page_format(output), strict, quiet)
-    inference = replace(tests(reading), adjust=adjust)
+    inference = tests(reading)
     inputs = open_inputs(files, reading, output)
     call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
     with progress_bar("Analysing", quiet) as progress:

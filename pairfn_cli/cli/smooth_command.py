@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from pairfn_cli.cli.input_options import Reading
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files, Smoothing
+from pairfn_cli.cli.options import Files, Reading, Smoothing
 from pairfn_cli.cli.output import DataOutput
 from pairfn_cli.cli.terminal import progress_bar
 

@@ -1,13 +1,14 @@
 """pairfn study"""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
+from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.model_options import HELP, Plot, Running, check_outputs, modelling
-from pairfn_cli.cli.options import Levels, Methods, Texts, Tuning, Weighting, option, section
+from pairfn_cli.cli.options import Texts, option, panel
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.settings import DEFAULT_N, Preset
+from pairfn_cli.common.settings import DEFAULT_N, InferenceSettings, Preset, SmoothSettings
 from pairfn_cli.results import Results
 
 
@@ -26,13 +27,11 @@ def study(
     reps: Annotated[
         int | None, option("--reps", "N", "Data sets for each setting (1,000, or the preset's).")
     ] = None,
-    method: Methods = None,
-    levels: Levels,
-    weight: Weighting = "samples",
+    tests: Annotated[dict[str, Any], Fields(InferenceSettings, dict, without=("adjust",))],
     smooth: Annotated[
-        Texts, section("Smoothing")("--smooth", "LIST", "auto (default), face, sc or none.")
+        Texts, panel("Smoothing")("--smooth", "LIST", "auto (default), face, sc or none.")
     ] = None,
-    tuning: Tuning,
+    tuning: Annotated[SmoothSettings, Fields(SmoothSettings, without=("smooth",))],
     execution: Running,
     plot: Plot = None,
     out: ReportOutput,
@@ -48,16 +47,15 @@ def study(
       pairfn study --preset table1 --resume table1.resume -o table1.csv
     """
     from pairfn_cli.reporting.simulations import describe_study
-    from pairfn_cli.simulation.choices import study_grid, study_methods
+    from pairfn_cli.simulation.choices import study_grid, study_tests
     from pairfn_cli.simulation.study import run_study
 
     lists = {"n": n, "times": times, "rho": rho, "process": process, "missing": missing}
     grid = study_grid(preset, lists | {"shape": shape, "xi": xi, "smooth": smooth}, reps)
-    methods = study_methods(method, preset, levels.alternative)
+    inference = study_tests(tests, preset)
     check_outputs(out.path, plot, execution.resume)
 
     with progress_bar("Simulating", out.quiet) as progress:
-        inference = replace(levels, methods=methods, weight=weight)
         rates = run_study(grid, tuning, inference, replace(execution, progress=progress))
     try:
         out.report(Results(tuple(rates)), (), lambda rows, _: describe_study(rows))

@@ -1,10 +1,7 @@
 """pairfn test"""
 
-from dataclasses import replace
-
-from pairfn_cli.cli.input_options import Reading
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Adjust, Files, Smoothing, Tests
+from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
 
@@ -13,7 +10,6 @@ def test(
     *,
     files: Files,
     tests: Tests,
-    adjust: Adjust = "holm",
     reading: Reading,
     smoothing: Smoothing,
     out: ReportOutput,
@@ -32,7 +28,7 @@ def test(
     from pairfn_cli.analysis.pipeline import compare_all
     from pairfn_cli.reporting.comparisons import describe_comparisons
 
-    inference = replace(tests(reading), adjust=adjust)
+    inference = tests(reading)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Testing", out.quiet) as progress:
         batch = compare_all(inputs, reading, smoothing, inference, progress)

@@ -1,5 +1,8 @@
 """The failures that a user can mend. Anything else that is raised is a bug."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
 
 class PairfnError(ValueError):
     """Base of every error that pairfn raises on purpose."""
@@ -7,6 +10,12 @@ class PairfnError(ValueError):
 
 class DataError(PairfnError):
     """A file, or the data in it, cannot be used. The command exits with status 1."""
+
+    remedies: Sequence[Mapping[str, Any]] = ()  # options that would each mend it, the best first
+
+    def mended_by(self, *remedies: Mapping[str, Any]) -> Self:
+        self.remedies = remedies
+        return self
 
 
 class UsageError(PairfnError):

@@ -1,168 +1,112 @@
-"""How a file becomes curves, and which of them are compared. Checked once."""
+"""How a file becomes curves. Checked once."""
 
 import codecs
-import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
-from pairfn_cli.common.errors import UsageError, require
+from pairfn_cli.common.design_settings import DesignSettings
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.options import flag_of, section
 from pairfn_cli.common.pattern import Pattern, compile_pattern
-from pairfn_cli.common.settings import InferenceSettings, choose, split_commas
+from pairfn_cli.common.time_text import parse_number, parse_seconds
+from pairfn_cli.common.values import Filter, Glossary, Span, split_commas, texts
 
 Duplicates = Literal["error", "mean", "median"]
 Alignment = Literal["none", "start", "percent"]
 
-# The options of a design that cannot share a call, and the way out.
-_CLASHES = {
-    ("period", "between"): "To see each group's crossover, use --by for the groups.",
-    ("overall", "between"): "Compare the groups on each pair of conditions with --all-pairs.",
-    ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
-    **{
-        ("against", other): "--against tests one curve for each subject; pick it with --where."
-        for other in ("period", "between", "overall", "all_pairs", "control")
-    },
-    **{
-        ("joint", other): "--joint goes with two conditions, --all-pairs or --against."
-        for other in ("period", "between", "overall")
-    },
-}
+_design, _layout = section("Design"), section("Columns and layout")
+_preparing, _file = section("Preparing the curves"), section("Reading the file")
 
 
-@dataclass(frozen=True, kw_only=True)
-class DesignSettings:
-    """Which curves are compared."""
+def _is_encoding(name: str) -> bool:
+    try:
+        codecs.lookup(name)
+        "".encode(name)
+    except (LookupError, UnicodeError):
+        return False
+    return True
 
-    control: str | None = None
-    treatment: tuple[str, ...] = ()
-    period: str | None = None
-    between: str | None = None
-    overall: bool = False
-    all_pairs: bool = False
-    against: float | None = None
-    change: str | None = None
-    circular: float | None = None
-    joint: bool = False
 
-    def __post_init__(self) -> None:
-        require(self.control not in self.treatment, "--control and --treatment must differ.")
-        for (one, other), remedy in _CLASHES.items():
-            require(
-                not (self._has(one) and self._has(other)),
-                f"{_flag(one)} does not go with {_flag(other)}. {remedy}",
-            )
-        require(abs(self.against or 0) < 1e150, "--against must be a finite number.")
-        require(
-            self.circular is None or (math.isfinite(self.circular) and self.circular > 0),
-            "--circular takes the length of one turn, such as 360.",
-        )
-        require(
-            self.change is None or len(self.change_levels) == 2,
-            f"--change takes COLUMN=FROM,TO with two different levels; not '{self.change}'.",
-        )
-        require(
-            "=" not in (self.between or "") or len(self.between_levels) >= 2,
-            f"--between takes COLUMN, or COLUMN=A,B with two or more groups; not '{self.between}'.",
-        )
-
-    def _has(self, name: str) -> bool:
-        return getattr(self, name) is not None and getattr(self, name) is not False
-
-    @property
-    def change_levels(self) -> list[str]:
-        return _levels(self.change)
-
-    @property
-    def between_levels(self) -> list[str]:
-        return _levels(self.between)
-
-    @property
-    def one_condition_serves(self) -> bool:
-        return self.against is not None or self.between is not None
-
-    @property
-    def unpaired_flag(self) -> str | None:
-        """The option, if any, that relabels by something other than sign flips."""
-        return next(map(_flag, filter(self._has, ("period", "between", "overall"))), None)
-
-    def lacks(self, method: str) -> str | None:
-        """The option under which a method is not defined, if there is one."""
-        if self.joint and method not in ("sdrt", "scan", "max-t"):
-            return "--joint"
-        return self.unpaired_flag if method in ("fst-suff", "cluster") else None
-
-    def require_support(self, inference: InferenceSettings, *methods: str) -> None:
-        for method in methods:
-            flag = self.lacks(method)
-            others = "sdrt, scan" if self.joint else "sdrt, fst-int, omnibus, scan"
-            require(
-                flag is None, f"{method} does not go with {flag}, which takes {others} or max-t."
-            )
-        if inference.alternative == "two-sided":
-            return
-        require(
-            not (self.overall or self.joint or len(self.between_levels) > 2),
-            "--overall, --joint and three or more groups have no direction. Drop --alternative.",
-        )
-        require(
-            self.between is None or bool(self.between_levels),
-            "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A.",
-        )
-        require(
-            self.one_condition_serves or self.control is not None or bool(self.treatment),
-            "A one-sided test needs its direction stated: give --control or --treatment.",
-        )
-        require(not self.all_pairs, "--all-pairs is two-sided only. Drop --alternative.")
+def _is_separator(text: str) -> bool:
+    return text in ("tab", "\\t") or (len(text.encode()) == 1 and text not in '"\r\n\0')
 
 
 @dataclass(frozen=True, kw_only=True)
 class InputSettings(DesignSettings):
     """The design, and how to find its curves in a file."""
 
-    subject: str | None = None
-    condition: str | None = None
-    time: str | None = None
-    value: tuple[str, ...] = ()
-    wide: bool = False
-    names: str | None = None
-    sheet_names: str | None = None
-    file_names: str | None = None
-    pair_by_position: bool = False
-    time_labels: tuple[str, ...] = ()
-    where: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
-    duplicates: Duplicates = "error"
-    window: str | None = None
-    baseline: str | None = None
-    bin: str | None = None
-    align: Alignment = "none"
-    sep: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    na: tuple[str, ...] = ()
-    sheet: str | None = None
+    by: tuple[str, ...] = _design((), "COL", "One analysis for each level. Repeats.", parse=texts)
+    subject: str | None = _layout(None, "COL", "Column of subject labels.", usual=True)
+    condition: str | None = _layout(None, "COL", "Column of conditions.", usual=True)
+    time: str | None = _layout(None, "COL", "Column of times or positions.", usual=True)
+    value: tuple[str, ...] = _layout(
+        (), "COL", "The outcome. Repeat it or give a comma list.", parse=texts, usual=True
+    )
+    wide: bool = _layout(False, None, "A row for each curve; the names are times.")
+    names: str | None = _layout(None, "PATTERN", "What column names hold: {condition}_{time}.")
+    sheet_names: str | None = _layout(None, "PATTERN", "Join the sheets that fit: {condition}.")
+    file_names: str | None = _layout(None, "PATTERN", "Join the files that fit: {subject}.csv.")
+    pair_by_position: bool = _layout(False, None, "No labels: the nth curves are one subject's.")
+    time_labels: tuple[Glossary, ...] = _layout(
+        (),
+        "NAME=TIME",
+        "Times that have names: rest=0,post=10.",
+        parse=Glossary.parse_all,
+        valid=lambda entries: all(name and time for one in entries for name, time in one.pairs),
+        otherwise="takes NAME=TIME, such as rest=0,post=10.",
+    )
+    where: tuple[Filter, ...] = _preparing(
+        (), "COL=VALUE", "Keep these rows. Repeats.", parse=Filter.parse_all
+    )
+    align: Alignment = _preparing("none", None, "Time each curve from its start, or 0 to 100%.")
+    baseline: Span | None = _preparing(
+        None, "LO:HI", "Subtract each curve's mean over these times.", parse=Span.parse
+    )
+    window: Span | None = _preparing(
+        None, "LO:HI", "Keep these times, ends included.", parse=Span.parse
+    )
+    bin: str | None = _preparing(
+        None,
+        "WIDTH",
+        "Average within bins, such as 5 or 30s.",
+        valid=lambda text: (parse_number(text) or parse_seconds(text) or 0) >= 1e-150,
+        otherwise="takes a width above 0, such as 5 or 30s.",
+    )
+    duplicates: Duplicates = _preparing("error", None, "What to do with repeated trials.")
+    sheet: str | None = _file(None, "NAME", "A sheet or an R table, by name or number.")
+    sep: str | None = _file(
+        None,
+        "CHAR",
+        "Cell separator, or the word tab.",
+        valid=_is_separator,
+        otherwise="takes one plain character, or the word tab.",
+    )
+    decimal: str | None = _file(
+        None,
+        "MARK",
+        "Decimal mark: '.' or ','.",
+        valid=lambda mark: mark in (".", ","),
+        otherwise="takes '.' or ','.",
+    )
+    encoding: str | None = _file(
+        None,
+        "NAME",
+        "Text encoding, such as cp1250.",
+        valid=_is_encoding,
+        otherwise="names an unknown encoding. Try utf-8, utf-16 or cp1252.",
+    )
+    na: tuple[str, ...] = _file(
+        (), "TEXT", "Also count this as missing: -999. Repeats.", parse=texts
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        choose("--duplicates", self.duplicates, get_args(Duplicates))
-        choose("--align", self.align, get_args(Alignment))
-        require(self.decimal in (None, ".", ","), "--decimal takes '.' or ','.")
         require(
-            self.separator is None
-            or (len(self.separator.encode()) == 1 and self.separator not in '"\r\n\0'),
-            "--sep takes one plain character, or the word tab.",
+            not self.joint or len(set(split_commas(self.value))) > 1,
+            "--joint tests several outcomes as one vector, so give --value two or more.",
         )
-        for clause in self.where:
-            require("=" in clause[1:], f"--where takes COLUMN=VALUE; not '{clause}'.")
         self._check_layout()
-        if self.encoding is not None:
-            try:
-                codecs.lookup(self.encoding)
-                "".encode(self.encoding)
-            except (LookupError, UnicodeError):
-                raise UsageError(
-                    f"--encoding '{self.encoding}' is unknown. Try utf-8, utf-16 or cp1252."
-                ) from None
 
     def _check_layout(self) -> None:
         require(
@@ -189,17 +133,11 @@ class InputSettings(DesignSettings):
             not self.names or "outcome" in fields or len(self.value) <= 1,
             "--names has no {outcome}, so give --value at most once, as the outcome's name.",
         )
-        for entry in split_commas(self.time_labels):
-            name, _, time = entry.rpartition("=")
-            require(
-                bool(name.strip() and time.strip()),
-                f"--time-labels takes NAME=TIME, such as rest=0,post=10; not '{entry}'.",
-            )
 
     @cached_property
     def patterns(self) -> dict[str, Pattern]:
         return {
-            name: compile_pattern(text, _flag(name))
+            name: compile_pattern(text, flag_of(name))
             for name in ("names", "sheet_names", "file_names")
             if (text := getattr(self, name)) is not None
         }
@@ -207,12 +145,3 @@ class InputSettings(DesignSettings):
     @property
     def separator(self) -> str | None:
         return "\t" if self.sep in ("tab", "\\t") else self.sep
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def _levels(clause: str | None) -> list[str]:
-    column, _, levels = (clause or "").partition("=")
-    return list(dict.fromkeys(filter(None, split_commas([levels])))) if column else []

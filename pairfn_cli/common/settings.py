@@ -1,11 +1,12 @@
 """What the user chose, checked once. The command line and the Python API both build these."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeVar, cast, get_args
+from typing import Any, Literal, Self, cast, get_args
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.common.options import Options, choose, section
+from pairfn_cli.common.values import split_commas, texts
 
 Method = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
 Alternative = Literal["two-sided", "greater", "less"]
@@ -21,40 +22,21 @@ Preset = Literal["table1", "table2", "power", "power-sc"]
 PAPER_METHODS: tuple[Method, ...] = ("sdrt", "fst-int", "fst-suff")
 DEFAULT_ALPHA = 0.05
 DEFAULT_FLIPS = 9_999
-DEFAULT_PVE = 0.99
 DEFAULT_SEED = 0
-DEFAULT_KNOTS = 35
-DEFAULT_BASIS = 10
 DEFAULT_N = 30
 DEFAULT_TIMES = 120
 DEFAULT_RHO = 0.5
 MAX_FLIPS = 10_000_000
 
-Choice = TypeVar("Choice", bound=str)
-
-
-def choose(flag: str, given: str, choices: Sequence[Choice]) -> Choice:
-    require(given in choices, f"{flag} takes {', '.join(choices)}; not '{given}'.")
-    return choices[choices.index(given)]
-
-
-def split_commas(
-    entries: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
-) -> list[str]:
-    """The items of an option that repeats and takes comma lists. A whole name keeps its commas."""
-    return [
-        item.strip()
-        for entry in entries
-        for item in ([entry] if is_whole(entry) else entry.split(","))
-    ]
+_testing, _smoothing = section("Test"), section("Smoothing")
 
 
 def expand_methods(
     names: Iterable[str], alternative: str, lacks: Callable[[str], object] = lambda _: None
 ) -> tuple[Method, ...]:
     """Spell out `all`: the paper's tests and the omnibus test, as far as the call defines them."""
-    four: tuple[Method, ...] = (*PAPER_METHODS, "omnibus")
-    everything = [one for one in four[: 3 + (alternative == "two-sided")] if not lacks(one)]
+    usual = (*PAPER_METHODS, "omnibus") if alternative == "two-sided" else PAPER_METHODS
+    everything = [one for one in usual if not lacks(one)]
     methods: list[Method] = []
     for name in split_commas(names):
         choose("--method", name, (*get_args(Method), "all"))
@@ -62,48 +44,90 @@ def expand_methods(
     return tuple(dict.fromkeys(methods))
 
 
-@dataclass(frozen=True)
-class SmoothSettings:
+@dataclass(frozen=True, kw_only=True)
+class SmoothSettings(Options):
     """The FPCA that comes before a test."""
 
-    smooth: Smoother = "auto"
-    pve: float = DEFAULT_PVE
-    components: int | None = None
-    knots: int = DEFAULT_KNOTS
-    basis: int = DEFAULT_BASIS
+    smooth: Smoother = _smoothing(
+        "auto", None, "auto: FACE if complete, SC with gaps, none if short."
+    )
+    pve: float = _smoothing(
+        0.99,
+        "SHARE",
+        "Share of the variance that FPCA keeps.",
+        valid=lambda share: 0 < share <= 1,
+        otherwise="is a share above 0 and at most 1, such as 0.99.",
+    )
+    components: int | None = _smoothing(
+        None, "N", "Keep this many instead.", valid=lambda n: n >= 1, otherwise="must be 1 or more."
+    )
+    knots: int = _smoothing(
+        35,
+        "N",
+        "FACE: intervals of the spline basis.",
+        valid=lambda n: 1 <= n <= 500,
+        otherwise="must lie between 1 and 500.",
+    )
+    basis: int = _smoothing(
+        10,
+        "N",
+        "SC: size of the spline bases.",
+        valid=lambda n: 3 <= n <= 40,
+        otherwise="must lie between 3 and 40.",
+    )
 
-    def __post_init__(self) -> None:
-        choose("--smooth", self.smooth, get_args(Smoother))
-        require(0 < self.pve <= 1, "--pve is a share above 0 and at most 1, such as 0.99.")
-        require(self.components is None or self.components >= 1, "--components must be 1 or more.")
-        require(1 <= self.knots <= 500, "--knots must lie between 1 and 500.")
-        require(3 <= self.basis <= 40, "--basis must lie between 3 and 40.")
 
-
-@dataclass(frozen=True)
-class InferenceSettings:
+@dataclass(frozen=True, kw_only=True)
+class InferenceSettings(Options):
     """The tests and their levels."""
 
-    methods: tuple[Method, ...] = ("sdrt",)
-    alternative: Alternative = "two-sided"
-    alpha: float = DEFAULT_ALPHA
-    adjust: Adjustment = "holm"
-    flips: int = DEFAULT_FLIPS
-    seed: int = DEFAULT_SEED
-    weight: Weight = "samples"
+    methods: tuple[Method, ...] = _testing(
+        ("sdrt",),
+        "NAME",
+        "The paper's sdrt (default), fst-int or fst-suff; pairfn's omnibus or scan; or all, which "
+        "is the first four. Repeats.",
+        parse=texts,
+        valid=bool,
+        otherwise="needs at least one test.",
+        usual=True,
+    )
+    alternative: Alternative = _testing("two-sided", None, "greater: the treatment is higher.")
+    alpha: float = _testing(
+        DEFAULT_ALPHA,
+        "LEVEL",
+        "Significance level.",
+        valid=lambda alpha: 1e-12 <= alpha < 1,
+        otherwise="must lie between 0 and 1, such as 0.05.",
+    )
+    adjust: Adjustment = _testing("holm", None, "Adjust p over each method's results in this call.")
+    flips: int = _testing(
+        DEFAULT_FLIPS,
+        "N",
+        "Sign flips or shuffles, where p is not exact.",
+        valid=lambda n: 1 <= n <= MAX_FLIPS,
+        otherwise=f"must lie between 1 and {MAX_FLIPS:,}.",
+    )
+    seed: int = _testing(
+        DEFAULT_SEED,
+        "N",
+        "Seed of the random numbers.",
+        valid=lambda seed: seed >= 0,
+        otherwise="must be 0 or more.",
+    )
+    weight: Weight = _testing("samples", None, "Average ranks over samples, or elapsed time.")
 
     def __post_init__(self) -> None:
-        choose("--alternative", self.alternative, get_args(Alternative))
-        choose("--adjust", self.adjust, get_args(Adjustment))
-        choose("--weight", self.weight, get_args(Weight))
-        require(bool(self.methods), "--method needs at least one test.")
-        require(
-            math.isfinite(self.alpha) and 1e-12 <= self.alpha < 1,
-            "--alpha must lie between 0 and 1, such as 0.05.",
-        )
-        require(1 <= self.flips <= MAX_FLIPS, f"--flips must lie between 1 and {MAX_FLIPS:,}.")
-        require(self.seed >= 0, "--seed must be 0 or more.")
+        super().__post_init__()
         require(
             self.alternative == "two-sided" or "omnibus" not in self.methods,
             "The omnibus test is two-sided only. Drop --alternative, or choose another --method.",
         )
+
+    @classmethod
+    def asked(
+        cls, given: Mapping[str, Any], lacks: Callable[[str], object] = lambda _: None
+    ) -> Self:
+        """What the method `all` means depends on the design, which `lacks` some."""
+        names = ["sdrt"] if given.get("method") is None else texts(given["method"])
+        methods = expand_methods(names, given.get("alternative") or "two-sided", lacks)
+        return cls.of({**given, "method": methods})

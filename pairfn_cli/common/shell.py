@@ -4,37 +4,58 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any
 
-Options = Mapping[str, object]  # as the Python keywords: {"wide": True, "value": ("hr",)}
+from pairfn_cli.common.options import flag_of
+
+Keywords = Mapping[str, Any]  # options, as in Python: {"wide": True, "value": ("hr",)}
+
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Every other option names columns or levels, which match in any spacing.
+_LITERAL = {
+    "sep",
+    "names",
+    "sheet_names",
+    "file_names",
+    "join",
+    "na",
+    "replace",
+    "xlabel",
+    "ylabel",
+}
 
 
 def shell_word(word: str) -> str:
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        # cmd has no single quotes, and PowerShell reads a bare comma or brace as its own syntax.
+        if re.fullmatch(r"[\w./\\:=+-]+", word):
+            return word
+        return '"' + re.sub(r'(\\*)("|$)', r"\1\1\2\2", word) + '"'
+    if not CONTROL.search(word):
         return shlex.quote(word)
-    # cmd has no single quotes, and PowerShell reads a bare comma or brace as its own syntax.
-    if re.fullmatch(r"[\w./\\:=+-]+", word):
-        return word
-    return '"' + re.sub(r'(\\*)("|$)', r"\1\1\2\2", word) + '"'
+    escaped = CONTROL.sub(_as_bytes, re.sub(r"[\\']", r"\\\g<0>", word))
+    return f"$'{escaped}'"
+
+
+def _as_bytes(character: re.Match[str]) -> str:
+    return "".join(f"\\x{byte:02x}" for byte in character[0].encode(errors="surrogateescape"))
 
 
 def shell_line(words: Iterable[str]) -> str:
     return " ".join(map(shell_word, words))
 
 
-def option_words(options: Options) -> list[str]:
+def option_words(options: Keywords) -> list[str]:
     words = []
     for name, given in options.items():
-        flag = "--" + name.replace("_", "-")
+        flag = flag_of(name)
         for value in given if isinstance(given, tuple | list) else [given]:
             if value is True:
                 words.append(flag)
             elif value is not None and value is not False:
-                words += [
-                    flag,
-                    repr(value).removesuffix(".0") if isinstance(value, float) else str(value),
-                ]
+                text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+                text = text if name in _LITERAL else re.sub(r"[\t\r\n]+", " ", text)
+                words += [f"{flag}={text}"] if re.match(r"-[^\d.]", text) else [flag, text]
     return words
 
 
@@ -43,11 +64,6 @@ def flags(**options: object) -> str:
     return shell_line(option_words(options))
 
 
-def changed_options(*settings: Any) -> dict[str, object]:
-    """The options that would make these settings, which are dataclasses."""
-    return {
-        entry.name.replace("methods", "method"): getattr(one, entry.name)
-        for one in settings
-        for entry in fields(one)
-        if getattr(one, entry.name) != entry.default
-    }
+def command_line(command: str, files: Iterable[str], options: Keywords) -> str:
+    paths = (f"./{file}" if file.startswith("-") and file != "-" else file for file in files)
+    return shell_line(["pairfn", command, *paths, *option_words(options)])

@@ -8,8 +8,8 @@ import numpy as np
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
-from pairfn_cli.common.settings import split_commas
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.curves.points import runs
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, Rows, fold
 from pairfn_cli.reading.observations import Observations

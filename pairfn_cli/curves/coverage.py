@@ -43,7 +43,8 @@ def require_common_span(
         )
     else:
         return
-    raise DataError(f"{cause} Add --align start to measure each curve from its own start.")
+    advice = "Add --align start to measure each curve from its own start."
+    raise DataError(f"{cause} {advice}").mended_by({"align": "start"})
 
 
 def warn_of_coverage(curves: Curves, log: Log) -> None:

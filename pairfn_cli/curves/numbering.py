@@ -42,7 +42,7 @@ def number_curves(
     rows = _holding(table.condition, conditions, outcome.among(rows))
     for role, labels in table.design.items():
         rows = _labelled(table, labels, role, rows, outcome, settings, log)
-    asked = {"change": settings.change_levels, "between": settings.between_levels}
+    asked = {role: one.levels for role, one in settings.clauses.items() if role != "period"}
     picked = {
         role: [own.find(name, own.present(rows), f"--{role}") for name in asked[role]]
         or own.present(rows)
@@ -97,7 +97,7 @@ def _labelled(
     log: Log,
 ) -> Rows:
     """The rows with a period, group or phase. Only a row with no value may do without."""
-    named = [*settings.between_levels, *settings.change_levels]
+    named = settings.clauses[role].levels if role in settings.clauses else ()
     blanks = [
         code for code, name in enumerate(labels.names) if looks_missing(name) and name not in named
     ]
@@ -108,7 +108,7 @@ def _labelled(
             f"{table.place(entry)}, column {quoted(labels.column)}: subject "
             f"{quoted(table.subject.at(entry))} has a value but no {_NOUNS[role]}."
         )
-        if role != "between" or not settings.between_levels:
+        if role != "between" or not named:
             remedy = "or name the groups to compare, as --between COLUMN=A,B" * (role == "between")
             raise DataError(f"{cause} Fill it in, {remedy or 'or remove those rows'}.")
         log.note(f"{cause} Left out {counted(len(lost), 'such value')}.")

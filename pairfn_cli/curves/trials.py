@@ -9,6 +9,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Clause, Filter
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Labels, Rows
@@ -30,15 +31,6 @@ class Recordings:
         return replace(self.points, curve=self.curve_of[self.points.curve])
 
 
-class RepeatedCurves(DataError):
-    """`ways` are the options that would each settle it, the likeliest first."""
-
-    def __init__(self, cause: str, ways: dict[str, dict[str, object]]) -> None:
-        advice = "; or ".join(f"{purpose}, add {flags(**way)}" for purpose, way in ways.items())
-        super().__init__(f"{cause} {advice[0].upper()}{advice[1:]}")
-        self.ways = list(ways.values())
-
-
 def separate_trials(
     points: Points, table: Observations, numbering: Numbering, settings: InputSettings, log: Log
 ) -> Recordings:
@@ -51,7 +43,9 @@ def separate_trials(
         return Recordings(points)
     if settings.duplicates == "error":
         ways = _ways_out(telling, numbering, settings)
-        raise RepeatedCurves(_describe_repeats(points, table, rows, telling), ways)
+        advice = "; or ".join(f"{purpose}, add {flags(**way)}" for purpose, way in ways.items())
+        cause = _describe_repeats(points, table, rows, telling)
+        raise DataError(f"{cause} {advice[0].upper()}{advice[1:]}").mended_by(*ways.values())
 
     columns = tuple(labels.column for labels in telling)
     for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
@@ -157,18 +151,18 @@ def _ways_out(
     simple = not (settings.unpaired_flag or settings.against is not None or settings.joint)
     ways: dict[str, dict[str, object]] = {}
     if PERIOD.fullmatch(key) and not pairs.any() and (simple or settings.overall):
-        ways["for a crossover with repeated periods"] = {"period": first.column}
+        ways["for a crossover with repeated periods"] = {"period": Clause(first.column)}
     if pairs.min() >= 2:
         if GROUP.fullmatch(key) and simple:
-            ways["to compare groups of different people"] = {"between": first.column}
+            ways["to compare groups of different people"] = {"between": Clause(first.column)}
         ways["to analyse each level apart"] = {"by": columns}
         levels = [first.names[code] for code in dict.fromkeys(first.codes[rows].tolist())]
         factor = key and not (GROUP.fullmatch(key) or TRIAL.fullmatch(key) or settings.change)
-        if factor and len(levels) == 2 and "," not in "".join(levels):
-            ways["to test the change"] = {"change": f"{first.column}={','.join(levels)}"}
+        if factor and len(levels) == 2:
+            ways["to test the change"] = {"change": Clause(first.column, tuple(levels))}
     if pairs.max() >= 2:
         entry = position_of(rows, np.argmax(pairs[level] >= 2))
-        ways["to keep one"] = {"where": tuple(f"{one.column}={one.at(entry)}" for one in telling)}
+        ways["to keep one"] = {"where": tuple(Filter(one.column, one.at(entry)) for one in telling)}
     if any(GROUP.fullmatch(column_key(name)) for name in columns) and ways:
         return ways
     return (

@@ -6,10 +6,11 @@ from functools import reduce
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, wrapped
+from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import DesignSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Clause
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.conditions import Conditions
@@ -122,7 +123,7 @@ def _overall(curves: Curves) -> Design:
 
 def _require_groups(curves: Curves, settings: DesignSettings) -> None:
     assert curves.group is not None
-    column = (settings.between or "").partition("=")[0]
+    column = settings.clauses["between"].column
     if len(curves.groups) < 2:
         raise DataError(
             f"column {quoted(column)} holds only one group, {quoted_listing(curves.groups)}, and "
@@ -140,7 +141,7 @@ def _require_groups(curves: Curves, settings: DesignSettings) -> None:
             others = [other for other in sizes if sizes[other] >= 2]
             remedy = "Check that the column holds each subject's group."
             if 2 <= len(others) <= 12:
-                remedy = f"Compare the others with {flags(between=f'{column}=' + ','.join(others))}"
+                remedy = f"Compare the others with {flags(between=Clause(column, tuple(others)))}"
             raise DataError(
                 f"group {quoted(name)} has {counted(size, 'subject')} with values to compare, and "
                 f"--between needs at least 2 in each group. {remedy}"

@@ -7,8 +7,8 @@ from functools import partial
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.settings import split_commas
-from pairfn_cli.common.shell import Options, flags
+from pairfn_cli.common.shell import Keywords, flags
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.layout_error import LayoutError, value_option
 from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
 from pairfn_cli.reading.layouts.stems import find_stems
@@ -48,9 +48,7 @@ def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
         "subject": settings.subject,
         "condition": settings.condition,
         "time": settings.time,
-        "period": settings.period,
-        "between": settings.between and finder.column_of(settings.between),
-        "change": settings.change and finder.column_of(settings.change),
+        **{role: clause.column for role, clause in settings.clauses.items()},
     }
     roles = {role: finder.claim(name, f"--{role}") for role, name in given.items() if name}
     by = [finder.claim(name, "--by") for name in dict.fromkeys(finder.split(settings.by))]
@@ -62,8 +60,7 @@ def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[str]] = {}
     for clause in settings.where:
-        name, _, level = clause.partition("=")
-        where.setdefault(finder.find(name, "--where"), []).append(level)
+        where.setdefault(finder.find(clause.column, "--where"), []).append(clause.level)
 
     for role in ("subject", "condition", "time"):
         if role in roles or (role == "subject" and settings.pair_by_position):
@@ -89,9 +86,6 @@ class _Finder:
 
     def split(self, entries: Sequence[str]) -> list[str]:
         return split_commas(entries, is_whole=lambda entry: entry in self.names)
-
-    def column_of(self, clause: str) -> str:
-        return clause.partition("=")[0]
 
     def find(self, name: str, flag: str) -> int:
         key = column_key(name)
@@ -187,7 +181,7 @@ class _Finder:
             advice = "Name it with --subject or in --names; with no labels, see --pair-by-position."
         return LayoutError(cause, f"{self._wide_advice()} {advice}".strip(), self._guesses)
 
-    def _guesses(self) -> list[Options]:
+    def _guesses(self) -> list[Keywords]:
         known = {flag.removeprefix("--"): index for index, flag in self.claimed.items()}
         for role in ("subject", "condition", "time", "value"):
             if role not in known and (found := self.candidates(role)):

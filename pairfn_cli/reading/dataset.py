@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, listing, quoted
-from pairfn_cli.common.shell import Options
+from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.formats.columnar import read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
@@ -201,7 +201,7 @@ def _is_wanted(fields: Mapping[str, str], settings: InputSettings) -> bool:
     return fields["outcome"].casefold() in ",".join(settings.value).casefold()
 
 
-def _file_patterns(paths: Sequence[str]) -> Iterator[Options]:
+def _file_patterns(paths: Sequence[str]) -> Iterator[Keywords]:
     if len(paths) < 2:
         return
     whole = list(map(_whole, paths))

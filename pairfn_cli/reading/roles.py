@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.values import split_commas
 
 _SYNONYMS = {
     "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "

@@ -9,8 +9,8 @@ import numpy as np
 from pairfn_cli.common.errors import UsageError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted
-from pairfn_cli.common.settings import split_commas
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Glossary
 from pairfn_cli.reading.cells import Cells, as_text, text_cells, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
@@ -23,10 +23,11 @@ _MOST_SUGGESTED = 30
 def time_labels(settings: InputSettings) -> dict[str, str]:
     """The time that each folded name stands for."""
     labels: dict[str, str] = {}
-    for entry in split_commas(settings.time_labels):
-        name, _, time = (part.strip() for part in entry.rpartition("="))
+    for name, time in (pair for entry in settings.time_labels for pair in entry.pairs):
         if not looks_like_time(time) or labels.setdefault(fold(name), time) != time:
-            raise UsageError(f"--time-labels needs one time for each name; not {quoted(entry)}.")
+            raise UsageError(
+                f"--time-labels needs one time for each name; not {quoted(f'{name}={time}')}."
+            )
     return labels
 
 
@@ -48,7 +49,7 @@ def read_labelled_times(
 
 
 def unnamed_times(
-    cause: str, times: Mapping[str, float], codes: Mapping[str, str], given: Sequence[str]
+    cause: str, times: Mapping[str, float], codes: Mapping[str, str], given: Sequence[Glossary]
 ) -> LayoutError:
     """`times` are in the file's order, NaN for a name. A name gets its code, or its place."""
     names = [name for name, time in times.items() if name and np.isnan(time)]

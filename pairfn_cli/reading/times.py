@@ -10,6 +10,13 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.time_text import (
+    NUMBER,
+    decimal_number,
+    parse_clock,
+    parse_duration,
+    parse_moment,
+)
 from pairfn_cli.common.timescale import DAY, TimeScale
 from pairfn_cli.reading.cells import Cells, to_texts
 from pairfn_cli.reading.numbers import (
@@ -20,24 +27,7 @@ from pairfn_cli.reading.numbers import (
     narrow,
 )
 
-UNIT_SECONDS = {
-    name: seconds
-    for seconds, names in {
-        1e-3: "ms msec millisecond milliseconds",
-        1.0: "s sec secs second seconds",
-        60.0: "m min mins minute minutes",
-        3600.0: "h hr hrs hour hours",
-        DAY: "d day days",
-        7 * DAY: "w wk week weeks",
-    }.items()
-    for name in names.split()
-}
-_NUMBER = r"\d+(?:[.,]\d+)?"
-_CLOCK = re.compile(r"([+-]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
-_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(:[\d:.]+)\s*([ap])\.?m\.?")
-_AMOUNT = re.compile(rf"({_NUMBER})\s*([a-z]+)\s*")
-_ISO_DURATION = re.compile(rf"p((?:{_NUMBER}[wd])*)(?:t((?:{_NUMBER}[hms])+))?")
-_AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{_NUMBER})\s*([^\W\d_]*|%)")
+_AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _NAMED_MONTH = re.compile(
@@ -86,44 +76,6 @@ def explain_bad_time(cell: str, scale: TimeScale, flag: str) -> str:
     )
 
 
-def parse_clock(text: str) -> float | None:
-    """Seconds in H:MM or H:MM:SS. A fraction, as in 05:30.2, makes it M:SS."""
-    text = text.lower()
-    if twelve := _HALF_DAY.fullmatch(text):
-        text = f"{int(twelve[1]) % 12 + 12 * (twelve[3] == 'p')}{twelve[2]}"
-    if not (match := _CLOCK.fullmatch(text)):
-        return None
-    sign, days, first, second, third, fraction = match.groups()
-    seconds = int(first) * 60.0 + int(second)
-    if third or not fraction:
-        seconds = seconds * 60 + int(third or 0)
-    seconds += int(days or 0) * DAY + _number(fraction or "0")
-    return -seconds if sign == "-" else seconds
-
-
-def parse_duration(text: str) -> float | None:
-    """Seconds in 90s, 1h 30min or PT1H30M."""
-    body = text.lower().removeprefix("-")
-    if iso := _ISO_DURATION.fullmatch(body):
-        body = iso[1] + (iso[2] or "")
-    amounts = _AMOUNT.findall(body)
-    if not amounts or _AMOUNT.sub("", body) or any(unit not in UNIT_SECONDS for _, unit in amounts):
-        return None
-    seconds = sum(_number(amount) * UNIT_SECONDS[unit] for amount, unit in amounts)
-    return -seconds if text.startswith("-") else seconds
-
-
-def parse_moment(text: str) -> datetime | None:
-    try:
-        return datetime.fromisoformat(text.replace(" UTC", "Z")) if text[4:5] == "-" else None
-    except ValueError:
-        return None
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
 def _each(parse: Callable[[str], float | None], texts: Sequence[str]) -> Floats:
     return np.array(list(map(parse, texts)), dtype=np.float64)
 
@@ -150,7 +102,7 @@ def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
     prefix, unit = affixes.most_common(1)[0][0]
     for position, match in enumerate(matches):
         if match and (match[1], match[3]) == (prefix, unit):
-            times[position] = _number(match[2])
+            times[position] = decimal_number(match[2])
     seconds, durations = _read_durations(name, texts)
     if (np.isnan(times) & ~np.isnan(seconds)).any():
         return seconds, durations  # the units are mixed

@@ -3,14 +3,15 @@
 import math
 import re
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+from pairfn_cli.common.shell import CONTROL
+
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d*\.?\d+([eE][+-]?\d+)?|-\d+:[\d:.]+")
 
 
 def printable(text: str) -> str:
     """Control characters spelled out, so that a label cannot steer a terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    return CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def markdown_text(text: str) -> str:

@@ -64,8 +64,8 @@ class Analysis:
     missing_fraction: float
     dropped_subjects: tuple[str, ...]
     unit: str | None = added(2, None)
-    design: DesignSummary = added(2, DesignSummary())  # noqa: RUF009
-    preparation: Preparation = added(2, Preparation())  # noqa: RUF009
+    design: DesignSummary = added(2, DesignSummary())
+    preparation: Preparation = added(2, Preparation())
 
     def _repr_html_(self) -> str | None:
         from pairfn_cli.reporting.notebook import notebook_table
@@ -128,7 +128,7 @@ class Comparison(Analysis):
     smoothing: Smoothing
     warnings: tuple[Notice, ...]
     weight: str = added(2, "samples")
-    period_effect: PeriodEffect | None = added(2, None)  # noqa: RUF009
+    period_effect: PeriodEffect | None = added(2, None)
     outcomes: tuple[Contribution, ...] = added(2, ())
     _sketch: Sketch | None = field(repr=False, compare=False)
 

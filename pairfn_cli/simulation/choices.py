@@ -6,21 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, get_args
 
 from pairfn_cli.common.errors import UsageError, require
+from pairfn_cli.common.options import Choice, choose
 from pairfn_cli.common.settings import (
     DEFAULT_RHO,
     DEFAULT_TIMES,
     PAPER_METHODS,
-    Choice,
-    Method,
+    InferenceSettings,
     Preset,
     Process,
     Shape,
     Smoother,
-    choose,
-    expand_methods,
-    split_commas,
 )
 from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.study import PRESETS, Grid
@@ -87,10 +85,9 @@ def study_grid(
     return grid
 
 
-def study_methods(
-    names: Sequence[str] | None, preset: Preset | None, alternative: str
-) -> tuple[Method, ...]:
-    return expand_methods(names or (PAPER_METHODS if preset else ["sdrt"]), alternative)
+def study_tests(given: Mapping[str, Any], preset: Preset | None) -> InferenceSettings:
+    usual = PAPER_METHODS if preset else None
+    return InferenceSettings.asked({**given, "method": given.get("method") or usual})
 
 
 def number_list(

@@ -12,7 +12,7 @@ both_smoothers = pytest.mark.parametrize("smoother", ["face", "sc"])
 
 def fit(values, smoother, **settings):
     return smooth(
-        values[None], np.arange(values.shape[2]) * 1.0, SmoothSettings(smoother, **settings)
+        values[None], np.arange(values.shape[2]) * 1.0, SmoothSettings(smooth=smoother, **settings)
     )
 
 
@@ -74,7 +74,7 @@ def test_components_and_pve(smoother):
 @both_smoothers
 def test_a_batch_is_fitted_as_its_members_are_alone(smoother):
     batch = np.stack([curves(seed=seed) * 10**seed for seed in range(4)])
-    together = smooth(batch, np.arange(14.0), SmoothSettings(smoother)).curves()
+    together = smooth(batch, np.arange(14.0), SmoothSettings(smooth=smoother)).curves()
     for values, fitted in zip(batch, together, strict=True):
         assert fit(values, smoother).curves()[0] == pytest.approx(fitted, abs=1e-7 * values.std())
 

@@ -11,13 +11,13 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, pa
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.time_text import UNIT_SECONDS
 from pairfn_cli.common.timescale import DAY
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text, text_cells
 from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks
 from pairfn_cli.reading.formats.packing import check_cells
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page, Sheet
-from pairfn_cli.reading.times import UNIT_SECONDS
 
 _NUMERIC = (RObjectType.INT, RObjectType.REAL, RObjectType.LGL)
 

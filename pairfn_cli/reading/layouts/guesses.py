@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.shell import Options
+from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.cells import encode, to_texts
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
 from pairfn_cli.reading.numbers import looks_missing, looks_numeric
@@ -36,7 +36,7 @@ def numeric_columns(sheet: Sheet, columns: Sequence[int]) -> list[int]:
 
 def guess_columns(
     sheet: Sheet, known: Mapping[str, int], settings: InputSettings
-) -> Iterator[Options]:
+) -> Iterator[Keywords]:
     """`known` holds the columns whose role is settled."""
     free = [i for i in range(len(sheet.names)) if i not in known.values() and i not in sheet.fields]
     names = [sheet.names[column] for column in free]
@@ -113,7 +113,7 @@ def _pattern(
 
 def _key_columns(
     sheet: Sheet, known: Mapping[str, int], free: Sequence[int], lacking: Sequence[str], wide: bool
-) -> Iterator[Options]:
+) -> Iterator[Keywords]:
     """Columns of unfamiliar names that together tell the rows apart, as the missing keys would."""
     free = [i for i in free if not ROW_NAMES.fullmatch(column_key(sheet.names[i]))][:_MOST_COLUMNS]
     settled = [

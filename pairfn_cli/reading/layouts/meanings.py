@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.common.pattern import Pattern
-from pairfn_cli.common.settings import split_commas
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError, value_option

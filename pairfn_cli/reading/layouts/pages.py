@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.shell import Options
+from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.guesses import guess_patterns
 from pairfn_cli.reading.layouts.joined import Part
@@ -57,7 +57,7 @@ def _the_one(pages: Sequence[Page], settings: InputSettings, log: Log) -> tuple[
     return tables[0]
 
 
-def _sheet_options(names: Sequence[str], n_roles: int) -> Iterator[Options]:
+def _sheet_options(names: Sequence[str], n_roles: int) -> Iterator[Keywords]:
     for roles in (["condition"], ["subject", "condition"], ["subject"]) if n_roles < 4 else ():
         yield from ({"sheet_names": pattern} for pattern in guess_patterns(names, roles))
     yield {"sheet": names[0]}

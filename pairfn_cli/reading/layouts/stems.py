@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise
 
+from pairfn_cli.common.time_text import UNIT_SECONDS
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import narrow
 from pairfn_cli.reading.roles import SYNONYMS, column_key
-from pairfn_cli.reading.times import UNIT_SECONDS, is_date_or_duration
+from pairfn_cli.reading.times import is_date_or_duration
 
 _STEMMED = re.compile(r"([^\W\d_].*?)([._ ]?)(-?\d+(?:[.,]\d+)?(?::\d\d)*\s*(?:[^\W\d_]+|%)?)")
 _DOTTED = re.compile(r"(\d+)\.(\d+)")

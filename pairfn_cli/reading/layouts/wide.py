@@ -10,7 +10,7 @@ import numpy as np
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.settings import split_commas
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.cells import text_cells
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError

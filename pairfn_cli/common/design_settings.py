@@ -1,0 +1,127 @@
+"""Which curves are compared: the options of a design, and which of them go together."""
+
+import math
+from dataclasses import dataclass
+
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.options import Options, flag_of, section
+from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.common.values import Clause, texts
+
+_design, _preparing = section("Design"), section("Preparing the curves")
+
+# The options of a design that cannot share a call, and the way out.
+_CLASHES = {
+    ("period", "between"): "To see each group's crossover, use --by for the groups.",
+    ("overall", "between"): "Compare the groups on each pair of conditions with --all-pairs.",
+    ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
+    **{
+        ("against", other): "--against tests one curve for each subject; pick it with --where."
+        for other in ("period", "between", "overall", "all_pairs", "control")
+    },
+    **{
+        ("joint", other): "--joint goes with two conditions, --all-pairs or --against."
+        for other in ("period", "between", "overall")
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSettings(Options):
+    control: str | None = _design(
+        None, "LEVEL", "The reference. Alone, all others are tested against it.", usual=True
+    )
+    treatment: tuple[str, ...] = _design(
+        (), "LEVEL", "The difference is treatment - control. Repeats.", parse=texts
+    )
+    period: Clause | None = _design(
+        None, "COL[=A,B]", "A crossover: allow for the period.", parse=Clause.parse, usual=True
+    )
+    between: Clause | None = _design(
+        None, "COL[=A,B]", "Compare groups of subjects: B - A.", parse=Clause.parse, usual=True
+    )
+    overall: bool = _design(False, None, "Do any of the conditions differ?", usual=True)
+    all_pairs: bool = _design(False, None, "Test every pair of conditions.")
+    against: float | None = _design(
+        None,
+        "NUMBER",
+        "One curve each: test it against a constant.",
+        valid=lambda number: abs(number) < 1e150,
+        otherwise="must be a finite number.",
+    )
+    joint: bool = _design(False, None, "Test the outcomes as one vector.")
+    change: Clause | None = _preparing(
+        None,
+        "COL=FROM,TO",
+        "Replace two curves by TO - FROM.",
+        parse=Clause.parse,
+        valid=lambda clause: len(clause.levels) == 2,
+        otherwise="takes COLUMN=FROM,TO with two different levels.",
+    )
+    circular: float | None = _preparing(
+        None,
+        "PERIOD",
+        "The values are angles that wrap, as at 360.",
+        valid=lambda turn: 0 < turn < math.inf,
+        otherwise="takes the length of one turn, such as 360.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.control not in self.treatment, "--control and --treatment must differ.")
+        given = self.changed()
+        for (one, other), remedy in _CLASHES.items():
+            require(
+                not (one in given and other in given),
+                f"{flag_of(one)} does not go with {flag_of(other)}. {remedy}",
+            )
+
+    def first_given(self, *names: str) -> str | None:
+        """The flag of the first of these options that the call has."""
+        given = self.changed()
+        return next((flag_of(name) for name in names if name in given), None)
+
+    @property
+    def clauses(self) -> dict[str, Clause]:
+        """The options that name a column of the design."""
+        named = {"period": self.period, "between": self.between, "change": self.change}
+        return {role: clause for role, clause in named.items() if clause}
+
+    @property
+    def one_condition_serves(self) -> bool:
+        return bool(self.first_given("against", "between"))
+
+    @property
+    def unpaired_flag(self) -> str | None:
+        """The option, if any, that asks for more than a comparison within pairs."""
+        return self.first_given("period", "between", "overall")
+
+    def lacks(self, method: str) -> str | None:
+        """The option under which a method is not defined, if there is one."""
+        if method in ("sdrt", "scan", "max-t"):
+            return None
+        narrow = self.first_given("joint")
+        return narrow or (self.unpaired_flag if method in ("fst-suff", "cluster") else None)
+
+    def require_support(self, inference: InferenceSettings, *methods: str) -> None:
+        for method in methods:
+            flag = self.lacks(method)
+            others = "sdrt, scan" if self.lacks("fst-int") else "sdrt, fst-int, omnibus, scan"
+            require(
+                flag is None, f"{method} does not go with {flag}, which takes {others} or max-t."
+            )
+        groups = self.between.levels if self.between else ()
+        undirected = self.overall or self.joint or len(groups) > 2
+        lack = "--overall, --joint and three or more groups have no direction."
+        if inference.alternative == "two-sided":
+            return
+        require(not undirected, f"{lack} Drop --alternative.")
+        require(
+            self.between is None or bool(groups),
+            "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A.",
+        )
+        require(
+            self.one_condition_serves or self.control is not None or bool(self.treatment),
+            "A one-sided test needs its direction stated: give --control or --treatment.",
+        )
+        require(not self.all_pairs, "--all-pairs is two-sided only. Drop --alternative.")

@@ -1,0 +1,76 @@
+"""Clock times, durations and date-times, from text. Free of numpy, for the options."""
+
+import math
+import re
+from datetime import datetime
+
+from pairfn_cli.common.timescale import DAY
+
+UNIT_SECONDS = {
+    name: seconds
+    for seconds, names in {
+        1e-3: "ms msec millisecond milliseconds",
+        1.0: "s sec secs second seconds",
+        60.0: "m min mins minute minutes",
+        3600.0: "h hr hrs hour hours",
+        DAY: "d day days",
+        7 * DAY: "w wk week weeks",
+    }.items()
+    for name in names.split()
+}
+NUMBER = r"\d+(?:[.,]\d+)?"
+_CLOCK = re.compile(r"([+-]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
+_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(:[\d:.]+)\s*([ap])\.?m\.?")
+_AMOUNT = re.compile(rf"({NUMBER})\s*([a-z]+)\s*")
+_ISO_DURATION = re.compile(rf"p((?:{NUMBER}[wd])*)(?:t((?:{NUMBER}[hms])+))?")
+
+
+def parse_clock(text: str) -> float | None:
+    """Seconds in H:MM or H:MM:SS. A fraction, as in 05:30.2, makes it M:SS."""
+    text = text.lower()
+    if twelve := _HALF_DAY.fullmatch(text):
+        text = f"{int(twelve[1]) % 12 + 12 * (twelve[3] == 'p')}{twelve[2]}"
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    sign, days, first, second, third, fraction = match.groups()
+    seconds = int(first) * 60.0 + int(second)
+    if third or not fraction:
+        seconds = seconds * 60 + int(third or 0)
+    seconds += int(days or 0) * DAY + decimal_number(fraction or "0")
+    return -seconds if sign == "-" else seconds
+
+
+def parse_duration(text: str) -> float | None:
+    """Seconds in 90s, 1h 30min or PT1H30M."""
+    body = text.lower().removeprefix("-")
+    if iso := _ISO_DURATION.fullmatch(body):
+        body = iso[1] + (iso[2] or "")
+    amounts = _AMOUNT.findall(body)
+    if not amounts or _AMOUNT.sub("", body) or any(unit not in UNIT_SECONDS for _, unit in amounts):
+        return None
+    seconds = sum(decimal_number(amount) * UNIT_SECONDS[unit] for amount, unit in amounts)
+    return -seconds if text.startswith("-") else seconds
+
+
+def parse_moment(text: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text.replace(" UTC", "Z")) if text[4:5] == "-" else None
+    except ValueError:
+        return None
+
+
+def decimal_number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def parse_number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def parse_seconds(text: str) -> float | None:
+    clock = parse_clock(text)
+    return parse_duration(text) if clock is None else clock

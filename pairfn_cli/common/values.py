@@ -1,0 +1,167 @@
+"""The values of options that have parts. Each prints as the text that gives it again."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
+
+
+def split_commas(
+    entries: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
+) -> list[str]:
+    """The items of an option that repeats and takes comma lists. A whole name keeps its commas."""
+    return [
+        item.strip().replace(r"\,", ",")
+        for entry in entries
+        for item in ([entry] if is_whole(entry) else re.split(r"(?<!\\),", entry))
+    ]
+
+
+def texts(given: Any, _: str = "") -> tuple[str, ...]:
+    return tuple(map(str, _each(given)))
+
+
+def _each(given: Any) -> Iterable[Any]:
+    return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else given
+
+
+@dataclass(frozen=True)
+class Clause:
+    """A column, and perhaps some of its levels: COLUMN=A,B."""
+
+    column: str
+    levels: tuple[str, ...] = ()
+    text: str = field(default="", compare=False)  # as it was typed
+
+    def __str__(self) -> str:
+        levels = ",".join(level.replace(",", r"\,") for level in self.levels)
+        return self.text or _joined(self.column, levels if self.levels else None)
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Clause":
+        if isinstance(given, Clause):
+            return given
+        if isinstance(given, Mapping):
+            require(len(given) == 1, f"{flag} takes one column and its levels; not {given}.")
+            [(column, named)] = given.items()
+            levels, text = texts(named), ""
+        else:
+            column, listed = _parted(text := str(given))
+            if listed is None:
+                return cls(column)
+            levels = tuple(filter(None, split_commas([listed])))
+        levels = tuple(dict.fromkeys(levels))
+        form = "FROM,TO with two" if flag == "--change" else "A,B with two or more"
+        require(
+            bool(str(column)) and len(levels) >= 2,
+            f"{flag} takes COLUMN={form} different levels; not '{given}'.",
+        )
+        return cls(str(column), levels, text)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """One level of a column: COLUMN=VALUE."""
+
+    column: str
+    level: str
+
+    def __str__(self) -> str:
+        return _joined(self.column, self.level)
+
+    @classmethod
+    def parse_all(cls, given: Any, flag: str) -> tuple["Filter", ...]:
+        if isinstance(given, Mapping):
+            return tuple(cls(str(key), level) for key in given for level in texts(given[key]))
+        filters = []
+        for one in _each(given):
+            column, level = _parted(str(one))
+            require(bool(column) and level is not None, f"{flag} takes COLUMN=VALUE; not '{one}'.")
+            filters.append(cls(column, level or ""))
+        return tuple(filters)
+
+
+def _parted(text: str) -> tuple[str, str | None]:
+    column, *rest = re.split(r"(?<!\\)=", text, maxsplit=1)
+    return column.replace(r"\=", "="), rest[0] if rest else None
+
+
+def _joined(column: str, rest: str | None) -> str:
+    name = column.replace("=", r"\=")
+    return name if rest is None else f"{name}={rest}"
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """What some texts stand for: TEXT=MEANING, and perhaps more after commas."""
+
+    pairs: tuple[tuple[str, str], ...]
+    text: str = field(compare=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @classmethod
+    def parse_all(cls, given: Any, _: str) -> tuple["Glossary", ...]:
+        if isinstance(given, Mapping):
+            return tuple(cls(((str(key), str(own)),), f"{key}={own}") for key, own in given.items())
+        return tuple(one if isinstance(one, cls) else cls._parse(str(one)) for one in _each(given))
+
+    @classmethod
+    def _parse(cls, text: str) -> "Glossary":
+        pairs, name = [], ""
+        for piece in text.split(","):
+            # A comma that follows no meaning belongs to the text, as in '<0,5' or 'rest, seated'.
+            name += piece
+            if re.search("[^<>=]=", piece):
+                name, _, meaning = name.rpartition("=")
+                pairs.append((name.strip(), meaning.strip()))
+                name = ""
+            else:
+                name += ","
+        return cls((*pairs, (name, "")) if name else tuple(pairs), text)
+
+
+@dataclass(frozen=True)
+class Span:
+    """LO:HI, each in the form of the file's times. An empty side is open."""
+
+    low: str
+    high: str
+    text: str = field(compare=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Span":
+        if isinstance(given, Span):
+            return given
+        if isinstance(given, tuple | list):
+            sides = ["" if side is None else str(side) for side in given]
+            text = (".." if ":" in "".join(sides) else ":").join(sides)
+            cuts = [sides] if len(sides) == 2 else []
+        else:
+            text = str(given)
+            marks = re.finditer(r"\.\." if ".." in text else ":", text)
+            cuts = [[text[: mark.start()].strip(), text[mark.end() :].strip()] for mark in marks]
+        valid = [sides for sides in cuts if any(sides) and all(map(_is_time, filter(None, sides)))]
+        require(
+            bool(valid),
+            f"{flag} takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(text)}.",
+        )
+        # Times may hold colons themselves, so take the most even cut that leaves two times.
+        low, high = min(valid, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":")))
+        first, last = parse_number(low), parse_number(high)
+        require(
+            first is None or last is None or first <= last, f"{flag} {text} ends before it starts."
+        )
+        return cls(low, high, text)
+
+
+def _is_time(text: str) -> bool:
+    return any(parse(text) is not None for parse in (parse_number, parse_seconds, parse_moment))
