@@ -15,7 +15,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.settings import InferenceSettings, Process, SmoothSettings
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.choice import choose_design
+from pairfn_cli.design.choice import choose_designs
 from pairfn_cli.inference.verdicts import run_tests
 from pairfn_cli.simulation.model import Model
 
@@ -86,13 +86,13 @@ def rates(curves_of: list[Curves], overall: bool, methods: tuple[str, ...]) -> d
     outcomes = []
     for seed, curves in enumerate(curves_of):
         against = 0.0 if len(curves.conditions) == 1 else None
-        _, design = choose_design(curves, overall, DesignSettings(against=against), Log())
+        _, [design] = choose_designs({"": curves}, overall, DesignSettings(against=against), Log())
         settings, fits = InferenceSettings(flips=FLIPS, seed=seed), design.smooth(SmoothSettings())
         scores, observed = design.scores(fits, settings), [design.observed(settings)]
         verdicts = run_tests(methods, lambda own=scores: own, lambda own=observed: own)
         outcome = {name: verdict.p_value <= 0.05 for name, [verdict] in verdicts.items()}
-        if design.directed:
-            (_, low, high), _ = design.effect(0.05)
+        if design.contrast:
+            _, low, high = design.contrast.size.interval(0.05)
             outcome["coverage"] = low <= 0 <= high
         outcomes.append(outcome)
     return dict(pd.DataFrame(outcomes).mean())

@@ -35,8 +35,8 @@ SHAPES: dict[Shape, tuple[float, tuple[float, ...]]] = {
 def findings(design: Paired, flips: int, seed: int) -> dict[str, Finding]:
     observed = design.observed(InferenceSettings(flips=flips, seed=seed))
     return {
-        "max-t": find_times(step_down(observed)[0], np.sign(design.mean_difference()), 0.05),
-        "cluster": cluster_test(observed, (~np.isnan(design.units)).sum(axis=0), 0.05),
+        "max-t": find_times(step_down(observed)[0], np.sign(design.mean), 0.05),
+        "cluster": cluster_test(observed, (~np.isnan(design.leads)).sum(axis=0), 0.05),
         "scan": scan(observed).finding(0.05, directed=True),
     }
 
@@ -65,7 +65,7 @@ def located(setting: tuple[Model, Shape, float]) -> dict[str, object]:
         (_, low, high), _ = Paired(values, model.times, 0.0).effect(0.05)
         values[1] += effect
         design = Paired(values, model.times, 0.0)
-        row = {"sign warning": changes_sign(design.units), "coverage": low <= 0 <= high}
+        row = {"sign warning": changes_sign(design.leads), "coverage": low <= 0 <= high}
         for name, finding in findings(design, flips, seed).items():
             row |= judge(name, finding, effect != 0)
         rows.append(row)

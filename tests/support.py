@@ -63,7 +63,7 @@ def save(folder, content, name="data.csv"):
 def read_case(data, **options):
     """The paired curves that an input gives, before any smoothing."""
     settings = InputSettings(**options)
-    batch = run_batch(datasets([data], settings), settings, lambda case: [case])
+    batch = run_batch(datasets([data], settings), settings, list)
     if batch.errors:
         raise DataError(batch.errors[0].message)
     [case] = batch

@@ -1,6 +1,6 @@
 """Run one analysis over every file, outcome, group and contrast. A failure stops only itself."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 def run_batch(
     inputs: Sequence[Dataset],
     settings: InputSettings,
-    analyse: Callable[[Case], Sequence[Result]],
+    analyse: Callable[[Sequence[Case]], Iterable[Result]],
     progress: Progress = ignore_progress,
 ) -> Results[Result]:
     results: list[Result] = []

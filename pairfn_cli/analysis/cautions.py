@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from pairfn_cli.analysis.case import Case
 from pairfn_cli.common.notices import Notice, counted
 from pairfn_cli.common.settings import InferenceSettings, Method, Smoother
 from pairfn_cli.common.shell import flags
-from pairfn_cli.inference.nulls import fewest_pairs
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
 from pairfn_cli.inference.verdicts import Verdict
 from pairfn_cli.results import Comparison, Location
 from pairfn_cli.smoothing.fpca import MIN_TIMES
@@ -32,33 +31,37 @@ def about_grid(asked: Smoother, n_times: int) -> Iterator[Notice]:
 
 
 def about_reach(
-    case: Case, n_zero: int, p_value: float, p_method: str, settings: InferenceSettings
+    case: Case, method: str, n_zero: int, p_value: float, p_method: str, settings: InferenceSettings
 ) -> Iterator[Notice]:
-    """Could this test have rejected at all? `n_zero` counts the pairs that carry no sign."""
-    design, alpha = case.design, settings.alpha
-    flipped = case.about.design.kind in ("paired", "one-sample")
-    usable, floor = case.about.n_pairs - n_zero, design.smallest_p(settings.alternative, n_zero)
-    if p_value == 1 and not design.centred().any() and not np.isnan(design.units).all():
+    """Could this test have rejected at all? `n_zero` counts the subjects that carry no sign."""
+    design, alpha, noun = case.design, settings.alpha, words_of(case.about).noun
+    usable, floor = (
+        case.about.n_pairs - n_zero,
+        design.smallest_p(method, settings.alternative, n_zero),
+    )
+    if p_value == 1 and design.is_level:
         yield Notice(
             "no-difference",
             "The curves that are compared differ at no shared time. Check that one's values were "
             "not copied to the other.",
         )
-    elif flipped and usable == 0:
+    elif usable == 0:
         yield Notice(
             "no-difference",
-            "Every pair's score is zero, so p is 1, though the observed curves are not all "
+            f"Every {noun}'s score is zero, so p is 1, though the observed curves are not all "
             "equal. See --smooth none and pairfn plot.",
         )
     elif min(floor, p_value) > alpha:
-        sample = (
-            counted(usable, "informative pair") if flipped else "so few subjects in this design"
-        )
-        needed = f"at least {fewest_pairs(alpha, settings.alternative)}" if flipped else "more"
+        sample, needed = "so few subjects in this design", "more"
+        if floor == smallest_p(usable, settings.alternative):
+            sample = counted(usable, f"informative {noun}")
+            needed = f"at least {fewest_pairs(alpha, settings.alternative)}"
+        ranks_reach = design.smallest_p("sdrt", settings.alternative, n_zero) <= alpha
         yield Notice(
             "too-few-pairs",
             f"With {sample}, p cannot fall below {min(floor, p_value):.3g}, however large the "
-            f"difference. Reaching {alpha:g} takes {needed}.",
+            f"difference. Reaching {alpha:g} takes {needed}"
+            f"{', or else pairfn test --method sdrt' if ranks_reach else ''}.",
         )
     if p_method == "monte-carlo" and 1 / (settings.flips + 1) > alpha:
         yield Notice(
@@ -120,7 +123,11 @@ def about_smoothing(
 
 def about_pilot(n_pairs: int, effect_is_estimated: bool) -> Iterator[Notice]:
     if n_pairs < _SMALL_PILOT:
-        advice = " Its own mean difference is shakier still: prefer --effect." * effect_is_estimated
+        advice = (
+            " Its own mean difference is shakier still: prefer --effect."
+            if effect_is_estimated
+            else ""
+        )
         yield Notice(
             "small-pilot",
             f"A pilot of {n_pairs} pairs knows its standard deviation only to about "

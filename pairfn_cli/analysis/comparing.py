@@ -1,16 +1,14 @@
 """Do the curves of one case differ, and by how much?"""
 
+from dataclasses import replace
 from functools import cache
-
-import numpy as np
 
 from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.analysis.describing import contributions, known, sketch
+from pairfn_cli.analysis.describing import contributions, sketch
+from pairfn_cli.common.arrays import known
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
 from pairfn_cli.design.base import Fits
-from pairfn_cli.design.crossover import of_period
-from pairfn_cli.design.groups import Groups
 from pairfn_cli.inference.screen import changes_sign
 from pairfn_cli.inference.verdicts import run_tests
 from pairfn_cli.results import Comparison, Effect, PeriodEffect, Smoothing
@@ -22,29 +20,23 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
     on_fits = [method for method in settings.methods if fits and method != "scan"]
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
     unsmoothed = run_tests(settings.methods, lambda: design.scores([], settings), observed)
-
-    (estimate, low, high), cohen_d = (
-        design.effect(alpha) if design.directed else ((None,) * 3, np.nan)
-    )
-    crossing = (
-        design.directed
-        and not set(PAPER_METHODS).isdisjoint(settings.methods)
-        and changes_sign(design.leads())
-    )
-    outline, parts = sketch(case), contributions(case, slice(None))
+    effect, outline, parts = _effect(case, alpha), sketch(case), contributions(case, slice(None))
+    sums_over_time = not set(PAPER_METHODS).isdisjoint(settings.methods)
+    crossing = sums_over_time and design.contrast and changes_sign(design.contrast.leads)
 
     comparisons = []
     for method in settings.methods:
         [plain] = unsmoothed[method]
         [verdict] = smoothed.get(method, [plain])
+        own_fits = fits if method in smoothed else []
         warnings = [
-            *case.warnings,
+            *case.log.warnings_for(method),
             *cautions.about_reach(
-                case, verdict.n_zero, verdict.p_value, verdict.p_method, settings
+                case, method, verdict.n_zero, verdict.p_value, verdict.p_method, settings
             ),
+            *cautions.about_smoothing(method, verdict, plain, alpha),
+            *cautions.about_direction(method, verdict, effect.estimate, settings),
         ]
-        warnings += cautions.about_smoothing(method, verdict, plain, alpha)
-        warnings += cautions.about_direction(method, verdict, estimate, settings)
         if crossing and method in PAPER_METHODS:
             warnings.append(cautions.CHANGES_SIGN)
         comparisons.append(
@@ -60,41 +52,45 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
                 p_value=verdict.p_value,
                 p_method=verdict.p_method,
                 p_adjusted=verdict.p_value,
-                p_unsmoothed=plain.p_value if method in smoothed else None,
+                p_unsmoothed=plain.p_value if own_fits else None,
                 alpha=alpha,
                 adjust=settings.adjust,
-                effect=Effect(
-                    estimate=estimate,
-                    ci_low=low,
-                    ci_high=high,
-                    level=round(1 - alpha, 14),
-                    rank_biserial=verdict.rank_biserial,
-                    cohen_d=known(cohen_d),
-                ),
-                smoothing=_describe_fits(fits if method in smoothed else []),
+                effect=replace(effect, rank_biserial=verdict.rank_biserial),
+                smoothing=_describe_fits(own_fits),
                 warnings=tuple(warnings),
                 weight=settings.weight,
-                period_effect=_period_effect(
-                    case, fits if method in smoothed else [], method, settings
-                ),
+                period_effect=_period_effect(case, own_fits, method, settings),
                 outcomes=parts,
+                resampling=verdict.resampling,
                 _sketch=outline,
             )
         )
     return comparisons
 
 
+def _effect(case: Case, alpha: float) -> Effect:
+    contrast = case.design.contrast
+    estimate, low, high = contrast.size.interval(alpha) if contrast else (None, None, None)
+    return Effect(
+        estimate=estimate,
+        ci_low=low,
+        ci_high=high,
+        level=round(1 - alpha, 14),
+        rank_biserial=None,
+        cohen_d=known(contrast.cohen_d()) if contrast else None,
+    )
+
+
 def _period_effect(
     case: Case, fits: Fits, method: Method, settings: InferenceSettings
 ) -> PeriodEffect | None:
-    periods = case.curves.period
-    if not isinstance(case.design, Groups) or periods is None or len(set(periods.flat) - {-1}) != 2:
+    if (design := case.design.of_period) is None or design.contrast is None:
         return None
-    design = of_period(case.design)
     scores = design.scores(fits, InferenceSettings(weight=settings.weight))
     [verdict] = scores.verdicts("fst-int" if method == "fst-int" else "sdrt")
-    (estimate, _, _), _ = design.effect(settings.alpha)
-    return PeriodEffect(estimate=estimate, p_value=verdict.p_value)
+    estimate, _, _ = design.contrast.size.interval(settings.alpha)
+    earlier, later = case.about.design.periods
+    return PeriodEffect(estimate=estimate, p_value=verdict.p_value, earlier=earlier, later=later)
 
 
 def _describe_fits(fits: Fits) -> Smoothing:

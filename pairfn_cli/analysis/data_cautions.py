@@ -16,12 +16,9 @@ from pairfn_cli.common.shell import flags
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import gather_curves
 from pairfn_cli.design.base import Design
-from pairfn_cli.design.choice import choose_design
-from pairfn_cli.design.crossover import of_period
+from pairfn_cli.design.crossover import Crossover, informative, keep_informative
 from pairfn_cli.design.groups import Groups
-from pairfn_cli.design.joint import Joint
 from pairfn_cli.design.sequences import Sequences
-from pairfn_cli.inference.columns import unit_columns
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import PERIOD, column_key
@@ -44,6 +41,8 @@ def about_by(table: Observations, log: Log) -> None:
 
 
 def about_angles(curves: Curves, log: Log) -> None:
+    if curves.turn is not None:
+        return
     values = curves.values
     low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
     for name, turn in _TURNS.items():
@@ -66,18 +65,9 @@ def about_angles(curves: Curves, log: Log) -> None:
 
 
 def about_design(design: Design, outcomes: Sequence[str], groups: Sequence[str], log: Log) -> None:
-    if isinstance(design, Joint):
-        vectors = unit_columns(design.centred().reshape(len(outcomes), -1).T)
-        left = np.abs(np.diag(np.linalg.qr(vectors, mode="r")))
-        for name in (name for name, own in zip(outcomes, left, strict=True) if own < 1e-5):
-            log.warn(
-                "redundant-outcome",
-                f"{quoted(name)} never differs, or follows from the outcomes before it, so it "
-                "adds nothing to the joint test. Check that --value names the right columns.",
-            )
-    elif isinstance(design, Groups) and groups:
+    if isinstance(design, Groups) and groups:
         for small, large in permutations(range(len(groups)), 2):
-            one, other = (design.units[design.group == group] for group in (small, large))
+            one, other = (design.responses[:, 0][design.group == group] for group in (small, large))
             if len(other) >= _CLEAR_RATIO * len(one) and (ratio := _clear_spread(one, other)):
                 log.warn(
                     "unequal-spread",
@@ -125,8 +115,8 @@ def about_periods(
     for labels in table.read_spare(lambda name: PERIOD.fullmatch(column_key(name))):
         with_period = replace(table, design={**table.design, "period": labels})
         try:
-            curves, _ = gather_curves(with_period, rows, outcome, conditions, settings, Log())
-            p_value, contrasts = _period_p(curves, settings)
+            curves = gather_curves(with_period, rows, outcome, conditions, settings, Log())
+            p_value, contrasts = _period_p(curves)
         except DataError:
             continue
         seen = f"Column {quoted(labels.column)} shows a crossover"
@@ -144,19 +134,14 @@ def about_periods(
             log.note(f"{seen}, whose period this test ignores. {remedy}")
 
 
-def _period_p(curves: Curves, settings: InputSettings) -> tuple[float, bool]:
+def _period_p(curves: Curves) -> tuple[float, bool]:
     """The p-value of the period, and whether two conditions can be contrasted free of it."""
     assert curves.period is not None
-    choose_design(curves, True, settings, Log())  # refuses a single order
-    design: Design | None = None
-    if len(curves.levels) == 2:
-        try:
-            design = choose_design(curves, False, settings, Log())[1]
-        except DataError:
-            design = None
-    periods = np.unique(curves.period[curves.period >= 0])
-    if isinstance(design, Groups) and (len(periods) == 2 or settings.circular):
-        tested: Design = of_period(design)
+    Sequences.of(curves)  # refuses a single order
+    periods, contrasts = curves.used_periods, len(curves.levels) == 2 and informative(curves).any()
+    tested: Design
+    if contrasts and (len(periods) == 2 or curves.turn):
+        tested = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)
     else:  # periods and conditions change places
         layer, subject = np.nonzero(curves.period >= 0)
         period = np.searchsorted(periods, curves.period[layer, subject])
@@ -165,4 +150,4 @@ def _period_p(curves: Curves, settings: InputSettings) -> tuple[float, bool]:
         values[period, subject] = curves.values[layer, subject]
         given[period, subject] = layer % len(curves.levels)
         tested = Sequences(values, curves.times, curves.magnitude, len(periods), given)
-    return tested.scores([], _QUICK).verdicts("sdrt")[0].p_value, design is not None
+    return tested.scores([], _QUICK).verdicts("sdrt")[0].p_value, bool(contrasts)

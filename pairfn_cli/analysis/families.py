@@ -8,6 +8,7 @@ from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.case import Case
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.settings import Alternative, InferenceSettings
+from pairfn_cli.design.choice import words_of
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.results import Comparison, Location
 
@@ -18,16 +19,16 @@ def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
     """The result, and the least that its p-value could have been."""
     alternative = cast(Alternative, result.alternative)
     n_zero = result.n_zero if isinstance(result, Comparison) else 0
-    return result, min(case.design.smallest_p(alternative, n_zero), result.p_value)
+    return result, min(case.design.smallest_p(result.method, alternative, n_zero), result.p_value)
 
 
 def adjusted(
     results: Sequence[tuple[Tested, float]], settings: InferenceSettings
 ) -> tuple[Tested, ...]:
     """Each method's results form one family, and its --overall results another."""
-    families: dict[tuple[str, bool], list[int]] = {}
+    families: dict[tuple[str, str], list[int]] = {}
     for position, (result, _) in enumerate(results):
-        families.setdefault((result.method, result.design.kind == "overall"), []).append(position)
+        families.setdefault((result.method, words_of(result).family), []).append(position)
     finished = [result for result, _ in results]
     for members in families.values():
         family = _adjusted_family([results[position] for position in members], settings)

@@ -15,6 +15,7 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, describe_analysis
 from pairfn_cli.common.shell import flags, option_words, shell_line
 from pairfn_cli.curves.points import distinct_times
+from pairfn_cli.design.choice import words_of
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
 from pairfn_cli.reading.observations import Observations
@@ -81,10 +82,13 @@ def _inspect(
         inspection = replace(
             inspection,
             design=case.about.design,
+            _looks_like=words_of(case.about).looks_like,
             added_options=flags(**layout | options) or None,
             command=shell_line(["pairfn", "test", *map(str, dataset.members), *words]),
         )
-        warnings = [one for one in case.warnings if one.code != "period-ignored"]  # it has a p
+        warnings = [
+            one for one in case.log.warnings_for() if one.code != "period-ignored"
+        ]  # it has a p
         break
     inspection = replace(inspection, problem=problem, warnings=tuple(warnings))
     sure = layout.keys() <= {"value", "against"}
@@ -208,7 +212,7 @@ def _trial(dataset: Dataset, settings: InputSettings) -> Case | DataError:
         if failures:
             return DataError(failures[0].message.removeprefix(dataset.name).partition(": ")[2])
         cases = (prepare(dataset.name, table, job, settings, log) for job in jobs)
-        first = next(cases)
+        first = next(cases)[0]
         deque(cases, maxlen=0)
     except DataError as error:
         return error

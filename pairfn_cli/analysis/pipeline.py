@@ -1,6 +1,6 @@
 """The pipeline: file → curves → design → smoothing → inference → results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pairfn_cli.analysis import cautions
@@ -27,9 +27,10 @@ def compare_all(
     inference: InferenceSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Comparison]:
-    def analyse(case: Case) -> list[tuple[Comparison, float]]:
-        case, fits = (case, []) if inference.methods == ("scan",) else smooth_case(case, smoothing)
-        return [with_floor(case, one) for one in compare_case(case, fits, inference)]
+    def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
+        fits = [] if inference.methods == ("scan",) else smooth_cases(cases, smoothing)
+        for case in cases:
+            yield from (with_floor(case, one) for one in compare_case(case, fits, inference))
 
     reading.require_support(inference, *inference.methods)
     batch = run_batch(inputs, reading, analyse, progress)
@@ -43,8 +44,8 @@ def locate_all(
     inference: InferenceSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Location]:
-    def analyse(case: Case) -> list[tuple[Location, float]]:
-        return [with_floor(case, locate_case(case, method, inference))]
+    def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
+        return [with_floor(case, locate_case(case, method, inference)) for case in cases]
 
     reading.require_support(inference, method)
     batch = run_batch(inputs, reading, analyse, progress)
@@ -62,12 +63,14 @@ def picture_all(
 ) -> Results[Picture]:
     tested: list[tuple[Comparison, float]] = []
 
-    def analyse(case: Case) -> list[Picture]:
-        case, fits = smooth_case(case, smoothing)
-        comparisons = tuple(compare_case(case, fits, inference))
-        location = locate_case(case, locator, inference)
-        tested.extend(with_floor(case, one) for one in comparisons)
-        return [Picture(comparisons, location, drawings(case, fits, drawn))]
+    def analyse(cases: Sequence[Case]) -> Iterator[Picture]:
+        fits = smooth_cases(cases, smoothing)
+        for case in cases:
+            comparisons = tuple(compare_case(case, fits, inference))
+            location = locate_case(case, locator, inference)
+            picture = Picture(comparisons, location, drawings(case, fits, drawn))
+            tested.extend(with_floor(case, one) for one in comparisons)
+            yield picture
 
     reading.require_support(inference, *inference.methods, locator)
     batch = run_batch(inputs, reading, analyse, progress)
@@ -87,8 +90,8 @@ def smooth_all(
     """Each case, with fitted curves in place of its own."""
     notes: dict[str, None] = {}
 
-    def analyse(case: Case) -> list[Case]:
-        case, fits = smooth_case(case, smoothing)
+    def analyse(cases: Sequence[Case]) -> list[Case]:
+        [case], fits = cases, smooth_cases(cases, smoothing)
         if not fits and smoothing.smooth == "auto":
             notes["Too few times for --smooth auto, so these are the observed values."] = None
         curves = replace(case.curves, values=case.design.fitted(fits))
@@ -104,6 +107,8 @@ def smooth_all(
     return replace(batch, notes=(*batch.notes, *notes))
 
 
-def smooth_case(case: Case, settings: SmoothSettings) -> tuple[Case, Fits]:
-    warnings = (*case.warnings, *cautions.about_grid(settings.smooth, case.about.n_times))
-    return replace(case, warnings=warnings), case.design.smooth(settings)
+def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
+    """They share their curves, and so their fit and their warnings."""
+    design, log = cases[0].design, cases[0].log
+    log.warnings += cautions.about_grid(settings.smooth, len(design.times))
+    return design.smooth(settings)

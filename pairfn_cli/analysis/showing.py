@@ -11,9 +11,9 @@ from pairfn_cli.common.options import choose
 from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reporting.curves_figure import Titles, draw_curves
+from pairfn_cli.reporting.curves_figure import draw_curves
 from pairfn_cli.results import Results
-from pairfn_cli.results.picture import Picture
+from pairfn_cli.results.picture import Picture, Titles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -71,7 +71,7 @@ def smooth(
 
     reading, smoothing, _ = all_settings(checked(options, SmoothOptions))
     cases = _usable(pipeline.smooth_all(open_data(data, times, reading), reading, smoothing))
-    _pass_on(notice for case in cases for notice in case.warnings)
+    _pass_on(notice for case in cases for notice in case.log.warnings_for("sdrt"))
     frame: pd.DataFrame = analyses_table([(case.about, case.curves) for case in cases]).to_pandas()
     return frame
 

@@ -14,7 +14,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Notice, describe_analysis
 from pairfn_cli.reporting.destination import format_of, write_output
 from pairfn_cli.reporting.machine import csv_chunks, json_bytes
-from pairfn_cli.results import Analysis, Results, contrast
+from pairfn_cli.results import Analysis, Results
 from pairfn_cli.results.flat import flat_rows
 
 if TYPE_CHECKING:
@@ -117,7 +117,9 @@ class Output:
 def _place(about: Analysis | str | None) -> str:
     if not isinstance(about, Analysis):
         return f"{describe_analysis(about)}: " if about else ""
-    return f"{describe_analysis(about.file, about.outcome, about.group, contrast(about))}: "
+    from pairfn_cli.reporting.phrases import place
+
+    return f"{place(about)}: "
 
 
 def choose_output(

@@ -34,4 +34,4 @@ def smooth(
         table = analyses_table([(case.about, case.curves) for case in batch])
         return long_chunks(table, out.format, batch.errors)
 
-    out.deliver(batch, ((case.about, case.warnings) for case in batch), render)
+    out.deliver(batch, ((case.about, case.log.warnings_for("sdrt")) for case in batch), render)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,3 +94,7 @@ def observed_ends(curves: Floats) -> tuple[Ints, Ints]:
     """The first and the last observed position along the last axis."""
     observed = ~np.isnan(curves)
     return observed.argmax(axis=-1), curves.shape[-1] - 1 - observed[..., ::-1].argmax(axis=-1)
+
+
+def known(number: SupportsFloat) -> float | None:
+    return None if math.isnan(number) else float(number)

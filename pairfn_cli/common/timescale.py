@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
+from pairfn_cli.common.units import time_unit_of
+
 DAY = 86_400.0
 TimeKind = Literal["number", "clock", "duration", "datetime"]
 
@@ -24,6 +26,13 @@ class TimeScale:
             return f"s since {self.origin.isoformat()}"
         return {"clock": "s since midnight", "duration": "s"}.get(self.kind, self.unit)
 
+    @property
+    def spoken_unit(self) -> str | None:
+        """What follows a label in a sentence. Clock times and dates need nothing."""
+        if self.kind != "number":
+            return None
+        return self.unit or time_unit_of(self.name.removesuffix(" since start"))
+
     def label(self, time: float, digits: int = 12) -> str:
         if self.kind == "number":
             return f"{time:.{digits}g}"
@@ -39,5 +48,5 @@ class TimeScale:
         return "24:00:00" if self.kind == "clock" and time == DAY else self.label(time)
 
     def span_label(self, length: float) -> str:
-        unit = self.unit if self.kind == "number" else "s"
+        unit = self.spoken_unit if self.kind == "number" else "s"
         return f"{length:.4g} {unit or ''}".strip()

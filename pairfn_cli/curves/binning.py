@@ -5,6 +5,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, mark
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.points import Points, renumber
 
 _ROUND_OFF = 1e-6  # in bin widths or steps
@@ -19,18 +20,18 @@ def bin_evenly(points: Points, width: float) -> Points:
     return points.moved(round_anchor + bins * width).combined("mean")
 
 
-def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
+def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points, History]:
     """Leave a shared grid alone, however uneven or gapped; gather jittered times."""
     sharing = np.bincount(points.slot)
     n_curves = int(np.count_nonzero(mark(points.curve, points.n_curves)))
     # Times that over half of the curves hold also meet within one curve, so they are distinct.
     if 2 * sharing.min() > n_curves:
-        return points
+        return points, History()
     ordered = points.in_order()
     within = np.diff(ordered.curve) == 0
     steps = np.diff(ordered.time)[within]
     if not len(steps):
-        return points
+        return points, History()
 
     # Two times stand for one if they lie far closer than any curve's own neighbours there.
     room = np.full(len(points.times), np.inf)
@@ -42,21 +43,22 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> Points:
     jittered = (gaps[close] < np.quantile(steps, 0.05, method="lower") / 2).any()
     unshared = n_curves >= 8 and np.median(sharing[points.slot]) <= 2
     if not (jittered or unshared):
-        return points
+        return points, History()
 
     cluster = renumber(np.append(True, ~close))
     binned = points.moved(_medians(points.times, sharing, cluster)[cluster])
-    how = "nearby times were merged"
+    how, label = "nearby times were merged", None
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
         binned, width = _bin_at_typical_step(points, steps)
-        how = f"they were put in bins of {scale.span_label(width)}"
+        label = scale.span_label(width)
+        how = f"they were put in bins of {label}"
     log.warn(
         "times-binned",
         f"The curves do not share their times, so {how}: {len(points.times):,} times became "
         f"{len(binned.times):,}. Set the width with --bin; if curves start at different times, "
         "use --align start.",
     )
-    return binned
+    return binned, History(jittered=True, bin_width=label)
 
 
 def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:

@@ -1,6 +1,7 @@
 """Curves on one grid: what every analysis starts from."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +11,16 @@ from pairfn_cli.common.timescale import TimeScale
 
 MAX_CELLS = 100_000_000
 MAX_TIMES = 2_000_000
+
+
+@dataclass(frozen=True)
+class History:
+    """What the data called for on their way to the grid."""
+
+    jittered: bool = False
+    bin_width: str | None = None
+    averaged_over: tuple[str, ...] | None = None  # None if there was nothing to average
+    trials: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # the fewest and the most
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,9 @@ class Curves:
     group: Ints | None = None  # of each subject, as an index into `groups`
     periods: tuple[str, ...] = ()
     period: Ints | None = None  # of each curve; -1 where there is none
+    column: str = ""  # that holds the groups or the periods
+    history: History = field(default_factory=History)
+    turn: float | None = None  # where the values are angles
     magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
 
     @property
@@ -42,6 +56,15 @@ class Curves:
     @property
     def levels(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.conditions))
+
+    @property
+    def named_levels(self) -> tuple[str, ...]:
+        """With no column of conditions, the one level has no name."""
+        return tuple(filter(None, self.levels))
+
+    @property
+    def used_periods(self) -> list[int]:
+        return [] if self.period is None else sorted(set(self.period.ravel().tolist()) - {-1})
 
     def by_condition(self, values: Floats | None = None) -> Floats:
         """The values, or others of their shape, with each condition's periods averaged."""

@@ -14,7 +14,7 @@ from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
-from pairfn_cli.curves.curves import Curves, check_grid_size
+from pairfn_cli.curves.curves import Curves, History, check_grid_size
 from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.numbering import Numbering, number_curves
 from pairfn_cli.curves.points import Points, distinct_times, renumber
@@ -31,8 +31,7 @@ def gather_curves(
     conditions: Sequence[int],
     settings: InputSettings,
     log: Log,
-) -> tuple[Curves, tuple[str, ...] | None]:
-    """The curves under these conditions, and the columns over which any trials were averaged."""
+) -> Curves:
     numbering = number_curves(table, rows, outcome, conditions, settings, log)
     levels = tuple(table.condition.names[code] for code in conditions)
     points = _points(table, numbering, outcome, settings.circular)
@@ -53,7 +52,7 @@ def gather_curves(
     recordings = _keep(recordings, present & kept[:, None, None], kept, numbering)
     require_common_span(recordings.by_curve(), subjects, numbering.per_subject, scale)
 
-    points = _onto_grid(recordings, scale, settings, log)
+    points, history = _onto_grid(recordings, scale, settings, log)
     period = numbering.period
     curves = Curves(
         values=_pivot(points, subjects, numbering.per_subject, scale),
@@ -66,6 +65,12 @@ def gather_curves(
         group=None if numbering.group is None else numbering.group[kept],
         periods=() if period is None else table.design["period"].names,
         period=None if period is None else period[kept].reshape(len(subjects), -1).T,
+        column=next(
+            (table.design[role].column for role in ("period", "between") if role in table.design),
+            "",
+        ),
+        history=history,
+        turn=settings.circular,
         magnitude=magnitude,
     )
     if settings.change:
@@ -83,7 +88,7 @@ def gather_curves(
             f"{quoted_listing(curves.dropped_subjects, 6)}.",
         )
     warn_of_coverage(curves, log)
-    return curves, recordings.averaged_over
+    return curves
 
 
 def _enough(n_conditions: Ints, levels: Sequence[str]) -> Bools:
@@ -189,11 +194,15 @@ def _keep(
 
 def _onto_grid(
     recordings: Recordings, scale: TimeScale, settings: InputSettings, log: Log
-) -> Points:
+) -> tuple[Points, History]:
     if settings.bin is None:
-        points = bin_if_jittered(recordings.points, scale, log)
+        points, history = bin_if_jittered(recordings.points, scale, log)
     else:
-        points = bin_evenly(recordings.points, parse_width(settings.bin, scale))
-    if recordings.curve_of is None or settings.duplicates == "error":
-        return points
-    return replace(recordings, points=points).by_curve().combined(settings.duplicates)
+        width = parse_width(settings.bin, scale)
+        points, history = (
+            bin_evenly(recordings.points, width),
+            History(bin_width=scale.span_label(width)),
+        )
+    if recordings.curve_of is not None and settings.duplicates != "error":
+        points = replace(recordings, points=points).by_curve().combined(settings.duplicates)
+    return points, replace(history, averaged_over=recordings.averaged_over)

@@ -1,19 +1,22 @@
-"""What every design supplies. The statistics need nothing else of it."""
+"""What every design supplies. The statistics, warnings and figures need nothing else of it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.settings import Alternative, InferenceSettings, SmoothSettings
-from pairfn_cli.inference.columns import Observed, canonical_order
-from pairfn_cli.inference.effect import Interval
-from pairfn_cli.inference.estimates import Estimates
-from pairfn_cli.inference.relabellings import Relabellings
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.inference import nulls
+from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.effect import Size
 from pairfn_cli.inference.verdicts import Scores
+from pairfn_cli.results import DesignSummary
+from pairfn_cli.results.picture import Bundles, Sheaves
 from pairfn_cli.smoothing.fpca import Fit, smooth
 
 Fits = Sequence[Fit]  # one for each outcome; none where nothing is smoothed
@@ -21,67 +24,125 @@ Fits = Sequence[Fit]  # one for each outcome; none where nothing is smoothed
 
 @dataclass(frozen=True)
 class Design(ABC):
-    """A unit is what carries a weight: a pair, a subject in a group, or a curve among several."""
-
-    values: Floats  # condition × subject × time
+    values: Floats  # layer × subject × time, where a layer is a condition or a further curve
     times: Floats
     magnitude: float
 
+    @abstractmethod
+    def describe(self, curves: Curves) -> DesignSummary: ...
+
+    def sides(self, curves: Curves) -> tuple[str | None, str | None]:
+        """The control and the treatment, if just two conditions are contrasted."""
+        return (curves.levels[0], curves.levels[1]) if len(curves.levels) == 2 else (None, None)
+
+    @property
+    def term(self) -> str | None:
+        return None
+
+    @property
+    def parts(self) -> Sequence["Design"]:
+        """One design for each outcome."""
+        return [self]
+
+    @cached_property
+    def present(self) -> Bools:
+        """Layer × subject."""
+        return np.asarray(~np.isnan(self.values).all(axis=2))
+
+    @property
+    def smoothed_curves(self) -> Floats:
+        """What is smoothed: all curves together, so that the fit cannot see any label."""
+        if self.present.all():
+            return self.values.reshape(-1, len(self.times))
+        return self.values[self.present]
+
     def smooth(self, settings: SmoothSettings) -> Fits:
-        """All curves together, so that the fit cannot see what is relabelled."""
-        fit = smooth(self.values[None], self.times, settings)
+        fit = smooth(self.smoothed_curves[None], self.times, settings)
         return [fit] if fit else []
 
     def fitted(self, fits: Fits) -> Floats:
         """In the shape of `values`."""
-        return fits[0].curves().reshape(self.values.shape) if fits else self.values
+        return self.in_layers(fits[0].curves()[0]) if fits else self.values
+
+    def in_layers(self, rows: Floats) -> Floats:
+        """A row for each curve that there is, as layer × subject × column."""
+        if self.present.all():
+            return rows.reshape(*self.present.shape, rows.shape[1])
+        layers = np.full((*self.present.shape, rows.shape[1]), np.nan)
+        layers[self.present] = rows
+        return layers
+
+    @abstractmethod
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        """For the rank and sign tests."""
+
+    @abstractmethod
+    def observed(self, settings: InferenceSettings) -> Observed:
+        """For max-t, the scan and the omnibus test."""
 
     @property
     @abstractmethod
-    def units(self) -> Floats:
-        """The observed values, unit × time."""
+    def is_level(self) -> bool:
+        """Whether the curves that are compared differ at no shared time."""
 
-    def centred(self) -> Floats:
-        """Outcome × unit × time, with no part left that every relabelling shares."""
-        return np.where(np.isnan(self.units), 0.0, self.centre(self.units))[None]
-
-    def centre(self, columns: Floats) -> Floats:
-        return columns
-
-    @abstractmethod
-    def relabellings(self, asked: int, seed: int) -> Relabellings: ...
-
-    @abstractmethod
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores: ...
-
-    @abstractmethod
-    def smallest_p(self, alternative: Alternative, n_zero: int = 0) -> float:
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
         """The p-value of the clearest data that there could be."""
+        return nulls.smallest_p(self.values.shape[1] - n_zero, alternative)
 
     @property
-    def directed(self) -> bool:
-        """Whether there is one difference, with a sign, a band and an effect."""
-        return False
+    def contrast(self) -> "Contrast | None":
+        """The one difference, if there is one."""
+        return None
 
-    def estimates(self, columns: Floats) -> Estimates:
-        """Of a directed design, for unit × column."""
-        raise NotImplementedError
+    @property
+    def of_period(self) -> "Design | None":
+        """The design that finds the later period minus the earlier, if there are just two."""
+        return None
 
+    def samples(self, curves: Curves) -> "Samples":
+        return Samples()
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        tested = self.fitted(fits)
+        differences = self.split(tested[1] - tested[0], curves)
+        if curves.turn is not None:  # the halves of the differences were tested, not the angles
+            tested, fits = curves.values[: len(curves.levels)], []
+        return Sheaves(dict(zip(curves.levels, tested, strict=True)), differences, bool(fits))
+
+    def split(self, values: Floats, curves: Curves) -> Bundles:
+        """Subject × time, by group."""
+        return {"": values}
+
+
+class Contrast(Protocol):
+    """What is estimated of a difference that has a sign."""
+
+    @property
+    def mean(self) -> Floats:
+        """At each time."""
+
+    def margin(self, observed: Observed, critical: float) -> Floats:
+        """Half the width of the band, given the critical size of `observed`."""
+
+    @property
+    def size(self) -> Size: ...
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        """Of each subject's mean over these times, or of its average over elapsed time."""
+
+    @property
+    def cohen_d_by_time(self) -> Floats: ...
+
+    @property
     def leads(self) -> Floats:
-        """Unit × time: how far each unit speaks for a positive difference."""
-        return self.units
+        """Subject × time: how far each speaks for a positive difference."""
 
-    def mean_difference(self) -> Floats:
-        return self.estimates(self.units).mean
 
-    def effect(self, alpha: float) -> tuple[Interval, float]:
-        """Of a directed design: the typical time-averaged difference, and its Cohen's d."""
-        raise NotImplementedError
+@dataclass(frozen=True)
+class Samples:
+    """The curves, subject × time, on which the assumptions of the tests can be checked."""
 
-    def observed(self, settings: InferenceSettings, seed: int | None = None) -> Observed:
-        relabellings = self.relabellings(settings.flips, settings.seed if seed is None else seed)
-        return Observed(self.centred(), relabellings, settings.alternative)
-
-    @cached_property
-    def order(self) -> Ints:
-        return canonical_order(self.centre(self.units))
+    groups: Bundles = field(default_factory=dict)  # of different subjects
+    noun: str = "group"
+    conditions: Bundles = field(default_factory=dict)  # of the same subjects
+    symmetric: Floats | None = None  # taken to be so

@@ -1,4 +1,4 @@
-"""Several conditions: permute each subject's curves among the conditions that it has."""
+"""Several conditions. The rank tests permute each subject's curves among those that it has."""
 
 import math
 from dataclasses import dataclass
@@ -7,29 +7,49 @@ from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints
-from pairfn_cli.common.settings import Alternative, InferenceSettings, Method, SmoothSettings
-from pairfn_cli.design.base import Design, Fits
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.settings import (
+    PAPER_METHODS,
+    Alternative,
+    InferenceSettings,
+    Method,
+)
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Fits, Samples
+from pairfn_cli.design.fitted import Fitted
+from pairfn_cli.design.words import AFTER_MEYER, OURS, Words
 from pairfn_cli.inference import scores
-from pairfn_cli.inference.columns import unit_columns
+from pairfn_cli.inference.columns import canonical_order
 from pairfn_cli.inference.differences import tested_curves, tested_differences
 from pairfn_cli.inference.estimates import centre_within, sums_within
+from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.ranks import ranks_within
-from pairfn_cli.inference.relabellings import Shuffles, contrast_rows
-from pairfn_cli.inference.verdicts import Scores, Verdict, relabelled_p
-from pairfn_cli.smoothing.fpca import smooth
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
+from pairfn_cli.inference.verdicts import Scores, Verdict, shuffled_verdict
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.picture import Sheaves
 
 
 @dataclass(frozen=True)
-class Conditions(Design):
+class Conditions(Fitted):
     """A unit is one of the curves that there are."""
 
     n_conditions: int
 
-    @cached_property
-    def present(self) -> Bools:
-        return np.asarray(~np.isnan(self.values).all(axis=2))
+    @classmethod
+    def of(cls, curves: Curves) -> "Conditions":
+        require_conditions(curves)
+        return cls(curves.values, curves.times, curves.magnitude, len(curves.levels))
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return DesignSummary(kind="overall", conditions=curves.named_levels)
+
+    def sides(self, curves: Curves) -> tuple[None, None]:
+        return None, None
 
     @cached_property
     def subject(self) -> Ints:
@@ -41,17 +61,7 @@ class Conditions(Design):
 
     @cached_property
     def units(self) -> Floats:
-        return self.values[self.present]
-
-    def smooth(self, settings: SmoothSettings) -> Fits:
-        fit = smooth(self.units[None], self.times, settings)
-        return [fit] if fit else []
-
-    def fitted(self, fits: Fits) -> Floats:
-        fitted = self.values.copy()
-        for fit in fits:
-            fitted[self.present] = fit.curves()[0]
-        return fitted
+        return self.smoothed_curves
 
     def centre(self, columns: Floats) -> Floats:
         return self.adjust(centre_within(columns, self.subject))
@@ -64,27 +74,69 @@ class Conditions(Design):
     def rows(self) -> Floats:
         return contrast_rows(np.ones(self.n_conditions))
 
-    def relabellings(self, asked: int, seed: int) -> Shuffles:
+    @cached_property
+    def order(self) -> Ints:
+        return canonical_order(self.centre(self.units))
+
+    def by_subject(self, rows: Floats) -> Floats:
+        """From unit × column to subject × curve × column."""
+        return self.in_layers(rows).swapaxes(0, 1)
+
+    @property
+    def nuisance(self) -> Floats:
+        """Unit × column: what the regression allows for, besides the subjects."""
+        return np.empty((len(self.subject), 0))
+
+    @cached_property
+    def regression(self) -> Regression:
+        tested, others = (
+            np.nan_to_num(self.by_subject(own))
+            for own in (self.rows.T[self.condition], self.nuisance)
+        )
+        return Regression(tested, others, self.present.T.astype(np.float64), within=True)
+
+    def shuffles(self, settings: InferenceSettings) -> Shuffles:
+        weigh = by_label(self.rows)
         return Shuffles(
-            asked,
-            seed,
-            self.condition,
-            self.subject,
-            self.order,
-            lambda labels: self.rows.take(labels, axis=1),
+            settings.flips, settings.seed, self.condition, self.subject, self.order, weigh
         )
 
     def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
         return _PoolScores(self, fits, settings)
 
-    def smallest_p(self, alternative: Alternative, n_zero: int = 0) -> float:
-        # Where all have every condition, renaming the conditions leaves the statistic as it was.
-        alike = math.factorial(self.n_conditions) if self.present.all() else 1
-        return min(alike / self.relabellings(1, 0).total, 1.0)
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
+        if method not in PAPER_METHODS:
+            return super().smallest_p(method, alternative, n_zero)
+        return min(self.alike_shuffles / self.shuffles(InferenceSettings()).total, 1.0)
+
+    @property
+    def alike_shuffles(self) -> int:
+        """Where all have every condition, renaming those leaves the statistic as it was."""
+        return math.factorial(self.n_conditions) if self.present.all() else 1
 
     @property
     def is_paired(self) -> bool:
         return self.n_conditions == 2
+
+    def samples(self, curves: Curves) -> Samples:
+        return Samples(conditions=dict(zip(curves.levels, curves.by_condition(), strict=True)))
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        tested = curves.by_condition(self.fitted(fits))
+        shown, differences = (
+            dict(zip(curves.levels, own, strict=True))
+            for own in (tested, tested - observed_mean(tested))
+        )
+        return Sheaves(shown, differences, bool(fits), "own mean")
+
+
+def require_conditions(curves: Curves) -> None:
+    held = ~np.isnan(curves.by_condition()).all(axis=(1, 2))
+    if not held.all():
+        raise DataError(
+            f"no subject has {quoted(curves.levels[int(held.argmin())])} and another condition. "
+            "Name the others with --treatment."
+        )
 
 
 @dataclass(frozen=True)
@@ -132,11 +184,56 @@ class _PoolScores(Scores):
         elif design.is_paired:
             [paired] = self.pool.verdicts("sdrt")
             return [Verdict(statistic, None, paired.n_zero, paired.p_value, paired.p_method)]
-        shuffles = design.relabellings(self.settings.flips, self.settings.seed)
-        p_value = relabelled_p(own[None], shuffles, "two-sided")
-        return [Verdict(statistic, None, 0, p_value, shuffles.p_method)]
+        return [shuffled_verdict(design.shuffles(self.settings), own, statistic, "two-sided")]
 
-    def omnibus_columns(self, data_set: int) -> tuple[Floats, Floats]:
-        signed = np.column_stack([self.pool.double_ranks[0], self.pool.ranks[0].T])
-        unit = unit_columns(self._of_units(signed)).T
-        return unit[0], scores.weighted_times(unit[1:], self.design.times, self.settings.weight)
+    def omnibus_columns(self, data_set: int) -> RankColumns:
+        signed = (self.pool.double_ranks.T, self.pool.ranks[0].T)
+        double, by_time = (self.design.by_subject(self._of_units(own)) for own in signed)
+        return self.design.rank_columns(double, by_time, self.settings.weight)
+
+
+class ConditionWords(Words):
+    contrast_title = "Conditions"
+
+    @property
+    def name(self) -> str:
+        return " vs ".join(self.about.design.conditions)
+
+    @property
+    def contrast(self) -> str:
+        return ", ".join(self.about.design.conditions)
+
+    @property
+    def directed(self) -> bool:
+        return False
+
+    @property
+    def family(self) -> str:
+        return "overall"
+
+    def question(self, side: str | None) -> str:
+        return "do any of the conditions differ"
+
+    def claim(self, side: str | None = None, verb: str = "") -> str:
+        return f"the conditions are not all alike{self.allowance}"
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        if test.method == "sdrt":
+            return "pooled signed ranks" if test.summary else "pooled double ranks", "Q"
+        return "Friedman" if test.summary else "Friedman, time averages", "F"
+
+    @property
+    def comparison(self) -> str:
+        return f"The conditions were compared all at once, within subjects{self.allowance},"
+
+    def test_method(self, test: Comparison) -> str:
+        if test.method != "sdrt":
+            return (
+                "Friedman's test" if test.summary else f"Friedman's test of time averages ({OURS})"
+            )
+        ranks = "signed ranks" if test.summary else "double ranks"
+        return f"a test of the {ranks} of all pairwise differences ({AFTER_MEYER})"
+
+    @property
+    def assumption(self) -> str:
+        return "a subject's curves are exchangeable, and so equally spread and correlated"

@@ -1,33 +1,71 @@
-"""Groups of different subjects: shuffle the group labels, within strata if there are any."""
+"""Groups of different subjects. The rank tests shuffle the groups, within strata if any."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean
-from pairfn_cli.common.settings import Alternative, InferenceSettings, Method
-from pairfn_cli.design.base import Design, Fits
-from pairfn_cli.inference import estimates, scores
-from pairfn_cli.inference.columns import unit_columns
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.settings import PAPER_METHODS, Alternative, InferenceSettings, Method
+from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Clause
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Fits, Samples
+from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.fitted import Fitted
+from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
+from pairfn_cli.inference import scores
+from pairfn_cli.inference.columns import canonical_order
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
-from pairfn_cli.inference.effect import Interval, hodges_lehmann_shift, time_averaged_differences
+from pairfn_cli.inference.effect import ShiftSize
+from pairfn_cli.inference.estimates import centre_within
+from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.rank_sum import MAX_EXACT_SUBJECTS, rank_sum_p
-from pairfn_cli.inference.ranks import ranks_within
-from pairfn_cli.inference.relabellings import Shuffles, contrast_rows
-from pairfn_cli.inference.verdicts import Scores, Verdict, relabelled_p
+from pairfn_cli.inference.ranks import ranks_over_times
+from pairfn_cli.inference.regression import Regression, indicators
+from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
+from pairfn_cli.inference.verdicts import Scores, Verdict, shuffled_verdict
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.picture import Bundles, Sheaves
+
+_RANK_TESTS = {
+    "R": ("rank sum", "Wilcoxon's rank-sum test"),
+    "V": ("van Elteren", "van Elteren's stratified rank test"),
+    "H": ("Kruskal-Wallis", "the Kruskal-Wallis test"),
+}
 
 
 @dataclass(frozen=True)
-class Groups(Design):
+class Groups(Fitted):
     """A subject's curve is its difference curve or, with one condition, the curve itself."""
 
     group: Ints
     stratum: Ints
-    turn: Floats  # for each subject, 1, or −1 to take its difference the other way round
-    share: float = 1.0  # of the second group's lead that is the effect
+
+    share: ClassVar[float] = 1.0  # of the second group's lead that is the effect
+
+    @classmethod
+    def of(cls, curves: Curves) -> "Groups":
+        assert curves.group is not None
+        require_groups(curves)
+        values, magnitude = compared_values(curves)
+        return cls(values, curves.times, magnitude, curves.group, np.zeros_like(curves.group))
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        sizes = dict(zip(curves.groups, self.sizes.tolist(), strict=True))
+        return DesignSummary(
+            kind="groups", conditions=curves.named_levels, sizes=sizes, column=curves.column
+        )
+
+    @property
+    def turn(self) -> Floats:
+        """For each subject, 1, or −1 to take its difference the other way round."""
+        return np.ones(len(self.group))
 
     def tested(self, fits: Fits) -> Differences:
         fit = fits[0] if fits else None
@@ -37,69 +75,99 @@ class Groups(Design):
         return Differences(plain.values * self.turn[:, None], plain.tolerance, self.times)
 
     @cached_property
-    def units(self) -> Floats:
-        curves: Floats = self.tested([]).values[0]
-        return curves
+    def responses(self) -> Floats:
+        return self.tested([]).values.swapaxes(0, 1)
+
+    @cached_property
+    def response_magnitude(self) -> float:
+        return max(self.magnitude, float(np.nanmax(np.abs(self.values))))
 
     @property
     def sizes(self) -> Ints:
         return np.bincount(self.group)
 
-    @property
-    def directed(self) -> bool:
-        return len(self.sizes) == 2
-
     @cached_property
     def _rows(self) -> Floats:
         """Row × group. Two groups are 1 / share apart, which makes the slope the effect."""
-        if self.directed:
+        if len(self.sizes) == 2:
             return np.array([[-0.5 / self.share, 0.5 / self.share]])
         return contrast_rows(self.sizes.astype(np.float64))
 
-    def centre(self, columns: Floats) -> Floats:
-        return estimates.centre_within(columns, self.stratum)
+    @cached_property
+    def regression(self) -> Regression:
+        tested, strata = self._rows.T[self.group], indicators(self.stratum)
+        return Regression(tested[:, None], strata[:, None], np.ones((len(tested), 1)), within=False)
 
-    def relabellings(self, asked: int, seed: int) -> Shuffles:
-        return Shuffles(
-            asked,
-            seed,
-            self.group,
-            self.stratum,
-            self.order,
-            lambda labels: self._rows.take(labels, axis=1),
-        )
+    @cached_property
+    def _order(self) -> Ints:
+        return canonical_order(centre_within(self.responses[:, 0], self.stratum))
+
+    def shuffles(self, settings: InferenceSettings) -> Shuffles:
+        weigh = by_label(self._rows)
+        return Shuffles(settings.flips, settings.seed, self.group, self.stratum, self._order, weigh)
 
     def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
         return _GroupScores(self, self.tested(fits), settings)
 
-    def smallest_p(self, alternative: Alternative, n_zero: int = 0) -> float:
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
+        if method not in PAPER_METHODS:
+            return super().smallest_p(method, alternative, n_zero)
         # Groups of one size can change places, and leave the statistic as it was.
-        alike = math.prod(map(math.factorial, Counter(self.sizes.tolist()).values()))
-        ways = 1 + (alternative == "two-sided") if self.directed else alike
-        return min(ways / self.relabellings(1, 0).total, 1.0)
+        ways = math.prod(map(math.factorial, Counter(self.sizes.tolist()).values()))
+        if self.contrast:
+            ways = 2 if alternative == "two-sided" else 1
+        return min(ways / self.shuffles(InferenceSettings()).total, 1.0)
 
-    def estimates(self, columns: Floats) -> estimates.Estimates:
-        return estimates.of_groups(columns, self._rows[0, self.group], self.stratum)
+    @property
+    def contrast(self) -> Contrast | None:
+        return self if len(self.sizes) == 2 else None
 
-    def leads(self) -> Floats:
-        return self.centre(self.units) * (2.0 * self.group[:, None] - 1)
+    @cached_property
+    def _departures(self) -> Floats:
+        """Each subject's curve less the mean curve, which dropout would turn into a difference."""
+        own: Floats = self.responses[:, 0]
+        return own - observed_mean(own) if np.isnan(own).any() else own
 
-    def time_averages(self) -> Floats:
-        if len(self.values) == 1:
-            return scores.time_means(self.values[0], self.times)
-        return time_averaged_differences(self.values, self.times) * self.turn
+    @cached_property
+    def _time_averages(self) -> Floats:
+        return scores.time_means(self._departures, self.times)
 
-    def effect(self, alpha: float) -> tuple[Interval, float]:
-        averages = self.time_averages()
-        strata = [
-            (
-                self.share * averages[own & (self.group == 0)],
-                self.share * averages[own & (self.group == 1)],
-            )
-            for own in self.stratum == np.unique(self.stratum)[:, None]
-        ]
-        cohen_d = float(self.estimates(averages[:, None]).cohen_d[0])
-        return hodges_lehmann_shift(strata, alpha), cohen_d
+    @property
+    def size(self) -> ShiftSize:
+        averages = self.share * self._time_averages
+        return ShiftSize(
+            [
+                (averages[own & (self.group == 0)], averages[own & (self.group == 1)])
+                for own in self.stratum == np.unique(self.stratum)[:, None]
+            ]
+        )
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        own = (
+            self._time_averages
+            if times is None
+            else observed_mean(self._departures[:, times], axis=1)
+        )
+        return float(self.regression.cohen_d(own[:, None, None])[0])
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return self.regression.cohen_d(self.responses)
+
+    def samples(self, curves: Curves) -> Samples:
+        return Samples(groups=self.split(self.responses[:, 0], curves))
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        if len(self.values) > 1:
+            return super().draw(curves, fits)
+        [tested] = self.fitted(fits)
+        differences = self.split(tested - observed_mean(tested), curves)
+        return Sheaves(
+            self.split(tested, curves), differences, bool(fits), "grand mean", of_groups=True
+        )
+
+    def split(self, values: Floats, curves: Curves) -> Bundles:
+        return {name: values[self.group == group] for group, name in enumerate(curves.groups)}
 
 
 @dataclass(frozen=True)
@@ -110,59 +178,164 @@ class _GroupScores(Scores):
 
     @cached_property
     def ranks(self) -> Floats:
-        """Time × subject: the rank among the m observed in the stratum, over m + 1."""
-        values, stratum = self.tested.values[0], self.design.stratum
-        observed = estimates.sums_within((~np.isnan(values)).astype(np.float64), stratum)[stratum]
-        return ranks_within(values.T, self.tested.tolerance[0].T, stratum) / (observed.T + 1)
+        return ranks_over_times(self.tested, self.design.stratum)
 
     @cached_property
     def double_ranks(self) -> Floats:
-        weight, times = self.settings.weight, self.tested.times
-        means = (
-            scores.time_means(self.ranks.T, times)
-            if weight == "time"
-            else observed_mean(self.ranks)
+        return scores.double_ranks(
+            self.ranks, self.tested.times, self.settings.weight, self.design.stratum
         )
-        return self._ranked(means, scores.score_tolerance(1, weight))
 
-    def _ranked(self, means: Floats, tolerance: Floats) -> Floats:
-        # A subject whose curves never meet says nothing, and so takes the middle.
-        known = means[~np.isnan(means)]
-        filled = np.nan_to_num(means, nan=float(np.median(known)) if len(known) else 0.0)
-        return ranks_within(filled, tolerance, self.design.stratum)
+    def _centred(self, ranks: Floats) -> Floats:
+        stratum = self.design.stratum
+        return ranks / (np.bincount(stratum)[stratum] + 1) - 0.5
 
     def verdicts(self, method: Method) -> list[Verdict]:
-        ranks = (
-            self.double_ranks
-            if method == "sdrt"
-            else self._ranked(*scores.tolerant_means(self.tested))
-        )
-        design, alternative, n = self.design, self.settings.alternative, len(ranks)
-        second = design.group == 1
-        if design.directed and not design.stratum.any():  # Wilcoxon's rank sum
+        design, alternative = self.design, self.settings.alternative
+        if method == "sdrt":
+            ranks = self.double_ranks
+        else:
+            ranks = scores.rank_means(*scores.tolerant_means(self.tested), design.stratum)
+        second, n = design.group == 1, len(ranks)
+        if design.contrast and not design.stratum.any():  # Wilcoxon's rank sum
             total, size = float(ranks[second].sum()), int(second.sum())
             null_mean = size * (n + 1) / 2
+            p_value = rank_sum_p([ranks], [second], alternative)
             p_method = "exact" if n <= MAX_EXACT_SUBJECTS else "approximate"
             biserial = 2 * (total - null_mean) / (size * (n - size)) if method == "sdrt" else None
-            return [
-                Verdict(
-                    total, null_mean, 0, rank_sum_p(ranks, second, alternative), p_method, biserial
-                )
-            ]
+            return [Verdict(total, null_mean, 0, p_value, p_method, biserial, "shuffles")]
 
-        centred = ranks / (np.bincount(design.stratum)[design.stratum] + 1) - 0.5
-        shuffles = design.relabellings(self.settings.flips, self.settings.seed)
-        p_value = relabelled_p(centred[None], shuffles, alternative)
-        if design.directed:  # van Elteren's sum
-            return [
-                Verdict(round(float(centred[second].sum()), 12), 0.0, 0, p_value, shuffles.p_method)
-            ]
+        centred, shuffles = self._centred(ranks), design.shuffles(self.settings)
+        if design.contrast:  # van Elteren's sum
+            total = round(float(centred[second].sum()), 12)
+            return [shuffled_verdict(shuffles, centred, total, alternative, null_mean=0.0)]
         between = float((np.bincount(design.group, centred) ** 2 / design.sizes).sum())
         kruskal_wallis = (n - 1) * between / (float(centred @ centred) or 1.0)
-        return [Verdict(kruskal_wallis, None, 0, p_value, shuffles.p_method)]
+        return [shuffled_verdict(shuffles, centred, kruskal_wallis, alternative)]
 
-    def omnibus_columns(self, data_set: int) -> tuple[Floats, Floats]:
-        sizes = np.bincount(self.design.stratum)[self.design.stratum]
-        columns = np.column_stack([self.double_ranks / (sizes + 1), self.ranks.T])
-        unit = unit_columns(self.design.centre(columns)).T
-        return unit[0], scores.weighted_times(unit[1:], self.tested.times, self.settings.weight)
+    def omnibus_columns(self, data_set: int) -> RankColumns:
+        double = self._centred(self.double_ranks)[:, None, None]
+        return self.design.rank_columns(double, self.ranks[:, None], self.settings.weight)
+
+
+def require_groups(curves: Curves) -> None:
+    assert curves.group is not None
+    column = curves.column
+    if len(curves.groups) < 2:
+        raise DataError(
+            f"column {quoted(column)} holds only one group, {quoted_listing(curves.groups)}, and "
+            "--between needs two. Check it, and any --where or --by."
+        )
+    sizes = dict(
+        zip(
+            curves.groups,
+            np.bincount(curves.group, minlength=len(curves.groups)).tolist(),
+            strict=True,
+        )
+    )
+    for name, size in sizes.items():
+        if size < 2:
+            others = [other for other in sizes if sizes[other] >= 2]
+            remedy = "Check that the column holds each subject's group."
+            if 2 <= len(others) <= 12:
+                remedy = f"Compare the others with {flags(between=Clause(column, tuple(others)))}"
+            raise DataError(
+                f"group {quoted(name)} has {counted(size, 'subject')} with values to compare, and "
+                f"--between needs at least 2 in each group. {remedy}"
+            )
+
+
+class RankSumWords(Words):
+    """Of the designs that rank subjects in groups."""
+
+    def _letter(self, test: Comparison) -> str:
+        if not self.directed:
+            return "H"
+        return "R" if test.null_mean else "V"
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        letter = self._letter(test)
+        ranked = "doubly ranked" if test.method == "sdrt" else "time averages"
+        name = _RANK_TESTS[letter][0]
+        return name if test.summary else f"{name}, {ranked}", letter
+
+    def test_method(self, test: Comparison) -> str:
+        name = _RANK_TESTS[self._letter(test)][1]
+        if test.summary:
+            return name
+        if test.method == "sdrt":
+            return f"{name} of double ranks ({AFTER_MEYER})"
+        return f"{name} of time averages ({OURS})"
+
+
+class GroupWords(RankSumWords):
+    @property
+    def _groups(self) -> list[str]:
+        return list(self.about.design.sizes)
+
+    @property
+    def _measure(self) -> str:
+        about = self.about
+        return self.curve if about.control is None else f"{about.treatment} - {about.control}"
+
+    @property
+    def name(self) -> str:
+        design = self.about.design
+        within = "".join(design.conditions) if self.about.control is None else self._measure
+        return f"{within} by {design.column}".strip()
+
+    @property
+    def directed(self) -> bool:
+        return len(self._groups) == 2
+
+    @property
+    def contrast(self) -> str:
+        groups = self.mean_title if self.directed else f"the levels of {self.about.design.column}"
+        return f"{groups}, in {self._measure}"
+
+    @property
+    def mean_title(self) -> str:
+        return " - ".join(self._groups[::-1])
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        return [("Groups", listing(f"{name} ({n})" for name, n in self.about.design.sizes.items()))]
+
+    @property
+    def sizes(self) -> str:
+        sizes, noun = self.about.design.sizes, self.about.design.column or "group"
+        return in_words(f"{n} in {worded(name, noun)}" for name, n in sizes.items())
+
+    def question(self, side: str | None) -> str:
+        if side is None:
+            return f"is {self._measure} the same in every group"
+        return "is " + " ".join(self.claim(side, verb="").split())
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        if side is None:
+            return f"{self._measure} differs between the groups"
+        first, second = (worded(name, self.about.design.column or "group") for name in self._groups)
+        return compared(f"{self._measure} in {second}", f"in {first}", side, verb)
+
+    @property
+    def comparison(self) -> str:
+        curve = "curve" if self.about.control is None else "difference curve"
+        return f"The levels of {self.about.design.column} were compared on each subject's {curve}"
+
+    @property
+    def assumption(self) -> str:
+        return "the groups are alike, in spread too"
+
+    @property
+    def effect_method(self) -> str:
+        return (
+            f"the Hodges-Lehmann shift between the groups in the {self.averages}, with its rank-sum"
+        )
+
+    @property
+    def deviation(self) -> str:
+        return "the pooled standard deviation of the groups"
+
+    @property
+    def looks_like(self) -> str:
+        return f"groups of different subjects: {self.facts[0][1]}"

@@ -1,60 +1,151 @@
-"""Two conditions on the same subjects, or one sample: flip the sign of whole pairs."""
+"""Two conditions on the same subjects: flip the sign of whole pairs."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, observed_mean
-from pairfn_cli.common.settings import Alternative, InferenceSettings
-from pairfn_cli.design.base import Design, Fits
-from pairfn_cli.inference import estimates, nulls
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Design, Fits
+from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.words import Words, compared, worded
+from pairfn_cli.inference.columns import Observed, canonical_order
 from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
-from pairfn_cli.inference.effect import Interval, hodges_lehmann, time_averaged_differences
+from pairfn_cli.inference.effect import PairedSize, time_averaged_differences
+from pairfn_cli.inference.estimates import paired_d, paired_margin
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.results import Comparison, DesignSummary
+
+_TESTS = {
+    "sdrt": ("signed doubly ranked test", "W", "the signed doubly ranked test"),
+    "fst-int": (
+        "sign test, integral",
+        "U",
+        "the functional sign test of each difference curve's integral",
+    ),
+    "fst-suff": (
+        "sign test, sum of signs",
+        "U",
+        "the functional sign test of each difference curve's sum of signs",
+    ),
+}
 
 
 @dataclass(frozen=True)
 class Paired(Design):
+    @classmethod
+    def of(cls, curves: Curves) -> "Paired":
+        values, magnitude = compared_values(curves)
+        return cls(values, curves.times, magnitude)
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return DesignSummary(kind="paired", conditions=curves.named_levels)
+
     @cached_property
     def _observed(self) -> Differences:
         return observed_differences(self.values[None], self.times, self.magnitude)
 
     @property
-    def units(self) -> Floats:
+    def leads(self) -> Floats:
         differences: Floats = self._observed.values[0]
         return differences
 
-    def relabellings(self, asked: int, seed: int) -> Flips:
-        return Flips(asked, seed, self.order)
+    @cached_property
+    def order(self) -> Ints:
+        return canonical_order(self.leads)
 
     def scores(self, fits: Fits, settings: InferenceSettings) -> PairedScores:
-        tested = (
-            self._observed
-            if not fits
-            else tested_differences(self.values[None], self.times, fits[0], self.magnitude)
-        )
+        tested = self._observed
+        if fits:
+            tested = tested_differences(self.values[None], self.times, fits[0], self.magnitude)
         return PairedScores(tested, settings.alternative, settings.weight)
 
-    def smallest_p(self, alternative: Alternative, n_zero: int = 0) -> float:
-        return nulls.smallest_p(self.values.shape[1] - n_zero, alternative)
+    def observed(self, settings: InferenceSettings) -> Observed:
+        scores = np.where(np.isnan(self.leads), 0.0, self.leads)[None]
+        return Observed(
+            scores, Flips(settings.flips, settings.seed, self.order), settings.alternative
+        )
 
     @property
-    def directed(self) -> bool:
-        return True
+    def is_level(self) -> bool:
+        return bool(np.fmax.reduce(np.abs(self.leads), axis=None) == 0)
 
-    def estimates(self, columns: Floats) -> estimates.Estimates:
-        return estimates.of_pairs(columns)
+    @property
+    def contrast(self) -> Contrast:
+        return self
 
-    def mean_difference(self) -> Floats:
-        return observed_mean(self.units)
+    @cached_property
+    def mean(self) -> Floats:
+        return observed_mean(self.leads)
 
-    def effect(self, alpha: float) -> tuple[Interval, float]:
-        averages = time_averaged_differences(self.values, self.times)
-        return hodges_lehmann(averages, alpha), float(self.estimates(averages[:, None]).cohen_d[0])
+    def margin(self, observed: Observed, critical: float) -> Floats:
+        return paired_margin(self.leads, critical)
+
+    @cached_property
+    def size(self) -> PairedSize:
+        return PairedSize(time_averaged_differences(self.values, self.times))
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        own = self.size.averages if times is None else observed_mean(self.leads[:, times], axis=1)
+        return float(paired_d(own[:, None])[0])
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return paired_d(self.leads)
 
 
-def halves(differences: Floats) -> Floats:
-    """One curve as a pair, −D/2 and +D/2, so that smoothing stays blind to a flip."""
-    return np.stack([-differences / 2, differences / 2], axis=-3)
+class PairedWords(Words):
+    noun = "pair"
+    is_extension = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.about.treatment} - {self.about.control}"
+
+    @property
+    def contrast_in_full(self) -> str:
+        roles = "treatment - control"
+        return roles if self.name == roles else f"{self.name} ({roles})"
+
+    def question(self, side: str | None) -> str:
+        return f"is the treatment {side}" if side else "do the curves differ"
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        about = self.about
+        treatment, control = (
+            worded(one or "", "condition") for one in (about.treatment, about.control)
+        )
+        if about.preparation.change:
+            return compared(f"the change under {treatment}", f"under {control}", side, verb)
+        return compared(treatment, control, side, verb)
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        name, letter, _ = _TESTS[test.method]
+        if test.summary:
+            name = "signed rank test" if test.method == "sdrt" else "sign test"
+        return name, letter
+
+    @property
+    def comparison(self) -> str:
+        return "Conditions were compared in pairs, within subjects,"
+
+    def test_method(self, test: Comparison) -> str:
+        if test.summary:
+            return "Wilcoxon's signed rank test" if test.method == "sdrt" else "the sign test"
+        return f"{_TESTS[test.method][2]} (Meyer)"
+
+    @property
+    def assumption(self) -> str:
+        return "a pair's two curves are exchangeable"
+
+    @property
+    def effect_method(self) -> str:
+        estimate = "the Hodges-Lehmann estimate of the difference"
+        return f"{estimate} in the {self.averages}, with its signed-rank"
+
+    @property
+    def deviation(self) -> str:
+        return "the standard deviation of the differences (d_z)"

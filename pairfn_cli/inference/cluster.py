@@ -3,8 +3,9 @@
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
-from pairfn_cli.inference.columns import TIE, Observed, count_as_extreme
+from pairfn_cli.inference.columns import Observed, count_as_extreme
 from pairfn_cli.inference.max_t import Finding, Stretch
+from pairfn_cli.inference.relabellings import TIE
 
 _POINTWISE_LEVEL = 0.05
 _CACHED_CELLS = 1 << 17
@@ -30,15 +31,15 @@ def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
         opens = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (time == 0) | turns)
         return flip[opens], time[opens], np.diff(opens, append=len(u)), np.add.reduceat(t, opens)
 
-    maxima = np.zeros(observed.relabellings.count)
+    maxima = np.zeros(observed.flips.count)
 
-    def work(positions: slice, weights: Floats) -> None:
-        for block in blocks(weights.shape[2], max(_CACHED_CELLS // len(columns), 32)):
-            flip, _, _, mass = clusters(weights[0, :, block])
+    def work(positions: slice, signs: Floats) -> None:
+        for block in blocks(signs.shape[1], max(_CACHED_CELLS // len(columns), 32)):
+            flip, _, _, mass = clusters(signs[:, block])
             np.maximum.at(maxima[positions][block], flip, np.abs(mass))
 
-    observed.relabellings.each(work, columns.size)
-    _, first, length, mass = clusters(observed.relabellings.observed[0])
+    observed.flips.each(work, columns.size)
+    _, first, length, mass = clusters(np.ones((columns.shape[1], 1)))
     p_values = count_as_extreme(maxima, np.abs(mass) * (1 - TIE)) / len(maxima)
     signs = np.sign(-mass if observed.alternative == "less" else mass)
     stretches = [

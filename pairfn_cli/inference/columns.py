@@ -1,88 +1,121 @@
-"""Column statistics: weights × columns, reduced to one size for each column and relabelling."""
+"""Columns of the subjects' scores under sign flips: what max-t, the scan and the omnibus share."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pairfn_cli.common.arrays import Floats, Ints, blocks, ratio
-from pairfn_cli.common.settings import Alternative
-from pairfn_cli.inference.relabellings import Relabellings
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
+from pairfn_cli.common.settings import Alternative, Resampling
+from pairfn_cli.inference.relabellings import TIE, Flips
+from pairfn_cli.inference.statistics import Statistic, Sums, unit_columns
 
-# Relabelled statistics this close, relative to their scale, are tied, and a tie counts as extreme.
-TIE = 1e-9
-_DEPENDENT = 1e-11  # an eigenvalue of outcomes' correlations below this is a copy's
 _CACHED_CELLS = 1 << 16
-_UNSCREENED = 256  # among the first columns most relabellings still set a record
+_UNSCREENED = 256  # among the first columns most flips still set a record
 _LONGEST_STRETCH = 1024
 
 
 @dataclass(frozen=True)
 class Observed:
-    """What max-t, the scan and the omnibus test share: the observed values and the relabellings."""
-
-    centred: Floats  # outcome × unit × time, 0 where missing
-    relabellings: Relabellings
+    scores: Floats  # score × subject × time, 0 where missing. They add up over times
+    flips: Flips
     alternative: Alternative = "two-sided"
+    statistic: Statistic = Sums()
+    exact: bool = True  # whether the null hypothesis itself makes all flips alike
 
     @property
     def two_sided(self) -> bool:
         return self.alternative == "two-sided"
 
+    @property
+    def p_method(self) -> str:
+        return self.flips.p_method(self.exact)
+
+    @property
+    def resampling(self) -> Resampling:
+        return "sign-flips" if self.exact else "wild-bootstrap"
+
+    @property
+    def silent(self) -> Bools:
+        """The subjects that no flip can change."""
+        return np.asarray(~self.scores.any(axis=(0, 2)))
+
     def standardise(self, sums: Floats) -> Floats:
-        """Column × outcome × unit, turned so that large means extreme."""
-        unit = unit_columns(-sums if self.alternative == "less" else sums)
-        columns = np.ascontiguousarray(unit.transpose(2, 0, 1))
-        return columns if len(sums) == 1 else _orthonormal(columns)
+        """Column × score × subject, turned so that large means extreme."""
+        return self.statistic.standardise(-sums if self.alternative == "less" else sums)
 
     @cached_property
     def columns(self) -> Floats:
-        return self.standardise(self.centred)
+        return self.standardise(self.scores)
 
     def sizes(self, columns: Floats) -> Floats:
-        return column_sizes(columns, self.relabellings.observed, self.two_sided)[:, 0]
+        return self.statistic.sizes(columns, np.ones((columns.shape[2], 1)), self.two_sided)[:, 0]
+
+    def signs(self, columns: Floats) -> Floats:
+        """Of the difference in each column, where there is just one difference."""
+        signs: Floats = np.sign(columns[:, 0].sum(axis=1))
+        return -signs if self.alternative == "less" else signs
 
     def maxima(self, *families: Floats) -> Floats:
-        """Family × relabelling: the largest size among each family of columns."""
-        maxima = np.full((len(families), self.relabellings.count), -np.inf)
+        """Family × flip: the largest size among each family of columns."""
+        maxima = np.full((len(families), self.flips.count), -np.inf)
 
-        def work(positions: slice, weights: Floats) -> None:
+        def work(positions: slice, signs: Floats) -> None:
             for running, columns in zip(maxima[:, positions], families, strict=True):
-                for _, rising, sizes in records(columns, weights, self.two_sided, running):
+                for _, rising, sizes in self.records(columns, signs, running):
                     running[rising] = np.maximum(running[rising], sizes.max(axis=0))
 
-        self.relabellings.each(work, sum(columns.size for columns in families))
+        self.flips.each(work, sum(columns.size for columns in families))
         return maxima
 
     @cached_property
     def peaks(self) -> Floats:
-        """Max-t, under each relabelling."""
+        """Max-t, under each flip."""
         peaks: Floats = self.maxima(self.columns)[0]
         return peaks
 
+    @property
+    def p_value(self) -> float:
+        return float(np.mean(self.peaks >= self.peaks[0] - TIE))
 
-def unit_columns(values: Floats) -> Floats:
-    """Each column of … × unit × column scaled to unit sum of squares, a missing value counting 0.
+    def records(
+        self, columns: Floats, signs: Floats, running: Floats
+    ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
+        """Stretches of columns, the flips that may pass their `running` maximum there, and their
+        sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
 
-    Relabelling leaves that sum alone, so the weighted sums order the relabellings as t or F does.
-    """
-    filled = np.where(np.isnan(values), 0.0, values)
-    largest = np.maximum(filled.max(axis=-2), -filled.min(axis=-2))
-    filled /= np.where(largest > 0, largest, 1.0)[..., None, :]  # so that no square overflows
-    norms = np.sqrt(np.einsum("...us,...us->...s", filled, filled))
-    filled /= np.where(norms > 0, norms, 1.0)[..., None, :]
-    return filled
+        For plain sums, single precision finds those flips at twice the speed. Every size that is
+        handed on is computed in double.
+        """
+        (n_subjects, n_flips), sizes_of = (
+            signs.shape,
+            partial(self.statistic.sizes, two_sided=self.two_sided),
+        )
+        start = min(len(columns), _UNSCREENED) if isinstance(self.statistic, Sums) else len(columns)
+        step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
+        room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
+        for block in blocks(start, step):
+            own = columns[block]
+            yield block, slice(None), sizes_of(own, signs, room=room[: len(own)])
+        if start == len(columns):
+            return
 
-
-def _orthonormal(columns: Floats) -> Floats:
-    """A basis of each column's outcomes, whose squared sums order the flips as Hotelling's T²."""
-    values, vectors = np.linalg.eigh(columns @ columns.transpose(0, 2, 1))
-    scales = ratio(np.ones(1), np.sqrt(values * (values > _DEPENDENT)))
-    basis: Floats = (vectors * scales[:, None, :]).transpose(0, 2, 1) @ columns
-    return basis
+        rough_signs, depth = signs.astype(np.float32), columns.shape[1]
+        largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
+        slack = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
+        while start < len(columns):
+            stretch = slice(start, min(start + min(start // 4, _LONGEST_STRETCH), len(columns)))
+            rough, highest = (
+                columns[stretch].astype(np.float32),
+                np.full(n_flips, -np.inf, np.float32),
+            )
+            for block in blocks(len(rough), 2 * step):
+                np.maximum(highest, sizes_of(rough[block], rough_signs).max(axis=0), out=highest)
+            rising = np.flatnonzero(highest >= running - slack)
+            yield stretch, rising, sizes_of(columns[stretch], signs[:, rising])
+            start = stretch.stop
 
 
 def canonical_order(values: Floats) -> Ints:
@@ -94,52 +127,6 @@ def canonical_order(values: Floats) -> Ints:
     unit = unit_columns(values)
     weights = np.sqrt(np.arange(unit.shape[1]) + np.pi)
     return np.argsort(np.abs(unit) @ weights + unit @ (unit.sum(axis=0) / weights), kind="stable")
-
-
-def column_sizes(
-    columns: NDArray[Any], weights: NDArray[Any], two_sided: bool, room: Floats | None = None
-) -> Floats:
-    """Column × relabelling: the weighted sum or, if there are several, their sum of squares."""
-    n_columns, depth, n_units = columns.shape
-    if depth == len(weights) == 1:
-        sums: Floats = np.matmul(columns[:, 0], weights[0], out=room)
-        return np.abs(sums, out=sums) if two_sided else sums
-    sums = (columns.reshape(-1, n_units) @ weights).reshape(len(weights), n_columns, depth, -1)
-    squares: Floats = np.einsum("rcdf,rcdf->cf", sums, sums)
-    return squares
-
-
-def records(
-    columns: Floats, weights: Floats, two_sided: bool, running: Floats
-) -> Iterator[tuple[slice, Ints | slice, Floats]]:
-    """Stretches of columns, the relabellings that may pass their `running` maximum there, and
-    their sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
-
-    Single precision finds those relabellings, at twice the speed. Every size that is handed on
-    is computed in double.
-    """
-    n_rows, n_units, n_flips = weights.shape
-    step = max(_CACHED_CELLS // n_flips, 32, min(n_units, 256))
-    room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
-    for block in blocks(min(len(columns), _UNSCREENED), step):
-        own = columns[block]
-        yield block, slice(None), column_sizes(own, weights, two_sided, room[: len(own)])
-    if len(columns) <= _UNSCREENED:
-        return
-    rough_weights, depth = weights.astype(np.float32), columns.shape[1]
-    energy = float(np.square(weights[..., 0]).sum())
-    largest = np.sqrt(energy) if n_rows == depth == 1 else 2 * depth * energy
-    slack = (n_units + n_rows * depth + 4) * float(np.finfo(np.float32).eps) * largest
-    start = _UNSCREENED
-    while start < len(columns):
-        stretch = slice(start, min(start + min(start // 4, _LONGEST_STRETCH), len(columns)))
-        rough, highest = columns[stretch].astype(np.float32), np.full(n_flips, -np.inf, np.float32)
-        for block in blocks(len(rough), 2 * step):
-            sizes = column_sizes(rough[block], rough_weights, two_sided)
-            np.maximum(highest, sizes.max(axis=0), out=highest)
-        rising = np.flatnonzero(highest >= running - slack)
-        yield stretch, rising, column_sizes(columns[stretch], weights[..., rising], two_sided)
-        start = stretch.stop
 
 
 def count_as_extreme(statistics: Floats, observed: Floats, tie: float = TIE) -> Ints:

@@ -1,7 +1,10 @@
-"""The size of the difference: Hodges–Lehmann on time averages."""
+"""The size of the difference, averaged over time, with its interval and the test behind that."""
 
+import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -10,15 +13,85 @@ from pairfn_cli.common.arrays import (
     Ints,
     bridge_gaps,
     in_own_unit,
+    known,
     observed_ends,
     trapezoid_weights,
 )
+from pairfn_cli.common.settings import Alternative
 from pairfn_cli.inference.nulls import signed_rank_critical
-from pairfn_cli.inference.rank_sum import rank_sum_critical
+from pairfn_cli.inference.paper_tests import signed_rank_tests
+from pairfn_cli.inference.rank_sum import rank_sum_critical, rank_sum_p
+from pairfn_cli.inference.ranks import midranks, signed_ranks
 
 _MAX_LISTED = 100_000
 
 Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
+
+
+class Size(Protocol):
+    def interval(self, alpha: float) -> Interval: ...
+
+    def p_value(self, null: float, alternative: Alternative) -> float:
+        """Of the test that the interval inverts, against this size."""
+
+
+@dataclass(frozen=True)
+class PairedSize:
+    averages: Floats
+
+    def interval(self, alpha: float) -> Interval:
+        return hodges_lehmann(self.averages, alpha)
+
+    def p_value(self, null: float, alternative: Alternative) -> float:
+        known = self.averages[~np.isnan(self.averages)]
+        tolerance, beyond = _round_off(known, null), known - null
+        ranks = signed_ranks(np.where(np.abs(beyond) <= tolerance, np.nan, beyond), tolerance)
+        return signed_rank_tests(ranks[None], alternative)[0].p_value
+
+
+@dataclass(frozen=True)
+class ShiftSize:
+    strata: Sequence[tuple[Floats, Floats]]  # the first and the second group of each
+
+    def interval(self, alpha: float) -> Interval:
+        return hodges_lehmann_shift(self.strata, alpha)
+
+    def p_value(self, null: float, alternative: Alternative) -> float:
+        ranks, seconds = [], []
+        for first, second in ([own[~np.isnan(own)] for own in pair] for pair in self.strata):
+            if len(first) and len(second):
+                pooled = np.append(first, second - null)
+                ranks.append(midranks(pooled, _round_off(pooled, null)))
+                seconds.append(np.arange(len(pooled)) >= len(first))
+        return rank_sum_p(ranks, seconds, alternative)
+
+
+@dataclass(frozen=True)
+class JackknifeSize:
+    estimate: float
+    left_out: Floats  # the estimate without each subject
+
+    @property
+    def standard_error(self) -> float:
+        n = len(self.left_out)
+        return math.sqrt((n - 1) / n) * math.hypot(*(self.left_out - self.estimate))
+
+    def interval(self, alpha: float) -> Interval:
+        from scipy.special import stdtrit
+
+        margin = float(stdtrit(len(self.left_out) - 1, 1 - alpha / 2)) * self.standard_error
+        return known(self.estimate), known(self.estimate - margin), known(self.estimate + margin)
+
+    def p_value(self, null: float, alternative: Alternative) -> float:
+        from scipy.special import stdtr
+
+        beyond = self.estimate - null if alternative == "greater" else null - self.estimate
+        t = beyond / max(self.standard_error, sys.float_info.min)
+        return max(float(stdtr(len(self.left_out) - 1, -t)), sys.float_info.min)
+
+
+def _round_off(values: Floats, null: float) -> Floats:
+    return np.array([1e-12 * np.abs(values).max(initial=abs(null))])
 
 
 def time_averaged_differences(values: Floats, times: Floats) -> Floats:

@@ -1,52 +1,31 @@
-"""Mean differences of columns, with their spread: for the band, the regions and Cohen's d."""
-
-from dataclasses import dataclass
+"""Means and spreads of columns: for the band, the regions and Cohen's d."""
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
-from pairfn_cli.inference.columns import TIE, unit_columns
+from pairfn_cli.inference.relabellings import TIE
+from pairfn_cli.inference.statistics import unit_columns
 
 _NO_SPREAD = 1e-12
 
 
-@dataclass(frozen=True)
-class Estimates:
-    """Least squares of each column on one regressor. What the data cannot give is NaN."""
-
-    mean: Floats
-    residual: Floats  # the root of the residual sum of squares
-    information: Floats | Ints  # the regressor's sum of squares: for pairs, their number
-    freedom: Ints
-
-    @property
-    def cohen_d(self) -> Floats:
-        varies = self.residual > _NO_SPREAD * np.abs(self.mean)
-        root = np.sqrt(np.maximum(self.freedom, 0))
-        return ratio(self.mean * root, self.residual * (varies & (self.freedom > 0)), np.nan)
-
-    def margin(self, critical: float) -> Floats:
-        """Critical t × standard error, where `critical` is a weighted sum of a unit column."""
-        room = np.sqrt(np.maximum(self.information * (self.information - critical**2 - TIE), 0))
-        return ratio(self.residual, room, np.nan) * critical
+def cohen_d(mean: Floats, residuals: Floats, freedom: Ints) -> Floats:
+    """The mean over the standard deviation of each column's residuals; NaN if they have none."""
+    norms = column_norms(residuals)
+    varies = (norms > _NO_SPREAD * np.abs(mean)) & (freedom > 0)
+    return ratio(mean * np.sqrt(np.maximum(freedom, 0)), norms * varies, np.nan)
 
 
-def of_pairs(differences: Floats) -> Estimates:
-    mean, pairs = observed_mean(differences), (~np.isnan(differences)).sum(axis=0)
-    return Estimates(mean, _norms(differences - mean), pairs, pairs - 1)
+def paired_d(differences: Floats) -> Floats:
+    mean = observed_mean(differences)
+    return cohen_d(mean, differences - mean, (~np.isnan(differences)).sum(axis=0) - 1)
 
 
-def of_groups(values: Floats, regressor: Floats, block: Ints) -> Estimates:
-    """The slope on `regressor`, which has a number for each unit, within blocks."""
-    seen = ~np.isnan(values)
-    centred = np.nan_to_num(centre_within(values, block))
-    own = np.nan_to_num(centre_within(np.where(seen, regressor[:, None], np.nan), block))
-    information = np.einsum("us,us->s", own, own)
-    mean = ratio(np.einsum("us,us->s", own, centred), information, np.nan)
-    n_blocks = np.count_nonzero(sums_within(seen.astype(np.float64), block), axis=0)
-    return Estimates(
-        mean, _norms(centred - own * mean), information, seen.sum(axis=0) - n_blocks - 1
-    )
+def paired_margin(differences: Floats, critical: float) -> Floats:
+    """Critical t × standard error, where `critical` is a flipped sum of a unit column."""
+    pairs = (~np.isnan(differences)).sum(axis=0)
+    room = np.sqrt(np.maximum(pairs * (pairs - critical**2 - TIE), 0))
+    return ratio(column_norms(differences - observed_mean(differences)), room, np.nan) * critical
 
 
 def sums_within(values: Floats, block: Ints) -> Floats:
@@ -65,6 +44,6 @@ def centre_within(values: Floats, block: Ints) -> Floats:
     return centred
 
 
-def _norms(residuals: Floats) -> Floats:
+def column_norms(residuals: Floats) -> Floats:
     norms: Floats = np.einsum("us,us->s", np.nan_to_num(residuals), unit_columns(residuals))
     return norms

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
-from pairfn_cli.inference.columns import TIE, Observed, records
+from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.relabellings import TIE
 
 
 @dataclass(frozen=True)
@@ -27,22 +28,22 @@ class Finding:
 
 
 def step_down(observed: Observed) -> tuple[Floats, Floats]:
-    """Each time's family-wise p-value, and each relabelling's maximum over all times.
+    """Each time's family-wise p-value, and each flip's maximum over all times.
 
-    A time is compared with the relabelled maximum over itself and all weaker times.
+    A time is compared with the flipped maximum over itself and all weaker times.
     """
-    sizes, count = observed.sizes(observed.columns), observed.relabellings.count
+    sizes, count = observed.sizes(observed.columns), observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
     columns, thresholds = observed.columns[weakest_first], sizes[weakest_first] - TIE
     maxima, tallies = np.full(count, -np.inf), []
 
-    def work(positions: slice, weights: Floats) -> None:
+    def work(positions: slice, signs: Floats) -> None:
         running, tally = maxima[positions], np.empty(len(columns), dtype=np.int64)
-        for stretch, rising, own in records(columns, weights, observed.two_sided, running):
+        for stretch, rising, own in observed.records(columns, signs, running):
             tally[stretch] = _advance(running, rising, own, thresholds[stretch])
         tallies.append(tally)
 
-    observed.relabellings.each(work, columns.size)
+    observed.flips.each(work, columns.size)
     p_adjusted = np.empty(len(columns))
     # A weaker time never gets a smaller p-value than a stronger one.
     p_adjusted[weakest_first] = np.maximum.accumulate(np.sum(tallies, axis=0)[::-1])[::-1] / count

@@ -12,6 +12,7 @@ from pairfn_cli.common.arrays import Floats, in_own_unit
 from pairfn_cli.common.settings import Alternative, Method, Weight
 from pairfn_cli.inference import nulls, scores
 from pairfn_cli.inference.differences import Differences
+from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.ranks import ranks_at_each_time
 from pairfn_cli.inference.verdicts import Scores, Verdict
 
@@ -41,9 +42,11 @@ class PairedScores(Scores):
         means = scores.mean_signed_ranks(self.differences, self.ranks, self.weight)
         return scores.rank_scores(means, self.weight)
 
-    def omnibus_columns(self, data_set: int) -> tuple[Floats, Floats]:
-        ranks = scores.weighted_times(self.ranks[data_set], self.differences.times, self.weight)
-        return self.double_ranks[data_set], ranks
+    def omnibus_columns(self, data_set: int) -> RankColumns:
+        weights = scores.time_weights(self.differences.times, self.weight)
+        return RankColumns(
+            self.double_ranks[data_set][None, None], self.ranks[data_set][:, None], weights
+        )
 
 
 def sign_tests(pair_scores: Floats, alternative: Alternative) -> list[Verdict]:

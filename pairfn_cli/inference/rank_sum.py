@@ -14,25 +14,34 @@ from pairfn_cli.common.settings import Alternative
 MAX_EXACT_SUBJECTS = 250
 
 
-def rank_sum_p(ranks: Floats, second: Bools, alternative: Alternative) -> float:
-    """Exact with ties. Two-sided is twice the smaller tail, each summed from its small end."""
-    total, size = len(ranks), int(second.sum())
-    if total > MAX_EXACT_SUBJECTS:
-        variance = float(ranks.var()) * size * (total - size) / (total - 1)
+def rank_sum_p(
+    ranks: Sequence[Floats], seconds: Sequence[Bools], alternative: Alternative
+) -> float:
+    """Of the second groups' ranks, summed over strata, and exact with ties.
+
+    Two-sided is twice the smaller tail, each summed from its small end.
+    """
+    strata = list(zip(ranks, seconds, strict=True))
+    if sum(map(len, ranks)) > MAX_EXACT_SUBJECTS:
+        variance = sum(own.var() * at.sum() * (~at).sum() / (len(own) - 1) for own, at in strata)
         if variance == 0:
             return 1.0
-        excess = float(ranks[second].sum()) - size * (total + 1) / 2
+        excess = sum(float((own[at] - own.mean()).sum()) for own, at in strata)
         less, greater = (
             math.erfc((side * excess - 0.5) / math.sqrt(2 * variance)) / 2 for side in (-1, 1)
         )
     else:
-        scores = np.rint(2 * (ranks - ranks.min())).astype(np.int64)
-        scores //= max(int(np.gcd.reduce(scores)), 1)
-        smaller = second if 2 * size <= total else ~second
-        chances = _chances(tuple(sorted(scores.tolist())), int(smaller.sum()))
-        own = int(scores[smaller].sum())
-        tails = float(chances[: own + 1].sum()), float(chances[own:].sum())
-        less, greater = tails if smaller is second else tails[::-1]
+        doubled = [np.rint(2 * (own - own.min())).astype(np.int64) for own in ranks]
+        step = max(math.gcd(*(int(score) for own in doubled for score in own)), 1)
+        chances, total = np.ones(1), 0
+        for own, second in zip(doubled, seconds, strict=True):
+            smaller = second if 2 * second.sum() <= len(second) else ~second
+            table = _chances(tuple(sorted((own // step).tolist())), int(smaller.sum()))
+            place = int(own[smaller].sum()) // step
+            if smaller is not second:
+                table, place = table[::-1], len(table) - 1 - place
+            chances, total = np.convolve(chances, table), total + place
+        less, greater = float(chances[: total + 1].sum()), float(chances[total:].sum())
     p_value = {"less": less, "greater": greater}.get(alternative, 2 * min(less, greater))
     return min(max(p_value, sys.float_info.min), 1.0)
 

@@ -5,6 +5,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
+from pairfn_cli.inference.estimates import sums_within
 
 _BLOCK_CELLS = 1 << 16
 _LAST = np.finfo(np.float64).max / 2
@@ -78,4 +79,18 @@ def ranks_at_each_time(differences: Differences) -> Floats:
     missing = np.isnan(values)
     if missing.any():
         ranks *= (n_pairs + 1) / (n_pairs + 1 - missing.sum(axis=2, keepdims=True))
+    return ranks
+
+
+def ranks_over_times(curves: Differences, block: Ints) -> Floats:
+    """Curve × time: each value's rank among the m observed in its block, over m + 1."""
+    values = curves.values[0]
+    tolerance, ranks = np.broadcast_to(curves.tolerance[0], values.shape), np.empty(values.shape)
+
+    def rank(times: slice) -> None:
+        own = values[:, times]
+        counts = sums_within((~np.isnan(own)).astype(np.float64), block)[block]
+        ranks[:, times] = ranks_within(own.T, tolerance[:, times].T, block).T / (counts + 1)
+
+    threaded_map(rank, blocks(values.shape[1], 4 * _BLOCK_CELLS // len(values)), values.size)
     return ranks

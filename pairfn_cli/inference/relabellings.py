@@ -11,7 +11,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map, threads_for
+from pairfn_cli.common.settings import Alternative
 
+# Relabelled statistics this close, relative to their scale, are tied, and a tie counts as extreme.
+TIE = 1e-9
 _BLOCK_FLIPS = 1 << 12
 _BLOCK_CELLS = 1 << 22
 _MOST_TABLED = 720  # arrangements of a block that are drawn from a list, and not by shuffling
@@ -29,18 +32,6 @@ class Relabellings(ABC):
     def total(self) -> int: ...
 
     @property
-    @abstractmethod
-    def observed(self) -> Floats:
-        """The weights of the labels as they are."""
-
-    @abstractmethod
-    def __iter__(self) -> Iterator[tuple[slice, Floats]]:
-        """Blocks of weights, row × unit × relabelling, with their positions. The observed is first.
-
-        One row gives a direction. More conditions or groups than two need more rows.
-        """
-
-    @property
     def exhaustive(self) -> bool:
         return self.total <= self.asked
 
@@ -48,25 +39,16 @@ class Relabellings(ABC):
     def count(self) -> int:
         return self.total if self.exhaustive else self.asked + 1
 
-    @property
-    def p_method(self) -> str:
-        return "exact" if self.exhaustive else "monte-carlo"
-
-    def each(self, work: Callable[[slice, Floats], None], cells: int) -> None:
-        """Hand every relabelling to `work`, on threads if its `cells` of data pay for them."""
-        threads = threads_for(cells)
-        for positions, weights in self:
-            width, first = weights.shape[2], positions.start
-            shares = [
-                (slice(first + share.start, first + share.stop), weights[..., share])
-                for share in blocks(width, -(-width // threads))
-            ]
-            threaded_map(lambda share: work(*share), shares, cells)
+    def p_method(self, exact: bool = True) -> str:
+        """A test that is not `exact` stays approximate, though every relabelling be used."""
+        if not self.exhaustive:
+            return "monte-carlo"
+        return "exact" if exact else "approximate"
 
 
 @dataclass(frozen=True)
 class Flips(Relabellings):
-    """Sign flips of whole pairs, which drawn ones reach in `order`."""
+    """Sign flips of whole subjects, which drawn ones reach in `order`."""
 
     order: Ints
 
@@ -74,11 +56,19 @@ class Flips(Relabellings):
     def total(self) -> int:
         return 1 << len(self.order)
 
-    @property
-    def observed(self) -> Floats:
-        return np.ones((1, len(self.order), 1))
+    def each(self, work: Callable[[slice, Floats], None], cells: int) -> None:
+        """Hand every flip to `work`, on threads if its `cells` of data pay for them."""
+        threads = threads_for(cells)
+        for positions, signs in self:
+            width, first = signs.shape[1], positions.start
+            shares = [
+                (slice(first + share.start, first + share.stop), signs[:, share])
+                for share in blocks(width, -(-width // threads))
+            ]
+            threaded_map(lambda share: work(*share), shares, cells)
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
+        """Blocks of signs, subject × flip, with their positions. The observed flip is first."""
         generator, n_pairs = np.random.default_rng(self.seed), len(self.order)
         dealt = np.argsort(self.order)
         for block in blocks(self.count, min(_BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
@@ -90,7 +80,7 @@ class Flips(Relabellings):
                 bits = np.unpackbits(drawn[dealt], axis=1, count=width).view(np.int8)
                 if block.start == 0:
                     bits[:, 0] = 0
-            yield block, (1 - 2 * bits).astype(np.float64)[None]
+            yield block, (1 - 2 * bits).astype(np.float64)
 
 
 @dataclass(frozen=True)
@@ -100,7 +90,7 @@ class Shuffles(Relabellings):
     labels: Ints
     block: Ints
     order: Ints
-    weigh: Callable[[Ints], Floats]  # from labels, item × relabelling, to weights
+    weigh: Callable[[Ints], Floats]  # from labels, item × shuffle, to row × unit × shuffle
 
     @cached_property
     def _kinds(self) -> dict[tuple[int, ...], Ints]:
@@ -121,7 +111,19 @@ class Shuffles(Relabellings):
     def total(self) -> int:
         return math.prod(_count(labels) ** len(items) for labels, items in self._kinds.items())
 
-    def __iter__(self) -> Iterator[tuple[slice, Floats]]:
+    def p_value(self, scores: Floats, alternative: Alternative) -> float:
+        """Of the weighted sum of centred scores; with several rows of weights, of their squares."""
+        sums = np.hstack([scores @ weights for weights in self])
+        if len(sums) > 1:
+            sizes = np.square(sums).sum(axis=0)
+        else:
+            sizes = {"greater": sums[0], "less": -sums[0], "two-sided": np.abs(sums[0])}[
+                alternative
+            ]
+        return float(np.mean(sizes >= sizes[0] - TIE * np.abs(sizes).mean()))
+
+    def __iter__(self) -> Iterator[Floats]:
+        """Blocks of weights. The observed labels are first."""
         generator = np.random.default_rng(self.seed)
         for block in blocks(self.count, min(_BLOCK_FLIPS // 4, _BLOCK_CELLS // self.observed.size)):
             numbers = np.arange(block.start, block.stop)
@@ -141,7 +143,7 @@ class Shuffles(Relabellings):
                         labels[own] = generator.permuted(np.tile(kind, (len(numbers), 1)), axis=1).T
             if block.start == 0:
                 labels[:, 0] = self.labels
-            yield block, self.weigh(labels)
+            yield self.weigh(labels)
 
 
 @lru_cache(maxsize=64)
@@ -160,6 +162,11 @@ def _arrangements(labels: tuple[int, ...]) -> Ints:
         left = left[rows]
         left[np.arange(len(rows)), chosen] -= 1
     return table
+
+
+def by_label(rows: Floats) -> Callable[[Ints], Floats]:
+    """Weighs each item by its own label."""
+    return lambda labels: rows.take(labels, axis=1)
 
 
 def contrast_rows(sizes: Floats) -> Floats:

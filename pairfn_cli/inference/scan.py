@@ -12,7 +12,7 @@ from pairfn_cli.inference.max_t import Finding, Stretch
 
 @dataclass(frozen=True)
 class Scan:
-    """An entry for each window. With no direction, its sign is 0."""
+    """An entry for each window. Its sign has a meaning only if the design has a direction."""
 
     start: Ints
     stop: Ints
@@ -49,26 +49,19 @@ class Scan:
 
 def scan(observed: Observed) -> Scan:
     starts, stops, families = [], [], []
-    for start, width, sums in _windows(observed.centred):
+    for start, width, sums in _windows(observed.scores):
         starts.append(start)
         stops.append(start + width)
         families.append(observed.standardise(sums))
     maxima, sizes = observed.maxima(*families), list(map(observed.sizes, families))
     fewest = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
     own = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
-    count = observed.relabellings.count
-    signs = np.zeros(len(own))
-    if len(observed.centred) == len(observed.relabellings.observed) == 1:
-        signs = np.sign(
-            np.concatenate(
-                [one[:, 0] @ observed.relabellings.observed[0, :, 0] for one in families]
-            )
-        )
+    count = observed.flips.count
     return Scan(
         start=np.concatenate(starts),
         stop=np.concatenate(stops),
         size=np.concatenate(sizes),
-        sign=-signs if observed.alternative == "less" else signs,
+        sign=np.concatenate(list(map(observed.signs, families))),
         p_adjusted=np.searchsorted(np.sort(fewest), own, side="right") / count,
         least_p=int(fewest[0]) / count,
     )

@@ -6,6 +6,7 @@ from pairfn_cli.common.arrays import (
     EPSILON,
     Bools,
     Floats,
+    Ints,
     in_own_unit,
     observed_mean,
     ratio,
@@ -13,7 +14,7 @@ from pairfn_cli.common.arrays import (
 )
 from pairfn_cli.common.settings import Weight
 from pairfn_cli.inference.differences import Differences
-from pairfn_cli.inference.ranks import signed_ranks
+from pairfn_cli.inference.ranks import ranks_within, signed_ranks
 
 _TIME_ROUND_OFF = 1e-10  # weights are differences of times, which may be large
 
@@ -77,8 +78,13 @@ def time_means(values: Floats, times: Floats) -> Floats:
 
 
 def tolerant_means(curves: Differences) -> tuple[Floats, Floats]:
-    """The time averages of the one data set's curves, and their round-off."""
+    """The time averages of the one data set's curves, and their round-off.
+
+    The mean curve goes first, or gaps would turn a course that all share into a difference.
+    """
     values = curves.values[0]
+    if np.isnan(values).any():
+        values = values - observed_mean(values)
     largest = np.fmax.reduce(
         np.abs(values - observed_mean(values, axis=1)[:, None]), axis=1, initial=0
     )
@@ -86,11 +92,21 @@ def tolerant_means(curves: Differences) -> tuple[Floats, Floats]:
     return time_means(values, curves.times), tolerance
 
 
-def weighted_times(ranks: Floats, times: Floats, weight: Weight) -> Floats:
-    """Time × unit, scaled so that a sum of squares over time has that weight."""
-    if weight == "samples":
-        return ranks
-    return ranks * np.sqrt(trapezoid_weights(in_own_unit(times)))[:, None]
+def double_ranks(ranks: Floats, times: Floats, weight: Weight, block: Ints) -> Floats:
+    """The second ranking of `ranks_over_times`: of each curve's average."""
+    means = time_means(ranks, times) if weight == "time" else observed_mean(ranks, axis=1)
+    return rank_means(means, score_tolerance(1, weight), block)
+
+
+def rank_means(means: Floats, tolerance: Floats, block: Ints) -> Floats:
+    # A subject whose curves never meet says nothing, and so takes the middle.
+    there = means[~np.isnan(means)]
+    filled = np.nan_to_num(means, nan=float(np.median(there)) if len(there) else 0.0)
+    return ranks_within(filled, tolerance, block)
+
+
+def time_weights(times: Floats, weight: Weight) -> Floats | None:
+    return None if weight == "samples" else trapezoid_weights(in_own_unit(times))
 
 
 def _own_weights(missing: Bools, times: Floats, fewest: int) -> Floats:

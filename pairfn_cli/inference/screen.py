@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, ratio
-from pairfn_cli.inference.columns import unit_columns
+from pairfn_cli.inference.statistics import unit_columns
 
 _WINDOW_COUNTS = (1, 2, 4, 8, 16, 32, 64)
 _FALSE_ALARMS = 0.05

@@ -4,13 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.settings import Alternative, Method
-from pairfn_cli.inference.columns import TIE, Observed, column_sizes
-from pairfn_cli.inference.omnibus import omnibus_test
-from pairfn_cli.inference.relabellings import Flips, Relabellings
+from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.settings import Alternative, Method, Resampling
+from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.omnibus import RankColumns, omnibus_test
+from pairfn_cli.inference.relabellings import Shuffles
 from pairfn_cli.inference.scan import scan
 
 
@@ -21,6 +19,7 @@ class Verdict(NamedTuple):
     p_value: float
     p_method: str
     rank_biserial: float | None = None
+    resampling: Resampling = "sign-flips"
 
 
 class Scores(ABC):
@@ -30,8 +29,7 @@ class Scores(ABC):
     def verdicts(self, method: Method) -> list[Verdict]:
         """Of `sdrt` or a sign test."""
 
-    def omnibus_columns(self, data_set: int) -> tuple[Floats, Floats]:
-        """The double ranks of the units, and their ranks at each time: time × unit."""
+    def omnibus_columns(self, data_set: int) -> RankColumns:
         raise NotImplementedError
 
 
@@ -48,39 +46,35 @@ def run_tests(
             verdicts[method] = list(map(_scan, observed()))
         elif method == "omnibus":
             each = enumerate(observed())
-            verdicts[method] = [_omnibus(*scored.omnibus_columns(i), one) for i, one in each]
+            verdicts[method] = [_omnibus(scored.omnibus_columns(i), one) for i, one in each]
         else:
             verdicts[method] = scored.verdicts(method)
     return verdicts
 
 
-def relabelled_p(columns: Floats, relabellings: Relabellings, alternative: Alternative) -> float:
-    """Of the weighted sum of one column of centred scores, outcome × unit."""
-    turned = -columns[None] if alternative == "less" else columns[None]
-    sizes = np.concatenate(
-        [
-            column_sizes(turned, weights, alternative == "two-sided")[0]
-            for _, weights in relabellings
-        ]
-    )
-    return float(np.mean(sizes >= sizes[0] - TIE * np.abs(sizes).mean()))
+def flipped_verdict(
+    observed: Observed, statistic: float, p_value: float, silent: Bools | None = None
+) -> Verdict:
+    n_zero = int((observed.silent if silent is None else silent).sum())
+    return Verdict(statistic, None, n_zero, p_value, observed.p_method, None, observed.resampling)
+
+
+def shuffled_verdict(
+    shuffles: Shuffles,
+    scores: Floats,
+    statistic: float,
+    alternative: Alternative,
+    null_mean: float | None = None,
+) -> Verdict:
+    p_value = shuffles.p_value(scores, alternative)
+    return Verdict(statistic, null_mean, 0, p_value, shuffles.p_method(), None, "shuffles")
 
 
 def _scan(observed: Observed) -> Verdict:
     found = scan(observed)
-    p_value = float(found.p_adjusted.min())
-    return Verdict(found.least_p, None, _silent(observed), p_value, observed.relabellings.p_method)
+    return flipped_verdict(observed, found.least_p, float(found.p_adjusted.min()))
 
 
-def _omnibus(double_ranks: Floats, ranks: Floats, observed: Observed) -> Verdict:
-    statistic, p_value = omnibus_test(double_ranks, ranks, observed)
-    n_zero = _silent(observed, ranks)
-    return Verdict(statistic, None, n_zero, p_value, observed.relabellings.p_method)
-
-
-def _silent(observed: Observed, ranks: Floats | None = None) -> int:
-    """The pairs that no flip can change. Under shuffles a score of 0 counts like any other."""
-    if not isinstance(observed.relabellings, Flips):
-        return 0
-    silent = ~observed.centred.any(axis=(0, 2))
-    return int((silent if ranks is None else silent & ~ranks.any(axis=0)).sum())
+def _omnibus(ranks: RankColumns, observed: Observed) -> Verdict:
+    silent = observed.silent & ~ranks.by_time.any(axis=(0, 1))
+    return flipped_verdict(observed, *omnibus_test(ranks, observed), silent)

@@ -8,17 +8,12 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.shell import Keywords, flags
+from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.layout_error import LayoutError, value_option
 from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
 from pairfn_cli.reading.layouts.stems import find_stems
-from pairfn_cli.reading.roles import (
-    ROW_NAMES,
-    SYNONYMS,
-    TRAILING_UNIT,
-    column_key,
-    describes_design,
-)
+from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.values import split_commas
 
 _SYNONYMS = {
@@ -17,7 +18,6 @@ _SYNONYMS = {
     "value": "values val measurement response result",
 }
 SYNONYMS = {role: frozenset(words.split()) for role, words in _SYNONYMS.items()}
-TRAILING_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 ROW_NAMES = re.compile(r"|x|1|index|row|rownames?|unnamed0|indexlevel0")
 
 _NUMBERED = "(id|no|nr|num|number|index)?"
@@ -33,12 +33,6 @@ def column_key(name: str) -> str:
     """A name without its case, spacing, punctuation and trailing unit."""
     bare = TRAILING_UNIT.sub("", unicodedata.normalize("NFKC", name)) or name
     return re.sub(r"[\W_]", "", bare.casefold())
-
-
-def unit_of(name: str) -> str | None:
-    """As in 'Force (N)'."""
-    match = TRAILING_UNIT.search(name)
-    return match[1].strip() or None if match and match.start() else None
 
 
 def describes_design(name: str) -> bool:

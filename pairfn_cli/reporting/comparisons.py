@@ -1,147 +1,135 @@
 """The report of `pairfn test`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from pairfn_cli.common.notices import listing
-from pairfn_cli.reporting import phrases, questions
-from pairfn_cli.reporting.document import Cell, Column, Document, Screen
-from pairfn_cli.reporting.sketch import sketch_facts, sketch_lines
-from pairfn_cli.reporting.text import p_text, size_text
-from pairfn_cli.results import Comparison, contrast
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting import phrases, verdicts
+from pairfn_cli.reporting.document import Column, Document, Screen, tabulate
+from pairfn_cli.reporting.sketch import sketch_facts
+from pairfn_cli.reporting.text import p_text
+from pairfn_cli.results import Comparison
+
+Columns = dict[Column, Callable[[Comparison], str]]
 
 
 def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Document:
     def identity(one: Comparison) -> object:
-        return one.file, one.outcome, one.group, contrast(one)
+        return one.file, one.outcome, one.summary, one.group, words_of(one).name
 
     analyses = [list(tests) for _, tests in groupby(results, identity)]
-    return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses, screen)
+    return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)
 
 
 def _single(tests: list[Comparison], screen: Screen) -> Document:
     first = tests[0]
     facts = [
         *phrases.opening_facts(first),
-        (
-            "Smoothing",
-            phrases.smoothing_used(
-                next((one for one in tests if one.p_unsmoothed), first).smoothing
-            ),
-        ),
+        *_smoothing_facts(tests),
         *phrases.effect_facts(first),
         *sketch_facts(first._sketch, screen),
     ]
-    columns = [
-        Column("Test", numeric=False, wraps=True),
-        Column("Statistic"),
-        Column("Null mean"),
-        Column("p"),
-    ]
-    rows = [
-        [
-            f"{test.method} ({questions.test_name(test)[0]})",
-            questions.statistic(test),
-            "-" if test.null_mean is None else f"{test.null_mean:.12g}",
-            p_text(test.p_value),
-        ]
-        for test in tests
-    ]
-    if all(test.null_mean is None for test in tests):
-        del columns[2]
-        rows = [[*row[:2], *row[3:]] for row in rows]
+    columns: Columns = {
+        Column("Test", numeric=False, wraps=True): _test_title,
+        Column("Statistic"): verdicts.statistic,
+    }
+    if any(test.null_mean is not None for test in tests):
+        columns[Column("Null mean")] = lambda test: (
+            "-" if test.null_mean is None else f"{test.null_mean:.12g}"
+        )
+    columns[Column("p")] = lambda test: p_text(test.p_value)
     if any(test.p_unsmoothed is not None for test in tests):
-        columns.append(Column("Unsmoothed p"))
-        for row, test in zip(rows, tests, strict=True):
-            row.append(p_text(test.p_unsmoothed))
+        columns[Column("Unsmoothed p")] = lambda test: p_text(test.p_unsmoothed)
+    paragraphs = [verdicts.conclusion(tests), _small_print(tests)]
     return Document(
-        phrases.title(first),
-        facts,
-        columns,
-        [rows],
-        [questions.conclusion(tests), *_small_print(tests)],
+        phrases.title(first), facts, list(columns), [tabulate(tests, columns)], paragraphs
     )
 
 
-def _batch(analyses: list[list[Comparison]], screen: Screen) -> Document:
-    firsts = [tests[0] for tests in analyses]
+def _batch(analyses: list[list[Comparison]]) -> Document:
+    """A line for each result. What they all share is said once, above."""
+    firsts, everything = (
+        [tests[0] for tests in analyses],
+        [one for tests in analyses for one in tests],
+    )
     heading, facts = phrases.batch_heading(firsts)
-    has_effect = any(one.effect.estimate is not None for one in firsts)
-    facts += [("Effect", "the typical difference, averaged over time")] * has_effect
-    name = phrases.namer(firsts)
-    columns = [
-        Column("Analysis", numeric=False, wraps=True),
-        Column("Test", numeric=False),
-        Column("Statistic"),
-        Column("p"),
-        Column("Adj. p"),
-        *[Column(f"Effect, {phrases.level(firsts[0].effect)}")] * has_effect,
-    ]
-    sections: list[list[list[Cell]]] = []
-    for tests in analyses:
-        first = tests[0]
-        about = [
-            name(first),
-            phrases.subjects_used(first),
-            *[phrases.sizes(first)] * bool(first.design.sizes),
-            phrases.smoothing_used(first.smoothing, brief=True),
-        ]
-        about += sketch_lines(first._sketch, screen)
-        effect = [size_text(first.effect.estimate)]
-        if first.effect.estimate is not None:
-            effect[0] += f" {first.unit}" * bool(first.unit)
-            effect += [
-                phrases.interval(first.effect),
-                f"d = {phrases.d_text(first.effect.cohen_d)}",
-            ]
-        sections.append(
-            [
-                [
-                    about,
-                    test.method,
-                    questions.statistic(test),
-                    p_text(test.p_value),
-                    p_text(test.p_adjusted),
-                    *[effect] * has_effect,
-                ]
-                for test in tests
-            ]
-        )
-    everything = [test for tests in analyses for test in tests]
-    found = [
-        f"{name(tests[0])} ({', '.join(test.method for test in rejecting)})"
-        for tests in analyses
-        if (rejecting := [test for test in tests if test.p_adjusted <= test.alpha])
-    ]
-    opening = "With no adjustment" if firsts[0].adjust == "none" else "After adjustment"
-    if not found:
-        conclusion = f"{opening}, no analysis gives evidence of a difference, {phrases.NOT_PROOF}."
+    facts += _smoothing_facts(everything)
+    name, several_methods = phrases.namer(firsts), len(analyses[0]) > 1
+
+    def once(cell: Callable[[Comparison], str]) -> Callable[[Comparison], str]:
+        """What an analysis's tests share stands beside the first."""
+        return lambda test: cell(test) if test.method == firsts[0].method else ""
+
+    columns: Columns = {Column("Analysis", numeric=False, wraps=True): once(name)}
+    if len({one.n_pairs for one in firsts}) > 1:
+        columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
+    if several_methods:
+        columns[Column("Test", numeric=False)] = lambda test: test.method
+    if len(titles := set(map(_test_title, everything))) == 1:
+        facts.append(("Test", titles.pop()))
+        columns[Column(verdicts.test_name(firsts[0])[1])] = verdicts.statistic_number
     else:
-        rest = "; for the others a difference is neither shown nor ruled out"
-        conclusion = (
-            f"{opening}, there is evidence of a difference in {listing(found)}"
-            f"{rest if len(found) < len(analyses) else ''}."
-        )
-    return Document(heading, facts, columns, sections, [conclusion, *_small_print(everything)])
+        facts += [] if several_methods else [("Test", firsts[0].method)]
+        columns[Column("Statistic")] = verdicts.statistic
+    columns[Column("p")] = lambda test: p_text(test.p_value)
+    if firsts[0].adjust != "none":
+        columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted)
+    if any(one.effect.estimate is not None for one in firsts):
+        effects, fact = _effect_columns(firsts, with_d=not several_methods)
+        columns |= {column: once(cell) for column, cell in effects.items()}
+        facts.append(("Effect", fact))
+
+    sections = [
+        tabulate(tests, columns) for tests in (analyses if several_methods else [everything])
+    ]
+    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False))
+    return Document(heading, facts, list(columns), sections, [headline, _small_print(everything)])
 
 
-def _small_print(tests: list[Comparison]) -> list[str]:
-    remarks = []
-    if any(test.method == "omnibus" for test in tests):
+def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
+    """And what the effects are."""
+    first, columns = results[0], Columns()
+    fact = "the typical difference, averaged over time"
+    if len({one.unit for one in results}) == 1:
+        fact += f", in {first.unit}" if first.unit else ""
+        columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
+    else:
+        columns[Column("Effect")] = phrases.effect_with_unit
+    columns[Column(phrases.level(first.effect))] = phrases.interval
+    if with_d and any(one.effect.cohen_d is not None for one in results):
+        columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
+    return columns, fact
+
+
+def _test_title(test: Comparison) -> str:
+    return f"{test.method} ({verdicts.test_name(test)[0]})"
+
+
+def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:
+    smoothings = (one.smoothing for one in tests if one.method != "scan")
+    return [] if tests[0].summary else [("Smoothing", phrases.smoothing_used(*smoothings))]
+
+
+def _small_print(tests: list[Comparison]) -> str:
+    methods, remarks = {test.method for test in tests}, [verdicts.footing(tests)]
+    if len(methods) > 1:
+        remarks.append("The methods are not adjusted for one another.")
+    if "omnibus" in methods:
         remarks.append(
             "The omnibus test is not in Meyer's paper; m is the least of its three p-values."
         )
-    if any(test.method == "scan" for test in tests):
+    if "scan" in methods:
         remarks.append(
             "The scan is not in Meyer's paper, and uses the observed values; m is the least "
             "p-value of any one width of window."
         )
-    if any(test.design.kind not in ("paired", "one-sample") or test.outcomes for test in tests):
+    if any(words_of(test).is_extension for test in tests):
         remarks.append("This design is pairfn's extension of Meyer's tests.")
-    if any(test.weight == "time" for test in tests):
+    if any(map(verdicts.weighs_time, tests)):
         remarks.append("Ranks and signs are weighted by elapsed time.")
-    if any(test.p_method == "approximate" for test in tests):
-        remarks.append("With this many subjects, a rank test's p is a normal approximation.")
     if zeros := max(test.n_zero for test in tests):
-        remarks.append(f"Pairs that score exactly zero ({zeros} at most) do not count in a test.")
-    return [" ".join(remarks)] if remarks else []
+        scorers = f"{words_of(tests[0]).noun.capitalize()}s"
+        remarks.append(
+            f"{scorers} that score exactly zero ({zeros} at most) do not count in a test."
+        )
+    return " ".join(remarks).strip()

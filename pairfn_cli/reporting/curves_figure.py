@@ -1,7 +1,7 @@
 """The figure of `pairfn plot`: the curves, their differences, and where those are clear."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
@@ -14,7 +14,8 @@ from matplotlib.patches import Patch
 from pairfn_cli.common.arrays import Floats, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reporting import phrases, questions
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.figure_style import (
     BLUE,
     GREEN,
@@ -27,8 +28,8 @@ from pairfn_cli.reporting.figure_style import (
 )
 from pairfn_cli.reporting.text import p_text, printable
 from pairfn_cli.reporting.time_ticks import time_ticks
-from pairfn_cli.results import Location, contrast
-from pairfn_cli.results.picture import Bundles, Drawing, Picture
+from pairfn_cli.results import Location
+from pairfn_cli.results.picture import Bundles, Drawing, Picture, Titles
 
 _MAX_ROWS = 40
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
@@ -39,12 +40,6 @@ _PANEL_INCHES = (3.5, 3.0)
 _CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
 _GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
 _DASHES = ("--", "-", "-.", ":")
-
-
-@dataclass(frozen=True)
-class Titles:
-    xlabel: str | None = None
-    ylabel: str | None = None
 
 
 def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
@@ -78,61 +73,48 @@ def draw_panels(picture: Picture, titles: Titles) -> Iterator[tuple[str, Figure]
 
 def _heading(name: str, picture: Picture, several: bool) -> str:
     first = picture.comparisons[0]
-    subject = name
-    if contrast(first) not in name:
-        subject = contrast(first) if name == "value" else f"{name}: {contrast(first)}"
-    sides = "" if first.alternative == "two-sided" else f" (one-sided, {first.alternative})"
-    tests = "; ".join(
-        f"{test.method} p = {p_text(test.p_value)}"
-        + f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
-        * (several and test.adjust != "none")
-        for test in picture.comparisons
-    )
-    effect = f"; effect {phrases.effect_with_interval(first)}" * (first.effect.estimate is not None)
-    summary = f"{subject}{questions.allowance(first)}; {phrases.subjects_used(first)}{effect}"
-    steps = [
-        phrases.smoothing_used(first.smoothing, brief=True),
-        *phrases.preparation_steps(first.preparation),
-    ]
-    return "\n".join(
-        label_text(line, 140) for line in (summary, "; ".join([tests + sides, *steps]))
-    )
+    words, subject = words_of(first), name
+    if words.name not in name:
+        subject = words.name if name == "value" else f"{name}: {words.name}"
+    summary = [f"{subject}{words.allowance}", phrases.subjects_used(first)]
+    if first.effect.estimate is not None:
+        summary.append(f"effect {phrases.effect_with_interval(first)}")
+    tests = []
+    for test in picture.comparisons:
+        tests.append(f"{test.method} p = {p_text(test.p_value)}")
+        if several and test.adjust != "none":
+            tests[-1] += f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
+    if first.alternative != "two-sided":
+        tests[-1] += f" (one-sided, {first.alternative})"
+    smoothing = phrases.smoothing_used(first.smoothing, brief=True)
+    details = [*tests, smoothing, *phrases.preparation_steps(first.preparation)]
+    return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
 
 
 def _draw_row(panels: Sequence[Axes], drawing: Drawing, location: Location, titles: Titles) -> None:
     curves, differences, where = panels
-    design = location.design
-    by_group = design.kind == "groups" and location.control is None
-    _draw_bundles(
-        curves,
-        drawing.times,
-        drawing.curves,
-        _GROUP_COLOURS if by_group else _CONDITION_COLOURS,
-        "curves",
-        drawing.curves_smoothed,
-    )
-    colours = _CONDITION_COLOURS if design.kind == "overall" else _GROUP_COLOURS
-    what = f"differences from {drawing.reference}" if drawing.reference else "differences"
-    _draw_bundles(
-        differences, drawing.times, drawing.differences, colours, what, drawing.differences_smoothed
-    )
-    if design.against is not None:
-        curves.axhline(design.against, color="black", lw=0.6, zorder=1)
+    sheaves, times = drawing.sheaves, drawing.times
+    colours = _GROUP_COLOURS if sheaves.of_groups else _CONDITION_COLOURS
+    _draw_bundles(curves, times, sheaves.curves, colours, "curves", sheaves.curves_smoothed)
+    colours = colours if sheaves.differences.keys() == sheaves.curves.keys() else _GROUP_COLOURS
+    what = f"differences from {sheaves.reference}" if sheaves.reference else "differences"
+    _draw_bundles(differences, times, sheaves.differences, colours, what, drawing.smoothed)
+    if sheaves.baseline is not None:
+        curves.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
 
     quantity = titles.ylabel or _with_unit(drawing.outcome, drawing.unit)
-    quantity = (
-        f"change in {quantity}" if location.preparation.change and not titles.ylabel else quantity
-    )
+    if location.preparation.change and not titles.ylabel:
+        quantity = f"change in {quantity}"
     curves.set_ylabel(label_text(quantity, 36))
-    has_mean = questions.has_direction(location) or drawing.mean_difference is not None
-    for axes in (differences, where)[: 1 + has_mean]:
+    has_mean = words_of(location).directed or drawing.mean_difference is not None
+    for axes in (differences, where) if has_mean else (differences,):
         axes.axhline(0, color="black", lw=0.6, zorder=1)
         axes.set_ylabel(label_text(f"{quantity}, difference", 36))
-    times = np.array([point.time for point in location.points])
-    keys = _draw_mean(where, drawing, location) if has_mean else _draw_p(where, times, location)
-    _draw_regions(where, times, location, keys)
+    located = np.array([point.time for point in location.points])
+    keys = _draw_mean(where, drawing, location) if has_mean else _draw_p(where, located, location)
+    _draw_regions(where, located, location, keys)
     for axes in panels:
-        _label_time_axis(axes, drawing.times, drawing.scale, titles.xlabel)
+        _label_time_axis(axes, times, drawing.scale, titles.xlabel)
 
 
 def _draw_bundles(
@@ -189,11 +171,7 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     band.set_rasterized(len(times) > _MAX_POINTS)
     has_band = (high > low).any()
     key = f"{(1 - location.alpha) * 100:g}% simultaneous band" if has_band else "no band"
-    titles = {
-        "crossover": "Treatment effect, free of the period",
-        "groups": " - ".join(_key(name, 3) for name in list(location.design.sizes)[::-1]),
-    }
-    title = titles.get(location.design.kind, "Observed mean difference")
+    title = textwrap.shorten(printable(words_of(location).mean_title), 48, placeholder=" …")
     return title, {Patch(color=GREY, alpha=0.3 * has_band, lw=0): key}
 
 

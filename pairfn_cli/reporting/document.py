@@ -1,8 +1,9 @@
 """A report for people, laid out once and then rendered for a terminal or as Markdown."""
 
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from rich import box
 from rich.console import Console
@@ -11,7 +12,7 @@ from rich.text import Text
 
 from pairfn_cli.reporting.text import markdown_text, printable
 
-Cell = str | list[str]  # a list heads its whole section, one item to a line
+Row = TypeVar("Row")
 
 _ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 
@@ -20,6 +21,7 @@ _ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 class Column:
     title: str
     numeric: bool = True
+    aside: bool = False  # goes below the table, if the terminal has no room for it
     wraps: bool = False  # only columns of users' text give way when the terminal is narrow
 
 
@@ -38,7 +40,7 @@ class Document:
     title: str
     facts: Sequence[tuple[str, str]] = ()
     columns: Sequence[Column] = ()
-    sections: Sequence[Sequence[Sequence[Cell]]] = ()  # groups of rows
+    sections: Sequence[Sequence[Sequence[str]]] = ()  # groups of rows
     paragraphs: Sequence[str] = ()
     command: str | None = None  # never wrapped, so that it can be pasted
 
@@ -54,15 +56,14 @@ def render_terminal(document: Document, screen: Screen) -> str:
         legacy_windows=False,  # this writes to a buffer; `screen` knows what the console can show
     )
     console.print(_text(document.title, "bold"))
-    facts = Table.grid(padding=(0, 2))
-    facts.add_column(no_wrap=True, style="dim")
-    facts.add_column(overflow="fold")
-    for name, fact in document.facts:
-        facts.add_row(_text(name), _text(fact))
-    console.print(facts)
+    console.print(_facts(document.facts))
     if document.sections:
+        document, asides = _fitted(document, screen)
         console.print()
         console.print(_table(document, screen))
+        if asides:
+            console.print()
+            console.print(_facts(asides))
     for paragraph in document.paragraphs:
         console.print()
         console.print(_text(paragraph), overflow="fold")
@@ -72,8 +73,8 @@ def render_terminal(document: Document, screen: Screen) -> str:
 
 
 def render_markdown(document: Document) -> str:
-    def row(cells: Sequence[Cell]) -> str:
-        return "| " + " | ".join(markdown_text(", ".join(_lines(cell))) for cell in cells) + " |"
+    def row(cells: Sequence[str]) -> str:
+        return "| " + " | ".join(markdown_text(cell) for cell in cells) + " |"
 
     parts = [
         f"**{markdown_text(document.title)}**",
@@ -89,17 +90,40 @@ def render_markdown(document: Document) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def _facts(entries: Sequence[tuple[str, str]]) -> Table:
+    facts = Table.grid(padding=(0, 2))
+    facts.add_column(no_wrap=True, style="dim", max_width=40, overflow="fold")
+    facts.add_column(overflow="fold")
+    for name, fact in entries:
+        facts.add_row(_text(name), _text(fact))
+    return facts
+
+
+def _fitted(document: Document, screen: Screen) -> tuple[Document, list[tuple[str, str]]]:
+    """Without a last column that has no room, and that column's cells beside the first's."""
+    if not document.columns[-1].aside or _is_roomy(document, screen):
+        return document, []
+    asides = dict.fromkeys((cells[0], cells[-1]) for rows in document.sections for cells in rows)
+    sections = [[cells[:-1] for cells in rows] for rows in document.sections]
+    narrower = replace(document, columns=document.columns[:-1], sections=sections)
+    return narrower, [("", f"{document.columns[-1].title}:"), *(one for one in asides if all(one))]
+
+
+def _widths(document: Document) -> list[int]:
+    rows = [cells for section in document.sections for cells in section]
+    return [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+
+
+def _is_roomy(document: Document, screen: Screen) -> bool:
+    titles = [len(column.title) for column in document.columns]
+    return sum(map(max, _widths(document), titles)) + 2 * (len(titles) - 1) <= screen.width
+
+
 def _table(document: Document, screen: Screen) -> Table:
     rules = box.HORIZONTALS if screen.unicode else _ASCII_RULES
     table = Table(box=rules, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    rows = [cells for section in document.sections for cells in section]
-    contents = [
-        max(len(line) for cell in cells for line in _lines(cell))
-        for cells in zip(*rows, strict=True)
-    ]
-    titles = [len(column.title) for column in document.columns]
-    roomy = sum(map(max, contents, titles)) + 2 * (len(titles) - 1) <= screen.width
-    for column, content in zip(document.columns, contents, strict=True):
+    roomy = _is_roomy(document, screen)
+    for column, content in zip(document.columns, _widths(document), strict=True):
         widest = max(content, *map(len, [column.title] if roomy else column.title.split()))
         table.add_column(
             _text(column.title),
@@ -108,26 +132,18 @@ def _table(document: Document, screen: Screen) -> Table:
             width=None if column.wraps else widest,
         )
     for section in document.sections:
-        for cells in _merge_rows(section):
+        for cells in section:
             table.add_row(*map(_text, cells))
         table.add_section()
     return table
 
 
-def _merge_rows(section: Sequence[Sequence[Cell]]) -> Sequence[Sequence[Cell]]:
-    """Show a section's heading cells once, beside all of its rows."""
-    if all(isinstance(cell, str) for cell in section[0]):
-        return section
-    columns = zip(*section, strict=True)
-    return [
-        [cells[0] if isinstance(cells[0], list) else list(map(str, cells)) for cells in columns]
-    ]
+def tabulate(
+    rows: Sequence[Row], columns: Mapping[Column, Callable[[Row], str]]
+) -> list[list[str]]:
+    return [[cell(row) for cell in columns.values()] for row in rows]
 
 
-def _lines(cell: Cell) -> list[str]:
-    return [cell] if isinstance(cell, str) else cell
-
-
-def _text(cell: Cell, style: str = "") -> Text:
+def _text(text: str, style: str = "") -> Text:
     """A Text, unlike a string, is never searched for Rich markup or emoji codes."""
-    return Text("\n".join(map(printable, _lines(cell))), style)
+    return Text(printable(text), style)

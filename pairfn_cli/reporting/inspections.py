@@ -2,7 +2,6 @@
 
 from pairfn_cli.common.notices import counted, describe_analysis, listing
 from pairfn_cli.reporting.document import Document
-from pairfn_cli.results import DesignSummary
 from pairfn_cli.results.inspection import Inspection
 
 
@@ -29,8 +28,8 @@ def describe_inspection(found: Inspection) -> Document:
             ),
             ("Repeats", repeats if found.n_repeats else "none"),
         ]
-    if found.design:
-        facts.append(("Looks like", _design(found.design)))
+    if found._looks_like:
+        facts.append(("Looks like", found._looks_like))
     paragraphs = [f"As called, it cannot be analysed: {found.problem}"] if found.problem else []
     if found.command:
         check = "Check that this is your study's design, and then run:"
@@ -38,14 +37,3 @@ def describe_inspection(found: Inspection) -> Document:
     return Document(
         describe_analysis(found.file), facts, paragraphs=paragraphs, command=found.command
     )
-
-
-def _design(design: DesignSummary) -> str:
-    sizes = listing(f"{name} ({size})" for name, size in design.sizes.items())
-    if design.kind == "groups":
-        return f"groups of different subjects: {sizes}"
-    if sizes:
-        return f"a crossover, in the sequences {sizes}"
-    if design.kind == "one-sample":
-        return "one curve for each subject; give --against the constant to test"
-    return f"{len(design.conditions)} conditions on the same subjects"

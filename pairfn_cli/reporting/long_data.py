@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.choice import words_of
 from pairfn_cli.reporting.machine import csv_line, json_bytes
 from pairfn_cli.reporting.text import csv_cell
-from pairfn_cli.results import Analysis, Failure, Results, contrast
+from pairfn_cli.results import Analysis, Failure, Results
 
 _COLUMNS = ("subject", "condition", "time", "value")
 _BATCH_ROWS = 1 << 16
@@ -31,11 +32,11 @@ def curves_table(curves: Curves, labels: Mapping[str, str] | None = None) -> pa.
 def analyses_table(analyses: Sequence[tuple[Analysis, Curves]]) -> pa.Table:
     """With a column for whatever tells the analyses apart."""
     outcomes = {about.outcome for about, _ in analyses}
-    contrasts = {contrast(about) for about, _ in analyses}
+    contrasts = {words_of(about).name for about, _ in analyses}
     tables = []
     for about, curves in analyses:
         labels = {"outcome": about.outcome} if len(outcomes) > 1 else {}
-        labels |= {"contrast": contrast(about)} if len(contrasts) > 1 else {}
+        labels |= {"contrast": words_of(about).name} if len(contrasts) > 1 else {}
         for name, level in about.group.items():
             labels[f"group_{name}" if name in (*labels, *_COLUMNS) else name] = level
         tables.append(curves_table(curves, labels))

@@ -1,46 +1,45 @@
 """A methods paragraph that is true of one call, to paste into a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pairfn_cli import __version__
-from pairfn_cli.common.notices import counted
+from pairfn_cli.common.notices import upper_first
 from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.reporting import locations, phrases, questions
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.words import OURS
+from pairfn_cli.reporting import locations, phrases, verdicts
+from pairfn_cli.reporting.caveats import caveats
 from pairfn_cli.results import Comparison, Location
 from pairfn_cli.results.picture import Picture
 
-REFERENCE = "Meyer MJ. Sign and signed rank tests for paired functions."
-_OURS = "an extension in pairfn"
-_AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
 _SMOOTHERS = {
     "face": "fast covariance estimation (FACE; Xiao et al., 2016)",
     "sc": "a smoothed covariance (Yao, Müller and Wang, 2005)",
-}
-_PAPER_TESTS = {
-    "sdrt": "the signed doubly ranked test",
-    "fst-int": "the functional sign test of each difference curve's integral",
-    "fst-suff": "the functional sign test of each difference curve's sum of signs",
 }
 _OWN_TESTS = {
     "omnibus": "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank "
     "and a max-t statistic",
     "scan": "a multiscale scan of the observed values",
 }
-_RANK_TESTS = {
-    "R": "Wilcoxon's rank-sum test",
-    "V": "van Elteren's stratified rank test",
-    "H": "the Kruskal-Wallis test",
-    "F": "Friedman's test",
-}
+_BOOTSTRAP = "the restricted wild cluster bootstrap (Cameron, Gelbach and Miller, 2008)"
+# Each method, what it controls if its assumptions hold, and what it does not claim.
 _LOCATORS = {
-    "max-t": f"step-down max-t (Westfall and Young; {_OURS}), which controls the family-wise "
-    "error over all times",
-    "scan": f"a multiscale scan over windows of time ({_OURS}), which controls the family-wise "
-    "chance of a region that holds no real difference; a region's edges are estimates",
-    "cluster": f"a cluster permutation test (Maris and Oostenveld, 2007; {_OURS}), which does not "
-    "test a cluster's extent",
+    "max-t": (
+        f"step-down max-t (Westfall and Young, 1993; {OURS})",
+        "the family-wise error over all times",
+        "",
+    ),
+    "scan": (
+        f"a multiscale scan over windows of time ({OURS})",
+        "the family-wise chance of a region that holds no real difference",
+        "A region's edges are estimates.",
+    ),
+    "cluster": (
+        f"a cluster permutation test (Maris and Oostenveld, 2007; {OURS})",
+        "",
+        "It does not test a cluster's extent.",
+    ),
 }
-_SIDES = {"greater": "one-sided (higher)", "less": "one-sided (lower)", "two-sided": "two-sided"}
 
 
 def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) -> str:
@@ -48,113 +47,121 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
     tests = [test for picture in pictures for test in picture.comparisons]
     firsts = [picture.comparisons[0] for picture in pictures]
     drawn = any(one.p_method == "monte-carlo" for picture in pictures for one in picture.results)
-    sided = f"{_SIDES[settings.alternative]}, " * any(map(questions.has_direction, firsts))
+    seed = f", with seed {settings.seed}" if drawn else ""
     sentences = [
         *(f"Preparation: {steps}." for _, steps in phrases.preparation_facts(firsts)),
         _left_out(firsts),
-        _smoothing(tests),
-        *(f"{_comparison(test)} by {_test(test)}, with {_p(test, settings)}." for test in tests),
-        *map(_effect, firsts),
-        _locating([picture.location for picture in pictures]),
-        f"Tests were {sided}at alpha = {settings.alpha:g}.",
+        *_smoothing(tests),
+        *(sentence for test in tests for sentence in _testing(test, settings)),
+        _doubt(tests, "The error rate of the tests"),
+        "The methods were not adjusted for one another." if len(settings.methods) > 1 else "",
+        *(sentence for test in firsts for sentence in _effect(test)),
+        *_locating([picture.location for picture in pictures if picture.location]),
+        _level(firsts),
         _adjustment(firsts),
-        f"Analyses used pairfn {__version__}{f', with seed {settings.seed}' * drawn}.",
+        f"Analyses used pairfn {__version__}{seed}.",
     ]
     return " ".join(dict.fromkeys(filter(None, sentences)))
 
 
 def _left_out(tests: Sequence[Comparison]) -> str:
-    most = max(len(test.dropped_subjects) for test in tests)
+    if not (most := max(len(test.dropped_subjects) for test in tests)):
+        return ""
     count = f"n = {most}" if len(tests) == 1 else f"at most {most} in any analysis"
-    return f"Subjects whose curves did not allow the comparison were left out ({count})." * (
-        most > 0
-    )
+    return f"Subjects whose curves did not allow the comparison were left out ({count})."
 
 
-def _smoothing(tests: Sequence[Comparison]) -> str:
-    fitted = [test.smoothing for test in tests if test.smoothing.method != "none"]
-    if not fitted:
-        return "The curves were not smoothed."
+def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
+    smoothed = [test for test in tests if test.smoothing.method != "none"]
+    if not smoothed:
+        yield "The curves were not smoothed."
+        if missing := _missing(tests):
+            yield f"{upper_first(missing)} of the values were missing."
+        return
+    fitted = [test.smoothing for test in smoothed]
     used = (text for name, text in _SMOOTHERS.items() if any(name in one.method for one in fitted))
-    fewest, most = (pick(one.n_components or 0 for one in fitted) for pick in (min, max))
-    kept = f"{fewest} to " * (fewest < most) + counted(most, "component")
-    kept += " in all, each outcome being smoothed apart" * bool(tests[0].outcomes)
+    apart = " in all, each outcome being smoothed apart" if tests[0].outcomes else ""
     some = any(test.smoothing.method == "none" and test.method != "scan" for test in tests)
-    return (
+    yield (
         f"{'Where there were enough times, the' if some else 'The'} curves of an analysis were "
         "smoothed together, blind to the labels being compared, by functional principal component "
-        f"analysis with {' or '.join(used)}, keeping {kept}."
+        f"analysis with {' or '.join(used)}, keeping {phrases.components_kept(fitted)}{apart}."
     )
+    if missing := _missing(smoothed):
+        yield f"The fit filled in the missing values ({missing} of all)."
 
 
-def _comparison(test: Comparison) -> str:
-    design = test.design
-    if design.kind == "one-sample":
-        assumed = "assuming symmetry about it under the null hypothesis"
-        return f"The curves were compared with {design.against:g}, {assumed},"
-    if design.kind == "crossover":
-        return (
-            "To allow for the period, and assuming no carry-over, the orders of the crossover were "
-            "compared on the later minus the earlier period (Koch, 1972)"
-        )
-    if design.kind == "groups":
-        curve = "curve" if test.control is None else "difference curve"
-        return f"The levels of {design.column} were compared on each subject's {curve}"
-    if design.kind == "overall":
-        allowing = " allowing for the period and assuming no carry-over," * bool(design.sizes)
-        return f"The conditions were compared all at once, within subjects,{allowing}"
-    return "Conditions were compared in pairs, within subjects,"
+def _missing(tests: Sequence[Comparison]) -> str:
+    shares = {test.missing_fraction for test in tests}
+    if not any(shares):
+        return ""
+    return f"{'up to ' if len(shares) > 1 else ''}{phrases.share_text(max(shares))}"
 
 
-def _test(test: Comparison) -> str:
-    kind, letter = test.design.kind, questions.test_name(test)[1]
-    if test.method in _OWN_TESTS:
-        name = (
-            f"{_OWN_TESTS[test.method]}{' of all outcomes jointly' * bool(test.outcomes)} ({_OURS})"
-        )
-    elif test.outcomes:
-        name = f"a Hotelling-type statistic of the outcomes' double ranks ({_AFTER_MEYER})"
-    elif letter == "Q":
-        name = f"a test of the double ranks of all pairwise differences ({_AFTER_MEYER})"
-    elif letter in _RANK_TESTS:
-        scores = {"sdrt": f"double ranks ({_AFTER_MEYER})"}.get(
-            test.method, f"time averages ({_OURS})"
-        )
-        name = f"{_RANK_TESTS[letter]} of {scores}"
-    else:
-        form = f"; its one-sample form is {_OURS}" * (kind == "one-sample")
-        name = f"{_PAPER_TESTS[test.method]} (Meyer{form})"
-    by_time = test.weight == "time" and test.method not in ("fst-int", "scan")
-    return name + f", weighted by elapsed time ({_OURS})" * by_time
+def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
+    words = words_of(test)
+    name = (
+        f"{_OWN_TESTS[test.method]} ({OURS})"
+        if test.method in _OWN_TESTS
+        else words.test_method(test)
+    )
+    weighted = f", weighted by elapsed time ({OURS})" if verdicts.weighs_time(test) else ""
+    yield f"{words.comparison} by {name}{weighted}."
+    yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
+    if test.period_effect:
+        ranked = "time averages" if test.method == "fst-int" else "double ranks"
+        scores = "" if test.summary else f" of {ranked}"
+        yield f"The period effect was tested by a two-sided rank-sum test{scores}."
 
 
 def _p(test: Comparison, settings: InferenceSettings) -> str:
-    noun = "sign flips" if test.design.kind in ("paired", "one-sample") else "shuffles"
-    return {
-        "exact": "an exact p-value",
-        "approximate": "a p-value from the normal approximation",
-        "monte-carlo": f"a p-value from {settings.flips:,} random {noun}",
-    }[test.p_method]
+    whose = f"The p-value of {test.method}" if len(settings.methods) > 1 else "The p-value"
+    draws = "shuffles" if test.resampling == "shuffles" else "sign flips"
+    used = (
+        f"{settings.flips:,} random {draws}" if test.p_method == "monte-carlo" else f"all {draws}"
+    )
+    if test.resampling == "wild-bootstrap":
+        return f"{whose} is approximate, from {_BOOTSTRAP} over {used} of whole subjects"
+    if test.p_method == "monte-carlo":
+        return f"{whose} comes from {used}"
+    return f"{whose} is {verdicts.exactness(test)}"
 
 
-def _effect(test: Comparison) -> str:
-    shifts = {
-        "groups": "shift between the groups",
-        "crossover": "shift between the orders, halved,",
-    }
-    shift = shifts.get(test.design.kind)
-    return (
-        f"The effect is the Hodges-Lehmann {f'{shift} in' if shift else 'estimate of'} the "
-        f"observed time averages, with its {test.effect.level * 100:g}% "
-        f"{'rank-sum' if shift else 'signed-rank'} interval."
-    ) * (test.effect.estimate is not None)
+def _doubt(results: Sequence[Comparison | Location], what: str) -> str:
+    reasons = caveats(results)
+    return f"{what} is not assured here, because {reasons}." if reasons else ""
 
 
-def _locating(found: Sequence[Location]) -> str:
-    used = " or ".join(dict.fromkeys(map(locations.relabellings, found)))
-    how = _LOCATORS[found[0].method]
-    apart = " The regions' p-values were not adjusted across analyses." * (len(found) > 1)
-    return f"Differences were located in the observed values, over {used}, by {how}.{apart}"
+def _effect(test: Comparison) -> Iterator[str]:
+    words = words_of(test)
+    if test.effect.estimate is not None:
+        yield f"The effect is {words.effect_method} {test.effect.level * 100:g}% interval."
+    if test.effect.cohen_d is not None:
+        yield f"Cohen's d divides the mean effect by {words.deviation}."
+
+
+def _locating(found: Sequence[Location]) -> Iterator[str]:
+    if not found:
+        return
+    used = " or ".join(dict.fromkeys(map(locations.flips_used, found)))
+    method, controlled, limit = _LOCATORS[found[0].method]
+    approximate = any(one.resampling == "wild-bootstrap" for one in found)
+    if approximate:
+        used += f" of whole subjects, as in {_BOOTSTRAP}"
+    if controlled and not caveats(found):
+        method += f", which {'approximately ' if approximate else ''}controls {controlled}"
+    yield f"Differences were located in the observed values, over {used}, by {method}."
+    yield limit
+    yield _doubt(found, "Its error rate")
+    across = " or across analyses" if len(found) > 1 else ""
+    yield f"The regions' p-values were not adjusted for the test of the whole curves{across}."
+
+
+def _level(tests: Sequence[Comparison]) -> str:
+    side = verdicts.side_asked(tests[0])
+    tails = f"one-sided ({side}), " if side else "two-sided, "
+    directed = any(words_of(test).directed for test in tests)
+    return f"Tests were {tails if directed else ''}at alpha = {tests[0].alpha:g}."
 
 
 def _adjustment(analyses: Sequence[Comparison]) -> str:

@@ -9,12 +9,16 @@ from pairfn_cli.reporting.document import Document, Screen
 from pairfn_cli.reporting.html import render_template
 from pairfn_cli.reporting.locations import describe_locations
 from pairfn_cli.reporting.simulations import describe_power, describe_study
-from pairfn_cli.results import Comparison, Failure, Location
+from pairfn_cli.results import Analysis, Comparison, Failure, Location, Results
 from pairfn_cli.results.simulated import Plan, Rate
 
 
-def notebook_table(results: Sequence[Any], errors: Sequence[Failure] = ()) -> str | None:
+def as_html(shown: Results[Any] | Analysis) -> str | None:
     """None leaves the notebook to show the plain text."""
+    if isinstance(shown, Plan):
+        return _render(describe_power(shown), shown.warnings, ())
+    results: Sequence[Any] = shown.results if isinstance(shown, Results) else [shown]
+    errors = shown.errors if isinstance(shown, Results) else ()
     first = next(iter(results), None)
     if isinstance(first, Rate):
         return _render(describe_study(results), (), errors)
@@ -23,10 +27,6 @@ def notebook_table(results: Sequence[Any], errors: Sequence[Failure] = ()) -> st
     describe = describe_comparisons if isinstance(first, Comparison) else describe_locations
     warnings = [notice for one in results for notice in one.warnings]
     return _render(describe(results, Screen()), warnings, errors)
-
-
-def notebook_plan(plan: Plan) -> str:
-    return _render(describe_power(plan), plan.warnings, ())
 
 
 def _render(document: Document, warnings: Sequence[Notice], errors: Sequence[Failure]) -> str:

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 from pairfn_cli import __version__
 from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.reporting import locations, phrases, questions
+from pairfn_cli.reporting import locations, phrases, verdicts
 from pairfn_cli.reporting.comparisons import describe_comparisons
-from pairfn_cli.reporting.curves_figure import Titles, draw_panels
+from pairfn_cli.reporting.curves_figure import draw_panels
 from pairfn_cli.reporting.document import Screen
 from pairfn_cli.reporting.figure_style import figure_bytes
 from pairfn_cli.reporting.html import render_template
-from pairfn_cli.reporting.methods_text import REFERENCE, methods_paragraph
+from pairfn_cli.reporting.methods_text import methods_paragraph
+from pairfn_cli.reporting.references import references
 from pairfn_cli.reporting.results_text import results_sentence
 from pairfn_cli.results import Results
-from pairfn_cli.results.picture import Picture
+from pairfn_cli.results.picture import Picture, Titles
 
 
 @dataclass(frozen=True)
@@ -34,24 +35,27 @@ def render_page(
     sections = [
         {
             "name": name(picture.location),
-            "answer": questions.conclusion(picture.comparisons),
+            "answer": verdicts.conclusion(picture.comparisons),
             "report": describe_comparisons(picture.comparisons, Screen()),
             "effect": phrases.effect_facts(picture.comparisons[0]),
             "data": phrases.opening_facts(picture.comparisons[0]),
-            "smoothing": phrases.smoothing_used(picture.comparisons[0].smoothing),
+            "smoothing": phrases.smoothing_used(
+                *(one.smoothing for one in picture.comparisons if one.method != "scan")
+            ),
             "dropped": picture.location.dropped_subjects,
             "panels": [
                 (caption, b64encode(figure_bytes(figure, "svg")[0]).decode())
                 for caption, figure in draw_panels(picture, titles)
             ],
             "regions": locations.region_table(picture.location),
-            "finding": locations.finding(picture.location),
-            "sentence": results_sentence(picture, adjusted),
+            "finding": locations.standing(picture.location, picture.comparisons),
+            "footing": verdicts.footing([picture.location]),
+            "sentence": results_sentence(picture, adjusted, titles),
         }
         for picture in batch
     ]
     warnings = [
-        (name(picture.location) * several, notice)
+        (name(picture.location) if several else "", notice)
         for picture in batch
         for notice in picture.warnings
     ]
@@ -63,7 +67,7 @@ def render_page(
         warnings=warnings,
         notes=batch.notes,
         methods=methods,
-        reference=REFERENCE if "Meyer" in methods else None,
+        references=references(methods),
         provenance=provenance,
         version=__version__,
     )

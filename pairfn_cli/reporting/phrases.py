@@ -1,68 +1,82 @@
 """Descriptions that the tables, the figures and the page share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from pairfn_cli.common.notices import counted, describe_analysis, listing
-from pairfn_cli.reporting import questions
+from pairfn_cli.common.values import Clause
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.words import worded
+from pairfn_cli.reporting import verdicts
 from pairfn_cli.reporting.text import p_text, size_text
-from pairfn_cli.results import (
-    Analysis,
-    Comparison,
-    Contribution,
-    Effect,
-    Location,
-    Preparation,
-    Smoothing,
-    contrast,
-)
+from pairfn_cli.results import Analysis, Comparison, Effect, Location, Preparation, Smoothing
 
-NOT_PROOF = "which does not show that there is none"
 ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
+_ALIGNMENTS = {
+    "start": "timed from each curve's start",
+    "percent": "interpolated to 0-100% of each curve",
+}
 
 Fact = tuple[str, str]
 
 
 def title(about: Analysis) -> str:
-    return f"{describe_analysis(about.file, about.outcome, about.group)}: {contrast(about)}"
+    return f"{describe_analysis(about.file, about.outcome, about.group)}: {words_of(about).name}"
 
 
-def namer(batch: Sequence[Analysis]) -> Callable[[Analysis], str]:
+def place(about: Analysis) -> str:
+    """Which analysis a warning is about."""
+    return describe_analysis(about.file, about.outcome, about.group, words_of(about).name)
+
+
+def namer(batch: Sequence[Analysis], by_contrast: bool = True) -> Callable[[Analysis], str]:
     """Names an analysis by just what sets it apart from the others."""
-    files, outcomes, contrasts = (
-        len(set(map(aspect, batch))) > 1
-        for aspect in (lambda one: one.file, lambda one: one.outcome, contrast)
-    )
+    aspects: list[Callable[[Analysis], str]] = [
+        lambda one: describe_analysis(one.file),
+        lambda one: one.outcome,
+        lambda one: one.summary or "",
+        lambda one: describe_analysis(None, group=one.group),
+    ]
+    if by_contrast:
+        aspects.append(lambda one: words_of(one).name)
+    telling = [aspect for aspect in aspects if len(set(map(aspect, batch))) > 1]
 
     def name(about: Analysis) -> str:
-        parts = [
-            describe_analysis(about.file) if files else "",
-            about.outcome if outcomes else "",
-            describe_analysis(None, group=about.group),
-            contrast(about) if contrasts else "",
-        ]
-        return ", ".join(filter(None, parts)) or about.outcome
+        own = ", ".join(aspect(about) for aspect in telling)
+        return own or (about.outcome if by_contrast else "")
 
     return name
 
 
 def opening_facts(result: Comparison | Location) -> list[Fact]:
-    facts = [questions.contrast_fact(result), ("Question", questions.question(result))]
-    facts.append(("Data", data_used(result)))
-    if result.design.sizes:
-        facts.append(("Groups" if result.design.kind == "groups" else "Sequences", sizes(result)))
-    return facts + preparation_facts([result])
+    words = words_of(result)
+    return [
+        (words.contrast_title, words.contrast_in_full),
+        ("Question", verdicts.question(result)),
+        ("Data", data_used(result)),
+        *words.facts,
+        *preparation_facts([result]),
+    ]
 
 
 def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:
     """The title and the facts that hold for all of several analyses."""
     first, files = analyses[0], {one.file for one in analyses}
     source = describe_analysis(first.file) if len(files) == 1 else counted(len(files), "file")
-    shared = len(set(map(contrast, analyses))) == 1
-    named = "treatment - control, " * all(one.control for one in analyses) + "as named below"
-    facts = [questions.contrast_fact(first) if shared else ("Contrast", named)]
+    each = [opening_facts(one) for one in analyses]
+    facts = [fact for fact in each[0] if fact[0] != "Prepared" and all(fact in own for own in each)]
+    shared = dict(facts)
+    if not shared.keys() & {words_of(first).contrast_title, "Model"}:
+        roles = "treatment - control, " if all(one.control for one in analyses) else ""
+        facts.insert(0, ("Contrast", f"{roles}as named below"))
     if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
-        facts.append(("Outcome", first.outcome))
-    facts.append(("Question", questions.question(analyses[-1])))
+        facts.insert(0, ("Outcome", first.outcome))
+    if "Question" not in shared:
+        side = verdicts.side_asked(first)
+        tails = f"one-sided ({side})" if side else "two-sided"
+        facts.append(("Tests", f"{tails}, alpha = {first.alpha:g}"))
+    if "Data" not in shared and len(sizes := set(map(subjects_used, analyses))) == 1:
+        facts.append(("Data", sizes.pop()))
     facts += preparation_facts(analyses)
     if first.adjust != "none":
         facts.append(("Adjusted p", f"{ADJUSTMENTS[first.adjust]}, over {family(analyses)}"))
@@ -70,7 +84,7 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
 
 
 def family(analyses: Sequence[Analysis]) -> str:
-    overall = sum(one.design.kind == "overall" for one in analyses)
+    overall = sum(words_of(one).family == "overall" for one in analyses)
     if 0 < overall < len(analyses):
         apart = (
             "the overall test stands apart"
@@ -82,64 +96,102 @@ def family(analyses: Sequence[Analysis]) -> str:
 
 
 def subjects_used(about: Analysis) -> str:
-    return counted(about.n_pairs, "pair" if about.design.kind == "paired" else "subject")
+    return counted(about.n_pairs, words_of(about).noun)
 
 
 def data_used(about: Analysis) -> str:
-    dropped = f" ({len(about.dropped_subjects):,} more left out)" * bool(about.dropped_subjects)
-    missing = f", {about.missing_fraction:.1%} missing" * bool(about.missing_fraction)
+    dropped = f" ({len(about.dropped_subjects):,} more left out)" if about.dropped_subjects else ""
+    missing = f", {share_text(about.missing_fraction)} missing" if about.missing_fraction else ""
     return f"{subjects_used(about)}{dropped}, {counted(about.n_times, 'time')}{missing}"
 
 
-def sizes(about: Analysis) -> str:
-    return listing(f"{name} ({size})" for name, size in about.design.sizes.items())
+def share_text(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
     each = [preparation_steps(one.preparation) for one in analyses]
     steps = dict.fromkeys(step for own in each for step in own)
-    said = [step + " (in some)" * any(step not in own for own in each) for step in steps]
+    said = [step if all(step in own for own in each) else f"{step} (in some)" for step in steps]
     return [("Prepared", "; ".join(said))] if said else []
 
 
 def preparation_steps(done: Preparation) -> list[str]:
-    column, _, levels = (done.change or "").partition("=")
-    over = f" over {' and '.join(done.averaged_over)}" * bool(done.averaged_over)
-    aligned = {
-        "start": "timed from each curve's start",
-        "percent": "interpolated to 0-100% of each curve",
-    }
-    steps = [
-        (done.where, f"rows with {', '.join(done.where)}"),
-        (done.time_labels, f"times named {','.join(done.time_labels)}"),
-        (done.paired_by_position, "paired by position"),
-        (done.align, aligned.get(done.align or "")),
-        (done.baseline, f"each curve's mean over {done.baseline} subtracted"),
-        (done.window, f"times {done.window} kept"),
-        (
-            done.bin,
-            "nearby times merged" if done.bin == "auto" else f"averaged in bins of {done.bin}",
-        ),
-        (done.duplicates, f"{done.duplicates} of repeated curves{over}"),
-        (done.change, f"change in {column} from {levels.replace(',', ' to ')}"),
-        (done.circular, f"differences wrapped at a turn of {done.circular or 0:g}"),
-    ]
-    return [str(step) for taken, step in steps if taken]
+    steps = []
+    if done.where:
+        steps.append(f"rows with {', '.join(done.where)}")
+    if done.time_labels:
+        steps.append(f"times named {','.join(done.time_labels)}")
+    if done.paired_by_position:
+        steps.append("paired by position")
+    if done.align:
+        steps.append(_ALIGNMENTS[done.align])
+    if done.baseline:
+        steps.append(f"each curve's mean over {done.baseline} subtracted")
+    if done.window:
+        steps.append(f"times {done.window} kept")
+    if done.bin == "auto" and not done.bin_width:
+        steps.append("nearby times merged")
+    elif done.bin:
+        steps.append(f"averaged in bins of {done.bin_width or done.bin}")
+    if done.duplicates:
+        steps.append(_averaging(done))
+    if done.change:
+        change = Clause.parse(done.change, "--change")
+        steps.append(f"change in {change.column} from {' to '.join(change.levels)}")
+    if done.circular:
+        steps.append(f"differences wrapped at a turn of {done.circular:g}")
+    return steps
 
 
-def smoothing_used(smoothing: Smoothing, brief: bool = False) -> str:
-    if smoothing.n_components is None:
-        return "unsmoothed" if brief else "none"
-    text = f"{smoothing.method.upper()}, {counted(smoothing.n_components, 'component')}"
-    return (
-        text if brief or smoothing.pve is None else f"{text}, {smoothing.pve:.1%} of the variance"
+def _averaging(done: Preparation) -> str:
+    if not (done.trials or done.averaged_over):
+        return f"{done.duplicates} of the values at tied times"
+    over = f" over {' and '.join(done.averaged_over)}" if done.averaged_over else ""
+    alike = len({(one.fewest, one.most) for one in done.trials}) == 1
+    counts = (
+        f"{replace(done.trials[0], condition='')} each" if alike else listing(map(str, done.trials))
     )
+    return f"{done.duplicates} of repeated curves{over}" + (f" ({counts})" if counts else "")
 
 
-def interval(effect: Effect) -> str:
+def smoothing_used(*smoothings: Smoothing, brief: bool = False) -> str:
+    """Of one analysis, or the range over several."""
+    fitted = [one for one in smoothings if one.n_components is not None]
+    if not fitted:
+        return "unsmoothed" if brief else "none"
+    methods = " or ".join(dict.fromkeys(one.method.upper() for one in fitted))
+    text = f"{methods}, {components_kept(fitted)}"
+    if len(fitted) < len(smoothings):
+        return f"{text} (in some)"
+    if brief or len(set(fitted)) > 1 or fitted[0].pve is None:
+        return text
+    return f"{text}, {fitted[0].pve:.1%} of the variance"
+
+
+def components_kept(fitted: Sequence[Smoothing]) -> str:
+    fewest, most = (pick(one.n_components or 0 for one in fitted) for pick in (min, max))
+    return f"{fewest} to {most} components" if fewest < most else counted(most, "component")
+
+
+def size_of(about: Analysis, size: float | None) -> str:
+    return size_text(size)
+
+
+def unit_suffix(about: Analysis) -> str:
+    return f" {about.unit}" if about.unit else ""
+
+
+def effect_with_unit(result: Comparison) -> str:
+    estimate = result.effect.estimate
+    return "-" if estimate is None else size_of(result, estimate) + unit_suffix(result)
+
+
+def interval(result: Comparison) -> str:
+    effect = result.effect
     if effect.ci_low is None:
-        return "too few subjects"
-    return f"{size_text(effect.ci_low)} to {size_text(effect.ci_high)}"
+        return "-" if effect.estimate is None else "too few subjects"
+    return f"{size_of(result, effect.ci_low)} to {size_of(result, effect.ci_high)}"
 
 
 def level(effect: Effect) -> str:
@@ -147,8 +199,7 @@ def level(effect: Effect) -> str:
 
 
 def effect_with_interval(result: Comparison) -> str:
-    effect, unit = result.effect, f" {result.unit}" * bool(result.unit)
-    return f"{size_text(effect.estimate)}{unit} ({level(effect)}: {interval(effect)})"
+    return f"{effect_with_unit(result)} ({level(result.effect)}: {interval(result)})"
 
 
 def effect_facts(result: Comparison) -> list[Fact]:
@@ -158,21 +209,21 @@ def effect_facts(result: Comparison) -> list[Fact]:
     if result.effect.cohen_d is not None:
         facts.append(("Cohen's d", d_text(result.effect.cohen_d)))
     if period := result.period_effect:
-        size = f"{size_text(period.estimate)}, later - earlier (p = {p_text(period.p_value)})"
-        facts.append(("Period", size))
-    return facts + outcome_facts(result.outcomes)
+        size = f"{size_of(result, period.estimate)}, {periods_subtracted(result)}"
+        facts.append(("Period", f"{size} (two-sided p = {p_text(period.p_value)})"))
+    if result.outcomes:
+        parts = (
+            f"{one.outcome} {size_of(result, one.mean_difference)} (d = {d_text(one.cohen_d)})"
+            for one in result.outcomes
+        )
+        facts.append(("Outcomes", f"{', '.join(parts)}; time averages, as description only"))
+    return facts
 
 
-def outcome_facts(outcomes: Sequence[Contribution]) -> list[Fact]:
-    parts = (
-        f"{one.outcome} {size_text(one.mean_difference)} (d = {d_text(one.cohen_d)})"
-        for one in outcomes
-    )
-    return (
-        [("Outcomes", f"{', '.join(parts)}; time averages, as description only")]
-        if outcomes
-        else []
-    )
+def periods_subtracted(result: Comparison) -> str:
+    design = result.design
+    names = [worded(name, design.column or "period") for name in design.periods[::-1]]
+    return " - ".join(names or ["later", "earlier"])
 
 
 def d_text(cohen_d: float | None) -> str:

@@ -1,49 +1,74 @@
 """The result of one analysis in sentences, to paste into a paper."""
 
-from pairfn_cli.common.notices import listing
-from pairfn_cli.reporting import locations, phrases, questions
-from pairfn_cli.reporting.text import p_text, size_text
-from pairfn_cli.results import Comparison, Location, Region
-from pairfn_cli.results.picture import Picture
+from collections.abc import Sequence
+
+from pairfn_cli.common.notices import in_words, listing
+from pairfn_cli.common.units import TRAILING_UNIT, unit_of
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting import locations, phrases, verdicts
+from pairfn_cli.reporting.text import journal_p
+from pairfn_cli.results import Analysis, Comparison, Location, Region
+from pairfn_cli.results.picture import Picture, Titles
+
+_MOST_REGIONS = 8
 
 
-def results_sentence(picture: Picture, adjusted: bool) -> str:
-    first = picture.comparisons[0]
-    sample = phrases.subjects_used(first) + f": {phrases.sizes(first)}" * bool(first.design.sizes)
-    numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in picture.comparisons)])
-    verdict, joint, doubt = questions.conclusion(picture.comparisons)[:-1].partition("; a diff")
-    sentences = [f"{verdict} ({numbers}){joint}{doubt}."]
+def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
+    tests, drawing = picture.comparisons, picture.drawings[0]
+    first, words = tests[0], words_of(tests[0])
+    sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
+    numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in tests)])
+    sentences = [verdicts.conclusion(tests, f" ({numbers})", _measured(first, titles))]
     if first.effect.estimate is not None:
-        name = questions.contrast_fact(first)[1].removesuffix(" (treatment - control)")
         size = phrases.effect_with_interval(first)
         if first.effect.cohen_d is not None:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
-        sentences.append(f"Averaged over time, the difference ({name}) was {size}.")
+        sentences.append(f"Averaged over time, the difference ({words.contrast}) was {size}.")
     if period := first.period_effect:
-        size = f"{size_text(period.estimate)} (p = {p_text(period.p_value)})"
-        sentences.append(f"The period effect was {size}.")
-    return " ".join([*sentences, _regions(picture.location, adjusted)])
+        p_value = journal_p(period.p_value, first.alpha, "two-sided p")
+        size = f"{phrases.size_of(first, period.estimate)}{phrases.unit_suffix(first)} ({p_value})"
+        sentences.append(f"The period effect ({phrases.periods_subtracted(first)}) was {size}.")
+    if picture.location:
+        unit = drawing.scale.spoken_unit or (titles.xlabel and unit_of(titles.xlabel))
+        sentences.append(_regions(picture.location, tests, adjusted, unit))
+    return " ".join(sentences)
+
+
+def _measured(about: Analysis, titles: Titles) -> str:
+    """The outcome's name, without a unit, and with any level of --by."""
+    name = TRAILING_UNIT.sub("", about.outcome)
+    if name == "value" and titles.ylabel:
+        name = TRAILING_UNIT.sub("", titles.ylabel)
+    levels = in_words(f"{column} {level}" for column, level in about.group.items())
+    return " in ".join(filter(None, ["" if name == "value" else name, levels]))
 
 
 def _numbers(test: Comparison, adjusted: bool) -> str:
-    numbers = [f"{test.method} {questions.statistic(test)}", f"p = {p_text(test.p_value)}"]
-    numbers += [f"adjusted p = {p_text(test.p_adjusted)}"] * adjusted
-    if any(notice.code == "smoothing-sensitive" for notice in test.warnings):
-        numbers.append(f"unsmoothed p = {p_text(test.p_unsmoothed)}")
+    numbers = [f"{test.method} {verdicts.statistic(test)}", journal_p(test.p_value, test.alpha)]
+    if adjusted:
+        numbers.append(journal_p(test.p_adjusted, test.alpha, "adjusted p"))
+    plain = test.p_unsmoothed
+    if plain is not None and (plain <= test.alpha) != (test.p_value <= test.alpha):
+        numbers.append(journal_p(plain, test.alpha, "unsmoothed p"))
     return ", ".join(numbers)
 
 
-def _regions(location: Location, adjusted: bool) -> str:
+def _regions(
+    location: Location, tests: Sequence[Comparison], adjusted: bool, unit: str | None
+) -> str:
     def described(region: Region) -> str:
-        direction = f"{region.direction}, " * bool(region.direction)
-        return (
-            f"{region.start_label} to {region.end_label} ({direction}p = {p_text(region.p_value)})"
-        )
+        times = locations.span(region) + (f" {unit}" if unit else "")
+        word = "at" if region.start == region.end else "from"
+        noun = "" if unit or not times[-1].isdigit() or ":" in times else "time "
+        facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])
+        return f"{word} {noun}{times} ({', '.join(facts)})"
 
-    opening = f"The {locations.METHOD_NAMES[location.method]} found"
-    noun = "cluster" if location.method == "cluster" else "region"
+    method, noun = locations.METHOD_NAMES[location.method], locations.region_noun(location)
     if not location.regions:
-        return f"{opening} no {noun} (p = {p_text(location.p_value)})."
-    found = f"{noun}s" if len(location.regions) > 1 else f"a {noun}"
-    alone = ", not adjusted for the other analyses" * adjusted
-    return f"{opening} {found} from {listing(map(described, location.regions), 8)}{alone}."
+        return f"The {method} found no {noun} ({journal_p(location.p_value, location.alpha)})."
+    opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"
+    each = list(map(described, location.regions))
+    found = f"{len(each)} {noun}s," if len(each) > 1 else f"a {noun}"
+    listed = in_words(each) if len(each) <= _MOST_REGIONS else listing(each, _MOST_REGIONS)
+    alone = ", not adjusted for the other analyses" if adjusted else ""
+    return f"{opening} {method} found {found} {listed}{alone}."

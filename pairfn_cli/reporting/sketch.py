@@ -8,10 +8,8 @@ from pairfn_cli.reporting.text import size_text
 from pairfn_cli.results import Sketch
 
 
-def _bars(sketch: Sketch, screen: Screen, width: int) -> str:
-    """The mean difference as bars, at most `width` of them."""
+def _bars(means: Sequence[float], screen: Screen) -> str:
     bars = "▁▂▃▄▅▆▇█" if screen.unicode else "_.:-=+*#"
-    means = _shrunk(sketch, width)
     low, high = _extremes(means)
     return "".join(
         " " if math.isnan(mean) else bars[round((mean - low) / ((high - low) or 1) * 7)]
@@ -19,25 +17,14 @@ def _bars(sketch: Sketch, screen: Screen, width: int) -> str:
     )
 
 
-def sketch_lines(sketch: Sketch | None, screen: Screen) -> list[str]:
-    """For a cell of a table."""
-    return [_bars(sketch, screen, width=14)] if sketch and screen.terminal else []
-
-
 def sketch_facts(sketch: Sketch | None, screen: Screen) -> list[tuple[str, str]]:
     if sketch is None or not screen.terminal:
         return []
     low, high = map(size_text, _extremes(sketch.means))
     return [
-        ("Difference", _bars(sketch, screen, len(sketch.means))),
+        ("Difference", _bars(sketch.means, screen)),
         ("", f"the mean, from time {sketch.start} to {sketch.end}; lowest {low}, highest {high}"),
     ]
-
-
-def _shrunk(sketch: Sketch, width: int) -> list[float]:
-    step = math.ceil(len(sketch.means) / width)
-    stretches = (sketch.means[start : start + step] for start in range(0, len(sketch.means), step))
-    return [sum(stretch) / len(stretch) for stretch in stretches]
 
 
 def _extremes(means: Sequence[float]) -> tuple[float, float]:

@@ -38,3 +38,17 @@ def size_text(size: float | None) -> str:
     if 1e-3 <= abs(size) < 1e6:
         return f"{size:+.{max(2 - math.floor(math.log10(abs(size))), 0)}f}"
     return f"{size:+.2e}"
+
+
+def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
+    """As journals write it, but never rounded to the other side of alpha."""
+    if p_value < 0.001 <= alpha:
+        return f"{name} < 0.001"
+    if p_value > 0.99 > alpha:
+        return f"{name} > 0.99"
+    for digits in range(2 if p_value >= 0.1 else 3, 13):
+        if 0 < (rounded := round(p_value, digits)) != alpha and (rounded <= alpha) == (
+            p_value <= alpha
+        ):
+            return f"{name} = {p_value:.{digits}f}"
+    return f"{name} = {p_value:.3g}"

@@ -8,27 +8,31 @@ from pairfn_cli.results.records import (
     Analysis,
     Comparison,
     Contribution,
+    DesignKind,
     DesignSummary,
     Effect,
     Failure,
     Location,
+    Order,
     PeriodEffect,
     Point,
     Preparation,
     Region,
     Sketch,
     Smoothing,
-    contrast,
+    Trials,
 )
 
 __all__ = [
     "Analysis",
     "Comparison",
     "Contribution",
+    "DesignKind",
     "DesignSummary",
     "Effect",
     "Failure",
     "Location",
+    "Order",
     "PeriodEffect",
     "Point",
     "Preparation",
@@ -36,7 +40,7 @@ __all__ = [
     "Results",
     "Sketch",
     "Smoothing",
-    "contrast",
+    "Trials",
 ]
 
 # Results that the first release pickled look for their warnings under this name.

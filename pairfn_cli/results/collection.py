@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 from pairfn_cli import __version__
+from pairfn_cli.common import display
 from pairfn_cli.results.flat import flat_rows, plain
 from pairfn_cli.results.records import Failure
 
@@ -50,6 +51,4 @@ class Results(Sequence[Result], Generic[Result]):
         return pd.DataFrame(flat_rows(self.results))
 
     def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.notebook import notebook_table
-
-        return notebook_table(self.results, self.errors)
+        return display.as_html(self)

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, cast
 
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.results.records import Contribution, Location, PeriodEffect
+from pairfn_cli.results.records import Location
 
 Row = dict[str, Any]
 
@@ -19,7 +19,7 @@ def plain(item: Any) -> Any:
     if item is None or isinstance(item, str | float | int):
         return item
     if is_dataclass(kind := item.__class__):
-        return {name: plain(getattr(item, name)) for name in _releases(cast(Any, kind))}
+        return {name: plain(getattr(item, name)) for name in _public(cast(Any, kind))}
     if isinstance(item, Mapping):
         return {key: plain(value) for key, value in item.items()}
     return [plain(entry) for entry in item]
@@ -30,10 +30,9 @@ def flat_rows(results: Sequence[object]) -> list[Row]:
 
 
 @cache
-def _releases(kind: Any) -> dict[str, int]:
-    """The public fields, and the release that brought each."""
-    own = (entry for entry in fields(kind) if not entry.name.startswith("_"))
-    return {entry.name: entry.metadata.get("release", 1) for entry in own}
+def _public(kind: Any) -> dict[str, Mapping[str, Any]]:
+    """The public fields, and what `added` says of each."""
+    return {entry.name: entry.metadata for entry in fields(kind) if not entry.name.startswith("_")}
 
 
 def _rows(result: object) -> Iterator[Row]:
@@ -53,14 +52,15 @@ def _rows(result: object) -> Iterator[Row]:
         yield row | plain(point) | {"region": begun if inside else None}
 
 
-def _cells(record: Any, prefix: str = "", since: int = 1) -> Iterator[tuple[str, Any, int]]:
+def _cells(
+    record: Any, prefix: str = "", since: int = 1, kind: Any = None
+) -> Iterator[tuple[str, Any, int]]:
     """Each column's name, value and release. Nested names are joined by _."""
-    for name, release in _releases(record.__class__).items():
-        value, release = getattr(record, name), max(release, since)
-        if name == "period_effect" and value is None:
-            yield from ((f"{name}_{key}", None, release) for key in _releases(PeriodEffect))
-        elif is_dataclass(value):
-            yield from _cells(value, f"{name}_", release)
+    for name, said in _public(kind or record.__class__).items():
+        value: Any
+        value, release = getattr(record, name, None), max(said.get("release", 1), since)
+        if is_dataclass(value) or said.get("record"):
+            yield from _cells(value, f"{name}_", release, said.get("record"))
         elif name == "group":
             yield from ((f"group_{key}", level, release) for key, level in value.items())
         elif name not in _ROWS_OF_THEIR_OWN:
@@ -72,6 +72,6 @@ def _cell(value: Any) -> Any:
         return "; ".join(f"{key}={entry}" for key, entry in value.items())
     if isinstance(value, tuple):
         return "; ".join(map(_cell, value))
-    if isinstance(value, Contribution):
-        return f"{value.outcome}: d={value.cohen_d}"
-    return value.code if isinstance(value, Notice) else value
+    if isinstance(value, Notice):
+        return value.code
+    return str(value) if is_dataclass(value) else value

@@ -24,3 +24,4 @@ class Inspection:
     added_options: str | None = None
     command: str | None = None
     warnings: tuple[Notice, ...] = ()
+    _looks_like: str = ""

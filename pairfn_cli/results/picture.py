@@ -12,18 +12,27 @@ Bundles = Mapping[str, Floats]  # a name, and its curves: subject × time
 
 
 @dataclass(frozen=True)
+class Sheaves:
+    """The curves, and the differences that the design compares."""
+
+    curves: Bundles
+    differences: Bundles
+    curves_smoothed: bool
+    reference: str | None = None  # what the differences are taken from, if not from a control
+    baseline: float | None = None  # a level to draw among the curves
+    of_groups: bool = False  # whether the curves' bundles hold different subjects
+
+
+@dataclass(frozen=True)
 class Drawing:
-    """One outcome's curves, and the differences that the design compares."""
+    """One outcome of an analysis."""
 
     outcome: str
     unit: str | None
     times: Floats
     scale: TimeScale
-    curves: Bundles
-    curves_smoothed: bool
-    differences: Bundles
-    differences_smoothed: bool
-    reference: str | None  # what the differences are taken from, if not from a control
+    sheaves: Sheaves
+    smoothed: bool
     mean_difference: Floats | None  # observed; only where the location has none of its own
 
 
@@ -40,3 +49,9 @@ class Picture:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         return tuple(dict.fromkeys(notice for one in self.results for notice in one.warnings))
+
+
+@dataclass(frozen=True)
+class Titles:
+    xlabel: str | None = None
+    ylabel: str | None = None

@@ -5,14 +5,18 @@ from dataclasses import dataclass, field, fields
 from itertools import zip_longest
 from typing import Any, Literal
 
+from pairfn_cli.common import display
 from pairfn_cli.common.notices import Notice
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall"]
 
 
-def added(release: int, default: Any) -> Any:
-    """A field that a later release brought. Its CSV columns follow those of earlier ones."""
-    return field(default=default, metadata={"release": release})
+def added(release: int, default: Any, record: type | None = None) -> Any:
+    """A field that a later release brought. Its CSV columns follow those of earlier ones.
+
+    One that may hold a `record` has that record's columns even where it is None.
+    """
+    return field(default=default, metadata={"release": release, "record": record})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,12 +29,38 @@ class Sketch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Order:
+    """The subjects who had the conditions in one order."""
+
+    conditions: tuple[str, ...]
+    n: int
+
+    def __str__(self) -> str:
+        return f"{' then '.join(self.conditions)} ({self.n})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trials:
+    """How many trials a subject's curve is the average of, under one condition."""
+
+    condition: str
+    fewest: int
+    most: int
+
+    def __str__(self) -> str:
+        count = str(self.most) if self.fewest == self.most else f"{self.fewest} to {self.most}"
+        return f"{count} under {self.condition}" if self.condition else count
+
+
+@dataclass(frozen=True, kw_only=True)
 class DesignSummary:
     kind: DesignKind = "paired"
     conditions: tuple[str, ...] = ()
     sizes: Mapping[str, int] = field(default_factory=dict, hash=False)  # by group or sequence
     column: str | None = None  # of the periods or groups
     against: float | None = None
+    periods: tuple[str, ...] = added(3, ())  # in order
+    orders: tuple[Order, ...] = added(3, ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +78,8 @@ class Preparation:
     averaged_over: tuple[str, ...] = ()
     change: str | None = None
     circular: float | None = None
+    bin_width: str | None = added(3, None)
+    trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,11 +98,11 @@ class Analysis:
     unit: str | None = added(2, None)
     design: DesignSummary = added(2, DesignSummary())
     preparation: Preparation = added(2, Preparation())
+    term: str | None = added(3, None)
+    summary: str | None = added(3, None)
 
     def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.notebook import notebook_table
-
-        return notebook_table([self])
+        return display.as_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +123,8 @@ class PeriodEffect:
 
     estimate: float | None
     p_value: float
+    earlier: str | None = added(3, None)
+    later: str | None = added(3, None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +134,9 @@ class Contribution:
     outcome: str
     mean_difference: float | None
     cohen_d: float | None
+
+    def __str__(self) -> str:
+        return f"{self.outcome}: d={self.cohen_d}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,8 +165,9 @@ class Comparison(Analysis):
     smoothing: Smoothing
     warnings: tuple[Notice, ...]
     weight: str = added(2, "samples")
-    period_effect: PeriodEffect | None = added(2, None)
+    period_effect: PeriodEffect | None = added(2, None, PeriodEffect)
     outcomes: tuple[Contribution, ...] = added(2, ())
+    resampling: str | None = added(3, None)
     _sketch: Sketch | None = field(repr=False, compare=False)
 
 
@@ -180,6 +218,7 @@ class Location(Analysis):
     points: tuple[Point, ...] = field(repr=False)
     method: str = added(2, "max-t")
     outcomes: tuple[Contribution, ...] = added(2, ())
+    resampling: str | None = added(3, None)
     _sketch: Sketch | None = field(repr=False, compare=False)
 
 
@@ -191,20 +230,3 @@ class Failure:
     outcome: str | None
     group: Mapping[str, str] = field(hash=False)
     message: str
-
-
-def contrast(about: Analysis) -> str:
-    """A short name for what is compared."""
-    design = about.design
-    if design.kind == "overall":
-        return " vs ".join(design.conditions)
-    if design.kind == "one-sample":
-        return f"{''.join(design.conditions) or 'curve'} against {design.against:g}"
-    within = (
-        "".join(design.conditions)
-        if about.control is None
-        else f"{about.treatment} - {about.control}"
-    )
-    if design.kind != "groups":
-        return within
-    return f"{within} by {design.column}".strip()

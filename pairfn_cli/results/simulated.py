@@ -62,8 +62,3 @@ class Plan(Results[PowerEstimate]):
     def to_dict(self) -> dict[str, Any]:
         own = ("target", "effect", "required_n", "required_n_range", "pilot", "warnings")
         return super().to_dict() | {name: plain(getattr(self, name)) for name in own}
-
-    def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.notebook import notebook_plan
-
-        return notebook_plan(self)

@@ -55,7 +55,7 @@ class PowerCall:
         )
         self.reading.require_support(self.inference)
         self.assumed_effect()
-        batch = run_batch(inputs, self.reading, lambda case: [case])
+        batch = run_batch(inputs, self.reading, list)
         require(
             len(batch) == 1 or bool(batch.errors),
             f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Pick it "
@@ -77,7 +77,10 @@ class PowerCall:
         else:
             one_curve = self.reading.against is not None or self.reading.circular is not None
             source = Pilot.from_curves(case.design.values, case.design.times, one_curve)
-            warnings = [*case.warnings, *cautions.about_pilot(source.n, assumed is None)]
+            warnings = [
+                *case.log.warnings_for(*self.inference.methods),
+                *cautions.about_pilot(source.n, assumed is None),
+            ]
         if assumed is None and isinstance(source, Pilot):
             curve, wording = source.mean_difference, "the pilot's own mean difference curve"
         else:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
-from pairfn_cli.design.paired import Paired, halves
+from pairfn_cli.design.compared import halves
+from pairfn_cli.design.paired import Paired
 from pairfn_cli.inference.columns import Observed
 from pairfn_cli.inference.differences import tested_differences
 from pairfn_cli.inference.paper_tests import PairedScores
@@ -118,7 +119,7 @@ def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: li
 
     def observed() -> Iterator[Observed]:
         for one, seed in zip(values, seeds, strict=True):
-            yield Paired(one, times, 0.0).observed(inference, seed)
+            yield Paired(one, times, 0.0).observed(replace(inference, seed=seed))
 
     verdicts, alpha = run_tests(inference.methods, scores, observed).values(), inference.alpha
     return np.array([sum(one.p_value <= alpha for one in batch) for batch in verdicts])

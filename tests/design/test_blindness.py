@@ -19,7 +19,9 @@ def scored(frame, **options):
     """The size of every unit's scores, in an order that no label sets."""
     design = read_case(frame, **options).design
     fits = design.smooth(SmoothSettings())
-    double_ranks, ranks = design.scores(fits, InferenceSettings()).omnibus_columns(0)
+    scores = design.scores(fits, InferenceSettings())
+    ranked = getattr(scores, "pool", scores)
+    double_ranks, ranks = ranked.double_ranks.ravel(), ranked.ranks
     fitted = np.sort(np.abs(fits[0].curves()), axis=None)
     return np.hstack([np.sort(np.abs(double_ranks)), np.sort(np.abs(ranks), axis=None), fitted])
 

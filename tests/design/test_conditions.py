@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from pairfn_cli import compare, locate
+from pairfn_cli import compare
 from tests.support import codes, curves, long_frame, share_as_extreme, signed_double_rank
 
 
@@ -77,19 +77,6 @@ def test_overall_on_two_conditions_is_the_sdrt(seed, missing, smooth):
     [overall], [paired] = compare(frame, overall=True, smooth=smooth), compare(frame, smooth=smooth)
     assert overall.p_value == paired.p_value
     assert overall.statistic == 8 * (paired.statistic - paired.null_mean) ** 2
-
-
-@given(st.integers(0, 999))
-def test_locate_orders_the_relabellings_as_the_repeated_measures_f(seed):
-    values = three(n=3, seed=seed)
-    moved = np.array(list(relabelled(values)))
-    within = moved - moved.mean(axis=1, keepdims=True)
-    means = within.mean(axis=2, keepdims=True)
-    f = (3 * means**2).sum(axis=(1, 2)) / 2 / (((within - means) ** 2).sum(axis=(1, 2)) / 4)
-    raw = np.array([np.mean(f[:, f[0] <= own].max(axis=1) >= own * (1 - 1e-9)) for own in f[0]])
-    [result] = locate(long_frame(values, conditions="ABC"), overall=True)
-    assert [one.p_adjusted for one in result.points] == [raw[f[0] >= own].max() for own in f[0]]
-    assert result.points[0].mean_difference is None
 
 
 def test_drawn_shuffles_come_close_to_all_of_them():

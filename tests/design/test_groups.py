@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from pairfn_cli import UsageError, compare, locate
+from pairfn_cli import UsageError, compare
 from pairfn_cli.inference.rank_sum import rank_sum_p
 from tests.support import codes, double_rank, grouped_frame, mentions, refusal, share_as_extreme
 
@@ -29,7 +29,7 @@ def test_the_rank_sum_is_exact_under_ties(sample, size, alternative):
     sums = np.array([ranks[own].sum() for own in splits(group)])
     tails = {"greater": share_as_extreme(sums), "less": share_as_extreme(-sums)}
     expected = tails.get(alternative, min(1, 2 * min(tails.values())))
-    assert rank_sum_p(ranks, group == 1, alternative) == pytest.approx(expected)
+    assert rank_sum_p([ranks], [group == 1], alternative) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -94,21 +94,6 @@ def test_one_condition_compares_the_curves_themselves():
             double_rank(values[1])[group == 0].sum(),
             None,
         )
-
-
-@pytest.mark.parametrize("alternative", ["two-sided", "less"])
-def test_locate_orders_the_shuffles_as_the_two_sample_t(alternative):
-    frame, values, group = grouped_frame((4, 7), (3, 0))
-    differences = values[1] - values[0]
-    t = np.array(
-        [stats.ttest_ind(differences[own], differences[~own]).statistic for own in splits(group)]
-    )
-    maxima = (np.abs(t) if alternative == "two-sided" else -t).max(axis=1)
-    [result] = locate(frame, between="arm=a,b", alternative=alternative)
-    assert (result.p_value, result.flips) == (share_as_extreme(maxima), 330)
-    gap = differences[group == 1].mean(axis=0) - differences[group == 0].mean(axis=0)
-    margin = np.quantile(maxima, 0.95, method="inverted_cdf") * gap / t[0]
-    assert [one.band_high for one in result.points] == pytest.approx(gap + margin)
 
 
 def test_labels_that_each_group_reuses_are_different_people():

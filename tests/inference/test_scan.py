@@ -8,8 +8,9 @@ from scipy import stats
 
 from pairfn_cli import compare, locate
 from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.inference import columns, omnibus
+from pairfn_cli.inference import columns
 from pairfn_cli.inference.scan import scan
+from pairfn_cli.inference.statistics import Sums
 from tests.support import curves, grouped_frame, long_frame, read_case
 
 
@@ -114,12 +115,9 @@ def test_screening_in_single_precision_changes_nothing(monkeypatch, options):
 def test_ranks_summed_in_single_precision_are_exact():
     generator = np.random.default_rng(0)
     ranks = generator.integers(1, 20_000, (3, 9_000)) / 2
-    signs = np.ones((1, 9_000, 2))
-    signs[0, :, 1] = generator.choice([-1, 1], 9_000)
-    assert (
-        omnibus._energy(ranks, signs[..., :1])(signs).tolist()
-        == ((ranks @ signs[0]) ** 2).sum(axis=0).tolist()
-    )
+    signs = np.column_stack([np.ones(9_000), generator.choice([-1, 1], 9_000)])
+    energy = Sums().energy(ranks[:, None], None)(signs)
+    assert energy.tolist() == ((ranks @ signs) ** 2).sum(axis=0).tolist()
 
 
 def test_threads_change_nothing(monkeypatch):

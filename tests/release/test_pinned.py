@@ -20,9 +20,27 @@ FIRST, SECOND = Path(__file__).with_name("6f0beae"), Path(__file__).with_name("2
 # Wording may improve, and the version moves on.
 FREE = {"message", "pairfn_version"}
 
+# These rested on shuffles, whose error rates did not hold. The rest of such a result stays.
+CORRECTED_DESIGNS = {
+    "crossover",
+    "strata",
+    "sequences",
+    "groups",
+    "levels",
+    "three-groups",
+    "overall",
+}
+CORRECTED = {"statistic", "p_value", "p_adjusted", "p_unsmoothed", "p_method", "flips", "band_low"}
+CORRECTED |= {"band_high", "regions", "region", "global_p_value", "global_p_adjusted"}
+
+
+def free_in(name):
+    design, _, kind = name.rpartition("-")
+    return FREE | CORRECTED if design in CORRECTED_DESIGNS and kind in ("flips", "locate") else FREE
+
 
 def pinned(kind):
-    files = sorted(Path(__file__).parent.glob(f"*/*.{kind}"))
+    files = sorted(Path(__file__).parent.glob(f"[0-9]*/*.{kind}"))
     calls = [
         pytest.param(one.parent, one.stem, id=f"{one.parent.name}-{one.stem}") for one in files
     ]
@@ -41,18 +59,18 @@ def close_to(number):
     return pytest.approx(number, rel=1e-7, abs=1e-12)
 
 
-def assert_holds(new, old, path="$"):
+def assert_holds(new, old, path="$", free=FREE):
     if path.endswith(".warnings"):
         assert {one["code"] for one in new} >= {one["code"] for one in old}, path
     elif isinstance(old, dict):
         for key in old:
             assert key in new, f"{path}.{key}"
-            if key not in FREE:
-                assert_holds(new[key], old[key], f"{path}.{key}")
+            if key not in free:
+                assert_holds(new[key], old[key], f"{path}.{key}", free)
     elif isinstance(old, list):
         assert len(new) == len(old), path
         for position, pair in enumerate(zip(new, old, strict=True)):
-            assert_holds(*pair, f"{path}[{position}]")
+            assert_holds(*pair, f"{path}[{position}]", free)
     else:
         assert type(new) is type(old), path
         assert new == (close_to(old) if isinstance(old, float) else old), path
@@ -63,7 +81,7 @@ def test_json(pairfn, release, name):
     old = json.loads((release / f"{name}.json").read_text())
     call = pairfn(*arguments(name, "json"))
     assert call.status == bool(old["errors"])
-    assert_holds(call.json, old)
+    assert_holds(call.json, old, free=free_in(name))
 
 
 @pinned("csv")
@@ -75,7 +93,7 @@ def test_csv(pairfn, release, name):
         for column, ours, theirs in zip(old[0], new_row, old_row, strict=False):
             if column == "warnings":
                 assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
-            elif ours != theirs:
+            elif ours != theirs and column not in free_in(name):
                 assert float(ours) == close_to(float(theirs)), column
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from pairfn_cli import compare, report
-from pairfn_cli.reporting.text import p_text, size_text
+from pairfn_cli.reporting.text import journal_p, size_text
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 HOSTILE = ("<script>document.title='x'</script>", '"><img src=//x onerror=alert(1)>{{7*7}}')
@@ -41,7 +41,7 @@ def text_of(page, name):
         (
             SAMPLES / "crossover.csv",
             {"period": "period"},
-            ["Koch", "extension", "halved"],
+            ["Koch", "extension", "half the Hodges"],
             ["(Meyer)"],
         ),
         (
@@ -53,7 +53,7 @@ def text_of(page, name):
         (
             SAMPLES / "three_doses.csv",
             {"overall": True, "all_pairs": True},
-            ["Holm", "3 pairs", "all at once, within subjects, by", "not adjusted across"],
+            ["Holm", "3 pairs", "all at once, within subjects, by", "or across analyses"],
             [],
         ),
         (
@@ -69,7 +69,7 @@ def test_the_words_are_true_of_the_analysis(data, options, said, unsaid):
     page, first = report(data, **options, **QUICK), compare(data, **options, **QUICK)[0]
     methods, sentence = text_of(page, "methods"), text_of(page, "result")
     assert mentions(methods, *said) and not any(word in methods for word in unsaid), methods
-    assert f"p = {p_text(first.p_value)}" in sentence
+    assert journal_p(first.p_value, 0.05) in sentence
     assert first.effect.estimate is None or size_text(first.effect.estimate) in sentence
 
 

@@ -145,7 +145,7 @@ def test_numbers_for_people():
 @pytest.mark.parametrize(
     ("sample", "option", "words"),
     [
-        ("crossover", "--period=period", ["allowing for the period", "placebo-drug (16)"]),
+        ("crossover", "--period=period", ["allowing for the period", "placebo then drug (16)"]),
         ("three_arms", "--between=arm", ["same in every group", "diet (10)"]),
         ("three_arms", "--between=arm=advice,exercise", ["exercise - advice", "mmol/L"]),
         ("three_doses", "--overall", ["any of the conditions", "high, low, placebo"]),

@@ -12,6 +12,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, listing, quoted
 from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import unit_of
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
 from pairfn_cli.reading.columns import Layout
 from pairfn_cli.reading.labels import Labels, read_labels
@@ -26,7 +27,6 @@ from pairfn_cli.reading.layouts.meanings import (
 from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 from pairfn_cli.reading.observations import Outcome
-from pairfn_cli.reading.roles import unit_of
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
 

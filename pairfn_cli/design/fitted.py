@@ -1,0 +1,62 @@
+"""A design whose max-t, scan, omnibus test and band come from one term of a regression."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.settings import InferenceSettings, Weight
+from pairfn_cli.design.base import Design
+from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.omnibus import RankColumns
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.scores import time_weights
+
+
+@dataclass(frozen=True)
+class Fitted(Design):
+    @property
+    @abstractmethod
+    def regression(self) -> Regression: ...
+
+    @property
+    def responses(self) -> Floats:
+        """Subject × curve × time."""
+        return self.values.swapaxes(0, 1)
+
+    @property
+    def response_magnitude(self) -> float:
+        return self.magnitude
+
+    def observed(self, settings: InferenceSettings) -> Observed:
+        return self.regression.observed(self.responses, settings, self.response_magnitude)
+
+    @property
+    def is_level(self) -> bool:
+        residuals = self.regression.residuals(self.responses, self.response_magnitude)
+        return not (
+            self.regression.scores(residuals)[: self.regression.rank].any()
+            or np.isnan(residuals).all()
+        )
+
+    def rank_columns(self, double: Floats, by_time: Floats, weight: Weight) -> RankColumns:
+        """From subject × curve × column."""
+        columns = self.regression.columns
+        return RankColumns(columns(double), columns(by_time), time_weights(self.times, weight))
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.regression.coefficients(self.responses)
+
+    def margin(self, observed: Observed, critical: float) -> Floats:
+        t = math.sqrt(observed.statistic.squared_t(critical, len(self.responses)))
+        return t * self.regression.standard_errors(self.responses)
+
+    @property
+    def leads(self) -> Floats:
+        residuals = self.regression.residuals(self.responses, self.response_magnitude)
+        seen = ~np.isnan(residuals).all(axis=1)
+        return np.where(seen, self.regression.scores(residuals)[0], np.nan)

@@ -1,0 +1,132 @@
+"""What a design says of itself: its question, contrast, verdict and methods."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from pairfn_cli.results import Analysis, Comparison
+
+OURS = "an extension in pairfn"
+AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
+
+
+@dataclass(frozen=True)
+class Words(ABC):
+    """They need only the result, so that a stored one can be shown again."""
+
+    about: Analysis
+
+    noun: ClassVar[str] = "subject"
+    is_extension: ClassVar[bool] = True
+    contrast_title: ClassVar[str] = "Contrast"
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """A short name for what is compared."""
+
+    @property
+    def contrast(self) -> str:
+        """What the effect is a difference of."""
+        return self.name
+
+    @property
+    def contrast_in_full(self) -> str:
+        return self.contrast
+
+    @property
+    def directed(self) -> bool:
+        """Whether there is one difference, with a sign, a band and an effect."""
+        return True
+
+    @property
+    def family(self) -> str:
+        """Results are adjusted together with those of their family."""
+        return "contrasts"
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        return []
+
+    @property
+    def sizes(self) -> str:
+        """The numbers in the groups or sequences, as a sentence can give them."""
+        return ""
+
+    @property
+    def allowance(self) -> str:
+        """What else the test allows for, as in ', allowing for the period'."""
+        return ""
+
+    @abstractmethod
+    def question(self, side: str | None) -> str:
+        """`side` is the word of a one-sided test, such as higher."""
+
+    @abstractmethod
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        """What a small p is evidence of, after 'that'."""
+
+    @abstractmethod
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        """What a rank or sign test is called in this design, and the letter of its statistic."""
+
+    @property
+    @abstractmethod
+    def comparison(self) -> str:
+        """The opening of a sentence of the methods, up to 'by the … test'."""
+
+    @abstractmethod
+    def test_method(self, test: Comparison) -> str:
+        """The rank or sign test, as the methods give it."""
+
+    @property
+    @abstractmethod
+    def assumption(self) -> str:
+        """What makes an exact p-value exact, when there is no effect."""
+
+    @property
+    def standing_assumption(self) -> str:
+        """What every p-value of the design needs."""
+        return "independent subjects"
+
+    @property
+    def effect_method(self) -> str:
+        return ""
+
+    @property
+    def deviation(self) -> str:
+        """The standard deviation by which Cohen's d divides."""
+        return ""
+
+    @property
+    def mean_title(self) -> str:
+        return "Observed mean difference"
+
+    @property
+    def looks_like(self) -> str:
+        return f"{len(self.about.design.conditions)} conditions on the same subjects"
+
+    @property
+    def curve(self) -> str:
+        """The one curve that each subject has."""
+        about, name = self.about, "".join(self.about.design.conditions)
+        outcome = "the value" if about.outcome == "value" else about.outcome
+        curve = worded(name, "condition") if name else outcome
+        return f"the change in {curve}" if about.preparation.change else curve
+
+    @property
+    def averages(self) -> str:
+        """What a subject's one number is."""
+        return "summaries" if self.about.summary else "observed time averages"
+
+
+def worded(name: str, noun: str) -> str:
+    """Not '2 differs from 1'."""
+    return name if any(map(str.isalpha, name)) else f"{noun} {name}"
+
+
+def compared(one: str, other: str, side: str | None, verb: str) -> str:
+    if side is None:
+        that = "that " if other.startswith(("under ", "in ")) else ""
+        return f"{one} differs from {that}{other}"
+    return f"{one} {verb} {side} than {other}"

@@ -1,0 +1,228 @@
+"""One term of a linear model, fitted at each time, for the restricted wild cluster bootstrap.
+
+Arrays are subject × curve × …, and a curve that a subject lacks has the weight 0.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, blocks, observed_mean, ratio
+from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.inference.columns import Observed, canonical_order
+from pairfn_cli.inference.estimates import cohen_d, column_norms
+from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.inference.statistics import Robust, Statistic, Sums
+
+_NEGLIGIBLE = 1e-9  # of a basis that has length 1
+_BLOCK_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class Regression:
+    tested: Floats  # X: subject × curve × column
+    others: Floats  # Z, apart from its intercepts
+    weight: Floats  # subject × curve
+    within: bool  # whether each subject has an intercept of its own, or all share one
+
+    @cached_property
+    def _bases(self) -> tuple[Floats, Floats]:
+        """Orthonormal, of X after Z, and of Z after any intercepts of the subjects."""
+        ones = np.ones((*self.weight.shape, 1))
+        columns = self.others if self.within else np.dstack([ones, self.others])
+        others = self._basis(columns, columns[..., :0])
+        return self._basis(self.tested, others), others
+
+    def _basis(self, columns: Floats, after: Floats) -> Floats:
+        root = np.sqrt(self.weight)[..., None]
+        left = ratio(columns, column_norms(_rows(columns * root)))
+        left = _rows(self._centred(left, self.weight[..., None]) * root)
+        left -= _rows(after * root) @ (_rows(after * root).T @ left)
+        vectors, lengths, turns = np.linalg.svd(left, full_matrices=False)
+        if columns.shape[2] == 1:  # a single column keeps its direction
+            vectors *= turns
+        return ratio(vectors[:, lengths > _NEGLIGIBLE].reshape(*self.weight.shape, -1), root)
+
+    def _centred(self, values: Floats, weight: Floats) -> Floats:
+        if not self.within:
+            return values
+        sums = np.einsum("ics,ics->is", values, np.broadcast_to(weight, values.shape))
+        return values - ratio(sums, weight.sum(axis=1))[:, None]
+
+    @property
+    def rank(self) -> int:
+        """How many of the tested columns can be told from the others."""
+        return int(self._bases[0].shape[2])
+
+    @property
+    def n_parameters(self) -> int:
+        intercepts = int(self.weight.any(axis=1).sum()) if self.within else 0
+        return intercepts + int(self._whole.shape[2])
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return np.dstack(self._bases)
+
+    @cached_property
+    def leverage(self) -> Floats:
+        """Subject × tested column × column: how the fit moves each subject's tested scores."""
+        return (self._bases[0] * self.weight[..., None]).transpose(0, 2, 1) @ self._whole
+
+    @cached_property
+    def _leaking(self) -> Bools:
+        """The columns of the basis that reach some subject's tested scores."""
+        return np.asarray(np.abs(self.leverage).max(axis=(0, 1)) > _NEGLIGIBLE / len(self.weight))
+
+    @property
+    def isolated(self) -> bool:
+        """Whether each subject's scores are its own contrast, free of every other term."""
+        return self.within and not self._leaking[self.rank :].any()
+
+    @cached_property
+    def statistic(self) -> Statistic:
+        """Where all subjects weigh alike, the robust t rises with the plain sum."""
+        shares = self.leverage[..., : self.rank] * len(self.weight)
+        if self.isolated and np.allclose(shares, np.eye(self.rank), rtol=0, atol=_NEGLIGIBLE):
+            return Sums()
+        return Robust(self.leverage[..., self._leaking])
+
+    def residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
+        """Of the observed values on Z, at each time; NaN where a value is missing."""
+        others, residuals = self._bases[1], np.empty(values.shape)
+        for times, own, weight in self._blocks(values):
+            grams, moments = self._moments(others, own, weight)
+            inverse, _ = _inverse(grams.sum(axis=1))
+            fitted = others @ (inverse @ moments.sum(axis=1)[..., None])[..., 0].T
+            left = self._centred(own - fitted, weight)
+            # Equal values leave only round-off.
+            size = np.fmax.reduce(np.abs(values[..., times]), axis=(0, 1), initial=magnitude)
+            slack = 16 * EPSILON * size + 1e-12 * np.abs(own).max(axis=(0, 1))
+            residuals[..., times] = np.where(np.abs(left) <= slack, 0.0, left)
+        residuals[np.isnan(values)] = np.nan
+        return residuals
+
+    def scores(self, residuals: Floats) -> Floats:
+        """Score × subject × time, for `statistic`. The tested scores come first."""
+        basis = (self._whole[..., self._leaking] * self.weight[..., None]).transpose(0, 2, 1)
+        filled = np.where(np.isnan(residuals), 0.0, residuals)
+        scores = basis @ filled
+        scores[np.abs(scores) <= 1e-12 * np.abs(filled).max(axis=(0, 1))] = 0
+        return np.ascontiguousarray(scores.transpose(1, 0, 2))
+
+    def observed(
+        self, values: Floats, settings: InferenceSettings, magnitude: float = 0.0
+    ) -> Observed:
+        scores = self.scores(self.residuals(values, magnitude))
+        has_gaps = bool(np.isnan(values[self.weight > 0]).any())
+        # With gaps, the other terms reach a subject's contrast through their fit.
+        exact = self.isolated and self.rank == 1 and not (has_gaps and self._bases[1].size)
+        return Observed(
+            scores, self.flips(scores, settings), settings.alternative, self.statistic, exact
+        )
+
+    def flips(self, scores: Floats, settings: InferenceSettings) -> Flips:
+        # Lengths do not depend on which basis the levels were given.
+        own = scores[0] if self.rank == 1 else np.hypot.reduce(scores[: self.rank])
+        return Flips(settings.flips, settings.seed, canonical_order(own))
+
+    def columns(self, values: Floats) -> Floats:
+        """Any numbers for each curve, such as ranks, as the columns of `statistic`."""
+        return self.statistic.standardise(self.scores(self.residuals(values)))
+
+    def coefficients(self, values: Floats) -> Floats:
+        """Of the one tested column, at each time; NaN where the observed values cannot give it."""
+        return np.concatenate([self._solve(*own)[0] for own in self._totals(values)])
+
+    def cohen_d(self, values: Floats) -> Floats:
+        """The coefficient over the residual standard deviation, where all curves weigh alike."""
+        whole = replace(
+            self, tested=self.tested[..., :0], others=np.dstack([self.tested, self.others])
+        )
+        ranks = np.hstack([_inverse(grams)[1] for grams, _ in self._totals(values)])
+        freedom = (~np.isnan(values)).sum(axis=(0, 1)) - ranks
+        return cohen_d(self.coefficients(values), _rows(whole.residuals(values)), freedom)
+
+    def standard_errors(self, values: Floats) -> Floats:
+        """Cluster-robust, and widened by the share of the information that gaps take away."""
+        scores = self.scores(self.residuals(values))
+        left = scores[0] - self.leverage[:, 0, self._leaking] @ scores.sum(axis=1)
+        shares = np.hstack([self._solve(*own)[1] for own in self._totals(values)])
+        return ratio(column_norms(left), shares * self._length, np.nan)
+
+    def left_out(self, values: Floats) -> Floats:
+        """Subject × time: the coefficients with each subject left out in turn."""
+        each = (self._moments(self._whole, own, weight) for _, own, weight in self._blocks(values))
+        parts = [
+            self._solve(
+                grams.sum(1, keepdims=True) - grams, moments.sum(1, keepdims=True) - moments
+            )[0]
+            for grams, moments in each
+        ]
+        return np.concatenate(parts).T
+
+    def informed(self, values: Floats) -> Bools:
+        """Subject × time: whether a subject's own observed curves differ in the tested term."""
+        each = []
+        for _, own, weight in self._blocks(values):
+            information = np.einsum("sikk->is", self._moments(self._bases[0], own, weight)[0])
+            each.append(np.broadcast_to(information, (len(own), own.shape[2])))
+        return np.hstack(each) > _NEGLIGIBLE / len(values)
+
+    @cached_property
+    def _length(self) -> float:
+        """Of the one tested column, after Z."""
+        return float(np.sum(self._bases[0] * self.tested * self.weight[..., None]))
+
+    def _solve(self, grams: Floats, moments: Floats) -> tuple[Floats, Floats]:
+        """The first coefficient, and the share of its information that is there."""
+        slopes = (_inverse(grams[..., 1:, 1:])[0] @ grams[..., 1:, :1])[..., 0]
+        share = grams[..., 0, 0] - (slopes * grams[..., 0, 1:]).sum(axis=-1)
+        share *= share > _NEGLIGIBLE
+        score = moments[..., 0] - (slopes * moments[..., 1:]).sum(axis=-1)
+        return ratio(score, share * self._length, np.nan), share
+
+    def _totals(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
+        for _, own, weight in self._blocks(values):
+            grams, moments = (one.sum(axis=1) for one in self._moments(self._whole, own, weight))
+            yield np.broadcast_to(grams, (len(moments), *grams.shape[1:])), moments
+
+    def _blocks(self, values: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Some times, their centred values with 0 in the gaps, and the weights of those."""
+        cells = max(self.weight.size, len(self.weight) * self._whole.shape[2] ** 2)
+        for times in blocks(values.shape[2], _BLOCK_CELLS // cells):
+            own, weight = values[..., times], self.weight[..., None]
+            missing = np.isnan(own)
+            if missing[self.weight > 0].any():
+                weight = weight * ~missing
+            own = np.where(missing, 0.0, own - observed_mean(_rows(own)))
+            yield times, self._centred(own, weight), weight
+
+    def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
+        """Each subject's normal equations: time × subject × …, one time if there are no gaps."""
+        (n_subjects, n_curves, size), by_time = basis.shape, weight.transpose(0, 2, 1)
+        products = (basis[..., None] * basis[..., None, :]).reshape(n_subjects, n_curves, size**2)
+        grams = (by_time @ products).reshape(*by_time.shape[:2], size, size)
+        if self.within:
+            sums = by_time @ basis
+            grams -= sums[..., None] * ratio(sums, by_time.sum(axis=2, keepdims=True))[..., None, :]
+        moments = (values * weight).transpose(0, 2, 1) @ basis
+        return grams.swapaxes(0, 1), moments.swapaxes(0, 1)
+
+
+def indicators(codes: Ints) -> Floats:
+    """A column for each code that there is."""
+    return np.asarray(codes[..., None] == np.unique(codes), dtype=np.float64)
+
+
+def _rows(values: Floats) -> Floats:
+    return values.reshape(values.shape[0] * values.shape[1], values.shape[2])
+
+
+def _inverse(grams: Floats) -> tuple[Floats, Ints]:
+    """The pseudo-inverses, and the ranks."""
+    values, vectors = np.linalg.eigh(grams)
+    seen = values > _NEGLIGIBLE
+    scaled = vectors * ratio(np.ones(1), values * seen)[..., None, :]
+    return scaled @ vectors.swapaxes(-1, -2), seen.sum(axis=-1)

@@ -1,0 +1,165 @@
+"""How a column of the subjects' scores becomes one size for each sign flip.
+
+A size rises with the evidence, and is on one scale in every column, so that maxima make sense.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairfn_cli.common.arrays import Floats, blocks, ratio
+from pairfn_cli.inference.relabellings import TIE
+
+_DEPENDENT = 1e-11  # an eigenvalue of outcomes' correlations below this is a copy's
+_CACHED_CELLS = 1 << 16
+_NO_VARIANCE = 1e-13
+
+Energy = Callable[[Floats], Floats]  # from signs, subject × flip, to a number for each flip
+
+
+@dataclass(frozen=True)
+class Sums:
+    """The flipped sum of unit scores or, where a subject has several, its squared length.
+
+    A flip leaves the sum of squares alone, so this orders the flips as the paired t does.
+    """
+
+    whitened: bool = False  # several outcomes, so as Hotelling's T² does
+
+    def standardise(self, scores: Floats) -> Floats:
+        """From score × subject × column to column × score × subject."""
+        if self.whitened:
+            return _orthonormal(np.ascontiguousarray(unit_columns(scores).transpose(2, 0, 1)))
+        unit = unit_columns(scores.reshape(-1, scores.shape[2])).reshape(scores.shape)
+        return np.ascontiguousarray(unit.transpose(2, 0, 1))
+
+    def sizes(
+        self,
+        columns: NDArray[Any],
+        signs: NDArray[Any],
+        two_sided: bool,
+        room: Floats | None = None,
+    ) -> Floats:
+        """Column × flip."""
+        n_columns, depth, n_subjects = columns.shape
+        if depth == 1:
+            sums: Floats = np.matmul(columns[:, 0], signs, out=room)
+            return np.abs(sums, out=sums) if two_sided else sums
+        sums = (columns.reshape(-1, n_subjects) @ signs).reshape(n_columns, depth, -1)
+        squares: Floats = np.einsum("cdf,cdf->cf", sums, sums, out=room)
+        return squares
+
+    def energy(self, columns: Floats, weights: Floats | None) -> Energy:
+        """The sum over columns of their squared flipped sums."""
+        scaled = columns if weights is None else columns * np.sqrt(weights)[:, None, None]
+        rows = scaled.reshape(-1, columns.shape[2])
+        n_rows, n_subjects = rows.shape
+        if n_rows > n_subjects:  # it is fᵀRᵀRf
+            gram = rows.T @ rows
+            return lambda signs: np.einsum("uf,uf->f", gram @ signs, signs)
+        # Single precision is twice as fast, and adds signed midranks exactly until a sum nears 2²³.
+        exact = (np.rint(2 * rows) == 2 * rows).all()
+        terms = int(2**22 / max(np.abs(rows).max(), 1)) if exact else n_subjects
+        own = rows.astype(np.float32 if exact else np.float64)
+
+        def energy(signs: Floats) -> Floats:
+            flips, total = signs.astype(own.dtype, copy=False), np.zeros(signs.shape[1])
+            for block in blocks(n_rows, max(_CACHED_CELLS // len(total), n_subjects // 4, 32)):
+                sums = np.zeros((block.stop - block.start, len(total)))
+                for subjects in blocks(n_subjects, terms):
+                    sums += own[block, subjects] @ flips[subjects]
+                total += np.einsum("sf,sf->f", sums, sums)
+            return total
+
+        return energy
+
+    def squared_t(self, size: float, n_subjects: int) -> float:
+        """The square of the cluster-robust t that has this size."""
+        return _squared_t(size**2, n_subjects)
+
+
+@dataclass(frozen=True)
+class Robust:
+    """The square T of the cluster-robust t, as a refit after each flip would give it.
+
+    A subject's scores c are its residuals on a basis whose first columns are the tested term's.
+    With a = Σ f c, the fit leaves subject i the scores f s − A a, where s are the first of c. So
+    the sum of their squares is Σ‖s‖² + aᵀ Σ f (ΣAᵀA c − 2 Aᵀs), and no flip needs a refit.
+
+    The size is T / (1 + T / n), which stays finite where a flip fits perfectly.
+    """
+
+    leverage: Floats  # A: subject × tested column × column of the basis
+
+    def standardise(self, scores: Floats) -> Floats:
+        """Column × score × subject: the scores c, and then what multiplies their sum a."""
+        n_subjects, n_tested, _ = self.leverage.shape
+        largest = np.abs(scores[:n_tested]).max(axis=(0, 1))
+        own = ratio(scores, largest)
+        own = ratio(own, np.sqrt(np.square(own[:n_tested]).sum(axis=(0, 1))))
+        squares = np.einsum("iqk,iql->kl", self.leverage, self.leverage)
+        partners = np.tensordot(squares, own, 1)
+        partners -= 2 * np.einsum("iqk,qic->kic", self.leverage, own[:n_tested])
+        partners[:n_tested] += own[:n_tested] / n_subjects
+        return np.ascontiguousarray(np.concatenate([own, partners]).transpose(2, 0, 1))
+
+    def sizes(
+        self, columns: Floats, signs: Floats, two_sided: bool, room: Floats | None = None
+    ) -> Floats:
+        """Column × flip. One-sided, a size has the sign of the coefficient."""
+        (n_subjects, n_tested, depth), n_flips = self.leverage.shape, signs.shape[1]
+        sizes = np.empty((len(columns), n_flips)) if room is None else room
+        for flips in blocks(n_flips, max(2 * _CACHED_CELLS // (len(columns) * depth), 256)):
+            sums = columns.reshape(-1, n_subjects) @ signs[:, flips]
+            sums = sums.reshape(len(columns), 2, depth, -1)
+            variance = np.einsum("ckf,ckf->cf", sums[:, 0], sums[:, 1])
+            variance += 1 + _NO_VARIANCE
+            tested = sums[:, 0, :n_tested]
+            squares = np.einsum("cqf,cqf->cf", tested, tested if two_sided else np.abs(tested))
+            np.divide(squares, variance, out=sizes[:, flips])
+        return sizes
+
+    def energy(self, columns: Floats, weights: Floats | None) -> Energy:
+        """The sum of the columns' sizes."""
+        shares = np.ones(len(columns)) if weights is None else weights
+        return lambda signs: reduce(
+            np.add,
+            (
+                shares[own] @ self.sizes(columns[own], signs, True)
+                for own in blocks(len(columns), 32)
+            ),
+        )
+
+    def squared_t(self, size: float, n_subjects: int) -> float:
+        return _squared_t(abs(size), n_subjects)
+
+
+Statistic = Sums | Robust
+
+
+def _squared_t(bounded: float, n_subjects: int) -> float:
+    room = 1 - bounded / n_subjects
+    return bounded / room if room > TIE else math.nan
+
+
+def unit_columns(values: Floats) -> Floats:
+    """Each column of … × row × column scaled to unit sum of squares, a missing value counting 0."""
+    filled = np.where(np.isnan(values), 0.0, values)
+    largest = np.maximum(filled.max(axis=-2), -filled.min(axis=-2))
+    filled /= np.where(largest > 0, largest, 1.0)[..., None, :]  # so that no square overflows
+    norms = np.sqrt(np.einsum("...us,...us->...s", filled, filled))
+    filled /= np.where(norms > 0, norms, 1.0)[..., None, :]
+    return filled
+
+
+def _orthonormal(columns: Floats) -> Floats:
+    """A basis of each column's outcomes, whose squared sums order the flips as Hotelling's T²."""
+    values, vectors = np.linalg.eigh(columns @ columns.transpose(0, 2, 1))
+    scales = ratio(np.ones(1), np.sqrt(values * (values > _DEPENDENT)))
+    basis: Floats = (vectors * scales[:, None, :]).transpose(0, 2, 1) @ columns
+    return basis

@@ -1,0 +1,168 @@
+"""What the tests of an analysis found, and what their p-values rest on."""
+
+from collections.abc import Callable, Sequence
+
+from pairfn_cli.common.notices import in_words, listing, upper_first
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting.text import p_text
+from pairfn_cli.results import Analysis, Comparison, Location
+
+NOT_PROOF = "which does not show that there is none"
+_SIDES = {"greater": 1, "less": -1}
+_MOST_CLAIMS = 3
+
+Tested = Comparison | Location
+
+
+def side_word(about: Analysis, sign: int) -> str:
+    return "higher" if sign > 0 else "lower"
+
+
+def side_asked(result: Tested) -> str | None:
+    sign = _SIDES.get(result.alternative)
+    return side_word(result, sign) if sign else None
+
+
+def question(result: Tested) -> str:
+    words, side = words_of(result), side_asked(result)
+    tails = "One-sided, alpha" if side else "Two-sided, alpha" if words.directed else "Alpha"
+    return f"{words.question(side)}{words.allowance}? {tails} = {result.alpha:g}"
+
+
+def sought(result: Tested) -> str:
+    """What a small p would have shown."""
+    return words_of(result).claim(side_asked(result), verb="is")
+
+
+def rejecting(tests: Sequence[Comparison]) -> list[Comparison]:
+    return [test for test in tests if test.p_adjusted <= test.alpha]
+
+
+def finding(tests: Sequence[Comparison]) -> str | None:
+    """What those tests of one analysis that reject are evidence of, after 'that'."""
+    if not (clear := rejecting(tests)):
+        return None
+    first, words = tests[0], words_of(tests[0])
+    signs = {
+        1 if one.statistic > one.null_mean else -1 for one in clear if one.null_mean is not None
+    }
+    if any(notice.code == "direction-unclear" for one in clear for notice in one.warnings):
+        return f"{words.claim()}, but in no one direction"
+    if len(signs) == 1:
+        return words.claim(side_word(first, signs.pop()))
+    return (
+        f"{sought(first)} at some times" if words.directed and not first.summary else sought(first)
+    )
+
+
+def _sources(tests: Sequence[Comparison]) -> str:
+    """Which tests rejected, if only some did."""
+    clear = [test.method for test in rejecting(tests)]
+    others = [test.method for test in tests if test.method not in clear]
+    return f"from {', '.join(clear)} but not {', '.join(others)}" if others else ""
+
+
+def conclusion(tests: Sequence[Comparison], numbers: str = "", of: str = "") -> str:
+    """One sentence on the tests of one analysis. A paper also wants their `numbers`, and what
+    they are `of`."""
+    first = tests[0]
+    if (found := finding(tests)) is None:
+        doubt = "this is not ruled out" if side_asked(first) else "a difference is not ruled out"
+        sentence = f"these data give no clear evidence that {sought(first)}{numbers}; {doubt}."
+    else:
+        sources = f", {_sources(tests)}," if _sources(tests) else ""
+        sentence = f"there is evidence{sources} that {found}{numbers}."
+    return f"For {of}, {sentence}" if of else upper_first(sentence)
+
+
+def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis], str]) -> str:
+    """One verdict on several analyses. `name` tells apart those that make the same claim."""
+    first = analyses[0][0]
+    opening = "With no adjustment" if first.adjust == "none" else "After adjustment"
+    claims: dict[str, list[str]] = {}
+    for tests in analyses:
+        if found := finding(tests):
+            sources = f"({_sources(tests)})" if _sources(tests) else ""
+            claims.setdefault(found, []).append(f"{name(tests[0])} {sources}".strip())
+    n_open = len(analyses) - sum(map(len, claims.values()))
+    if not claims:
+        asked = {sought(tests[0]) for tests in analyses}
+        if len(asked) == 1:
+            what = f"that {asked.pop()}"
+        else:
+            what = f"of a {side_asked(first)} value" if side_asked(first) else "of an effect"
+        return f"{opening}, no analysis gives clear evidence {what}; nor is that ruled out."
+
+    said = [_claim_for(claim, names) for claim, names in claims.items()]
+    if len(said) > _MOST_CLAIMS:
+        count = f"{len(analyses) - n_open} of the {len(analyses)} analyses"
+        sentence = f"there is evidence of an effect in {count}: see the table"
+    else:
+        sentence = f"there is evidence that {in_words(said, 'and that')}"
+    others = "the other analysis" if n_open == 1 else f"the other {n_open} analyses"
+    rest = f" In {others}, an effect is neither shown nor ruled out." if n_open else ""
+    return f"{opening}, {sentence}.{rest}"
+
+
+def _claim_for(claim: str, names: Sequence[str]) -> str:
+    if not any(names):
+        return claim
+    if names[0].startswith("("):
+        return f"{claim} {names[0]}"
+    return f"{claim} for {in_words(names) if len(names) <= 12 else listing(names)}"
+
+
+def test_name(test: Comparison) -> tuple[str, str]:
+    """What the method is called in this design, and the letter of its statistic."""
+    if test.method in ("omnibus", "scan"):
+        return "pairfn's extension", "m"
+    return words_of(test).test_name(test)
+
+
+def statistic_number(test: Comparison) -> str:
+    number = test.statistic
+    digits = 12 if 2 * number % 1 == 0 else 7 if abs(number) > 1e3 else 4  # sums of ranks are exact
+    return p_text(number) if test_name(test)[1] == "m" else f"{number:.{digits}g}"
+
+
+def statistic(test: Comparison) -> str:
+    return f"{test_name(test)[1]} = {statistic_number(test)}"
+
+
+def assumptions(result: Tested) -> str:
+    words = words_of(result)
+    if result.resampling == "wild-bootstrap":
+        return words.standing_assumption
+    return f"{words.standing_assumption}, and that with no effect {words.assumption}"
+
+
+def exactness(result: Tested) -> str:
+    if result.resampling == "wild-bootstrap":
+        return "approximate (a wild bootstrap)"
+    return {
+        "exact": "exact",
+        "approximate": "a normal approximation",
+        "monte-carlo": "exact apart from Monte Carlo error",
+    }[result.p_method]
+
+
+def footing(results: Sequence[Tested]) -> str:
+    """Whether each p-value is exact, and what it assumes."""
+    kinds: dict[tuple[str, str], list[Tested]] = {}
+    for result in results:
+        if result.resampling:  # results stored by earlier releases do not say
+            kinds.setdefault((exactness(result), assumptions(result)), []).append(result)
+    sentences = []
+    for (how, assumed), own in kinds.items():
+        methods = dict.fromkeys(one.method for one in own)
+        whose = in_words(methods)
+        if any(one.method in methods and one not in own for one in results):
+            whose = listing(dict.fromkeys(words_of(one).name for one in own), 8)
+        which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
+        sentences.append(f"{which} is {how}. It assumes {assumed}.")
+    return " ".join(sentences)
+
+
+def weighs_time(test: Comparison) -> bool:
+    """Whether --weight time had a part in the test."""
+    return test.weight == "time" and test.method not in ("fst-int", "scan") and not test.summary
