@@ -77,7 +77,8 @@ def refusal(data, **options):
 
 
 def codes(result):
-    return [warning.code for warning in result.warnings]
+    warnings = result.log.warnings if hasattr(result, "log") else result.warnings
+    return [warning.code for warning in warnings]
 
 
 def mentions(text, *parts):

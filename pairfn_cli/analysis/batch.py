@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pairfn_cli.analysis.case import Case, Job, prepare
-from pairfn_cli.analysis.data_cautions import about_by
+from pairfn_cli.analysis.unused_columns import about_by
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
-from pairfn_cli.curves.contrasts import choose_conditions, split_groups
+from pairfn_cli.curves.contrasts import choose_conditions, choose_groups, split_groups
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.suggestion import as_one_table, describe_options, with_suggestion
@@ -41,7 +41,7 @@ def run_batch(
         jobs = plan_jobs(file, table, settings, failures)
         for jobs_done, job in enumerate(jobs, 1):
             try:
-                results += analyse(prepare(file, table, job, settings, log))
+                results += analyse(prepare(file, table, job, log))
             except DataError as error:
                 several = len({other.conditions for other in jobs}) > 1
                 names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
@@ -65,15 +65,16 @@ def plan_jobs(
     groups = []
     for group, rows in split_groups(table):
         try:
-            groups.append((group, rows, choose_conditions(table.condition, rows, settings)))
+            for own in choose_groups(table, rows, settings):
+                groups.append((group, rows, own, choose_conditions(table.condition, rows, own)))
         except DataError as error:
             only_outcome = table.outcomes[0].name if len(table.outcomes) == 1 else None
             failures.append(failure(file, only_outcome, group, error))
     vectors = [table.outcomes] if settings.joint else [(outcome,) for outcome in table.outcomes]
     return [
-        Job(outcomes, group, rows, conditions, overall)
+        Job(outcomes, group, rows, conditions, overall, own)
         for outcomes in vectors
-        for group, rows, choices in groups
+        for group, rows, own, choices in groups
         for conditions, overall in choices
     ]
 

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from pairfn_cli.analysis import data_cautions
+from pairfn_cli.analysis import angles, assumptions, unused_columns
+from pairfn_cli.common.design_settings import UNSTATED_GROUPS
+from pairfn_cli.common.errors import require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import texts
 from pairfn_cli.curves.curves import Curves, History
 from pairfn_cli.curves.gathering import gather_curves
@@ -23,6 +26,7 @@ class Job:
     rows: Rows
     conditions: tuple[int, ...]
     overall: bool
+    settings: InputSettings
 
     @property
     def name(self) -> str:
@@ -37,6 +41,7 @@ class Case:
     outcomes: Mapping[str, Curves]
     units: Mapping[str, str | None]
     design: Design
+    settings: InputSettings
     log: Log
 
     @property
@@ -44,22 +49,20 @@ class Case:
         return next(iter(self.outcomes.values()))
 
 
-def prepare(
-    file: str, table: Observations, job: Job, settings: InputSettings, file_log: Log
-) -> list[Case]:
+def prepare(file: str, table: Observations, job: Job, file_log: Log) -> list[Case]:
     """A case for each question that the design asks of the same curves."""
-    log = file_log.branch()
+    settings, log = job.settings, file_log.branch()
     gathered = {
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
     }
     each, designs = choose_designs(gathered, job.overall, settings, log)
-    for own in each:
-        data_cautions.about_angles(own, log)
-    data_cautions.about_design(designs[0], [], each[0].groups, log)
+    for own, part in zip(each, designs[0].parts, strict=True):
+        angles.check(own, part, log)
+        assumptions.check(part.samples(own), own, settings, log)
     if not settings.first_given("period", "between") and len(job.conditions) > 1:
         for outcome in job.outcomes:
-            data_cautions.about_periods(table, job.rows, outcome, job.conditions, settings, log)
+            unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
 
     curves, units = each[0], {outcome.name: outcome.unit for outcome in job.outcomes}
     control, treatment = designs[0].sides(curves)
@@ -85,6 +88,7 @@ def prepare(
             outcomes,
             units,
             design,
+            settings,
             log,
         )
         for design in designs
@@ -114,3 +118,9 @@ def _preparation(settings: InputSettings, history: History) -> Preparation:
 
 def _text(value: object) -> str | None:
     return None if value is None else str(value)
+
+
+def require_direction(case: Case, inference: InferenceSettings) -> None:
+    """Only the data show whether --control named a group, and how many groups there are."""
+    if inference.alternative != "two-sided":
+        require(not case.settings.between or bool(case.settings.between.levels), UNSTATED_GROUPS)

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.common.notices import Notice, counted
-from pairfn_cli.common.settings import InferenceSettings, Method, Smoother
+from pairfn_cli.common.notices import Log, Notice, counted
+from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method, Smoother
 from pairfn_cli.common.shell import flags
+from pairfn_cli.design.base import Fits
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
 from pairfn_cli.inference.verdicts import Verdict
@@ -13,6 +14,7 @@ from pairfn_cli.results import Comparison, Location
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 _SMALL_PILOT = 30
+_WILD_FIT = 0.1
 
 CHANGES_SIGN = Notice(
     "difference-changes-sign",
@@ -27,6 +29,17 @@ def about_grid(asked: Smoother, n_times: int) -> Iterator[Notice]:
             "too-few-times",
             f"--smooth {asked} needs at least {MIN_TIMES[asked]} times, and there are {n_times}. "
             "The observed values were used, as with --smooth none.",
+        )
+
+
+def about_fits(fits: Fits, log: Log) -> None:
+    if (overshoot := max((fit.overshoot for fit in fits), default=0)) > _WILD_FIT:
+        log.warn(
+            "fit-out-of-range",
+            f"The smoothed curves leave the range of the observed values by {overshoot:.0%} of it, "
+            "so the fit has made up values that the data do not support. Use the observed values, "
+            f"with {flags(smooth='none')}",
+            methods=(*PAPER_METHODS, "omnibus"),
         )
 
 

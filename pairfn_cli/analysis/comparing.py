@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from pairfn_cli.analysis import cautions
-from pairfn_cli.analysis.case import Case
+from pairfn_cli.analysis.case import Case, require_direction
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.common.arrays import known
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
@@ -15,6 +15,7 @@ from pairfn_cli.results import Comparison, Effect, PeriodEffect, Smoothing
 
 
 def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Comparison]:
+    require_direction(case, settings)
     design, alpha = case.design, settings.alpha
     observed = cache(lambda: [design.observed(settings)])
     on_fits = [method for method in settings.methods if fits and method != "scan"]

@@ -211,7 +211,7 @@ def _trial(dataset: Dataset, settings: InputSettings) -> Case | DataError:
         jobs = plan_jobs(dataset.name, table, settings, failures)
         if failures:
             return DataError(failures[0].message.removeprefix(dataset.name).partition(": ")[2])
-        cases = (prepare(dataset.name, table, job, settings, log) for job in jobs)
+        cases = (prepare(dataset.name, table, job, log) for job in jobs)
         first = next(cases)[0]
         deque(cases, maxlen=0)
     except DataError as error:

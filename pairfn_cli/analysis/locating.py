@@ -6,7 +6,7 @@ On observed values: smoothing would spread a local effect over the whole axis.
 import numpy as np
 
 from pairfn_cli.analysis import cautions
-from pairfn_cli.analysis.case import Case
+from pairfn_cli.analysis.case import Case, require_direction
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.common.arrays import Floats, known, observed_mean
 from pairfn_cli.common.settings import InferenceSettings, Locator
@@ -17,6 +17,7 @@ from pairfn_cli.results import Location, Point, Region
 
 
 def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Location:
+    require_direction(case, settings)
     design, contrast, alpha = case.design, case.design.contrast, settings.alpha
     observed = design.observed(settings)
     flips = observed.flips

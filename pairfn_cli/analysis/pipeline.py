@@ -9,6 +9,7 @@ from pairfn_cli.analysis.case import Case
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
+from pairfn_cli.analysis.idle import idle_options
 from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.input_settings import InputSettings
@@ -34,7 +35,10 @@ def compare_all(
 
     reading.require_support(inference, *inference.methods)
     batch = run_batch(inputs, reading, analyse, progress)
-    return Results(adjusted(batch, inference), batch.errors, batch.notes)
+    results = adjusted(batch, inference)
+    return Results(
+        results, batch.errors, batch.notes + idle_options(results, reading, smoothing, inference)
+    )
 
 
 def locate_all(
@@ -49,7 +53,8 @@ def locate_all(
 
     reading.require_support(inference, method)
     batch = run_batch(inputs, reading, analyse, progress)
-    return Results(adjusted(batch, inference), batch.errors, batch.notes)
+    results = adjusted(batch, inference)
+    return Results(results, batch.errors, batch.notes + idle_options(results, reading, inference))
 
 
 def picture_all(
@@ -78,7 +83,11 @@ def picture_all(
     pictures = (
         replace(one, comparisons=tuple(next(tests) for _ in one.comparisons)) for one in batch
     )
-    return replace(batch, results=tuple(pictures))
+    shown = tuple(pictures)
+    results = [result for picture in shown for result in picture.results]
+    return Results(
+        shown, batch.errors, batch.notes + idle_options(results, reading, smoothing, inference)
+    )
 
 
 def smooth_all(
@@ -111,4 +120,6 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
     """They share their curves, and so their fit and their warnings."""
     design, log = cases[0].design, cases[0].log
     log.warnings += cautions.about_grid(settings.smooth, len(design.times))
-    return design.smooth(settings)
+    fits = design.smooth(settings)
+    cautions.about_fits(fits, log)
+    return fits

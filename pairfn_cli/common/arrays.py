@@ -40,6 +40,46 @@ def look_up(table: Ints, codes: Ints) -> Ints:
     return codes if np.array_equal(table, np.arange(len(table))) else table[codes]
 
 
+def renumber(used: Bools) -> Ints:
+    """The position of each used item among the used ones."""
+    numbers: Ints = used.cumsum(dtype=np.int32) - 1
+    return numbers
+
+
+def crossed(one: Ints, other: Ints) -> Ints:
+    """A number from 0 up for each pair of codes that occurs, in the order of the pairs."""
+    width = int(other.max(initial=0)) + 1
+    size = (int(one.max(initial=0)) + 1) * width
+    keys: Any = one.astype(np.int32 if size < 1 << 31 else np.int64)
+    keys *= width
+    keys += other
+    if size <= max(4 * len(keys), _CACHED_CODES):
+        return look_up(renumber(mark(keys, size)), keys)
+    opens = np.flatnonzero(np.diff(keys, prepend=-1))  # codes come in runs, which sort as one
+    return np.repeat(
+        np.unique(keys[opens], return_inverse=True)[1], np.diff(opens, append=len(keys))
+    )
+
+
+def n_codes(codes: Ints) -> int:
+    """Of codes that run from 0 with none left out."""
+    return int(codes.max(initial=-1)) + 1
+
+
+def of_each(groups: Ints, values: NDArray[Any], size: int | None = None) -> NDArray[Any]:
+    """For each group, one of its entries' values."""
+    own = np.zeros(n_codes(groups) if size is None else size, dtype=values.dtype)
+    own[groups] = values
+    return own
+
+
+def is_constant(values: Ints, groups: Ints) -> bool:
+    """Whether each group holds one value."""
+    opens = np.append(True, (values[1:] != values[:-1]) | (groups[1:] != groups[:-1]))
+    values, groups = values[opens[: len(values)]], groups[opens[: len(values)]]
+    return bool((of_each(groups, values)[groups] == values).all())
+
+
 def occurrence(codes: Ints) -> Ints:
     """For each entry, how many before it have the same code."""
     order = np.argsort(codes, kind="stable")

@@ -8,6 +8,10 @@ from pairfn_cli.common.options import Options, flag_of, section
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import Clause, texts
 
+UNSTATED_GROUPS = (
+    "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A."
+)
+
 _design, _preparing = section("Design"), section("Preparing the curves")
 
 # The options of a design that cannot share a call, and the way out.
@@ -117,8 +121,8 @@ class DesignSettings(Options):
             return
         require(not undirected, f"{lack} Drop --alternative.")
         require(
-            self.between is None or bool(groups),
-            "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A.",
+            self.between is None or bool(groups) or self.control is not None,
+            UNSTATED_GROUPS,
         )
         require(
             self.one_condition_serves or self.control is not None or bool(self.treatment),

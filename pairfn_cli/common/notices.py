@@ -92,3 +92,7 @@ def in_words(items: Iterable[str], joint: str = "and") -> str:
     """As in 'a, b and c'."""
     *first, last = list(items) or [""]
     return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def idle_note(name: str, reason: str) -> str:
+    return f"--{name.replace('_', '-')} has no effect here: {reason}."

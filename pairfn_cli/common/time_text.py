@@ -20,7 +20,8 @@ UNIT_SECONDS = {
 }
 NUMBER = r"\d+(?:[.,]\d+)?"
 _CLOCK = re.compile(r"([+-]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?")
-_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])(:[\d:.]+)\s*([ap])\.?m\.?")
+_HALF_DAY = re.compile(r"(0?[1-9]|1[0-2])([:.]\d\d(?::[\d.]+)?)?\s*([ap])\.?\s?m\.?")
+_NAMED_HOURS = {"noon": "12:00", "12 noon": "12:00", "midnight": "0:00", "12 midnight": "0:00"}
 _AMOUNT = re.compile(rf"({NUMBER})\s*([a-z]+)\s*")
 _ISO_DURATION = re.compile(rf"p((?:{NUMBER}[wd])*)(?:t((?:{NUMBER}[hms])+))?")
 
@@ -29,7 +30,9 @@ def parse_clock(text: str) -> float | None:
     """Seconds in H:MM or H:MM:SS. A fraction, as in 05:30.2, makes it M:SS."""
     text = text.lower()
     if twelve := _HALF_DAY.fullmatch(text):
-        text = f"{int(twelve[1]) % 12 + 12 * (twelve[3] == 'p')}{twelve[2]}"
+        hour = int(twelve[1]) % 12 + (12 if twelve[3] == "p" else 0)
+        text = f"{hour}:{(twelve[2] or ':00')[1:]}"
+    text = _NAMED_HOURS.get(text, text)
     if not (match := _CLOCK.fullmatch(text)):
         return None
     sign, days, first, second, third, fraction = match.groups()

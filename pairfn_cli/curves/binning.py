@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, mark
+from pairfn_cli.common.arrays import Floats, Ints, mark, renumber
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.curves import History
-from pairfn_cli.curves.points import Points, renumber
+from pairfn_cli.curves.points import Points
 
 _ROUND_OFF = 1e-6  # in bin widths or steps
 

@@ -1,6 +1,7 @@
 """Split a table into groups, and decide which condition is compared with which."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,9 +10,10 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.values import split_commas
+from pairfn_cli.common.values import Clause, split_commas
 from pairfn_cli.curves.points import runs
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, Rows, fold
+from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations
 
 
@@ -28,6 +30,30 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
     for run in runs(group[order]):
         members = rows[order[run]]
         yield {labels.column: labels.at(members[0]) for labels in table.groups}, members
+
+
+def choose_groups(table: Observations, rows: Rows, settings: InputSettings) -> list[InputSettings]:
+    """With one curve a subject, --control names the group that each other is compared with."""
+    between, control = settings.between, settings.control
+    if between is None or control is None:
+        return [settings]
+    conditions = [fold(table.condition.names[code]) for code in table.condition.present(rows)]
+    if len(conditions) > 1 or fold(control) in conditions:
+        return [settings]
+    labels = table.design["between"]
+    held = [code for code in labels.present(rows) if not looks_missing(labels.names[code])]
+    asked = [
+        labels.find(name, labels.present(rows), "--between") for name in between.levels
+    ] or held
+    reference = labels.find(control, asked, "--control")
+    if len(between.levels) == 2 and reference != asked[0]:
+        raise DataError(
+            f"--control names {quoted(control)}, but --between makes {quoted(between.levels[0])} "
+            "the reference. Keep one of them."
+        )
+    pairs = ((labels.names[reference], labels.names[code]) for code in asked if code != reference)
+    each = [Clause(between.column, pair) for pair in pairs] or [between]
+    return [replace(settings, between=clause, control=None) for clause in each]
 
 
 def choose_conditions(

@@ -1,6 +1,6 @@
 """Do the conditions cover the same times?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -58,29 +58,44 @@ def warn_of_coverage(curves: Curves, log: Log) -> None:
             f"The curves of {quoted_listing(curves.subjects[pair] for pair in disjoint)} have "
             "no time in common, so only smoothing can compare them. See --bin and --align.",
         )
-    times, label = curves.times, curves.scale.label
-    first, last = (times[ends] for ends in observed_ends(values))
-    shares, span = observed.mean(axis=2), times[-1] - times[0]
+    present = np.asarray(observed.any(axis=2))
     for sides in combinations(range(len(values)), 2):
-        both = np.ix_(np.array(sides), np.flatnonzero(shares[list(sides)].all(axis=0)))
-        aspects = (shares[both], first[both] / (span or 1), last[both] / (span or 1))
-        if both[1].size > 1 and any(map(_clearly_differ, aspects)):
-            one, other = (
-                f"{quoted(curves.levels[side])} typically covers {label(np.median(start), 6)} to "
-                f"{label(np.median(end), 6)} ({share.mean():.0%} of the times)"
-                for side, start, end, share in zip(
-                    sides, first[both], last[both], shares[both], strict=True
-                )
-            )
-            log.warn(
-                "unequal-coverage",
-                f"{one}, but {other}. A difference may come from what is missing. Keep the "
-                "shared span with --window, or see --align.",
-            )
+        both = present[list(sides)].all(axis=0)
+        covered = {
+            curves.levels[side]: coverage(values[side, both], curves.times) for side in sides
+        }
+        if both.sum() > 1 and any(map(_clearly_differ, *covered.values())):
+            warn_of_gaps(covered, curves, log)
             return
 
 
-def _clearly_differ(by_condition: Floats) -> bool:
-    gaps = by_condition[1] - by_condition[0]
+def coverage(curves: Floats, times: Floats) -> Floats:
+    """Each curve's share of the times, and its first and last time as shares of the span."""
+    observed = ~np.isnan(curves)
+    first, last = (
+        (times[ends] - times[0]) / (times[-1] - times[0] or 1) for ends in observed_ends(curves)
+    )
+    return np.array([observed.mean(axis=1), first, last])[:, observed.any(axis=1)]
+
+
+def warn_of_gaps(covered: Mapping[str, Floats], curves: Curves, log: Log) -> None:
+    def typical(shares: Floats) -> str:
+        start, end = curves.times[[0, -1]]
+        return curves.scale.label(start + np.median(shares) * (end - start), 6)
+
+    one, other = (
+        f"{quoted(name)} typically covers {typical(first)} to {typical(last)} ({share.mean():.0%} "
+        "of the times)"
+        for name, (share, first, last) in covered.items()
+    )
+    log.warn(
+        "unequal-coverage",
+        f"{one}, but {other}. A difference may come from what is missing. Keep the shared span "
+        "with --window, or see --align.",
+    )
+
+
+def _clearly_differ(one: Floats, other: Floats) -> bool:
+    gaps = other - one
     standard_error = gaps.std(ddof=1) / np.sqrt(len(gaps))
     return bool(abs(gaps.mean()) > max(_CLEAR_SHARE, _CLEAR_STANDARD_ERRORS * standard_error))

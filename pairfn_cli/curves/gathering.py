@@ -1,12 +1,11 @@
 """From observations to curves, matched by subject label and never by row order."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, renumber
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
@@ -17,7 +16,7 @@ from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
 from pairfn_cli.curves.curves import Curves, History, check_grid_size
 from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.numbering import Numbering, number_curves
-from pairfn_cli.curves.points import Points, distinct_times, renumber
+from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
 from pairfn_cli.reading.labels import Rows
@@ -38,13 +37,13 @@ def gather_curves(
     subtracts = settings.baseline or settings.change
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
     shape, names = numbering.shape, np.array(numbering.subjects, dtype=object)
-    listed = mark(points.curve, math.prod(shape)).reshape(shape).any(axis=(1, 2, 3))
+    listed = mark(points.curve, numbering.size).reshape(shape).any(axis=(1, 2, 3))
 
     recordings = separate_trials(points, table, numbering, settings, log)
     points, scale = _prepare(recordings, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
 
-    held = mark(recordings.by_curve().curve, math.prod(shape)).reshape(shape)
+    held = mark(recordings.by_curve().curve, numbering.size).reshape(shape)
     present = np.asarray(held.all(axis=3))
     kept = _enough(np.count_nonzero(present.sum(axis=1), axis=1), levels)
     subjects, dropped = tuple(names[kept]), tuple(names[listed & ~kept])
@@ -205,4 +204,6 @@ def _onto_grid(
         )
     if recordings.curve_of is not None and settings.duplicates != "error":
         points = replace(recordings, points=points).by_curve().combined(settings.duplicates)
-    return points, replace(history, averaged_over=recordings.averaged_over)
+    return points, replace(
+        history, averaged_over=recordings.averaged_over, trials=recordings.trials
+    )

@@ -1,5 +1,6 @@
 """Which curve each entry belongs to: its subject and group, its condition and period."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from pairfn_cli.common.arrays import Floats, Ints, look_up, mark, occurrence
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.curves.pooling import Factor
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
@@ -22,9 +24,14 @@ class Numbering:
     curve: Ints  # of each of `rows`
     shape: tuple[int, int, int, int]
     subjects: Sequence[str]
+    factors: Sequence[Factor]  # at least one
     groups: tuple[str, ...] = ()
     group: Ints | None = None
     period: Ints | None = None  # subject × repeat × condition
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     @property
     def per_subject(self) -> int:
@@ -72,7 +79,13 @@ def number_curves(
     curve += condition
     curve = curve if side is None else 2 * curve + side
     shape = (len(names), n_repeats, len(conditions), 1 if side is None else 2)
-    return Numbering(rows, curve, shape, names, groups, group, period)
+    of_subject, _, of_condition, _ = np.indices(shape).reshape(4, -1)
+    named = [table.condition.names[code] for code in conditions]
+    factors = [Factor(table.condition.column, named, of_condition)]
+    if group is not None:
+        factors.append(Factor(table.design["between"].column, groups, group[of_subject]))
+    factors.sort(key=lambda factor: len(factor.levels) == 1)
+    return Numbering(rows, curve, shape, names, factors, groups, group, period)
 
 
 def _holding(labels: Labels, levels: Sequence[int], rows: Rows) -> Rows:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark, wrapped
+from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark, renumber, wrapped
 
 
 @dataclass(frozen=True)
@@ -102,12 +102,6 @@ class Points:
         else:
             value = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
         return replace(self.select(order[starts]), value=value)
-
-
-def renumber(used: Bools) -> Ints:
-    """The position of each used item among the used ones."""
-    numbers: Ints = used.cumsum(dtype=np.int32) - 1
-    return numbers
 
 
 def distinct_times(times: Floats, magnitude: float = 0.0) -> tuple[Floats, Ints]:

@@ -1,10 +1,11 @@
 """Repeated trials: several recordings of one subject under one condition."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Ints, mark
+from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted
@@ -12,6 +13,7 @@ from pairfn_cli.common.shell import flags
 from pairfn_cli.common.values import Clause, Filter
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
+from pairfn_cli.curves.pooling import count_trials, warn_of_pooling, warn_of_unequal_trials
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
 from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
@@ -24,6 +26,7 @@ class Recordings:
     points: Points
     curve_of: Ints | None = None  # None where each curve is a single recording
     averaged_over: tuple[str, ...] | None = None  # None if there is nothing to average
+    trials: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
     def by_curve(self) -> Points:
         if self.curve_of is None:
@@ -47,32 +50,47 @@ def separate_trials(
         cause = _describe_repeats(points, table, rows, telling)
         raise DataError(f"{cause} {advice[0].upper()}{advice[1:]}").mended_by(*ways.values())
 
-    columns = tuple(labels.column for labels in telling)
+    columns, told_apart = tuple(labels.column for labels in telling), bool(telling)
     for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
         log.warn(
             "groups-averaged",
             f"Curves that differ in {quoted(name)} were averaged as one subject's. If each group "
             "numbers its subjects anew, that merges different people: see --by and --between.",
         )
-    by_holder = table.holders()[rows] * points.n_curves + points.curve
-    by_holder = np.unique(by_holder, return_inverse=True)[1]
-    whole = not replace(points, curve=by_holder).observed().count_repeats()
-    if whole and (table.times_in_names or not telling):
-        return _recordings(points, by_holder, columns)
-    if telling:
-        return _recordings(points, recording, columns)
+    if table.times_in_names or not telling:
+        by_holder = crossed(table.holders()[rows], points.curve)
+        if not replace(points, curve=by_holder).observed().count_repeats():
+            recording, told_apart = by_holder, True
+    counts = _count(points, recording if told_apart else None, numbering.size)
+    trials = count_trials(counts, numbering.factors[0]) if counts.max() > 1 else {}
+    warn_of_unequal_trials(points, counts, numbering.factors, log)
+    others = spare if repeats else table.read_spare(lambda name: True)
+    warn_of_pooling(points.curve, others, table, rows, numbering.factors, log)
+    if told_apart:
+        return Recordings(
+            replace(points, curve=recording), of_each(recording, points.curve), columns, trials
+        )
     if settings.align != "none" and not _evenly_repeated(points.observed()):
         raise DataError(
             f"--align {settings.align} must treat each repeated trial on its own, but no column "
             "tells the trials apart. Add a column that numbers them."
         )
-    return Recordings(points.observed().combined(settings.duplicates), averaged_over=())
+    return Recordings(
+        points.observed().combined(settings.duplicates), averaged_over=(), trials=trials
+    )
 
 
-def _recordings(points: Points, recording: Ints, columns: tuple[str, ...]) -> Recordings:
-    curve_of = np.zeros(recording.max() + 1, dtype=points.curve.dtype)
-    curve_of[recording] = points.curve
-    return Recordings(replace(points, curve=recording), curve_of, columns)
+def _count(points: Points, recording: Ints | None, size: int) -> Floats:
+    """The trials of each curve. With none told apart, its usual number of values at one time."""
+    seen = ~np.isnan(points.value)
+    curve = points.curve[seen]
+    parts = crossed(curve, (points.slot if recording is None else recording)[seen])
+    n_parts = np.bincount(of_each(parts, curve), minlength=size).astype(np.float64)
+    return (
+        np.rint(ratio(np.bincount(curve, minlength=size), n_parts))
+        if recording is None
+        else n_parts
+    )
 
 
 def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[list[Labels], Ints]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints, look_up, mark
+from pairfn_cli.common.arrays import Bools, Ints, crossed, look_up, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, to_texts
@@ -38,8 +38,7 @@ class Labels:
 
     def subdivide(self, groups: Ints, rows: Rows) -> Ints:
         """`groups`, one for each of `rows`, split further by these labels and numbered anew."""
-        combined = groups.astype(np.int64) * len(self.names) + self.codes[rows]
-        return np.unique(combined, return_inverse=True)[1]
+        return crossed(groups, self.codes[rows])
 
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
         for name in (wanted, self.aliases.get(wanted.strip(), wanted)):

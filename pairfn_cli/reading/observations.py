@@ -10,6 +10,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import is_bad
+from pairfn_cli.reading.structure import Structure
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Observations:
     roles: Mapping[str, str]  # of the columns and fields that play a part
     spare_names: tuple[str, ...]  # of those that play none
     read_spare: Callable[[Callable[[str], object]], list[Labels]]  # those whose names pass a test
+
+    def structure(self, rows: Rows) -> Structure:
+        if self.times_in_names:
+            return Structure(self.subject.codes[rows], None)
+        return Structure.of(self.subject.codes[rows], self.time_codes[rows], self.times)
 
 
 def position_of(rows: Rows, within: int | np.integer) -> int:

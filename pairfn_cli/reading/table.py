@@ -16,6 +16,7 @@ from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.position import number_subjects
 from pairfn_cli.reading.layouts.unfolding import Unfolded, label_column, read_keys, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.period_order import in_order
 from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots
 
@@ -49,6 +50,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         log.note(
             f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
         )
+    if settings.period:
+        labels["period"] = in_order(labels["period"], np.flatnonzero(kept), settings.period, log)
     if "condition" not in labels:
         labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
     spare = _spare_columns(body, settings, log)

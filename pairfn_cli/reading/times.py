@@ -147,6 +147,17 @@ def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
     return day_first
 
 
+def parse_date(text: str, day_first: bool) -> datetime | None:
+    """Also a month of some year, as 2024-03 or Mar 2024, and a year of two digits."""
+    text = re.sub(r"^(\d\d?([./-])\d\d?\2)(\d\d)$", r"\g<1>20\3", text)
+    text = re.sub(r"^(\d\d?)-(\d\d?)-(\d{4})", r"\1/\2/\3", text)
+    forms = (text, f"{text}-01", f"1 {text}")
+    return next(
+        filter(None, (parse_moment(one) or _parse_local_date(one, day_first) for one in forms)),
+        None,
+    )
+
+
 def _parse_local_date(text: str, day_first: bool) -> datetime | None:
     if named := _NAMED_MONTH.fullmatch(text.lower()):  # 1 Mar 2024, 01MAR2024, March 1, 2024
         month_number, clock = _MONTHS.split().index(named[2]) + 1, named[5] or "0:00"

@@ -15,7 +15,7 @@ Columns = dict[Column, Callable[[Comparison], str]]
 
 def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Document:
     def identity(one: Comparison) -> object:
-        return one.file, one.outcome, one.summary, one.group, words_of(one).name
+        return one.file, one.outcome, one.summary, one.group, words_of(one).contrast
 
     analyses = [list(tests) for _, tests in groupby(results, identity)]
     return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)

@@ -38,7 +38,8 @@ def namer(batch: Sequence[Analysis], by_contrast: bool = True) -> Callable[[Anal
         lambda one: describe_analysis(None, group=one.group),
     ]
     if by_contrast:
-        aspects.append(lambda one: words_of(one).name)
+        names = {words_of(one).name for one in batch}
+        aspects.append(lambda one: words_of(one).name if len(names) > 1 else words_of(one).contrast)
     telling = [aspect for aspect in aspects if len(set(map(aspect, batch))) > 1]
 
     def name(about: Analysis) -> str:

@@ -1,14 +1,20 @@
 """From the options of `power`, and any pilot, to the plan of a future study."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.common.errors import require
+from pairfn_cli.common.arrays import Bools
+from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import counted
 from pairfn_cli.common.settings import InferenceSettings, Shape, SmoothSettings
+from pairfn_cli.curves.window import times_inside
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results import Results
 from pairfn_cli.results.simulated import Plan
@@ -87,6 +93,9 @@ class PowerCall:
             shape, size = assumed or ("none", 0.0)
             curve = effect_curve(shape, size, source.times)
             wording = f"{shape} difference of size {size:g}"
+            if case is not None and (anchored := _anchored(case)).any():
+                curve[anchored] = 0
+                wording += f", except at {counted(int(anchored.sum()), 'time')} of the baseline"
         question = PowerQuestion(
             source,
             curve,
@@ -113,3 +122,24 @@ class PowerCall:
             _levels=f"{self.inference.alternative}, alpha = {self.inference.alpha:g}",
             _search_limit=answer.search_limit if curve.any() else None,
         )
+
+
+def _anchored(case: Case) -> Bools:
+    """The times at which no effect can show: those of a baseline, and any where no pair varies.
+
+    A shift there would meet no noise, and be found in every study.
+    """
+    design, baseline = case.design, case.settings.baseline
+    differences = design.values[1] - design.values[0]
+    spread = np.fmax.reduce(differences) - np.fmin.reduce(differences)
+    slack = 1e-12 * max(design.magnitude, float(np.nanmax(np.abs(design.values))))
+    anchored: Bools = (spread <= slack) & ((~np.isnan(differences)).sum(axis=0) > 1)
+    if baseline is not None:
+        with suppress(DataError):  # --window left none of it
+            anchored |= times_inside(design.times, baseline, case.curves.scale, "--baseline")
+    if anchored.all():
+        raise DataError(
+            f"{case.about.file}: the pilot's differences vary at no time outside the baseline, so "
+            "they say nothing of a future study's noise. Check --baseline and --value."
+        )
+    return anchored

@@ -32,6 +32,20 @@ class Fit:
         """The fitted curves: batch × curve × time."""
         return self.components.curves() * self.half_range + self.centre
 
+    @property
+    def overshoot(self) -> float:
+        """How far the fit leaves the range of the values, as a share of that range."""
+        scores, functions, mean = (
+            self.components.scores,
+            self.components.functions,
+            self.components.mean,
+        )
+        parts = (
+            scores @ functions[..., times] + mean[:, None, times]
+            for times in blocks(mean.shape[1], max(_CACHED_CELLS // scores.shape[1], 16))
+        )
+        return max((max(float(part.max()), -float(part.min())) - 1) / 2 for part in parts)
+
     def of_curves(self, chosen: Ints) -> "Fit":
         scores = self.components.scores[:, chosen]
         return replace(self, components=replace(self.components, scores=scores))

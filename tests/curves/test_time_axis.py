@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import UsageError, compare, locate
+from pairfn_cli.curves.curves import History
 from tests.support import codes, curves, long_frame, mentions, read_case, refusal
 
 VALUES = curves(n=6, n_times=4)
@@ -181,7 +182,7 @@ def test_hours_that_could_be_a_night_are_flagged():
 
 def test_no_step_that_moves_times_can_put_two_values_in_one_cell(monkeypatch):
     def collapse(points, *_):
-        return points.moved(np.minimum(points.times, 2))
+        return points.moved(np.minimum(points.times, 2)), History()
 
     monkeypatch.setattr("pairfn_cli.curves.gathering.bin_if_jittered", collapse)
     assert mentions(refusal(long_frame(VALUES)), "two values of subject 's1'", "time 2")

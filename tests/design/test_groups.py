@@ -125,7 +125,7 @@ def test_groups_that_the_data_cannot_support():
 
 
 @pytest.mark.parametrize(
-    ("sizes", "spread", "warned"), [((10, 30), 3, True), ((10, 30), 1, False), ((20, 20), 3, False)]
+    ("sizes", "spread", "warned"), [((10, 30), 3, True), ((10, 30), 1, False), ((20, 20), 3, True)]
 )
 def test_unequal_spread(sizes, spread, warned):
     frame, _, _ = grouped_frame(sizes)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints, occurrence
+from pairfn_cli.common.arrays import Bools, Ints, crossed, occurrence
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import counted, quoted
 from pairfn_cli.reading.labels import Labels
@@ -21,8 +21,8 @@ def number_subjects(
     kind = np.zeros(len(at), dtype=np.int64)
     for labels in keys:
         kind = labels.subdivide(kind, at)
-    block = _combined(kind, holder[at])
-    cell = _combined(block, time[at])
+    block = crossed(kind, holder[at])
+    cell = crossed(block, time[at])
     repeat, visits = occurrence(cell), np.bincount(cell)[cell]
     most = np.zeros(block.max() + 1, dtype=np.int64)
     np.maximum.at(most, block, visits)
@@ -50,7 +50,3 @@ def number_subjects(
     kept[at[position >= n_subjects]] = False
     names = tuple(str(number) for number in range(1, n_subjects + 1))
     return Labels("position", codes, names), kept
-
-
-def _combined(one: Ints, other: Ints) -> Ints:
-    return np.unique(one.astype(np.int64) * (other.max() + 1) + other, return_inverse=True)[1]

@@ -1,13 +1,10 @@
-"""Warnings that the curves themselves call for, whatever the test."""
+"""What columns that the call passes over, or only splits by, say of the study's design."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted
@@ -17,15 +14,11 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import gather_curves
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.crossover import Crossover, informative, keep_informative
-from pairfn_cli.design.groups import Groups
 from pairfn_cli.design.sequences import Sequences
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import PERIOD, column_key
 
-_TURNS = {"360": 360.0, "6.283185307": 2 * math.pi}
-_CLEAR_RATIO = 1.5
-_CLEAR_DEVIATE = 2.2
 _QUICK = InferenceSettings(flips=999)
 
 
@@ -38,69 +31,6 @@ def about_by(table: Observations, log: Log) -> None:
                 "compare the groups, even if only one is small. For that, replace --by with "
                 f"{flags(between=labels.column)}"
             )
-
-
-def about_angles(curves: Curves, log: Log) -> None:
-    if curves.turn is not None:
-        return
-    values = curves.values
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    for name, turn in _TURNS.items():
-        within = any(
-            start - turn / 500 <= low and high <= start + 1.002 * turn for start in (0, -turn / 2)
-        )
-        if within and high - low > 0.8 * turn:
-            steps = (
-                np.abs(np.concatenate([np.diff(values, axis=axis).ravel() for axis in (0, 2)]))
-                / turn
-            )
-            # Values that merely vary widely take more middling steps than whole ones.
-            if np.count_nonzero(steps > 0.75) > 2 * np.count_nonzero(np.abs(steps - 0.5) < 0.125):
-                log.warn(
-                    "values-look-circular",
-                    f"The values fill both ends of a turn of {turn:.4g} and jump between them. If "
-                    "they are angles, such a jump is a small step, and this result may even point "
-                    f"the wrong way. Then add {flags(circular=name)}",
-                )
-
-
-def about_design(design: Design, outcomes: Sequence[str], groups: Sequence[str], log: Log) -> None:
-    if isinstance(design, Groups) and groups:
-        for small, large in permutations(range(len(groups)), 2):
-            one, other = (design.responses[:, 0][design.group == group] for group in (small, large))
-            if len(other) >= _CLEAR_RATIO * len(one) and (ratio := _clear_spread(one, other)):
-                log.warn(
-                    "unequal-spread",
-                    f"Group {quoted(groups[small])} ({len(one)} subjects) varies {ratio:.2g} times "
-                    f"as much as {quoted(groups[large])} ({len(other)}). The test asks whether the "
-                    "groups are alike in spread too, so its p is not reliable for a shift alone.",
-                )
-                return
-
-
-def _clear_spread(one: Floats, other: Floats) -> float | None:
-    """The ratio of the spreads, if it is clear in the subjects' levels or in their whole curves."""
-    levels, distances = [], []
-    for curves in (one, other):
-        deviations = (curves - observed_mean(curves)) * math.sqrt(len(curves) / (len(curves) - 1))
-        deviations = deviations[~np.isnan(deviations).all(axis=1)]
-        if len(deviations) < 2 or not (squares := observed_mean(deviations**2, axis=1)).all():
-            return None
-        levels.append(
-            np.log(np.mean(observed_mean(deviations, axis=1) ** 2) + squares.mean() * 1e-9) / 2
-        )
-        distances.append(np.log(squares) / 2)
-    clues = (
-        (levels[0] - levels[1], sum(0.5 / (len(own) - 1) for own in (one, other))),
-        (
-            distances[0].mean() - distances[1].mean(),
-            sum(own.var(ddof=1) / len(own) for own in distances),
-        ),
-    )
-    for gap, variance in clues:
-        if abs(gap) > max(math.log(_CLEAR_RATIO), _CLEAR_DEVIATE * math.sqrt(variance)):
-            return math.exp(gap)
-    return None
 
 
 def about_periods(

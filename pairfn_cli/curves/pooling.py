@@ -1,0 +1,132 @@
+"""What averaging trials hides: their numbers, their skew, and other factors among them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
+from pairfn_cli.common.evidence import clear_deviate, gap_deviate
+from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.settings import PAPER_METHODS
+from pairfn_cli.common.shell import flags
+from pairfn_cli.curves.points import Points
+from pairfn_cli.reading.labels import Labels, Rows
+from pairfn_cli.reading.observations import Observations
+from pairfn_cli.reading.roles import TRIAL, column_key
+
+_MOST_LEVELS = 12
+_CLEAR_SHARE = 0.1
+_CLEAR_COUNTS = 1.75  # times as many trials
+_CLEAR_IMBALANCE = 0.15  # between the shares of trials below and above their mean
+_FALSE_ALARMS = 0.02
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Something that the analysis compares."""
+
+    column: str
+    levels: Sequence[str]
+    level: Ints  # of each curve's number
+
+
+def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
+    """The fewest and the most at each level, of the `counts` of each curve; 0 is no curve."""
+    each = (counts[(factor.level == code) & (counts > 0)] for code in range(len(factor.levels)))
+    named = zip(factor.levels, each, strict=True)
+    return {name: (int(own.min()), int(own.max())) for name, own in named if len(own)}
+
+
+def warn_of_unequal_trials(
+    points: Points, counts: Floats, factors: Sequence[Factor], log: Log
+) -> None:
+    """`points` are numbered by curve, so that its trials meet."""
+    for factor in factors:
+        each = (counts[(factor.level == code) & (counts > 0)] for code in range(len(factor.levels)))
+        typical = {
+            name: float(np.median(own))
+            for name, own in zip(factor.levels, each, strict=True)
+            if len(own)
+        }
+        fewest, most = min(typical, key=typical.__getitem__), max(typical, key=typical.__getitem__)
+        if typical[most] >= _CLEAR_COUNTS * typical[fewest] and _are_skewed(points.observed()):
+            log.warn(
+                "unequal-trials",
+                f"A subject's curve is typically the average of {typical[most]:g} trials under "
+                f"{quoted(most)} and {typical[fewest]:g} under {quoted(fewest)}, and the trials "
+                "are skewed. Averages of fewer trials then tend to lie on one side, which ranks "
+                "and single times take for an effect. The scan withstands it: use "
+                f"{flags(method='scan')}",
+                methods=(*PAPER_METHODS, "omnibus", "max-t", "cluster"),
+            )
+            return
+
+
+def _are_skewed(points: Points) -> bool:
+    """Whether clearly more trials lie on one side of their mean than on the other."""
+    cells = crossed(points.curve, points.slot)
+    if np.bincount(cells).max() < 3:  # trials that share no times
+        cells = points.curve
+    means = ratio(np.bincount(cells, points.value), np.bincount(cells))[cells]
+    signs = np.sign(points.value - means) * (np.abs(points.value - means) > 1e-12 * np.abs(means))
+    by_curve = np.bincount(points.curve, signs)
+    total = abs(by_curve.sum())
+    return bool(
+        total > _CLEAR_IMBALANCE * np.abs(signs).sum() and total > 2.5 * np.linalg.norm(by_curve)
+    )
+
+
+def warn_of_pooling(
+    curve: Ints,
+    spare: Sequence[Labels],
+    table: Observations,
+    rows: Rows,
+    factors: Sequence[Factor],
+    log: Log,
+) -> None:
+    """`curve` has an entry for each of `rows`."""
+    structure = table.structure(rows)
+    for labels in spare:
+        if len(labels.names) > _MOST_LEVELS or TRIAL.fullmatch(column_key(labels.column)):
+            continue
+        codes, width = labels.codes[rows], len(labels.names)
+        if is_constant(codes, curve) or structure.change_along(codes) is not None:
+            continue
+        counts = np.bincount(
+            curve * width + codes, minlength=len(factors[0].level) * width
+        ).reshape(-1, width)
+        for factor in factors:
+            if seen := _uneven_shares(counts, factor, labels):
+                log.warn(
+                    "factor-pooled",
+                    f"Trials were averaged over {quoted(labels.column)}, but {seen}. An effect of "
+                    f"{quoted(labels.column)} then passes for one of {quoted(factor.column)}. "
+                    f"Analyse each level apart with {flags(by=labels.column)}",
+                )
+
+
+def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> str | None:
+    """The clearest gap in the shares of the labels, curve × label, between two levels."""
+    held = counts.any(axis=1)
+    shares = {
+        name: ratio(own, own.sum(axis=1, keepdims=True))
+        for code, name in enumerate(factor.levels)
+        if len(own := counts[held & (factor.level == code)])
+    }
+    # Labels that belong to one level, as its stimuli do, are no factor beside it.
+    shared = np.flatnonzero(np.all([own.any(axis=0) for own in shares.values()], axis=0))
+    looks = list(product(combinations(shares, 2), shared.tolist()))
+    threshold = clear_deviate(_FALSE_ALARMS, len(looks))
+    for (one, other), label in looks:
+        first, second = shares[one][:, label], shares[other][:, label]
+        if (
+            abs(first.mean() - second.mean()) > _CLEAR_SHARE
+            and abs(gap_deviate(first, second)) > threshold
+        ):
+            return (
+                f"{quoted(labels.names[label])} makes up {first.mean():.0%} of those under "
+                f"{quoted(one)} and {second.mean():.0%} under {quoted(other)}"
+            )
+    return None
