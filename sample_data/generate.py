@@ -1,5 +1,6 @@
 """Write the simulated sample files. None of it is real."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,36 @@ def three_doses() -> pd.DataFrame:
     return meal_frame(values, ["placebo", "low", "high"])
 
 
+def strides() -> pd.DataFrame:
+    """Single strides. The rocker shoe slows people down, and bends the knee more early in stance.
+
+    The knee also bends more with speed, and uphill.
+    """
+    generator, cycle, parts = np.random.default_rng(4), np.arange(0, 101, 5), []
+    stance, swing = (np.exp(-(((cycle - at) / width) ** 2)) for at, width in ((15, 11), (72, 14)))
+    for number in range(1, 15):
+        usual, own = generator.normal(1.35, 0.12), generator.normal(0, [3, 2.5, 3])
+        for shoe, incline in product(("control", "rocker"), ("level", "uphill")):
+            rocker, session = shoe == "rocker", generator.normal(0, [0.7, 1, 1])
+            for trial in range(1, generator.integers(4, 7)):
+                speed = round(usual - 0.05 * rocker + generator.normal(0, 0.07), 2)
+                level, early, late = own + session + generator.normal(0, [0.5, 1, 1])
+                early += 14 + 14 * (speed - 1.35) + 3 * rocker + 6 * (incline == "uphill")
+                late += 55 + 16 * (speed - 1.35)
+                angle = (
+                    5 + level + early * stance + late * swing + generator.normal(0, 0.5, len(cycle))
+                )
+                keys = {
+                    "subject": f"sim{number:02}",
+                    "shoe": shoe,
+                    "incline": incline,
+                    "trial": trial,
+                }
+                curve = {"speed (m/s)": speed, "time (%)": cycle, "value (deg)": angle.round(1)}
+                parts.append(pd.DataFrame(keys | curve))
+    return pd.concat(parts)
+
+
 def main() -> None:
     generator = np.random.default_rng(2019)
     gaps = generator.random((N_PAIRS, 2, len(MINUTES))) < 0.01
@@ -94,7 +125,7 @@ def main() -> None:
     frame.to_parquet(folder / "flight_outcomes.parquet", index=False)
     heart_rate = frame[["subject", "condition", "time", "hr"]].rename(columns={"hr": "value"})
     heart_rate.to_csv(folder / "flight.csv", index=False)
-    for sample in (crossover, three_arms, three_doses):
+    for sample in (crossover, three_arms, three_doses, strides):
         sample().to_csv(folder / f"{sample.__name__}.csv", index=False)
 
 

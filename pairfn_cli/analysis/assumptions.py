@@ -68,7 +68,7 @@ def check(samples: Samples, curves: Curves, settings: InputSettings, log: Log) -
             f"{seen}, and has only {size} subjects. Every test then rejects too often, the scan "
             "least so. Only more subjects in it would mend that.",
         )
-    elif samples.groups:
+    elif samples.groups and samples.shuffled:
         remedy = "" if skewed else f" The scan allows for that: add {flags(method='scan')}"
         log.warn(
             "unequal-spread",

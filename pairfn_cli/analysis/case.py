@@ -59,19 +59,20 @@ def prepare(file: str, table: Observations, job: Job, file_log: Log) -> list[Cas
     each, designs = choose_designs(gathered, job.overall, settings, log)
     for own, part in zip(each, designs[0].parts, strict=True):
         angles.check(own, part, log)
-        assumptions.check(part.samples(own), own, settings, log)
+    for design in designs:
+        for own, part in zip(each, design.parts, strict=True):
+            assumptions.check(part.samples(own), own, settings, log)
     if not settings.first_given("period", "between") and len(job.conditions) > 1:
         for outcome in job.outcomes:
             unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
 
     curves, units = each[0], {outcome.name: outcome.unit for outcome in job.outcomes}
-    control, treatment = designs[0].sides(curves)
     about = Analysis(
         file=file,
         outcome=job.name,
         group=job.group,
-        control=control,
-        treatment=treatment,
+        control=None,
+        treatment=None,
         n_pairs=len(curves.subjects),
         n_times=len(designs[0].times),
         missing_fraction=sum(own.missing_fraction for own in each) / len(each),
@@ -82,17 +83,18 @@ def prepare(file: str, table: Observations, job: Job, file_log: Log) -> list[Cas
         preparation=_preparation(settings, curves.history),
     )
     outcomes = dict(zip(gathered, each, strict=True))
-    return [
-        Case(
-            replace(about, design=design.describe(curves), term=design.term),
-            outcomes,
-            units,
-            design,
-            settings,
-            log,
+    cases = []
+    for design in designs:
+        control, treatment = design.sides(curves)
+        asked = replace(
+            about,
+            control=control,
+            treatment=treatment,
+            design=design.describe(curves),
+            term=design.term,
         )
-        for design in designs
-    ]
+        cases.append(Case(asked, outcomes, units, design, settings, log))
+    return cases
 
 
 def _preparation(settings: InputSettings, history: History) -> Preparation:
@@ -105,7 +107,8 @@ def _preparation(settings: InputSettings, history: History) -> Preparation:
         window=_text(settings.window),
         bin="auto" if history.jittered else settings.bin,
         bin_width=history.bin_width,
-        duplicates=None if history.averaged_over is None else settings.duplicates,
+        duplicates=None if history.averaged_over is None else settings.averaging,
+        join=_text(settings.join),
         averaged_over=history.averaged_over or (),
         trials=tuple(
             Trials(condition=name, fewest=fewest, most=most)
@@ -124,3 +127,9 @@ def require_direction(case: Case, inference: InferenceSettings) -> None:
     """Only the data show whether --control named a group, and how many groups there are."""
     if inference.alternative != "two-sided":
         require(not case.settings.between or bool(case.settings.between.levels), UNSTATED_GROUPS)
+        require(
+            case.design.has_stated_direction,
+            f"A one-sided test needs its direction stated, and the term {case.about.term} has "
+            "none. Name the reference of each factor of two levels with --control, or drop "
+            "--alternative.",
+        )

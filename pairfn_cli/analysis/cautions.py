@@ -19,7 +19,7 @@ _WILD_FIT = 0.1
 CHANGES_SIGN = Notice(
     "difference-changes-sign",
     "The difference looks positive at some times and negative at others. The paper's tests sum "
-    "over time, so the two can cancel. See --method scan or omnibus, and pairfn locate.",
+    "over time, so the two can cancel. See --method scan, and pairfn locate.",
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import idle_note
 from pairfn_cli.common.options import Options
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting.phrases import identity
 from pairfn_cli.reporting.verdicts import test_name, weighs_time
 from pairfn_cli.results import Comparison, Location
 
@@ -43,15 +43,7 @@ def _reasons(
         yield "seed", "no p-value was drawn at random"
     if all(one.p_method != "monte-carlo" and _has_own_distribution(one) for one in results):
         yield "flips", "no test of this call needs flips or shuffles"
-    if (
-        len(
-            {
-                (one.file, one.outcome, one.summary, *one.group.values(), words_of(one).contrast)
-                for one in results
-            }
-        )
-        == 1
-    ):
+    if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
     if not any(one.preparation.duplicates for one in results):
         yield "duplicates", "no curve is repeated"

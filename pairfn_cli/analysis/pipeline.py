@@ -11,6 +11,7 @@ from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.analysis.idle import idle_options
 from pairfn_cli.analysis.locating import locate_case
+from pairfn_cli.common.design_settings import NOT_SMOOTHED
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Progress, ignore_progress
@@ -108,7 +109,7 @@ def smooth_all(
 
     require(len(inputs) == 1, "smooth takes one file, or several joined by --file-names.")
     require(
-        not (reading.period or reading.one_condition_serves or reading.joint or reading.circular),
+        not reading.first_given(*NOT_SMOOTHED),
         "smooth writes the curves of two conditions, of --all-pairs or of --overall. It takes no "
         "other design.",
     )

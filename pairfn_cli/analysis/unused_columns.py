@@ -43,9 +43,10 @@ def about_periods(
 ) -> None:
     """Look for a crossover in the columns that the call does not use."""
     for labels in table.read_spare(lambda name: PERIOD.fullmatch(column_key(name))):
-        with_period = replace(table, design={**table.design, "period": labels})
+        with_period = replace(table, design={**table.design, "period": labels}, variables={})
+        plain = replace(settings, covariate=(), duplicates=settings.averaging)
         try:
-            curves = gather_curves(with_period, rows, outcome, conditions, settings, Log())
+            curves = gather_curves(with_period, rows, outcome, conditions, plain, Log())
             p_value, contrasts = _period_p(curves)
         except DataError:
             continue

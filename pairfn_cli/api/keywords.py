@@ -1,7 +1,7 @@
 """The keywords, typed, and their way into the settings that the commands also build."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from pairfn_cli.common.input_settings import Alignment, Duplicates, InputSettings
 from pairfn_cli.common.settings import (
@@ -13,6 +13,11 @@ from pairfn_cli.common.settings import (
     SmoothSettings,
     Weight,
 )
+
+if TYPE_CHECKING:
+    import os
+
+    import pandas as pd
 
 Label = str | int | float
 Times = str | tuple[Label | None, Label | None] | None
@@ -37,6 +42,9 @@ class ReadOptions(TypedDict, total=False):
     all_pairs: bool
     against: float | None
     joint: bool
+    covariate: str | Sequence[str] | None
+    model: str | None
+    join: "str | os.PathLike[str] | pd.DataFrame | None"
     where: Mapping[str, Label | Sequence[Label]] | str | Sequence[str] | None
     by: str | Sequence[str] | None
     duplicates: Duplicates

@@ -90,11 +90,15 @@ class Output:
     def tell(self, batch: Results[Any], warnings: Warnings) -> int:
         """Print the notes and warnings, and return the exit status that they call for."""
         self.note(batch.notes)
-        messages = dict.fromkeys(
-            f"{_place(about)}{notice.message} [{notice.code}]"
-            for about, notices in warnings
-            for notice in notices
-        )
+        # The analyses of one set of curves, such as a model's terms, say a shared warning once.
+        shared: dict[tuple[str, Notice], list[Analysis | str | None]] = {}
+        for about, notices in warnings:
+            for notice in notices:
+                shared.setdefault((_place([about], named=False), notice), []).append(about)
+        messages = [
+            f"{_place(abouts)}{notice.message} [{notice.code}]"
+            for (_, notice), abouts in shared.items()
+        ]
         for message in messages:
             say("Warning", message)
         return EXIT_FAILED if batch.errors else EXIT_WARNED if messages and self.strict else 0
@@ -114,12 +118,13 @@ class Output:
             raise typer.Exit(status)
 
 
-def _place(about: Analysis | str | None) -> str:
-    if not isinstance(about, Analysis):
-        return f"{describe_analysis(about)}: " if about else ""
+def _place(abouts: Sequence[Analysis | str | None], named: bool = True) -> str:
+    analyses = [one for one in abouts if isinstance(one, Analysis)]
+    if not analyses:
+        return f"{describe_analysis(str(abouts[0]))}: " if abouts[0] else ""
     from pairfn_cli.reporting.phrases import place
 
-    return f"{place(about)}: "
+    return f"{place(analyses, named)}: "
 
 
 def choose_output(

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.common.formula import Formula, Mention
+from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.options import Options, flag_of, section
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import Clause, texts
@@ -12,6 +14,9 @@ UNSTATED_GROUPS = (
     "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A."
 )
 
+# What `smooth` and `power` refuse.
+NOT_SMOOTHED = ("period", "between", "against", "joint", "circular", "model", "covariate")
+NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate")
 _design, _preparing = section("Design"), section("Preparing the curves")
 
 # The options of a design that cannot share a call, and the way out.
@@ -25,7 +30,16 @@ _CLASHES = {
     },
     **{
         ("joint", other): "--joint goes with two conditions, --all-pairs or --against."
-        for other in ("period", "between", "overall")
+        for other in ("period", "between", "overall", "covariate", "model")
+    },
+    **{
+        ("model", other): "Name the column among the terms, and pick its levels with --where."
+        for other in ("condition", "treatment", "period", "between", "overall", "all_pairs")
+    },
+    **{
+        (one, other): f"{flag_of(other)} is for one difference curve for each subject."
+        for one in ("model", "covariate")
+        for other in ("against", "circular")
     },
 }
 
@@ -54,6 +68,12 @@ class DesignSettings(Options):
         otherwise="must be a finite number.",
     )
     joint: bool = _design(False, None, "Test the outcomes as one vector.")
+    covariate: tuple[Mention, ...] = _design(
+        (), "COL", "Allow for this column. Repeats.", parse=Mention.parse_all, usual=True
+    )
+    model: Formula | None = _design(
+        None, "TERMS", "Test each term: 'shoe * incline + speed'.", parse=Formula.parse, usual=True
+    )
     change: Clause | None = _preparing(
         None,
         "COL=FROM,TO",
@@ -80,6 +100,19 @@ class DesignSettings(Options):
                 f"{flag_of(one)} does not go with {flag_of(other)}. {remedy}",
             )
 
+        names = [one.name for one in self.mentions]
+        for name in names:
+            require(
+                names.count(name) == 1,
+                f"{quoted(name)} is in both --model, which tests it, and --covariate, which does "
+                "not. Keep one.",
+            )
+
+    @property
+    def mentions(self) -> tuple[Mention, ...]:
+        """The variables of a model. Without any, the call has none."""
+        return (*(self.model.mentions if self.model else ()), *self.covariate)
+
     def first_given(self, *names: str) -> str | None:
         """The flag of the first of these options that the call has."""
         given = self.changed()
@@ -93,18 +126,18 @@ class DesignSettings(Options):
 
     @property
     def one_condition_serves(self) -> bool:
-        return bool(self.first_given("against", "between"))
+        return bool(self.first_given("against", "between", "model"))
 
     @property
     def unpaired_flag(self) -> str | None:
         """The option, if any, that asks for more than a comparison within pairs."""
-        return self.first_given("period", "between", "overall")
+        return self.first_given("period", "between", "overall", "model", "covariate")
 
     def lacks(self, method: str) -> str | None:
         """The option under which a method is not defined, if there is one."""
         if method in ("sdrt", "scan", "max-t"):
             return None
-        narrow = self.first_given("joint")
+        narrow = self.first_given("joint", "model", "covariate")
         return narrow or (self.unpaired_flag if method in ("fst-suff", "cluster") else None)
 
     def require_support(self, inference: InferenceSettings, *methods: str) -> None:

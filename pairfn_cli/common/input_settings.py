@@ -10,7 +10,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.options import flag_of, section
 from pairfn_cli.common.pattern import Pattern, compile_pattern
 from pairfn_cli.common.time_text import parse_number, parse_seconds
-from pairfn_cli.common.values import Filter, Glossary, Span, split_commas, texts
+from pairfn_cli.common.values import Attached, Filter, Glossary, Span, split_commas, texts
 
 Duplicates = Literal["error", "mean", "median"]
 Alignment = Literal["none", "start", "percent"]
@@ -55,6 +55,9 @@ class InputSettings(DesignSettings):
         parse=Glossary.parse_all,
         valid=lambda entries: all(name and time for one in entries for name, time in one.pairs),
         otherwise="takes NAME=TIME, such as rest=0,post=10.",
+    )
+    join: Attached | None = _layout(
+        None, "FILE", "Add this table's columns, matched on the shared ones.", parse=Attached.parse
     )
     where: tuple[Filter, ...] = _preparing(
         (), "COL=VALUE", "Keep these rows. Repeats.", parse=Filter.parse_all
@@ -141,6 +144,11 @@ class InputSettings(DesignSettings):
             for name in ("names", "sheet_names", "file_names")
             if (text := getattr(self, name)) is not None
         }
+
+    @property
+    def averaging(self) -> Duplicates:
+        """In a model, curves that agree in every variable are trials, and need no leave."""
+        return "mean" if self.mentions and self.duplicates == "error" else self.duplicates
 
     @property
     def separator(self) -> str | None:

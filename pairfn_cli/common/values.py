@@ -1,5 +1,6 @@
 """The values of options that have parts. Each prints as the text that gives it again."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -165,3 +166,21 @@ class Span:
 
 def _is_time(text: str) -> bool:
     return any(parse(text) is not None for parse in (parse_number, parse_seconds, parse_moment))
+
+
+@dataclass(frozen=True, eq=False)
+class Attached:
+    """A second table: its path or, in Python, a data frame."""
+
+    source: Any
+
+    def __str__(self) -> str:
+        return self.source if isinstance(self.source, str) else "DataFrame"
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Attached":
+        if isinstance(given, Attached):
+            return given
+        source = os.fspath(given) if isinstance(given, os.PathLike) else given
+        require(isinstance(source, str) or hasattr(source, "iloc"), f"{flag} takes one table.")
+        return cls(source)

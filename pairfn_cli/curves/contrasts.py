@@ -61,6 +61,8 @@ def choose_conditions(
 ) -> list[tuple[tuple[int, ...], bool]]:
     """The codes of each analysis's conditions, the control first, and whether it is --overall."""
     levels = condition.present(rows)
+    if settings.model:  # its factors are variables, and --control names their references
+        return [((0,), False)]
     names = [condition.names[code] for code in levels]
     column = f"column {quoted(condition.column)}"
     held = f"{column} holds {len(levels)} conditions: {quoted_listing(names)}."

@@ -8,6 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.reading.variables import Variable
 
 MAX_CELLS = 100_000_000
 MAX_TIMES = 2_000_000
@@ -40,6 +41,7 @@ class Curves:
     column: str = ""  # that holds the groups or the periods
     history: History = field(default_factory=History)
     turn: float | None = None  # where the values are angles
+    variables: Mapping[str, Variable] = field(default_factory=dict)  # with a code for each curve
     magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
 
     @property
@@ -85,6 +87,9 @@ class Curves:
             dropped_subjects=(*self.dropped_subjects, *names[~kept]),
             group=None if self.group is None else self.group[kept],
             period=None if self.period is None else self.period[:, kept],
+            variables={
+                name: one.having(one.codes[:, kept]) for name, one in self.variables.items()
+            },
         )
 
 

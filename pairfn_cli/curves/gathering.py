@@ -15,12 +15,13 @@ from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
 from pairfn_cli.curves.curves import Curves, History, check_grid_size
 from pairfn_cli.curves.midnight import unwrap_clock
-from pairfn_cli.curves.numbering import Numbering, number_curves
+from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.variables import BASELINE, Variable
 
 
 def gather_curves(
@@ -36,15 +37,24 @@ def gather_curves(
     points = _points(table, numbering, outcome, settings.circular)
     subtracts = settings.baseline or settings.change
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
-    shape, names = numbering.shape, np.array(numbering.subjects, dtype=object)
-    listed = mark(points.curve, numbering.size).reshape(shape).any(axis=(1, 2, 3))
+    names = np.array(numbering.subjects, dtype=object)
+    listed = mark(points.curve, numbering.size).reshape(len(names), -1).any(axis=1)
 
     recordings = separate_trials(points, table, numbering, settings, log)
-    points, scale = _prepare(recordings, numbering, table, settings, log)
+    points, scale, baselines = _prepare(recordings, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
+    if baselines is not None and BASELINE in [one.name for one in settings.mentions]:
+        numbering, recordings = _with_baselines(numbering, recordings, baselines)
+    shape = numbering.shape
 
     held = mark(recordings.by_curve().curve, numbering.size).reshape(shape)
     present = np.asarray(held.all(axis=3))
+    both_sides = np.asarray(held.any(axis=1)).all(axis=2)
+    if settings.mentions and (both_sides & ~present.any(axis=1)).any():
+        raise DataError(
+            "the two curves of a --change differ in a variable of the model, so their change has "
+            "no one value of it. Name the column of --change among the terms of --model instead."
+        )
     kept = _enough(np.count_nonzero(present.sum(axis=1), axis=1), levels)
     subjects, dropped = tuple(names[kept]), tuple(names[listed & ~kept])
     _require_subjects(len(subjects), int(listed.sum()), levels, settings)
@@ -52,6 +62,10 @@ def gather_curves(
     require_common_span(recordings.by_curve(), subjects, numbering.per_subject, scale)
 
     points, history = _onto_grid(recordings, scale, settings, log)
+
+    def in_layers(codes: Ints) -> Ints:
+        return codes[kept].reshape(len(subjects), -1).T
+
     period = numbering.period
     curves = Curves(
         values=_pivot(points, subjects, numbering.per_subject, scale),
@@ -63,13 +77,16 @@ def gather_curves(
         groups=numbering.groups,
         group=None if numbering.group is None else numbering.group[kept],
         periods=() if period is None else table.design["period"].names,
-        period=None if period is None else period[kept].reshape(len(subjects), -1).T,
+        period=None if period is None else in_layers(period),
         column=next(
             (table.design[role].column for role in ("period", "between") if role in table.design),
             "",
         ),
         history=history,
         turn=settings.circular,
+        variables={
+            name: one.having(in_layers(one.codes)) for name, one in numbering.variables.items()
+        },
         magnitude=magnitude,
     )
     if settings.change:
@@ -151,8 +168,9 @@ def _prepare(
     table: Observations,
     settings: InputSettings,
     log: Log,
-) -> tuple[Points, TimeScale]:
-    points, scale = recordings.points, table.scale
+) -> tuple[Points, TimeScale, Floats | None]:
+    """And each recording's baseline."""
+    points, scale, baselines = recordings.points, table.scale, None
     if scale.kind == "clock":
         points = unwrap_clock(points, each_curve=settings.align != "none", log=log)
     if settings.align == "start":
@@ -161,7 +179,7 @@ def _prepare(
     elif settings.align == "percent":
         points, scale = align_percent(points.unwound())
     if settings.baseline is not None:
-        points, lacking = subtract_baseline(points.unwound(), settings.baseline, scale)
+        points, baselines, lacking = subtract_baseline(points.unwound(), settings.baseline, scale)
         if len(lacking):
             curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
             names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)
@@ -172,7 +190,23 @@ def _prepare(
             )
     if settings.window is not None:
         points = apply_window(points, settings.window, scale)
-    return points.observed(), scale
+    return points.observed(), scale, baselines
+
+
+def _with_baselines(
+    numbering: Numbering, recordings: Recordings, baselines: Floats
+) -> tuple[Numbering, Recordings]:
+    """The baseline becomes a variable, so trials that differ in it are curves of their own."""
+    used = np.flatnonzero(~np.isnan(baselines))
+    curves = used if recordings.curve_of is None else recordings.curve_of[used]
+    variable = Variable.of_numbers(BASELINE, baselines[used], "slope")
+    numbering = split_by(numbering, curves, {BASELINE: variable})
+    curve_of = np.zeros(len(baselines), dtype=np.int32)
+    curve_of[used] = numbering.curve
+    recordings = replace(recordings, curve_of=curve_of)
+    if len(np.unique(numbering.curve)) < len(used):
+        return numbering, recordings
+    return numbering, Recordings(recordings.by_curve())
 
 
 def _keep(
@@ -202,8 +236,8 @@ def _onto_grid(
             bin_evenly(recordings.points, width),
             History(bin_width=scale.span_label(width)),
         )
-    if recordings.curve_of is not None and settings.duplicates != "error":
-        points = replace(recordings, points=points).by_curve().combined(settings.duplicates)
+    if recordings.curve_of is not None and settings.averaging != "error":
+        points = replace(recordings, points=points).by_curve().combined(settings.averaging)
     return points, replace(
         history, averaged_over=recordings.averaged_over, trials=recordings.trials
     )

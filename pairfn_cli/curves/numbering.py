@@ -1,19 +1,21 @@
 """Which curve each entry belongs to: its subject and group, its condition and period."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, look_up, mark, occurrence
+from pairfn_cli.common.arrays import Floats, Ints, crossed, look_up, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.curves.pooling import Factor
+from pairfn_cli.curves.variables import few_levels, with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
+from pairfn_cli.reading.variables import Variable
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Numbering:
     groups: tuple[str, ...] = ()
     group: Ints | None = None
     period: Ints | None = None  # subject × repeat × condition
+    variables: Mapping[str, Variable] = field(default_factory=dict)  # codes in the same shape
 
     @property
     def size(self) -> int:
@@ -61,6 +64,8 @@ def number_curves(
             raise DataError(f"--{role} names one level twice. Name different ones.")
         rows = _holding(table.design[role], levels, rows)
 
+    if table.variables:
+        rows = with_every_variable(table, rows, outcome, log)
     subject, names = table.subject.codes[rows], table.subject.names
     condition = _places(table.condition, conditions, rows)
     side = _places(table.design["change"], picked["change"], rows) if "change" in picked else None
@@ -85,7 +90,79 @@ def number_curves(
     if group is not None:
         factors.append(Factor(table.design["between"].column, groups, group[of_subject]))
     factors.sort(key=lambda factor: len(factor.levels) == 1)
-    return Numbering(rows, curve, shape, names, factors, groups, group, period)
+    numbering = Numbering(rows, curve, shape, names, factors, groups, group, period)
+    if not settings.mentions:
+        return numbering
+    numbering = replace(numbering, variables=_design_variables(table, numbering, named))
+    variables = {name: one.having(one.codes[rows]) for name, one in table.variables.items()}
+    return split_by(numbering, curve, variables)
+
+
+def _design_variables(
+    table: Observations, numbering: Numbering, conditions: Sequence[str]
+) -> dict[str, Variable]:
+    """What the design options name is a factor of the model. Each goes by its flag."""
+    subject, _, condition = np.indices(numbering.shape[:3])
+    variables = {}
+    if len(conditions) > 1:
+        variables["--condition"] = Variable.of_levels(table.condition.column, condition, conditions)
+    if numbering.group is not None:
+        column, codes = table.design["between"].column, numbering.group[subject]
+        variables["--between"] = Variable.of_levels(column, codes, numbering.groups)
+    if numbering.period is not None:
+        labels = table.design["period"]
+        variables["--period"] = Variable.of_levels(labels.column, numbering.period, labels.names)
+    return variables
+
+
+def split_by(numbering: Numbering, curve: Ints, variables: Mapping[str, Variable]) -> Numbering:
+    """With a repeat of its own for each combination of the variables that a subject has.
+
+    They have a code for each of `curve`, whose new numbers the result holds.
+    """
+    n_subjects, _, n_conditions, n_sides = numbering.shape
+    part = cell = curve // n_sides
+    for variable in variables.values():
+        part = crossed(part, variable.codes)
+    part = part if variables else crossed(cell, cell * 0)
+    origin = of_each(part, cell)
+    subject, _, condition = np.unravel_index(origin, numbering.shape[:3])
+    repeat = occurrence(subject * n_conditions + condition)
+    shape = (n_subjects, int(repeat.max(initial=0)) + 1, n_conditions)
+    place = np.ravel_multi_index((subject, repeat, condition), shape).astype(np.int32)
+
+    def placed(codes: Ints) -> Ints:
+        every = np.full(math.prod(shape), -1)
+        every[place] = codes
+        return every.reshape(shape)
+
+    def factor(column: str, levels: Sequence[str], codes: Ints) -> Factor:
+        return Factor(column, levels, np.repeat(codes.ravel(), n_sides))
+
+    old = {
+        name: one.having(placed(one.codes.ravel()[origin]))
+        for name, one in numbering.variables.items()
+    }
+    new = {name: one.having(placed(of_each(part, one.codes))) for name, one in variables.items()}
+    factors = [
+        *(
+            factor(one.column, one.levels, placed(one.level[origin * n_sides]))
+            for one in numbering.factors
+        ),
+        *(
+            factor(one.name, levels, one.codes)
+            for one in new.values()
+            if (levels := few_levels(one))
+        ),
+    ]
+    return replace(
+        numbering,
+        curve=place[part] * n_sides + curve % n_sides,
+        shape=(*shape, n_sides),
+        factors=sorted(factors, key=lambda one: len(one.levels) == 1),
+        period=None if numbering.period is None else placed(numbering.period.ravel()[origin]),
+        variables=old | new,
+    )
 
 
 def _holding(labels: Labels, levels: Sequence[int], rows: Rows) -> Rows:

@@ -6,7 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, mark, renumber, wrapped
+from pairfn_cli.common.arrays import (
+    EPSILON,
+    Bools,
+    Floats,
+    Ints,
+    crossed,
+    mark,
+    of_each,
+    renumber,
+    wrapped,
+)
 
 
 @dataclass(frozen=True)
@@ -89,6 +99,12 @@ class Points:
 
     def combined(self, how: Literal["mean", "median"]) -> "Points":
         """One point for each curve and time."""
+        if how == "mean" and self.turn is None:
+            cell = crossed(self.curve, self.slot)
+            curve, slot = of_each(cell, self.curve), of_each(cell, self.slot)
+            return Points(
+                curve, slot, np.bincount(cell, self.value) / np.bincount(cell), self.times
+            )
         cells = self.cells()
         order = np.lexsort((self.value, cells))  # by value too, so that row order cannot matter
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
 from pairfn_cli.common.evidence import clear_deviate, gap_deviate
+from pairfn_cli.common.formula import as_factor
 from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.settings import PAPER_METHODS
 from pairfn_cli.common.shell import flags
@@ -99,11 +100,16 @@ def warn_of_pooling(
         ).reshape(-1, width)
         for factor in factors:
             if seen := _uneven_shares(counts, factor, labels):
+                compared = [(one.column, one.levels) for one in factors if len(one.levels) > 1]
+                both = " * ".join(
+                    as_factor(*one) for one in (*compared, (labels.column, labels.names))
+                )
                 log.warn(
                     "factor-pooled",
                     f"Trials were averaged over {quoted(labels.column)}, but {seen}. An effect of "
                     f"{quoted(labels.column)} then passes for one of {quoted(factor.column)}. "
-                    f"Analyse each level apart with {flags(by=labels.column)}",
+                    f"Test both with {flags(model=both)} in place of the options of the design, or "
+                    f"analyse each level apart with {flags(by=labels.column)}",
                 )
 
 

@@ -13,7 +13,7 @@ from pairfn_cli.common.shell import flags
 from pairfn_cli.common.values import Clause, Filter
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
-from pairfn_cli.curves.pooling import count_trials, warn_of_pooling, warn_of_unequal_trials
+from pairfn_cli.curves.pooling import Factor, count_trials, warn_of_pooling, warn_of_unequal_trials
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
 from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
@@ -44,7 +44,7 @@ def separate_trials(
     telling, recording = _telling_columns(points, spare, rows) if spare else ([], points.curve)
     if not (repeats or telling):
         return Recordings(points)
-    if settings.duplicates == "error":
+    if settings.averaging == "error":
         ways = _ways_out(telling, numbering, settings)
         advice = "; or ".join(f"{purpose}, add {flags(**way)}" for purpose, way in ways.items())
         cause = _describe_repeats(points, table, rows, telling)
@@ -62,7 +62,9 @@ def separate_trials(
         if not replace(points, curve=by_holder).observed().count_repeats():
             recording, told_apart = by_holder, True
     counts = _count(points, recording if told_apart else None, numbering.size)
-    trials = count_trials(counts, numbering.factors[0]) if counts.max() > 1 else {}
+    one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
+    factor = one_level if settings.mentions else numbering.factors[0]
+    trials = count_trials(counts, factor) if counts.max() > 1 else {}
     warn_of_unequal_trials(points, counts, numbering.factors, log)
     others = spare if repeats else table.read_spare(lambda name: True)
     warn_of_pooling(points.curve, others, table, rows, numbering.factors, log)
@@ -76,7 +78,7 @@ def separate_trials(
             "tells the trials apart. Add a column that numbers them."
         )
     return Recordings(
-        points.observed().combined(settings.duplicates), averaged_over=(), trials=trials
+        points.observed().combined(settings.averaging), averaged_over=(), trials=trials
     )
 
 

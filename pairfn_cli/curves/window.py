@@ -18,8 +18,8 @@ def apply_window(points: Points, window: Span, scale: TimeScale) -> Points:
     return points.select(times_inside(points.times, window, scale, "--window")[points.slot])
 
 
-def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Points, Ints]:
-    """Each curve less its mean in the span; and the curves with no value there, which go."""
+def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Points, Floats, Ints]:
+    """Each curve less its mean in the span; the means; and the curves with none, which go."""
     points = points.observed()
     base = points.select(
         times_inside(points.times, span, scale, "--baseline")[points.slot]
@@ -29,7 +29,7 @@ def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Poi
     counts = np.bincount(base.curve, minlength=points.n_curves)
     means = ratio(np.bincount(base.curve, base.value, points.n_curves), counts, np.nan)
     lacking = np.flatnonzero(mark(points.curve, points.n_curves) & (counts == 0))
-    return replace(points, value=points.value - means[points.curve]), lacking
+    return replace(points, value=points.value - means[points.curve]), means, lacking
 
 
 def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bools:

@@ -40,6 +40,11 @@ class Design(ABC):
         return None
 
     @property
+    def has_stated_direction(self) -> bool:
+        """As far as only the data can show it."""
+        return True
+
+    @property
     def parts(self) -> Sequence["Design"]:
         """One design for each outcome."""
         return [self]
@@ -145,4 +150,5 @@ class Samples:
     groups: Bundles = field(default_factory=dict)  # of different subjects
     noun: str = "group"
     conditions: Bundles = field(default_factory=dict)  # of the same subjects
+    shuffled: bool = True  # whether the rank tests shuffle the groups
     symmetric: Floats | None = None  # taken to be so

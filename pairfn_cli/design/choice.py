@@ -10,6 +10,8 @@ from pairfn_cli.design.conditions import Conditions, ConditionWords
 from pairfn_cli.design.crossover import Crossover, CrossoverWords, keep_informative
 from pairfn_cli.design.groups import Groups, GroupWords
 from pairfn_cli.design.joint import JointSampleWords, JointWords, join_outcomes
+from pairfn_cli.design.model import model_designs
+from pairfn_cli.design.model_words import ModelWords
 from pairfn_cli.design.one_sample import OneSample, OneSampleWords
 from pairfn_cli.design.paired import Paired, PairedWords
 from pairfn_cli.design.sequences import OverallCrossoverWords, Sequences
@@ -22,6 +24,7 @@ _WORDS: dict[str, type[Words]] = {
     "crossover": CrossoverWords,
     "groups": GroupWords,
     "overall": ConditionWords,
+    "model": ModelWords,
 }
 
 
@@ -39,6 +42,9 @@ def choose_designs(
         kept, joint = join_outcomes(outcomes, in_pairs, log)
         return kept, [joint]
     [curves] = outcomes.values()
+    if settings.mentions:
+        curves, terms = model_designs(curves, settings, log)
+        return [curves], terms
     if overall:
         return [curves], [Conditions.of(curves) if curves.period is None else Sequences.of(curves)]
     if curves.period is not None:

@@ -31,16 +31,18 @@ class Fitted(Design):
     def response_magnitude(self) -> float:
         return self.magnitude
 
+    @cached_property
+    def residuals(self) -> Floats:
+        """Of the observed values, on all but the tested term."""
+        return self.regression.residuals(self.responses, self.response_magnitude)
+
     def observed(self, settings: InferenceSettings) -> Observed:
-        return self.regression.observed(self.responses, settings, self.response_magnitude)
+        return self.regression.observed(self.residuals, settings)
 
     @property
     def is_level(self) -> bool:
-        residuals = self.regression.residuals(self.responses, self.response_magnitude)
-        return not (
-            self.regression.scores(residuals)[: self.regression.rank].any()
-            or np.isnan(residuals).all()
-        )
+        scores = self.regression.scores(self.residuals)[: self.regression.rank]
+        return not (scores.any() or np.isnan(self.residuals).all())
 
     def rank_columns(self, double: Floats, by_time: Floats, weight: Weight) -> RankColumns:
         """From subject × curve × column."""
@@ -57,6 +59,5 @@ class Fitted(Design):
 
     @property
     def leads(self) -> Floats:
-        residuals = self.regression.residuals(self.responses, self.response_magnitude)
-        seen = ~np.isnan(residuals).all(axis=1)
-        return np.where(seen, self.regression.scores(residuals)[0], np.nan)
+        seen = ~np.isnan(self.residuals).all(axis=1)
+        return np.where(seen, self.regression.scores(self.residuals)[0], np.nan)

@@ -90,6 +90,20 @@ class Words(ABC):
         return "independent subjects"
 
     @property
+    def setting(self) -> str:
+        """Sentences that the methods need before any test."""
+        return ""
+
+    @property
+    def per(self) -> str:
+        """What follows the unit of an effect that is a slope."""
+        return ""
+
+    @property
+    def effect_kind(self) -> str:
+        return "the typical difference"
+
+    @property
     def effect_method(self) -> str:
         return ""
 

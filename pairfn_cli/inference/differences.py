@@ -88,3 +88,10 @@ def _fitted_tolerance(fit: Fit, magnitude: float) -> Floats:
     size = np.maximum(np.abs(fit.centre) + fit.half_range, magnitude)
     tolerance: Floats = _SMOOTHING_ROUND_OFF * fit.half_range + EPSILON * size
     return tolerance
+
+
+def curve_tolerance(values: Floats, magnitude: float) -> Floats:
+    """One allowance for all that is computed from these observed values."""
+    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    size = max(-low, high, magnitude)
+    return np.full((1, 1, 1), _UPSTREAM_ROUND_OFF * min(size, high - low) + 4 * EPSILON * size)

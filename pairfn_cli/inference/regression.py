@@ -111,11 +111,9 @@ class Regression:
         scores[np.abs(scores) <= 1e-12 * np.abs(filled).max(axis=(0, 1))] = 0
         return np.ascontiguousarray(scores.transpose(1, 0, 2))
 
-    def observed(
-        self, values: Floats, settings: InferenceSettings, magnitude: float = 0.0
-    ) -> Observed:
-        scores = self.scores(self.residuals(values, magnitude))
-        has_gaps = bool(np.isnan(values[self.weight > 0]).any())
+    def observed(self, residuals: Floats, settings: InferenceSettings) -> Observed:
+        scores = self.scores(residuals)
+        has_gaps = bool(np.isnan(residuals)[self.weight > 0].any())
         # With gaps, the other terms reach a subject's contrast through their fit.
         exact = self.isolated and self.rank == 1 and not (has_gaps and self._bases[1].size)
         return Observed(

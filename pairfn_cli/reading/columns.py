@@ -5,17 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.shell import Keywords, flags
 from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.values import split_commas
+from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.layout_error import LayoutError, value_option
 from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
 from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time
+from pairfn_cli.reading.variables import BASELINE
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class Layout:
     unknown_values: dict[str, str]  # outcomes that were asked for in vain, with the message
     by: tuple[int, ...]
     where: dict[int, list[str]]
+    variables: dict[Mention, int]
+    companion: Companion | None  # whose further columns come last
+
+    def joined(self, index: int) -> int | None:
+        """The column of the companion that this is, if it is one."""
+        extra = self.companion.extra if self.companion else ()
+        place = index - (len(self.names) - len(extra))
+        return extra[place] if place >= 0 else None
 
     @property
     def labels(self) -> list[int]:
@@ -35,10 +46,23 @@ class Layout:
         return list(dict.fromkeys([*keys, *self.by, *self.where]))
 
 
-def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
+def resolve_layout(
+    sheet: Sheet, settings: InputSettings, log: Log, attached: Sheet | None = None
+) -> Layout:
     pattern = settings.patterns.get("names")
     name_fields = pattern.fields if pattern else ("time",) * settings.wide
-    finder = _Finder(sheet, name_fields, settings, log)
+    own = [*sheet.names, *name_fields]
+    companion = Companion.of(str(settings.join), attached, own) if attached else None
+    joined = [companion.sheet.names[column] for column in companion.extra] if companion else []
+    finder = _Finder(sheet, name_fields, joined, settings, log)
+    finder.variables = {
+        mention: finder.find(
+            mention.name, "--model" if mention not in settings.covariate else "--covariate"
+        )
+        for mention in settings.mentions
+        if not (settings.baseline and mention.name == BASELINE)
+    }
+    wanted = ("subject", "time") if settings.model else ("subject", "condition", "time")
     given = {
         "subject": settings.subject,
         "condition": settings.condition,
@@ -49,7 +73,7 @@ def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
     by = [finder.claim(name, "--by") for name in dict.fromkeys(finder.split(settings.by))]
     for index in finder.fields:
         role = finder.names[index]
-        if role in ("subject", "condition", "time", "outcome") and index not in finder.claimed:
+        if role in (*wanted, "outcome") and index not in finder.claimed:
             finder.claimed[roles.setdefault(role, index)] = f"--{role}"
     picks_columns = not name_fields and "outcome" not in roles
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
@@ -57,7 +81,7 @@ def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
     for clause in settings.where:
         where.setdefault(finder.find(clause.column, "--where"), []).append(clause.level)
 
-    for role in ("subject", "condition", "time"):
+    for role in wanted:
         if role in roles or (role == "subject" and settings.pair_by_position):
             continue
         optional = role == "condition" and (settings.one_condition_serves or settings.change)
@@ -66,16 +90,35 @@ def resolve_layout(sheet: Sheet, settings: InputSettings, log: Log) -> Layout:
     if not (name_fields or values):
         index = finder.guess("value", ignoring=list(where))
         values = {sheet.names[index]: index}
-    return Layout(finder.names, roles, values, unknown, tuple(by), where)
+    for index in (*finder.variables.values(), *finder.joined):
+        flag = finder.claimed.get(index)
+        if flag in ("--time", "--value") and index in finder.joined:
+            raise DataError(f"{flag} names a column of {settings.join}, and not of the data.")
+        if flag not in (None, "--by") and index in finder.variables.values():
+            raise DataError(
+                f"column {quoted(finder.names[index])} is the {flag[2:]} of this call, so it "
+                "cannot be a variable of the model too. Take it out of --model or --covariate."
+            )
+    return Layout(
+        finder.names, roles, values, unknown, tuple(by), where, finder.variables, companion
+    )
 
 
 class _Finder:
     def __init__(
-        self, sheet: Sheet, name_fields: Sequence[str], settings: InputSettings, log: Log
+        self,
+        sheet: Sheet,
+        name_fields: Sequence[str],
+        joined: Sequence[str],
+        settings: InputSettings,
+        log: Log,
     ) -> None:
         self.sheet, self.settings, self.log = sheet, settings, log
         self.names = [*sheet.names, *name_fields]
         self.fields = [*sorted(sheet.fields), *range(len(sheet.names), len(self.names))]
+        self.joined = range(len(self.names), len(self.names) + len(joined))
+        self.names += joined
+        self.variables: dict[Mention, int] = {}
         self.keys = [column_key(name) for name in self.names]
         self.claimed: dict[int, str] = {}
 
@@ -97,6 +140,8 @@ class _Finder:
         if matches:
             raise self._several(matches, f"{flag} {quoted(name)}", flag)
         cause = f"no column {quoted(name)} for {flag}. {self._available()}"
+        if name == BASELINE and flag in ("--model", "--covariate"):
+            raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause, self._wide_advice(), self._guesses if flag == "--value" else tuple)
 
     def claim(self, name: str, flag: str) -> int:
@@ -121,10 +166,10 @@ class _Finder:
         return found, {name: str(error) for name, error in errors.items()}
 
     def candidates(self, role: str, ignoring: Sequence[int] = ()) -> list[int]:
-        free = [i for i in range(len(self.names)) if i not in self.claimed and i not in ignoring]
-        return [i for i in free if self.keys[i] == role] or [
-            i for i in free if self.keys[i] in SYNONYMS[role]
-        ]
+        free = [i for i in range(self.joined.start) if i not in self.claimed and i not in ignoring]
+        alike = [i for i in free if self.keys[i] in SYNONYMS[role]]
+        unused = [i for i in alike if i not in self.variables.values()]
+        return [i for i in free if self.keys[i] == role] or unused
 
     def guess(self, role: str, ignoring: Sequence[int] = ()) -> int:
         """The column of that name, or else the only one that could be meant."""
@@ -147,7 +192,13 @@ class _Finder:
         return index
 
     def _spare(self) -> list[int]:
-        taken = {*self.claimed, *self.fields, *self.sheet.row_names}
+        taken = {
+            *self.claimed,
+            *self.fields,
+            *self.sheet.row_names,
+            *self.joined,
+            *self.variables.values(),
+        }
         return [
             index
             for index, key in enumerate(self.keys)

@@ -13,6 +13,7 @@ from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.common.shell import Keywords
+from pairfn_cli.common.values import Attached
 from pairfn_cli.reading.formats.columnar import read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
@@ -58,11 +59,23 @@ class Dataset:
             ]
         return JoinedSheet(parts) if len(parts) > 1 or parts[0].fields else parts[0].sheet
 
+    def open_attached(self, attached: Attached, settings: InputSettings, log: Log) -> Sheet:
+        """The table of --join, which has a layout of its own."""
+        plain, own = InputSettings(encoding=settings.encoding), Log()
+        try:
+            sheet = Dataset([attached.source], str(attached), self._sources).open(plain, own)
+        except DataError as error:
+            cause = error.cause if isinstance(error, LayoutError) else error
+            raise DataError(f"in {attached}, for --join, {cause}") from None
+        log.notes += [f"In {attached}: {note}" for note in own.notes]
+        return sheet
+
     def paths(self, settings: InputSettings) -> list[str]:
         """The files that may be read."""
         named = [member for member in self.members if isinstance(member, str)]
         pattern = settings.patterns.get("file_names")
         inside = list_files(named)
+        named += [str(settings.join)] if settings.join else []
         return named + [
             path for path in inside if not pattern or pattern.parse(_whole(path).as_posix())
         ]

@@ -9,8 +9,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints, crossed, look_up, mark
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted, quoted_listing
-from pairfn_cli.reading.cells import Coded, to_texts
+from pairfn_cli.common.notices import Log, listing, quoted, quoted_listing
+from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.reading.cells import TYPED, Cells, Coded, as_text, text_cells, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -45,6 +46,10 @@ class Labels:
             for code in among:
                 if fold(self.names[code]) == fold(name):
                     return code
+        number = parse_number(wanted)  # 0.0 is the level 0, unless that could be 00 too
+        alike = [code for code in among if parse_number(self.names[code]) == number]
+        if number is not None and len(alike) == 1:
+            return alike[0]
         raise DataError(
             f"{flag} names {quoted(wanted)}, but column {quoted(self.column)} holds "
             f"{quoted_listing(self.names[code] for code in among)}."
@@ -98,3 +103,20 @@ def read_labels(column: str, coded: Coded, aliases: Mapping[str, str] | None = N
 
 def _tidy(label: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", label)).strip()
+
+
+def warn_of_merges(labels: Labels, log: Log) -> None:
+    if labels.merged:
+        merges = (" = ".join(map(quoted, spellings)) for spellings in labels.merged.values())
+        log.warn(
+            "labels-merged",
+            f"In column {quoted(labels.column)}, labels that differ only in case or spacing were "
+            f"merged: {listing(merges, 4)}. If they are distinct, rename them.",
+        )
+
+
+def unlabelled(cells: Cells, meanings: Mapping[str, str]) -> Cells:
+    """With the file's codes in place of its labels."""
+    code_of = {label: TYPED + code for code, label in meanings.items()}
+    both = zip(to_texts(cells), as_text(cells).to_pylist(), strict=True)
+    return text_cells([code_of.get(text, own or "") for text, own in both])

@@ -11,6 +11,7 @@ from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import is_bad
 from pairfn_cli.reading.structure import Structure
+from pairfn_cli.reading.variables import Variable
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Observations:
     roles: Mapping[str, str]  # of the columns and fields that play a part
     spare_names: tuple[str, ...]  # of those that play none
     read_spare: Callable[[Callable[[str], object]], list[Labels]]  # those whose names pass a test
+    variables: Mapping[str, Variable]  # of a model, by the names that the call gives them
 
     def structure(self, rows: Rows) -> Structure:
         if self.times_in_names:

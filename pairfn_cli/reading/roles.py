@@ -25,6 +25,7 @@ TRIAL = re.compile(f"(trial|rep|repeat|repetition|replicate){_NUMBERED}")
 PERIOD = re.compile(f"(study|a|treatment|trt)?(period|prd|per|visit|session|occasion){_NUMBERED}")
 SEQUENCE = re.compile(f"(treatment|trt)?(sequence|seq|order){_NUMBERED}")
 GROUP = re.compile(f"(group|grp|arm|cohort|site|centre|center|study|sex|gender){_NUMBERED}")
+ATTRIBUTE = re.compile(f"(group|grp|arm|cohort|centre|center|sex|gender){_NUMBERED}")
 _LETTER = re.compile(r"[^\W\d]")
 
 

@@ -49,7 +49,13 @@ def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -
         )
     # Where the columns are unfolded, a row that stops early is just a shorter curve.
     if body.layout.values and (lengths := sheet.row_lengths()) is not None:
-        used = {*body.layout.labels, roles["time"], *body.value_columns} - sheet.fields
+        used = {
+            *body.layout.labels,
+            *body.layout.variables.values(),
+            roles["time"],
+            *body.value_columns,
+        }
+        used = {index for index in used - sheet.fields if index < len(sheet.names)}
         lengths = np.where(wanted, lengths, len(sheet.names))
         check_short_rows(lengths, max(used) + 1, keys, kept, log)
     return kept
@@ -87,7 +93,7 @@ def _columns(body: Unfolded, slots: Bools) -> str:
 
 def _in_cells(body: Unfolded, role: str) -> Labels | None:
     index = body.layout.roles.get(role)
-    if index is None or body.in_names(index) or index in body.sheet.fields:
+    if index is None or index >= len(body.sheet.names) or index in body.sheet.fields:
         return None
     return body.labels[index]
 
@@ -95,11 +101,14 @@ def _in_cells(body: Unfolded, role: str) -> Labels | None:
 def _where(body: Unfolded, size: int, in_names: bool) -> Bools:
     wanted = np.ones(size, dtype=bool)
     for index, levels in body.layout.where.items():
-        if body.in_names(index) == in_names:
-            labels = body.labels[index]
-            codes = [labels.find(level, range(len(labels.names)), "--where") for level in levels]
-            wanted &= np.isin(labels.codes, codes)
+        if body.in_names(index) == in_names and body.layout.joined(index) is None:
+            wanted &= passes_where(body.labels[index], levels)
     return wanted
+
+
+def passes_where(labels: Labels, levels: Sequence[str]) -> Bools:
+    codes = [labels.find(level, range(len(labels.names)), "--where") for level in levels]
+    return np.isin(labels.codes, codes)
 
 
 def _bad_time(body: Unfolded, at: int, place: str, settings: InputSettings) -> DataError:
@@ -132,7 +141,7 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
         ]
 
     keys, values = (
-        unsaved([*body.layout.labels, body.layout.roles["time"]]),
+        unsaved([*body.layout.labels, *body.layout.variables.values(), body.layout.roles["time"]]),
         unsaved(body.value_columns) if sheet.typed else [],
     )
     if keys or (values and all(np.isnan(one.values).all() for one in body.outcomes)):

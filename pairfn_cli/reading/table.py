@@ -5,26 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.arrays import Bools, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
+from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reading.labels import Labels, fold
+from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.position import number_subjects
-from pairfn_cli.reading.layouts.unfolding import Unfolded, label_column, read_keys, unfold
+from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.period_order import in_order
 from pairfn_cli.reading.roles import GROUP, column_key
-from pairfn_cli.reading.screening import keep_rows, keep_slots
+from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where
 
 
 def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:
     try:
         sheet = dataset.open(settings, log)
-        body = unfold(sheet, resolve_layout(sheet, settings, log), settings, log)
+        attached = dataset.open_attached(settings.join, settings, log) if settings.join else None
+        body = unfold(sheet, resolve_layout(sheet, settings, log, attached), settings, log)
     except MemoryError:
         raise DataError(
             "it does not fit in memory. Split it, or save just the rows and columns that you need."
@@ -33,18 +35,19 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     kept_slots = keep_slots(body, settings, log)
     kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
 
+    if layout.companion:
+        body, kept = _join(body, layout.companion, kept)
     keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
     for index in (*keys.values(), *layout.by):
-        _warn_of_merges(body.labels[index], log)
+        warn_of_merges(body.labels[index], log)
     labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
     time_codes = body.spread(layout.roles["time"], body.time.codes)
     if settings.pair_by_position:
-        measured = np.any([~np.isnan(one.values) for one in body.outcomes], axis=0)
         kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
         kinds += [body.spread_labels(i, body.labels[i]) for i in _outcome_field(body)]
         labels["subject"], kept = number_subjects(
-            [*kinds, *groups], _holders(body), time_codes, kept, measured
+            [*kinds, *groups], _holders(body), time_codes, kept, _measured(body)
         )
     if settings.one_condition_serves and not settings.condition and _is_group(labels):
         log.note(
@@ -57,9 +60,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     spare = _spare_columns(body, settings, log)
 
     def read_spare(wanted: Callable[[str], object]) -> list[Labels]:
-        chosen = [index for index in spare if wanted(layout.names[index])]
-        coded, _ = read_keys(sheet, layout, body.slots, chosen, values=False)
-        return [body.spread_labels(i, label_column(sheet, layout, i, coded[i])) for i in chosen]
+        return body.read_labels([index for index in spare if wanted(layout.names[index])])
 
     def place(entry: int) -> str:
         slot, row = divmod(entry, body.n_rows)
@@ -83,7 +84,27 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         roles=_describe_roles(body),
         spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
+        variables={
+            name: variable.having(body.spread(index, variable.codes))
+            for name, (index, variable) in body.variables.items()
+        },
     )
+
+
+def _measured(body: Unfolded) -> Bools:
+    return np.asarray(np.any([~np.isnan(one.values) for one in body.outcomes], axis=0))
+
+
+def _join(body: Unfolded, companion: Companion, kept: Bools) -> tuple[Unfolded, Bools]:
+    """And the entries that also pass any --where on the companion's columns."""
+    keys = body.read_labels(list(companion.keys.values()))
+    body = replace(body, match=companion.match(keys, kept & _measured(body)))
+    for index, levels in body.layout.where.items():
+        if body.layout.joined(index) is not None:
+            kept = kept & passes_where(body.read_labels([index])[0], levels)
+    if not kept.any():
+        raise DataError("no row passes every --where.")
+    return body, kept
 
 
 def _is_group(labels: dict[str, Labels]) -> bool:
@@ -124,9 +145,14 @@ def _split_outcomes(
 
 def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[int]:
     names = body.layout.names
-    used = {*body.labels, body.layout.roles["time"], *body.value_columns}
+    used = {
+        *body.labels,
+        *body.layout.variables.values(),
+        body.layout.roles["time"],
+        *body.value_columns,
+    }
     spare = [index for index in range(len(names)) if index not in used]
-    ordinary = [names[i] for i in spare if not body.in_names(i) and i not in body.sheet.fields]
+    ordinary = [names[i] for i in spare if i < len(body.sheet.names) and i not in body.sheet.fields]
     if settings.wide and ordinary:
         log.note(f"Columns that are not times: {quoted_listing(ordinary)}.")
     elif settings.names and any(ordinary):
@@ -143,6 +169,7 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
 
     roles = {name(index): role for role, index in layout.roles.items()}
     for role, indices in (
+        ("variable", layout.variables.values()),
         ("by", layout.by),
         ("where", layout.where),
         ("value", body.value_columns),
@@ -150,13 +177,3 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
         for index in indices:
             roles.setdefault(name(index), role)
     return roles
-
-
-def _warn_of_merges(labels: Labels, log: Log) -> None:
-    if labels.merged:
-        merges = (" = ".join(map(quoted, spellings)) for spellings in labels.merged.values())
-        log.warn(
-            "labels-merged",
-            f"In column {quoted(labels.column)}, labels that differ only in case or spacing were "
-            f"merged: {listing(merges, 4)}. If they are distinct, rename them.",
-        )

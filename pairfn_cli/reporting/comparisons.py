@@ -10,14 +10,12 @@ from pairfn_cli.reporting.sketch import sketch_facts
 from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results import Comparison
 
+MEANING = Column("Meaning", numeric=False, aside=True)
 Columns = dict[Column, Callable[[Comparison], str]]
 
 
 def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Document:
-    def identity(one: Comparison) -> object:
-        return one.file, one.outcome, one.summary, one.group, words_of(one).contrast
-
-    analyses = [list(tests) for _, tests in groupby(results, identity)]
+    analyses = [list(tests) for _, tests in groupby(results, phrases.identity)]
     return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)
 
 
@@ -60,7 +58,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         """What an analysis's tests share stands beside the first."""
         return lambda test: cell(test) if test.method == firsts[0].method else ""
 
-    columns: Columns = {Column("Analysis", numeric=False, wraps=True): once(name)}
+    columns: Columns = {phrases.name_column(firsts): once(name)}
     if len({one.n_pairs for one in firsts}) > 1:
         columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
     if several_methods:
@@ -69,7 +67,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         facts.append(("Test", titles.pop()))
         columns[Column(verdicts.test_name(firsts[0])[1])] = verdicts.statistic_number
     else:
-        facts += [] if several_methods else [("Test", firsts[0].method)]
+        facts += [] if several_methods else [("Test", _tests_used(firsts))]
         columns[Column("Statistic")] = verdicts.statistic
     columns[Column("p")] = lambda test: p_text(test.p_value)
     if firsts[0].adjust != "none":
@@ -79,6 +77,8 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         columns |= {column: once(cell) for column, cell in effects.items()}
         facts.append(("Effect", fact))
 
+    if phrases.are_terms(firsts):
+        columns[MEANING] = once(lambda test: words_of(test).contrast_in_full)
     sections = [
         tabulate(tests, columns) for tests in (analyses if several_methods else [everything])
     ]
@@ -89,7 +89,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
 def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
     """And what the effects are."""
     first, columns = results[0], Columns()
-    fact = "the typical difference, averaged over time"
+    fact = f"{words_of(first).effect_kind}, averaged over time"
     if len({one.unit for one in results}) == 1:
         fact += f", in {first.unit}" if first.unit else ""
         columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
@@ -103,6 +103,11 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
 
 def _test_title(test: Comparison) -> str:
     return f"{test.method} ({verdicts.test_name(test)[0]})"
+
+
+def _tests_used(tests: Sequence[Comparison]) -> str:
+    names = dict.fromkeys(map(verdicts.test_name, tests))
+    return f"{tests[0].method} ({'; '.join(f'{letter}: {name}' for name, letter in names)})"
 
 
 def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:

@@ -110,6 +110,8 @@ def _draw_row(panels: Sequence[Axes], drawing: Drawing, location: Location, titl
     for axes in (differences, where) if has_mean else (differences,):
         axes.axhline(0, color="black", lw=0.6, zorder=1)
         axes.set_ylabel(label_text(f"{quantity}, difference", 36))
+    if per := words_of(location).per:
+        where.set_ylabel(label_text(f"{quantity},{per}", 36))
     located = np.array([point.time for point in location.points])
     keys = _draw_mean(where, drawing, location) if has_mean else _draw_p(where, located, location)
     _draw_regions(where, located, location, keys)

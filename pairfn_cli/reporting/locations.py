@@ -108,9 +108,7 @@ def _batch(results: Sequence[Location]) -> Document:
     facts.append(("Method", f"{METHOD_NAMES[results[0].method]} on the observed values"))
     facts.append(("p", "for a difference at any time"))
     name = phrases.namer(results)
-    opening: dict[Column, Callable[[Location], str]] = {
-        Column("Analysis", numeric=False, wraps=True): name
-    }
+    opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}
     if len({one.n_pairs for one in results}) > 1:
         opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
     opening[Column("p")] = lambda result: p_text(result.p_value)
@@ -126,6 +124,9 @@ def _batch(results: Sequence[Location]) -> Document:
         own = tabulate([(result, region) for region in result.regions], regions)
         first, *others = own or [["none found", *[""] * (len(regions) - 1)]]
         rows += [shared + first, *([""] * len(shared) + cells for cells in others)]
+    if phrases.are_terms(results):
+        meanings = dict.fromkeys(f"{one.term}: {words_of(one).contrast_in_full}" for one in results)
+        facts += [("Terms" if place == 0 else "", own) for place, own in enumerate(meanings)]
     conclusion = f"{claim_of(results)} A region's p does not allow for the other analyses."
     paragraphs = [conclusion, verdicts.footing(results)]
     return Document(heading, facts, [*opening, *regions], [rows], paragraphs)
@@ -148,10 +149,10 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
     if not any(words_of(one).directed for one in results):
         return {}
     if brief:
-        return {Column("Mean diff."): size}
+        return {Column("Mean effect" if results[0].term else "Mean diff."): size}
     measures: dict[Column, Callable[[Found], str]] = {
         Column("Direction", numeric=False): lambda found: found[1].direction or "-",
-        Column("Mean difference"): size,
+        Column("Mean effect" if results[0].term else "Mean difference"): size,
     }
     if any(one.cohen_d is not None for one in results[0].regions):
         measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)

@@ -52,6 +52,7 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
         *(f"Preparation: {steps}." for _, steps in phrases.preparation_facts(firsts)),
         _left_out(firsts),
         *_smoothing(tests),
+        *(words_of(test).setting for test in firsts),
         *(sentence for test in tests for sentence in _testing(test, settings)),
         _doubt(tests, "The error rate of the tests"),
         "The methods were not adjusted for one another." if len(settings.methods) > 1 else "",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pairfn_cli import __version__
+from pairfn_cli.common.notices import Notice, listing
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.reporting import locations, phrases, verdicts
 from pairfn_cli.reporting.comparisons import describe_comparisons
@@ -54,10 +55,13 @@ def render_page(
         }
         for picture in batch
     ]
+    concerned: dict[Notice, list[str]] = {}
+    for picture in batch:
+        for notice in picture.warnings:
+            concerned.setdefault(notice, []).append(name(picture.about))
     warnings = [
-        (name(picture.location) if several else "", notice)
-        for picture in batch
-        for notice in picture.warnings
+        (listing(names) if len(names) < len(batch) else "", notice)
+        for notice, names in concerned.items()
     ]
     methods = methods_paragraph(batch, settings)
     return render_template(

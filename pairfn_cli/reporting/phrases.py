@@ -8,6 +8,7 @@ from pairfn_cli.common.values import Clause
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import worded
 from pairfn_cli.reporting import verdicts
+from pairfn_cli.reporting.document import Column
 from pairfn_cli.reporting.text import p_text, size_text
 from pairfn_cli.results import Analysis, Comparison, Effect, Location, Preparation, Smoothing
 
@@ -24,9 +25,28 @@ def title(about: Analysis) -> str:
     return f"{describe_analysis(about.file, about.outcome, about.group)}: {words_of(about).name}"
 
 
-def place(about: Analysis) -> str:
-    """Which analysis a warning is about."""
-    return describe_analysis(about.file, about.outcome, about.group, words_of(about).name)
+def place(analyses: Sequence[Analysis], named: bool = True) -> str:
+    """Which analyses of one file, outcome and group a warning is about."""
+    first = analyses[0]
+    names = dict.fromkeys(one.summary for one in analyses) | dict.fromkeys(
+        words_of(one).name for one in analyses
+    )
+    which = listing(filter(None, names), 4) if named else None
+    return describe_analysis(first.file, first.outcome, first.group, which)
+
+
+def identity(about: Analysis) -> tuple[object, ...]:
+    """What the tests of one analysis share."""
+    levels = about.group.values()
+    return about.file, about.outcome, about.summary, *levels, about.term, words_of(about).contrast
+
+
+def are_terms(analyses: Sequence[Analysis]) -> bool:
+    return len({one.term for one in analyses}) > 1
+
+
+def name_column(analyses: Sequence[Analysis]) -> Column:
+    return Column("Term" if _just_terms(analyses) else "Analysis", numeric=False, wraps=True)
 
 
 def namer(batch: Sequence[Analysis], by_contrast: bool = True) -> Callable[[Analysis], str]:
@@ -81,7 +101,7 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
     facts += preparation_facts(analyses)
     if first.adjust != "none":
         facts.append(("Adjusted p", f"{ADJUSTMENTS[first.adjust]}, over {family(analyses)}"))
-    return f"{source}: {len(analyses)} analyses", facts
+    return f"{source}: {counted_analyses(analyses)}", facts
 
 
 def family(analyses: Sequence[Analysis]) -> str:
@@ -93,7 +113,15 @@ def family(analyses: Sequence[Analysis]) -> str:
             else "the overall tests form another family"
         )
         return f"the {counted(len(analyses) - overall, 'pair')} of conditions; {apart}"
-    return f"the {len(analyses)} analyses"
+    return f"the {counted_analyses(analyses)}"
+
+
+def counted_analyses(analyses: Sequence[Analysis]) -> str:
+    return f"{len(analyses)} {'terms' if _just_terms(analyses) else 'analyses'}"
+
+
+def _just_terms(analyses: Sequence[Analysis]) -> bool:
+    return len({one.term for one in analyses}) == len(analyses)
 
 
 def subjects_used(about: Analysis) -> str:
@@ -119,6 +147,8 @@ def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
 
 def preparation_steps(done: Preparation) -> list[str]:
     steps = []
+    if done.join:
+        steps.append(f"joined with {done.join}")
     if done.where:
         steps.append(f"rows with {', '.join(done.where)}")
     if done.time_labels:
@@ -185,7 +215,11 @@ def unit_suffix(about: Analysis) -> str:
 
 def effect_with_unit(result: Comparison) -> str:
     estimate = result.effect.estimate
-    return "-" if estimate is None else size_of(result, estimate) + unit_suffix(result)
+    return (
+        "-"
+        if estimate is None
+        else size_of(result, estimate) + unit_suffix(result) + words_of(result).per
+    )
 
 
 def interval(result: Comparison) -> str:

@@ -98,7 +98,7 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
         count = f"{len(analyses) - n_open} of the {len(analyses)} analyses"
         sentence = f"there is evidence of an effect in {count}: see the table"
     else:
-        sentence = f"there is evidence that {in_words(said, 'and that')}"
+        sentence = f"there is evidence {in_words(f'that {one}' for one in said)}"
     others = "the other analysis" if n_open == 1 else f"the other {n_open} analyses"
     rest = f" In {others}, an effect is neither shown nor ruled out." if n_open else ""
     return f"{opening}, {sentence}.{rest}"
@@ -157,7 +157,8 @@ def footing(results: Sequence[Tested]) -> str:
         methods = dict.fromkeys(one.method for one in own)
         whose = in_words(methods)
         if any(one.method in methods and one not in own for one in results):
-            whose = listing(dict.fromkeys(words_of(one).name for one in own), 8)
+            names = dict.fromkeys(words_of(one).name for one in own)
+            whose = in_words(names) if len(names) <= 8 else listing(names, 8)
         which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
     return " ".join(sentences)

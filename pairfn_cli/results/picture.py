@@ -43,6 +43,10 @@ class Picture:
     drawings: tuple[Drawing, ...]
 
     @property
+    def about(self) -> Comparison:
+        return self.comparisons[0]
+
+    @property
     def results(self) -> tuple[Comparison | Location, ...]:
         return (*self.comparisons, self.location)
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pairfn_cli.common import display
 from pairfn_cli.common.notices import Notice
 
-DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall"]
+DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
 
 def added(release: int, default: Any, record: type | None = None) -> Any:
@@ -53,6 +53,21 @@ class Trials:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ModelVariable:
+    """What a column was taken for."""
+
+    name: str
+    kind: Literal["factor", "slope"]
+    varies: Literal["within", "between"]  # subjects
+    levels: tuple[str, ...]  # the reference first
+    centre: float | None  # of a slope: where the other terms' effects hold
+    covariate: bool  # whether it is only allowed for
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.kind} {self.varies}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class DesignSummary:
     kind: DesignKind = "paired"
     conditions: tuple[str, ...] = ()
@@ -61,6 +76,10 @@ class DesignSummary:
     against: float | None = None
     periods: tuple[str, ...] = added(3, ())  # in order
     orders: tuple[Order, ...] = added(3, ())
+    terms: tuple[str, ...] = added(3, ())  # all that a model fits
+    variables: tuple[ModelVariable, ...] = added(3, ())
+    tested: tuple[str, ...] = added(3, ())  # the variables of the term
+    own_contrasts: bool | None = added(3, None)  # whether each subject gives the term alone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +98,7 @@ class Preparation:
     change: str | None = None
     circular: float | None = None
     bin_width: str | None = added(3, None)
+    join: str | None = added(3, None)
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
 
 

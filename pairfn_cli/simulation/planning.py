@@ -10,6 +10,7 @@ from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.analysis.case import Case
 from pairfn_cli.common.arrays import Bools
+from pairfn_cli.common.design_settings import NOT_PLANNED
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import counted
@@ -53,7 +54,7 @@ class PowerCall:
         return shape, 0.0 if shape == "none" else size
 
     def read_pilot(self, inputs: Sequence[Dataset]) -> Results[Case]:
-        flag = self.reading.unpaired_flag or "--joint" * self.reading.joint
+        flag = self.reading.first_given(*NOT_PLANNED)
         require(not flag, f"power plans for two conditions or --against, and not for {flag}.")
         require(
             not self.choice.sets_variation,

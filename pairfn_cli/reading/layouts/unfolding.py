@@ -9,13 +9,14 @@ import pyarrow as pa
 from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, listing, quoted
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.common.units import unit_of
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
 from pairfn_cli.reading.columns import Layout
-from pairfn_cli.reading.labels import Labels, read_labels
+from pairfn_cli.reading.labels import Labels, read_labels, unlabelled
 from pairfn_cli.reading.layouts.meanings import (
     Meanings,
     Slots,
@@ -29,6 +30,7 @@ from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 from pairfn_cli.reading.observations import Outcome
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
+from pairfn_cli.reading.variables import Variable, read_variable
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,25 @@ class Unfolded:
     scale: TimeScale
     outcomes: list[Outcome]
     unknown_outcomes: dict[str, str]
+    variables: dict[str, tuple[int, Variable]]  # by the name that they were given, with the column
+    match: Ints | None = None  # for each entry, its row of the companion
 
     def in_names(self, index: int) -> bool:
-        return index >= len(self.sheet.names)
+        return index >= len(self.sheet.names) and self.layout.joined(index) is None
+
+    def read_labels(self, indices: Sequence[int]) -> list[Labels]:
+        """With a code for each entry."""
+        unread = [index for index in indices if index not in self.labels]
+        coded, _ = read_keys(self.sheet, self.layout, self.slots, unread, values=False)
+        labels = self.labels | {
+            i: label_column(self.sheet, self.layout, i, coded[i]) for i in unread
+        }
+        return [self.spread_labels(index, labels[index]) for index in indices]
 
     def spread(self, index: int, codes: Ints) -> Ints:
         """A code for each entry."""
+        if self.layout.joined(index) is not None:
+            return codes[self.match]
         if self.in_names(index):
             return np.repeat(codes, self.n_rows)
         return codes if self.slots.count == 1 else np.tile(codes, self.slots.count)
@@ -73,12 +88,16 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     time_reader = replace(numbers, missing=())
     meanings, unknown = _meanings(sheet, layout, settings, time_reader, log)
     slots, time_index = Slots.of(meanings), layout.roles["time"]
-    keys = list(dict.fromkeys([*layout.labels, time_index]))
+    keys = list(dict.fromkeys([*layout.labels, *layout.variables.values(), time_index]))
     _require_everywhere(sheet, [*keys, *layout.values.values()])
     coded, stacks = read_keys(sheet, layout, slots, keys)
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
     time = _time_cells(sheet, time_index, coded[time_index])
     labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
+    variables = {
+        mention.name: (index, _variable(sheet, layout, mention, coded[index], numbers, log))
+        for mention, index in layout.variables.items()
+    }
     del coded
 
     numbers = replace(numbers, neighbours=[time.distinct, *stacks])
@@ -100,7 +119,9 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         ]
     del stacks, numbers
     pa.default_memory_pool().release_unused()
-    return Unfolded(sheet, layout, slots, n_rows, labels, time, times, scale, outcomes, unknown)
+    return Unfolded(
+        sheet, layout, slots, n_rows, labels, time, times, scale, outcomes, unknown, variables
+    )
 
 
 def read_keys(
@@ -113,14 +134,37 @@ def read_keys(
     codes = threaded_map(encode, cells[: len(own)], len(cells[0]) if cells else 0)
     coded = dict(zip(own, codes, strict=True))
     for index in keys:
-        if index not in coded:
+        if layout.companion and (column := layout.joined(index)) is not None:
+            coded[index] = layout.companion.coded(column)
+        elif index not in coded:
             texts = slots.fields.get(layout.names[index], [""] * slots.count)
             coded[index] = encode(text_cells(texts))
     return coded, cells[len(own) :]
 
 
 def label_column(sheet: Sheet, layout: Layout, index: int, coded: Coded) -> Labels:
-    return read_labels(layout.names[index], coded, sheet.value_labels.get(index))
+    sheet, column = _home(sheet, layout, index)
+    return read_labels(layout.names[index], coded, sheet.value_labels.get(column))
+
+
+def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
+    column = layout.joined(index)
+    return (
+        (layout.companion.sheet, column)
+        if layout.companion and column is not None
+        else (sheet, index)
+    )
+
+
+def _variable(
+    sheet: Sheet, layout: Layout, mention: Mention, coded: Coded, numbers: NumberReader, log: Log
+) -> Variable:
+    index = layout.variables[mention]
+    home, column = _home(sheet, layout, index)
+    reader = replace(numbers, separator=home.separator, typed=True)
+    place = layout.companion.row_label if layout.companion and home is not sheet else home.row_label
+    meanings = home.value_labels.get(column, {})
+    return read_variable(layout.names[index], mention.kind, coded, reader, meanings, place, log)
 
 
 def _meanings(
@@ -129,7 +173,8 @@ def _meanings(
     if layout.values:
         meanings = {column: {"outcome": name} for name, column in layout.values.items()}
         return meanings, layout.unknown_values
-    taken = {*layout.labels, layout.roles["time"], *sheet.fields}
+    taken = {*layout.labels, *layout.variables.values(), layout.roles["time"], *sheet.fields}
+    taken |= set(layout.companion.keys.values() if layout.companion else ())
     free = [column for column in range(len(sheet.names)) if column not in taken]
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
         settings = replace(settings, value=())
@@ -156,12 +201,11 @@ def _require_everywhere(sheet: Sheet, columns: Sequence[int]) -> None:
 
 def _time_cells(sheet: Sheet, index: int, time: Coded) -> Coded:
     """Where only some times have labels, as 0 for baseline, the codes are the times."""
-    code_of = {label: code for code, label in sheet.value_labels.get(index, {}).items()}
-    texts = to_texts(time.distinct) if code_of else []
-    if all(text in code_of for text in texts if text):
+    meanings = sheet.value_labels.get(index, {})
+    texts = to_texts(time.distinct) if meanings else []
+    if set(filter(None, texts)) <= set(meanings.values()):
         return time
-    cells = zip(texts, time.distinct.to_pylist(), strict=True)
-    return Coded(time.codes, text_cells([code_of.get(text, own or "") for text, own in cells]))
+    return Coded(time.codes, unlabelled(time.distinct, meanings))
 
 
 def _outcome(

@@ -1,0 +1,172 @@
+"""One term of a model, tested with all the others allowed for."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
+from pairfn_cli.common.design_settings import DesignSettings
+from pairfn_cli.common.formula import Term
+from pairfn_cli.common.notices import Log, counted, quoted_listing
+from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.curves.coverage import warn_of_coverage
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Fits, Samples
+from pairfn_cli.design.estimable import about_adjustment, about_numbering, require_estimable
+from pairfn_cli.design.fitted import Fitted
+from pairfn_cli.design.model_scores import ModelScores
+from pairfn_cli.design.terms import Predictor, Terms
+from pairfn_cli.design.words import worded
+from pairfn_cli.inference.effect import JackknifeSize
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.scores import time_means
+from pairfn_cli.inference.verdicts import Scores
+from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.records import DesignSummary, ModelVariable
+
+_MOST_DRAWN_CELLS = 8
+
+
+def model_designs(
+    curves: Curves, settings: DesignSettings, log: Log
+) -> tuple[Curves, list["Model"]]:
+    """The curves that can be used, and a design for each term that is tested."""
+    terms, lone = Terms.of(curves, settings), curves.present.sum(axis=0) == 1
+    if all(map(terms.within, terms.tested)) and lone.any():
+        log.warn(
+            "unpaired-subjects",
+            f"Left out {counted(int(lone.sum()), 'subject')} with no second curve to compare: "
+            f"{quoted_listing(compress(curves.subjects, lone), 6)}.",
+        )
+        curves = curves.keeping(~lone)
+        terms = Terms.of(curves, settings)
+    covariates = [one.name for one in settings.covariate]
+    require_estimable(terms, curves.subjects, covariates)
+    about_numbering(terms, log)
+    about_adjustment(terms, covariates, log)
+    designs = [
+        Model(curves.values, curves.times, curves.magnitude, terms, one) for one in terms.tested
+    ]
+    if settings.model and curves.missing_fraction:
+        for design in designs:
+            design.check_coverage(curves, log)
+    return curves, designs
+
+
+@dataclass(frozen=True)
+class Model(Fitted):
+    terms: Terms
+    tested: Term
+
+    @cached_property
+    def regression(self) -> Regression:
+        return self.terms.regression(self.tested)
+
+    @property
+    def term(self) -> str:
+        return self.terms.name(self.tested)
+
+    @property
+    def _factor(self) -> Predictor | None:
+        """If the term is just that."""
+        first, *others = self.terms.parts(self.tested)
+        return first if first.levels and not others else None
+
+    @property
+    def has_stated_direction(self) -> bool:
+        return bool(self.contrast) and all(one.stated for one in self.terms.parts(self.tested))
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        terms = self.terms
+        asked = {key for term in terms.tested for key in term}
+        variables = (
+            ModelVariable(
+                name=one.name,
+                kind="factor" if one.levels else "slope",
+                varies="within" if one.within else "between",
+                levels=one.levels,
+                centre=None if one.levels else one.centre(terms.weight),
+                covariate=key not in asked,
+            )
+            for key, one in terms.predictors.items()
+        )
+        return DesignSummary(
+            kind="model",
+            conditions=curves.named_levels,
+            terms=tuple(map(terms.name, terms.all)),
+            variables=tuple(variables),
+            tested=tuple(one.name for one in terms.parts(self.tested)),
+            own_contrasts=self.regression.isolated,
+        )
+
+    def sides(self, curves: Curves) -> tuple[str | None, str | None]:
+        levels = self._factor.levels if self._factor and self._factor.within else curves.levels
+        return (levels[0], levels[1]) if len(levels) == 2 else (None, None)
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        return ModelScores(self, fits, settings)
+
+    @property
+    def contrast(self) -> Contrast | None:
+        return self if self.regression.rank == 1 else None
+
+    @cached_property
+    def size(self) -> JackknifeSize:
+        left_out = self.regression.left_out(self.responses)
+        left_out = np.where(np.isnan(left_out), self.mean, left_out)
+        averages = time_means(np.vstack([self.mean, left_out]), self.times)
+        return JackknifeSize(float(averages[0]), averages[1:])
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        """A model has no one standard deviation to divide by."""
+        return math.nan
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return np.full(len(self.times), np.nan)
+
+    def samples(self, curves: Curves) -> Samples:
+        if self._factor is None or self._factor.within:
+            return Samples()
+        bundles = self._bundles(self.values)
+        groups = {name: own[~np.isnan(own).all(axis=1)] for name, own in bundles.items()}
+        return Samples(groups=groups, shuffled=False)
+
+    def check_coverage(self, curves: Curves, log: Log) -> None:
+        if self._factor and self._factor.within:
+            means = np.array(list(self._bundles(self.values).values()))
+            warn_of_coverage(replace(curves, values=means, conditions=self._factor.levels), log)
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        bundles, within = self._bundles(self.fitted(fits)), self.terms.within(self.tested)
+        means = observed_mean(np.array(list(bundles.values())))
+        if self._factor and within and self.contrast:
+            control, treatment = bundles.values()
+            return Sheaves(bundles, {"": treatment - control}, bool(fits))
+        centre = means if within else observed_mean(means)
+        differences = {name: own - centre for name, own in bundles.items()}
+        reference = "own mean" if within else "grand mean"
+        return Sheaves(bundles, differences, bool(fits), reference, of_groups=not within)
+
+    def _bundles(self, values: Floats) -> dict[str, Floats]:
+        """Each subject's mean curve in each cell of the term. A slope is cut at its mean."""
+        weight, cells = self.terms.weight, {"": self.terms.present}
+        for one in self.terms.parts(self.tested):
+            names = one.levels or (f"low {one.name}", f"high {one.name}")
+            places = one.values if one.levels else one.values > one.centre(weight)
+            if len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
+                cells = {
+                    f"{cell}, {worded(name, one.name)}".removeprefix(", "): held & (places == place)
+                    for cell, held in cells.items()
+                    for place, name in enumerate(names)
+                }
+        seen, filled = ~np.isnan(values), np.nan_to_num(values)
+
+        def mean(held: Bools) -> Floats:
+            sums, totals = (np.einsum("ic,cis->is", weight * held, own) for own in (filled, seen))
+            return ratio(sums, totals, np.nan)
+
+        return {name: mean(held) for name, held in cells.items() if held.any()}

@@ -1,0 +1,214 @@
+"""What a term of a model says of itself."""
+
+from pairfn_cli.common.notices import in_words, listing, upper_first
+from pairfn_cli.common.units import TRAILING_UNIT, unit_of
+from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
+from pairfn_cli.results.records import Comparison, ModelVariable
+
+_RISING = ("higher", "later")
+
+
+class ModelWords(Words):
+    @property
+    def _parts(self) -> list[ModelVariable]:
+        """The variables of the term, the factors first."""
+        known = {one.name: one for one in self.about.design.variables}
+        return sorted(
+            (known[name] for name in self.about.design.tested), key=lambda one: not one.levels
+        )
+
+    @property
+    def _slopes(self) -> list[ModelVariable]:
+        return [one for one in self._parts if not one.levels]
+
+    @property
+    def _pairs(self) -> list[tuple[str, str]]:
+        """The second level and the first, of each factor."""
+        factors = (one for one in self._parts if one.levels)
+        return [
+            (worded(one.levels[1], one.name), worded(one.levels[0], one.name)) for one in factors
+        ]
+
+    @property
+    def _covariates(self) -> list[str]:
+        return [one.name for one in self.about.design.variables if one.covariate]
+
+    @property
+    def name(self) -> str:
+        about = self.about
+        paired = len(about.design.conditions) == 2 and len(about.design.tested) == 1
+        return self.contrast if paired else about.term or ""
+
+    @property
+    def directed(self) -> bool:
+        return all(len(one.levels) <= 2 for one in self._parts)
+
+    @property
+    def family(self) -> str:
+        return "overall" if len(self.about.design.conditions) > 2 else "contrasts"
+
+    @property
+    def per(self) -> str:
+        return "".join(
+            f" per {unit_of(one.name) or 'unit'} of {_bare(one.name)}" for one in self._slopes
+        )
+
+    @property
+    def _difference(self) -> str:
+        if not self._pairs:
+            return ""
+        first, *others = self._pairs
+        difference = " - ".join(first)
+        for second, reference in others:
+            difference = f"({difference}) in {second} minus in {reference}"
+        return difference
+
+    @property
+    def contrast(self) -> str:
+        first, *others = self._parts
+        if self.directed:
+            return (
+                f"{self._difference}{',' if self._pairs and self._slopes else ''}{self.per}".strip()
+            )
+        if others:
+            return (
+                f"how the effect of {first.name} depends on {in_words(one.name for one in others)}"
+            )
+        return (
+            f"any difference among {listing((worded(one, first.name) for one in first.levels), 6)}"
+        )
+
+    @property
+    def contrast_in_full(self) -> str:
+        return self.contrast + (
+            ", the difference of those differences"
+            if self.directed and len(self._pairs) > 1
+            else ""
+        )
+
+    @property
+    def mean_title(self) -> str:
+        return upper_first(self.contrast) if self.contrast.startswith("per ") else self.contrast
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        design = self.about.design
+        variables = (
+            ("" if place else "Variables", f"{one.name}: {_taken_as(one)}")
+            for place, one in enumerate(design.variables)
+        )
+        return [("Model", " + ".join(design.terms)), *variables]
+
+    @property
+    def allowance(self) -> str:
+        names = self._covariates
+        return f", allowing for {in_words(map(_bare, names))}" if names else ""
+
+    def question(self, side: str | None) -> str:
+        return (
+            f"is it so that {self._claim(side, 'is')}"
+            if side
+            else f"is there an effect of {self.about.term}"
+        )
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        return self._claim(side, verb) + self.allowance
+
+    def _claim(self, side: str | None, verb: str) -> str:
+        first, *others = self._parts
+        measure = "the change" if self.about.preparation.change else "the value"
+        if not others and not self.directed:
+            return f"the levels of {first.name} are not all alike"
+        if not others and first.levels:
+            treatment, control = self._pairs[0]
+            if self.about.preparation.change:
+                return compared(f"the change under {treatment}", f"under {control}", side, verb)
+            return compared(treatment, control, side, verb)
+        if side is None or not self.directed or len(self._slopes) > 1:
+            sign = "" if side is None else f", {'positively' if side in _RISING else 'negatively'}"
+            if not others:
+                return f"{measure} changes with {_bare(first.name)}"
+            names = in_words(_bare(one.name) for one in others)
+            return f"the effect of {_bare(first.name)} depends on {names}{sign}"
+        if self._slopes:
+            trend = "rises" if side in _RISING else "falls"
+            return f"{self._difference or measure} {trend} with {_bare(self._slopes[0].name)}"
+        if len(others) > 1:
+            return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} 0"
+        (treatment, control), (second, reference) = self._pairs
+        return compared(f"{treatment} - {control} in {second}", f"in {reference}", side, verb)
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        ranks = "ranks" if test.summary else "double ranks"
+        if not test.design.own_contrasts:
+            return f"{ranks} of residuals", "t" if self.directed else "T"
+        if not self.directed:
+            return f"{ranks} of contrasts", "Q"
+        return "signed rank test" if test.summary else "signed doubly ranked test", "W"
+
+    @property
+    def setting(self) -> str:
+        design = self.about.design
+        variables = in_words(f"{one.name} ({_taken_as(one)})" for one in design.variables)
+        where = "to the summaries" if self.about.summary else "at each time"
+        sentences = [
+            f"A linear model with the terms {in_words(design.terms)} was fitted {where} ({OURS}).",
+            f"Its variables were {variables}."
+            if len(design.variables) > 1
+            else f"Its variable was {variables}.",
+        ]
+        if any(one.varies == "within" for one in design.variables):
+            sentences.append(
+                "Terms that vary within subjects were estimated with an intercept for each "
+                "subject, "
+                "and every subject had the same weight in each combination of the factors' levels."
+            )
+        if len(design.terms) > 1:
+            sentences.append(
+                "Each term was tested with all others in the model (type III), any factors being "
+                "coded to sum to zero and any slopes centred."
+            )
+        return " ".join(sentences)
+
+    @property
+    def comparison(self) -> str:
+        return f"The term {self.about.term} was tested"
+
+    def test_method(self, test: Comparison) -> str:
+        ranks = "ranks" if test.summary else "double ranks"
+        if not test.design.own_contrasts:
+            return f"a cluster-robust statistic of the {ranks} of the residuals ({AFTER_MEYER})"
+        if not self.directed:
+            return f"the directions and {ranks} of each subject's own contrasts ({AFTER_MEYER})"
+        name = (
+            "Wilcoxon's signed rank test"
+            if test.summary
+            else "the signed doubly ranked test (Meyer)"
+        )
+        return f"{name} of each subject's own contrast"
+
+    @property
+    def assumption(self) -> str:
+        return "a subject's contrast is as likely to have either sign"
+
+    @property
+    def effect_kind(self) -> str:
+        return "the model's coefficient"
+
+    @property
+    def effect_method(self) -> str:
+        averaged = "" if self.about.summary else " for the observed values, averaged over time"
+        return f"the term's coefficient{averaged}, with its leave-one-subject-out jackknife"
+
+    @property
+    def looks_like(self) -> str:
+        return f"a model with the terms {in_words(self.about.design.terms)}"
+
+
+def _bare(name: str) -> str:
+    return TRAILING_UNIT.sub("", name) or name
+
+
+def _taken_as(variable: ModelVariable) -> str:
+    kind = f"factor of {len(variable.levels)} levels" if variable.levels else "slope"
+    return f"{kind}, {variable.varies} subjects"

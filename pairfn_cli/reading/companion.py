@@ -1,0 +1,94 @@
+"""--join: a second table, whose rows are matched to the data on the columns that both have."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Ints, crossed, n_codes, occurrence
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.reading.cells import Coded, encode
+from pairfn_cli.reading.labels import Labels, fold, read_labels
+from pairfn_cli.reading.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Companion:
+    name: str
+    sheet: Sheet
+    keys: dict[int, int]  # its columns that the data have too, and where these have them
+    extra: tuple[int, ...]  # its other columns
+
+    @classmethod
+    def of(cls, name: str, sheet: Sheet, names: Sequence[str]) -> "Companion":
+        """`names` are those of the data."""
+        theirs = {fold(own): index for index, own in enumerate(names) if own}
+        keys = {i: theirs[fold(own)] for i, own in enumerate(sheet.names) if fold(own) in theirs}
+        extra = tuple(i for i, own in enumerate(sheet.names) if own and i not in keys)
+        if not keys:
+            raise DataError(
+                f"--join matches rows on the columns that both tables have, and {name} shares "
+                f"none: it has {quoted_listing(sheet.names)}. Give the column of subjects one name "
+                "in both."
+            )
+        return cls(name, sheet, keys, extra)
+
+    def coded(self, column: int) -> Coded:
+        return encode(self.sheet.load([column])[0])
+
+    def row_label(self, row: int) -> str:
+        return f"{self.sheet.row_label(row)} of {self.name}"
+
+    def match(self, keys: Sequence[Labels], needed: Bools) -> Ints:
+        """The row for each entry of the data, whose `keys` are in the order of ours."""
+        own = [read_labels(self.sheet.names[column], self.coded(column)) for column in self.keys]
+        n_rows = len(own[0].codes)
+        key = np.zeros(n_rows + len(needed), dtype=np.int32)
+        for ours, theirs in zip(own, keys, strict=True):
+            shared = _shared_codes(ours.names, theirs.names)
+            key = crossed(key, np.append(shared[ours.codes], theirs.codes))
+        filled = np.any([np.array(list(map(bool, one.names)))[one.codes] for one in own], axis=0)
+        rows = np.flatnonzero(filled)
+        if len(again := rows[occurrence(key[rows]) > 0]):
+            first = int(np.argmax(key[:n_rows] == key[again[0]]))
+            raise DataError(
+                f"rows {self.sheet.row_label(first)} and {self.row_label(int(again[0]))} both "
+                f"hold {_described(own, first)}, and --join needs one row for each. Remove one; "
+                "if they are of different curves, add the column that tells those apart."
+            )
+        row_of = np.full(n_codes(key), -1, dtype=np.int32)
+        row_of[key[rows]] = rows
+        matched: Ints = row_of[key[n_rows:]]
+        if len(lost := np.flatnonzero((matched < 0) & needed)):
+            firsts = lost[np.unique(key[n_rows:][lost], return_index=True)[1]]
+            raise DataError(
+                f"{self.name} has no row for {listing((_described(keys, i) for i in firsts), 4)}. "
+                "Add one to it, with blank cells if nothing is known. --join matches on "
+                f"{in_words(quoted(one.column) for one in own)}, which both tables have."
+            )
+        return np.maximum(matched, 0)
+
+
+def _shared_codes(ours: Sequence[str], theirs: Sequence[str]) -> Ints:
+    """Each of our labels as one of their codes, or beyond those. A spreadsheet saves 007 as 7."""
+    numbers = Counter(map(parse_number, theirs))
+    codes: dict[str | float | None, int] = {fold(name): code for code, name in enumerate(theirs)}
+    spelled = set(map(fold, ours))
+    for code, name in enumerate(theirs):
+        number = parse_number(name)
+        if number is not None and numbers[number] == 1 and fold(name) not in spelled:
+            codes[number] = code
+    return np.array(
+        [
+            codes.get(fold(name), codes.get(parse_number(name), len(theirs) + code))
+            for code, name in enumerate(ours)
+        ],
+        dtype=np.int32,
+    )
+
+
+def _described(keys: Sequence[Labels], position: int) -> str:
+    return " and ".join(f"{labels.column} {quoted(labels.at(position))}" for labels in keys)
