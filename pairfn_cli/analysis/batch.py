@@ -1,10 +1,11 @@
 """Run one analysis over every file, outcome, group and contrast. A failure stops only itself."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
-from pairfn_cli.analysis.case import Case, Job, prepare
+from pairfn_cli.analysis.case import Case, Job, gather, prepare
 from pairfn_cli.analysis.unused_columns import about_by
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
@@ -40,19 +41,29 @@ def run_batch(
         about_by(table, log)
         jobs = plan_jobs(file, table, settings, failures)
         for jobs_done, job in enumerate(jobs, 1):
-            try:
-                results += analyse(prepare(file, table, job, log))
-            except DataError as error:
-                several = len({other.conditions for other in jobs}) > 1
-                names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
-                which = ("overall" if job.overall else names) if several else None
-                failures.append(failure(file, job.name, job.group, error, which))
+            several = len({other.conditions for other in jobs}) > 1
+            names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
+            which = ("overall" if job.overall else names) if several else None
+            with _noting(failures, file, job, which):
+                gathered, own_log = gather(table, job, log)
+                for summary in settings.summary or (None,):
+                    with _noting(failures, file, job, ", ".join(filter(None, [summary, which]))):
+                        results += analyse(prepare(file, job, gathered, summary, own_log))
+                del gathered  # before the next job's curves are held too
             progress(files_done + jobs_done / len(jobs), len(inputs))
         notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
     if unread == len(inputs) > 1 and (joined := as_one_table(inputs, settings)):
         advice = f"The files can be read as one table. {describe_options(joined[1])}"
         failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {advice}")
     return Results(tuple(results), tuple(failures), tuple(notes))
+
+
+@contextmanager
+def _noting(failures: list[Failure], file: str, job: Job, which: str | None) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        failures.append(failure(file, job.name, job.group, error, which))
 
 
 def plan_jobs(

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
 
 from pairfn_cli.analysis import angles, assumptions, unused_columns
 from pairfn_cli.common.design_settings import UNSTATED_GROUPS
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.input_settings import InputSettings, SummaryName
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import texts
 from pairfn_cli.curves.curves import Curves, History
-from pairfn_cli.curves.gathering import gather_curves
+from pairfn_cli.curves.gathering import finish_curves, gather_curves
+from pairfn_cli.curves.summaries import summarise, summary_unit
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.choice import choose_designs
 from pairfn_cli.reading.labels import Rows
@@ -49,24 +53,39 @@ class Case:
         return next(iter(self.outcomes.values()))
 
 
-def prepare(file: str, table: Observations, job: Job, file_log: Log) -> list[Case]:
-    """A case for each question that the design asks of the same curves."""
+def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curves], Log]:
+    """The curves of each outcome, and what is to be said of them."""
     settings, log = job.settings, file_log.branch()
     gathered = {
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
     }
+    if not settings.first_given("period", "between") and len(job.conditions) > 1:
+        for outcome in job.outcomes:
+            unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
+    return gathered, log
+
+
+def prepare(
+    file: str, job: Job, whole: Mapping[str, Curves], summary: SummaryName | None, shared_log: Log
+) -> list[Case]:
+    """A case for each question that the design asks of the same curves, or of their summary."""
+    settings, log = job.settings, shared_log.branch()
+    units = {outcome.name: outcome.unit for outcome in job.outcomes}
+    gathered = dict(whole)
+    for name, own in whole.items():
+        if summary:
+            own = summarise(own, summary, settings.log, log)
+            units[name] = summary_unit(summary, units[name], own.scale)
+        gathered[name] = finish_curves(own, settings, log)
     each, designs = choose_designs(gathered, job.overall, settings, log)
     for own, part in zip(each, designs[0].parts, strict=True):
         angles.check(own, part, log)
     for design in designs:
         for own, part in zip(each, design.parts, strict=True):
             assumptions.check(part.samples(own), own, settings, log)
-    if not settings.first_given("period", "between") and len(job.conditions) > 1:
-        for outcome in job.outcomes:
-            unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
 
-    curves, units = each[0], {outcome.name: outcome.unit for outcome in job.outcomes}
+    curves, measured = each[0], list(whole.values()) if summary else each
     about = Analysis(
         file=file,
         outcome=job.name,
@@ -74,8 +93,9 @@ def prepare(file: str, table: Observations, job: Job, file_log: Log) -> list[Cas
         control=None,
         treatment=None,
         n_pairs=len(curves.subjects),
-        n_times=len(designs[0].times),
-        missing_fraction=sum(own.missing_fraction for own in each) / len(each),
+        n_times=len(reduce(np.union1d, (own.times for own in measured))),
+        summary=summary,
+        missing_fraction=sum(own.missing_fraction for own in measured) / len(each),
         dropped_subjects=tuple(
             dict.fromkeys(name for own in each for name in own.dropped_subjects)
         ),
@@ -116,6 +136,7 @@ def _preparation(settings: InputSettings, history: History) -> Preparation:
         ),
         change=_text(settings.change),
         circular=settings.circular,
+        log=settings.log,
     )
 
 

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
-from pairfn_cli.analysis import cautions
+from pairfn_cli.analysis import cautions, equivalence
 from pairfn_cli.analysis.case import Case, require_direction
 from pairfn_cli.analysis.describing import contributions, sketch
+from pairfn_cli.analysis.equivalence import as_ratio
 from pairfn_cli.common.arrays import known
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
 from pairfn_cli.design.base import Fits
@@ -22,6 +23,7 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
     unsmoothed = run_tests(settings.methods, lambda: design.scores([], settings), observed)
     effect, outline, parts = _effect(case, alpha), sketch(case), contributions(case, slice(None))
+    margin = equivalence.of_effect(case, settings)
     sums_over_time = not set(PAPER_METHODS).isdisjoint(settings.methods)
     crossing = sums_over_time and design.contrast and changes_sign(design.contrast.leads)
 
@@ -63,6 +65,7 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
                 period_effect=_period_effect(case, own_fits, method, settings),
                 outcomes=parts,
                 resampling=verdict.resampling,
+                equivalence=margin,
                 _sketch=outline,
             )
         )
@@ -72,13 +75,18 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
 def _effect(case: Case, alpha: float) -> Effect:
     contrast = case.design.contrast
     estimate, low, high = contrast.size.interval(alpha) if contrast else (None, None, None)
-    return Effect(
+    effect = Effect(
         estimate=estimate,
         ci_low=low,
         ci_high=high,
         level=round(1 - alpha, 14),
         rank_biserial=None,
         cohen_d=known(contrast.cohen_d()) if contrast else None,
+    )
+    if not case.settings.log:
+        return effect
+    return replace(
+        effect, ratio=as_ratio(estimate), ratio_low=as_ratio(low), ratio_high=as_ratio(high)
     )
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.case import Case
+from pairfn_cli.analysis.equivalence import with_verdicts
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.settings import Alternative, InferenceSettings
 from pairfn_cli.design.choice import words_of
@@ -31,7 +32,9 @@ def adjusted(
         families.setdefault((result.method, words_of(result).family), []).append(position)
     finished = [result for result, _ in results]
     for members in families.values():
-        family = _adjusted_family([results[position] for position in members], settings)
+        family: Any = list(_adjusted_family([results[position] for position in members], settings))
+        if isinstance(family[0], Comparison):
+            family = with_verdicts(family, settings.adjust)
         for position, result in zip(members, family, strict=True):
             finished[position] = result
     return tuple(finished)

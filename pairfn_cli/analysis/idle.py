@@ -45,6 +45,8 @@ def _reasons(
         yield "flips", "no test of this call needs flips or shuffles"
     if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
+    if not any(one.equivalence for one in results):
+        yield "margin", "no result has one effect to set against it"
     if not any(one.preparation.duplicates for one in results):
         yield "duplicates", "no curve is repeated"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pairfn_cli.analysis.batch import failure, plan_jobs
-from pairfn_cli.analysis.case import Case, prepare
+from pairfn_cli.analysis.case import Case, gather, prepare
 from pairfn_cli.common.errors import DataError, PairfnError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, describe_analysis
@@ -211,7 +211,7 @@ def _trial(dataset: Dataset, settings: InputSettings) -> Case | DataError:
         jobs = plan_jobs(dataset.name, table, settings, failures)
         if failures:
             return DataError(failures[0].message.removeprefix(dataset.name).partition(": ")[2])
-        cases = (prepare(dataset.name, table, job, log) for job in jobs)
+        cases = (prepare(dataset.name, job, gather(table, job, log)[0], None, log) for job in jobs)
         first = next(cases)[0]
         deque(cases, maxlen=0)
     except DataError as error:

@@ -3,9 +3,11 @@
 On observed values: smoothing would spread a local effect over the whole axis.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from pairfn_cli.analysis import cautions
+from pairfn_cli.analysis import cautions, equivalence
 from pairfn_cli.analysis.case import Case, require_direction
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.common.arrays import Floats, known, observed_mean
@@ -36,6 +38,7 @@ def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Loc
         finding = cluster_test(observed, (~np.isnan(contrast.leads)).sum(axis=0), alpha)
     else:
         finding = find_times(p_adjusted, np.sign(np.nan_to_num(mean)), alpha)
+    within, equivalent = equivalence.of_band(case, settings, low, high)
     silent = int(observed.silent.sum())
     return Location(
         **vars(case.about),
@@ -54,10 +57,11 @@ def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Loc
             ),
         ),
         regions=tuple(_region(case, stretch, mean) for stretch in finding.stretches),
-        points=_points(design.times, mean, low, high, p_adjusted, cohen_d),
+        points=_points(equivalent, design.times, mean, low, high, p_adjusted, cohen_d),
         method=method,
         outcomes=contributions(case, slice(None)),
         resampling=observed.resampling,
+        equivalence=within,
         _sketch=sketch(case),
     )
 
@@ -78,13 +82,19 @@ def _region(case: Case, stretch: Stretch, mean: Floats) -> Region:
     )
 
 
-def _points(*columns: Floats) -> tuple[Point, ...]:
+def _points(equivalent: Sequence[bool | None], *columns: Floats) -> tuple[Point, ...]:
     table = np.array(columns)
     cells = table.astype(object)
     cells[np.isnan(table)] = None
     return tuple(
         Point(
-            time=time, mean_difference=mean, band_low=low, band_high=high, p_adjusted=p, cohen_d=d
+            time=time,
+            mean_difference=mean,
+            band_low=low,
+            band_high=high,
+            p_adjusted=p,
+            cohen_d=d,
+            equivalent=inside,
         )
-        for time, mean, low, high, p, d in zip(*cells.tolist(), strict=True)
+        for time, mean, low, high, p, d, inside in zip(*cells.tolist(), equivalent, strict=True)
     )

@@ -52,6 +52,7 @@ def locate_all(
     def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
         return [with_floor(case, locate_case(case, method, inference)) for case in cases]
 
+    require(not reading.summary, "A summary has no times to locate. Give --summary to pairfn test.")
     reading.require_support(inference, method)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
@@ -73,7 +74,7 @@ def picture_all(
         fits = smooth_cases(cases, smoothing)
         for case in cases:
             comparisons = tuple(compare_case(case, fits, inference))
-            location = locate_case(case, locator, inference)
+            location = None if reading.summary else locate_case(case, locator, inference)
             picture = Picture(comparisons, location, drawings(case, fits, drawn))
             tested.extend(with_floor(case, one) for one in comparisons)
             yield picture
@@ -110,8 +111,8 @@ def smooth_all(
     require(len(inputs) == 1, "smooth takes one file, or several joined by --file-names.")
     require(
         not reading.first_given(*NOT_SMOOTHED),
-        "smooth writes the curves of two conditions, of --all-pairs or of --overall. It takes no "
-        "other design.",
+        "smooth writes the curves of two conditions, of --all-pairs or of --overall. It does not "
+        f"take {reading.first_given(*NOT_SMOOTHED)}.",
     )
     batch = run_batch(inputs, reading, analyse, progress)
     return replace(batch, notes=(*batch.notes, *notes))
@@ -120,6 +121,8 @@ def smooth_all(
 def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
     """They share their curves, and so their fit and their warnings."""
     design, log = cases[0].design, cases[0].log
+    if cases[0].about.summary:
+        return []
     log.warnings += cautions.about_grid(settings.smooth, len(design.times))
     fits = design.smooth(settings)
     cautions.about_fits(fits, log)

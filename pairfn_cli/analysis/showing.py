@@ -11,7 +11,7 @@ from pairfn_cli.common.options import choose
 from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reporting.curves_figure import draw_curves
+from pairfn_cli.reporting.figures import draw_curves
 from pairfn_cli.results import Results
 from pairfn_cli.results.picture import Picture, Titles
 

@@ -11,7 +11,7 @@ from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.settings import DEFAULT_ALPHA, InferenceSettings
 from pairfn_cli.common.shell import flags
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.curves.gathering import gather_curves
+from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.crossover import Crossover, informative, keep_informative
 from pairfn_cli.design.sequences import Sequences
@@ -47,7 +47,7 @@ def about_periods(
         plain = replace(settings, covariate=(), duplicates=settings.averaging)
         try:
             curves = gather_curves(with_period, rows, outcome, conditions, plain, Log())
-            p_value, contrasts = _period_p(curves)
+            p_value, contrasts = _period_p(finish_curves(curves, plain, Log()))
         except DataError:
             continue
         seen = f"Column {quoted(labels.column)} shows a crossover"

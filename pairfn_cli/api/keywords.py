@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Label = str | int | float
+Ends = float | str | tuple[float, float] | None
 Times = str | tuple[Label | None, Label | None] | None
 
 
@@ -42,6 +43,8 @@ class ReadOptions(TypedDict, total=False):
     all_pairs: bool
     against: float | None
     joint: bool
+    summary: str | Sequence[str] | None
+    log: bool
     covariate: str | Sequence[str] | None
     model: str | None
     join: "str | os.PathLike[str] | pd.DataFrame | None"
@@ -87,10 +90,12 @@ class SmoothOptions(ReadOptions, TuningOptions, total=False):
 class LocateOptions(ReadOptions, LevelOptions, total=False):
     method: Locator
     adjust: Adjustment
+    margin: Ends
 
 
 class CompareOptions(SmoothOptions, TestOptions, total=False):
     adjust: Adjustment
+    margin: Ends
 
 
 class StudyOptions(TestOptions, TuningOptions, total=False):

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files, Reading, testing
+from pairfn_cli.cli.options import Files, testing
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.settings import InferenceSettings, Locator
 
 
@@ -18,7 +19,7 @@ def locate(
         testing("--method", None, "max-t tests each time; scan finds broad effects better."),
     ] = "max-t",
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
-    reading: Reading,
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=("summary",))],
     out: ReportOutput,
 ) -> None:
     """Where do the curves differ?

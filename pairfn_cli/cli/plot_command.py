@@ -51,7 +51,7 @@ def plot(
     call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
     with progress_bar("Drawing", quiet) as progress:
         batch = call.pictures(progress)
-    status = out.tell(batch, ((one.location, one.warnings) for one in batch))
+    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
     if not status:
         out.note(save_figure(call.figure(batch), output))
     out.finish(batch, status)

@@ -10,7 +10,6 @@ from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.model_options import OneModel, Plot, Running, check_outputs
 from pairfn_cli.cli.options import (
     Inference,
-    Reading,
     Smoothing,
     Text,
     Texts,
@@ -19,6 +18,8 @@ from pairfn_cli.cli.options import (
 )
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.design_settings import NOT_PLANNED
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.settings import InferenceSettings
 
 
@@ -34,8 +35,12 @@ def power(
     target: Annotated[float, option("--target", "POWER", "The power to reach.")] = 0.8,
     reps: Annotated[int, option("--reps", "N", "Simulated studies for each size.")] = 2_000,
     choice: OneModel,
-    tests: Annotated[Inference, Fields(InferenceSettings, for_design, without=("adjust",))],
-    reading: Reading,
+    tests: Annotated[
+        Inference, Fields(InferenceSettings, for_design, without=("adjust", "margin"))
+    ],
+    reading: Annotated[
+        InputSettings, Fields(InputSettings, hidden=(*NOT_PLANNED, "all_pairs", "by"))
+    ],
     smoothing: Smoothing,
     execution: Running,
     plot: Plot = None,

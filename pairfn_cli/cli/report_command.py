@@ -51,7 +51,7 @@ def report(
     call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
     with progress_bar("Analysing", quiet) as progress:
         batch = call.pictures(progress)
-    status = out.tell(batch, ((one.location, one.warnings) for one in batch))
+    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
     if not status:
         write_output(output, [call.page(batch).encode()])
     out.finish(batch, status)

@@ -1,18 +1,22 @@
 """pairfn smooth"""
 
 from collections.abc import Iterable
+from typing import Annotated
 
+from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files, Reading, Smoothing
+from pairfn_cli.cli.options import Files, Smoothing
 from pairfn_cli.cli.output import DataOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.design_settings import NOT_SMOOTHED
+from pairfn_cli.common.input_settings import InputSettings
 
 
 def smooth(
     *,
     files: Files,
     smoothing: Smoothing,
-    reading: Reading,
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=NOT_SMOOTHED)],
     out: DataOutput,
 ) -> None:
     """Write the fitted curves, in long format.

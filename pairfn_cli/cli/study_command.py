@@ -27,7 +27,7 @@ def study(
     reps: Annotated[
         int | None, option("--reps", "N", "Data sets for each setting (1,000, or the preset's).")
     ] = None,
-    tests: Annotated[dict[str, Any], Fields(InferenceSettings, dict, without=("adjust",))],
+    tests: Annotated[dict[str, Any], Fields(InferenceSettings, dict, without=("adjust", "margin"))],
     smooth: Annotated[
         Texts, panel("Smoothing")("--smooth", "LIST", "auto (default), face, sc or none.")
     ] = None,

@@ -22,8 +22,8 @@ def test(
     \b
     Examples:
       pairfn test flight.csv --method sdrt
-      pairfn test crossover.csv --period period
-      pairfn test outcomes.csv --value hr,sdnn --method all -o results.json
+      pairfn test crossover.csv --period period --summary iauc,max
+      pairfn test strides.csv --model 'shoe * incline + speed' -o results.json
     """
     from pairfn_cli.analysis.pipeline import compare_all
     from pairfn_cli.reporting.comparisons import describe_comparisons

@@ -15,14 +15,26 @@ UNSTATED_GROUPS = (
 )
 
 # What `smooth` and `power` refuse.
-NOT_SMOOTHED = ("period", "between", "against", "joint", "circular", "model", "covariate")
-NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate")
+NOT_SMOOTHED = (
+    "period",
+    "between",
+    "against",
+    "joint",
+    "circular",
+    "model",
+    "covariate",
+    "summary",
+    "log",
+)
+NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate", "summary", "log")
 _design, _preparing = section("Design"), section("Preparing the curves")
 
 # The options of a design that cannot share a call, and the way out.
 _CLASHES = {
     ("period", "between"): "To see each group's crossover, use --by for the groups.",
     ("overall", "between"): "Compare the groups on each pair of conditions with --all-pairs.",
+    ("summary", "circular"): "Angles have no area, and no highest value.",
+    ("log", "circular"): "Angles have no ratios.",
     ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
     **{
         ("against", other): "--against tests one curve for each subject; pick it with --where."
@@ -47,7 +59,10 @@ _CLASHES = {
 @dataclass(frozen=True, kw_only=True)
 class DesignSettings(Options):
     control: str | None = _design(
-        None, "LEVEL", "The reference. Alone, all others are tested against it.", usual=True
+        None,
+        "LEVEL",
+        "The reference condition. Alone, all others are tested against it.",
+        usual=True,
     )
     treatment: tuple[str, ...] = _design(
         (), "LEVEL", "The difference is treatment - control. Repeats.", parse=texts
@@ -72,7 +87,11 @@ class DesignSettings(Options):
         (), "COL", "Allow for this column. Repeats.", parse=Mention.parse_all, usual=True
     )
     model: Formula | None = _design(
-        None, "TERMS", "Test each term: 'shoe * incline + speed'.", parse=Formula.parse, usual=True
+        None,
+        "TERMS",
+        "Test each term, as of 'shoe * incline + speed'.",
+        parse=Formula.parse,
+        usual=True,
     )
     change: Clause | None = _preparing(
         None,
@@ -150,6 +169,12 @@ class DesignSettings(Options):
         groups = self.between.levels if self.between else ()
         undirected = self.overall or self.joint or len(groups) > 2
         lack = "--overall, --joint and three or more groups have no direction."
+        if inference.margin:
+            inference.margin.ends(ratios=bool(self.first_given("log")))
+            require(
+                not undirected or (self.all_pairs and not self.joint and len(groups) < 3),
+                f"{lack} Drop --margin, or compare two at a time.",
+            )
         if inference.alternative == "two-sided":
             return
         require(not undirected, f"{lack} Drop --alternative.")

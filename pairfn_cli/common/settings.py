@@ -6,7 +6,7 @@ from typing import Any, Literal, Self, cast, get_args
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.options import Options, choose, section
-from pairfn_cli.common.values import split_commas, texts
+from pairfn_cli.common.values import Margin, split_commas, texts
 
 Method = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
 Alternative = Literal["two-sided", "greater", "less"]
@@ -85,8 +85,8 @@ class InferenceSettings(Options):
     methods: tuple[Method, ...] = _testing(
         ("sdrt",),
         "NAME",
-        "The paper's sdrt (default), fst-int or fst-suff; pairfn's omnibus or scan; or all, which "
-        "is the first four. Repeats.",
+        "sdrt (default), fst-int, fst-suff, omnibus or scan. The first three are the paper's, and "
+        "all gives the first four. Repeats.",
         parse=texts,
         valid=bool,
         otherwise="needs at least one test.",
@@ -117,8 +117,16 @@ class InferenceSettings(Options):
     )
     weight: Weight = _testing("samples", None, "Average ranks over samples, or elapsed time.")
 
+    margin: Margin | None = section("Summaries and ratios")(
+        None,
+        "M|LO:HI",
+        "Test equivalence: is the effect inside this? With --log, ratios.",
+        parse=Margin.parse,
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        require(self.margin is None or self.alpha < 0.5, "--margin needs an --alpha below 0.5.")
         require(
             self.alternative == "two-sided" or "omnibus" not in self.methods,
             "The omnibus test is two-sided only. Drop --alternative, or choose another --method.",

@@ -184,3 +184,39 @@ class Attached:
         source = os.fspath(given) if isinstance(given, os.PathLike) else given
         require(isinstance(source, str) or hasattr(source, "iloc"), f"{flag} takes one table.")
         return cls(source)
+
+
+@dataclass(frozen=True)
+class Margin:
+    """M or LO:HI, as differences or, under --log, as ratios."""
+
+    low: float | None
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.high:.15g}" if self.low is None else f"{self.low:.15g}:{self.high:.15g}"
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Margin":
+        sides = given if isinstance(given, tuple | list) else str(given).split(":")
+        numbers = [number for side in sides if (number := parse_number(str(side))) is not None]
+        ends = [0.0, *numbers] if len(sides) == 1 else numbers
+        require(
+            len(ends) == 2 and len(numbers) == len(sides) and ends[0] < ends[1],
+            f"{flag} takes a size above 0, or LO:HI, such as 5 or 0.8:1.25; not "
+            f"{quoted(str(given))}.",
+        )
+        return cls(None if len(sides) == 1 else ends[0], ends[1])
+
+    def ends(self, ratios: bool) -> tuple[float, float]:
+        """A lone ratio stands for itself and its reciprocal."""
+        if not ratios:
+            return -self.high if self.low is None else self.low, self.high
+        low, high = sorted(
+            (1 / self.high if self.low is None and self.high else self.low or 0, self.high)
+        )
+        require(
+            0 < low < 1 < high,
+            f"With --log, --margin takes ratios on either side of 1, such as 0.8:1.25; not {self}.",
+        )
+        return low, high

@@ -1,5 +1,6 @@
 """From observations to curves, matched by subject label and never by row order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
 from pairfn_cli.curves.curves import Curves, History, check_grid_size
+from pairfn_cli.curves.logarithms import logarithms, require_logarithms
 from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
@@ -32,17 +34,22 @@ def gather_curves(
     settings: InputSettings,
     log: Log,
 ) -> Curves:
+    """Under --change, each layer is still two: the curves that it is from, and to."""
     numbering = number_curves(table, rows, outcome, conditions, settings, log)
     levels = tuple(table.condition.names[code] for code in conditions)
     points = _points(table, numbering, outcome, settings.circular)
-    subtracts = settings.baseline or settings.change
+    subtracts, logs = settings.baseline or settings.change, settings.log and not settings.summary
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
+    if logs:  # a logarithm's round-off is that of 1, however small it is
+        points, magnitude = logarithms(points), 1 + abs(math.log(magnitude or 1))
     names = np.array(numbering.subjects, dtype=object)
     listed = mark(points.curve, numbering.size).reshape(len(names), -1).any(axis=1)
 
     recordings = separate_trials(points, table, numbering, settings, log)
     points, scale, baselines = _prepare(recordings, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
+    if logs:
+        require_logarithms(points, baselines, table, numbering.rows, outcome)
     if baselines is not None and BASELINE in [one.name for one in settings.mentions]:
         numbering, recordings = _with_baselines(numbering, recordings, baselines)
     shape = numbering.shape
@@ -67,7 +74,7 @@ def gather_curves(
         return codes[kept].reshape(len(subjects), -1).T
 
     period = numbering.period
-    curves = Curves(
+    return Curves(
         values=_pivot(points, subjects, numbering.per_subject, scale),
         times=points.times,
         scale=scale,
@@ -89,11 +96,17 @@ def gather_curves(
         },
         magnitude=magnitude,
     )
+
+
+def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
+    """Take any --change, and leave out who then has nothing to compare."""
+    levels, listed = curves.levels, len(curves.subjects) + len(curves.dropped_subjects)
     if settings.change:
         curves = replace(curves, values=curves.values[1::2] - curves.values[::2])
+    if settings.change or settings.summary:
         changed = ~np.isnan(curves.by_condition()).all(axis=2)
         curves = curves.keeping(_enough(changed.sum(axis=0), levels))
-        _require_subjects(len(curves.subjects), int(listed.sum()), levels, settings)
+        _require_subjects(len(curves.subjects), listed, levels, settings)
     if curves.period is not None:
         curves = replace(curves, period=np.where(curves.present, curves.period, -1))
     if curves.dropped_subjects:

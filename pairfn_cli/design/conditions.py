@@ -236,4 +236,4 @@ class ConditionWords(Words):
 
     @property
     def assumption(self) -> str:
-        return "a subject's curves are exchangeable, and so equally spread and correlated"
+        return f"a subject's {self.things} are exchangeable, and so equally spread and correlated"

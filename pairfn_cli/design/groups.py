@@ -276,7 +276,7 @@ class GroupWords(RankSumWords):
     @property
     def _measure(self) -> str:
         about = self.about
-        return self.curve if about.control is None else f"{about.treatment} - {about.control}"
+        return self.curve if about.control is None else self.minus(about.treatment, about.control)
 
     @property
     def name(self) -> str:
@@ -295,7 +295,7 @@ class GroupWords(RankSumWords):
 
     @property
     def mean_title(self) -> str:
-        return " - ".join(self._groups[::-1])
+        return self.minus(self._groups[1], self._groups[0])
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -319,7 +319,9 @@ class GroupWords(RankSumWords):
 
     @property
     def comparison(self) -> str:
-        curve = "curve" if self.about.control is None else "difference curve"
+        curve = "summary" if self.about.summary else "curve"
+        if self.about.control is not None:
+            curve = "difference in the summary" if self.about.summary else "difference curve"
         return f"The levels of {self.about.design.column} were compared on each subject's {curve}"
 
     @property

@@ -58,9 +58,9 @@ class ModelWords(Words):
         if not self._pairs:
             return ""
         first, *others = self._pairs
-        difference = " - ".join(first)
+        difference, minus = self.minus(*first), "over" if self.about.preparation.log else "minus"
         for second, reference in others:
-            difference = f"({difference}) in {second} minus in {reference}"
+            difference = f"({difference}) in {second} {minus} in {reference}"
         return difference
 
     @property
@@ -80,11 +80,9 @@ class ModelWords(Words):
 
     @property
     def contrast_in_full(self) -> str:
-        return self.contrast + (
-            ", the difference of those differences"
-            if self.directed and len(self._pairs) > 1
-            else ""
-        )
+        noun = "ratio" if self.about.preparation.log else "difference"
+        nested = self.directed and len(self._pairs) > 1
+        return f"{self.contrast}, the {noun} of those {noun}s" if nested else self.contrast
 
     @property
     def mean_title(self) -> str:
@@ -134,9 +132,12 @@ class ModelWords(Words):
             trend = "rises" if side in _RISING else "falls"
             return f"{self._difference or measure} {trend} with {_bare(self._slopes[0].name)}"
         if len(others) > 1:
-            return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} 0"
+            none = 1 if self.about.preparation.log else 0
+            return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
         (treatment, control), (second, reference) = self._pairs
-        return compared(f"{treatment} - {control} in {second}", f"in {reference}", side, verb)
+        return compared(
+            f"{self.minus(treatment, control)} in {second}", f"in {reference}", side, verb
+        )
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
         ranks = "ranks" if test.summary else "double ranks"
@@ -193,7 +194,7 @@ class ModelWords(Words):
 
     @property
     def effect_kind(self) -> str:
-        return "the model's coefficient"
+        return f"the model's coefficient{', as a ratio' if self.about.preparation.log else ''}"
 
     @property
     def effect_method(self) -> str:

@@ -1,5 +1,6 @@
 """One curve for each subject, against a constant: flip the sign of its difference from that."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,11 +17,13 @@ from pairfn_cli.results.picture import Sheaves
 @dataclass(frozen=True)
 class OneSample(Paired):
     against: float
+    level: float  # the same, on the scale of the values
 
     @classmethod
-    def against_constant(cls, curves: Curves, against: float) -> "OneSample":
-        values, magnitude = compared_values(curves, against)
-        return cls(values, curves.times, magnitude, against)
+    def against_constant(cls, curves: Curves, against: float, logs: bool) -> "OneSample":
+        level = math.log(against) if logs else against
+        values, magnitude = compared_values(curves, level)
+        return cls(values, curves.times, magnitude, against, level)
 
     def describe(self, curves: Curves) -> DesignSummary:
         return DesignSummary(
@@ -33,9 +36,9 @@ class OneSample(Paired):
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
         [differences] = np.diff(self.fitted(fits), axis=0)
         angles = curves.turn is not None
-        shown = {curves.levels[0]: curves.values[0] if angles else self.against + differences}
+        shown = {curves.levels[0]: curves.values[0] if angles else self.level + differences}
         smoothed = bool(fits) and not angles
-        return Sheaves(shown, {"": differences}, smoothed, f"{self.against:g}", self.against)
+        return Sheaves(shown, {"": differences}, smoothed, f"{self.against:g}", self.level)
 
 
 class OneSampleWords(PairedWords):
@@ -51,14 +54,16 @@ class OneSampleWords(PairedWords):
 
     @property
     def contrast(self) -> str:
-        return f"{self.curve} - {self.constant}"
+        return self.minus(self.curve, self.constant)
 
     @property
     def contrast_in_full(self) -> str:
         return self.contrast
 
     def question(self, side: str | None) -> str:
-        asked = f"are the curves {side} than" if side else "do the curves differ from"
+        asked = (
+            f"are the {self.things} {side} than" if side else f"do the {self.things} differ from"
+        )
         return f"{asked} {self.constant}"
 
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
@@ -66,7 +71,7 @@ class OneSampleWords(PairedWords):
 
     @property
     def comparison(self) -> str:
-        return f"The curves were compared with {self.constant}"
+        return f"The {self.things} were compared with {self.constant}"
 
     def test_method(self, test: Comparison) -> str:
         return (
@@ -75,7 +80,7 @@ class OneSampleWords(PairedWords):
 
     @property
     def assumption(self) -> str:
-        return f"the curves are symmetric about {self.constant}"
+        return f"the {self.things} are symmetric about {self.constant}"
 
     @property
     def looks_like(self) -> str:

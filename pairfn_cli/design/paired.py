@@ -103,15 +103,15 @@ class PairedWords(Words):
 
     @property
     def name(self) -> str:
-        return f"{self.about.treatment} - {self.about.control}"
+        return self.minus(self.about.treatment, self.about.control)
 
     @property
     def contrast_in_full(self) -> str:
-        roles = "treatment - control"
+        roles = self.minus("treatment", "control")
         return roles if self.name == roles else f"{self.name} ({roles})"
 
     def question(self, side: str | None) -> str:
-        return f"is the treatment {side}" if side else "do the curves differ"
+        return f"is the treatment {side}" if side else f"do the {self.things} differ"
 
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
         about = self.about
@@ -139,7 +139,7 @@ class PairedWords(Words):
 
     @property
     def assumption(self) -> str:
-        return "a pair's two curves are exchangeable"
+        return f"a pair's two {self.things} are exchangeable"
 
     @property
     def effect_method(self) -> str:

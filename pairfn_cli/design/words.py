@@ -101,7 +101,7 @@ class Words(ABC):
 
     @property
     def effect_kind(self) -> str:
-        return "the typical difference"
+        return f"the typical {'ratio' if self.about.preparation.log else 'difference'}"
 
     @property
     def effect_method(self) -> str:
@@ -114,7 +114,11 @@ class Words(ABC):
 
     @property
     def mean_title(self) -> str:
-        return "Observed mean difference"
+        return (
+            "Ratio of the geometric means"
+            if self.about.preparation.log
+            else "Observed mean difference"
+        )
 
     @property
     def looks_like(self) -> str:
@@ -129,9 +133,17 @@ class Words(ABC):
         return f"the change in {curve}" if about.preparation.change else curve
 
     @property
+    def things(self) -> str:
+        return "summaries" if self.about.summary else "curves"
+
+    @property
     def averages(self) -> str:
         """What a subject's one number is."""
-        return "summaries" if self.about.summary else "observed time averages"
+        averages = "summaries" if self.about.summary else "observed time averages"
+        return f"{averages}, on the log scale" if self.about.preparation.log else averages
+
+    def minus(self, one: str | None, other: str | None) -> str:
+        return f"{one} {'/' if self.about.preparation.log else '-'} {other}"
 
 
 def worded(name: str, noun: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting import phrases, verdicts
+from pairfn_cli.reporting import margins, phrases, verdicts
 from pairfn_cli.reporting.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.sketch import sketch_facts
 from pairfn_cli.reporting.text import p_text
@@ -19,13 +19,19 @@ def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Docum
     return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)
 
 
+def answer(tests: Sequence[Comparison]) -> str:
+    """To the question of one analysis."""
+    return f"{verdicts.conclusion(tests)} {margins.verdict(tests)}".strip()
+
+
 def _single(tests: list[Comparison], screen: Screen) -> Document:
     first = tests[0]
     facts = [
         *phrases.opening_facts(first),
         *_smoothing_facts(tests),
         *phrases.effect_facts(first),
-        *sketch_facts(first._sketch, screen),
+        *margins.facts(first),
+        *sketch_facts(first, screen),
     ]
     columns: Columns = {
         Column("Test", numeric=False, wraps=True): _test_title,
@@ -38,7 +44,7 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
     columns[Column("p")] = lambda test: p_text(test.p_value)
     if any(test.p_unsmoothed is not None for test in tests):
         columns[Column("Unsmoothed p")] = lambda test: p_text(test.p_unsmoothed)
-    paragraphs = [verdicts.conclusion(tests), _small_print(tests)]
+    paragraphs = [answer(tests), _small_print(tests)]
     return Document(
         phrases.title(first), facts, list(columns), [tabulate(tests, columns)], paragraphs
     )
@@ -63,7 +69,10 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
     if several_methods:
         columns[Column("Test", numeric=False)] = lambda test: test.method
-    if len(titles := set(map(_test_title, everything))) == 1:
+    margined = [one for one in firsts if one.equivalence]
+    if margined:  # its columns take the room of the statistic
+        facts += [] if several_methods else [("Test", _test_title(firsts[0]))]
+    elif len(titles := set(map(_test_title, everything))) == 1:
         facts.append(("Test", titles.pop()))
         columns[Column(verdicts.test_name(firsts[0])[1])] = verdicts.statistic_number
     else:
@@ -73,28 +82,35 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
     if firsts[0].adjust != "none":
         columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted)
     if any(one.effect.estimate is not None for one in firsts):
-        effects, fact = _effect_columns(firsts, with_d=not several_methods)
+        effects, fact = _effect_columns(firsts, with_d=not (several_methods or margined))
         columns |= {column: once(cell) for column, cell in effects.items()}
         facts.append(("Effect", fact))
 
+    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False))
+    if margined:
+        columns[Column("Equiv. p")] = once(margins.p_cell)
+        columns[Column("Verdict", numeric=False)] = margins.verdict_cell
+        facts.append(("Margin", margins.shared(margined)))
+        headline += f" {margins.tally(margined, name)}"
     if phrases.are_terms(firsts):
         columns[MEANING] = once(lambda test: words_of(test).contrast_in_full)
     sections = [
         tabulate(tests, columns) for tests in (analyses if several_methods else [everything])
     ]
-    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False))
     return Document(heading, facts, list(columns), sections, [headline, _small_print(everything)])
 
 
 def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
     """And what the effects are."""
     first, columns = results[0], Columns()
-    fact = f"{words_of(first).effect_kind}, averaged over time"
-    if len({one.unit for one in results}) == 1:
-        fact += f", in {first.unit}" if first.unit else ""
+    fact = words_of(first).effect_kind + phrases.over_time(first)
+    if len({one.unit for one in results}) == 1 or first.preparation.log:
+        fact += f", in {first.unit}" if first.unit and not first.preparation.log else ""
         columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
     else:
-        columns[Column("Effect")] = phrases.effect_with_unit
+        columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
+        columns[Column("Unit", numeric=False, wraps=True)] = lambda test: test.unit or ""
+        with_d = False
     columns[Column(phrases.level(first.effect))] = phrases.interval
     if with_d and any(one.effect.cohen_d is not None for one in results):
         columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
@@ -119,6 +135,8 @@ def _small_print(tests: list[Comparison]) -> str:
     methods, remarks = {test.method for test in tests}, [verdicts.footing(tests)]
     if len(methods) > 1:
         remarks.append("The methods are not adjusted for one another.")
+    if caution := margins.caution(tests):
+        remarks.append(caution)
     if "omnibus" in methods:
         remarks.append(
             "The omnibus test is not in Meyer's paper; m is the least of its three p-values."

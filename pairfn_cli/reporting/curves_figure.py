@@ -1,120 +1,73 @@
-"""The figure of `pairfn plot`: the curves, their differences, and where those are clear."""
+"""The panels of an analysis of curves: the curves, their differences, and where those are clear."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from pairfn_cli.common.arrays import Floats, observed_mean
-from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting import phrases
+from pairfn_cli.reporting.axes import (
+    compared_title,
+    draw_margin,
+    label_differences,
+    label_values,
+    quantity_label,
+    with_unit,
+)
 from pairfn_cli.reporting.figure_style import (
-    BLUE,
-    GREEN,
+    CONDITION_COLOURS,
     GREY,
+    GROUP_COLOURS,
     ORANGE,
-    PURPLE,
-    VERMILION,
-    journal_style,
     label_text,
 )
-from pairfn_cli.reporting.text import p_text, printable
+from pairfn_cli.reporting.text import printable
 from pairfn_cli.reporting.time_ticks import time_ticks
 from pairfn_cli.results import Location
-from pairfn_cli.results.picture import Bundles, Drawing, Picture, Titles
+from pairfn_cli.results.picture import Bundles, Drawing, Titles
 
-_MAX_ROWS = 40
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
 _MAX_VECTOR_POINTS = 30_000
-_ROW_INCHES = (10.0, 3.2)
-_PANEL_INCHES = (3.5, 3.0)
-_CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
-_GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
 _DASHES = ("--", "-", "-.", ":")
 
 
-def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
-    rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
-    if len(rows) > _MAX_ROWS:
-        raise DataError(
-            f"{len(rows)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
-            "Narrow them with --value or --where."
-        )
-    name = phrases.namer([picture.location for picture in pictures])
-    with journal_style():
-        figure = Figure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
-        parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
-        for part, (picture, drawing) in zip(parts, rows, strict=True):
-            if drawing is picture.drawings[0]:
-                heading = _heading(name(picture.location), picture, several=len(pictures) > 1)
-                part.suptitle(heading, x=0.005, ha="left", fontsize=9)
-            _draw_row(list(part.subplots(1, 3, sharex=True)), drawing, picture.location, titles)
-    return figure
-
-
-def draw_panels(picture: Picture, titles: Titles) -> Iterator[tuple[str, Figure]]:
-    """Each panel apart, with its description, so that a narrow page can stack them."""
-    for drawing in picture.drawings:
-        with journal_style():
-            figures = [Figure(_PANEL_INCHES, layout="constrained") for _ in range(3)]
-            _draw_row([figure.subplots() for figure in figures], drawing, picture.location, titles)
-        for figure in figures:
-            yield f"{figure.axes[0].get_title('left')}: {drawing.outcome} over time", figure
-
-
-def _heading(name: str, picture: Picture, several: bool) -> str:
-    first = picture.comparisons[0]
-    words, subject = words_of(first), name
-    if words.name not in name:
-        subject = words.name if name == "value" else f"{name}: {words.name}"
-    summary = [f"{subject}{words.allowance}", phrases.subjects_used(first)]
-    if first.effect.estimate is not None:
-        summary.append(f"effect {phrases.effect_with_interval(first)}")
-    tests = []
-    for test in picture.comparisons:
-        tests.append(f"{test.method} p = {p_text(test.p_value)}")
-        if several and test.adjust != "none":
-            tests[-1] += f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
-    if first.alternative != "two-sided":
-        tests[-1] += f" (one-sided, {first.alternative})"
-    smoothing = phrases.smoothing_used(first.smoothing, brief=True)
-    details = [*tests, smoothing, *phrases.preparation_steps(first.preparation)]
-    return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
-
-
-def _draw_row(panels: Sequence[Axes], drawing: Drawing, location: Location, titles: Titles) -> None:
+def draw_curve_panels(
+    panels: Sequence[Axes], drawing: Drawing, location: Location, titles: Titles
+) -> None:
     curves, differences, where = panels
     sheaves, times = drawing.sheaves, drawing.times
-    colours = _GROUP_COLOURS if sheaves.of_groups else _CONDITION_COLOURS
+    colours = GROUP_COLOURS if sheaves.of_groups else CONDITION_COLOURS
     _draw_bundles(curves, times, sheaves.curves, colours, "curves", sheaves.curves_smoothed)
-    colours = colours if sheaves.differences.keys() == sheaves.curves.keys() else _GROUP_COLOURS
-    what = f"differences from {sheaves.reference}" if sheaves.reference else "differences"
+    colours = colours if sheaves.differences.keys() == sheaves.curves.keys() else GROUP_COLOURS
+    what = compared_title(location, sheaves)
     _draw_bundles(differences, times, sheaves.differences, colours, what, drawing.smoothed)
     if sheaves.baseline is not None:
         curves.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
 
-    quantity = titles.ylabel or _with_unit(drawing.outcome, drawing.unit)
-    if location.preparation.change and not titles.ylabel:
-        quantity = f"change in {quantity}"
-    curves.set_ylabel(label_text(quantity, 36))
-    has_mean = words_of(location).directed or drawing.mean_difference is not None
+    words, located = words_of(location), np.array([point.time for point in location.points])
+    has_mean = words.directed or drawing.mean_difference is not None
     for axes in (differences, where) if has_mean else (differences,):
         axes.axhline(0, color="black", lw=0.6, zorder=1)
-        axes.set_ylabel(label_text(f"{quantity}, difference", 36))
-    if per := words_of(location).per:
-        where.set_ylabel(label_text(f"{quantity},{per}", 36))
-    located = np.array([point.time for point in location.points])
-    keys = _draw_mean(where, drawing, location) if has_mean else _draw_p(where, located, location)
-    _draw_regions(where, located, location, keys)
+    title, keys = (
+        _draw_mean(where, drawing, location) if has_mean else _draw_p(where, located, location)
+    )
+    if location.equivalence:
+        keys[draw_margin(where, location, location.equivalence)] = "margin"
+    _draw_regions(where, located, location, (title, keys))
+
+    quantity = quantity_label(location, drawing, titles)
+    label_values(curves, location, quantity)
+    label_differences(differences, location, quantity)
+    if has_mean:
+        label_differences(where, location, quantity, words.per)
     for axes in panels:
         _label_time_axis(axes, times, drawing.scale, titles.xlabel)
 
@@ -228,7 +181,7 @@ def _label_time_axis(axes: Axes, times: Floats, scale: TimeScale, xlabel: str | 
     if scale.kind != "number":
         ticks, unit = time_ticks(times[0], times[-1], scale)
         axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set_xlabel(label_text(xlabel or _with_unit(scale.name, unit), 50))
+    axes.set_xlabel(label_text(xlabel or with_unit(scale.name, unit), 50))
     axes.margins(x=0.01)
 
 
@@ -238,7 +191,3 @@ def _key(condition: str, among: int) -> str:
     if len(name) <= 13 and among <= 2:
         return f"{name} (mean)"
     return name if len(name) <= 20 else f"{name[:9]}…{name[-9:]}"
-
-
-def _with_unit(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit and unit not in name else name

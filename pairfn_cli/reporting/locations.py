@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.notices import counted
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting import phrases, verdicts
+from pairfn_cli.reporting import margins, phrases, verdicts
 from pairfn_cli.reporting.caveats import caveats
 from pairfn_cli.reporting.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.sketch import sketch_facts
@@ -37,11 +37,6 @@ def flips_used(result: Location) -> str:
 
 def region_noun(result: Location) -> str:
     return "cluster" if result.method == "cluster" else "region"
-
-
-def span(region: Region) -> str:
-    start, end = region.start_label, region.end_label
-    return start if start == end else f"{start} to {end}"
 
 
 def claim_of(results: Sequence[Location]) -> str:
@@ -96,10 +91,11 @@ def _single(result: Location, screen: Screen) -> Document:
         *phrases.opening_facts(result),
         ("Method", f"{METHOD_NAMES[result.method]} on the observed values, {flips_used(result)}"),
         ("Anywhere", f"p = {p_text(result.p_value)}"),
-        *sketch_facts(result._sketch, screen),
+        *sketch_facts(result, screen),
     ]
     columns, rows = region_table(result)
-    paragraphs = [finding(result), verdicts.footing([result])]
+    paragraphs = [finding(result), margins.equivalent_times(result), verdicts.footing([result])]
+    paragraphs = list(filter(None, paragraphs))
     return Document(phrases.title(result), facts, columns, [rows] if rows else [], paragraphs)
 
 
@@ -113,9 +109,13 @@ def _batch(results: Sequence[Location]) -> Document:
         opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
     opening[Column("p")] = lambda result: p_text(result.p_value)
     opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted)
-    longest = max((len(span(one)) for result in results for one in result.regions), default=0)
+    longest = max(
+        (len(phrases.span(one)) for result in results for one in result.regions), default=0
+    )
     regions: dict[Column, Callable[[Found], str]] = {
-        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: span(found[1]),
+        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: phrases.span(
+            found[1]
+        ),
         **_measures(results, brief=True),
         Column("Region p"): _region_p,
     }
@@ -128,7 +128,8 @@ def _batch(results: Sequence[Location]) -> Document:
         meanings = dict.fromkeys(f"{one.term}: {words_of(one).contrast_in_full}" for one in results)
         facts += [("Terms" if place == 0 else "", own) for place, own in enumerate(meanings)]
     conclusion = f"{claim_of(results)} A region's p does not allow for the other analyses."
-    paragraphs = [conclusion, verdicts.footing(results)]
+    within = (f"{name(one)}: {margins.equivalent_times(one)}" for one in results if one.equivalence)
+    paragraphs = [conclusion, *within, verdicts.footing(results)]
     return Document(heading, facts, [*opening, *regions], [rows], paragraphs)
 
 
@@ -148,11 +149,13 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
         return {Column("Clearest in", numeric=False, wraps=True): clearest}
     if not any(words_of(one).directed for one in results):
         return {}
+    title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
+    column = Column("Ratio" if results[0].preparation.log else title)
     if brief:
-        return {Column("Mean effect" if results[0].term else "Mean diff."): size}
+        return {column: size}
     measures: dict[Column, Callable[[Found], str]] = {
         Column("Direction", numeric=False): lambda found: found[1].direction or "-",
-        Column("Mean effect" if results[0].term else "Mean difference"): size,
+        column: size,
     }
     if any(one.cohen_d is not None for one in results[0].regions):
         measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)

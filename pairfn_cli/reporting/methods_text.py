@@ -7,8 +7,9 @@ from pairfn_cli.common.notices import upper_first
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import OURS
-from pairfn_cli.reporting import locations, phrases, verdicts
+from pairfn_cli.reporting import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.caveats import caveats
+from pairfn_cli.reporting.summaries import SUMMARY_WORDS
 from pairfn_cli.results import Comparison, Location
 from pairfn_cli.results.picture import Picture
 
@@ -16,10 +17,14 @@ _SMOOTHERS = {
     "face": "fast covariance estimation (FACE; Xiao et al., 2016)",
     "sc": "a smoothed covariance (Yao, Müller and Wang, 2005)",
 }
+# Of curves, and of summaries.
 _OWN_TESTS = {
-    "omnibus": "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank "
-    "and a max-t statistic",
-    "scan": "a multiscale scan of the observed values",
+    "omnibus": (
+        "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank and a "
+        "max-t statistic",
+        "a test that takes the lesser p-value of a rank and a t statistic",
+    ),
+    "scan": ("a multiscale scan of the observed values", "a sign-flip test of the t statistic"),
 }
 _BOOTSTRAP = "the restricted wild cluster bootstrap (Cameron, Gelbach and Miller, 2008)"
 # Each method, what it controls if its assumptions hold, and what it does not claim.
@@ -51,7 +56,7 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
     sentences = [
         *(f"Preparation: {steps}." for _, steps in phrases.preparation_facts(firsts)),
         _left_out(firsts),
-        *_smoothing(tests),
+        *(_summaries(firsts) if firsts[0].summary else _smoothing(tests)),
         *(words_of(test).setting for test in firsts),
         *(sentence for test in tests for sentence in _testing(test, settings)),
         _doubt(tests, "The error rate of the tests"),
@@ -70,6 +75,15 @@ def _left_out(tests: Sequence[Comparison]) -> str:
         return ""
     count = f"n = {most}" if len(tests) == 1 else f"at most {most} in any analysis"
     return f"Subjects whose curves did not allow the comparison were left out ({count})."
+
+
+def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
+    each = dict.fromkeys(SUMMARY_WORDS[test.summary].definition for test in tests if test.summary)
+    yield f"Each observed curve was summarised, unsmoothed, by {'; by '.join(each)}."
+    if missing := _missing(tests):
+        yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
+    if any(one.code == "short-curves" for test in tests for one in test.warnings):
+        yield "Curves that lacked the first or the last time were left out."
 
 
 def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
@@ -101,11 +115,10 @@ def _missing(tests: Sequence[Comparison]) -> str:
 
 def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
     words = words_of(test)
-    name = (
-        f"{_OWN_TESTS[test.method]} ({OURS})"
-        if test.method in _OWN_TESTS
-        else words.test_method(test)
-    )
+    if test.method in _OWN_TESTS:
+        name = f"{_OWN_TESTS[test.method][test.summary is not None]} ({OURS})"
+    else:
+        name = words.test_method(test)
     weighted = f", weighted by elapsed time ({OURS})" if verdicts.weighs_time(test) else ""
     yield f"{words.comparison} by {name}{weighted}."
     yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
@@ -137,6 +150,14 @@ def _effect(test: Comparison) -> Iterator[str]:
     words = words_of(test)
     if test.effect.estimate is not None:
         yield f"The effect is {words.effect_method} {test.effect.level * 100:g}% interval."
+    if test.effect.ratio is not None:
+        yield "Effects on the log scale are given as ratios."
+    if found := test.equivalence:
+        yield (
+            f"Equivalence within {margins.margin_text(test, found)} was tested by the two "
+            "one-sided "
+            "tests that correspond to that interval (Schuirmann, 1987)."
+        )
     if test.effect.cohen_d is not None:
         yield f"Cohen's d divides the mean effect by {words.deviation}."
 

@@ -1,23 +1,24 @@
 """The page of `pairfn report`: one file, with no script and nothing to fetch."""
 
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pairfn_cli import __version__
 from pairfn_cli.common.notices import Notice, listing
 from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.reporting import locations, phrases, verdicts
-from pairfn_cli.reporting.comparisons import describe_comparisons
-from pairfn_cli.reporting.curves_figure import draw_panels
+from pairfn_cli.reporting import locations, margins, phrases, verdicts
+from pairfn_cli.reporting.comparisons import answer, describe_comparisons
 from pairfn_cli.reporting.document import Screen
 from pairfn_cli.reporting.figure_style import figure_bytes
+from pairfn_cli.reporting.figures import draw_panels
 from pairfn_cli.reporting.html import render_template
 from pairfn_cli.reporting.methods_text import methods_paragraph
 from pairfn_cli.reporting.references import references
 from pairfn_cli.reporting.results_text import results_sentence
 from pairfn_cli.results import Results
 from pairfn_cli.results.picture import Picture, Titles
+from pairfn_cli.results.records import Comparison, Location
 
 
 @dataclass(frozen=True)
@@ -31,26 +32,24 @@ def render_page(
 ) -> str:
     tests = [test for picture in batch for test in picture.comparisons]
     summary = describe_comparisons(tests, Screen())
-    name, several = phrases.namer([picture.location for picture in batch]), len(batch) > 1
+    name, several = phrases.namer([picture.about for picture in batch]), len(batch) > 1
     adjusted = several and settings.adjust != "none"
     sections = [
         {
-            "name": name(picture.location),
-            "answer": verdicts.conclusion(picture.comparisons),
+            "name": name(picture.about),
+            "answer": answer(picture.comparisons),
             "report": describe_comparisons(picture.comparisons, Screen()),
-            "effect": phrases.effect_facts(picture.comparisons[0]),
+            "effect": phrases.effect_facts(picture.about) + margins.facts(picture.about),
             "data": phrases.opening_facts(picture.comparisons[0]),
             "smoothing": phrases.smoothing_used(
                 *(one.smoothing for one in picture.comparisons if one.method != "scan")
             ),
-            "dropped": picture.location.dropped_subjects,
+            "dropped": picture.about.dropped_subjects,
             "panels": [
                 (caption, b64encode(figure_bytes(figure, "svg")[0]).decode())
                 for caption, figure in draw_panels(picture, titles)
             ],
-            "regions": locations.region_table(picture.location),
-            "finding": locations.standing(picture.location, picture.comparisons),
-            "footing": verdicts.footing([picture.location]),
+            "located": picture.location and _located(picture.location, picture.comparisons),
             "sentence": results_sentence(picture, adjusted, titles),
         }
         for picture in batch
@@ -75,3 +74,12 @@ def render_page(
         provenance=provenance,
         version=__version__,
     )
+
+
+def _located(location: Location, tests: Sequence[Comparison]) -> dict[str, object]:
+    found = [locations.standing(location, tests), margins.equivalent_times(location)]
+    return {
+        "regions": locations.region_table(location),
+        "finding": " ".join(found).strip(),
+        "footing": verdicts.footing([location]),
+    }

@@ -1,5 +1,6 @@
 """Descriptions that the tables, the figures and the page share."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,8 +10,10 @@ from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import worded
 from pairfn_cli.reporting import verdicts
 from pairfn_cli.reporting.document import Column
-from pairfn_cli.reporting.text import p_text, size_text
+from pairfn_cli.reporting.summaries import SUMMARY_WORDS
+from pairfn_cli.reporting.text import p_text, ratio_text, size_text
 from pairfn_cli.results import Analysis, Comparison, Effect, Location, Preparation, Smoothing
+from pairfn_cli.results.records import Region, TimeSpan
 
 ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
 _ALIGNMENTS = {
@@ -73,6 +76,7 @@ def opening_facts(result: Comparison | Location) -> list[Fact]:
     words = words_of(result)
     return [
         (words.contrast_title, words.contrast_in_full),
+        *([("Summary", SUMMARY_WORDS[result.summary].noun)] if result.summary else []),
         ("Question", verdicts.question(result)),
         ("Data", data_used(result)),
         *words.facts,
@@ -88,7 +92,11 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
     facts = [fact for fact in each[0] if fact[0] != "Prepared" and all(fact in own for own in each)]
     shared = dict(facts)
     if not shared.keys() & {words_of(first).contrast_title, "Model"}:
-        roles = "treatment - control, " if all(one.control for one in analyses) else ""
+        roles = (
+            f"{words_of(first).minus('treatment', 'control')}, "
+            if all(one.control for one in analyses)
+            else ""
+        )
         facts.insert(0, ("Contrast", f"{roles}as named below"))
     if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
         facts.insert(0, ("Outcome", first.outcome))
@@ -139,14 +147,14 @@ def share_text(share: float) -> str:
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
-    each = [preparation_steps(one.preparation) for one in analyses]
+    each = [preparation_steps(one) for one in analyses]
     steps = dict.fromkeys(step for own in each for step in own)
     said = [step if all(step in own for own in each) else f"{step} (in some)" for step in steps]
     return [("Prepared", "; ".join(said))] if said else []
 
 
-def preparation_steps(done: Preparation) -> list[str]:
-    steps = []
+def preparation_steps(about: Analysis) -> list[str]:
+    done, summarised, steps = about.preparation, about.summary is not None, []
     if done.join:
         steps.append(f"joined with {done.join}")
     if done.where:
@@ -157,6 +165,8 @@ def preparation_steps(done: Preparation) -> list[str]:
         steps.append("paired by position")
     if done.align:
         steps.append(_ALIGNMENTS[done.align])
+    if done.log and not summarised:
+        steps.append("logarithms taken")
     if done.baseline:
         steps.append(f"each curve's mean over {done.baseline} subtracted")
     if done.window:
@@ -167,6 +177,8 @@ def preparation_steps(done: Preparation) -> list[str]:
         steps.append(f"averaged in bins of {done.bin_width or done.bin}")
     if done.duplicates:
         steps.append(_averaging(done))
+    if done.log and summarised:
+        steps.append("logarithm of each summary taken")
     if done.change:
         change = Clause.parse(done.change, "--change")
         steps.append(f"change in {change.column} from {' to '.join(change.levels)}")
@@ -206,10 +218,19 @@ def components_kept(fitted: Sequence[Smoothing]) -> str:
 
 
 def size_of(about: Analysis, size: float | None) -> str:
-    return size_text(size)
+    """A difference, or under --log the ratio that it stands for."""
+    if size is None or not about.preparation.log:
+        return size_text(size)
+    return ratio_text(math.exp(min(size, 700)))
+
+
+def over_time(about: Analysis) -> str:
+    return "" if about.summary else ", averaged over time"
 
 
 def unit_suffix(about: Analysis) -> str:
+    if about.preparation.log:
+        return " times"
     return f" {about.unit}" if about.unit else ""
 
 
@@ -240,7 +261,7 @@ def effect_with_interval(result: Comparison) -> str:
 def effect_facts(result: Comparison) -> list[Fact]:
     facts = []
     if result.effect.estimate is not None:
-        facts.append(("Effect", f"{effect_with_interval(result)}, averaged over time"))
+        facts.append(("Effect", effect_with_interval(result) + over_time(result)))
     if result.effect.cohen_d is not None:
         facts.append(("Cohen's d", d_text(result.effect.cohen_d)))
     if period := result.period_effect:
@@ -251,17 +272,28 @@ def effect_facts(result: Comparison) -> list[Fact]:
             f"{one.outcome} {size_of(result, one.mean_difference)} (d = {d_text(one.cohen_d)})"
             for one in result.outcomes
         )
-        facts.append(("Outcomes", f"{', '.join(parts)}; time averages, as description only"))
+        facts.append(
+            (
+                "Outcomes",
+                f"{', '.join(parts)}; {'' if result.summary else 'time averages, '}as description "
+                "only",
+            )
+        )
     return facts
 
 
 def periods_subtracted(result: Comparison) -> str:
     design = result.design
     names = [worded(name, design.column or "period") for name in design.periods[::-1]]
-    return " - ".join(names or ["later", "earlier"])
+    return words_of(result).minus(*(names or ["later", "earlier"]))
 
 
 def d_text(cohen_d: float | None) -> str:
     return (
         "-" if cohen_d is None else f"{cohen_d:+.2f}" if abs(cohen_d) < 100 else f"{cohen_d:+.0e}"
     )
+
+
+def span(region: Region | TimeSpan) -> str:
+    start, end = region.start_label, region.end_label
+    return start if start == end else f"{start} to {end}"

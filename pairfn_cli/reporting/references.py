@@ -10,6 +10,9 @@ _WORKS = {
     "two-period change-over design. Biometrics. 1972;28(2):577-584.",
     "Maris and Oostenveld, 2007": "Maris E, Oostenveld R. Nonparametric statistical testing of "
     "EEG- and MEG-data. J Neurosci Methods. 2007;164(1):177-190.",
+    "Schuirmann, 1987": "Schuirmann DJ. A comparison of the two one-sided tests procedure and the "
+    "power approach for assessing the equivalence of average bioavailability. J Pharmacokinet "
+    "Biopharm. 1987;15(6):657-680.",
     "Westfall and Young, 1993": "Westfall PH, Young SS. Resampling-Based Multiple Testing: "
     "Examples and Methods for p-Value Adjustment. New York: Wiley; 1993.",
     "Xiao et al., 2016": "Xiao L, Zipunnikov V, Ruppert D, Crainiceanu C. Fast covariance "

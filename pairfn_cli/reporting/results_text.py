@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pairfn_cli.common.notices import in_words, listing
 from pairfn_cli.common.units import TRAILING_UNIT, unit_of
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting import locations, phrases, verdicts
+from pairfn_cli.reporting import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text import journal_p
 from pairfn_cli.results import Analysis, Comparison, Location, Region
 from pairfn_cli.results.picture import Picture, Titles
@@ -23,7 +23,11 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
         size = phrases.effect_with_interval(first)
         if first.effect.cohen_d is not None:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
-        sentences.append(f"Averaged over time, the difference ({words.contrast}) was {size}.")
+        noun = "ratio" if first.preparation.log else "effect" if first.term else "difference"
+        opening = "The" if first.summary else "Averaged over time, the"
+        named = "" if words.contrast == words.per.strip() else f" ({words.contrast})"
+        sentences.append(f"{opening} {noun}{named} was {size}.")
+        sentences.append(margins.verdict(tests, numbers=True))
     if period := first.period_effect:
         p_value = journal_p(period.p_value, first.alpha, "two-sided p")
         size = f"{phrases.size_of(first, period.estimate)}{phrases.unit_suffix(first)} ({p_value})"
@@ -31,7 +35,8 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
     if picture.location:
         unit = drawing.scale.spoken_unit or (titles.xlabel and unit_of(titles.xlabel))
         sentences.append(_regions(picture.location, tests, adjusted, unit))
-    return " ".join(sentences)
+        sentences.append(margins.equivalent_times(picture.location))
+    return " ".join(filter(None, sentences))
 
 
 def _measured(about: Analysis, titles: Titles) -> str:
@@ -57,7 +62,7 @@ def _regions(
     location: Location, tests: Sequence[Comparison], adjusted: bool, unit: str | None
 ) -> str:
     def described(region: Region) -> str:
-        times = locations.span(region) + (f" {unit}" if unit else "")
+        times = phrases.span(region) + (f" {unit}" if unit else "")
         word = "at" if region.start == region.end else "from"
         noun = "" if unit or not times[-1].isdigit() or ":" in times else "time "
         facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])

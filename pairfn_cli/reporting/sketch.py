@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from pairfn_cli.reporting.document import Screen
-from pairfn_cli.reporting.text import size_text
-from pairfn_cli.results import Sketch
+from pairfn_cli.reporting.phrases import size_of
+from pairfn_cli.results.records import Comparison, Location
 
 
 def _bars(means: Sequence[float], screen: Screen) -> str:
@@ -17,12 +17,12 @@ def _bars(means: Sequence[float], screen: Screen) -> str:
     )
 
 
-def sketch_facts(sketch: Sketch | None, screen: Screen) -> list[tuple[str, str]]:
-    if sketch is None or not screen.terminal:
+def sketch_facts(result: Comparison | Location, screen: Screen) -> list[tuple[str, str]]:
+    if (sketch := result._sketch) is None or not screen.terminal:
         return []
-    low, high = map(size_text, _extremes(sketch.means))
+    low, high = (size_of(result, mean) for mean in _extremes(sketch.means))
     return [
-        ("Difference", _bars(sketch.means, screen)),
+        ("Ratio" if result.preparation.log else "Difference", _bars(sketch.means, screen)),
         ("", f"the mean, from time {sketch.start} to {sketch.end}; lowest {low}, highest {high}"),
     ]
 

@@ -52,3 +52,11 @@ def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
         ):
             return f"{name} = {p_value:.{digits}f}"
     return f"{name} = {p_value:.3g}"
+
+
+def ratio_text(ratio: float) -> str:
+    """With two significant digits of its distance from 1, as far as that is sensible."""
+    if not 0.1 <= ratio < 100:
+        return f"{ratio:.3g}"
+    digits = 1 - math.floor(math.log10(abs(ratio - 1) or 1))
+    return f"{ratio:.{min(max(digits, 3 if ratio < 1 else 2), 6)}f}"

@@ -11,6 +11,8 @@ from pairfn_cli.results.records import (
     DesignKind,
     DesignSummary,
     Effect,
+    Equivalence,
+    EquivalentTimes,
     Failure,
     Location,
     ModelVariable,
@@ -21,6 +23,7 @@ from pairfn_cli.results.records import (
     Region,
     Sketch,
     Smoothing,
+    TimeSpan,
     Trials,
 )
 
@@ -31,6 +34,8 @@ __all__ = [
     "DesignKind",
     "DesignSummary",
     "Effect",
+    "Equivalence",
+    "EquivalentTimes",
     "Failure",
     "Location",
     "ModelVariable",
@@ -42,6 +47,7 @@ __all__ = [
     "Results",
     "Sketch",
     "Smoothing",
+    "TimeSpan",
     "Trials",
 ]
 

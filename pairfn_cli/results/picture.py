@@ -39,7 +39,7 @@ class Drawing:
 @dataclass(frozen=True)
 class Picture:
     comparisons: tuple[Comparison, ...]
-    location: Location
+    location: Location | None  # a summary has no times
     drawings: tuple[Drawing, ...]
 
     @property
@@ -48,7 +48,7 @@ class Picture:
 
     @property
     def results(self) -> tuple[Comparison | Location, ...]:
-        return (*self.comparisons, self.location)
+        return (*self.comparisons, self.location) if self.location else self.comparisons
 
     @property
     def warnings(self) -> tuple[Notice, ...]:

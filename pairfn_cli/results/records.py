@@ -99,6 +99,7 @@ class Preparation:
     circular: float | None = None
     bin_width: str | None = added(3, None)
     join: str | None = added(3, None)
+    log: bool = added(3, False)
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
 
 
@@ -135,6 +136,39 @@ class Effect:
     level: float
     rank_biserial: float | None
     cohen_d: float | None = added(2, None)
+    ratio: float | None = added(3, None)  # under --log, where the estimate is its logarithm
+    ratio_low: float | None = added(3, None)
+    ratio_high: float | None = added(3, None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equivalence:
+    """Two one-sided tests. The margin and the 1 − 2 alpha interval are ratios under --log."""
+
+    low: float
+    high: float
+    ci_low: float | None
+    ci_high: float | None
+    p_value: float
+    p_adjusted: float
+    verdict: Literal["equivalent", "different", "both", "undecided"] = "undecided"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeSpan:
+    start: float
+    end: float
+    start_label: str
+    end_label: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class EquivalentTimes:
+    """The runs of times at which the simultaneous band lies inside the margin."""
+
+    low: float
+    high: float
+    regions: tuple[TimeSpan, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,6 +222,7 @@ class Comparison(Analysis):
     period_effect: PeriodEffect | None = added(2, None, PeriodEffect)
     outcomes: tuple[Contribution, ...] = added(2, ())
     resampling: str | None = added(3, None)
+    equivalence: Equivalence | None = added(3, None, Equivalence)
     _sketch: Sketch | None = field(repr=False, compare=False)
 
 
@@ -214,6 +249,7 @@ class Point:
     band_high: float | None
     p_adjusted: float
     cohen_d: float | None = added(2, None)
+    equivalent: bool | None = added(3, None)
 
     def __setstate__(self, state: Sequence[Any]) -> None:
         """A pickle of an earlier release lacks the last fields."""
@@ -239,6 +275,7 @@ class Location(Analysis):
     method: str = added(2, "max-t")
     outcomes: tuple[Contribution, ...] = added(2, ())
     resampling: str | None = added(3, None)
+    equivalence: EquivalentTimes | None = added(3, None, EquivalentTimes)
     _sketch: Sketch | None = field(repr=False, compare=False)
 
 

@@ -17,7 +17,7 @@ from pairfn_cli.simulation.tasks import Counts, Task
 FORMAT = "pairfn-resume"
 FORMAT_VERSION = 1
 # Settings newer than the format, and what a file means by leaving them out.
-_UNSTATED = {"weight": "samples"}
+_UNSTATED = {"weight": "samples", "margin": None}
 _LOCKED_BYTE = 1 << 30  # far past the end, since Windows bars others from reading what is locked
 
 

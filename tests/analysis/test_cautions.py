@@ -64,7 +64,7 @@ def test_a_crossing_difference_points_to_the_other_tools(missing):
     frame = long_frame(curves(n=20, n_times=50, shift=wave, missing=missing))
     sdrt, omnibus = compare(frame, method=["sdrt", "omnibus"], flips=199)
     assert (codes(sdrt), codes(omnibus)) == (["difference-changes-sign"], [])
-    assert mentions(sdrt.warnings[0].message, "omnibus", "locate")
+    assert mentions(sdrt.warnings[0].message, "--method scan", "locate")
 
 
 @pytest.mark.parametrize("shift", [0, 0.5])

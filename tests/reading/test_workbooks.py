@@ -105,7 +105,7 @@ def test_formulas_with_no_saved_result(tmp_path):
     def formula_in(cell):
         return book(tmp_path, edit=lambda sheet: sheet.__setitem__(cell, "=1+1"))
 
-    [notice] = read_case(formula_in("D5")).warnings
+    [notice] = read_case(formula_in("D5")).log.warnings
     assert (notice.code, "row 5, column 'value'" in notice.message) == (
         "formulas-without-results",
         True,

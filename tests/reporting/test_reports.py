@@ -30,6 +30,9 @@ def test_the_json_of_test(pairfn):
     )
     assert set(result) >= {*ABOUT.split(), *fields.split(), "warnings"}
     assert set(result["effect"]) == {
+        "ratio",
+        "ratio_low",
+        "ratio_high",
         "estimate",
         "ci_low",
         "ci_high",
@@ -46,6 +49,7 @@ def test_the_json_of_locate(pairfn):
     assert set(result) >= {*ABOUT.split(), "p_value", "warnings"}
     assert set(result["regions"][0]) >= {"start", "end", "direction", "p_value", "mean_difference"}
     assert set(result["points"][0]) == {
+        "equivalent",
         "time",
         "mean_difference",
         "band_low",

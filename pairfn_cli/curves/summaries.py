@@ -1,0 +1,143 @@
+"""--summary: one number for each curve."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoid_weights
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.input_settings import SummaryName
+from pairfn_cli.common.notices import Log, quoted_listing
+from pairfn_cli.common.shell import flags
+from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.values import Span
+from pairfn_cli.curves.curves import Curves
+
+
+class _Summary(NamedTuple):
+    compute: Callable[[Floats, Floats], Floats]  # from curve × time with no gaps, and the times
+    unit: Literal["value", "area", "time"]
+    peaks: tuple[
+        int, ...
+    ] = ()  # 1 where it needs the highest value inside the times, −1 the lowest
+
+
+def _areas_above_start(curves: Floats, times: Floats) -> Floats:
+    """Between each two times. What lies below the first value counts 0."""
+    rise = curves - curves[:, :1]
+    before, after = rise[:, :-1], rise[:, 1:]
+    above = np.maximum(before, 0) + np.maximum(after, 0)
+    areas: Floats = above * ratio(above, np.abs(before) + np.abs(after)) * np.diff(times) / 2
+    return areas
+
+
+def _half_area(curves: Floats, times: Floats) -> Floats:
+    """Exact for the line between two times, under which the area grows as a parabola."""
+    areas = _areas_above_start(curves, times)
+    passed = areas.cumsum(axis=1)
+    half = passed[:, -1] / 2
+    step, curve = np.argmax(passed >= half[:, None] * (1 - 1e-12), axis=1), np.arange(len(curves))
+    lacking = half - passed[curve, step] + areas[curve, step]
+    before, after = (curves[curve, at] - curves[:, 0] for at in (step, step + 1))
+    slope, height = (after - before) / np.diff(times)[step], np.maximum(before, 0)
+    reached = np.sqrt(np.maximum(height**2 + 2 * slope * lacking, 0))
+    surfacing = times[step] + ratio(height - before, slope)
+    halfway: Floats = surfacing + ratio(2 * lacking, (height + reached) * (half > 0), np.nan)
+    return halfway
+
+
+def _time_of_max(curves: Floats, times: Floats) -> Floats:
+    """The first, where averaging leaves two peaks apart by round-off alone."""
+    highest = curves.max(axis=1, keepdims=True)
+    first: Floats = times[np.argmax(curves >= highest - 1e-13 * np.abs(highest), axis=1)]
+    return first
+
+
+_SUMMARIES: dict[SummaryName, _Summary] = {
+    "auc": _Summary(lambda curves, times: curves @ trapezoid_weights(times), "area"),
+    "iauc": _Summary(lambda curves, times: _areas_above_start(curves, times).sum(axis=1), "area"),
+    "mean": _Summary(
+        lambda curves, times: np.average(curves, 1, trapezoid_weights(times)), "value"
+    ),
+    "max": _Summary(lambda curves, _: curves.max(axis=1), "value", (1,)),
+    "min": _Summary(lambda curves, _: curves.min(axis=1), "value", (-1,)),
+    "range": _Summary(lambda curves, _: np.ptp(curves, axis=1), "value"),
+    "time-of-max": _Summary(_time_of_max, "time", (1,)),
+    "time-of-min": _Summary(lambda curves, times: _time_of_max(-curves, times), "time", (-1,)),
+    "half-area": _Summary(_half_area, "time"),
+}
+
+
+def summary_unit(name: SummaryName, unit: str | None, scale: TimeScale) -> str | None:
+    of_time, kind = scale.spoken_unit if scale.kind == "number" else "s", _SUMMARIES[name].unit
+    if kind == "area":
+        return f"{unit or 'units'} × {of_time or 'time'}" if unit or of_time else None
+    return of_time if kind == "time" else unit
+
+
+def summarise(curves: Curves, name: SummaryName, logs: bool, log: Log) -> Curves:
+    """Curves of one time. NaN where a curve has no such summary."""
+    summary, times = _SUMMARIES[name], curves.times
+    if len(times) == 1 and (summary.unit != "value" or name == "range"):
+        raise DataError(f"--summary {name} needs at least 2 times, and there is 1. See --window.")
+    whole = _spanning(curves, log)
+    rows = bridge_gaps(curves.values[whole], times)
+    values = np.full(whole.shape, np.nan)
+    values[whole] = summary.compute(rows, times)
+    if (flat := whole & np.isnan(values)).any():
+        message = (
+            f"{_some(curves, flat)} never rise above their first value, and so have no area to "
+            "halve."
+        )
+        if flat.sum() > whole.sum() / 2:
+            raise DataError(f"{message} For a response that falls, see --summary time-of-min.")
+        log.warn("no-area", f"{message} They were left out, which may bias the result.")
+    for sign in summary.peaks:
+        at_edge = np.zeros_like(whole)
+        at_edge[whole] = (sign * rows[:, [0, -1]]).max(axis=1) >= (sign * rows).max(axis=1)
+        if at_edge.any() and len(times) > 1:
+            log.warn(
+                "peak-at-edge",
+                f"{_some(curves, at_edge)} are {'highest' if sign > 0 else 'lowest'} at the first "
+                "or "
+                "the last time, so the true peak may lie outside the times that were kept.",
+            )
+    size = max(curves.magnitude, float(np.abs(rows).max()))
+    magnitude = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}[
+        summary.unit
+    ]
+    if logs:
+        if (values <= 0).any():
+            raise DataError(
+                f"--log needs every {name} to be above 0, but {_some(curves, values <= 0)} have "
+                "0 or less. Drop --log, or choose another --summary."
+            )
+        values, magnitude = np.log(values), magnitude / float(np.nanmedian(values))
+    return replace(curves, values=values[..., None], times=times[:1], magnitude=float(magnitude))
+
+
+def _spanning(curves: Curves, log: Log) -> Bools:
+    """Areas and peaks over different spans cannot be compared."""
+    seen, present, scale = ~np.isnan(curves.values), curves.present, curves.scale
+    whole: Bools = seen[..., 0] & seen[..., -1]
+    if not (short := present & ~whole).any():
+        return whole
+    first, last = map(scale.label, curves.times[[0, -1]])
+    cause = f"{_some(curves, short)} lack a value at time {first} or {last}"
+    shared, remedy = curves.times[seen[present].all(axis=0)], ""
+    if len(shared) > 1:
+        span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
+        remedy = f" To keep them all, shorten the span with {flags(window=span)}"
+    if np.count_nonzero((whole == present).all(axis=0)) < 2:
+        raise DataError(
+            f"{cause}, and a summary needs both ends.{remedy or ' See --window and --bin.'}"
+        )
+    log.warn("short-curves", f"{cause}, and were left out of the summary.{remedy}")
+    return whole
+
+
+def _some(curves: Curves, chosen: Bools) -> str:
+    subjects = quoted_listing(np.array(curves.subjects, dtype=object)[chosen.any(axis=0)], 4)
+    return f"{int(chosen.sum()):,} of the {int(curves.present.sum()):,} curves ({subjects})"
