@@ -137,6 +137,7 @@ def _preparation(settings: InputSettings, history: History) -> Preparation:
         change=_text(settings.change),
         circular=settings.circular,
         log=settings.log,
+        replace=texts(settings.replace),
     )
 
 

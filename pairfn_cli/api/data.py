@@ -1,6 +1,7 @@
 """What Python can hand over as data: paths, data frames and arrays."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -43,6 +44,7 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
 
     if isinstance(data, str | os.PathLike) or hasattr(data, "iloc"):
         raise TypeError("times= goes with arrays. To name a table's column of times, use time=")
+    subjects = None
     try:
         if not isinstance(data, Mapping):
             each = [data] if np.ndim(data[0]) == 1 else list(data)
@@ -50,9 +52,13 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
             data = dict(
                 zip(("control", "treatment") if len(each) == 2 else numbers, each, strict=True)
             )
+        if all(isinstance(own, pd.DataFrame) for own in data.values()):
+            data, subjects = _by_label(data)
         arrays = [
             np.ma.filled(np.ma.asarray(own, dtype=np.float64), np.nan) for own in data.values()
         ]
+    except DataError:
+        raise
     except (TypeError, ValueError, IndexError) as error:
         raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
     axis, shapes = pd.Index(np.asarray(times)), {own.shape for own in arrays}
@@ -63,9 +69,39 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
         )
     values = np.stack(arrays)
     condition, subject, time = np.indices(values.shape[:3], dtype=np.int32).reshape(3, -1)
-    columns: dict[str, Any] = {"subject": subject + 1, "time": axis[time]}
+    columns: dict[str, Any] = {
+        "subject": subject + 1 if subjects is None else subjects[subject],
+        "time": axis[time],
+    }
     if len(data) > 1:
         columns["condition"] = pd.Categorical.from_codes(condition, pd.Index(list(map(str, data))))
     outcomes = values.reshape(len(time), -1).T
     names = ["value"] if values.ndim == 3 else [f"value{i + 1}" for i in range(len(outcomes))]
     return pd.DataFrame(columns | dict(zip(names, outcomes, strict=True)))
+
+
+def _by_label(
+    frames: "Mapping[Any, pd.DataFrame]",
+) -> "tuple[Mapping[Any, pd.DataFrame], pd.Index | None]":
+    """With their rows and columns in one order; and the subjects, if the rows were not so."""
+    first, *others = frames.values()
+    if all(set(own.columns) == set(first.columns) for own in others) and first.columns.is_unique:
+        frames = {name: own[first.columns] for name, own in frames.items()}
+    if all(own.index.equals(first.index) for own in others):
+        return frames, None
+    if all(own.index.intersection(first.index).empty for own in others):
+        warnings.warn(
+            "The frames share no index label, so they were paired by row. Give them the subjects "
+            "as their index, or pass .to_numpy() to say that the rows match.",
+            stacklevel=5,
+        )
+        return frames, None
+    if not all(own.index.is_unique for own in frames.values()):
+        raise DataError(
+            "array: the frames are paired by their index, but a label comes twice in one. Give "
+            "each subject one row, or pass .to_numpy() to pair by row."
+        )
+    labels = first.index.append([own.index for own in others]).unique()
+    return {name: own.reindex(labels) for name, own in frames.items()}, labels.to_flat_index().map(
+        str
+    )

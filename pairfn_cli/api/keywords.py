@@ -62,6 +62,8 @@ class ReadOptions(TypedDict, total=False):
     encoding: str | None
     na: Label | Sequence[Label] | None
     sheet: str | int | None
+    replace: Mapping[Any, float] | str | Sequence[str] | None
+    header_rows: int | None
 
 
 class LevelOptions(TypedDict, total=False):

@@ -17,6 +17,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # a process of our own, where collecting would only slow the imports
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        if any(word.startswith("--scheduler") for word in sys.argv):
+            import logging
+
+            logging.disable()  # Dask goes on logging tracebacks as the program ends
     try:
         from pairfn_cli.cli.app import app  # inside, so that an early Ctrl-C is clean too
 

@@ -120,6 +120,26 @@ class InputSettings(DesignSettings):
         (), "TEXT", "Also count this as missing: -999. Repeats.", parse=texts
     )
 
+    replace: tuple[Glossary, ...] = _file(
+        (),
+        "TEXT=NUMBER",
+        "Read this value as a number: BQL=0. Repeats.",
+        parse=Glossary.parse_all,
+        valid=lambda entries: all(
+            text and abs(parse_number(number) or 0) < 1e150 and parse_number(number) is not None
+            for one in entries
+            for text, number in one.pairs
+        ),
+        otherwise="takes TEXT=NUMBER, such as BQL=0 or '<0.5=0.25'.",
+    )
+    header_rows: int | None = _file(
+        None,
+        "N",
+        "0: no header, so columns are 1, 2, 3. 2 or more: joined by _.",
+        valid=lambda n: 0 <= n <= 10,
+        otherwise="must lie between 0 and 10.",
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         require(

@@ -18,6 +18,8 @@ class TimeScale:
     name: str = "time"
     unit: str | None = None  # of plain numbers, if the file gives one
     origin: datetime | None = None  # the midnight from which date-times count
+    # Where they have a zone: from each of these times on, how far the file's clock is ahead of UTC.
+    offsets: tuple[tuple[float, float], ...] = ()
 
     @property
     def number_unit(self) -> str | None:

@@ -16,7 +16,9 @@ def align_start(points: Points, scale: TimeScale) -> tuple[Points, TimeScale]:
     first, _ = points.ends()
     aligned = points.at(points.time - first[points.curve], np.abs(points.times).max())
     kind = scale.kind if scale.kind == "number" else "duration"
-    return aligned, replace(scale, kind=kind, name=f"{scale.name} since start", origin=None)
+    return aligned, replace(
+        scale, kind=kind, name=f"{scale.name} since start", origin=None, offsets=()
+    )
 
 
 def align_percent(points: Points) -> tuple[Points, TimeScale]:

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta, timezone
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, renumber
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, counted, in_words, quoted, quoted_listing
+from pairfn_cli.common.time_text import parse_clock
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.alignment import align_percent, align_start
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
@@ -19,6 +21,7 @@ from pairfn_cli.curves.logarithms import logarithms, require_logarithms
 from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
+from pairfn_cli.curves.suspects import warn_of_censoring, warn_of_codes
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
 from pairfn_cli.reading.labels import Rows
@@ -38,6 +41,8 @@ def gather_curves(
     numbering = number_curves(table, rows, outcome, conditions, settings, log)
     levels = tuple(table.condition.names[code] for code in conditions)
     points = _points(table, numbering, outcome, settings.circular)
+    warn_of_censoring(table, numbering.rows, outcome, log)
+    warn_of_codes(points, log)
     subtracts, logs = settings.baseline or settings.change, settings.log and not settings.summary
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
     if logs:  # a logarithm's round-off is that of 1, however small it is
@@ -191,6 +196,12 @@ def _prepare(
         points, scale = align_start(points.observed() if table.times_in_names else points, scale)
     elif settings.align == "percent":
         points, scale = align_percent(points.unwound())
+    for span in filter(None, (settings.baseline, settings.window)):
+        if scale.offsets and parse_clock(span.low or span.high) is not None:
+            zones = in_words(
+                dict.fromkeys(str(timezone(timedelta(seconds=own))) for _, own in scale.offsets)
+            )
+            log.note(f"{span} was taken on the file's own clock, {zones}.")
     if settings.baseline is not None:
         points, baselines, lacking = subtract_baseline(points.unwound(), settings.baseline, scale)
         if len(lacking):

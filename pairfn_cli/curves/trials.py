@@ -8,7 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.notices import Log, counted, quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.values import Clause, Filter
 from pairfn_cli.curves.numbering import Numbering
@@ -43,6 +43,14 @@ def separate_trials(
     spare = table.read_spare(lambda name: repeats or TRIAL.fullmatch(column_key(name)))
     telling, recording = _telling_columns(points, spare, rows) if spare else ([], points.curve)
     if not (repeats or telling):
+        return Recordings(points)
+    if (
+        settings.averaging == "error"
+        and settings.bin
+        and not telling
+        and _are_ties(points.observed())
+    ):
+        log.note(f"{counted(repeats, 'value')} with a tied time went into the bins with the rest.")
         return Recordings(points)
     if settings.averaging == "error":
         ways = _ways_out(telling, numbering, settings)
@@ -115,6 +123,12 @@ def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[l
         chosen.append(candidates.pop(best))
     whole = recording.max() < most and not repeats(recording)
     return (chosen if whole else []), recording
+
+
+def _are_ties(points: Points) -> bool:
+    """Whether repeats look like a coarse clock's, and not like whole curves that come again."""
+    neighbours = np.count_nonzero(np.diff(points.cells()) == 0)
+    return neighbours == points.count_repeats() or not _evenly_repeated(points)
 
 
 def _evenly_repeated(points: Points) -> bool:

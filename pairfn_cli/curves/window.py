@@ -41,7 +41,10 @@ def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bo
         if times[0] > 0 and (low if low_text else high) <= times[-1] - DAY:
             low, high = low + DAY, high + DAY
         high += DAY * (high < low)
-    slack = 4 * EPSILON * np.abs(times) + 1e-12 * (times[-1] - times[0])
+    # Times that were once held in single precision miss 0.3 by more than a double's round-off.
+    single = np.abs(times).max() < 1e38 and (times.astype(np.float32) == times).all()
+    slack = np.where(single & (times % 1 != 0), 2.0**-24, 4 * EPSILON) * np.abs(times)
+    slack += 1e-12 * (times[-1] - times[0])
     inside: Bools = (times >= low - slack) & (times <= high + slack)
     if not inside.any():
         raise DataError(
@@ -60,6 +63,8 @@ def _parse_time(text: str, scale: TimeScale, flag: str) -> float:
     if (number := parse_number(text)) is not None:
         return number
     seconds, moment = parse_seconds(text), parse_moment(text)
+    if seconds is not None and scale.offsets:
+        return _on_own_clock(seconds, scale, flag)
     if seconds is not None and scale.kind != "number":
         return seconds
     if seconds is not None and scale.unit in UNIT_SECONDS:
@@ -70,3 +75,16 @@ def _parse_time(text: str, scale: TimeScale, flag: str) -> float:
         f"{flag} has {quoted(text)}, which is not in the form of the times. "
         f"Write it like {scale.label(60)}."
     )
+
+
+def _on_own_clock(seconds: float, scale: TimeScale, flag: str) -> float:
+    """From a time since the first day's midnight, as the file's clock shows it."""
+    if len(scale.offsets) > len({offset for _, offset in scale.offsets}) + 1:
+        raise DataError(
+            f"the times are in several zones, so {flag} cannot take a clock time. Write it like "
+            f"{scale.label(0)}, or use --align start."
+        )
+    first, ahead = scale.offsets[0]
+    shown = seconds + (first + ahead) // DAY * DAY
+    begun = [offset for start, offset in scale.offsets if shown - offset >= start]
+    return shown - (begun[-1] if begun else ahead)

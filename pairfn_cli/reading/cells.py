@@ -61,8 +61,22 @@ def text_cells(texts: Sequence[str]) -> Cells:
 
 
 def to_texts(cells: Cells) -> list[str]:
-    texts = pc.cast(cells, pa.large_string()).to_pylist()
+    texts = _spelled(cells).to_pylist()
     return [text.removeprefix(TYPED) if text else "" for text in texts]
+
+
+def _spelled(cells: Cells) -> Cells:
+    """As text. Arrow would write a whole number of eleven digits, such as an ID, as 2.02e+10."""
+    text = cells.cast(pa.large_string())
+    if cells.type != pa.float64():
+        return text
+    numbers = to_numpy(cells, np.float64)
+    long = (np.abs(numbers) >= 1e9) & (np.abs(numbers) < 1e18) & to_mask(pc.is_valid(cells))
+    long[long] = numbers[long] % 1 == 0
+    if not long.any():
+        return text
+    whole = from_numpy(np.where(long, numbers, 0).astype(np.int64)).cast(pa.large_string())
+    return pc.if_else(from_numpy(long.view(np.uint8)).cast(pa.bool_()), whole, text)
 
 
 def cell_text(cell: object) -> str:
@@ -74,7 +88,7 @@ def cell_text(cell: object) -> str:
 
 
 def as_text(cells: Cells) -> Cells:
-    text = cells.cast(pa.large_string())
+    text = _spelled(cells)
     fractional = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
     return pc.utf8_replace_slice(text, 0, 0, TYPED) if fractional else text
 

@@ -14,7 +14,7 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.common.shell import Keywords
 from pairfn_cli.common.values import Attached
-from pairfn_cli.reading.formats.columnar import read_frame
+from pairfn_cli.reading.formats.columnar import find_parts, read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
 from pairfn_cli.reading.formats.source import Source, open_source
@@ -45,7 +45,7 @@ class Dataset:
         dialects: Dialects = {}
         if not isinstance(first, str):
             pages = [
-                Page(str(name), partial(_open_frame, own, settings))
+                Page(str(name), partial(_open_frame, own, settings), takes=())
                 for name, own in _frames(first).items()
             ]
             parts = choose_pages(pages, settings, log)
@@ -121,11 +121,12 @@ class Dataset:
         """Each file to join, with the fields of its path."""
         paths = list_files(self.members)
         if (pattern := settings.patterns.get("file_names")) is None:
-            return self._partitions(paths)
+            return self._partitions(paths, log)
         files, misfits = {}, []
         for path in paths:
             whole = _whole(path)
-            fields = None if whole.name.startswith((".", "~$")) else pattern.parse(whole.as_posix())
+            scratch = whole.name.startswith((".", "~$")) or "_temporary" in Path(path).parts
+            fields = None if scratch else pattern.parse(whole.as_posix())
             if fields is not None and _is_wanted(fields, settings):
                 files[path] = fields
             elif fields is None and (path not in self.members or self._source(path)):
@@ -144,9 +145,17 @@ class Dataset:
             )
         return files
 
-    def _partitions(self, paths: Sequence[str]) -> dict[str, dict[str, str]]:
+    def _partitions(self, paths: Sequence[str], log: Log) -> dict[str, dict[str, str]]:
         """A folder of Parquet files is one table, with columns in folders such as site=north."""
-        paths = [path for path in paths if not Path(path).name.startswith((".", "_"))]
+        if len(self.members) == 1:
+            found = set(map(_whole, find_parts(self.name)))
+            others = [path for path in paths if _whole(path) not in found]
+            paths = [path for path in paths if _whole(path) in found]
+            if scratch := [path for path in others if not Path(path).name.startswith((".", "_"))]:
+                log.note(
+                    "Left out what lies in folders whose names start with _: "
+                    f"{listing(scratch, 4)}."
+                )
         if (
             len(self.members) > 1
             or not paths

@@ -52,6 +52,13 @@ def is_bad(numbers: Floats) -> Bools:
     return (numbers > _LARGEST) | (numbers < -_LARGEST)
 
 
+def is_code(numbers: Floats, code: float) -> Bools:
+    """Also where the code has passed through single precision, as 99.9 does in Stata."""
+    single = float(np.float32(code)) if abs(code) < 1e38 else code
+    matches: Bools = numbers == code
+    return matches if single == code or code % 1 == 0 else matches | (numbers == single)
+
+
 def narrow(text: str) -> str:
     """Full-width digits, letters and signs as their usual selves."""
     return text if text.isascii() else text.translate(_NARROW)
@@ -132,7 +139,7 @@ class NumberReader:
             with suppress(ValueError):
                 code = float(word.replace(",", "."))
                 if np.isfinite(code):
-                    numbers[numbers == code] = np.nan
+                    numbers[is_code(numbers, code)] = np.nan
                 elif np.isinf(numbers).any():
                     numbers[self._is_missing(pc.cast(cells, pa.large_string()))] = np.nan
         return numbers

@@ -23,6 +23,7 @@ class Outcome:
     values: Floats
     explain: Callable[[int], str] | None
     holds: Bools | None = None  # the entries that are this outcome's, if not all
+    censored: Bools | None = None  # those that --na dropped, though they lie beyond a limit
 
     def among(self, rows: Rows) -> Rows:
         return rows if self.holds is None else narrowed(rows, self.holds[rows])

@@ -1,7 +1,7 @@
 """What every format comes to: named columns of cells, not yet interpreted."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from pairfn_cli.reading.numbers import looks_numeric
 
 _BATCH_CELLS = 1 << 19
 
+TEXT_OPTIONS = ("sep", "encoding", "header_rows")
 Stacks = Sequence[Sequence[int]]
 
 
@@ -29,7 +30,9 @@ class Sheet(ABC):
     typed: bool = True
     value_labels: Mapping[int, Mapping[str, str]] = {}  # column, code, label
     unsaved: Mapping[int, Sequence[int]] = {}  # column, and its rows with formulas but no result
+    units: Mapping[int, str] = {}  # of the columns that were converted as they were loaded
     factors: frozenset[int] = frozenset()  # columns whose codes mean nothing but their labels
+    relabelled: frozenset[int] = frozenset()  # others whose labels were loaded as their values
     row_names: frozenset[int] = frozenset()  # columns that index the rows
     fields: frozenset[int] = frozenset()  # columns made from the names of files or sheets
 
@@ -71,6 +74,7 @@ class Page:
     name: str
     open: Callable[[Log], Sheet]
     hidden: bool = False
+    takes: Collection[str] = TEXT_OPTIONS  # those that have a meaning in its format
 
 
 def stack_columns(columns: Mapping[int, Cells], stacks: Stacks) -> list[Cells]:

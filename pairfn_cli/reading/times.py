@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 
 import numpy as np
 
@@ -28,6 +29,8 @@ from pairfn_cli.reading.numbers import (
 )
 
 _AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
+_END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
+_INTERVAL = re.compile(rf"[(\[]{_END}, ?{_END}[)\]]")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _NAMED_MONTH = re.compile(
@@ -47,7 +50,13 @@ def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
     readings = [(plain, TimeScale(name=name))]
     if np.isinf(plain).any():
         texts = [narrow(text.strip()) for text in to_texts(cells)]
-        for reader in (_read_clocks, _read_moments, _read_affixed, _read_durations):
+        for reader in (
+            _read_clocks,
+            _read_moments,
+            _read_affixed,
+            _read_durations,
+            _read_intervals,
+        ):
             if max(np.isfinite(times).sum() for times, _ in readings) <= len(plain) / 2:
                 readings.append(reader(name, texts))
     times, scale = max(readings, key=lambda reading: np.isfinite(reading[0]).sum())
@@ -92,6 +101,13 @@ def _read_durations(name: str, texts: Sequence[str]) -> Reading:
     return seconds, TimeScale("duration", name)
 
 
+def _read_intervals(name: str, texts: Sequence[str]) -> Reading:
+    """Bins such as (0, 5], which stand for their middles."""
+    matches = map(_INTERVAL.fullmatch, texts)
+    middles = [(float(match[1]) + float(match[2])) / 2 if match else np.nan for match in matches]
+    return np.array(middles), TimeScale(name=name)
+
+
 def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
     """Numbers with one prefix or unit in common: t0, week 3, 15 min, 50%."""
     matches = [_AFFIXED.fullmatch(text.lower()) for text in texts]
@@ -128,7 +144,13 @@ def _read_moments(name: str, texts: Sequence[str]) -> Reading:
     origin = first.astimezone(UTC) if first.tzinfo else first
     origin = origin.replace(hour=0, minute=0, second=0, microsecond=0)
     seconds = [(moment - origin).total_seconds() if moment else np.nan for moment in moments]
-    return np.array(seconds), TimeScale("datetime", name, origin=origin)
+    zoned = sorted(
+        ((moment - origin).total_seconds(), offset.total_seconds())
+        for moment in known.values()
+        if (offset := moment.utcoffset()) is not None
+    )
+    offsets = tuple(next(run) for _, run in groupby(zoned, key=lambda one: one[1]))
+    return np.array(seconds), TimeScale("datetime", name, origin=origin, offsets=offsets)
 
 
 def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:

@@ -159,6 +159,8 @@ def preparation_steps(about: Analysis) -> list[str]:
         steps.append(f"joined with {done.join}")
     if done.where:
         steps.append(f"rows with {', '.join(done.where)}")
+    if done.replace:
+        steps.append(f"values replaced as {', '.join(done.replace)}")
     if done.time_labels:
         steps.append(f"times named {','.join(done.time_labels)}")
     if done.paired_by_position:

@@ -100,6 +100,7 @@ class Preparation:
     bin_width: str | None = added(3, None)
     join: str | None = added(3, None)
     log: bool = added(3, False)
+    replace: tuple[str, ...] = added(3, ())
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
 
 

@@ -11,8 +11,7 @@ from pairfn_cli import __version__
 from pairfn_cli.common.errors import DataError, UsageError
 
 if TYPE_CHECKING:
-    from pairfn_cli.simulation.runners import Runner
-    from pairfn_cli.simulation.tasks import Counts, Task
+    from pairfn_cli.simulation.tasks import Counts, Runner, Task
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
@@ -90,12 +89,18 @@ def _explain(error: Exception, client: Any, address: str) -> str:
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Dask logs a traceback for what we report ourselves, some of it as the program ends."""
-    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="distributed")
-        yield
+    """Dask logs a traceback for what we report ourselves."""
+    names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL + 1)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed")
+            yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _run_on_worker(task: "Task", version: str) -> "Counts":

@@ -15,8 +15,8 @@ from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.simulation.resume import Ledger, open_ledger
-from pairfn_cli.simulation.runners import Runner, open_runner
-from pairfn_cli.simulation.tasks import Experiment
+from pairfn_cli.simulation.runners import open_runner
+from pairfn_cli.simulation.tasks import Experiment, Runner
 
 MAX_REPS = 10_000_000
 

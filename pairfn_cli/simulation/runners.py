@@ -16,16 +16,15 @@ from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.simulation.cluster import open_cluster
 
 if TYPE_CHECKING:  # a worker must set its thread limits before numpy loads
-    from pairfn_cli.simulation.tasks import Counts, Task
+    from pairfn_cli.simulation.tasks import Counts, Runner, Task
 
-Runner = Callable[[Sequence["Task"]], Iterator[tuple["Task", "Counts"]]]
 
 _MOST_ON_WINDOWS = 61  # its limit on the handles that one process can wait for
 
 
 def open_runner(
     jobs: int | None, scheduler: str | None, tell: Callable[[str], None]
-) -> AbstractContextManager[Runner]:
+) -> AbstractContextManager["Runner"]:
     """A runner yields each task with its answer, in the order in which they finish."""
     require(jobs is None or jobs >= 1, "--jobs must be 1 or more.")
     if scheduler is not None:
@@ -39,7 +38,7 @@ def _run(task: "Task") -> "Counts":
 
 
 @contextmanager
-def _local(jobs: int) -> Iterator[Runner]:
+def _local(jobs: int) -> Iterator["Runner"]:
     pool: ProcessPoolExecutor | None = None
 
     def run(tasks: Sequence["Task"]) -> Iterator[tuple["Task", "Counts"]]:

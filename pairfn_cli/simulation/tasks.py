@@ -1,7 +1,7 @@
 """Units of simulation work. A task's answer depends on the task alone, not on where it runs."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -92,6 +92,9 @@ class Task:
                 tally += _rejections(tested, times, experiment, seeds)
         rejections: Counts = counts.tolist()
         return rejections
+
+
+Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Counts]]]
 
 
 def random_stream(seed: int, identity: str, first_replicate: int) -> np.random.Generator:

@@ -119,7 +119,8 @@ def test_missing_cells(tmp_path, cell):
 )
 def test_untrustworthy_cells_are_refused_until_named(tmp_path, cell):
     path = save(tmp_path, with_value(cell))
-    assert mentions(refusal(path), path, "row 4", "'value'", cell, "--na")
+    assert mentions(refusal(path), path, "row 4", "'value'", cell)
+    assert ("--replace" if cell in ("BLQ", "<0.5") else "--na") in refusal(path)
     assert np.isnan(read_case(path, na=(cell,)).curves.values[0, 0, 2])
 
 

@@ -4,7 +4,9 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import TYPE_CHECKING, Any, Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
@@ -14,8 +16,17 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.cells import Cells, as_text, cell_text, text_cells, to_texts
+from pairfn_cli.common.timescale import DAY, TimeScale
+from pairfn_cli.reading.cells import (
+    Cells,
+    as_text,
+    cell_text,
+    encode,
+    end_to_end,
+    from_numpy,
+    text_cells,
+    to_texts,
+)
 from pairfn_cli.reading.formats.packing import check_cells, check_unpacked
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.numbers import looks_numeric
@@ -36,18 +47,29 @@ class TypedSheet(Sheet):
 
     def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
         indices = list(dict.fromkeys([*labels, *(index for stack in stacks for index in stack)]))
+        fetched = dict(zip(indices, self._fetch(indices), strict=True))
+        named = [self._named(index, fetched[index]) for index in labels]
         columns = {
-            index: _simplify(cells, self.names[index])
-            for index, cells in zip(indices, self._fetch(indices), strict=True)
+            index: self._measured(index, fetched[index]) for stack in stacks for index in stack
         }
-        named = [_labelled(columns[index], self.value_labels.get(index)) for index in labels]
-        # A measurement keeps its number, though 0 be labelled "no pain", unless it is a mere code.
-        for index, meanings in self.value_labels.items():
-            if index in columns and (
-                index in self.factors or all(map(looks_numeric, meanings.values()))
-            ):
-                columns[index] = _labelled(columns[index], meanings)
         return named + stack_columns(columns, stacks)
+
+    def _named(self, index: int, cells: Cells) -> Cells:
+        return _labelled(_simplify(cells, self.names[index]), self.value_labels.get(index))
+
+    def _measured(self, index: int, cells: Cells) -> Cells:
+        """A measurement keeps its number, though 0 be labelled 'no pain'. A factor has none."""
+        if pa.types.is_duration(cells.type):
+            self.units = {**self.units, index: "s"}
+            ticks = cells.cast(pa.int64()).cast(pa.float64(), safe=False)
+            return pc.divide(ticks, float(_TICKS_PER_SECOND[cells.type.unit]))
+        plain, meanings = _simplify(cells, self.names[index]), self.value_labels.get(index, {})
+        numbered = meanings and all(map(looks_numeric, meanings.values()))
+        # Numbers that were stored as categories have a label on every code.
+        encoded = numbered and set(to_texts(encode(plain).distinct)) <= {*meanings, ""}
+        if encoded and index not in self.factors:
+            self.relabelled |= {index}
+        return _labelled(plain, meanings) if encoded or index in self.factors else plain
 
 
 def read_parquet(source: Source) -> Sheet:
@@ -97,6 +119,8 @@ def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
 
     def convert(index: int) -> Cells:
         column = frame.iloc[:, index]
+        if hasattr(getattr(column.dtype, "categories", column.dtype), "closed"):  # intervals
+            column = column.astype(str).where(column.notna())
         try:
             cells = pa.array(column, from_pandas=True)
         except (pa.ArrowException, OverflowError):  # mixed types
@@ -127,33 +151,60 @@ def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
 
 
 def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind: str) -> Sheet:
-    names = [name for name in schema.names if not _UNNAMED_INDEX.fullmatch(name)]
+    stored = [name for name in schema.names if not _UNNAMED_INDEX.fullmatch(name)]
+    index_columns: list[Any] = []
+    with suppress(KeyError, TypeError, ValueError):
+        index_columns = list(json.loads(schema.metadata[b"pandas"])["index_columns"])
+    # Of an index that counts evenly, pandas stores only the rule.
+    ranges = {
+        str(one["name"]): one
+        for one in index_columns
+        if isinstance(one, dict) and one.get("name") not in (None, *stored)
+    }
+    names = [*ranges, *stored]
 
     def fetch(indices: list[int]) -> list[Cells]:
+        wanted = [names[index] for index in indices]
         with _reading(kind):
-            table = read(list(dict.fromkeys(names[index] for index in indices)))
-            return [table[names[index]] for index in indices]
+            table = read([name for name in dict.fromkeys(wanted) if name in stored] or stored[:1])
+            return [
+                _counted(ranges[name], table.num_rows) if name in ranges else table[name]
+                for name in wanted
+            ]
 
     sheet = TypedSheet(names, fetch)
-    with suppress(KeyError, TypeError, ValueError):
-        index: list[Any] = json.loads(schema.metadata[b"pandas"])["index_columns"]
-        sheet.row_names = frozenset(place for place, name in enumerate(names) if name in index)
+    sheet.row_names = frozenset(
+        i for i, name in enumerate(names) if name in (*ranges, *index_columns)
+    )
     return sheet
+
+
+def _counted(rule: Mapping[str, int], n_rows: int) -> Cells:
+    return pa.chunked_array([from_numpy(rule["start"] + rule["step"] * np.arange(n_rows))])
 
 
 def _simplify(cells: Cells, name: str) -> Cells:
     """To float64 or text. By way of text, decimals and float32 keep the digits that were typed."""
     try:
         if pa.types.is_dictionary(cells.type):
-            cells = cells.cast(cells.type.value_type)
+            each = [
+                _simplify(pa.chunked_array([chunk.dictionary]), name).take(chunk.indices)
+                for chunk in cells.chunks
+            ]
+            return end_to_end(each) if each else text_cells([])
+        if getattr(cells.type, "extension_name", "") == "pandas.interval":
+            cells = pa.chunked_array(
+                [chunk.storage for chunk in cells.chunks], cells.type.storage_type
+            )
+        if pa.types.is_struct(cells.type) and [one.name for one in cells.type] == ["left", "right"]:
+            ends = zip(*map(to_texts, cells.flatten()), strict=True)
+            return text_cells([f"({left}, {right}]" if left else "" for left, right in ends])
         if cells.type == pa.float64():
             return cells
         if pa.types.is_duration(cells.type):
             return _durations(cells)
         if pa.types.is_timestamp(cells.type) and cells.type.tz:
-            # The values are in UTC already, and Arrow on Windows may have no table of zones.
-            text = as_text(cells.cast(pa.timestamp(cells.type.unit)))
-            return pc.replace_substring_regex(text, r"(\d)$", r"\1Z")
+            return _zoned(cells)
         return as_text(cells)
     except pa.ArrowException:
         raise DataError(
@@ -176,6 +227,32 @@ def _durations(cells: Cells) -> Cells:
             "" if tick is None else duration_text(tick / per_second) for tick in ticks.to_pylist()
         ],
     )
+
+
+def _zoned(cells: Cells) -> Cells:
+    """On the clock of their own zone; in UTC, if this machine does not know it."""
+    zone: tzinfo | None = UTC
+    with suppress(ValueError, KeyError, OSError):
+        name = cells.type.tz
+        zone = datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)
+    epoch, micros = datetime(1970, 1, 1, tzinfo=UTC), cells.cast(pa.timestamp("us"), safe=False)
+    return _rewritten(
+        micros.cast(pa.int64()),
+        lambda ticks: [
+            ""
+            if tick is None
+            else (epoch + timedelta(microseconds=tick)).astimezone(zone).isoformat()
+            for tick in ticks.to_pylist()
+        ],
+    )
+
+
+def elapsed_cells(seconds: Floats, may_be_clock: bool) -> pa.Array:
+    """Times of day only if all lie within one. Nothing is wrapped at midnight."""
+    cells = pa.array(as_ticks(seconds, "timedelta64"), from_pandas=True)
+    if may_be_clock and not ((seconds < 0) | (seconds >= DAY)).any():
+        return cells.cast(pa.int64()).cast(pa.time64("us"))
+    return cells
 
 
 def as_ticks(seconds: Floats, kind: Literal["timedelta64", "datetime64"]) -> NDArray[Any]:
@@ -205,3 +282,12 @@ def _reading(kind: str) -> Iterator[None]:
         raise DataError(
             f"the {kind} file is damaged or cut short ({error}). Write it again."
         ) from None
+
+
+def find_parts(folder: str) -> list[str]:
+    """The files of a partitioned table, without those that its writer keeps for itself."""
+    from pyarrow import dataset
+
+    with _reading("Parquet"):
+        found: list[str] = dataset.dataset(folder, pa.schema([]), format="parquet").files
+    return found

@@ -20,10 +20,13 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.reading.cells import Cells, end_to_end
 from pairfn_cli.reading.formats.header import (
     SEARCHED_ROWS,
+    Headings,
     find_header,
     note_rows_above,
+    read_header,
 )
 from pairfn_cli.reading.formats.source import Source
+from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import (
     USUAL_MISSING,
     is_bad,
@@ -32,6 +35,7 @@ from pairfn_cli.reading.numbers import (
     missing_words,
 )
 from pairfn_cli.reading.sheet import RowSheet, Sheet, Stacks, stack_columns
+from pairfn_cli.reading.values import is_censored, replacements
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -44,7 +48,7 @@ _BLOCK_BYTES = 1 << 20
 _BLOCK_BYTES_PER_COLUMN = 1 << 12
 _MOST_ARROW_COLUMNS = 20_000  # beyond this, Arrow's cost for each column outweighs its speed
 
-Dialects = dict[str, str]  # first lines that proved to be headers, and their separators
+Dialects = dict[str, tuple[str, Headings]]  # first lines that proved headers, and their separators
 
 
 def read_delimited(source: Source, settings: InputSettings, known: Dialects, log: Log) -> Sheet:
@@ -57,22 +61,29 @@ def read_delimited(source: Source, settings: InputSettings, known: Dialects, log
             if enough and len(lines) >= _FEWEST_SAMPLED_LINES:
                 break
     if lines and lines[0] in known:
-        separator, position = known[lines[0]], 0
+        separator, header = known[lines[0]]
     else:
-        separator, position = _find_dialect(lines, settings, log)
-        if position == 0:
-            known[lines[0]] = separator
-    sheet = _CsvSheet(source, separator, position)
+        separator, header = _find_dialect(lines, settings, log)
+        if (header.start, header.stop) == (0, 1):
+            known[lines[0]] = separator, header
+
+    sheet = _CsvSheet(source, separator, header)
+    words = [*USUAL_MISSING, *missing_words(settings.na)]
     if separator == "," and settings.decimal != "," and not source.traits.has_quotes:
-        sheet.missing_words = [*USUAL_MISSING, *missing_words(settings.na)]
+        sheet.missing_words = [word for word in words if _may_vanish(word, settings)]
     padded_quotes = any(f'{separator} "' in line for line in lines)
     if padded_quotes or separator == " " or len(sheet.names) > _MOST_ARROW_COLUMNS:
         sheet.by_rows()
     return sheet
 
 
-def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[str, int]:
-    """The separator, and the position of the header."""
+def _may_vanish(word: str, settings: InputSettings) -> bool:
+    """Whether a word for missing need never be seen as text."""
+    return not is_censored(word) and fold(word) not in replacements(settings)
+
+
+def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[str, Headings]:
+    """The separator, and the header."""
     declared = _DECLARED_SEPARATOR.fullmatch(lines[0]) if lines else None
     lines = ["", *lines[1:]] if declared else lines
     present = [sep for sep in _SEPARATORS if any(sep in line for line in lines)]
@@ -89,8 +100,9 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     header = headers[separator]
     if header.width == 0:
         raise DataError("the file is empty.")
-    note_rows_above(readings[separator][: header.position], header.position + 1, log)
-    return separator, header.position
+    headings = read_header(readings[separator], header.position, settings)
+    note_rows_above(readings[separator][: headings.start], headings.start + 1, log)
+    return separator, headings
 
 
 def _cells_of(line: str, separator: str) -> list[str]:
@@ -104,11 +116,11 @@ class _CsvSheet(Sheet):
     typed = False
     missing_words: list[str] | None = None  # where a point can only be the decimal mark
 
-    def __init__(self, source: Source, separator: str, header_position: int) -> None:
-        self._source, self._header_position = source, header_position
+    def __init__(self, source: Source, separator: str, header: Headings) -> None:
+        self._source, self._header = source, header
         self._by_rows: RowSheet | None = None
         self.separator: str = separator
-        self.first_row = header_position + 2
+        self.first_row = header.stop + 1
         with closing(self._records()) as records:
             names = next(records)
             sample = list(filter(None, islice(records, min(20, 2 + 100_000 // len(names)))))
@@ -150,7 +162,7 @@ class _CsvSheet(Sheet):
         types = {str(index): pa.dictionary(pa.int32(), pa.string()) for index in repetitive}
         types |= {str(index): pa.string() if missing is None else pa.float64() for index in plain}
         reading = arrow_csv.ReadOptions(
-            skip_rows=self._header_position + 1,
+            skip_rows=self._header.stop,
             column_names=[str(index) for index in range(len(self.names))],
             block_size=max(_BLOCK_BYTES, _BLOCK_BYTES_PER_COLUMN * len(self.names)),
             use_threads=not self._source.is_small,
@@ -170,7 +182,7 @@ class _CsvSheet(Sheet):
         # A stray quote swallows the rows after it without an error, so count them.
         if (
             self._source.traits.has_quotes
-            and table.num_rows != _count_lines(self._source) - self._header_position - 1
+            and table.num_rows != _count_lines(self._source) - self._header.stop
         ):
             return None
         if missing is not None:  # a number that will be refused is needed as text, to be quoted
@@ -180,10 +192,14 @@ class _CsvSheet(Sheet):
 
     def _records(self) -> Generator[list[str], None, None]:
         """The header, then each row."""
+        names, start, stop = self._header
+        if stop - start != 1:  # a single heading may itself run over several lines
+            yield list(names)
+            start = stop
         with _open_text(self._source) as text:
-            reader = _split(islice(text, self._header_position, None), self.separator)
+            reader = _split(islice(text, start, None), self.separator)
             lines_read, width, above = 0, 0, list[str]()
-            for number in count(self._header_position + 1):
+            for number in count(start + 1):
                 try:
                     record = next(reader, None)
                 except csv.Error:

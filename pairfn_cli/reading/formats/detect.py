@@ -7,7 +7,7 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
 from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
-from pairfn_cli.reading.formats.packing import PRISM, ZIP_MARK, refused, unpack
+from pairfn_cli.reading.formats.packing import NUMPY, PRISM, ZIP_MARK, refused, unpack
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page
 
@@ -23,6 +23,8 @@ _STATISTICS = {
 }
 _REFUSED = {
     rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Export a table with writetable, as CSV.",
+    rb"\x93NUMPY": NUMPY,
+    rb"SQLite format 3\0": "an SQLite database. Export the table as CSV.",
     rb"\x89HDF\r\n": "an HDF5 file. Export the table as CSV or Parquet.",
     rb"[\x01-\x08]\x50.{0,300}\0\0\0\0": "a C3D file. Export each trial's curves as CSV.",
     rb"PCFFGRA|.{0,400}<GraphPadPrismFile": PRISM,
@@ -37,9 +39,9 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> l
         raise DataError("the file is empty.")
     _refuse_by_name(head)
     if _PARQUET.match(head):
-        return [Page("", lambda _: read_parquet(source))]
+        return [Page("", lambda _: read_parquet(source), takes=())]
     if head.startswith(_FEATHER):
-        return [Page("", lambda _: read_feather(source))]
+        return [Page("", lambda _: read_feather(source), takes=())]
     if head.startswith(_WORKBOOK):
         from pairfn_cli.reading.formats.spreadsheet import workbook_pages
 
@@ -51,7 +53,9 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> l
     if kind := next((kind for kind, mark in _STATISTICS.items() if re.match(mark, head)), None):
         from pairfn_cli.reading.formats.stat_files import read_stat_file
 
-        return [Page("", lambda _: read_stat_file(source, kind, settings.encoding))]
+        return [
+            Page("", lambda _: read_stat_file(source, kind, settings.encoding), takes=("encoding",))
+        ]
     return [
         Page(
             "",

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, counted
-from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.common.notices import Log, counted, quoted_listing
+from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.reading.cells import TYPED
+from pairfn_cli.reading.numbers import looks_missing, looks_numeric
 from pairfn_cli.reading.roles import count_roles
 
 SEARCHED_ROWS = 200
@@ -22,6 +26,8 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Header:
     """The row that names most of the parts; failing that, the first as wide as the data."""
+    if settings.header_rows == 0:  # the names 1, 2, 3 are in no row
+        settings = InputSettings()
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = Counter(filter(None, filled)).most_common(1)
     if not usual:
@@ -58,3 +64,99 @@ def note_rows_above(rows: Sequence[Sequence[str]], header_row: int, log: Log) ->
     skipped = sum(any(cell.strip() for cell in row) for row in rows)
     if skipped:
         log.note(f"The header is row {header_row}; skipped {counted(skipped, 'row')} above it.")
+
+
+class Headings(NamedTuple):
+    names: list[str]
+    start: int  # the rows that hold them
+    stop: int
+
+
+def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> Headings:
+    """`position` is that of the likeliest header."""
+    if (count := settings.header_rows) is None:
+        _require_one_row(rows, position, settings)
+    if count is None or count == 1:
+        return Headings(list(rows[position]), position, position + 1)
+    if count == 0:
+        return Headings(
+            [str(place + 1) for place in range(len(rows[position]))], position, position
+        )
+    start = position
+    while start > max(position - count + 1, 0) and any(
+        cell.strip() for cell in rows[start - 1][1:]
+    ):
+        start -= 1
+    *uppers, lowest = rows[start : start + count]
+    width = max(map(len, rows[start : start + count]))
+    levels = [*(_run_on(row, width) for row in uppers), [*lowest, *[""] * (width - len(lowest))]]
+    parts = (
+        dict.fromkeys(cell.strip().removeprefix(TYPED) for cell in own)
+        for own in zip(*levels, strict=True)
+    )
+    return Headings(["_".join(filter(None, own)) for own in parts], start, start + count)
+
+
+def _run_on(row: Sequence[str], width: int) -> list[str]:
+    cells = [*map(str.strip, row), *[""] * (width - len(row))]
+    for place in range(1, len(cells)):
+        cells[place] = cells[place] or cells[place - 1]
+    return cells
+
+
+def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> None:
+    header, below = rows[position], [row for row in rows[position + 1 :] if any(row)]
+    above_too = position > 0 and _heads_blocks(rows[position - 1], header)
+    if above_too or (below and not below[0][0].strip() and _heads_blocks(header, below[0])):
+        raise DataError(
+            "the headings take two rows, the upper naming blocks of columns. Join them with "
+            "--header-rows 2, and say what they hold with --names, as in '{condition}_{time}'."
+        )
+    if below and _is_like_data(header, below, unfolded=settings.wide or bool(settings.names)):
+        raise DataError(
+            "the first row looks like data, and not like a header: "
+            f"{quoted_listing((cell.removeprefix(TYPED) for cell in header), 4)}. "
+            "If there is no header, give --header-rows 0, and the columns are called 1, 2, 3 and "
+            "so "
+            "on. If that is the header, give --header-rows 1."
+        )
+
+
+def _heads_blocks(upper: Sequence[str], lower: Sequence[str]) -> bool:
+    """Whether the same lower headings come again under several upper ones."""
+    blocks: dict[str, list[str]] = {}
+    for name, cell in zip(_run_on(upper, len(lower)), lower, strict=False):
+        if name and cell.strip():
+            blocks.setdefault(name, []).append(cell.strip())
+    alike = Counter(tuple(own) for own in blocks.values() if len(set(own)) == len(own) > 1)
+    return max(alike.values(), default=0) > 1
+
+
+def _is_like_data(header: Sequence[str], below: Sequence[Sequence[str]], unfolded: bool) -> bool:
+    numeric = [place for place, cell in enumerate(header) if looks_numeric(cell)]
+    words = [i for i, cell in enumerate(header) if i not in numeric and not looks_missing(cell)]
+    if not numeric or len(below[0]) < len(header) or count_roles(header, InputSettings()) > 1:
+        return False
+    if any(looks_numeric(below[0][place]) for place in words):
+        return False
+    if any(
+        row[place] == header[place]
+        for row in below
+        for place in words
+        if place < len(row) and row != header
+    ):
+        return True
+    if count_roles(header, InputSettings()):
+        return False
+    numbers = [
+        parse_number(header[place].removeprefix(TYPED).replace(",", ".")) or 0 for place in numeric
+    ]
+    if not unfolded:  # a program may number the columns, and a wide file has its times there
+        return len(header) > 2 and (not _ascends(numbers) or len(numbers) < 3)
+    return len(numbers) > 4 and not _ascends(numbers[2:]) and any(one % 1 for one in numbers)
+
+
+def _ascends(numbers: Sequence[float]) -> bool:
+    """Or descends, as wavenumbers do."""
+    steps = [after - before for before, after in pairwise(numbers)]
+    return all(step > 0 for step in steps) or all(step < 0 for step in steps)

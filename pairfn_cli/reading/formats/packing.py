@@ -19,6 +19,10 @@ from pairfn_cli.reading.formats.source import Source
 MAX_UNPACKED_BYTES = 5_000_000_000  # 50 bytes a row, at the limit of 100 million cells
 ZIP_MARK = b"PK\x03\x04"
 PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."
+NUMPY = (
+    "a NumPy file, whose arrays have no labels. In Python, load it and call "
+    "pairfn_cli.compare(array, times=...), or save a table as CSV."
+)
 _KEPT_ON_TRUST = 1 << 29
 _CHUNK_BYTES = 1 << 20
 _MAX_LAYERS = 3
@@ -102,6 +106,8 @@ def _only_member(source: Source) -> Opener | None:
         return None
     if "document.json" in names:
         raise refused(PRISM)
+    if names and all(name.endswith(".npy") for name in names):
+        raise refused(NUMPY)
     names = [name for name in names if not _is_clutter(PurePosixPath(name))]
     if len(names) != 1:
         held = f"{len(names)} files, {quoted_listing(names, 6)}" if names else "no table"

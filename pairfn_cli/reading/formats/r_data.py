@@ -1,7 +1,8 @@
 """R's .rds and .RData files. They are only parsed: no R code or class is ever run."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,16 +10,25 @@ import numpy as np
 import pyarrow as pa
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, parse_data
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.time_text import UNIT_SECONDS
 from pairfn_cli.common.timescale import DAY
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text, text_cells
-from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks
+from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks, elapsed_cells
 from pairfn_cli.reading.formats.packing import check_cells
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page, Sheet
 
+_PERIOD_PARTS = ("year", "month", "day", "hour", "minute")
+# Those whose numbers pairfn knows the meaning of.
+_CLASSES = {
+    *("numeric", "double", "integer", "logical", "matrix", "array", "table", "AsIs", "ts", "units"),
+    *("factor", "ordered", "labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss"),
+    *("vctrs_vctr", "avector", "pillar_num", "pillar_vctr", "formattable"),
+    *("Date", "IDate", "POSIXct", "POSIXt", "difftime", "hms", "ITime", "Period", "Duration"),
+}
 _NUMERIC = (RObjectType.INT, RObjectType.REAL, RObjectType.LGL)
 
 
@@ -36,6 +46,7 @@ def r_pages(source: Source) -> list[Page]:
         name: partial(limited, expand) if name.startswith(b"compact") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
+    sequences[b"deferred_string"] = _deferred_text
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of the file's extension, which we do not go by
@@ -49,7 +60,7 @@ def r_pages(source: Source) -> list[Page]:
         ) from None
     if not frames:
         raise DataError("this R file holds no data frame. In R, convert it with as.data.frame.")
-    return [Page(name, partial(_open, frame)) for name, frame in frames]
+    return [Page(name, partial(_open, frame), takes=()) for name, frame in frames]
 
 
 def _frames(name: str, item: RObject) -> Iterator[tuple[str, RObject]]:
@@ -104,12 +115,18 @@ def _value_labels(column: RObject) -> dict[str, str]:
 
 def _cells(name: str, column: RObject, rows: slice) -> Cells:
     if column.info.type == RObjectType.STR:
-        return text_cells(_values(column))
+        declared = _attribute(column, "na_values")
+        return text_cells(["" if text in declared else text for text in _values(column)])
     classes = _attribute(column, "class")
-    if column.info.type not in _NUMERIC or "integer64" in classes:
+    unknown = [one for one in classes if one not in _CLASSES]
+    if column.info.type not in _NUMERIC or unknown:
+        held = (
+            f"has the R class {quoted(unknown[0])}, which pairfn does not know"
+            if unknown
+            else "holds neither labels, numbers nor times"
+        )
         raise DataError(
-            f"column {quoted(name)} holds neither labels, numbers nor times. In R, convert it "
-            "with as.character or as.numeric."
+            f"column {quoted(name)} {held}. In R, convert it with as.character or as.numeric."
         )
     numbers = np.ma.filled(np.ma.asarray(column.value)[rows].astype(np.float64), np.nan)
     missing = np.isin(numbers, _attribute(column, "na_values"))
@@ -118,17 +135,43 @@ def _cells(name: str, column: RObject, rows: slice) -> Cells:
     numbers[missing] = np.nan
     if column.info.type == RObjectType.LGL:
         return text_cells([{0: "FALSE", 1: "TRUE"}.get(flag, "") for flag in numbers.tolist()])
-    if "Date" in classes or "POSIXct" in classes:
-        numbers = as_ticks(numbers * (DAY if "Date" in classes else 1), "datetime64")
-    elif "difftime" in classes:
-        seconds = UNIT_SECONDS[(_attribute(column, "units") or ["secs"])[0]]
-        numbers = as_ticks(numbers * seconds, "timedelta64")
-    cells = pa.array(numbers, from_pandas=True)
+    return pa.chunked_array([_typed(name, numbers, classes, column)])
+
+
+def _typed(name: str, numbers: Floats, classes: Sequence[str], column: RObject) -> pa.Array:
+    if "Date" in classes:
+        return pa.array(as_ticks(numbers * DAY, "datetime64"), from_pandas=True)
     if "POSIXct" in classes:
-        cells = cells.cast(pa.timestamp("us", "UTC"))
-    elif "hms" in classes and not (numbers.view(np.int64) >= DAY * 1e6).any():
-        cells = cells.cast(pa.int64()).cast(pa.time64("us"))
-    return pa.chunked_array([cells])
+        zone = next(iter(_attribute(column, "tzone")), "") or "UTC"
+        return pa.array(as_ticks(numbers, "datetime64"), pa.timestamp("us", zone), from_pandas=True)
+    if "Period" in classes:  # its numbers are only the seconds
+        parts = {
+            unit: np.array(_attribute(column, unit), dtype=np.float64) for unit in _PERIOD_PARTS
+        }
+        if np.nan_to_num(parts.pop("year")).any() or np.nan_to_num(parts.pop("month")).any():
+            raise DataError(
+                f"column {quoted(name)} counts months or years, which have no one length. In R, "
+                "convert it with as.numeric."
+            )
+        numbers = numbers + sum(own * UNIT_SECONDS[unit] for unit, own in parts.items())
+    elif "difftime" in classes:
+        numbers = numbers * UNIT_SECONDS[(_attribute(column, "units") or ["secs"])[0]]
+    elif "ITime" not in classes and "Duration" not in classes:
+        return pa.array(numbers, from_pandas=True)
+    return elapsed_cells(numbers, may_be_clock="hms" in classes or "ITime" in classes)
+
+
+def _deferred_text(state: RObject) -> Any:
+    """Numbers that R has yet to turn into text. The parser would spell out an NA."""
+    source = state.value[0]
+    missing = np.isnan(np.ma.filled(np.ma.asarray(source.value).astype(np.float64), np.nan))
+    filled = replace(source, value=np.where(missing, 0, np.ma.getdata(source.value)))
+    info, texts = DEFAULT_ALTREP_MAP[b"deferred_string"](
+        replace(state, value=(filled, state.value[1]))
+    )
+    return info, [
+        replace(text, value=None) if gap else text for text, gap in zip(texts, missing, strict=True)
+    ]
 
 
 def _pairs(item: RObject | None) -> dict[str, RObject]:

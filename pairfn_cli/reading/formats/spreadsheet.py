@@ -15,7 +15,12 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_duration
 from pairfn_cli.reading.cells import cell_text
 from pairfn_cli.reading.formats.columnar import duration_text
-from pairfn_cli.reading.formats.header import SEARCHED_ROWS, find_header, note_rows_above
+from pairfn_cli.reading.formats.header import (
+    SEARCHED_ROWS,
+    find_header,
+    note_rows_above,
+    read_header,
+)
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.workbook_xml import Area, Markup, read_markup
 from pairfn_cli.reading.numbers import looks_numeric
@@ -51,6 +56,7 @@ def workbook_pages(source: Source, settings: InputSettings) -> list[Page]:
             if sheet.typ == SheetTypeEnum.WorkSheet
             else lambda _: RowSheet([], [], 1),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
+            takes=("header_rows",),
         )
         for sheet in workbook.sheets_metadata
     ]
@@ -83,9 +89,11 @@ def _open(
     positions = sorted({max(row - step, 0) for row in filled for step in range(_KEPT_BLANKS + 1)})
     rows = [grid.get(position) or [""] * width for position in positions]
     _carry_midnights(rows)
-    start = find_header(rows[:SEARCHED_ROWS], settings).position + 1
-    note_rows_above(rows[: start - 1], positions[start - 1] + 1, log)
-    table = _Worksheet(rows[start - 1], rows[start:], [row + 1 for row in positions[start:]])
+    top = rows[:SEARCHED_ROWS]
+    header = read_header(top, find_header(top, settings).position, settings)
+    start = header.stop
+    note_rows_above(rows[: header.start], positions[header.start] + 1, log)
+    table = _Worksheet(header.names, rows[start:], [row + 1 for row in positions[start:]])
     place = {position: row for row, position in enumerate(positions[start:])}
     unsaved: dict[int, list[int]] = {}
     for row, column in markup.unsaved:

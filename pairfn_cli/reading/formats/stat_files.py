@@ -1,22 +1,35 @@
 """SPSS, Stata and SAS files, through ReadStat."""
 
 import io
+import re
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyreadstat
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.timescale import DAY
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text
-from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks
+from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks, elapsed_cells
 from pairfn_cli.reading.formats.packing import check_cells, check_unpacked
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Sheet
 
 _PROGRAMS = {"sav": "SPSS", "dta": "Stata", "xport": "SAS", "sas7bdat": "SAS"}
-_TIME_FORMATS = ("TIME", "DTIME", "MTIME", "HHMM")
+_SAS_DAYS = "B8601DA|DATE|DAY|DDMMYY|E8601DA|IS8601DA|MMDDYY|MONYY|WEEKDAT|WORDDAT|YYMMDD"
+# How each program's display formats open, by what the numbers count. The first that fits holds.
+_TIME_FORMATS = {
+    "SPSS": {"clock": "[DM]?TIME", "moments": "[AEJS]?DATE|YMDHMS|MOYR|QYR|WKYR"},
+    "Stata": {"clock": "%-?TC_?H", "moments": "%-?TC", "days": "%-?T?D"},
+    "SAS": {
+        "clock": "TIME|TOD|HHMM|MMSS|HOUR|([BE]|IS)8601TM",
+        "moments": "DATETIME|DATEAMPM|MDYAMPM|DT|([BE]|IS)8601D[TN]",
+        "days": _SAS_DAYS,
+    },
+}
+_LONGEST_RECORDING = 3650 * DAY  # beyond it, a time of day has a date behind it
 
 
 def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
@@ -44,19 +57,26 @@ def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
     names: list[str] = about.column_names
     check_cells(about.number_rows or 0, len(names))
     check_unpacked(len(content))  # a transport file does not say how many rows it has
+    if kind == "xport":
+        _require_whole_transport(content, sum(about.variable_storage_width.values()))
 
     def fetch(indices: list[int]) -> list[Cells]:
         wanted = [names[index] for index in indices]
-        # These count seconds, and would be wrapped at 24 hours if taken for clock times.
-        elapsed = [name for name in wanted if _counts_seconds(about.original_variable_types[name])]
-        columns, _ = read(usecols=wanted)
-        if elapsed:
-            counted, _ = read(usecols=elapsed, disable_datetime_conversion=True)
-            for name, cells in counted.items():
-                seconds = np.array(cells, dtype=np.float64)
-                if ((seconds < 0) | (seconds >= DAY)).any():
-                    columns[name] = as_ticks(seconds, "timedelta64")
-        return [pa.chunked_array([pa.array(columns[name], from_pandas=True)]) for name in wanted]
+        raw, _ = read(usecols=wanted, disable_datetime_conversion=True)
+        return [pa.chunked_array([column(name, raw[name])]) for name in wanted]
+
+    def column(name: str, cells: Any) -> pa.Array:
+        shown = (about.original_variable_types[name] or "").upper()
+        if about.readstat_variable_types[name] == "string":
+            return pa.array(cells, pa.string(), from_pandas=True)
+        numbers = np.array(cells, dtype=np.float64)
+        for style, forms in _TIME_FORMATS[_PROGRAMS[kind]].items():
+            if re.match(forms, shown):
+                return _times(
+                    numbers / (1e3 if kind == "dta" and style != "days" else 1), style, kind
+                )
+        single = about.readstat_variable_types[name] == "float"
+        return pa.array(numbers.astype(np.float32) if single else numbers, from_pandas=True)
 
     sheet = TypedSheet(names, fetch)
     sheet.value_labels = {
@@ -68,5 +88,19 @@ def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
     return sheet
 
 
-def _counts_seconds(display_format: str | None) -> bool:
-    return (display_format or "").upper().startswith(_TIME_FORMATS)
+def _times(numbers: Floats, style: str, kind: str) -> pa.Array:
+    """A display format may hide the days or the hours, but the numbers still hold them."""
+    seconds = numbers * (DAY if style == "days" else 1)
+    if style == "clock" and not (np.abs(seconds) > _LONGEST_RECORDING).any():
+        return elapsed_cells(seconds, may_be_clock=True)
+    epoch = np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")
+    moments = pa.array(epoch + as_ticks(seconds, "timedelta64"), from_pandas=True)
+    return moments if (np.nan_to_num(seconds) % DAY).any() else moments.cast(pa.date32())
+
+
+def _require_whole_transport(content: bytes, row_bytes: int) -> None:
+    """It does not say how many rows it has, but it ends in blanks up to a multiple of 80 bytes."""
+    start = content.find(b"HEADER RECORD*******OBS") + 80
+    left_over = content[len(content) - (len(content) - start) % max(row_bytes, 1) :]
+    if len(content) % 80 or (left_over.strip(b" \0") and content.count(b"*******MEMB") == 1):
+        raise DataError("the SAS transport file is cut short. Copy or export it again.")

@@ -5,8 +5,10 @@ import posixpath
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice, product
 from xml.etree import ElementTree
 
 Cell = tuple[int, int]  # row, column, from 0
@@ -14,7 +16,7 @@ Area = tuple[Cell, Cell]
 
 _REFERENCE = re.compile(rb'(<(?:\w+:)?c\b[^>]*?\br=")([A-Z]{1,3})(\d+)')
 _FORMULA = re.compile(
-    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</[^>]*>)\s*"
+    rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b([^>]*?)(?:/>|>[^<]*</[^>]*>)\s*"
     rb"(?:<(?:\w+:)?v>([^<]*)<)?"
 )
 _SPARSE_AREA = 2_000_000
@@ -64,14 +66,30 @@ def _excel(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, M
 
 def _unsaved(xml: bytes, awaits_calculation: bool) -> list[Cell]:
     formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
-    # Some writers save 0 for every formula, and leave the sums to the spreadsheet.
-    placeholders = awaits_calculation and all(result in (b"", b"0") for _, result in formulas)
+    results: dict[Cell, bytes] = {}
+    for attributes, own, result in formulas:
+        if b't="str"' not in attributes and (place := re.search(rb'\br="([A-Z]+\d+)"', attributes)):
+            # Of an array's cells, only the first holds the formula.
+            area = (
+                re.search(rb'\bref="([A-Z]+\d+):([A-Z]+\d+)"', own) if b'"array"' in own else None
+            )
+            (top, left), (bottom, right) = map(_cell, area.groups() if area else [place[1]] * 2)
+            cells = product(range(top, bottom + 1), range(left, right + 1))
+            results |= dict.fromkeys(islice(cells, _SPARSE_AREA), result)
+    # Some writers save 0 for a formula, and leave the sum to the spreadsheet.
+    zeros = Counter(column for (_, column), result in results.items() if result == b"0")
+    totals = Counter(column for _, column in results)
+    placeholders = {one for one in zeros if awaits_calculation and 2 * zeros[one] >= totals[one]}
     return [
-        (int(place[2]) - 1, _column_number(place[1]))
-        for attributes, result in formulas
-        if (placeholders or not result) and b't="str"' not in attributes
-        if (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes))
+        cell
+        for cell, result in results.items()
+        if not result or (result == b"0" and cell[1] in placeholders)
     ]
+
+
+def _cell(reference: bytes) -> Cell:
+    letters = reference.rstrip(b"0123456789")
+    return int(reference[len(letters) :]) - 1, _column_number(letters)
 
 
 def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:

@@ -4,21 +4,26 @@ from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
 from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.guesses import guess_patterns
 from pairfn_cli.reading.layouts.joined import Part
 from pairfn_cli.reading.roles import count_roles
-from pairfn_cli.reading.sheet import Page, Sheet
+from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
 
 _ENOUGH_ROLES = 3
 
 
 def choose_pages(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
+    for name in TEXT_OPTIONS:
+        if name in settings.changed() and not any(name in page.takes for page in pages):
+            log.note(idle_note(name, "this format needs none"))
     if settings.sheet_names is not None:
         return _all_that_fit(pages, settings, log)
     if len(pages) == 1 and not pages[0].name:
+        if settings.sheet is not None:
+            log.note(idle_note("sheet", "there is only one table"))
         return [Part(pages[0].open(log), {})]
     asked = pages if settings.sheet is None else [_named(pages, settings.sheet)]
     page, sheet, own_log = _the_one(asked, settings, log)

@@ -10,7 +10,9 @@ from pairfn_cli.reading.numbers import narrow
 from pairfn_cli.reading.roles import SYNONYMS, column_key
 from pairfn_cli.reading.times import is_date_or_duration
 
-_STEMMED = re.compile(r"([^\W\d_].*?)([._ ]?)(-?\d+(?:[.,]\d+)?(?::\d\d)*\s*(?:[^\W\d_]+|%)?)")
+_TIME = r"\d+(?:[.,]\d+)?(?::\d\d)*\s*(?:[^\W\d_]+|%)?"
+_STEMMED = re.compile(rf"([^\W\d_].*?)([._ ]?)(-?{_TIME})")
+_NUMBERED_OUTCOMES = "fev1|(?:v|vc|sp|sa|st|sm|pa|pac|pc|p|etc|c|fi)o2"  # FEV11H is hour 1
 _DOTTED = re.compile(r"(\d+)\.(\d+)")
 # Prefixes that say only that a number follows, and so name no outcome.
 _PLAIN = {
@@ -33,12 +35,18 @@ def find_stems(
     """Each stem that several names share. `asked` holds the folded names given to --value."""
     families: dict[str, Family] = {}
     attached: dict[str, Family] = {}  # with nothing between stem and time
+    ends_in_digit = "|".join(
+        [_NUMBERED_OUTCOMES, *(re.escape(one) for one in asked if one[-1:].isdigit())]
+    )
+    numbered = re.compile(rf"({ends_in_digit})({_TIME})", re.IGNORECASE)
     for column, name in names.items():
         if fold(name) in labels or is_date_or_duration(name):
             continue
         cuts = (cut.start() for cut in re.finditer("[._ ]", name) if labels)
         if cut := next((cut for cut in cuts if fold(name[cut + 1 :]) in labels), None):
             families.setdefault(name[:cut], {})[column] = name[cut + 1 :]
+        elif match := numbered.fullmatch(narrow(name)):
+            families.setdefault(match[1], {})[column] = match[2]
         elif match := _STEMMED.fullmatch(narrow(name)):
             (families if match[2] else attached).setdefault(match[1], {})[column] = match[3]
     for stem, family in attached.items():

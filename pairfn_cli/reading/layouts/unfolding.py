@@ -2,21 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, listing, quoted
+from pairfn_cli.common.notices import Log, idle_note, listing, quoted, quoted_listing
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.common.units import unit_of
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
 from pairfn_cli.reading.columns import Layout
-from pairfn_cli.reading.labels import Labels, read_labels, unlabelled
+from pairfn_cli.reading.labels import Labels, fold, read_labels, unlabelled
 from pairfn_cli.reading.layouts.meanings import (
     Meanings,
     Slots,
@@ -26,10 +28,11 @@ from pairfn_cli.reading.layouts.meanings import (
     without_strangers,
 )
 from pairfn_cli.reading.layouts.wide import wide_meanings
-from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
+from pairfn_cli.reading.numbers import NumberReader, is_bad
 from pairfn_cli.reading.observations import Outcome
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
+from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variables import Variable, read_variable
 
 
@@ -92,7 +95,7 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     _require_everywhere(sheet, [*keys, *layout.values.values()])
     coded, stacks = read_keys(sheet, layout, slots, keys)
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
-    time = _time_cells(sheet, time_index, coded[time_index])
+    time = _time_cells(sheet, time_index, coded[time_index], log)
     labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
     variables = {
         mention.name: (index, _variable(sheet, layout, mention, coded[index], numbers, log))
@@ -107,17 +110,31 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         replace(time_reader, neighbours=numbers.neighbours),
         time_labels(settings),
     )
-    outcomes = [
-        _outcome(name, cells, numbers, sheet, columns, slots.count)
-        for (name, columns), cells in zip(slots.outcomes.items(), stacks, strict=True)
-    ]
+    if settings.time_labels and time_labels(settings).keys().isdisjoint(
+        map(fold, to_texts(time.distinct))
+    ):
+        log.note(idle_note("time_labels", "no time has any of those names"))
+    for column in sheet.relabelled & set(layout.values.values()):
+        log.note(
+            f"Every code of {quoted(sheet.names[column])} has a number for its label, so the "
+            "labels were taken as the values."
+        )
+    given, outcomes, replaced = replacements(settings), [], set[str]()
+    for (name, columns), cells in zip(slots.outcomes.items(), stacks, strict=True):
+        values = read_values(cells, numbers, given)
+        outcomes.append(_outcome(name, cells, values, sheet, columns, slots.count))
+        replaced |= values.replaced
+    if unused := given.keys() - replaced:
+        log.note(f"--replace has no effect on {quoted_listing(sorted(unused))}: no value is that.")
+    if settings.na and not any(np.isnan(one.values).any() for one in outcomes):
+        log.note(idle_note("na", "no value is missing"))
     if time_index < len(sheet.names) and n_rows and np.isnan(times[time.codes[0]]):  # units?
         scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
         units = [_unit(text_at(cells, 0)) for cells in stacks]
         outcomes = [
             replace(one, unit=unit or one.unit) for one, unit in zip(outcomes, units, strict=True)
         ]
-    del stacks, numbers
+    del stacks, numbers, cells
     pa.default_memory_pool().release_unused()
     return Unfolded(
         sheet, layout, slots, n_rows, labels, time, times, scale, outcomes, unknown, variables
@@ -199,19 +216,25 @@ def _require_everywhere(sheet: Sheet, columns: Sequence[int]) -> None:
             )
 
 
-def _time_cells(sheet: Sheet, index: int, time: Coded) -> Coded:
+def _time_cells(sheet: Sheet, index: int, time: Coded, log: Log) -> Coded:
     """Where only some times have labels, as 0 for baseline, the codes are the times."""
     meanings = sheet.value_labels.get(index, {})
     texts = to_texts(time.distinct) if meanings else []
-    if set(filter(None, texts)) <= set(meanings.values()):
-        return time
-    return Coded(time.codes, unlabelled(time.distinct, meanings))
+    if not set(filter(None, texts)) <= set(meanings.values()):
+        return Coded(time.codes, unlabelled(time.distinct, meanings))
+    if meanings and index not in sheet.factors:
+        pairs = (f"{code} is {quoted(label)}" for code, label in meanings.items() if label in texts)
+        log.note(
+            f"The times are the value labels of {quoted(sheet.names[index])}, and not its numbers: "
+            f"{listing(pairs, 4)}. To give others, see --time-labels."
+        )
+    return time
 
 
 def _outcome(
     name: str,
     cells: Cells,
-    numbers: NumberReader,
+    read: Values,
     sheet: Sheet,
     columns: dict[int, int],
     n_slots: int,
@@ -220,18 +243,25 @@ def _outcome(
 
     def explain(entry: int) -> str:
         slot, row = divmod(entry, n_rows)
-        cause = explain_bad_number(text_at(cells, own.index(slot) * n_rows + row))
+        cell = text_at(cells, own.index(slot) * n_rows + row)
+        cause = explain_bad_value(cell, has_numbers=bool(np.isfinite(read.numbers).any()))
         return f"row {sheet.row_label(row)}, {_column_label(sheet, columns[slot])}: {cause}"
 
-    values = numbers.read(cells)
-    # Without a bad cell to quote, the text can be freed.
-    explained = explain if is_bad(values).any() else None
-    holds: Bools | None = None
-    if own != list(range(n_slots)):
-        placed = np.full((n_slots, n_rows), np.nan)
-        placed[own] = values.reshape(len(own), n_rows)
-        values, holds = placed.ravel(), np.repeat(np.isin(np.arange(n_slots), own), n_rows)
-    return Outcome(name, unit_of(name), values, explained, holds)
+    def placed(entries: NDArray[Any], otherwise: object) -> NDArray[Any]:
+        if own == list(range(n_slots)):
+            return entries
+        every = np.full((n_slots, n_rows), otherwise)
+        every[own] = entries.reshape(len(own), n_rows)
+        return every.ravel()
+
+    return Outcome(
+        name,
+        sheet.units.get(columns[own[0]]) or unit_of(name),
+        placed(read.numbers, np.nan),
+        explain if is_bad(read.numbers).any() else None,  # or else the text can be freed
+        None if own == list(range(n_slots)) else placed(np.ones(len(cells), dtype=bool), False),
+        None if read.censored is None else placed(read.censored, False),
+    )
 
 
 def _column_label(sheet: Sheet, column: int) -> str:

@@ -78,6 +78,12 @@ def wide_meanings(
             log.note(f"Left out {quoted_listing(odd)}: not written like the other times of {stem}.")
         elif not others:
             _refuse_slips(sheet, named[stem] | _among(rest, named[stem]), named[stem], numbers)
+        if stem in named:
+            own = families[stem]
+            earliest, latest = (
+                f"{quoted(sheet.names[i])} is time {own[i]}" for i in (min(own), max(own))
+            )
+            log.note(f"Read {len(own)} columns as {quoted(stem)}, where {earliest} and {latest}.")
     return keep_outcomes(meanings, found), unknown
 
 

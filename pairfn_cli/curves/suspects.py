@@ -1,0 +1,66 @@
+"""Values that may not be what they seem: codes for missing data, and censored ones."""
+
+import re
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.notices import Log, counted
+from pairfn_cli.common.shell import flags
+from pairfn_cli.curves.points import Points
+from pairfn_cli.reading.labels import Rows
+from pairfn_cli.reading.observations import Observations, Outcome, position_of
+
+_SAMPLED = 50_000
+_MOST_CODES = 3  # on one side, as 997, 998 and 999
+_FEWEST_RECURRENCES = 3
+_FEWEST_FOR_A_SCALE = 10  # distinct values. Beside fewer, only a usual code is suspect
+_USUAL_CODE = re.compile(r"-\d+|9+|9+[78]|7{2,}|8{2,}")
+
+
+def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> None:
+    if outcome.censored is not None and len(lost := np.flatnonzero(outcome.censored[rows])):
+        log.warn(
+            "censored-as-missing",
+            f"--na dropped {counted(len(lost), 'value')} beyond a limit, the first in "
+            f"{table.place(position_of(rows, lost[0]))}. They are not missing by chance, so "
+            "dropping them can hide or reverse a difference. Give them a number with --replace.",
+        )
+
+
+def warn_of_codes(points: Points, log: Log) -> None:
+    values = points.value
+    ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
+    # A stride with no small factor does not keep step with the times.
+    sample = values[:: 1 if len(values) < 2 * _SAMPLED else len(values) // _SAMPLED // 30 * 30 + 1]
+    distinct = np.unique(np.append(sample[~np.isnan(sample)], ends))
+    for ordered in (distinct, distinct[::-1]):
+        for code in _far_out(ordered).tolist():
+            at = values == code
+            if at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
+                log.warn(
+                    "suspect-code",
+                    f"The value {code:g} occurs {counted(int(at.sum()), 'time')}, far outside the "
+                    "others. If it is a code for missing data, as for a blink or a failed reading, "
+                    f"add {flags(na=code)}",
+                )
+
+
+def _far_out(ordered: Floats) -> Floats:
+    """Those of the first few distinct values that a wide gap parts from the rest."""
+    for count in range(min(_MOST_CODES, len(ordered) - 2), 0, -1):
+        codes, rest = ordered[:count], ordered[count:]
+        spread = abs(rest[0] - rest[max(int(0.9 * (len(rest) - 1)), 1)])
+        usual = all(_USUAL_CODE.fullmatch(f"{code:g}") for code in codes)
+        round_enough = len(rest) >= _FEWEST_FOR_A_SCALE and (codes % 1 == 0).all()
+        nines = all("99" in f"{code:g}".replace(".", "") for code in codes)
+        gap = abs(rest[0] - codes[-1])
+        if (usual or nines or round_enough) and gap > max(spread / 2, 2 * abs(rest[1] - rest[0])):
+            return codes
+    return ordered[:0]
+
+
+def _is_anchor(points: Points, at: Bools) -> bool:
+    """Whether it comes only at times where most curves have it, as 0 before a dose."""
+    counts = np.bincount(points.slot[at], minlength=len(points.times))
+    return bool((2 * counts > np.bincount(points.slot, minlength=len(counts)))[counts > 0].all())
