@@ -60,13 +60,13 @@ def save(folder, content, name="data.csv"):
     return str(path)
 
 
-def read_case(data, **options):
+def read_case(data, term=None, **options):
     """The paired curves that an input gives, before any smoothing."""
     settings = InputSettings(**options)
     batch = run_batch(datasets([data], settings), settings, list)
     if batch.errors:
         raise DataError(batch.errors[0].message)
-    [case] = batch
+    [case] = (one for one in batch if one.about.term == term)
     return case
 
 

@@ -6,14 +6,16 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pairfn_cli.analysis.case import Case, Job, gather, prepare
+from pairfn_cli.analysis.hints import with_hint
 from pairfn_cli.analysis.unused_columns import about_by
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
 from pairfn_cli.curves.contrasts import choose_conditions, choose_groups, split_groups
 from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.observations import Observations
-from pairfn_cli.reading.suggestion import as_one_table, describe_options, with_suggestion
+from pairfn_cli.reading.suggestion import as_one_table
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results import Failure, Results
 
@@ -35,9 +37,11 @@ def run_batch(
         try:
             table = read_observations(dataset, settings, log)
         except DataError as error:
-            failures.append(failure(file, None, {}, with_suggestion(dataset, settings, error)))
+            failures.append(failure(file, None, {}, with_hint(dataset, settings, error)))
             unread += 1
             continue
+        finally:
+            dataset.close()
         about_by(table, log)
         jobs = plan_jobs(file, table, settings, failures)
         for jobs_done, job in enumerate(jobs, 1):
@@ -53,8 +57,8 @@ def run_batch(
             progress(files_done + jobs_done / len(jobs), len(inputs))
         notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
     if unread == len(inputs) > 1 and (joined := as_one_table(inputs, settings)):
-        advice = f"The files can be read as one table. {describe_options(joined[1])}"
-        failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {advice}")
+        hint = with_hint(joined, settings, LayoutError("The files can be read as one table."))
+        failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {hint}")
     return Results(tuple(results), tuple(failures), tuple(notes))
 
 
@@ -98,4 +102,6 @@ def failure(
     contrast: str | None = None,
 ) -> Failure:
     place = describe_analysis(file, outcome, group, contrast)
-    return Failure(file=file, outcome=outcome, group=group, message=f"{place}: {error}")
+    return Failure(
+        file=file, outcome=outcome, group=group, message=f"{place}: {error}", _cause=str(error)
+    )

@@ -29,8 +29,8 @@ def inspect(
 ) -> None:
     """How is a file read, and which command fits it?
 
-    Shows the columns, subjects, conditions, times, gaps and repeats, and the design that the file
-    looks like. It tests nothing.
+    Shows how each column varies, and the subjects, times and gaps. It gives a command only if the
+    file has grounds for every option, and otherwise one with blanks. It tests nothing.
 
     \b
     Examples:

@@ -10,6 +10,7 @@ from pairfn_cli.common.options import flag_of
 
 Keywords = Mapping[str, Any]  # options, as in Python: {"wide": True, "value": ("hr",)}
 
+BLANK = "___"  # in a command, what the user must fill in
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # Every other option names columns or levels, which match in any spacing.
 _LITERAL = {

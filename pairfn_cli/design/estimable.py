@@ -104,11 +104,22 @@ def _require_support(terms: Terms, term: Term, subjects: Sequence[str]) -> None:
         weight[heaviest] = 0
         regression = replace(regression, weight=weight)
         if regression.rank < terms.width(term):
-            raise DataError(
-                f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, gone))} "
-                f"alone, and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it. Check "
-                "their values, leave a rare level out with --where, or take the term out."
-            )
+            raise _resting(terms, term, gone)
+
+
+def require_several(terms: Terms, informative: Sequence[str]) -> None:
+    if len(informative) < _FEWEST_SUBJECTS:
+        raise _resting(terms, terms.tested[0], informative)
+
+
+def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
+    return DataError(
+        f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, subjects))} alone, "
+        "and "
+        f"a test needs at least {_FEWEST_SUBJECTS} subjects to inform it. Check their values, "
+        "leave "
+        "a rare level out with --where, or take the term out."
+    )
 
 
 def about_adjustment(terms: Terms, covariates: Sequence[str], log: Log) -> None:

@@ -15,7 +15,12 @@ from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.curves.coverage import warn_of_coverage
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples
-from pairfn_cli.design.estimable import about_adjustment, about_numbering, require_estimable
+from pairfn_cli.design.estimable import (
+    about_adjustment,
+    about_numbering,
+    require_estimable,
+    require_several,
+)
 from pairfn_cli.design.fitted import Fitted
 from pairfn_cli.design.model_scores import ModelScores
 from pairfn_cli.design.terms import Predictor, Terms
@@ -41,6 +46,7 @@ def model_designs(
             f"Left out {counted(int(lone.sum()), 'subject')} with no second curve to compare: "
             f"{quoted_listing(compress(curves.subjects, lone), 6)}.",
         )
+        require_several(terms, list(compress(curves.subjects, ~lone)))
         curves = curves.keeping(~lone)
         terms = Terms.of(curves, settings)
     covariates = [one.name for one in settings.covariate]

@@ -2,22 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.shell import Keywords, flags
 from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.companion import Companion
-from pairfn_cli.reading.layout_error import LayoutError, value_option
-from pairfn_cli.reading.layouts.guesses import guess_columns, numeric_columns
-from pairfn_cli.reading.layouts.stems import find_stems
+from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.times import looks_like_time
 from pairfn_cli.reading.variables import BASELINE
 
 
@@ -142,7 +137,7 @@ class _Finder:
         cause = f"no column {quoted(name)} for {flag}. {self._available()}"
         if name == BASELINE and flag in ("--model", "--covariate"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
-        raise LayoutError(cause, self._wide_advice(), self._guesses if flag == "--value" else tuple)
+        raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
     def claim(self, name: str, flag: str) -> int:
         index = self.find(name, flag)
@@ -180,7 +175,7 @@ class _Finder:
         if not matches and role == "time" and self.settings.names and not self.names[0]:
             matches = [0]  # as above blocks of columns
         if not matches:
-            raise self._missing(role, spare)
+            raise self._missing(role)
         if len(matches) > 1:
             raise self._several(matches, f"the {role}", f"--{role}")
         [index] = matches
@@ -205,50 +200,19 @@ class _Finder:
             if key and index not in taken and (index or not ROW_NAMES.fullmatch(key))
         ]
 
-    def _missing(self, role: str, spare: Sequence[int]) -> LayoutError:
-        cause, advice = f"no {role} column. {self._available()}", f"Name the column with --{role}."
-        if role == "value":
-            named = [index for index in spare if not describes_design(self.names[index])]
-            outcomes = [self.names[index] for index in numeric_columns(self.sheet, named)]
-            if outcomes:
-                fix = value_option(outcomes)
-                advice = f"Name one or more outcomes, as in {flags(**fix)}"
-                # A column such as timepoint may be the condition, and the times be in the names.
-                stems = find_stems(dict(enumerate(outcomes)), {}, set())
-                stemmed = 2 * sum(len(own) for own in stems.values() if len(own) > 3) > len(
-                    outcomes
-                )
-                return LayoutError(cause, advice, lambda: [{"wide": True}] * stemmed + [fix])
-        elif len(self.names) == 1:
+    def _missing(self, role: str) -> LayoutError:
+        advice = f"Name the column with --{role}."
+        if len(self.names) == 1:
             advice = "If the separator was not recognised, give --sep."
-        elif role == "condition":
-            advice = "Name the column with --condition; for one curve each, see --against."
         elif role == "subject" and self.settings.names:
             advice = "Name it with --subject or in --names; with no labels, see --pair-by-position."
-        return LayoutError(cause, f"{self._wide_advice()} {advice}".strip(), self._guesses)
-
-    def _guesses(self) -> list[Keywords]:
-        known = {flag.removeprefix("--"): index for index, flag in self.claimed.items()}
-        for role in ("subject", "condition", "time", "value"):
-            if role not in known and (found := self.candidates(role)):
-                known[role] = found[0]
-        return list(guess_columns(self.sheet, known, self.settings))
+        return LayoutError(f"no {role} column. {self._available()}", advice)
 
     def _several(self, matches: Sequence[int], what: str, flag: str) -> LayoutError:
-        names = [self.names[i] for i in matches]
         places = ", ".join(f"{quoted(self.names[i])} (column {i + 1})" for i in matches[:6])
-        cause, option = f"more than one column could be {what}: {places}.", flag.removeprefix("--")
-        if len(set(names)) == 1:
-            return LayoutError(cause, "Rename all but one of them.", self._guesses)
-        fixes = [{option: (name,) if option == "value" else name} for name in names]
-        chosen = option in SYNONYMS and not getattr(self.settings, option)
-        return LayoutError(cause, f"Choose with {flag}.", partial(list, fixes if chosen else []))
+        alike = len({self.names[i] for i in matches}) == 1
+        advice = "Rename all but one of them." if alike else f"Choose with {flag}."
+        return LayoutError(f"more than one column could be {what}: {places}.", advice)
 
     def _available(self) -> str:
         return f"The columns are {quoted_listing(dict.fromkeys(filter(None, self.names)), 20)}."
-
-    def _wide_advice(self) -> str:
-        unfolded = self.settings.wide or self.settings.names
-        if not unfolded and sum(map(looks_like_time, self.names[:200])) >= 2:
-            return "If some of these are times, add --wide."
-        return ""

@@ -20,7 +20,7 @@ from pairfn_cli.reading.formats.detect import is_parquet, open_pages
 from pairfn_cli.reading.formats.source import Source, open_source
 from pairfn_cli.reading.labels import natural_key
 from pairfn_cli.reading.layout_error import LayoutError
-from pairfn_cli.reading.layouts.guesses import guess_patterns
+from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
 from pairfn_cli.reading.layouts.pages import choose_pages
 from pairfn_cli.reading.sheet import Page, Sheet
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 Input: TypeAlias = "str | pd.DataFrame | Mapping[str, pd.DataFrame]"
 
 _NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
-_LAYOUTS = (("subject", "condition"), ("condition",), ("subject",))
 
 
 @dataclass
@@ -39,8 +38,26 @@ class Dataset:
     members: Sequence[Input]
     name: str
     _sources: dict[str, Source] = field(default_factory=dict)  # a pipe can be read only once
+    _opened: dict[object, tuple[Sheet, Log]] = field(default_factory=dict)
+    keeps_columns: bool = False  # for trying several readings
 
     def open(self, settings: InputSettings, log: Log) -> Sheet:
+        """Once for each way of finding the table, until `close`."""
+        key = (settings.sheet, settings.sheet_names, settings.file_names, settings.header_rows)
+        by_outcome = settings.value if "{outcome}" in (settings.file_names or "").lower() else ()
+        if (key, by_outcome) not in self._opened:
+            self._opened[key, by_outcome] = self._open(settings, own := Log()), own
+        sheet, said = self._opened[key, by_outcome]
+        log.notes += said.notes
+        log.warnings += said.warnings
+        if self.keeps_columns:
+            sheet.keep_columns()
+        return sheet
+
+    def close(self) -> None:
+        self._opened.clear()
+
+    def _open(self, settings: InputSettings, log: Log) -> Sheet:
         [first, *others] = self.members
         dialects: Dialects = {}
         if not isinstance(first, str):
@@ -166,8 +183,7 @@ class Dataset:
                 if len(self.members) > 1
                 else "cannot be read as one table: it is a folder.",
                 "Name one file, or join several with --file-names.",
-                lambda: _file_patterns(paths),
-            )
+            ).mended_by(*_file_patterns(paths))
         files = {}
         for path in paths:
             folders = Path(path).relative_to(self.name).parent.parts
@@ -232,5 +248,4 @@ def _file_patterns(paths: Sequence[str]) -> Iterator[Keywords]:
     suffixes = [name.suffix for name in names]
     suffix = max(sorted(set(suffixes)), key=suffixes.count)
     stems = [str(name).removesuffix(suffix) for name in names if name.suffix == suffix]
-    for roles in _LAYOUTS:
-        yield from ({"file_names": pattern + suffix} for pattern in guess_patterns(stems, roles))
+    yield from ({"file_names": pattern + suffix} for pattern in naming_patterns(stems))

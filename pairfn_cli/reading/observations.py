@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -36,6 +37,11 @@ class Outcome:
         return values
 
 
+class SpareReader(Protocol):
+    def __call__(self, wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
+        """The spare columns whose names pass a test; unless asked, only those that could label."""
+
+
 @dataclass(frozen=True)
 class Observations:
     subject: Labels
@@ -53,7 +59,7 @@ class Observations:
     place: Callable[[int], str]  # of an entry, as in "row 7"
     roles: Mapping[str, str]  # of the columns and fields that play a part
     spare_names: tuple[str, ...]  # of those that play none
-    read_spare: Callable[[Callable[[str], object]], list[Labels]]  # those whose names pass a test
+    read_spare: SpareReader
     variables: Mapping[str, Variable]  # of a model, by the names that the call gives them
 
     def structure(self, rows: Rows) -> Structure:

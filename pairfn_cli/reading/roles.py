@@ -22,6 +22,23 @@ ROW_NAMES = re.compile(r"|x|1|index|row|rownames?|unnamed0|indexlevel0")
 
 _NUMBERED = "(id|no|nr|num|number|index)?"
 TRIAL = re.compile(f"(trial|rep|repeat|repetition|replicate){_NUMBERED}")
+# What follows only guides suggestions, which the structure of the data must bear out.
+COUNTER = re.compile(
+    r".*trial.*|(run|block|stride|step|cycle|epoch|sweep|item|stim|row|obs|record|index|file|rep).*"
+)
+_HINTS = {
+    "subject": (
+        "subj|participant|patient|person|animal|volunteer|athlete|child|student"
+        "|^(pp?t?|s|sub|rec|case)?id$|^(mouse|rat|dog|cat|pig|monkey|rabbit|sub|pp)(id|no|nr)?$"
+    ),
+    "time": "time|elapsed|^(sec|min|month|year|sample|position|percent|pct)s?$",
+    "condition": "cond|treat|trt|interven",
+}
+_CONDITION_WORDS = (
+    "control ctrl ctl con placebo plac pbo pla sham vehicle saline baseline pre before post after "
+    "drug active treatment treated trt intervention exp experimental verum left right"
+)
+CONDITION_WORDS = frozenset(_CONDITION_WORDS.split())
 PERIOD = re.compile(f"(study|a|treatment|trt)?(period|prd|per|visit|session|occasion){_NUMBERED}")
 SEQUENCE = re.compile(f"(treatment|trt)?(sequence|seq|order){_NUMBERED}")
 GROUP = re.compile(f"(group|grp|arm|cohort|site|centre|center|study|sex|gender){_NUMBERED}")
@@ -34,6 +51,14 @@ def column_key(name: str) -> str:
     """A name without its case, spacing, punctuation and trailing unit."""
     bare = TRAILING_UNIT.sub("", unicodedata.normalize("NFKC", name)) or name
     return re.sub(r"[\W_]", "", bare.casefold())
+
+
+def name_suggests(name: str, role: str) -> int:
+    """3 for the role's own name, 2 for a synonym, 1 for a name that has one in it, or else 0."""
+    key = column_key(name)
+    if key == role or key in SYNONYMS[role]:
+        return 3 if key == role else 2
+    return int(role in _HINTS and bool(re.search(_HINTS[role], key)))
 
 
 def describes_design(name: str) -> bool:

@@ -23,7 +23,7 @@ from pairfn_cli.reading.times import explain_bad_time, looks_like_time
 _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
 
 
-def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -> Bools:
+def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
     sheet, roles = body.sheet, body.layout.roles
     wanted = _where(body, body.n_rows, in_names=False)
     _check_formulas(body, wanted, log)
@@ -36,7 +36,7 @@ def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -
         timeless=unread[body.time.codes] if timed and unread.any() else np.zeros(shape[1], bool),
         time_cell=lambda row: text_at(body.time.distinct, body.time.codes[row]) if timed else "",
         refuse_time=lambda row: _bad_time(
-            body, row, f"row {sheet.row_label(row)}, column {quoted(body.scale.name)}", settings
+            body, row, f"row {sheet.row_label(row)}, column {quoted(body.scale.name)}"
         ),
         values=[one.values.reshape(shape) for one in body.outcomes],
         slots=slots,
@@ -83,7 +83,7 @@ def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
             kept &= ~summaries
     if body.in_names(roles["time"]):
         for slot in np.flatnonzero(np.isnan(body.times)[body.time.codes] & kept)[:1].tolist():
-            raise _bad_time(body, slot, f"in the name of {body.column_label(slot)}", settings)
+            raise _bad_time(body, slot, f"in the name of {body.column_label(slot)}")
     return kept
 
 
@@ -111,7 +111,7 @@ def passes_where(labels: Labels, levels: Sequence[str]) -> Bools:
     return np.isin(labels.codes, codes)
 
 
-def _bad_time(body: Unfolded, at: int, place: str, settings: InputSettings) -> DataError:
+def _bad_time(body: Unfolded, at: int, place: str) -> DataError:
     cell, in_names = (
         text_at(body.time.distinct, body.time.codes[at]),
         body.in_names(body.layout.roles["time"]),
@@ -121,9 +121,10 @@ def _bad_time(body: Unfolded, at: int, place: str, settings: InputSettings) -> D
     recurs = in_names or np.count_nonzero(body.time.codes == body.time.codes[at]) > 1
     if recurs and cell[:1].isalpha() and (not looks_like_time(cell) or body.scale.kind == "number"):
         times = dict(zip(map(str.strip, texts), body.times.tolist(), strict=True))
-        codes = body.sheet.value_labels.get(body.layout.roles["time"], {})
         cause = f"{place}: {quoted(cell)} is not a time, or is not written like the others."
-        return unnamed_times(cause, times, codes, settings.time_labels)
+        index, sheet = body.layout.roles["time"], body.sheet
+        codes = {} if index in sheet.factors else sheet.value_labels.get(index, {})
+        return unnamed_times(cause, times, codes)
     remedy = "--time-labels" if in_names else "--time"
     return DataError(f"{place}: {explain_bad_time(cell, body.scale, remedy)}")
 

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.reading.cells import TYPED, Cells, end_to_end, from_numpy, text_array
+from pairfn_cli.reading.cells import TYPED, Cells, Coded, encode, end_to_end, from_numpy, text_array
 from pairfn_cli.reading.numbers import looks_numeric
 
 _BATCH_CELLS = 1 << 19
+_MANY_ROWS, _SAMPLED_ROWS = 400_000, 20_000
 
 TEXT_OPTIONS = ("sep", "encoding", "header_rows")
 Stacks = Sequence[Sequence[int]]
@@ -35,6 +37,7 @@ class Sheet(ABC):
     relabelled: frozenset[int] = frozenset()  # others whose labels were loaded as their values
     row_names: frozenset[int] = frozenset()  # columns that index the rows
     fields: frozenset[int] = frozenset()  # columns made from the names of files or sheets
+    _kept: dict[object, Cells] | None = None
 
     def __init__(self, headings: Sequence[str]) -> None:
         self.headings = [cell.replace("\ufeff", "").strip() for cell in headings]
@@ -42,9 +45,24 @@ class Sheet(ABC):
             self.headings[0] = self.headings[0][2:]
         self.names = [heading.removeprefix(TYPED) for heading in self.headings]
 
-    @abstractmethod
+    def keep_columns(self) -> None:
+        """From now on read none twice, at the cost of holding them."""
+        self._kept = {} if self._kept is None else self._kept
+
     def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
         """Each of `labels`, perhaps dictionary-encoded; then each stack's columns, end to end."""
+        if self._kept is None:
+            return self.fetch(labels, stacks)
+        new_labels = [index for index in labels if index not in self._kept]
+        new_stacks = [tuple(stack) for stack in stacks if tuple(stack) not in self._kept]
+        if new_labels or new_stacks:
+            fetched = self.fetch(new_labels, new_stacks)
+            self._kept |= zip([*new_labels, *new_stacks], fetched, strict=True)
+        return [self._kept[key] for key in (*labels, *map(tuple, stacks))]
+
+    @abstractmethod
+    def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
+        """What `load` gives, from the file."""
 
     def row_number(self, row: int) -> int:
         return self.first_row + row
@@ -117,7 +135,7 @@ class RowSheet(Sheet):
             row = [" ".join(row)]  # prose, cut up at its commas
         return (row + [""] * width)[:width]
 
-    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+    def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         starts = np.arange(len(self._lengths)) * len(self.names)
         return [
             pa.chunked_array([self._cells.take(from_numpy(np.add.outer(stack, starts).ravel()))])
@@ -126,3 +144,22 @@ class RowSheet(Sheet):
 
     def row_lengths(self) -> Ints:
         return self._lengths
+
+
+def code_columns(sheet: Sheet, columns: Sequence[int]) -> dict[int, Coded | None]:
+    """None for one that cannot be read, or that has too many values to be worth coding."""
+    try:
+        loaded = sheet.load(columns) if columns else []
+    except DataError:
+        if len(columns) == 1:
+            return {columns[0]: None}
+        return {column: code_columns(sheet, [column])[column] for column in columns}
+
+    def code(cells: Cells) -> Coded | None:
+        if len(cells) > _MANY_ROWS:
+            head = cells[:_SAMPLED_ROWS].cast(pa.large_string())
+            if len(pc.unique(head)) > _SAMPLED_ROWS // 4:
+                return None
+        return encode(cells)
+
+    return dict(zip(columns, map(code, loaded), strict=True))

@@ -1,95 +1,186 @@
-"""Turn a refusal into options that are known to read the file, by trying them."""
+"""How to read a file that cannot be read as called: its layout, subjects, times and outcomes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from pairfn_cli.common.errors import DataError, PairfnError
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted
-from pairfn_cli.common.shell import flags
+from pairfn_cli.common.pattern import compile_pattern
+from pairfn_cli.common.values import split_commas
+from pairfn_cli.reading.advice import Advice, outcomes_option
 from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.key_columns import could_be_outcome, long_roles, wide_subject
+from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
-from pairfn_cli.reading.observations import Observations
-from pairfn_cli.reading.table import read_observations
+from pairfn_cli.reading.layouts.guesses import are_conditions, find_pattern
+from pairfn_cli.reading.layouts.stems import find_stems
+from pairfn_cli.reading.roles import CONDITION_WORDS, GROUP, SYNONYMS, column_key, name_suggests
+from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.survey import Profile, survey
+from pairfn_cli.reading.time_labels import time_labels
+from pairfn_cli.reading.times import looks_like_time
 
-_MOST_TRIALS = 14
-_MOST_CONDITIONS = 16
-_LAYOUT_OPTIONS = {"names", "wide", "sheet_names", "file_names"}
+_MOST_SURVEYED = 60
+_MOST_OUTCOMES = 12
+_FEWEST_TIMES = 3
 
 
-def find_options(
-    dataset: Dataset, settings: InputSettings, error: DataError
-) -> dict[str, Any] | None:
-    """The first guess under which the data read as curves."""
-    trials = iter(range(_MOST_TRIALS))
+class Suggestion(NamedTuple):
+    advice: Advice
+    columns: Sequence[Profile] = ()  # those that were looked at
 
-    def search(options: dict[str, Any], error: DataError) -> Iterator[dict[str, Any]]:
-        for fix in error.fixes() if isinstance(error, LayoutError) else ():
-            more: dict[str, Any] = options | dict(fix)
-            if more == options or next(trials, None) is None:
-                continue
-            try:
-                table = read_observations(dataset, replace(settings, **more), Log())
-            except DataError as next_error:
-                yield from search(more, next_error)
-            except PairfnError:
-                continue
-            else:
-                several = "value" in more and len(table.outcomes) > 1
-                if several and any(outcome.explain for outcome in table.outcomes):
-                    continue
-                if _holds_curves(table, settings):
-                    yield more
-                elif not (settings.condition or "condition" in more or "names" in more):
-                    others = [{"condition": name} for name in table.spare_names[:2]]
-                    yield from search(more, LayoutError("", "", partial(list, others)))
 
+def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
+    """Raises if there is no table to look at."""
+    dataset.keeps_columns, advice = True, Advice()
     try:
-        return next(search({}, error), None)
-    except DataError:  # met while guessing, and no clearer than the first
-        return None
+        sheet = dataset.open(settings, Log())
+    except LayoutError as error:
+        if not error.remedies:
+            raise
+        advice = Advice(error.remedies[0])
+        settings = replace(settings, **advice.options)
+        sheet = dataset.open(settings, Log())
+    own, columns = _of_sheet(sheet, settings)
+    return Suggestion(advice | own, columns)
 
 
-def with_suggestion(dataset: Dataset, settings: InputSettings, error: DataError) -> DataError:
-    if not isinstance(error, LayoutError) or not (
-        options := find_options(dataset, settings, error)
-    ):
-        return error
-    said = str(error)
-    if flags(**options) in said and not said.endswith("."):
-        return error
-    # Advice to name a column misleads, where the column does not exist.
-    opening = said if _LAYOUT_OPTIONS.isdisjoint(options) else error.cause
-    return DataError(f"{opening.removesuffix('.')}. {describe_options(options)}")
-
-
-def describe_options(options: dict[str, Any]) -> str:
-    checks = ["this is what the columns mean"]
-    checks += ["the nth curves are one subject's"] * ("pair_by_position" in options)
-    checks += ["the times are real ones"] * ("time_labels" in options)
-    return f"Check that {' and '.join(checks)}, and add {flags(**options)}"
-
-
-def _holds_curves(table: Observations, settings: InputSettings) -> bool:
-    conditions = 1 if settings.one_condition_serves else 2
-    subjects = table.subject.present(table.kept)
-    pairs = table.condition.subdivide(table.subject.codes[table.kept], table.kept).max() + 1
-    few = len(table.condition.present(table.kept)) <= _MOST_CONDITIONS
-    return (
-        few
-        and len(subjects) > 1
-        and pairs >= len(subjects) + conditions - 1
-        and len(table.times) > 1
+def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
+    given = _given_roles(sheet, settings)
+    free = [
+        i
+        for i, name in enumerate(sheet.names)
+        if name not in given.values() and i not in sheet.fields
+    ]
+    names = [sheet.names[i] for i in free]
+    plain = [name for name in names if not GROUP.fullmatch(column_key(name))]
+    lacking = [
+        role
+        for role, enough in (("subject", 2), ("condition", 2), ("time", 3))
+        if role not in given and all(name_suggests(name, role) < enough for name in plain)
+    ]
+    timed = _timed_columns(sheet, free, settings) if "time" in lacking or settings.wide else set()
+    looked_at = [i for i in range(len(sheet.names)) if i not in timed][:_MOST_SURVEYED]
+    profiles = survey(sheet, looked_at, settings)
+    columns = [one for one in profiles.values() if one]
+    if settings.names:
+        return Suggestion(Advice(), columns)
+    if not (settings.wide or any(name_suggests(name, "value") for name in names)):
+        if "subject" in lacking and (blocks := _blocks(names)):
+            return Suggestion(blocks)
+        if pattern := _pattern(sheet, names, lacking, columns):
+            return Suggestion(Advice({"names": pattern}) | _outside(pattern, sheet, columns, given))
+    if timed or settings.wide:
+        advice = Advice({} if settings.wide else {"wide": True})
+        if not settings.pair_by_position:
+            advice |= _unless_usual(wide_subject(columns, given), sheet, given)
+        return Suggestion(advice, columns)
+    measurements = [sheet.names[i] for i, one in profiles.items() if one is None]
+    return Suggestion(
+        _unless_usual(long_roles(columns, measurements, given), sheet, given), columns
     )
 
 
-def as_one_table(
-    inputs: Sequence[Dataset], settings: InputSettings
-) -> tuple[Dataset, dict[str, Any]] | None:
-    """Files that cannot be read one by one may join, under these options."""
+def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
+    """The columns that the call names, or that come from the names of sheets or files."""
+    given = {sheet.names[i]: sheet.names[i] for i in sheet.fields if sheet.names[i] in SYNONYMS}
+    asked = {role: getattr(settings, role) for role in ("subject", "condition", "time")}
+    asked |= {role: clause.column for role, clause in settings.clauses.items()}
+    asked |= {"value": next(iter(split_commas(settings.value)), None)}
+    for role, wanted in asked.items():
+        alike = [name for name in sheet.names if wanted and column_key(name) == column_key(wanted)]
+        given |= {role: wanted if wanted in alike else alike[0]} if alike else {}
+    return given
+
+
+def _timed_columns(sheet: Sheet, free: Sequence[int], settings: InputSettings) -> set[int]:
+    """Columns of numbers whose names are times, or a stem and a time."""
+    names = {column: sheet.names[column] for column in free}
+    families = [
+        [
+            column
+            for column, name in names.items()
+            if name[:1] in "-+0123456789" and looks_like_time(name)
+        ],
+        *map(
+            list, find_stems(names, time_labels(settings), set(map(fold, settings.value))).values()
+        ),
+    ]
+    families = [own for own in families if len(own) >= _FEWEST_TIMES]
+    probes = survey(sheet, [column for own in families for column in own[:2]], settings)
+    numeric = {
+        column for column, one in probes.items() if one and (one.is_numeric or not one.n_levels)
+    }
+    return {column for own in families if numeric >= set(own[:2]) for column in own}
+
+
+def _blocks(names: Sequence[str]) -> Advice | None:
+    """As in Prism, a heading stands over a block of columns, one for each subject."""
+    headings = set(filter(None, names))
+    if len(names) <= 3 or len(headings) > len(names) // 2:
+        return None
+    if are_conditions([name for name in headings if not name_suggests(name, "time")]):
+        return Advice({"names": "{condition}", "pair_by_position": True})
+    return Advice({"pair_by_position": True}, {"names": ["{condition}"]})
+
+
+def _outside(
+    pattern: str, sheet: Sheet, columns: Sequence[Profile], given: Mapping[str, str]
+) -> Advice:
+    """The subjects, if the pattern does not hold them."""
+    fitting = compile_pattern(pattern, "--names")
+    if "subject" in fitting.fields or "time" not in fitting.fields:
+        return Advice()
+    return _unless_usual(
+        wide_subject(
+            [
+                one
+                for one in columns
+                if not fitting.parse(one.name) or name_suggests(one.name, "subject")
+            ],
+            given,
+        ),
+        sheet,
+        given,
+    )
+
+
+def _pattern(
+    sheet: Sheet, names: Sequence[str], lacking: Sequence[str], columns: Sequence[Profile]
+) -> str | None:
+    """For names of columns that hold conditions or subjects."""
+    worded = {one.name for one in columns if one.n_levels and not one.is_numeric}
+    measured = [name for name in names if name not in worded and could_be_outcome(name)]
+    roles = [role for role in lacking if role != "time" or sheet.names[0]]
+    for own in (roles, [role for role in roles if role != "subject"]):
+        if "condition" in own or own == ["subject"]:
+            pattern = find_pattern(measured, own, outcomes=own != ["subject"])
+            # A bare {condition} would take in an age or a weight too.
+            bare = pattern == "{condition}" and not CONDITION_WORDS.issuperset(map(fold, measured))
+            if pattern and not (bare and len(measured) > 2):
+                return pattern
+    return None
+
+
+def _unless_usual(advice: Advice, sheet: Sheet, given: Mapping[str, str]) -> Advice:
+    """Without the options that the reader would find by itself."""
+    options: dict[str, Any] = {}
+    for role, chosen in advice.options.items():
+        names = chosen if isinstance(chosen, tuple) else (chosen,)
+        scores = sorted((name_suggests(name, role) for name in sheet.names), reverse=True)
+        found = len(names) == 1 and name_suggests(names[0], role) == scores[0] > max(
+            [1, *scores[1:2]]
+        )
+        if not found and role not in given:
+            options |= outcomes_option(names) if role == "value" else {role: chosen}
+    return replace(advice, options=options)
+
+
+def as_one_table(inputs: Sequence[Dataset], settings: InputSettings) -> Dataset | None:
+    """Files that cannot be read one by one, if their names say how they join."""
     members = [member for one in inputs for member in one.members]
     if not all(isinstance(one, str) and Path(one).is_file() for one in members):
         return None
@@ -97,6 +188,5 @@ def as_one_table(
     try:
         together.open(settings, Log())
     except DataError as error:
-        if found := find_options(together, settings, error):
-            return together, found
+        return together if error.remedies else None
     return None

@@ -33,7 +33,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         ) from None
     layout = body.layout
     kept_slots = keep_slots(body, settings, log)
-    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
+    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, log)).ravel()
 
     if layout.companion:
         body, kept = _join(body, layout.companion, kept)
@@ -59,8 +59,9 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
     spare = _spare_columns(body, settings, log)
 
-    def read_spare(wanted: Callable[[str], object]) -> list[Labels]:
-        return body.read_labels([index for index in spare if wanted(layout.names[index])])
+    def read_spare(wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
+        chosen = [index for index in spare if wanted(layout.names[index])]
+        return body.read_labels(chosen, labelling=not measurements)
 
     def place(entry: int) -> str:
         slot, row = divmod(entry, body.n_rows)

@@ -41,7 +41,7 @@ def tidy_table(table: Observations) -> pa.Table:
         columns[name] = pa.array(values[entries], from_pandas=True)
     unfolded = any(name.startswith("{") for name in table.roles)
     others = table.read_spare(
-        lambda name: name and not (unfolded and re.search(r"\D[._ ]?\d+$", name))
+        lambda name: name and not (unfolded and re.search(r"\D[._ ]?\d+$", name)), measurements=True
     )
     for labels in (*table.design.values(), *table.groups, *others):
         name = f"original_{labels.column}" if labels.column.casefold() in columns else labels.column

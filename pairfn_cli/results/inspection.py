@@ -8,6 +8,14 @@ from pairfn_cli.results.records import DesignSummary
 
 
 @dataclass(frozen=True, kw_only=True)
+class ColumnSummary:
+    name: str
+    varies: str | None  # None where the subjects or the times are not known
+    n_levels: int | None
+    levels: tuple[str, ...]  # all of them or, of many, the first and the last
+
+
+@dataclass(frozen=True, kw_only=True)
 class Inspection:
     file: str
     columns: Mapping[str, str | None] = field(default_factory=dict)  # and their roles
@@ -22,6 +30,10 @@ class Inspection:
     n_repeats: int | None = None  # values that share their subject, condition and time
     design: DesignSummary | None = None
     added_options: str | None = None
-    command: str | None = None
+    command: str | None = None  # only if the file gives grounds for every option in it
     warnings: tuple[Notice, ...] = ()
+    structure: tuple[ColumnSummary, ...] = ()
+    template: str | None = None  # in place of a command: one with blanks
+    candidates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for each blank
+    covariates: tuple[str, ...] = ()  # columns that could be allowed for
     _looks_like: str = ""

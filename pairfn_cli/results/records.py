@@ -288,3 +288,4 @@ class Failure:
     outcome: str | None
     group: Mapping[str, str] = field(hash=False)
     message: str
+    _cause: str = field(default="", repr=False, compare=False)  # the message without its place

@@ -44,7 +44,7 @@ TROUBLES = {
     ),
     "period ignored": (CROSSOVER, "--period", ()),
     "angles": (FRAME.assign(value=FRAME.value % 360), "--circular", ()),
-    "censored": (FRAME.assign(value=["< 5", *FRAME.value[1:]]), "--na", ()),
+    "censored": (FRAME.assign(value=["< 5", *FRAME.value[1:]]), "--replace", ("--na",)),
     "one condition": (FRAME[FRAME.condition == "drug"], "--against", ()),
     "unknown columns": (FRAME.set_axis(["dog", "side", "dose", "pixel"], axis=1), "--subject", ()),
 }
@@ -74,7 +74,10 @@ def test_each_suggestion_runs(pairfn, tmp_path, trouble):
 
 
 @pytest.mark.parametrize(
-    "layout", sorted(LAYOUTS.keys() - {"a frame for each condition", "a file for each outcome"})
+    "layout",
+    sorted(
+        LAYOUTS.keys() - {"a frame for each condition", "a file for each outcome", "named times"}
+    ),
 )
 def test_the_suggestion_for_a_layout_reads_it(pairfn, tmp_path, layout):
     data, _ = LAYOUTS[layout](FRAME, tmp_path)
@@ -92,7 +95,6 @@ def test_the_suggestion_for_a_layout_reads_it(pairfn, tmp_path, layout):
         (crossover_frame(["ABC", "BCA", "CAB"] * 2), "overall", "--period period --overall"),
         (grouped_frame((5, 6))[0], "groups", "--between arm"),
         (FRAME.assign(subject=FRAME.subject + FRAME.condition), "groups", "--between condition"),
-        (FRAME[FRAME.condition == "drug"].drop(columns="condition"), "one-sample", "--against 0"),
         (twice("trial", (1, 2)), "paired", "--duplicates mean"),
     ],
 )

@@ -22,7 +22,10 @@ def test_what_it_counts(pairfn, tmp_path):
 
 def test_it_says_what_it_can_of_a_file_that_cannot_be_read(pairfn, tmp_path):
     call = pairfn("inspect", save(tmp_path, "id,colour\n1,red\n2,blue\n"))
-    assert (call.status, mentions(call.out, "subject: id", "colour", "cannot be analysed")) == (
+    assert (
+        call.status,
+        mentions(" ".join(call.out.split()), "colour blue, red", "cannot be analysed"),
+    ) == (
         0,
         True,
     )
@@ -67,5 +70,5 @@ def test_notes_belong_to_the_reading_that_is_shown(pairfn, tmp_path):
     wide = FRAME.pivot(index=["subject", "condition"], columns="time", values="value")
     wide = wide.add_prefix("lac.").reset_index().rename(columns={"condition": "timepoint"})
     call = pairfn("inspect", save(tmp_path, wide.assign(group="a", age=40)))
-    assert "condition: timepoint" in call.out
+    assert "timepoint condition" in " ".join(call.out.split())
     assert "'timepoint' as --time" not in call.err

@@ -165,7 +165,10 @@ REFUSED = {
         ["'id'", "'participant'", "--subject"],
     ),
     "twin columns": (written(FRAME.assign(x=1)).replace(",x", ",value"), ["column 4", "column 5"]),
-    "two outcomes": (written(FRAME.rename(columns={"value": "a"}).assign(b=1)), ["--value a,b"]),
+    "two outcomes": (
+        written(FRAME.rename(columns={"value": "a"}).assign(b=-FRAME.value, c=1)),
+        ["--value a,b"],
+    ),
 }
 
 

@@ -45,7 +45,7 @@ class TypedSheet(Sheet):
         super().__init__(headings)
         self._fetch = fetch
 
-    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+    def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         indices = list(dict.fromkeys([*labels, *(index for stack in stacks for index in stack)]))
         fetched = dict(zip(indices, self._fetch(indices), strict=True))
         named = [self._named(index, fetched[index]) for index in labels]

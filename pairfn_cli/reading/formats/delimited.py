@@ -140,7 +140,7 @@ class _CsvSheet(Sheet):
             self._by_rows = RowSheet(self.headings, rows, self.first_row, self.separator)
         return self._by_rows
 
-    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+    def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         plain = [index for stack in stacks for index in stack]
         table = None
         if not self._by_rows and plain and self.missing_words is not None:

@@ -66,7 +66,7 @@ class JoinedSheet(Sheet):
                 row_names |= {column} if own in sheet.row_names else set()
         self.value_labels, self.row_names = labels, frozenset(row_names)
 
-    def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
+    def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         inner = [column for column in labels if column not in self.fields]
         wanted = [*([column] for column in inner), *stacks]
 

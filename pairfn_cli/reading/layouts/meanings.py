@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
 from pairfn_cli.common.pattern import Pattern
-from pairfn_cli.common.shell import flags
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError, value_option
+from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time
@@ -104,8 +103,9 @@ def pick_outcomes(
         f"{place} hold the outcome{'s' * (len(known) > 1)} {quoted_listing(known.values(), 20)}."
     )
     if not settings.value and len(known) > 1:
-        fixes = [value_option(list(known.values())), value_option(held[:1])]
-        raise LayoutError(listed, f"Choose one or more, as in {flags(**fixes[0])}", lambda: fixes)
+        raise LayoutError(listed, "Choose one or more with --value.").mended_by(
+            {"value": tuple(known.values())}
+        )
     wanted = split_commas(settings.value, is_whole=lambda entry: fold(entry) in known) or held[:1]
     unknown = {
         name: f"no outcome {quoted(name)} for --value: {listed}"
@@ -114,7 +114,7 @@ def pick_outcomes(
     }
     found = {fold(name): known[fold(name)] for name in wanted if name not in unknown}
     if not found:
-        raise LayoutError(next(iter(unknown.values())), "")
+        raise LayoutError(next(iter(unknown.values())))
     return found, unknown
 
 

@@ -1,13 +1,12 @@
 """Which sheets of a workbook, or tables of a workspace, hold the data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
-from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.layout_error import LayoutError
-from pairfn_cli.reading.layouts.guesses import guess_patterns
+from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import Part
 from pairfn_cli.reading.roles import count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
@@ -54,18 +53,11 @@ def _the_one(pages: Sequence[Page], settings: InputSettings, log: Log) -> tuple[
         raise LayoutError(
             f"several sheets could hold the data: {quoted_listing(found)}.",
             "Choose with --sheet, or join them with --sheet-names.",
-            lambda: _sheet_options(found, roles[found[0]]),
-        )
+        ).mended_by(*({"sheet_names": pattern} for pattern in naming_patterns(found)))
     if len(filled) > 1:
         which = "visible one" if len(fitting) > 1 else "one"
         log.note(f"Read sheet {quoted(found[0])}, the only {which} with such columns.")
     return tables[0]
-
-
-def _sheet_options(names: Sequence[str], n_roles: int) -> Iterator[Keywords]:
-    for roles in (["condition"], ["subject", "condition"], ["subject"]) if n_roles < 4 else ():
-        yield from ({"sheet_names": pattern} for pattern in guess_patterns(names, roles))
-    yield {"sheet": names[0]}
 
 
 def _named(pages: Sequence[Page], wanted: str) -> Page:

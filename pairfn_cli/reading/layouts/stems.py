@@ -8,7 +8,7 @@ from pairfn_cli.common.time_text import UNIT_SECONDS
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import narrow
 from pairfn_cli.reading.roles import SYNONYMS, column_key
-from pairfn_cli.reading.times import is_date_or_duration
+from pairfn_cli.reading.times import is_date_or_duration, looks_like_time
 
 _TIME = r"\d+(?:[.,]\d+)?(?::\d\d)*\s*(?:[^\W\d_]+|%)?"
 _STEMMED = re.compile(rf"([^\W\d_].*?)([._ ]?)(-?{_TIME})")
@@ -91,3 +91,13 @@ def _are_whole_numbers(digits: list[str]) -> bool:
     numbers = list(map(int, digits))
     in_order = sorted(numbers) in (numbers, numbers[::-1])
     return in_order or any(own[-1] == "0" for own in digits if len(own) > 1)
+
+
+def names_a_time(text: str) -> bool:
+    """Stricter than the reader, which takes s01 for time 1 if told that it is a time."""
+    affixed = re.fullmatch(r"([^\W\d_]+)[ _]?-?\d[\d.]*|-?\d[\d.]*\s*([^\W\d_]+)", text.lower())
+    if affixed is None:
+        return looks_like_time(text)
+    if affixed[2]:
+        return affixed[2] in ("am", "pm", *UNIT_SECONDS)
+    return is_plain(affixed[1]) and affixed[1] not in ("s", "p", "m")

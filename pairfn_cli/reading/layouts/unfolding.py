@@ -30,10 +30,12 @@ from pairfn_cli.reading.layouts.meanings import (
 from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, is_bad
 from pairfn_cli.reading.observations import Outcome
-from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.sheet import Sheet, code_columns
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variables import Variable, read_variable
+
+_FEW_LABELS = 1_000
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,20 @@ class Unfolded:
     def in_names(self, index: int) -> bool:
         return index >= len(self.sheet.names) and self.layout.joined(index) is None
 
-    def read_labels(self, indices: Sequence[int]) -> list[Labels]:
-        """With a code for each entry."""
+    def read_labels(self, indices: Sequence[int], labelling: bool = False) -> list[Labels]:
+        """With a code for each entry. `labelling` passes over what cannot name a curve."""
         unread = [index for index in indices if index not in self.labels]
-        coded, _ = read_keys(self.sheet, self.layout, self.slots, unread, values=False)
+        if labelling:
+            own = code_columns(self.sheet, [i for i in unread if i < len(self.sheet.names)])
+            most = max(self.n_rows * self.slots.count // 2, _FEW_LABELS)
+            coded = {i: one for i, one in own.items() if one and len(one.distinct) <= most}
+            indices = [index for index in indices if index in coded or index not in own]
+            unread = [index for index in unread if index not in own]
+        else:
+            coded = {}
+        coded |= read_keys(self.sheet, self.layout, self.slots, unread, values=False)[0]
         labels = self.labels | {
-            i: label_column(self.sheet, self.layout, i, coded[i]) for i in unread
+            i: label_column(self.sheet, self.layout, i, coded[i]) for i in coded
         }
         return [self.spread_labels(index, labels[index]) for index in indices]
 
