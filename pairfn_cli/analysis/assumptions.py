@@ -1,9 +1,7 @@
 """Warnings that the subjects' curves break an assumption: of spread, symmetry or coverage."""
 
-import math
 from collections.abc import Sequence
-from itertools import combinations, permutations
-from typing import NamedTuple
+from itertools import combinations
 
 import numpy as np
 
@@ -17,20 +15,13 @@ from pairfn_cli.curves.coverage import coverage, warn_of_gaps
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Samples
 from pairfn_cli.inference.columns import canonical_order
-from pairfn_cli.results.picture import Bundles
+from pairfn_cli.inference.spread import clear_spread
 
 _FALSE_ALARMS = 0.03
-_CLEAR_RATIO = 1.5
 _CLEAR_SHARE = 0.1
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
 _FEWEST_FOR_FLIPS = 6
 _MOST_SUBJECTS, _MOST_TIMES, _SKEW_FLIPS = 200, 32, 199
-
-
-class _Spread(NamedTuple):
-    wider: str
-    narrower: str
-    ratio: float
 
 
 def check(samples: Samples, curves: Curves, settings: InputSettings, log: Log) -> None:
@@ -48,7 +39,7 @@ def check(samples: Samples, curves: Curves, settings: InputSettings, log: Log) -
     bundles, noun = (
         (samples.groups, samples.noun) if samples.groups else (samples.conditions, "condition")
     )
-    if (spread := _clear_spread(bundles)) is None:
+    if (spread := clear_spread(bundles)) is None:
         return
     seen = (
         f"{noun.capitalize()} {quoted(spread.wider)} varies {spread.ratio:.2g} times as much as "
@@ -82,38 +73,6 @@ def _log_advice(curves: Curves, possible: bool) -> str:
     if possible and np.nanmin(curves.values) > 0:
         return f" To compare ratios instead, add {flags(log=True)}"
     return ""
-
-
-def _clear_spread(bundles: Bundles) -> _Spread | None:
-    """Two whose spreads clearly differ, in the subjects' levels or in their whole curves."""
-    clues = {name: _distances(curves) for name, curves in bundles.items()}
-    pairs = list(permutations(bundles, 2))
-    threshold = clear_deviate(_FALSE_ALARMS, len(pairs))
-    found = []
-    for wider, narrower in pairs:
-        for one, other in zip(clues[wider], clues[narrower], strict=True):
-            if gap_deviate(one, other) > threshold:
-                times = (float(one.mean()) / max(float(other.mean()), 1e-9)) ** 2
-                found.append(_Spread(wider, narrower, times))
-    return max(
-        (one for one in found if one.ratio > _CLEAR_RATIO), key=lambda one: one.ratio, default=None
-    )
-
-
-def _distances(curves: Floats) -> tuple[Floats, Floats]:
-    """How far each subject's level, and its whole curve, lie from the others'.
-
-    Their square roots are given, which are nearly normal.
-    """
-    deviations = (curves - observed_mean(curves))[~np.isnan(curves).all(axis=1)]
-    if (n := len(deviations)) < 2:
-        return np.empty(0), np.empty(0)
-    deviations *= math.sqrt(n / (n - 1))
-    levels = observed_mean(deviations, axis=1)
-    levels = np.abs(levels - np.median(levels))
-    whole = observed_mean(np.abs(deviations), axis=1)
-    # One subject's level is the median, or as far from it as another's.
-    return np.sqrt(np.sort(levels)[1:]), np.sqrt(whole)
 
 
 def _is_skewed(samples: Sequence[Floats], level: float) -> bool:

@@ -81,6 +81,7 @@ def _effect(case: Case, alpha: float) -> Effect:
         ci_high=high,
         level=round(1 - alpha, 14),
         rank_biserial=None,
+        widened=case.design.widens_interval,
         cohen_d=known(contrast.cohen_d()) if contrast else None,
     )
     if not case.settings.log:

@@ -45,6 +45,10 @@ class Design(ABC):
         return True
 
     @property
+    def widens_interval(self) -> bool:
+        return False
+
+    @property
     def parts(self) -> Sequence["Design"]:
         """One design for each outcome."""
         return [self]

@@ -29,6 +29,7 @@ from pairfn_cli.inference.rank_sum import MAX_EXACT_SUBJECTS, rank_sum_p
 from pairfn_cli.inference.ranks import ranks_over_times
 from pairfn_cli.inference.regression import Regression, indicators
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
+from pairfn_cli.inference.spread import clear_spread
 from pairfn_cli.inference.verdicts import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results import Comparison, DesignSummary
 from pairfn_cli.results.picture import Bundles, Sheaves
@@ -132,6 +133,14 @@ class Groups(Fitted):
     def _time_averages(self) -> Floats:
         return scores.time_means(self._departures, self.times)
 
+    @cached_property
+    def widens_interval(self) -> bool:
+        """The rank-sum interval is too short where the smaller group varies more."""
+        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1]:
+            return False
+        spread = clear_spread({str(own): self.responses[self.group == own, 0] for own in (0, 1)})
+        return spread is not None and spread.wider == str(self.sizes.argmin())
+
     @property
     def size(self) -> ShiftSize:
         averages = self.share * self._time_averages
@@ -139,7 +148,8 @@ class Groups(Fitted):
             [
                 (averages[own & (self.group == 0)], averages[own & (self.group == 1)])
                 for own in self.stratum == np.unique(self.stratum)[:, None]
-            ]
+            ],
+            self.widens_interval,
         )
 
     def cohen_d(self, times: slice | None = None) -> float:

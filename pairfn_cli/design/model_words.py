@@ -1,5 +1,7 @@
 """What a term of a model says of itself."""
 
+from collections.abc import Sequence
+
 from pairfn_cli.common.notices import in_words, listing, upper_first
 from pairfn_cli.common.units import TRAILING_UNIT, unit_of
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
@@ -28,10 +30,6 @@ class ModelWords(Words):
         return [
             (worded(one.levels[1], one.name), worded(one.levels[0], one.name)) for one in factors
         ]
-
-    @property
-    def _covariates(self) -> list[str]:
-        return [one.name for one in self.about.design.variables if one.covariate]
 
     @property
     def name(self) -> str:
@@ -99,7 +97,12 @@ class ModelWords(Words):
 
     @property
     def allowance(self) -> str:
-        names = self._covariates
+        design = self.about.design
+        names = [
+            one.name
+            for one in design.variables
+            if one.covariate or not (one.levels or one.name in design.tested)
+        ]
         return f", allowing for {in_words(map(_bare, names))}" if names else ""
 
     def question(self, side: str | None) -> str:
@@ -174,6 +177,12 @@ class ModelWords(Words):
     @property
     def comparison(self) -> str:
         return f"The term {self.about.term} was tested"
+
+    def comparison_with(self, alike: Sequence[Words]) -> str:
+        terms = list(dict.fromkeys(one.about.term or "" for one in alike))
+        return (
+            f"The terms {in_words(terms)} were each tested" if len(terms) > 1 else self.comparison
+        )
 
     def test_method(self, test: Comparison) -> str:
         ranks = "ranks" if test.summary else "double ranks"

@@ -1,6 +1,7 @@
 """What a design says of itself: its question, contrast, verdict and methods."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -74,6 +75,10 @@ class Words(ABC):
     @abstractmethod
     def comparison(self) -> str:
         """The opening of a sentence of the methods, up to 'by the … test'."""
+
+    def comparison_with(self, alike: Sequence["Words"]) -> str:
+        """The same, for several results that were tested alike."""
+        return self.comparison
 
     @abstractmethod
     def test_method(self, test: Comparison) -> str:

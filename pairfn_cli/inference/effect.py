@@ -4,6 +4,8 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
 from typing import Protocol
 
 import numpy as np
@@ -52,11 +54,52 @@ class PairedSize:
 @dataclass(frozen=True)
 class ShiftSize:
     strata: Sequence[tuple[Floats, Floats]]  # the first and the second group of each
+    unequal: bool = False  # in spread, so that the rank sum varies more than shuffles show
 
     def interval(self, alpha: float) -> Interval:
-        return hodges_lehmann_shift(self.strata, alpha)
+        if not self.unequal:
+            return hodges_lehmann_shift(self.strata, alpha)
+        from scipy.special import stdtrit
+
+        n_pairs, deviation, freedom = self._studentized
+        outside = math.floor(n_pairs / 2 + float(stdtrit(freedom, alpha / 2)) * deviation + 0.5)
+        return hodges_lehmann_shift(self.strata, alpha, max(outside, 0))
+
+    @cached_property
+    def _studentized(self) -> tuple[int, float, float]:
+        """Brunner and Munzel's standard deviation of the count of pairs, at the estimate."""
+        estimate = hodges_lehmann_shift(self.strata, 0.5)[0] or 0.0
+        variances: list[float] = []
+        freedoms: list[float] = []
+        n_pairs = 0
+        for first, second in ([own[~np.isnan(own)] for own in pair] for pair in self.strata):
+            n_pairs += len(first) * len(second)
+            for own, other in permutations((first, second - estimate)):
+                if len(own) > 1:
+                    variances.append(len(own) * _placements(own, other).var(ddof=1))
+                    freedoms.append(len(own) - 1)
+                elif len(own):  # a lone subject shows no spread, so it has that of shuffles
+                    variances.append(len(other) * (len(other) + 2) / 12)
+                    freedoms.append(np.inf)
+        parts = np.array(variances) + 1e-12
+        freedom = parts.sum() ** 2 / max(np.sum(parts**2 / freedoms), 1e-300)
+        return n_pairs, math.sqrt(parts.sum()), min(float(freedom), 1e6)
 
     def p_value(self, null: float, alternative: Alternative) -> float:
+        shuffled = self._rank_sum_p(null, alternative)
+        if not self.unequal:
+            return shuffled
+        from scipy.special import stdtr
+
+        n_pairs, deviation, freedom = self._studentized
+        above = sum(
+            _placements(second[~np.isnan(second)] - null, first[~np.isnan(first)]).sum()
+            for first, second in self.strata
+        )
+        excess = (above - n_pairs / 2) * (1 if alternative == "greater" else -1)
+        return max(shuffled, float(stdtr(freedom, (0.5 - excess) / deviation)))
+
+    def _rank_sum_p(self, null: float, alternative: Alternative) -> float:
         ranks, seconds = [], []
         for first, second in ([own[~np.isnan(own)] for own in pair] for pair in self.strata):
             if len(first) and len(second):
@@ -90,6 +133,13 @@ class JackknifeSize:
         return max(float(stdtr(len(self.left_out) - 1, -t)), sys.float_info.min)
 
 
+def _placements(values: Floats, among: Floats) -> Floats:
+    """How many of `among` lie below each value, a tie counting half."""
+    ordered = np.sort(among)
+    counts: Floats = (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / 2
+    return counts
+
+
 def _round_off(values: Floats, null: float) -> Floats:
     return np.array([1e-12 * np.abs(values).max(initial=abs(null))])
 
@@ -120,7 +170,9 @@ def hodges_lehmann(sample: Floats, alpha: float) -> Interval:
     return sums.interval(signed_rank_critical(len(halves), alpha / 2))
 
 
-def hodges_lehmann_shift(strata: Sequence[tuple[Floats, Floats]], alpha: float) -> Interval:
+def hodges_lehmann_shift(
+    strata: Sequence[tuple[Floats, Floats]], alpha: float, most_outside: int = sys.maxsize
+) -> Interval:
     """The median of second minus first, over all such pairs within a stratum, and its interval."""
     firsts, seconds = (
         [np.sort(own[~np.isnan(own)]) for own in side] for side in zip(*strata, strict=True)
@@ -131,7 +183,7 @@ def hodges_lehmann_shift(strata: Sequence[tuple[Floats, Floats]], alpha: float) 
     sums = _Sums(
         -np.concatenate(firsts), np.concatenate(seconds), stop - np.repeat(n_second, n_first), stop
     )
-    return sums.interval(rank_sum_critical(sizes, alpha / 2))
+    return sums.interval(min(rank_sum_critical(sizes, alpha / 2), most_outside))
 
 
 @dataclass(frozen=True)

@@ -135,6 +135,8 @@ def _small_print(tests: list[Comparison]) -> str:
     methods, remarks = {test.method for test in tests}, [verdicts.footing(tests)]
     if len(methods) > 1:
         remarks.append("The methods are not adjusted for one another.")
+    if phrases.are_terms(tests):
+        remarks.append("Each term is tested allowing for the others.")
     if caution := margins.caution(tests):
         remarks.append(caution)
     if "omnibus" in methods:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from pairfn_cli import __version__
-from pairfn_cli.common.notices import upper_first
+from pairfn_cli.common.notices import in_words, upper_first
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.design.words import OURS
+from pairfn_cli.design.words import OURS, Words
 from pairfn_cli.reporting import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.caveats import caveats
 from pairfn_cli.reporting.summaries import SUMMARY_WORDS
@@ -58,7 +58,7 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
         _left_out(firsts),
         *(_summaries(firsts) if firsts[0].summary else _smoothing(tests)),
         *(words_of(test).setting for test in firsts),
-        *(sentence for test in tests for sentence in _testing(test, settings)),
+        *_all_testing(tests, settings),
         _doubt(tests, "The error rate of the tests"),
         "The methods were not adjusted for one another." if len(settings.methods) > 1 else "",
         *(sentence for test in firsts for sentence in _effect(test)),
@@ -79,7 +79,9 @@ def _left_out(tests: Sequence[Comparison]) -> str:
 
 def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
     each = dict.fromkeys(SUMMARY_WORDS[test.summary].definition for test in tests if test.summary)
-    yield f"Each observed curve was summarised, unsmoothed, by {'; by '.join(each)}."
+    yield (
+        f"Each observed curve was summarised, unsmoothed, {in_words(f'by {one}' for one in each)}."
+    )
     if missing := _missing(tests):
         yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
     if any(one.code == "short-curves" for test in tests for one in test.warnings):
@@ -113,6 +115,17 @@ def _missing(tests: Sequence[Comparison]) -> str:
     return f"{'up to ' if len(shares) > 1 else ''}{phrases.share_text(max(shares))}"
 
 
+def _all_testing(tests: Sequence[Comparison], settings: InferenceSettings) -> Iterator[str]:
+    """The terms of a model that were tested alike share their sentences."""
+    alike: dict[tuple[str, str], list[Words]] = {}
+    for test in tests:
+        words = words_of(test)
+        key = ("" if test.term else words.comparison, " ".join(_testing(test, settings)))
+        alike.setdefault(key, []).append(words)
+    for (_, how), each in alike.items():
+        yield f"{each[0].comparison_with(each)} {how}"
+
+
 def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
     words = words_of(test)
     if test.method in _OWN_TESTS:
@@ -120,7 +133,7 @@ def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
     else:
         name = words.test_method(test)
     weighted = f", weighted by elapsed time ({OURS})" if verdicts.weighs_time(test) else ""
-    yield f"{words.comparison} by {name}{weighted}."
+    yield f"by {name}{weighted}."
     yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
     if test.period_effect:
         ranked = "time averages" if test.method == "fst-int" else "double ranks"
@@ -150,6 +163,11 @@ def _effect(test: Comparison) -> Iterator[str]:
     words = words_of(test)
     if test.effect.estimate is not None:
         yield f"The effect is {words.effect_method} {test.effect.level * 100:g}% interval."
+    if test.effect.widened:
+        yield (
+            "Where the smaller group varied clearly more, the interval was widened to allow for "
+            "that (Brunner and Munzel, 2000)."
+        )
     if test.effect.ratio is not None:
         yield "Effects on the log scale are given as ratios."
     if found := test.equivalence:

@@ -4,6 +4,8 @@
 _WORKS = {
     "Meyer": "Meyer MJ. Sign and signed rank tests for paired functions. Manuscript, Department of "
     "Mathematics and Statistics, Georgetown University.",
+    "Brunner and Munzel, 2000": "Brunner E, Munzel U. The nonparametric Behrens-Fisher problem: "
+    "asymptotic theory and a small-sample approximation. Biom J. 2000;42(1):17-25.",
     "Cameron, Gelbach and Miller, 2008": "Cameron AC, Gelbach JB, Miller DL. Bootstrap-based "
     "improvements for inference with clustered errors. Rev Econ Stat. 2008;90(3):414-427.",
     "Koch, 1972": "Koch GG. The use of non-parametric methods in the statistical analysis of the "

@@ -25,7 +25,9 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
         noun = "ratio" if first.preparation.log else "effect" if first.term else "difference"
         opening = "The" if first.summary else "Averaged over time, the"
-        named = "" if words.contrast == words.per.strip() else f" ({words.contrast})"
+        named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
+        named = "" if words.contrast == words.per.strip() else named
+        size = size.replace(" times", "", 1) if first.preparation.log else size
         sentences.append(f"{opening} {noun}{named} was {size}.")
         sentences.append(margins.verdict(tests, numbers=True))
     if period := first.period_effect:

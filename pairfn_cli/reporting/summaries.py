@@ -10,10 +10,10 @@ class SummaryWords(NamedTuple):
 
 
 SUMMARY_WORDS = {
-    "auc": SummaryWords("the area under the curve", "its area, by the trapezoid rule"),
+    "auc": SummaryWords("the area under the curve", "its trapezoid area"),
     "iauc": SummaryWords(
         "the incremental area",
-        "its area above its first value, with crossings interpolated and what lies below ignored",
+        "its area above its first value (crossings interpolated, and what lies below ignored)",
     ),
     "mean": SummaryWords("the mean over time", "its trapezoid area divided by its duration"),
     "max": SummaryWords("the maximum", "its highest observed value"),

@@ -88,6 +88,7 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
     for tests in analyses:
         if found := finding(tests):
             sources = f"({_sources(tests)})" if _sources(tests) else ""
+            found = found.replace(words_of(tests[0]).allowance, "")
             claims.setdefault(found, []).append(f"{name(tests[0])} {sources}".strip())
     n_open = len(analyses) - sum(map(len, claims.values()))
     if not claims:
@@ -98,6 +99,9 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
             what = f"of a {side_asked(first)} value" if side_asked(first) else "of an effect"
         return f"{opening}, no analysis gives clear evidence {what}; nor is that ruled out."
 
+    allowances = {words_of(tests[0]).allowance for tests in analyses}
+    if len(allowances) == 1:
+        opening += allowances.pop().replace(",", " and", 1)
     said = [_claim_for(claim, names) for claim, names in claims.items()]
     if len(said) > _MOST_CLAIMS:
         count = f"{len(analyses) - n_open} of the {len(analyses)} analyses"

@@ -140,6 +140,7 @@ class Effect:
     ratio: float | None = added(3, None)  # under --log, where the estimate is its logarithm
     ratio_low: float | None = added(3, None)
     ratio_high: float | None = added(3, None)
+    widened: bool = added(3, False)  # whether the interval allows for unequal spread
 
 
 @dataclass(frozen=True, kw_only=True)

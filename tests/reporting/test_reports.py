@@ -31,6 +31,7 @@ def test_the_json_of_test(pairfn):
     assert set(result) >= {*ABOUT.split(), *fields.split(), "warnings"}
     assert set(result["effect"]) == {
         "ratio",
+        "widened",
         "ratio_low",
         "ratio_high",
         "estimate",
