@@ -9,7 +9,7 @@ import numpy as np
 from pairfn_cli.analysis import angles, assumptions, unused_columns
 from pairfn_cli.common.design_settings import UNSTATED_GROUPS
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.input_settings import InputSettings, SummaryName
+from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import texts
@@ -67,7 +67,7 @@ def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curv
 
 
 def prepare(
-    file: str, job: Job, whole: Mapping[str, Curves], summary: SummaryName | None, shared_log: Log
+    file: str, job: Job, whole: Mapping[str, Curves], summary: str | None, shared_log: Log
 ) -> list[Case]:
     """A case for each question that the design asks of the same curves, or of their summary."""
     settings, log = job.settings, shared_log.branch()

@@ -8,6 +8,7 @@ from pairfn_cli.common.formula import Formula, Mention
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.options import Options, flag_of, section
 from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.common.summaries import SUMMARIES, parse_summaries
 from pairfn_cli.common.values import Clause, texts
 
 UNSTATED_GROUPS = (
@@ -28,6 +29,7 @@ NOT_SMOOTHED = (
 )
 NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate", "summary", "log")
 _design, _preparing = section("Design"), section("Preparing the curves")
+_scale = section("Summaries and ratios")
 
 # The options of a design that cannot share a call, and the way out.
 _CLASHES = {
@@ -93,6 +95,14 @@ class DesignSettings(Options):
         parse=Formula.parse,
         usual=True,
     )
+    summary: tuple[str, ...] = _scale(
+        (),
+        "NAME",
+        f"Test an area, a peak or its time. One of {', '.join(SUMMARIES)}. Repeats.",
+        parse=parse_summaries,
+        usual=True,
+    )
+    log: bool = _scale(False, None, "Compare ratios, in place of differences.")
     change: Clause | None = _preparing(
         None,
         "COL=FROM,TO",
@@ -119,6 +129,11 @@ class DesignSettings(Options):
                 f"{flag_of(one)} does not go with {flag_of(other)}. {remedy}",
             )
 
+        require(
+            not self.log or self.against is None or self.against > 0,
+            "With --log, --against is the number that the ratios are taken to, and must be above "
+            "0. After --baseline or --change, no change is --against 1.",
+        )
         names = [one.name for one in self.mentions]
         for name in names:
             require(
@@ -170,7 +185,7 @@ class DesignSettings(Options):
         undirected = self.overall or self.joint or len(groups) > 2
         lack = "--overall, --joint and three or more groups have no direction."
         if inference.margin:
-            inference.margin.ends(ratios=bool(self.first_given("log")))
+            inference.margin.ends(ratios=self.log)
             require(
                 not undirected or (self.all_pairs and not self.joint and len(groups) < 3),
                 f"{lack} Drop --margin, or compare two at a time.",

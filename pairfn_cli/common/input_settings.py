@@ -3,11 +3,11 @@
 import codecs
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Literal
 
 from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.options import choose, flag_of, section
+from pairfn_cli.common.options import flag_of, section
 from pairfn_cli.common.pattern import Pattern, compile_pattern
 from pairfn_cli.common.time_text import parse_number, parse_seconds
 from pairfn_cli.common.values import Attached, Filter, Glossary, Span, split_commas, texts
@@ -15,10 +15,6 @@ from pairfn_cli.common.values import Attached, Filter, Glossary, Span, split_com
 Duplicates = Literal["error", "mean", "median"]
 Alignment = Literal["none", "start", "percent"]
 
-SummaryName = Literal[
-    "auc", "iauc", "mean", "max", "min", "range", "time-of-max", "time-of-min", "half-area"
-]
-_scale = section("Summaries and ratios")
 _design, _layout = section("Design"), section("Columns and layout")
 _preparing, _file = section("Preparing the curves"), section("Reading the file")
 
@@ -32,11 +28,6 @@ def _is_encoding(name: str) -> bool:
     return True
 
 
-def _summaries(given: Any, flag: str) -> tuple[SummaryName, ...]:
-    names = split_commas(texts(given))
-    return tuple(dict.fromkeys(choose(flag, name, get_args(SummaryName)) for name in names))
-
-
 def _is_separator(text: str) -> bool:
     return text in ("tab", "\\t") or (len(text.encode()) == 1 and text not in '"\r\n\0')
 
@@ -46,14 +37,6 @@ class InputSettings(DesignSettings):
     """The design, and how to find its curves in a file."""
 
     by: tuple[str, ...] = _design((), "COL", "One analysis for each level. Repeats.", parse=texts)
-    summary: tuple[SummaryName, ...] = _scale(
-        (),
-        "NAME",
-        f"Test an area, a peak or its time. One of {', '.join(get_args(SummaryName))}. Repeats.",
-        parse=_summaries,
-        usual=True,
-    )
-    log: bool = _scale(False, None, "Compare ratios, in place of differences.")
     subject: str | None = _layout(None, "COL", "Column of subject labels.", usual=True)
     condition: str | None = _layout(None, "COL", "Column of conditions.", usual=True)
     time: str | None = _layout(None, "COL", "Column of times or positions.", usual=True)
@@ -145,11 +128,6 @@ class InputSettings(DesignSettings):
         require(
             not self.joint or len(set(split_commas(self.value))) > 1,
             "--joint tests several outcomes as one vector, so give --value two or more.",
-        )
-        require(
-            not self.log or self.against is None or self.against > 0,
-            "With --log, --against is the number that the ratios are taken to, and must be above "
-            "0. After --baseline or --change, no change is --against 1.",
         )
         self._check_layout()
 

@@ -30,7 +30,6 @@ def require_logarithms(
     entry = position_of(rows, bad[0])
     raise DataError(
         f"--log needs values above 0, but {quoted(outcome.name)} has {counted(len(bad), 'value')} "
-        "of "
-        f"0 or less, the first in {table.place(entry)}. Leave those times out with --window, take "
-        "the ratio of a summary such as --summary auc, or drop --log."
+        f"of 0 or less, the first in {table.place(entry)}. Leave those times out with --window, "
+        "take the ratio of a summary such as --summary auc, or drop --log."
     )

@@ -2,26 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoid_weights
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import SummaryName
 from pairfn_cli.common.notices import Log, quoted_listing
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.common.values import Span
 from pairfn_cli.curves.curves import Curves
-
-
-class _Summary(NamedTuple):
-    compute: Callable[[Floats, Floats], Floats]  # from curve × time with no gaps, and the times
-    unit: Literal["value", "area", "time"]
-    peaks: tuple[
-        int, ...
-    ] = ()  # 1 where it needs the highest value inside the times, −1 the lowest
 
 
 def _areas_above_start(curves: Floats, times: Floats) -> Floats:
@@ -55,37 +46,36 @@ def _time_of_max(curves: Floats, times: Floats) -> Floats:
     return first
 
 
-_SUMMARIES: dict[SummaryName, _Summary] = {
-    "auc": _Summary(lambda curves, times: curves @ trapezoid_weights(times), "area"),
-    "iauc": _Summary(lambda curves, times: _areas_above_start(curves, times).sum(axis=1), "area"),
-    "mean": _Summary(
-        lambda curves, times: np.average(curves, 1, trapezoid_weights(times)), "value"
-    ),
-    "max": _Summary(lambda curves, _: curves.max(axis=1), "value", (1,)),
-    "min": _Summary(lambda curves, _: curves.min(axis=1), "value", (-1,)),
-    "range": _Summary(lambda curves, _: np.ptp(curves, axis=1), "value"),
-    "time-of-max": _Summary(_time_of_max, "time", (1,)),
-    "time-of-min": _Summary(lambda curves, times: _time_of_max(-curves, times), "time", (-1,)),
-    "half-area": _Summary(_half_area, "time"),
+# From curve × time with no gaps, and the times.
+_FUNCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "auc": lambda curves, times: curves @ trapezoid_weights(times),
+    "iauc": lambda curves, times: _areas_above_start(curves, times).sum(axis=1),
+    "mean": lambda curves, times: np.average(curves, 1, trapezoid_weights(times)),
+    "max": lambda curves, _: curves.max(axis=1),
+    "min": lambda curves, _: curves.min(axis=1),
+    "range": lambda curves, _: np.ptp(curves, axis=1),
+    "time-of-max": _time_of_max,
+    "time-of-min": lambda curves, times: _time_of_max(-curves, times),
+    "half-area": _half_area,
 }
 
 
-def summary_unit(name: SummaryName, unit: str | None, scale: TimeScale) -> str | None:
-    of_time, kind = scale.spoken_unit if scale.kind == "number" else "s", _SUMMARIES[name].unit
+def summary_unit(name: str, unit: str | None, scale: TimeScale) -> str | None:
+    of_time, kind = scale.spoken_unit if scale.kind == "number" else "s", SUMMARIES[name].unit
     if kind == "area":
         return f"{unit or 'units'} × {of_time or 'time'}" if unit or of_time else None
     return of_time if kind == "time" else unit
 
 
-def summarise(curves: Curves, name: SummaryName, logs: bool, log: Log) -> Curves:
+def summarise(curves: Curves, name: str, logs: bool, log: Log) -> Curves:
     """Curves of one time. NaN where a curve has no such summary."""
-    summary, times = _SUMMARIES[name], curves.times
+    summary, times = SUMMARIES[name], curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
         raise DataError(f"--summary {name} needs at least 2 times, and there is 1. See --window.")
     whole = _spanning(curves, log)
     rows = bridge_gaps(curves.values[whole], times)
     values = np.full(whole.shape, np.nan)
-    values[whole] = summary.compute(rows, times)
+    values[whole] = _FUNCTIONS[name](rows, times)
     if (flat := whole & np.isnan(values)).any():
         message = (
             f"{_some(curves, flat)} never rise above their first value, and so have no area to "
@@ -94,20 +84,18 @@ def summarise(curves: Curves, name: SummaryName, logs: bool, log: Log) -> Curves
         if flat.sum() > whole.sum() / 2:
             raise DataError(f"{message} For a response that falls, see --summary time-of-min.")
         log.warn("no-area", f"{message} They were left out, which may bias the result.")
-    for sign in summary.peaks:
+    if sign := summary.peak:
         at_edge = np.zeros_like(whole)
         at_edge[whole] = (sign * rows[:, [0, -1]]).max(axis=1) >= (sign * rows).max(axis=1)
         if at_edge.any() and len(times) > 1:
             log.warn(
                 "peak-at-edge",
                 f"{_some(curves, at_edge)} are {'highest' if sign > 0 else 'lowest'} at the first "
-                "or "
-                "the last time, so the true peak may lie outside the times that were kept.",
+                "or the last time, so the true peak may lie outside the times that were kept.",
             )
     size = max(curves.magnitude, float(np.abs(rows).max()))
-    magnitude = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}[
-        summary.unit
-    ]
+    sizes = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}
+    magnitude = sizes[summary.unit]
     if logs:
         if (values <= 0).any():
             raise DataError(

@@ -37,8 +37,7 @@ def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: 
             "missing-variable",
             f"Left out the curves that have no {quoted(variable.name)}, of "
             f"{counted(len(subjects), 'subject')}: {quoted_listing(subjects, 6)}. That can bias "
-            "the "
-            "result, unless it is missing by chance.",
+            "the result, unless it is missing by chance.",
         )
     return whole
 
@@ -53,9 +52,8 @@ def _require_steady(table: Observations, rows: Rows, variable: Variable) -> None
         entry = position_of(rows, row)
         raise DataError(
             f"{table.place(entry)}: column {quoted(variable.name)} changes along a curve of "
-            "subject "
-            f"{quoted(table.subject.at(entry))}, and a variable of a model needs one value for a "
-            "whole curve. Give every row of a curve the same value, such as its mean."
+            f"subject {quoted(table.subject.at(entry))}, and a variable of a model needs one value "
+            "for a whole curve. Give every row of a curve the same value, such as its mean."
         )
 
 

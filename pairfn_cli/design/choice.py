@@ -36,9 +36,7 @@ def choose_designs(
     def in_pairs(curves: Curves) -> Paired:
         if settings.against is None:
             return Paired.of(curves)
-        return OneSample.against_constant(
-            curves, settings.against, logs=bool(settings.first_given("log"))
-        )
+        return OneSample.against_constant(curves, settings.against, settings.log)
 
     if settings.joint:
         kept, joint = join_outcomes(outcomes, in_pairs, log)

@@ -115,10 +115,8 @@ def require_several(terms: Terms, informative: Sequence[str]) -> None:
 def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
     return DataError(
         f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, subjects))} alone, "
-        "and "
-        f"a test needs at least {_FEWEST_SUBJECTS} subjects to inform it. Check their values, "
-        "leave "
-        "a rare level out with --where, or take the term out."
+        f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it. Check their values, "
+        "leave a rare level out with --where, or take the term out."
     )
 
 

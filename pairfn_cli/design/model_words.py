@@ -164,8 +164,8 @@ class ModelWords(Words):
         if any(one.varies == "within" for one in design.variables):
             sentences.append(
                 "Terms that vary within subjects were estimated with an intercept for each "
-                "subject, "
-                "and every subject had the same weight in each combination of the factors' levels."
+                "subject, and every subject had the same weight in each combination of the "
+                "factors' levels."
             )
         if len(design.terms) > 1:
             sentences.append(

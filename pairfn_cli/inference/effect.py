@@ -65,6 +65,10 @@ class ShiftSize:
         outside = math.floor(n_pairs / 2 + float(stdtrit(freedom, alpha / 2)) * deviation + 0.5)
         return hodges_lehmann_shift(self.strata, alpha, max(outside, 0))
 
+    @property
+    def _known(self) -> list[list[Floats]]:
+        return [[own[~np.isnan(own)] for own in pair] for pair in self.strata]
+
     @cached_property
     def _studentized(self) -> tuple[int, float, float]:
         """Brunner and Munzel's standard deviation of the count of pairs, at the estimate."""
@@ -72,7 +76,7 @@ class ShiftSize:
         variances: list[float] = []
         freedoms: list[float] = []
         n_pairs = 0
-        for first, second in ([own[~np.isnan(own)] for own in pair] for pair in self.strata):
+        for first, second in self._known:
             n_pairs += len(first) * len(second)
             for own, other in permutations((first, second - estimate)):
                 if len(own) > 1:
@@ -92,16 +96,13 @@ class ShiftSize:
         from scipy.special import stdtr
 
         n_pairs, deviation, freedom = self._studentized
-        above = sum(
-            _placements(second[~np.isnan(second)] - null, first[~np.isnan(first)]).sum()
-            for first, second in self.strata
-        )
+        above = sum(_placements(second - null, first).sum() for first, second in self._known)
         excess = (above - n_pairs / 2) * (1 if alternative == "greater" else -1)
         return max(shuffled, float(stdtr(freedom, (0.5 - excess) / deviation)))
 
     def _rank_sum_p(self, null: float, alternative: Alternative) -> float:
         ranks, seconds = [], []
-        for first, second in ([own[~np.isnan(own)] for own in pair] for pair in self.strata):
+        for first, second in self._known:
             if len(first) and len(second):
                 pooled = np.append(first, second - null)
                 ranks.append(midranks(pooled, _round_off(pooled, null)))

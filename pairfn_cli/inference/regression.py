@@ -56,11 +56,6 @@ class Regression:
         """How many of the tested columns can be told from the others."""
         return int(self._bases[0].shape[2])
 
-    @property
-    def n_parameters(self) -> int:
-        intercepts = int(self.weight.any(axis=1).sum()) if self.within else 0
-        return intercepts + int(self._whole.shape[2])
-
     @cached_property
     def _whole(self) -> Floats:
         return np.dstack(self._bases)

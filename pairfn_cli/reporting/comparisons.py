@@ -102,15 +102,15 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
 
 def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
     """And what the effects are."""
-    first, columns = results[0], Columns()
+    first = results[0]
     fact = words_of(first).effect_kind + phrases.over_time(first)
-    if len({one.unit for one in results}) == 1 or first.preparation.log:
-        fact += f", in {first.unit}" if first.unit and not first.preparation.log else ""
-        columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
-    else:
-        columns[Column("Effect")] = lambda test: phrases.size_of(test, test.effect.estimate)
+    columns: Columns = {Column("Effect"): lambda test: phrases.size_of(test, test.effect.estimate)}
+    units = set() if first.preparation.log else {one.unit for one in results}
+    if len(units) > 1:
         columns[Column("Unit", numeric=False, wraps=True)] = lambda test: test.unit or ""
         with_d = False
+    elif any(units):
+        fact += f", in {first.unit}"
     columns[Column(phrases.level(first.effect))] = phrases.interval
     if with_d and any(one.effect.cohen_d is not None for one in results):
         columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)

@@ -10,6 +10,7 @@ from pairfn_cli.design.choice import words_of
 from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.curves_figure import draw_curve_panels
 from pairfn_cli.reporting.figure_style import journal_style, label_text
+from pairfn_cli.reporting.preparation import preparation_steps
 from pairfn_cli.reporting.summary_figure import draw_summary_panels
 from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results.picture import Drawing, Picture, Titles
@@ -68,7 +69,7 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
     if first.alternative != "two-sided":
         tests[-1] += f" (one-sided, {first.alternative})"
     smoothing = phrases.smoothing_used(first.smoothing, brief=True)
-    details = [*tests, smoothing, *phrases.preparation_steps(first)]
+    details = [*tests, smoothing, *preparation_steps(first)]
     return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
 
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli import __version__
 from pairfn_cli.common.notices import in_words, upper_first
 from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import OURS, Words
 from pairfn_cli.reporting import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.caveats import caveats
-from pairfn_cli.reporting.summaries import SUMMARY_WORDS
+from pairfn_cli.reporting.preparation import preparation_facts
 from pairfn_cli.results import Comparison, Location
 from pairfn_cli.results.picture import Picture
 
@@ -54,7 +55,7 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
     drawn = any(one.p_method == "monte-carlo" for picture in pictures for one in picture.results)
     seed = f", with seed {settings.seed}" if drawn else ""
     sentences = [
-        *(f"Preparation: {steps}." for _, steps in phrases.preparation_facts(firsts)),
+        *(f"Preparation: {steps}." for _, steps in preparation_facts(firsts)),
         _left_out(firsts),
         *(_summaries(firsts) if firsts[0].summary else _smoothing(tests)),
         *(words_of(test).setting for test in firsts),
@@ -78,7 +79,7 @@ def _left_out(tests: Sequence[Comparison]) -> str:
 
 
 def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
-    each = dict.fromkeys(SUMMARY_WORDS[test.summary].definition for test in tests if test.summary)
+    each = dict.fromkeys(SUMMARIES[test.summary].definition for test in tests if test.summary)
     yield (
         f"Each observed curve was summarised, unsmoothed, {in_words(f'by {one}' for one in each)}."
     )
@@ -173,8 +174,7 @@ def _effect(test: Comparison) -> Iterator[str]:
     if found := test.equivalence:
         yield (
             f"Equivalence within {margins.margin_text(test, found)} was tested by the two "
-            "one-sided "
-            "tests that correspond to that interval (Schuirmann, 1987)."
+            "one-sided tests that correspond to that interval (Schuirmann, 1987)."
         )
     if test.effect.cohen_d is not None:
         yield f"Cohen's d divides the mean effect by {words.deviation}."

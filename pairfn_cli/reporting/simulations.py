@@ -5,6 +5,7 @@ from itertools import groupby
 
 from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.document import Column, Document
+from pairfn_cli.reporting.preparation import preparation_facts
 from pairfn_cli.results.simulated import Plan, PowerEstimate, Rate
 
 _SETTINGS = ("smooth", "missing", "rho", "n_times", "process", "n", "shape", "xi")
@@ -44,7 +45,7 @@ def describe_study(rates: Sequence[Rate]) -> Document:
 def describe_power(plan: Plan) -> Document:
     variation = f"the paper's model: {plan._model}"
     if plan.pilot:
-        steps = (step for _, step in phrases.preparation_facts([plan.pilot]))
+        steps = (step for _, step in preparation_facts([plan.pilot]))
         variation = "; ".join([phrases.title(plan.pilot), phrases.data_used(plan.pilot), *steps])
     facts = [
         ("Variation", variation),

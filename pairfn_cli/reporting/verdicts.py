@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.notices import in_words, listing, upper_first
+from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting.summaries import SUMMARY_WORDS
 from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results import Analysis, Comparison, Location
 
@@ -16,7 +16,7 @@ Tested = Comparison | Location
 
 
 def side_word(about: Analysis, sign: int) -> str:
-    if about.summary and SUMMARY_WORDS[about.summary].is_time and not about.preparation.change:
+    if about.summary and SUMMARIES[about.summary].unit == "time" and not about.preparation.change:
         return "later" if sign > 0 else "earlier"
     return "higher" if sign > 0 else "lower"
 
@@ -70,7 +70,7 @@ def conclusion(tests: Sequence[Comparison], numbers: str = "", of: str = "") -> 
     they are `of`."""
     first = tests[0]
     if first.summary:
-        of = " of ".join(filter(None, [SUMMARY_WORDS[first.summary].noun, of]))
+        of = " of ".join(filter(None, [SUMMARIES[first.summary].noun, of]))
     if (found := finding(tests)) is None:
         doubt = "this is not ruled out" if side_asked(first) else "a difference is not ruled out"
         sentence = f"these data give no clear evidence that {sought(first)}{numbers}; {doubt}."

@@ -115,10 +115,9 @@ def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: Inp
     if below and _is_like_data(header, below, unfolded=settings.wide or bool(settings.names)):
         raise DataError(
             "the first row looks like data, and not like a header: "
-            f"{quoted_listing((cell.removeprefix(TYPED) for cell in header), 4)}. "
-            "If there is no header, give --header-rows 0, and the columns are called 1, 2, 3 and "
-            "so "
-            "on. If that is the header, give --header-rows 1."
+            f"{quoted_listing((cell.removeprefix(TYPED) for cell in header), 4)}. If there is no "
+            "header, give --header-rows 0, and the columns are called 1, 2, 3 and so on. If that "
+            "is the header, give --header-rows 1."
         )
 
 
