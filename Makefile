@@ -21,7 +21,7 @@ docs: .venv/.installed ## Rebuild the command reference and the README's figure
 		--ylabel "Simulated heart rate (bpm)" -o docs/images/flight.png
 
 bench: .venv/.installed-dev ## Measure speed and memory
-	for name in startup scale refusal locate_speed study_speed; do \
+	for name in startup scale refusal locate_speed model_speed study_speed; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 
 validate: .venv/.installed-dev ## Measure error rates and power, and rerun the paper's study

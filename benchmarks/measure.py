@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PAIRFN = str(Path(sys.executable).with_name("pairfn"))
+# The public data sets of docs/validation.md, which are not part of the project.
+REAL = Path(os.environ.get("PAIRFN_REAL_DATA", "real"))
 _BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 

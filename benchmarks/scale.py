@@ -72,6 +72,8 @@ def many_pairs(folder: str) -> None:
         "pyarrow": [sys.executable, "-c", PYARROW, large],
         "pandas": [sys.executable, "-c", PANDAS, large],
         "--method all": [PAIRFN, "test", large, "--method=all"],
+        "--summary": [PAIRFN, "test", large, "--summary=iauc"],
+        "inspect": [PAIRFN, "inspect", large],
         "--names": [PAIRFN, "test", named, "--names={condition}_{time}"],
     }
     costs = race(commands, ROUNDS)
@@ -79,6 +81,8 @@ def many_pairs(folder: str) -> None:
     costs.check("test", "pandas", seconds=0.6, memory=1)
     costs.check("test", "pyarrow", seconds=2)
     costs.check("--method all", "test", seconds=3)
+    costs.check("--summary", "test", seconds=1)
+    costs.check("inspect", "test", seconds=2)
     costs.check("--names", "test", seconds=3, memory=2)
 
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks.measure import PAIRFN, race
+from benchmarks.measure import PAIRFN, REAL, race
 
 FLIGHT = "sample_data/flight.csv"
 
@@ -21,6 +21,11 @@ def main() -> None:
         costs.check(name, "import", seconds=most)
     planning = {"test": [PAIRFN, "test", FLIGHT], "power": [PAIRFN, "power", FLIGHT, "--effect=2"]}
     race(planning, rounds=7).check("power", "test", seconds=10)
+    if REAL.is_dir():
+        inspect = [PAIRFN, "inspect", str(REAL / "word_recognition.rda")]
+        named = ["--subject=ParticipantName", "--time=TimeFromTrialOnset", "--value=Animate"]
+        costs = race({"no options": inspect, "columns named": inspect + named}, rounds=5)
+        costs.check("no options", "columns named", seconds=3)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import FLIGHT, PROJECT
+from tests.support import FLIGHT, PROJECT, SAMPLES
 
 
 def run(*command, **options):
@@ -39,3 +39,7 @@ def test_installation(tmp_path, origin):
     assert (site / "pairfn_cli" / "py.typed").exists()
     run(site / "bin" / "pairfn", "report", FLIGHT, "--flips=99", "-o", "page.html", **elsewhere)
     assert "W = 495" in (tmp_path / "page.html").read_text()
+    if origin == "wheel":  # the last commit may be older than this test
+        model = (SAMPLES / "strides.csv", "--model", "shoe * incline + speed", "--flips=99")
+        run(site / "bin" / "pairfn", "report", *model, "-o", "model.html", **elsewhere)
+        assert "A linear model with the terms" in (tmp_path / "model.html").read_text()

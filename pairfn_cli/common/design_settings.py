@@ -91,7 +91,7 @@ class DesignSettings(Options):
     model: Formula | None = _design(
         None,
         "TERMS",
-        "Test each term, as of 'shoe * incline + speed'.",
+        "Test each term, as in 'shoe * incline + speed'.",
         parse=Formula.parse,
         usual=True,
     )

@@ -45,7 +45,7 @@ def preparation_steps(about: Analysis) -> list[str]:
     elif done.bin:
         steps.append(f"averaged in bins of {done.bin_width or done.bin}")
     if done.duplicates:
-        steps.append(_averaging(done))
+        steps.append(_averaging(done, in_model=bool(about.term)))
     if done.log and summarised:
         steps.append("logarithm of each summary taken")
     if done.change:
@@ -56,10 +56,11 @@ def preparation_steps(about: Analysis) -> list[str]:
     return steps
 
 
-def _averaging(done: Preparation) -> str:
+def _averaging(done: Preparation, in_model: bool) -> str:
     if not (done.trials or done.averaged_over):
         return f"{done.duplicates} of the values at tied times"
     over = f" over {' and '.join(done.averaged_over)}" if done.averaged_over else ""
+    over += ", where they agree in every variable" if in_model else ""
     alike = len({(one.fewest, one.most) for one in done.trials}) == 1
     counts = (
         f"{replace(done.trials[0], condition='')} each" if alike else listing(map(str, done.trials))
