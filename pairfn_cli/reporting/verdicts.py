@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pairfn_cli.common.notices import in_words, listing, upper_first
 from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.words import Words
 from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results import Analysis, Comparison, Location
 
@@ -50,12 +51,17 @@ def finding(tests: Sequence[Comparison]) -> str | None:
         1 if one.statistic > one.null_mean else -1 for one in clear if one.null_mean is not None
     }
     if any(notice.code == "direction-unclear" for one in clear for notice in one.warnings):
-        return f"{words.claim()}, but in no one direction"
+        return _qualified(words.claim(), ", but in no one direction", words)
     if len(signs) == 1:
         return words.claim(side_word(first, signs.pop()))
-    return (
-        f"{sought(first)} at some times" if words.directed and not first.summary else sought(first)
-    )
+    when = " at some times" if words.directed and not first.summary else ""
+    return _qualified(sought(first), when, words)
+
+
+def _qualified(claim: str, qualifier: str, words: Words) -> str:
+    """What the claim allows for stays last."""
+    bare = claim.removesuffix(words.allowance)
+    return bare + qualifier + claim.removeprefix(bare)
 
 
 def _sources(tests: Sequence[Comparison]) -> str:

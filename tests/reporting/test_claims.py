@@ -263,6 +263,14 @@ def test_one_headline_where_the_regions_or_the_methods_disagree():
     assert "not adjusted for one another" in methods
 
 
+def test_what_is_allowed_for_comes_last():
+    speed = np.random.default_rng(0).normal(size=len(PAIRS) // 6)
+    frame = PAIRS.assign(speed=speed[PAIRS.groupby(["subject", "condition"]).ngroup()])
+    assert texts(frame, method="scan", covariate="speed")[0] == (
+        "There is evidence that drug differs from control at some times, allowing for speed."
+    )
+
+
 def test_the_paragraph_drops_its_claim_when_a_warning_voids_it():
     _, methods, _ = texts(ORDERS, control="A")
     assert "controls the family-wise" not in methods
