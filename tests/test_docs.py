@@ -1,5 +1,6 @@
 """The docs' examples run as written, and their links and reference are current."""
 
+import html
 import os
 import re
 import shutil
@@ -12,9 +13,10 @@ import pytest
 from tests.support import EXECUTABLE, PROJECT, SAMPLES
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-# A table above an example is its data.csv, and text below it is its output.
+# A table above an example is its data.csv. Below it stands its output, or a quotation of its page.
 BLOCK = re.compile(
-    r"^(?:```csv\n([^`]*)```\n\n)?```(sh|make|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?",
+    r"^(?:```csv\n([^`]*)```\n\n)?```(sh|make|python)\n(.*?)^```\n"
+    r"(?:\n```text\n(.*?)^```|\n((?:> [^\n]*\n)+))?",
     re.M | re.S,
 )
 RUNNERS = {"sh": ["bash", "-eo", "pipefail"], "make": ["make", "-f"], "python": [sys.executable]}
@@ -25,8 +27,8 @@ EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize(("table", "language", "code", "output"), EXAMPLES)
-def test_example(tmp_path, table, language, code, output):
+@pytest.mark.parametrize(("table", "language", "code", "output", "quotation"), EXAMPLES)
+def test_example(tmp_path, table, language, code, output, quotation):
     if "jq " in code and not shutil.which("jq"):
         pytest.skip("jq is not installed")
     shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
@@ -39,6 +41,9 @@ def test_example(tmp_path, table, language, code, output):
     )
     assert process.returncode == 0, process.stderr.decode()
     assert output in (None, process.stdout.decode())
+    if quotation:
+        sentences = " ".join(line.removeprefix("> ") for line in quotation.splitlines())
+        assert sentences in html.unescape((tmp_path / "report.html").read_text())
 
 
 def test_the_command_reference_is_current():
