@@ -63,7 +63,8 @@ def outcome(study: Study, seed: int) -> dict[str, bool]:
     location, effect = locate_case(case, "max-t", inference), tests[0].effect
     found = {one.method: one.p_value <= 0.05 for one in (*tests, location)}
     if effect.estimate is not None:
-        found["interval"] = effect.ci_low <= 0 <= effect.ci_high
+        # A small group may give no interval, and so no wrong one.
+        found["interval"] = effect.ci_low is None or effect.ci_low <= 0 <= effect.ci_high
         bands = [(one.band_low, one.band_high) for one in location.points if one.band_low]
         found["band"] = all(low <= 0 <= high for low, high in bands)
     return found | {notice.code: True for test in tests for notice in test.warnings}
