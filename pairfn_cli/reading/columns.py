@@ -8,7 +8,7 @@ from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.units import TRAILING_UNIT
-from pairfn_cli.common.values import split_commas
+from pairfn_cli.common.values import Filter, split_commas
 from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
@@ -74,7 +74,7 @@ def resolve_layout(
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[str]] = {}
     for clause in settings.where:
-        where.setdefault(finder.find(clause.column, "--where"), []).append(clause.level)
+        where.setdefault(finder.filtered(clause), []).append(clause.level)
 
     for role in wanted:
         if role in roles or (role == "subject" and settings.pair_by_position):
@@ -138,6 +138,16 @@ class _Finder:
         if name == BASELINE and flag in ("--model", "--covariate"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
+
+    def filtered(self, clause: Filter) -> int:
+        """Names match without their punctuation, which would turn != into =."""
+        name = clause.column.strip()
+        if name.endswith(tuple("!<>~^/")) and name not in self.names:
+            raise DataError(
+                f"--where takes only COLUMN=VALUE, and not {quoted(str(clause))}. Repeat it for "
+                "each level to keep; for a span of times, use --window."
+            )
+        return self.find(name, "--where")
 
     def claim(self, name: str, flag: str) -> int:
         index = self.find(name, flag)

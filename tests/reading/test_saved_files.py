@@ -379,3 +379,11 @@ def test_options_that_a_format_does_not_need_get_a_note():
         " ".join(notes),
         *(f"--{name} has no effect" for name in ("sep", "sheet", "time-labels", "na")),
     )
+
+
+@pytest.mark.parametrize("operator", ["!=", " != ", ">=", "<=", "~=", "^="])
+def test_a_comparison_in_where_is_never_taken_for_equality(operator):
+    frame = pd.concat([FRAME.assign(trial=1), FRAME.assign(trial=2)])
+    assert "takes only COLUMN=VALUE" in refusal(frame, where=f"trial{operator}1")
+    [odd] = compare(frame.rename(columns={"trial": "trial!"}), where="trial!=1")
+    assert odd.p_value == compare(FRAME)[0].p_value
