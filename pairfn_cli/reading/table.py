@@ -86,8 +86,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
         variables={
-            name: variable.having(body.spread(index, variable.codes))
-            for name, (index, variable) in body.variables.items()
+            one.name: body.read_variable(one, kept, settings, log) for one in layout.variables
         },
     )
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.formula import Kind, Mention
 from pairfn_cli.common.notices import Log, quoted
-from pairfn_cli.reading.cells import Coded, text_at
+from pairfn_cli.reading.cells import Cells, Coded, text_at
 from pairfn_cli.reading.labels import read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 
@@ -49,20 +49,21 @@ def read_variable(
     name: str,
     kind: Kind | None,
     coded: Coded,
+    held: Bools,
     reader: NumberReader,
     meanings: Mapping[str, str],
     row_label: Callable[[int], str],
     log: Log,
 ) -> Variable:
-    """`meanings` are the file's labels for its codes."""
-    numbers = reader.read(coded.distinct)
+    """Only the distinct cells that are `held` count. `meanings` are the file's labels for codes."""
+
+    def read(cells: Cells) -> Floats:
+        return np.where(held, reader.read(cells), np.nan)
+
+    numbers = read(coded.distinct)
     # A label on only some numbers, as 'no pain' on 0, leaves them a measurement.
     if meanings and (kind == "slope" or (kind is None and np.isfinite(numbers).any())):
-        numbers = (
-            reader.read(unlabelled(coded.distinct, meanings))
-            if np.isinf(numbers).any()
-            else numbers
-        )
+        numbers = read(unlabelled(coded.distinct, meanings)) if np.isinf(numbers).any() else numbers
     words = is_bad(numbers)
     if not words.any():
         variable = Variable.of_numbers(name, numbers, kind)

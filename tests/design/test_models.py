@@ -304,6 +304,31 @@ def test_a_joined_table_gives_the_same_as_its_columns(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "stray",
+    [
+        {"subject": "-", "shoe": "-", "speed": "m/s", "time": "s", "value": "deg"},
+        {name: name for name in ONE_LOAD},
+        {"subject": "Total", "speed": "all"},
+        {"subject": "s0", "shoe": "control", "load": "z", "speed": "slow", "time": 0, "value": 1},
+    ],
+    ids=["units", "header", "total", "filtered"],
+)
+def test_words_in_rows_that_are_set_aside_leave_a_variable_a_number(tmp_path, stray):
+    options = {"model": "shoe + speed", "where": "load=a"}
+    frame = pd.concat([pd.DataFrame([stray], columns=ONE_LOAD.columns), ONE_LOAD.astype(object)])
+    found, clean = compare(save(tmp_path, frame), **options), compare(ONE_LOAD, **options)
+    assert [one.p_value for one in found] == [one.p_value for one in clean]
+    assert found[1].effect.estimate == pytest.approx(clean[1].effect.estimate)
+
+
+def test_the_joined_table_may_say_anything_of_those_who_are_not_in_the_data():
+    people = ONE_LOAD[["subject", "age"]].drop_duplicates().astype(object)
+    screened = pd.concat([people, pd.DataFrame({"subject": ["s99"], "age": ["withdrew"]})])
+    joined = compare(ONE_LOAD.drop(columns="age"), join=screened, model="age")
+    assert joined[0].p_value == compare(ONE_LOAD, model="age")[0].p_value
+
+
 def test_the_joined_file_is_never_overwritten(pairfn, tmp_path):
     data, people = (
         save(tmp_path, ONE_LOAD.drop(columns="age")),

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.formula import Mention
@@ -52,7 +52,7 @@ class Unfolded:
     scale: TimeScale
     outcomes: list[Outcome]
     unknown_outcomes: dict[str, str]
-    variables: dict[str, tuple[int, Variable]]  # by the name that they were given, with the column
+    variables: dict[Mention, Coded]
     match: Ints | None = None  # for each entry, its row of the companion
 
     def in_names(self, index: int) -> bool:
@@ -74,6 +74,25 @@ class Unfolded:
             i: label_column(self.sheet, self.layout, i, coded[i]) for i in coded
         }
         return [self.spread_labels(index, labels[index]) for index in indices]
+
+    def read_variable(
+        self, mention: Mention, kept: Bools, settings: InputSettings, log: Log
+    ) -> Variable:
+        """With a code for each entry. A word in a row of units or totals does not count."""
+        index, coded = self.layout.variables[mention], self.variables[mention]
+        home, column = _home(self.sheet, self.layout, index)
+        companion = None if home is self.sheet else self.layout.companion
+        variable = read_variable(
+            self.layout.names[index],
+            mention.kind,
+            coded,
+            mark(self.spread(index, coded.codes)[kept], len(coded.distinct)),
+            NumberReader(settings.decimal, settings.na, home.separator, typed=True),
+            home.value_labels.get(column, {}),
+            (companion or home).row_label,
+            log,
+        )
+        return variable.having(self.spread(index, variable.codes))
 
     def spread(self, index: int, codes: Ints) -> Ints:
         """A code for each entry."""
@@ -107,10 +126,7 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
     time = _time_cells(sheet, time_index, coded[time_index], log)
     labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
-    variables = {
-        mention.name: (index, _variable(sheet, layout, mention, coded[index], numbers, log))
-        for mention, index in layout.variables.items()
-    }
+    variables = {mention: coded[index] for mention, index in layout.variables.items()}
     del coded
 
     numbers = replace(numbers, neighbours=[time.distinct, *stacks])
@@ -181,17 +197,6 @@ def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
         if layout.companion and column is not None
         else (sheet, index)
     )
-
-
-def _variable(
-    sheet: Sheet, layout: Layout, mention: Mention, coded: Coded, numbers: NumberReader, log: Log
-) -> Variable:
-    index = layout.variables[mention]
-    home, column = _home(sheet, layout, index)
-    reader = replace(numbers, separator=home.separator, typed=True)
-    place = layout.companion.row_label if layout.companion and home is not sheet else home.row_label
-    meanings = home.value_labels.get(column, {})
-    return read_variable(layout.names[index], mention.kind, coded, reader, meanings, place, log)
 
 
 def _meanings(
