@@ -209,12 +209,10 @@ class Margin:
         return cls(None if len(sides) == 1 else ends[0], ends[1])
 
     def ends(self, ratios: bool) -> tuple[float, float]:
-        """A lone ratio stands for itself and its reciprocal."""
+        """A lone ratio brings its reciprocal. One below 1 is refused: 0.2 may mean 20%."""
         if not ratios:
             return -self.high if self.low is None else self.low, self.high
-        low, high = sorted(
-            (1 / self.high if self.low is None and self.high else self.low or 0, self.high)
-        )
+        low, high = 1 / self.high if self.low is None else self.low, self.high
         require(
             0 < low < 1 < high,
             f"With --log, --margin takes ratios on either side of 1, such as 0.8:1.25; not {self}.",

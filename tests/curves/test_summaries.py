@@ -226,6 +226,7 @@ def test_the_tests_of_equivalence_are_adjusted_together():
         (compare, {"margin": "2:1"}),
         (compare, {"margin": 0}),
         (compare, {"margin": "-1:1", "log": True}),
+        (compare, {"margin": 0.2, "log": True}),
         (compare, {"margin": 1, "overall": True}),
         (compare, {"against": 0, "log": True}),
         (locate, {"summary": "auc"}),
