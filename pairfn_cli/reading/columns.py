@@ -1,5 +1,6 @@
 """Which column plays which part."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,12 +9,14 @@ from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.units import TRAILING_UNIT
-from pairfn_cli.common.values import Filter, split_commas
+from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.variables import BASELINE
+
+_OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def resolve_layout(
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[str]] = {}
     for clause in settings.where:
-        where.setdefault(finder.filtered(clause), []).append(clause.level)
+        where.setdefault(finder.find(clause.column, "--where"), []).append(clause.level)
 
     for role in wanted:
         if role in roles or (role == "subject" and settings.pair_by_position):
@@ -129,25 +132,22 @@ class _Finder:
         if TRAILING_UNIT.search(name):
             wanted = "".join(name.casefold().split())
             matches = [i for i in matches if "".join(self.names[i].casefold().split()) == wanted]
+        # So are signs: trial!=1 is not trial=1, and CD4+ is not CD4-.
+        if signs := _OUTER_SIGNS.findall(name.strip()):
+            matches = [i for i in matches if _OUTER_SIGNS.findall(self.names[i]) == signs]
         matches = [i for i in matches if i in self.fields] or matches
         if len(matches) == 1:
             return matches[0]
         if matches:
             raise self._several(matches, f"{flag} {quoted(name)}", flag)
         cause = f"no column {quoted(name)} for {flag}. {self._available()}"
+        if signs and flag == "--where":
+            raise DataError(
+                f"{cause} --where takes only COLUMN=VALUE, once for each level to keep."
+            )
         if name == BASELINE and flag in ("--model", "--covariate"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
-
-    def filtered(self, clause: Filter) -> int:
-        """Names match without their punctuation, which would turn != into =."""
-        name = clause.column.strip()
-        if name.endswith(tuple("!<>~^/")) and name not in self.names:
-            raise DataError(
-                f"--where takes only COLUMN=VALUE, and not {quoted(str(clause))}. Repeat it for "
-                "each level to keep; for a span of times, use --window."
-            )
-        return self.find(name, "--where")
 
     def claim(self, name: str, flag: str) -> int:
         index = self.find(name, flag)

@@ -387,3 +387,10 @@ def test_a_comparison_in_where_is_never_taken_for_equality(operator):
     assert "takes only COLUMN=VALUE" in refusal(frame, where=f"trial{operator}1")
     [odd] = compare(frame.rename(columns={"trial": "trial!"}), where="trial!=1")
     assert odd.p_value == compare(FRAME)[0].p_value
+
+
+@pytest.mark.parametrize(("column", "asked"), [("hr", "-hr"), ("CD4-", "CD4+")])
+def test_a_sign_in_a_name_is_not_ignored(column, asked):
+    frame = FRAME.rename(columns={"value": column})
+    assert f"no column '{asked}'" in refusal(frame, value=asked)
+    assert compare(frame, value=column.swapcase())[0].outcome == column
