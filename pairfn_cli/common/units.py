@@ -14,6 +14,10 @@ def unit_of(name: str) -> str | None:
     return match[1].strip() or None if match and match.start() else None
 
 
+def without_unit(name: str) -> str:
+    return TRAILING_UNIT.sub("", name) or name
+
+
 def time_unit_of(name: str) -> str | None:
     """As in 'Time (min)', 'time_ms' or 'hours'."""
     named = _TIME_UNIT.fullmatch(name.lower()) if name.lower() not in ("times", "ts") else None

@@ -12,6 +12,7 @@ from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.formula import Term
 from pairfn_cli.common.notices import Log, counted, quoted_listing
 from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.common.units import without_unit
 from pairfn_cli.curves.coverage import warn_of_coverage
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples
@@ -161,7 +162,7 @@ class Model(Fitted):
         """Each subject's mean curve in each cell of the term. A slope is cut at its mean."""
         weight, cells = self.terms.weight, {"": self.terms.present}
         for one in self.terms.parts(self.tested):
-            names = one.levels or (f"low {one.name}", f"high {one.name}")
+            names = one.levels or [f"{side} {without_unit(one.name)}" for side in ("low", "high")]
             places = one.values if one.levels else one.values > one.centre(weight)
             if len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
                 cells = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pairfn_cli.common.notices import in_words, listing, upper_first
-from pairfn_cli.common.units import TRAILING_UNIT, unit_of
+from pairfn_cli.common.units import unit_of, without_unit
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
 from pairfn_cli.results.records import Comparison, ModelVariable
 
@@ -48,7 +48,8 @@ class ModelWords(Words):
     @property
     def per(self) -> str:
         return "".join(
-            f" per {unit_of(one.name) or 'unit'} of {_bare(one.name)}" for one in self._slopes
+            f" per {unit_of(one.name) or 'unit'} of {without_unit(one.name)}"
+            for one in self._slopes
         )
 
     @property
@@ -103,7 +104,7 @@ class ModelWords(Words):
             for one in design.variables
             if one.covariate or not (one.levels or one.name in design.tested)
         ]
-        return f", allowing for {in_words(map(_bare, names))}" if names else ""
+        return f", allowing for {in_words(map(without_unit, names))}" if names else ""
 
     def question(self, side: str | None) -> str:
         return (
@@ -128,12 +129,14 @@ class ModelWords(Words):
         if side is None or not self.directed or len(self._slopes) > 1:
             sign = "" if side is None else f", {'positively' if side in _RISING else 'negatively'}"
             if not others:
-                return f"{measure} changes with {_bare(first.name)}"
-            names = in_words(_bare(one.name) for one in others)
-            return f"the effect of {_bare(first.name)} depends on {names}{sign}"
+                return f"{measure} changes with {without_unit(first.name)}"
+            names = in_words(without_unit(one.name) for one in others)
+            return f"the effect of {without_unit(first.name)} depends on {names}{sign}"
         if self._slopes:
             trend = "rises" if side in _RISING else "falls"
-            return f"{self._difference or measure} {trend} with {_bare(self._slopes[0].name)}"
+            return (
+                f"{self._difference or measure} {trend} with {without_unit(self._slopes[0].name)}"
+            )
         if len(others) > 1:
             none = 1 if self.about.preparation.log else 0
             return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
@@ -213,10 +216,6 @@ class ModelWords(Words):
     @property
     def looks_like(self) -> str:
         return f"a model with the terms {in_words(self.about.design.terms)}"
-
-
-def _bare(name: str) -> str:
-    return TRAILING_UNIT.sub("", name) or name
 
 
 def _taken_as(variable: ModelVariable) -> str:

@@ -142,9 +142,7 @@ class _Finder:
             raise self._several(matches, f"{flag} {quoted(name)}", flag)
         cause = f"no column {quoted(name)} for {flag}. {self._available()}"
         if signs and flag == "--where":
-            raise DataError(
-                f"{cause} --where takes only COLUMN=VALUE, once for each level to keep."
-            )
+            raise DataError(f"{cause} --where takes only COLUMN=VALUE, for each level to keep.")
         if name == BASELINE and flag in ("--model", "--covariate"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)

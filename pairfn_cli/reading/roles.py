@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.units import TRAILING_UNIT
+from pairfn_cli.common.units import without_unit
 from pairfn_cli.common.values import split_commas
 
 _SYNONYMS = {
@@ -49,7 +49,7 @@ _LETTER = re.compile(r"[^\W\d]")
 @lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """A name without its case, spacing, punctuation and trailing unit."""
-    bare = TRAILING_UNIT.sub("", unicodedata.normalize("NFKC", name)) or name
+    bare = without_unit(unicodedata.normalize("NFKC", name))
     return re.sub(r"[\W_]", "", bare.casefold())
 
 

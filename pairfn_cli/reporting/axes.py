@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from pairfn_cli.common.units import TRAILING_UNIT
+from pairfn_cli.common.units import without_unit
 from pairfn_cli.reporting.figure_style import GREEN, label_text
 from pairfn_cli.results.picture import Drawing, Sheaves, Titles
 from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes
@@ -21,15 +21,13 @@ def quantity_label(about: Analysis, drawing: Drawing, titles: Titles) -> str:
     """A given title is the outcome's, so a summary is still named."""
     name = titles.ylabel or with_unit(drawing.outcome, drawing.unit)
     if about.summary:
-        outcome = TRAILING_UNIT.sub("", titles.ylabel or drawing.outcome)
+        outcome = without_unit(titles.ylabel or drawing.outcome)
         name = with_unit(
             about.summary + ("" if outcome == "value" else f" of {outcome}"), drawing.unit
         )
     done = about.preparation
     if done.log and (done.change or (done.baseline and not about.summary)):
-        return (
-            f"{TRAILING_UNIT.sub('', name)}, relative to {'before' if done.change else 'baseline'}"
-        )
+        return f"{without_unit(name)}, relative to {'before' if done.change else 'baseline'}"
     return f"change in {name}" if about.preparation.change and not titles.ylabel else name
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pairfn_cli.common.notices import in_words, listing
-from pairfn_cli.common.units import TRAILING_UNIT, unit_of
+from pairfn_cli.common.units import unit_of, without_unit
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.reporting import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text import journal_p
@@ -43,9 +43,9 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
 
 def _measured(about: Analysis, titles: Titles) -> str:
     """The outcome's name, without a unit, and with any level of --by."""
-    name = TRAILING_UNIT.sub("", about.outcome)
+    name = without_unit(about.outcome)
     if name == "value" and titles.ylabel:
-        name = TRAILING_UNIT.sub("", titles.ylabel)
+        name = without_unit(titles.ylabel)
     levels = in_words(f"{column} {level}" for column, level in about.group.items())
     return " in ".join(filter(None, ["" if name == "value" else name, levels]))
 

@@ -89,3 +89,11 @@ def test_adjusted_has_one_meaning_in_a_figure():
         for axes in figure.axes
         for text in axes.get_legend().get_texts()
     )
+
+
+def test_the_cells_of_an_interaction_can_be_told_apart():
+    with pytest.warns(UserWarning, match="covariate-differs"):
+        figure = plot(SAMPLES / "strides.csv", model="shoe * speed", flips=99)
+    assert [text.get_text() for text in figure.axes[-3].get_legend().get_texts()] == [
+        f"{shoe}, {side} speed" for shoe in ("control", "rocker") for side in ("low", "high")
+    ]
