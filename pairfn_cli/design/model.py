@@ -1,9 +1,10 @@
 """One term of a model, tested with all the others allowed for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from pairfn_cli.design.words import worded
 from pairfn_cli.inference.effect import JackknifeSize
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.scores import time_means
+from pairfn_cli.inference.spread import clear_spread
 from pairfn_cli.inference.verdicts import Scores
 from pairfn_cli.results.picture import Sheaves
 from pairfn_cli.results.records import DesignSummary, ModelVariable
@@ -86,6 +88,16 @@ class Model(Fitted):
     def has_stated_direction(self) -> bool:
         return bool(self.contrast) and all(one.stated for one in self.terms.parts(self.tested))
 
+    @cached_property
+    def ranks_mislead(self) -> bool:
+        """Ranks stretch a narrow cell's residuals, and with them the error in another factor's
+        fit, which all subjects share and so no flip shows."""
+        factors = [one for one in self.terms.predictors.values() if one.levels and one.within]
+        if len(factors) < 2 or self.regression.isolated or not self.terms.within(self.tested):
+            return False
+        residuals, pairs = self.residuals.swapaxes(0, 1), combinations(factors, 2)
+        return any(clear_spread(self._bundles(residuals, pair)) for pair in pairs)
+
     def describe(self, curves: Curves) -> DesignSummary:
         terms = self.terms
         asked = {key for term in terms.tested for key in term}
@@ -107,6 +119,7 @@ class Model(Fitted):
             variables=tuple(variables),
             tested=tuple(one.name for one in terms.parts(self.tested)),
             own_contrasts=self.regression.isolated,
+            unequal_spread=self.ranks_mislead,
         )
 
     def sides(self, curves: Curves) -> tuple[str | None, str | None]:
@@ -114,7 +127,7 @@ class Model(Fitted):
         return (levels[0], levels[1]) if len(levels) == 2 else (None, None)
 
     def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
-        return ModelScores(self, fits, settings)
+        return ModelScores(self, fits, settings, self.ranks_mislead)
 
     @property
     def contrast(self) -> Contrast | None:
@@ -158,13 +171,13 @@ class Model(Fitted):
         reference = "own mean" if within else "grand mean"
         return Sheaves(bundles, differences, bool(fits), reference, of_groups=not within)
 
-    def _bundles(self, values: Floats) -> dict[str, Floats]:
-        """Each subject's mean curve in each cell of the term. A slope is cut at its mean."""
+    def _bundles(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
+        """Each subject's mean curve in each cell of the term, or of these. A slope is halved."""
         weight, cells = self.terms.weight, {"": self.terms.present}
-        for one in self.terms.parts(self.tested):
+        for one in parts or self.terms.parts(self.tested):
             names = one.levels or [f"{side} {without_unit(one.name)}" for side in ("low", "high")]
             places = one.values if one.levels else one.values > one.centre(weight)
-            if len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
+            if parts or len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
                 cells = {
                     f"{cell}, {worded(name, one.name)}".removeprefix(", "): held & (places == place)
                     for cell, held in cells.items()

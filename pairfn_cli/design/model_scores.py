@@ -23,6 +23,7 @@ class ModelScores(Scores):
     design: Fitted
     fits: Fits
     settings: InferenceSettings
+    ranks_mislead: bool  # so that the unranked residuals must agree
 
     def verdicts(self, method: Method) -> list[Verdict]:
         design, fit = self.design, next(iter(self.fits), None)
@@ -58,11 +59,7 @@ class ModelScores(Scores):
             return paired.verdicts("sdrt")[0]
         # With several columns, a direction stands for the sign and a length for the size.
         first = ratio(contrasts, lengths) * np.where(np.isnan(lengths), np.nan, paired.ranks[0].T)
-        means = np.nan_to_num(
-            time_means(first, design.times)
-            if settings.weight == "time"
-            else observed_mean(first, axis=2)
-        )
+        means = np.nan_to_num(self._means(first))
         sizes = np.hypot.reduce(means)
         sizes[sizes <= score_tolerance(len(sizes), settings.weight)] = 0
         second = (ratio(means, sizes) * rank_scores(sizes, settings.weight))[..., None]
@@ -89,14 +86,28 @@ class ModelScores(Scores):
         pool = np.zeros(len(rows), dtype=np.intp)
         ranks = ranks_over_times(Differences(rows[None], tolerance, design.times), pool)
         double = double_ranks(ranks, design.times, self.settings.weight, pool)
-        column = design.in_layers(double[:, None]).swapaxes(0, 1)
-        observed = design.regression.observed(design.regression.residuals(column), self.settings)
+        observed = self._observed(double)
+        p_value = observed.p_value
+        if self.ranks_mislead:
+            p_value = max(p_value, self._observed(self._means(rows)).p_value)
         size = float(observed.sizes(observed.columns)[0])
         # A perfect fit has no finite t.
         squared = np.nan_to_num(
-            observed.statistic.squared_t(size, len(column)), nan=len(column) / TIE
+            observed.statistic.squared_t(size, len(residuals)), nan=len(residuals) / TIE
         )
         if design.contrast is None:
-            return flipped_verdict(observed, float(squared), observed.p_value)
+            return flipped_verdict(observed, float(squared), p_value)
         t = float(observed.signs(observed.columns)[0]) * math.sqrt(squared)
-        return flipped_verdict(observed, t, observed.p_value)._replace(null_mean=0.0)
+        return flipped_verdict(observed, t, p_value)._replace(null_mean=0.0)
+
+    def _observed(self, numbers: Floats) -> Observed:
+        """Of one number for each curve."""
+        regression = self.design.regression
+        column = self.design.in_layers(numbers[:, None]).swapaxes(0, 1)
+        return regression.observed(regression.residuals(column), self.settings)
+
+    def _means(self, values: Floats) -> Floats:
+        """Over time, which is the last axis."""
+        if self.settings.weight == "time":
+            return time_means(values, self.design.times)
+        return observed_mean(values, axis=values.ndim - 1)

@@ -190,7 +190,13 @@ class ModelWords(Words):
     def test_method(self, test: Comparison) -> str:
         ranks = "ranks" if test.summary else "double ranks"
         if not test.design.own_contrasts:
-            return f"a cluster-robust statistic of the {ranks} of the residuals ({AFTER_MEYER})"
+            name = f"a cluster-robust statistic of the {ranks} of the residuals ({AFTER_MEYER})"
+            if test.design.unequal_spread:
+                name += (
+                    ", taking the larger of its p-value and that of the unranked residuals because "
+                    "the cells differed in spread"
+                )
+            return name
         if not self.directed:
             return f"the directions and {ranks} of each subject's own contrasts ({AFTER_MEYER})"
         name = (

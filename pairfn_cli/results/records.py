@@ -80,6 +80,7 @@ class DesignSummary:
     variables: tuple[ModelVariable, ...] = added(3, ())
     tested: tuple[str, ...] = added(3, ())  # the variables of the term
     own_contrasts: bool | None = added(3, None)  # whether each subject gives the term alone
+    unequal_spread: bool | None = added(3, None)  # whether sdrt allows for that between cells
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from pairfn_cli import UsageError, compare, locate
+from pairfn_cli import UsageError, compare, locate, report
 from pairfn_cli.common.formula import Formula
 from pairfn_cli.common.settings import InferenceSettings
 from tests.bootstrap import Refits, dummies, shares
@@ -131,6 +131,28 @@ def test_every_test_equals_a_refit_of_every_flip(terms, tested, missing):
         (shares(squares, squares[0]), squares[0])
     )
     assert ranked.statistic * (refits.free * root * ranks[:, None]).sum() > 0
+
+
+def test_where_cells_differ_in_spread_the_unranked_residuals_must_agree():
+    terms, tested = MODELS[2]
+    larger = set()
+    for seed in range(6, 14):
+        frame = gait(seed, n_times=11)
+        noise = np.random.default_rng(seed).normal(0, 12, len(frame))
+        frame["value"] += noise * ((frame.shoe == "rocker") & (frame.load == "b"))
+        refits = Refits(*by_hand(frame, terms, tested))
+        residuals = refits.restricted
+        each = [
+            refits.statistics(refits.restrict(own[:, None]))[:, 0]
+            for own in (double_rank(residuals), residuals.mean(axis=1))
+        ]
+        p_values = [shares(squares, squares[0]) for squares in each]
+        found = of_term(compare, frame, terms, tested)
+        assert (found.design.unequal_spread, found.p_value) == (True, pytest.approx(max(p_values)))
+        larger.add(np.argmax(p_values))
+    assert larger == {0, 1}
+    assert "the cells differed in spread" in report(frame, model="shoe * load + speed")
+    assert "the cells differed in spread" not in report(gait(), model="shoe * load + speed")
 
 
 @pytest.mark.parametrize(("terms", "tested"), MODELS)
