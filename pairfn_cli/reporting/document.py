@@ -14,6 +14,7 @@ from pairfn_cli.reporting.text import markdown_text, printable
 
 Row = TypeVar("Row")
 
+_LONGEST_WORD = 12  # that is never broken
 _ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 
 
@@ -123,13 +124,15 @@ def _table(document: Document, screen: Screen) -> Table:
     rules = box.HORIZONTALS if screen.unicode else _ASCII_RULES
     table = Table(box=rules, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     roomy = _is_roomy(document, screen)
-    for column, content in zip(document.columns, _widths(document), strict=True):
+    for place, content in enumerate(_widths(document)):
+        column = document.columns[place]
+        spaced = any(" " in cells[place] for section in document.sections for cells in section)
         widest = max(content, *map(len, [column.title] if roomy else column.title.split()))
         table.add_column(
             _text(column.title),
             justify="right" if column.numeric else "left",
             overflow="fold",
-            width=None if column.wraps else widest,
+            width=None if column.wraps and (spaced or content > _LONGEST_WORD) else widest,
         )
     for section in document.sections:
         for cells in section:

@@ -1,0 +1,61 @@
+"""Whole reports, word for word, so that no sentence changes unread.
+
+After a change that is meant, run this with PAIRFN_REWRITE=1 and read the difference.
+"""
+
+import html
+import os
+import re
+import shlex
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from pairfn_cli import __version__
+from tests.support import SAMPLES
+
+CALLS = {
+    "pairs": "flight_outcomes.csv --value hr,lf --control control --alternative greater",
+    "methods": "flight.csv --window 60:200",
+    "ratios": "flight.csv --log --margin 1.1 --window 0:100",
+    "joint": "flight_outcomes.csv --value hr,sdnn --joint --window 0:100",
+    "constant": "three_doses.csv --where condition=low --baseline 0:0 --against 0",
+    "crossover": "crossover.csv --period period",
+    "summaries": "crossover.csv --period period --summary auc,time-of-max --margin 100",
+    "groups": "three_arms.csv --between arm=advice,exercise",
+    "three-groups": "three_arms.csv --between arm",
+    "conditions": "three_doses.csv --overall --control placebo",
+    "covariate": "strides.csv --condition shoe --covariate speed",
+    "factorial": "strides.csv --model 'shoe * incline'",
+    "slopes": "strides.csv --model 'shoe * speed' --where incline=level",
+}
+TESTING = {
+    "methods": ["--method=all", "--weight=time"],
+    "crossover": ["--method=sdrt,scan"],
+    "groups": ["--method=fst-int"],
+}
+LOCATORS = {"methods": "cluster", "ratios": "max-t", "summaries": None}
+PASTED = re.compile(r'<blockquote (?:id="methods"|class="result")>(.*?)</blockquote>', re.S)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_transcript(pairfn, monkeypatch, tmp_path, name):
+    monkeypatch.chdir(SAMPLES)
+    monkeypatch.setattr("pairfn_cli.reporting.page.draw_panels", lambda *_: ())
+    words, page = [*shlex.split(CALLS[name]), "--flips=199"], tmp_path / "page.html"
+    testing = TESTING.get(name, [])
+    outcomes = [pairfn("test", *words, *testing)]
+    if locator := LOCATORS.get(name, "scan"):
+        outcomes.append(pairfn("locate", *words, "--method", locator))
+        words += ["--locate", locator]
+    assert pairfn("report", *words, *testing, "-o", page).status == 0
+    pasted = PASTED.findall(page.read_text(encoding="utf-8").replace(__version__, "VERSION"))
+    parts = [one.err + one.out for one in outcomes]
+    parts += [textwrap.fill(html.unescape(one), 100) + "\n" for one in pasted]
+    transcript = "\n".join(parts)
+
+    stored = Path(__file__).with_name("transcripts") / f"{name}.txt"
+    if os.environ.get("PAIRFN_REWRITE"):
+        stored.write_text(transcript, encoding="utf-8")
+    assert transcript == stored.read_text(encoding="utf-8")
