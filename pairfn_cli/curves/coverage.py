@@ -52,13 +52,14 @@ def warn_of_coverage(curves: Curves, log: Log) -> None:
     observed = ~np.isnan(values)
     if observed.all() or len(values) == 1:
         return
-    if len(disjoint := np.flatnonzero(observed.sum(axis=0, dtype=np.int16).max(axis=1) < 2)):
+    present = np.asarray(observed.any(axis=2))
+    apart = observed.sum(axis=0, dtype=np.int16).max(axis=1) < 2
+    if len(disjoint := np.flatnonzero(apart & (present.sum(axis=0) > 1))):
         log.warn(
             "no-shared-times",
             f"The curves of {quoted_listing(curves.subjects[pair] for pair in disjoint)} have "
             "no time in common, so only smoothing can compare them. See --bin and --align.",
         )
-    present = np.asarray(observed.any(axis=2))
     for sides in combinations(range(len(values)), 2):
         both = present[list(sides)].all(axis=0)
         covered = {

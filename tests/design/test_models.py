@@ -413,6 +413,22 @@ def test_a_covariate_that_pairing_removes_points_to_a_model_that_runs():
     assert len(compare(FRAME, model="shoe * age")) == 3
 
 
+def test_a_subject_with_one_level_of_a_factor_is_not_said_to_have_curves_apart():
+    frame = gait(missing=0.1)
+    frame = frame[(frame.subject != "s0") | (frame.shoe == "control")]
+    assert "no-shared-times" not in codes(compare(frame, model="shoe + load")[0])
+
+
+@pytest.mark.parametrize(("gapped", "n_zero"), [([0, 1], 1), ([1], 0)])
+def test_a_pair_that_agrees_is_dropped_as_in_the_papers_test(gapped, n_zero):
+    values = curves(n=10, n_times=16)
+    values[1, 0] = values[0, 0]
+    values[gapped, 0, 3:8] = np.nan
+    [paired], [fitted] = (compare(long_frame(values), model=own) for own in (None, "condition"))
+    assert (fitted.n_zero, fitted.p_value) == (paired.n_zero, paired.p_value)
+    assert fitted.n_zero == n_zero
+
+
 def test_curves_that_lack_a_variable_are_left_out_aloud():
     lacking = (NUMBER == 2) & (FRAME.load == "a")
     results = compare(FRAME.assign(speed=FRAME.speed.mask(lacking)), model="shoe + speed")

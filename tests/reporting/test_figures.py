@@ -97,3 +97,10 @@ def test_the_cells_of_an_interaction_can_be_told_apart():
     assert [text.get_text() for text in figure.axes[-3].get_legend().get_texts()] == [
         f"{shoe}, {side} speed" for shoe in ("control", "rocker") for side in ("low", "high")
     ]
+
+
+@pytest.mark.parametrize(
+    ("log", "title"), [(False, "Observed mean difference"), (True, "Ratio of the geometric means")]
+)
+def test_the_last_panel_says_what_its_curve_is(log, title):
+    assert plot(FLIGHT, log=log, flips=99).axes[-1].get_title("left") == title
