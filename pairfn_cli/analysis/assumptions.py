@@ -56,8 +56,8 @@ def check(samples: Samples, curves: Curves, settings: InputSettings, log: Log) -
     if size < min(_FEWEST_FOR_FLIPS, others):
         log.warn(
             "unequal-spread",
-            f"{seen}, and has only {size} subjects. Every test then rejects too often, the scan "
-            "least so. Only more subjects in it would mend that.",
+            f"{seen}, and has only {size} subjects. Every test then rejects too often. Only "
+            "more subjects in it would mend that.",
         )
     elif samples.groups and samples.shuffled:
         remedy = "" if skewed else f" The scan allows for that: add {flags(method='scan')}"
