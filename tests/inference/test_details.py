@@ -139,3 +139,13 @@ def test_clusters_against_every_flip(alternative):
         == [one for one in expected if one[3] <= 0.45]
         != []
     )
+
+
+def test_a_lone_subject_in_a_stratum_counts_with_the_variance_of_its_shuffles():
+    alone = ShiftSize([(np.zeros(1), np.arange(1.0, 8))], unequal=True)
+    n_pairs, deviation, _ = alone._studentized
+    places = np.sign(np.arange(-3, 4)) / 2 + 0.5  # of the seven, once the estimate is taken away
+    assert (n_pairs, deviation**2) == (
+        7,
+        pytest.approx(np.arange(8).var() + 7 * places.var(ddof=1)),
+    )

@@ -263,6 +263,12 @@ def test_one_headline_where_the_regions_or_the_methods_disagree():
     assert "not adjusted for one another" in methods
 
 
+def test_each_term_is_told_whether_its_p_value_is_exact(pairfn, tmp_path):
+    said = printed(pairfn, tmp_path, "test", SCORED, "--model=condition+age", "--flips=199")
+    assert "For condition, p is exact. It" in said
+    assert "For age, p is approximate (a wild bootstrap)." in said
+
+
 def test_what_is_allowed_for_comes_last():
     speed = np.random.default_rng(0).normal(size=len(PAIRS) // 6)
     frame = PAIRS.assign(speed=speed[PAIRS.groupby(["subject", "condition"]).ngroup()])
