@@ -149,3 +149,14 @@ def test_a_lone_subject_in_a_stratum_counts_with_the_variance_of_its_shuffles():
         7,
         pytest.approx(np.arange(8).var() + 7 * places.var(ddof=1)),
     )
+
+
+def test_a_large_offset_ties_no_time_averages():
+    values = np.random.default_rng(0).normal(size=(1, 16, 5))
+    frame = long_frame(values, conditions="x")
+    arm = frame.subject.str[1:].astype(int) % 2
+    [result] = compare(
+        frame.assign(arm=arm, value=frame.value + 1e9), between="arm", method="fst-int"
+    )
+    areas = np.trapezoid(values[0])
+    assert result.p_value == pytest.approx(stats.mannwhitneyu(areas[::2], areas[1::2]).pvalue)
