@@ -27,8 +27,9 @@ def paired_t(differences):
 
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
 @pytest.mark.parametrize("missing", [0, 0.15])
-def test_step_down_equals_enumeration(alternative, missing):
-    values = curves(n=8, n_times=9, shift=np.linspace(-2, 3, 9), missing=missing)
+@pytest.mark.parametrize("n_times", [9, 700])  # long curves follow only the flips that may count
+def test_step_down_equals_enumeration(alternative, missing, n_times):
+    values = curves(n=8, n_times=n_times, shift=np.linspace(-2, 3, n_times), missing=missing)
     t = paired_t(flipped(values[1] - values[0]))
     t = {"two-sided": np.abs(t), "greater": t, "less": -t}[alternative]
     raw = np.array([np.mean(t[:, t[0] <= own].max(axis=1) >= own - 1e-9) for own in t[0]])
