@@ -26,6 +26,7 @@ from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import BASELINE, Variable
 
 
@@ -42,7 +43,7 @@ def gather_curves(
     levels = tuple(table.condition.names[code] for code in conditions)
     points = _points(table, numbering, outcome, settings.circular)
     warn_of_censoring(table, numbering.rows, outcome, log)
-    warn_of_codes(points, log)
+    warn_of_codes(points, replacements(settings).values(), log)
     subtracts, logs = settings.baseline or settings.change, settings.log and not settings.summary
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
     if logs:  # a logarithm's round-off is that of 1, however small it is

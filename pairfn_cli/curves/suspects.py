@@ -1,6 +1,7 @@
 """Values that may not be what they seem: codes for missing data, and censored ones."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -28,7 +29,8 @@ def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Lo
         )
 
 
-def warn_of_codes(points: Points, log: Log) -> None:
+def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
+    """Numbers that --replace gave are `meant`, however far out they lie."""
     values = points.value
     ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
     # A stride with no small factor does not keep step with the times.
@@ -37,7 +39,7 @@ def warn_of_codes(points: Points, log: Log) -> None:
     for ordered in (distinct, distinct[::-1]):
         for code in _far_out(ordered).tolist():
             at = values == code
-            if at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
+            if code not in meant and at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
                 log.warn(
                     "suspect-code",
                     f"The value {code:g} occurs {counted(int(at.sum()), 'time')}, far outside the "

@@ -141,6 +141,14 @@ def test_a_code_among_the_values(strays):
     assert "suspect-code" not in codes(compare(frame, na=strays)[0])
 
 
+def test_a_number_that_was_asked_for_is_no_code():
+    frame = FRAME.astype({"value": str})
+    frame.loc[::5, "value"] = np.resize(["BQL", "999"], 10)
+    [result] = compare(frame, replace={"BQL": 0})
+    suspects = [one.message for one in result.warnings if one.code == "suspect-code"]
+    assert [message.split()[-1] for message in suspects] == ["999"]
+
+
 @pytest.mark.parametrize(
     "values",
     [
