@@ -13,11 +13,13 @@ from pairfn_cli.common.arrays import Ints, crossed, n_codes
 from pairfn_cli.common.formula import as_factor
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.advice import Advice
+from pairfn_cli.reading.layouts.guesses import are_conditions
 from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import (
     ATTRIBUTE,
     COUNTER,
+    MEASURED,
     PERIOD,
     column_key,
     describes_design,
@@ -114,6 +116,10 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
         for one in between
         if _ARM.fullmatch(column_key(one.name)) or name_suggests(one.name, "condition") > 1
     ]
+    if measured := [one.name for one in factors if one is not named and _names_measurements(one)]:
+        return Advice(
+            open={"by" if arms or len(factors) > len(measured) else "condition": measured}
+        )
     periods = [
         one for one in factors if one is not named and PERIOD.fullmatch(column_key(one.name))
     ]
@@ -188,6 +194,11 @@ def _counts(column: Profile) -> bool:
         COUNTER.fullmatch(column_key(column.name))
         or all(map(_COUNTED.fullmatch, column.levels[:3]))
     )
+
+
+def _names_measurements(column: Profile) -> bool:
+    """Reshaping a table calls its conditions `variable` too, so their names may overrule."""
+    return bool(MEASURED.fullmatch(column_key(column.name))) and not are_conditions(column.levels)
 
 
 def _distinct(factors: Sequence[Profile], settings: InputSettings) -> list[Profile]:

@@ -26,6 +26,10 @@ TRIAL = re.compile(f"(trial|rep|repeat|repetition|replicate){_NUMBERED}")
 COUNTER = re.compile(
     r".*trial.*|(run|block|stride|step|cycle|epoch|sweep|item|stim|row|obs|record|index|file|rep).*"
 )
+MEASURED = re.compile(
+    "(signal|measure|measurement|variable|var|parameter|param|analyte|metric|outcome|endpoint"
+    "|biomarker)(s|name|type|code|cd)?"
+)
 _HINTS = {
     "subject": (
         "subj|participant|patient|person|animal|volunteer|athlete|child|student"

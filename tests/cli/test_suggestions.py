@@ -145,6 +145,18 @@ def test_what_the_file_does_not_show_stays_blank(pairfn, tmp_path, frame, blank)
     assert f"{blank} ___" in found["template"]
 
 
+@pytest.mark.parametrize("name", ["signal", "Measure", "PARAMCD", "variable"])
+def test_names_of_measurements_are_no_conditions(pairfn, tmp_path, name):
+    stacked = pd.concat([FRAME.assign(**{name: kind}) for kind in ("emg", "force")])
+    alone = stacked[stacked.condition == "drug"].drop(columns="condition")
+    for frame, blank in ((stacked, "--by"), (alone, "--condition")):
+        [found] = pairfn("inspect", save(tmp_path, frame), "--json").results
+        assert (found["command"], found["candidates"]) == (None, {blank: [name]})
+    melted = FRAME.rename(columns={"condition": name})
+    [found] = pairfn("inspect", save(tmp_path, melted), "--json").results
+    assert found["command"].endswith(f"--condition {name}")
+
+
 def test_how_each_column_varies(pairfn, tmp_path):
     speed = 1 + (2 * NUMBER + (FRAME.condition == "drug")) / 100
     path = save(
