@@ -116,10 +116,11 @@ def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     if curves.period is not None:
         curves = replace(curves, period=np.where(curves.present, curves.period, -1))
     if curves.dropped_subjects:
+        what = "summary" if settings.summary else "values"
         lack = "under one of the conditions" if len(levels) == 2 else "to compare"
         log.warn(
             "unpaired-subjects",
-            f"Left out {counted(len(curves.dropped_subjects), 'subject')} with no values {lack}: "
+            f"Left out {counted(len(curves.dropped_subjects), 'subject')} with no {what} {lack}: "
             f"{quoted_listing(curves.dropped_subjects, 6)}.",
         )
     warn_of_coverage(curves, log)

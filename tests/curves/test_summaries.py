@@ -236,3 +236,11 @@ def test_the_tests_of_equivalence_are_adjusted_together():
 def test_usage_errors(call, options):
     with pytest.raises(UsageError):
         call(FRAME, **options)
+
+
+def test_who_lacks_a_summary_is_not_said_to_lack_values():
+    values = np.random.default_rng(0).normal(size=(2, 8, 5))
+    values[0, 0, -1] = np.nan
+    [result] = compare(long_frame(values), summary="auc")
+    [left_out] = [one.message for one in result.warnings if one.code == "unpaired-subjects"]
+    assert "1 subject with no summary under one of the conditions" in left_out
