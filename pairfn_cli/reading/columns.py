@@ -43,6 +43,11 @@ class Layout:
         keys = (index for role, index in self.roles.items() if role != "time")
         return list(dict.fromkeys([*keys, *self.by, *self.where]))
 
+    @property
+    def keys(self) -> list[int]:
+        """Every column that says what a value belongs to."""
+        return list(dict.fromkeys([*self.labels, *self.variables.values(), self.roles["time"]]))
+
 
 def resolve_layout(
     sheet: Sheet, settings: InputSettings, log: Log, attached: Sheet | None = None

@@ -49,12 +49,7 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
         )
     # Where the columns are unfolded, a row that stops early is just a shorter curve.
     if body.layout.values and (lengths := sheet.row_lengths()) is not None:
-        used = {
-            *body.layout.labels,
-            *body.layout.variables.values(),
-            roles["time"],
-            *body.value_columns,
-        }
+        used = {*body.layout.keys, *body.value_columns}
         used = {index for index in used - sheet.fields if index < len(sheet.names)}
         lengths = np.where(wanted, lengths, len(sheet.names))
         check_short_rows(lengths, max(used) + 1, keys, kept, log)
@@ -142,7 +137,7 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
         ]
 
     keys, values = (
-        unsaved([*body.layout.labels, *body.layout.variables.values(), body.layout.roles["time"]]),
+        unsaved(body.layout.keys),
         unsaved(body.value_columns) if sheet.typed else [],
     )
     if keys or (values and all(np.isnan(one.values).all() for one in body.outcomes)):

@@ -24,7 +24,6 @@ from pairfn_cli.reading.time_labels import time_labels
 from pairfn_cli.reading.times import looks_like_time
 
 _MOST_SURVEYED = 60
-_MOST_OUTCOMES = 12
 _FEWEST_TIMES = 3
 
 

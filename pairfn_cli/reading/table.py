@@ -145,12 +145,7 @@ def _split_outcomes(
 
 def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[int]:
     names = body.layout.names
-    used = {
-        *body.labels,
-        *body.layout.variables.values(),
-        body.layout.roles["time"],
-        *body.value_columns,
-    }
+    used = {*body.layout.keys, *body.value_columns}
     spare = [index for index in range(len(names)) if index not in used]
     ordinary = [names[i] for i in spare if i < len(body.sheet.names) and i not in body.sheet.fields]
     if settings.wide and ordinary:

@@ -120,9 +120,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     time_reader = replace(numbers, missing=())
     meanings, unknown = _meanings(sheet, layout, settings, time_reader, log)
     slots, time_index = Slots.of(meanings), layout.roles["time"]
-    keys = list(dict.fromkeys([*layout.labels, *layout.variables.values(), time_index]))
-    _require_everywhere(sheet, [*keys, *layout.values.values()])
-    coded, stacks = read_keys(sheet, layout, slots, keys)
+    _require_everywhere(sheet, [*layout.keys, *layout.values.values()])
+    coded, stacks = read_keys(sheet, layout, slots, layout.keys)
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
     time = _time_cells(sheet, time_index, coded[time_index], log)
     labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
@@ -205,7 +204,7 @@ def _meanings(
     if layout.values:
         meanings = {column: {"outcome": name} for name, column in layout.values.items()}
         return meanings, layout.unknown_values
-    taken = {*layout.labels, *layout.variables.values(), layout.roles["time"], *sheet.fields}
+    taken = {*layout.keys, *sheet.fields}
     taken |= set(layout.companion.keys.values() if layout.companion else ())
     free = [column for column in range(len(sheet.names)) if column not in taken]
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
