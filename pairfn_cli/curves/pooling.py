@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
 from pairfn_cli.common.evidence import clear_deviate, gap_deviate
@@ -32,12 +34,16 @@ class Factor:
     levels: Sequence[str]
     level: Ints  # of each curve's number
 
+    def split(self, counts: NDArray[Any]) -> dict[str, NDArray[Any]]:
+        """Each level's curves' counts of trials. A curve with none is not there."""
+        held = counts.reshape(len(counts), -1).any(axis=1)
+        each = (counts[held & (self.level == code)] for code in range(len(self.levels)))
+        return {name: own for name, own in zip(self.levels, each, strict=True) if len(own)}
+
 
 def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
-    """The fewest and the most at each level, of the `counts` of each curve; 0 is no curve."""
-    each = (counts[(factor.level == code) & (counts > 0)] for code in range(len(factor.levels)))
-    named = zip(factor.levels, each, strict=True)
-    return {name: (int(own.min()), int(own.max())) for name, own in named if len(own)}
+    """The fewest and the most at each level, of the `counts` of each curve."""
+    return {name: (int(own.min()), int(own.max())) for name, own in factor.split(counts).items()}
 
 
 def warn_of_unequal_trials(
@@ -45,12 +51,7 @@ def warn_of_unequal_trials(
 ) -> None:
     """`points` are numbered by curve, so that its trials meet."""
     for factor in factors:
-        each = (counts[(factor.level == code) & (counts > 0)] for code in range(len(factor.levels)))
-        typical = {
-            name: float(np.median(own))
-            for name, own in zip(factor.levels, each, strict=True)
-            if len(own)
-        }
+        typical = {name: float(np.median(own)) for name, own in factor.split(counts).items()}
         fewest, most = min(typical, key=typical.__getitem__), max(typical, key=typical.__getitem__)
         if typical[most] >= _CLEAR_COUNTS * typical[fewest] and _are_skewed(points.observed()):
             log.warn(
@@ -115,11 +116,9 @@ def warn_of_pooling(
 
 def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> str | None:
     """The clearest gap in the shares of the labels, curve × label, between two levels."""
-    held = counts.any(axis=1)
     shares = {
         name: ratio(own, own.sum(axis=1, keepdims=True))
-        for code, name in enumerate(factor.levels)
-        if len(own := counts[held & (factor.level == code)])
+        for name, own in factor.split(counts).items()
     }
     # Labels that belong to one level, as its stimuli do, are no factor beside it.
     shared = np.flatnonzero(np.all([own.any(axis=0) for own in shares.values()], axis=0))
