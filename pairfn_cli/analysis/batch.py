@@ -44,8 +44,8 @@ def run_batch(
             dataset.close()
         about_by(table, log)
         jobs = plan_jobs(file, table, settings, failures)
+        several = len({job.conditions for job in jobs}) > 1
         for jobs_done, job in enumerate(jobs, 1):
-            several = len({other.conditions for other in jobs}) > 1
             names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
             which = ("overall" if job.overall else names) if several else None
             with _noting(failures, file, job, which):

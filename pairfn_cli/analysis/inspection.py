@@ -119,19 +119,19 @@ def _follow(
     except UsageError:
         return Advice(), lead.table, None, lead.log
     table = _read(dataset, settings, log := Log())
-    outcome = (
-        table if isinstance(table, DataError) else _prepared(dataset.name, table, settings, log)
-    )
-    if isinstance(table, DataError) or isinstance(outcome, DataError):
-        lead.log.note(f"With {flags(**lead.advice.options)}, this remains: {outcome}")
-        return _mended(lead.advice, outcome), lead.table, None, lead.log
-    return lead.advice, table, outcome, log
+    if isinstance(table, DataError):
+        problem = table
+    elif isinstance(outcome := _prepared(dataset.name, table, settings, log), DataError):
+        problem = outcome
+    else:
+        return lead.advice, table, outcome, log
+    lead.log.note(f"With {flags(**lead.advice.options)}, this remains: {problem}")
+    return _mended(lead.advice, problem), lead.table, None, lead.log
 
 
-def _mended(advice: Advice, problem: object) -> Advice:
+def _mended(advice: Advice, problem: DataError) -> Advice:
     """Only the user can say whether a remedy suits the study, so it stays a blank."""
-    remedies = getattr(problem, "remedies", ())
-    ways = {name: texts(given) for way in remedies[:1] for name, given in way.items()}
+    ways = {name: texts(given) for way in problem.remedies[:1] for name, given in way.items()}
     return advice | Advice(open=ways)
 
 
