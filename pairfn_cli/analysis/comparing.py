@@ -6,8 +6,7 @@ from functools import cache
 from pairfn_cli.analysis import cautions, equivalence
 from pairfn_cli.analysis.case import Case, require_direction
 from pairfn_cli.analysis.describing import contributions, sketch
-from pairfn_cli.analysis.equivalence import as_ratio
-from pairfn_cli.common.arrays import known
+from pairfn_cli.common.arrays import as_ratio, known
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
 from pairfn_cli.design.base import Fits
 from pairfn_cli.inference.screen import changes_sign

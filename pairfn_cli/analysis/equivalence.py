@@ -7,19 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Floats, as_ratio
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.settings import Adjustment, InferenceSettings
 from pairfn_cli.common.values import Margin
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.inference.max_t import runs_of
 from pairfn_cli.results.records import Comparison, Equivalence, EquivalentTimes, TimeSpan
-
-_LARGEST_LOG = 700.0
-
-
-def as_ratio(logarithm: float | None) -> float | None:
-    return None if logarithm is None else math.exp(min(logarithm, _LARGEST_LOG))
 
 
 def _ends(margin: Margin, ratios: bool) -> tuple[float, float]:

@@ -138,3 +138,8 @@ def observed_ends(curves: Floats) -> tuple[Ints, Ints]:
 
 def known(number: SupportsFloat) -> float | None:
     return None if math.isnan(number) else float(number)
+
+
+def as_ratio(logarithm: float | None) -> float | None:
+    """Kept short of overflow."""
+    return None if logarithm is None else math.exp(min(logarithm, 700))

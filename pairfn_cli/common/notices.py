@@ -1,7 +1,9 @@
 """Remarks gathered on the way to a result, and the phrases that they share."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+
+from pairfn_cli.common.options import flag_of
 
 Progress = Callable[[float, float], None]  # done, total
 
@@ -94,5 +96,10 @@ def in_words(items: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(first)} {joint} {last}" if first else last
 
 
+def some_in_words(items: Sequence[str], most: int = 12) -> str:
+    """As in 'a, b and c' or, of too many, 'a, b and 9 more'."""
+    return in_words(items) if len(items) <= most else listing(items, most)
+
+
 def idle_note(name: str, reason: str) -> str:
-    return f"--{name.replace('_', '-')} has no effect here: {reason}."
+    return f"{flag_of(name)} has no effect here: {reason}."

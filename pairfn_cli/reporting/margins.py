@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import in_words, listing, upper_first
+from pairfn_cli.common.notices import in_words, listing, some_in_words, upper_first
 from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.text import journal_p, p_text, ratio_text, size_text
 from pairfn_cli.results.records import Analysis, Comparison, Equivalence, EquivalentTimes, Location
@@ -87,8 +87,7 @@ def tally(tests: Sequence[Comparison], name: Callable[[Analysis], str]) -> str:
     ]
     if not inside:
         return "No effect is shown to lie within the margin."
-    names = in_words(inside) if len(inside) <= 12 else listing(inside)
-    return f"The effect lies within the margin for {names}."
+    return f"The effect lies within the margin for {some_in_words(inside)}."
 
 
 def p_cell(test: Comparison) -> str:

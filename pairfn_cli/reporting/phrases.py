@@ -1,8 +1,8 @@
 """Descriptions that the tables, the figures and the page share."""
 
-import math
 from collections.abc import Callable, Sequence
 
+from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.common.notices import counted, describe_analysis, listing
 from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
@@ -162,9 +162,8 @@ def components_kept(fitted: Sequence[Smoothing]) -> str:
 
 def size_of(about: Analysis, size: float | None) -> str:
     """A difference, or under --log the ratio that it stands for."""
-    if size is None or not about.preparation.log:
-        return size_text(size)
-    return ratio_text(math.exp(min(size, 700)))
+    ratio = as_ratio(size) if about.preparation.log else None
+    return size_text(size) if ratio is None else ratio_text(ratio)
 
 
 def over_time(about: Analysis) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pairfn_cli.common.notices import in_words, listing
+from pairfn_cli.common.notices import in_words, some_in_words
 from pairfn_cli.common.units import unit_of, without_unit
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.reporting import locations, margins, phrases, verdicts
@@ -76,6 +76,6 @@ def _regions(
     opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"
     each = list(map(described, location.regions))
     found = f"{len(each)} {noun}s," if len(each) > 1 else f"a {noun}"
-    listed = in_words(each) if len(each) <= _MOST_REGIONS else listing(each, _MOST_REGIONS)
+    listed = some_in_words(each, _MOST_REGIONS)
     alone = ", not adjusted for the other analyses" if adjusted else ""
     return f"{opening} {method} found {found} {listed}{alone}."

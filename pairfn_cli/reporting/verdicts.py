@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import in_words, listing, upper_first
+from pairfn_cli.common.notices import in_words, some_in_words, upper_first
 from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import Words
@@ -124,7 +124,7 @@ def _claim_for(claim: str, names: Sequence[str]) -> str:
         return claim
     if names[0].startswith("("):
         return f"{claim} {names[0]}"
-    return f"{claim} for {in_words(names) if len(names) <= 12 else listing(names)}"
+    return f"{claim} for {some_in_words(names)}"
 
 
 def test_name(test: Comparison) -> tuple[str, str]:
@@ -173,7 +173,7 @@ def footing(results: Sequence[Tested]) -> str:
         whose = in_words(methods)
         if any(one.method in methods and one not in own for one in results):
             names = dict.fromkeys(words_of(one).name for one in own)
-            whose = in_words(names) if len(names) <= 8 else listing(names, 8)
+            whose = some_in_words(list(names), 8)
         which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
     return " ".join(sentences)
