@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import check, print_table
-from benchmarks.studies import REPS, TIMES, Random, Study, noise, run_studies, table
+from benchmarks.studies import FLIPS, REPS, TIMES, Random, Study, noise, run_studies, table
 from pairfn_cli import locate
 
 ALL = "sdrt,fst-int,omnibus,scan"
@@ -17,6 +17,13 @@ NEW_WARNINGS = [
 ]
 
 
+def dropping_out(values, at_risk, random: Random):
+    """60% of the subjects at risk leave, between 30% and 80% of the way."""
+    leaves = at_risk & (random.random(at_risk.shape) < 0.6)
+    last = np.where(leaves, random.uniform(0.3, 0.8, at_risk.shape), 1)
+    return np.where(last[..., None] < TIMES, np.nan, values)
+
+
 def groups(sizes, random: Random, spread=1.0, skewed=False, dropout=False, shift=0.0):
     """The first group has `spread` times the SD. All share a rising course."""
     second = np.repeat([0, 1], sizes)[:, None]
@@ -25,10 +32,7 @@ def groups(sizes, random: Random, spread=1.0, skewed=False, dropout=False, shift
         values = np.exp(values / 2) - np.exp((1 + TIMES) / 8)
     values = values * np.where(second, 1, spread)[..., None] + 5 * TIMES + shift * second[..., None]
     if dropout:
-        last = np.where(
-            second & (random.random(second.shape) < 0.6), random.uniform(0.3, 0.8, second.shape), 1
-        )
-        values[last[..., None] < TIMES] = np.nan
+        values = dropping_out(values, second, random)
     return table(values, arm=second)
 
 
@@ -38,10 +42,7 @@ def crossover(sizes, random: Random, spread=1.0, dropout=False):
     values = noise(random, sum(sizes), 2) * np.where(second, 1, spread)[..., None]
     values += noise(random, sum(sizes), 1) + period[..., None] * (1 + 2 * TIMES)
     if dropout:
-        last = np.where(
-            second & (random.random(second.shape) < 0.6), random.uniform(0.3, 0.8, second.shape), 1
-        )
-        values = np.where(last[..., None] < TIMES, np.nan, values)
+        values = dropping_out(values, second, random)
     return table(values, condition=["A", "B"], period=period + 1)
 
 
@@ -118,7 +119,7 @@ WELL_BEHAVED = {
 def scan_power() -> float:
     """Through the public interface alone, so that it runs on any release."""
     frames = (groups((15, 15), np.random.default_rng(seed), shift=0.8) for seed in range(REPS))
-    found = (locate(one, between="arm", method="scan", flips=499)[0] for one in frames)
+    found = (locate(one, between="arm", method="scan", flips=FLIPS)[0] for one in frames)
     return float(np.mean([one.p_value <= 0.05 for one in found]))
 
 
