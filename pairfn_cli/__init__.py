@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pairfn_cli.common.errors import DataError, PairfnError, UsageError
     from pairfn_cli.results import Comparison, Location, Results
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "DataError",

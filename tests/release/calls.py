@@ -1,10 +1,14 @@
 """Calls whose output is pinned. Run as a script, it records what the installed pairfn prints.
 
-Record once for each release, into a folder named for its commit:
+Record once for each release, into a folder named for its commit. Calls that an earlier release
+has pinned are recorded again only if their results were corrected since:
 
     python -m tests.release.calls tests/release/COMMIT
 """
 
+import json
+import pickle
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -72,16 +76,79 @@ CALLS |= {
     "inspect": "inspect sample_data/crossover.csv",
     "inspect-arms": f"inspect {ARMS}",
 }
+STRIDES = "sample_data/strides.csv"
+MODELS = {
+    "factorial": f"{STRIDES} --model shoe*incline",
+    "covariate": f"{STRIDES} --condition shoe --covariate speed,incline",
+    "slope": f"{STRIDES} --model shoe*speed --where incline=level",
+    "mixed": f"{ARMS} --model condition*arm --control advice",
+    "adjusted": f"{TWO_ARMS} --where condition=after --baseline 0:0 --covariate baseline",
+}
+for model, call in MODELS.items():
+    CALLS |= {
+        f"model-{model}": f"test {call} --method sdrt,scan --flips 499",
+        f"model-{model}-times": f"locate {call} --window 15:30 --flips 499",
+    }
+CALLS |= {
+    "summaries": f"test {CROSSOVER} --summary auc,iauc,mean,max,min,range,half-area",
+    "summary-ratio": f"test {CROSSOVER} --summary auc --log --margin 0.8:1.25",
+    "summary-groups": f"test {TWO_ARMS} --summary mean --margin 1",
+    "summary-model": f"test {STRIDES} --model shoe+speed --summary max --margin=-1:2 --flips 499",
+    "summary-tied": f"test {DOSES} --treatment low --summary time-of-max,time-of-min",
+    "margin": f"test {OUTCOMES} --value hr,lf --margin 5",
+    "margin-ratio": f"test {FLIGHT} --log --margin 1.1 --window 0:100",
+    "margin-times": f"locate {FLIGHT} --margin 10 --window 150:200 --flips 999",
+    "inspect-model": f"inspect {STRIDES}",
+}
 FORMATS = ("json", "csv")
+# Results of these calls were corrected in the release after 2071e27.
+RERECORDED = [
+    f"{design}-{kind}"
+    for design in (
+        "crossover",
+        "strata",
+        "sequences",
+        "groups",
+        "levels",
+        "three-groups",
+        "overall",
+    )
+    for kind in ("flips", "locate")
+]
 
 
 def arguments(name, kind):
     return [*CALLS[name].split(), "--format", kind]
 
 
-if __name__ == "__main__":
-    for name in CALLS:
+def record_calls(folder):
+    pinned = {path.stem for path in Path(__file__).parent.glob("[0-9]*/*.json")}
+    executable = shutil.which("pairfn", path=Path(sys.executable).parent)
+    for name in sorted(CALLS.keys() - pinned | set(RERECORDED)):
         for kind in FORMATS[: 1 if name.startswith("inspect") else 2]:
-            command = [Path(sys.executable).with_name("pairfn"), *arguments(name, kind)]
-            printed = subprocess.run(command, stdout=subprocess.PIPE).stdout
-            (Path(sys.argv[1]) / f"{name}.{kind}").write_bytes(printed)
+            printed = subprocess.run([executable, *arguments(name, kind)], stdout=subprocess.PIPE)
+            (folder / f"{name}.{kind}").write_bytes(printed.stdout)
+    resume = ["--resume", folder / "power.resume"]
+    subprocess.run([executable, *arguments("power", "json"), *resume], stdout=subprocess.PIPE)
+
+
+def record_pickles(folder):
+    from pairfn_cli import compare, locate, power, study
+
+    crossover = {"data": CROSSOVER.split()[0], "period": "period"}
+    stored = [
+        compare(STRIDES, model="shoe * speed", method=["sdrt", "scan"], flips=99, margin=2),
+        compare(**crossover, summary=["auc", "time-of-max"], log=True, margin=1.25),
+        compare([FLIGHT, "absent.csv"], window=(0, 60), duplicates="mean"),
+        locate(**crossover, margin=1, window=(0, 45), flips=199),
+        locate(OUTCOMES, value=["hr", "lf"], joint=True, window=(150, 170), flips=199),
+        power(FLIGHT, effect=3, n=10, reps=20),
+        study(n=8, times=12, reps=20),
+    ]
+    (folder / "results.pickle").write_bytes(pickle.dumps(stored))
+    (folder / "pickled.json").write_text(json.dumps([results.to_dict() for results in stored]))
+
+
+if __name__ == "__main__":
+    record_calls(Path(sys.argv[1]))
+    record_pickles(Path(sys.argv[1]))

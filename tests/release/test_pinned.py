@@ -13,40 +13,28 @@ from pathlib import Path
 import pytest
 
 from pairfn_cli.simulation.tasks import Task
-from tests.release.calls import CALLS, arguments
+from tests.release.calls import CALLS, RERECORDED, arguments
 from tests.support import PROJECT
 
-FIRST, SECOND = Path(__file__).with_name("6f0beae"), Path(__file__).with_name("2071e27")
+RELEASES = [Path(__file__).with_name(commit) for commit in ("6f0beae", "2071e27", "3c52380")]
+FIRST, SECOND, THIRD = RELEASES
 # Wording may improve, and the version moves on.
 FREE = {"message", "pairfn_version"}
-
 # These rested on shuffles, whose error rates did not hold. The rest of such a result stays.
-CORRECTED_DESIGNS = {
-    "crossover",
-    "strata",
-    "sequences",
-    "groups",
-    "levels",
-    "three-groups",
-    "overall",
-}
-CORRECTED = {"statistic", "p_value", "p_adjusted", "p_unsmoothed", "p_method", "flips", "band_low"}
-CORRECTED |= {"band_high", "regions", "region", "global_p_value", "global_p_adjusted"}
+SHUFFLED = {"statistic", "p_value", "p_adjusted", "p_unsmoothed", "p_method", "flips", "band_low"}
+SHUFFLED |= {"band_high", "regions", "region", "global_p_value", "global_p_adjusted"}
 
 
-def free_in(name):
-    design, _, kind = name.rpartition("-")
-    return FREE | CORRECTED if design in CORRECTED_DESIGNS and kind in ("flips", "locate") else FREE
+def free_in(release, name):
+    if release == SECOND and name in RERECORDED:
+        return FREE | SHUFFLED
+    return FREE
 
 
-def pinned(kind):
-    files = sorted(Path(__file__).parent.glob(f"[0-9]*/*.{kind}"))
-    calls = [
-        pytest.param(one.parent, one.stem, id=f"{one.parent.name}-{one.stem}") for one in files
-    ]
-    return pytest.mark.parametrize(
-        ("release", "name"), [one for one in calls if one.values[1] in CALLS]
-    )
+def pins(name, kind):
+    """Each release that recorded this call, and what it printed."""
+    paths = [release / f"{name}.{kind}" for release in RELEASES]
+    return {path.parent: path.read_text() for path in paths if path.exists()}
 
 
 @pytest.fixture(autouse=True)
@@ -76,41 +64,46 @@ def assert_holds(new, old, path="$", free=FREE):
         assert new == (close_to(old) if isinstance(old, float) else old), path
 
 
-@pinned("json")
-def test_json(pairfn, release, name):
-    old = json.loads((release / f"{name}.json").read_text())
+@pytest.mark.parametrize("name", CALLS)
+def test_json(pairfn, name):
     call = pairfn(*arguments(name, "json"))
-    assert call.status == bool(old["errors"])
-    assert_holds(call.json, old, free=free_in(name))
+    assert pins(name, "json")
+    for release, printed in pins(name, "json").items():
+        old = json.loads(printed)
+        assert call.status == bool(old["errors"])
+        assert_holds(call.json, old, free=free_in(release, name))
 
 
-@pinned("csv")
-def test_csv(pairfn, release, name):
-    old = list(csv.reader(io.StringIO((release / f"{name}.csv").read_text())))
+@pytest.mark.parametrize("name", [name for name in CALLS if pins(name, "csv")])
+def test_csv(pairfn, name):
     new = list(csv.reader(io.StringIO(pairfn(*arguments(name, "csv")).out)))
-    assert new[0][: len(old[0])] == old[0]
-    for new_row, old_row in zip(new[1:], old[1:], strict=True):
-        for column, ours, theirs in zip(old[0], new_row, old_row, strict=False):
-            if column == "warnings":
-                assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
-            elif ours != theirs and column not in free_in(name):
-                assert float(ours) == close_to(float(theirs)), column
+    for release, printed in pins(name, "csv").items():
+        old = list(csv.reader(io.StringIO(printed)))
+        assert new[0][: len(old[0])] == old[0]
+        for new_row, old_row in zip(new[1:], old[1:], strict=True):
+            for column, ours, theirs in zip(old[0], new_row, old_row, strict=False):
+                if column == "warnings":
+                    assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
+                elif ours != theirs and column not in free_in(release, name):
+                    assert float(ours) == close_to(float(theirs)), column
 
 
 @pytest.mark.parametrize(
-    ("release", "name"), [(FIRST, "power"), (SECOND, "power"), (SECOND, "study-scan")]
+    ("release", "name"), [*((release, "power") for release in RELEASES), (SECOND, "study-scan")]
 )
 def test_a_resume_file_opens_whole(pairfn, tmp_path, monkeypatch, release, name):
     resume = shutil.copy(release / f"{name}.resume", tmp_path)
     monkeypatch.setattr(Task, "run", lambda _: pytest.fail("finished work was run again"))
     call = pairfn(*arguments(name, "json"), "--resume", resume)
-    assert_holds(call.json, json.loads((release / f"{name}.json").read_text()))
+    for printed in pins(name, "json").values():
+        assert_holds(call.json, json.loads(printed))
 
 
-def test_pickled_results_of_every_design_open_whole():
-    stored = pickle.loads((SECOND / "results.pickle").read_bytes())
+@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda release: release.name)
+def test_pickled_results_of_every_design_open_whole(release):
+    stored = pickle.loads((release / "results.pickle").read_bytes())
     assert_holds(
-        [one.to_dict() for one in stored], json.loads((SECOND / "pickled.json").read_text())
+        [one.to_dict() for one in stored], json.loads((release / "pickled.json").read_text())
     )
     for results in stored:
         assert len(results.to_frame()) >= len(results)
