@@ -28,10 +28,11 @@ class Refits:
             self.basis = self.free / np.linalg.norm(self.free)
         self.restricted = self.restrict(values * root)
 
-    def restrict(self, values):
+    def restrict(self, values, columns=None):
+        columns = self.others if columns is None else columns
         restricted = np.zeros(values.shape)
         for time, seen in enumerate(~np.isnan(values.T)):
-            restricted[seen, time] = residuals(self.others[seen], values[seen, time])
+            restricted[seen, time] = residuals(columns[seen], values[seen, time])
         return restricted
 
     def parts(self, columns):
@@ -76,9 +77,12 @@ class Refits:
 
     def band(self, alpha=0.05):
         """The coefficient at each time, and half the band's width."""
-        maxima = self.statistics(self.restricted).max(axis=1)
-        critical = np.sqrt(np.quantile(maxima, 1 - alpha, method="inverted_cdf"))
         both, means, information = np.hstack([self.tested, self.others]), [], []
+        maxima = [
+            self.statistics(columns).max(axis=1)
+            for columns in (self.restricted, self.restrict(self.values, both))
+        ]
+        critical = np.sqrt(np.quantile(maxima, 1 - alpha, axis=1, method="inverted_cdf").max())
         for time, seen in enumerate(~np.isnan(self.values.T)):
             means.append(np.linalg.lstsq(both[seen], self.values[seen, time], rcond=None)[0][0])
             information.append(np.square(residuals(self.others[seen], self.tested[seen])).sum())

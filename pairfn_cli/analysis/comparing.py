@@ -9,6 +9,7 @@ from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.common.arrays import as_ratio, known
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
 from pairfn_cli.design.base import Fits
+from pairfn_cli.inference.effect import JackknifeSize, TiedSize
 from pairfn_cli.inference.screen import changes_sign
 from pairfn_cli.inference.verdicts import run_tests
 from pairfn_cli.results import Comparison, Effect, PeriodEffect, Smoothing
@@ -72,16 +73,20 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
 
 
 def _effect(case: Case, alpha: float) -> Effect:
-    contrast = case.design.contrast
-    estimate, low, high = contrast.size.interval(alpha) if contrast else (None, None, None)
+    contrast, level = case.design.contrast, round(1 - alpha, 14)
+    if contrast is None:
+        return Effect(estimate=None, ci_low=None, ci_high=None, level=level, rank_biserial=None)
+    estimate, low, high = contrast.size.interval(alpha)
     effect = Effect(
         estimate=estimate,
         ci_low=low,
         ci_high=high,
-        level=round(1 - alpha, 14),
+        level=level,
         rank_biserial=None,
         widened=case.design.widens_interval,
-        cohen_d=known(contrast.cohen_d()) if contrast else None,
+        cohen_d=known(contrast.cohen_d()),
+        estimator="mean" if isinstance(contrast.size, JackknifeSize) else "hodges-lehmann",
+        tied=isinstance(contrast.size, TiedSize),
     )
     if not case.settings.log:
         return effect

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from pairfn_cli.analysis.case import Case
-from pairfn_cli.common.arrays import known, observed_mean, ratio
+from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
 from pairfn_cli.common.settings import Drawn
 from pairfn_cli.design.base import Fits
+from pairfn_cli.inference.effect import completed_averages, spans_are_short
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.results import Contribution, Sketch
@@ -38,10 +39,16 @@ def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
     for name, part in zip(case.outcomes, design.parts, strict=True):
         inside = (part.times >= first) & (part.times <= last)
         if part is not design and part.contrast and inside.any():
-            own = time_means(part.contrast.leads[:, inside], part.times[inside])[:, None]
+            own = _pair_averages(part.contrast.leads[:, inside], part.times[inside])[:, None]
             mean, cohen_d = known(observed_mean(own)[0]), known(paired_d(own)[0])
             parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
     return tuple(sorted(parts, key=_clarity, reverse=True))
+
+
+def _pair_averages(differences: Floats, times: Floats) -> Floats:
+    if spans_are_short(differences[None], times):
+        return completed_averages(differences, times)
+    return time_means(differences, times)
 
 
 def _clarity(part: Contribution) -> float:

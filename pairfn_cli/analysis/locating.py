@@ -28,7 +28,10 @@ def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Loc
     if contrast:
         mean, cohen_d = contrast.mean, contrast.cohen_d_by_time
         if max(design.smallest_p(method, settings.alternative), 1 / flips.count) <= alpha:
-            margin = contrast.margin(observed, critical_size(maxima, alpha))
+            # Values that still hold an effect make the times look more alike than they are.
+            residual_maxima = contrast.without_effect(observed).peaks
+            critical = max(critical_size(maxima, alpha), critical_size(residual_maxima, alpha))
+            margin = contrast.margin(observed, critical)
             low = low if settings.alternative == "less" else mean - margin
             high = high if settings.alternative == "greater" else mean + margin
 

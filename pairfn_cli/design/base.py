@@ -133,6 +133,9 @@ class Contrast(Protocol):
     def margin(self, observed: Observed, critical: float) -> Floats:
         """Half the width of the band, given the critical size of `observed`."""
 
+    def without_effect(self, observed: Observed) -> Observed:
+        """The same flips, of the residuals that the estimated effect leaves."""
+
     @property
     def size(self) -> Size: ...
 

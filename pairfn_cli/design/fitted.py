@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.settings import InferenceSettings, Weight
 from pairfn_cli.design.base import Design
 from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.effect import JackknifeSize
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.scores import time_weights
@@ -56,6 +57,18 @@ class Fitted(Design):
     def margin(self, observed: Observed, critical: float) -> Floats:
         t = math.sqrt(observed.statistic.squared_t(critical, len(self.responses)))
         return t * self.regression.standard_errors(self.responses)
+
+    @cached_property
+    def full_residuals(self) -> Floats:
+        return self.regression.full_residuals(self.responses, self.response_magnitude)
+
+    def without_effect(self, observed: Observed) -> Observed:
+        return replace(observed, scores=self.regression.scores(self.full_residuals))
+
+    def fitted_size(self) -> JackknifeSize:
+        return JackknifeSize.over_time(
+            self.mean, self.regression.left_out(self.responses), self.times
+        )
 
     @property
     def leads(self) -> Floats:

@@ -22,7 +22,7 @@ from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.columns import canonical_order
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
-from pairfn_cli.inference.effect import ShiftSize
+from pairfn_cli.inference.effect import ShiftSize, Size, TiedSize, are_tied, spans_are_short
 from pairfn_cli.inference.estimates import centre_within
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.rank_sum import MAX_EXACT_SUBJECTS, rank_sum_p
@@ -130,27 +130,39 @@ class Groups(Fitted):
         return own - observed_mean(own) if np.isnan(own).any() else own
 
     @cached_property
+    def curves_stop(self) -> bool:
+        return spans_are_short(self.responses.swapaxes(0, 1), self.times)
+
+    @cached_property
     def _time_averages(self) -> Floats:
+        """A curve that stops early keeps its distance from its group's mean curve."""
+        if self.curves_stop:
+            effect = scores.time_means(self.mean[None], self.times) * self._rows[0, self.group]
+            averages: Floats = effect + scores.time_means(self.full_residuals[:, 0], self.times)
+            return averages
         return scores.time_means(self._departures, self.times)
 
     @cached_property
     def widens_interval(self) -> bool:
         """The rank-sum interval is too short where the smaller group varies more."""
-        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1]:
+        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1] or self.curves_stop:
             return False
         spread = clear_spread({str(own): self.responses[self.group == own, 0] for own in (0, 1)})
         return spread is not None and spread.wider == str(self.sizes.argmin())
 
-    @property
-    def size(self) -> ShiftSize:
+    @cached_property
+    def size(self) -> Size:
+        if self.curves_stop:
+            return self.fitted_size()
         averages = self.share * self._time_averages
-        return ShiftSize(
-            [
-                (averages[own & (self.group == 0)], averages[own & (self.group == 1)])
-                for own in self.stratum == np.unique(self.stratum)[:, None]
-            ],
-            self.widens_interval,
-        )
+        strata = [
+            (averages[members & (self.group == 0)], averages[members & (self.group == 1)])
+            for members in self.stratum == np.unique(self.stratum)[:, None]
+        ]
+        ranked = ShiftSize(strata, self.widens_interval)
+        if are_tied(averages, self.response_magnitude):
+            return TiedSize(ranked, self.fitted_size())
+        return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:
         own = (

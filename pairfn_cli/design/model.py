@@ -29,7 +29,6 @@ from pairfn_cli.design.terms import Predictor, Terms
 from pairfn_cli.design.words import worded
 from pairfn_cli.inference.effect import JackknifeSize
 from pairfn_cli.inference.regression import Regression
-from pairfn_cli.inference.scores import time_means
 from pairfn_cli.inference.spread import clear_spread
 from pairfn_cli.inference.verdicts import Scores
 from pairfn_cli.results.picture import Sheaves
@@ -135,10 +134,7 @@ class Model(Fitted):
 
     @cached_property
     def size(self) -> JackknifeSize:
-        left_out = self.regression.left_out(self.responses)
-        left_out = np.where(np.isnan(left_out), self.mean, left_out)
-        averages = time_means(np.vstack([self.mean, left_out]), self.times)
-        return JackknifeSize(float(averages[0]), averages[1:])
+        return self.fitted_size()
 
     def cohen_d(self, times: slice | None = None) -> float:
         """A model has no one standard deviation to divide by."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pairfn_cli.common.notices import in_words, listing, upper_first
 from pairfn_cli.common.units import unit_of, without_unit
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
-from pairfn_cli.results.records import Comparison, ModelVariable
+from pairfn_cli.results.records import Comparison, Effect, ModelVariable
 
 _RISING = ("higher", "later")
 
@@ -210,14 +210,18 @@ class ModelWords(Words):
     def assumption(self) -> str:
         return "a subject's contrast is as likely to have either sign"
 
-    @property
-    def effect_kind(self) -> str:
+    def effect_kind(self, effect: Effect) -> str:
         return f"the model's coefficient{', as a ratio' if self.about.preparation.log else ''}"
 
-    @property
-    def effect_method(self) -> str:
+    def effect_remark(self, effect: Effect) -> str:
+        return ""
+
+    def estimation(self, effect: Effect) -> str:
         averaged = "" if self.about.summary else " for the observed values, averaged over time"
-        return f"the term's coefficient{averaged}, with its leave-one-subject-out jackknife"
+        return (
+            f"The effect is the term's coefficient{averaged}, with its leave-one-subject-out "
+            f"jackknife {effect.level * 100:g}% interval."
+        )
 
     @property
     def looks_like(self) -> str:

@@ -1,11 +1,11 @@
 """Two conditions on the same subjects: flip the sign of whole pairs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Design, Fits
@@ -13,8 +13,17 @@ from pairfn_cli.design.compared import compared_values
 from pairfn_cli.design.words import Words, compared, worded
 from pairfn_cli.inference.columns import Observed, canonical_order
 from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
-from pairfn_cli.inference.effect import PairedSize, time_averaged_differences
-from pairfn_cli.inference.estimates import paired_d, paired_margin
+from pairfn_cli.inference.effect import (
+    JackknifeSize,
+    PairedSize,
+    Size,
+    TiedSize,
+    are_tied,
+    completed_averages,
+    spans_are_short,
+    time_averaged_differences,
+)
+from pairfn_cli.inference.estimates import centre_within, paired_d, paired_margin
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.results import Comparison, DesignSummary
@@ -84,13 +93,41 @@ class Paired(Design):
     def margin(self, observed: Observed, critical: float) -> Floats:
         return paired_margin(self.leads, critical)
 
+    def without_effect(self, observed: Observed) -> Observed:
+        residuals = centre_within(self.leads, np.zeros(len(self.leads), dtype=np.intp))
+        return replace(observed, scores=np.nan_to_num(residuals)[None])
+
+    def fitted_size(self) -> JackknifeSize:
+        seen = ~np.isnan(self.leads)
+        differences = np.where(seen, self.leads, 0.0)
+        left_out = ratio(differences.sum(axis=0) - differences, seen.sum(axis=0) - seen, np.nan)
+        return JackknifeSize.over_time(self.mean, left_out, self.times)
+
     @cached_property
-    def size(self) -> PairedSize:
-        return PairedSize(time_averaged_differences(self.values, self.times))
+    def curves_stop(self) -> bool:
+        return spans_are_short(self.values, self.times)
+
+    @cached_property
+    def _time_averages(self) -> Floats:
+        if self.curves_stop:
+            return completed_averages(self.leads, self.times)
+        return time_averaged_differences(self.values, self.times)
+
+    @cached_property
+    def size(self) -> Size:
+        if self.curves_stop:
+            return self.fitted_size()
+        ranked = PairedSize(self._time_averages)
+        if are_tied(self._time_averages, self.magnitude):
+            return TiedSize(ranked, self.fitted_size())
+        return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:
-        own = self.size.averages if times is None else observed_mean(self.leads[:, times], axis=1)
-        return float(paired_d(own[:, None])[0])
+        if times is None:
+            averages = self._time_averages
+        else:
+            averages = observed_mean(self.leads[:, times], axis=1)
+        return float(paired_d(averages[:, None])[0])
 
     @property
     def cohen_d_by_time(self) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from pairfn_cli.results import Analysis, Comparison
+from pairfn_cli.results.records import Effect
 
 OURS = "an extension in pairfn"
 AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
@@ -104,9 +105,34 @@ class Words(ABC):
         """What follows the unit of an effect that is a slope."""
         return ""
 
-    @property
-    def effect_kind(self) -> str:
-        return f"the typical {'ratio' if self.about.preparation.log else 'difference'}"
+    def effect_kind(self, effect: Effect) -> str:
+        average = "mean" if effect.estimator == "mean" else "typical"
+        return f"the {average} {'ratio' if self.about.preparation.log else 'difference'}"
+
+    def effect_remark(self, effect: Effect) -> str:
+        """Why the estimate or its interval is not the design's usual one."""
+        if effect.estimator == "mean":
+            return "as curves are cut short, the mean at each time, with a jackknife interval"
+        if effect.tied:
+            return "as many values are tied, the interval is widened to hold the mean's"
+        return ""
+
+    def estimation(self, effect: Effect) -> str:
+        """The sentences of the methods on the effect."""
+        interval = f"{effect.level * 100:g}% interval"
+        if effect.estimator == "mean":
+            return (
+                "Because curves were cut short, the effect is the mean difference fitted to the "
+                "observed values at each time and averaged over time, with its "
+                f"leave-one-subject-out jackknife {interval}."
+            )
+        sentence = f"The effect is {self.effect_method} {interval}."
+        if effect.tied:
+            sentence += (
+                " Where one value held more than a quarter of the numbers, the interval was "
+                "widened to hold the jackknife interval of the mean too."
+            )
+        return sentence
 
     @property
     def effect_method(self) -> str:

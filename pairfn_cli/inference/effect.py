@@ -11,12 +11,14 @@ from typing import Protocol
 import numpy as np
 
 from pairfn_cli.common.arrays import (
+    EPSILON,
     Floats,
     Ints,
     bridge_gaps,
     in_own_unit,
     known,
     observed_ends,
+    observed_mean,
     trapezoid_weights,
 )
 from pairfn_cli.common.settings import Alternative
@@ -24,8 +26,11 @@ from pairfn_cli.inference.nulls import signed_rank_critical
 from pairfn_cli.inference.paper_tests import signed_rank_tests
 from pairfn_cli.inference.rank_sum import rank_sum_critical, rank_sum_p
 from pairfn_cli.inference.ranks import midranks, signed_ranks
+from pairfn_cli.inference.scores import time_means
 
 _MAX_LISTED = 100_000
+_WHOLE_SPAN = 0.9  # of the time axis, on average over the subjects
+_MOST_TIED = 0.25
 
 Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
 
@@ -115,6 +120,13 @@ class JackknifeSize:
     estimate: float
     left_out: Floats  # the estimate without each subject
 
+    @classmethod
+    def over_time(cls, coefficients: Floats, left_out: Floats, times: Floats) -> "JackknifeSize":
+        """From the coefficient at each time, and the same without each subject."""
+        left_out = np.where(np.isnan(left_out), coefficients, left_out)
+        averages = time_means(np.vstack([coefficients, left_out]), times)
+        return cls(float(averages[0]), averages[1:])
+
     @property
     def standard_error(self) -> float:
         n = len(self.left_out)
@@ -134,6 +146,47 @@ class JackknifeSize:
         return max(float(stdtr(len(self.left_out) - 1, -t)), sys.float_info.min)
 
 
+@dataclass(frozen=True)
+class TiedSize:
+    """Ties collapse an interval of ranks, so it is widened to hold the mean's interval too."""
+
+    ranked: Size
+    mean: JackknifeSize
+
+    def interval(self, alpha: float) -> Interval:
+        estimate, low, high = self.ranked.interval(alpha)
+        _, mean_low, mean_high = self.mean.interval(alpha)
+        if low is None or high is None or mean_low is None or mean_high is None:
+            return estimate, low, high
+        return estimate, min(low, mean_low), max(high, mean_high)
+
+    def p_value(self, null: float, alternative: Alternative) -> float:
+        return max(self.ranked.p_value(null, alternative), self.mean.p_value(null, alternative))
+
+
+def are_tied(numbers: Floats, magnitude: float) -> bool:
+    """Whether one value, up to round-off, holds more than a quarter of the numbers."""
+    known = numbers[~np.isnan(numbers)]
+    if len(known) < 2:
+        return False
+    ranks = midranks(known, _round_off(known, 0) + 4 * EPSILON * magnitude)
+    most = np.unique(ranks, return_counts=True)[1].max()
+    return bool(most > max(1, _MOST_TIED * len(known)))
+
+
+def spans_are_short(values: Floats, times: Floats) -> bool:
+    """Whether averages over each subject's own span would shrink an effect that grows.
+
+    `values` is curve × subject × time, and a subject's span is what all its curves cover.
+    """
+    if len(times) == 1 or not np.isnan(values[..., [0, -1]]).any():
+        return False
+    first, last = observed_ends(values)
+    spans = np.maximum(times[last.min(axis=0)] - times[first.max(axis=0)], 0)
+    spans[np.isnan(values).all(axis=2).any(axis=0)] = 0
+    return bool(spans.mean() < _WHOLE_SPAN * (times[-1] - times[0]) * (1 - 1e-12))
+
+
 def _placements(values: Floats, among: Floats) -> Floats:
     """How many of `among` lie below each value, a tie counting half."""
     ordered = np.sort(among)
@@ -143,6 +196,12 @@ def _placements(values: Floats, among: Floats) -> Floats:
 
 def _round_off(values: Floats, null: float) -> Floats:
     return np.array([1e-12 * np.abs(values).max(initial=abs(null))])
+
+
+def completed_averages(differences: Floats, times: Floats) -> Floats:
+    """Each pair's time average, had it kept its distance from the mean curve throughout."""
+    mean = observed_mean(differences)
+    return time_means(mean[None], times) + time_means(differences - mean, times)
 
 
 def time_averaged_differences(values: Floats, times: Floats) -> Floats:

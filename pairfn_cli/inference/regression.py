@@ -98,6 +98,11 @@ class Regression:
         residuals[np.isnan(values)] = np.nan
         return residuals
 
+    def full_residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
+        """Of the observed values on both X and Z, so that they hold no effect."""
+        both = np.dstack([self.tested, self.others])
+        return replace(self, tested=self.tested[..., :0], others=both).residuals(values, magnitude)
+
     def scores(self, residuals: Floats) -> Floats:
         """Score × subject × time, for `statistic`. The tested scores come first."""
         basis = (self._whole[..., self._leaking] * self.weight[..., None]).transpose(0, 2, 1)
@@ -130,12 +135,9 @@ class Regression:
 
     def cohen_d(self, values: Floats) -> Floats:
         """The coefficient over the residual standard deviation, where all curves weigh alike."""
-        whole = replace(
-            self, tested=self.tested[..., :0], others=np.dstack([self.tested, self.others])
-        )
         ranks = np.hstack([_inverse(grams)[1] for grams, _ in self._totals(values)])
         freedom = (~np.isnan(values)).sum(axis=(0, 1)) - ranks
-        return cohen_d(self.coefficients(values), _rows(whole.residuals(values)), freedom)
+        return cohen_d(self.coefficients(values), _rows(self.full_residuals(values)), freedom)
 
     def standard_errors(self, values: Floats) -> Floats:
         """Cluster-robust, and widened by the share of the information that gaps take away."""

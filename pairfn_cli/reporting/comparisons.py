@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
+from pairfn_cli.common.notices import some_in_words
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.reporting import margins, phrases, verdicts
 from pairfn_cli.reporting.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.sketch import sketch_facts
 from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results import Comparison
+from pairfn_cli.results.records import Analysis
 
 MEANING = Column("Meaning", numeric=False, aside=True)
 Columns = dict[Column, Callable[[Comparison], str]]
@@ -85,6 +87,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         effects, fact = _effect_columns(firsts, with_d=not (several_methods or margined))
         columns |= {column: once(cell) for column, cell in effects.items()}
         facts.append(("Effect", fact))
+        facts += _effect_remarks(firsts, name)
 
     headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False))
     if margined:
@@ -103,7 +106,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
 def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
     """And what the effects are."""
     first = results[0]
-    fact = words_of(first).effect_kind + phrases.over_time(first)
+    fact = words_of(first).effect_kind(first.effect) + phrases.over_time(first)
     columns: Columns = {Column("Effect"): lambda test: phrases.size_of(test, test.effect.estimate)}
     units = set() if first.preparation.log else {one.unit for one in results}
     if len(units) > 1:
@@ -115,6 +118,19 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
     if with_d and any(one.effect.cohen_d is not None for one in results):
         columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
     return columns, fact
+
+
+def _effect_remarks(
+    results: Sequence[Comparison], name: Callable[[Analysis], str]
+) -> list[phrases.Fact]:
+    concerned: dict[str, list[str]] = {}
+    for result in results:
+        if remark := words_of(result).effect_remark(result.effect):
+            concerned.setdefault(remark, []).append(name(result))
+    return [
+        ("", remark if len(names) == len(results) else f"{some_in_words(names, 4)}: {remark}")
+        for remark, names in concerned.items()
+    ]
 
 
 def _test_title(test: Comparison) -> str:

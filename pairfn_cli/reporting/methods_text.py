@@ -163,7 +163,7 @@ def _doubt(results: Sequence[Comparison | Location], what: str) -> str:
 def _effect(test: Comparison) -> Iterator[str]:
     words = words_of(test)
     if test.effect.estimate is not None:
-        yield f"The effect is {words.effect_method} {test.effect.level * 100:g}% interval."
+        yield words.estimation(test.effect)
     if test.effect.widened:
         yield (
             "Where the smaller group varied clearly more, the interval was widened to allow for "

@@ -204,6 +204,8 @@ def effect_facts(result: Comparison) -> list[Fact]:
     facts = []
     if result.effect.estimate is not None:
         facts.append(("Effect", effect_with_interval(result) + over_time(result)))
+    if remark := words_of(result).effect_remark(result.effect):
+        facts.append(("", remark))
     if result.effect.cohen_d is not None:
         facts.append(("Cohen's d", d_text(result.effect.cohen_d)))
     if period := result.period_effect:

@@ -130,7 +130,7 @@ class Analysis:
 
 @dataclass(frozen=True, kw_only=True)
 class Effect:
-    """The typical time-averaged difference (Hodges–Lehmann), in the units of the value."""
+    """The difference, averaged over time, in the units of the value."""
 
     estimate: float | None
     ci_low: float | None
@@ -142,6 +142,8 @@ class Effect:
     ratio_low: float | None = added(3, None)
     ratio_high: float | None = added(3, None)
     widened: bool = added(3, False)  # whether the interval allows for unequal spread
+    estimator: Literal["hodges-lehmann", "mean"] | None = added(4, None)
+    tied: bool = added(4, False)  # whether ties made the interval hold the mean's too
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,10 +25,24 @@ SHUFFLED = {"statistic", "p_value", "p_adjusted", "p_unsmoothed", "p_method", "f
 SHUFFLED |= {"band_high", "regions", "region", "global_p_value", "global_p_adjusted"}
 
 
+# Curves of unequal lengths shrank this effect.
+SHRUNK = {"estimate", "ci_low", "ci_high", "cohen_d"}
+# These were too narrow, so they may have moved outwards. Each end has the sign of that move.
+BAND_ENDS = {"band_low": -1, "band_high": 1}
+INTERVAL_ENDS = {"ci_low": -1, "ci_high": 1, "effect_ci_low": -1, "effect_ci_high": 1}
+
+
 def free_in(release, name):
     if release == SECOND and name in RERECORDED:
         return FREE | SHUFFLED
+    if name == "binned":
+        return FREE | SHRUNK | {f"effect_{field}" for field in SHRUNK}
     return FREE
+
+
+def has_widened(name, field, new, old):
+    ends = BAND_ENDS | INTERVAL_ENDS if name == "summary-tied" else BAND_ENDS
+    return field in ends and old is not None and (float(new) - float(old)) * ends[field] > 0
 
 
 def pins(name, kind):
@@ -47,18 +61,18 @@ def close_to(number):
     return pytest.approx(number, rel=1e-7, abs=1e-12)
 
 
-def assert_holds(new, old, path="$", free=FREE):
+def assert_holds(new, old, path="$", free=FREE, name=""):
     if path.endswith(".warnings"):
         assert {one["code"] for one in new} >= {one["code"] for one in old}, path
     elif isinstance(old, dict):
         for key in old:
             assert key in new, f"{path}.{key}"
-            if key not in free:
-                assert_holds(new[key], old[key], f"{path}.{key}", free)
+            if key not in free and not has_widened(name, key, new[key], old[key]):
+                assert_holds(new[key], old[key], f"{path}.{key}", free, name)
     elif isinstance(old, list):
         assert len(new) == len(old), path
         for position, pair in enumerate(zip(new, old, strict=True)):
-            assert_holds(*pair, f"{path}[{position}]", free)
+            assert_holds(*pair, f"{path}[{position}]", free, name)
     else:
         assert type(new) is type(old), path
         assert new == (close_to(old) if isinstance(old, float) else old), path
@@ -71,7 +85,7 @@ def test_json(pairfn, name):
     for release, printed in pins(name, "json").items():
         old = json.loads(printed)
         assert call.status == bool(old["errors"])
-        assert_holds(call.json, old, free=free_in(release, name))
+        assert_holds(call.json, old, free=free_in(release, name), name=name)
 
 
 @pytest.mark.parametrize("name", [name for name in CALLS if pins(name, "csv")])
@@ -85,7 +99,8 @@ def test_csv(pairfn, name):
                 if column == "warnings":
                     assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
                 elif ours != theirs and column not in free_in(release, name):
-                    assert float(ours) == close_to(float(theirs)), column
+                    widened = has_widened(name, column, ours, theirs)
+                    assert widened or float(ours) == close_to(float(theirs)), column
 
 
 @pytest.mark.parametrize(
