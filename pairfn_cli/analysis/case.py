@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from pairfn_cli.analysis import angles, assumptions, unused_columns
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.design_settings import UNSTATED_GROUPS
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.input_settings import InputSettings
@@ -15,12 +16,14 @@ from pairfn_cli.common.settings import InferenceSettings
 from pairfn_cli.common.values import texts
 from pairfn_cli.curves.curves import Curves, History
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
+from pairfn_cli.curves.pooling import warn_of_unequal_trials
 from pairfn_cli.curves.summaries import summarise, summary_unit
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.choice import choose_designs
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results import Analysis, Preparation, Trials
+from pairfn_cli.results.records import TimeSpan
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Case:
     design: Design
     settings: InputSettings
     log: Log
+    times: Floats  # of the curves, before any summary
 
     @property
     def curves(self) -> Curves:
@@ -74,8 +78,9 @@ def prepare(
     units = {outcome.name: outcome.unit for outcome in job.outcomes}
     gathered = dict(whole)
     for name, own in whole.items():
+        warn_of_unequal_trials(own.history.imbalance, summary, log)
         if summary:
-            own = summarise(own, summary, settings.log, log)
+            own = summarise(own, summary, settings, log)
             units[name] = summary_unit(summary, units[name], own.scale)
         gathered[name] = finish_curves(own, settings, log)
     each, designs = choose_designs(gathered, job.overall, settings, log)
@@ -86,6 +91,7 @@ def prepare(
             assumptions.check(part.samples(own), own, settings, log)
 
     curves, measured = each[0], list(whole.values()) if summary else each
+    times = reduce(np.union1d, (own.times for own in measured))
     about = Analysis(
         file=file,
         outcome=job.name,
@@ -93,8 +99,10 @@ def prepare(
         control=None,
         treatment=None,
         n_pairs=len(curves.subjects),
-        n_times=len(reduce(np.union1d, (own.times for own in measured))),
+        n_times=len(times),
         summary=summary,
+        summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
+        _time_unit=curves.scale.spoken_unit,
         missing_fraction=sum(own.missing_fraction for own in measured) / len(each),
         dropped_subjects=tuple(
             dict.fromkeys(name for own in each for name in own.dropped_subjects)
@@ -113,7 +121,7 @@ def prepare(
             design=design.describe(curves),
             term=design.term,
         )
-        cases.append(Case(asked, outcomes, units, design, settings, log))
+        cases.append(Case(asked, outcomes, units, design, settings, log, times))
     return cases
 
 

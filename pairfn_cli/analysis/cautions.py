@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from pairfn_cli.analysis.case import Case
+from pairfn_cli.common.arrays import trapezoid_weights
 from pairfn_cli.common.notices import Log, Notice, counted
 from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method, Smoother
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Span
+from pairfn_cli.curves.window import baseline_times
 from pairfn_cli.design.base import Fits
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
@@ -15,6 +20,7 @@ from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 _SMALL_PILOT = 30
 _WILD_FIT = 0.1
+_NOTABLE_BASELINE = 0.1
 
 CHANGES_SIGN = Notice(
     "difference-changes-sign",
@@ -132,6 +138,26 @@ def about_smoothing(
             f"{unsmoothed.p_value:.3g} without. Too few components can erase an effect. Compare "
             "--smooth none or a higher --pve, and report both.",
         )
+
+
+def about_baseline(case: Case) -> Iterator[Notice]:
+    """The difference is 0 there by construction, and so dilutes an average over time."""
+    if case.design.contrast is None or case.about.summary not in (None, "mean"):
+        return
+    scale, weights = case.curves.scale, trapezoid_weights(case.times)
+    inside = baseline_times(case.times, case.settings.baseline, scale)
+    share = float(weights[inside].sum() / weights.sum())
+    if share < _NOTABLE_BASELINE * (1 - 1e-9):
+        return
+    remedy, others = "", np.flatnonzero(~inside)
+    if len(others) and others[-1] - others[0] == len(others) - 1:
+        ends = [scale.label(float(time)) for time in case.times[others[[0, -1]]]]
+        remedy = f" To leave them out, use {flags(window=Span.parse(ends, '--window'))}"
+    yield Notice(
+        "baseline-included",
+        f"The baseline's own times make up {share:.0%} of the average over time. No difference "
+        f"can show there, so the effect is diluted, and passes a margin too easily.{remedy}",
+    )
 
 
 def about_pilot(n_pairs: int, effect_is_estimated: bool) -> Iterator[Notice]:

@@ -39,6 +39,7 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
             ),
             *cautions.about_smoothing(method, verdict, plain, alpha),
             *cautions.about_direction(method, verdict, effect.estimate, settings),
+            *cautions.about_baseline(case),
         ]
         if crossing and method in PAPER_METHODS:
             warnings.append(cautions.CHANGES_SIGN)

@@ -63,7 +63,7 @@ def of_band(
     case: Case, settings: InferenceSettings, low: Floats, high: Floats
 ) -> tuple[EquivalentTimes | None, list[bool | None]]:
     """And for each time, whether the band from `low` to `high` lies inside."""
-    times, label = case.design.times.tolist(), case.curves.scale.label
+    times = case.design.times
     if settings.margin is None or case.design.contrast is None:
         return None, [None] * len(times)
     require(
@@ -72,10 +72,9 @@ def of_band(
     )
     below, above = _ends(settings.margin, case.settings.log)
     inside = (low > below) & (high < above)
-    spans = ((times[run.start], times[run.stop - 1]) for run in runs_of(inside.astype(np.int8)))
     regions = (
-        TimeSpan(start=start, end=end, start_label=label(start), end_label=label(end))
-        for start, end in spans
+        TimeSpan.of(times[run.start], times[run.stop - 1], case.curves.scale)
+        for run in runs_of(inside.astype(np.int8))
     )
     ends = settings.margin.ends(case.settings.log)
     return EquivalentTimes(low=ends[0], high=ends[1], regions=tuple(regions)), inside.tolist()

@@ -2,16 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
+from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted_listing
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.reading.variables import Variable
+from pairfn_cli.reading.variables import Variable, few_levels
 
 MAX_CELLS = 100_000_000
 MAX_TIMES = 2_000_000
+
+
+class TrialImbalance(NamedTuple):
+    """The levels of a factor whose curves are typically averages of the most and fewest trials."""
+
+    fuller: str
+    most: float
+    sparser: str
+    fewest: float
+    skewed: bool  # the trials are, and their numbers differ enough for that to matter
 
 
 @dataclass(frozen=True)
@@ -22,6 +35,7 @@ class History:
     bin_width: str | None = None
     averaged_over: tuple[str, ...] | None = None  # None if there was nothing to average
     trials: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # the fewest and the most
+    imbalance: TrialImbalance | None = None
 
 
 @dataclass(frozen=True)
@@ -68,12 +82,30 @@ class Curves:
     def used_periods(self) -> list[int]:
         return [] if self.period is None else sorted(set(self.period.ravel().tolist()) - {-1})
 
+    @property
+    def cells(self) -> Ints:
+        """Layer × subject: a number for each combination of condition, group and factors."""
+        n_sides = len(self.values) // len(self.conditions)  # 2 until a --change is taken
+        layer = np.arange(len(self.values))[:, None] % (n_sides * len(self.levels))
+        factors = [] if self.group is None else [self.group]
+        for variable in self.variables.values():
+            if few_levels(variable):
+                factors.append(variable.codes.repeat(n_sides, axis=0) + 1)
+        shape = self.values.shape[:2]
+        columns = (np.broadcast_to(codes, shape).ravel() for codes in (layer, *factors))
+        return reduce(crossed, columns).reshape(shape)
+
     def by_condition(self, values: Floats | None = None) -> Floats:
         """The values, or others of their shape, with each condition's periods averaged."""
         values = self.values if values is None else values
         if len(self.levels) == len(values):
             return values
         return observed_mean(values.reshape(-1, len(self.levels), *values.shape[1:]))
+
+    def some(self, chosen: Bools) -> str:
+        """These curves, layer × subject, in words."""
+        subjects = quoted_listing(np.array(self.subjects, dtype=object)[chosen.any(axis=0)], 4)
+        return f"{int(chosen.sum()):,} of the {int(self.present.sum()):,} curves ({subjects})"
 
     def keeping(self, kept: Bools) -> "Curves":
         """Just these subjects; the others count as dropped."""

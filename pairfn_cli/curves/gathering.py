@@ -265,5 +265,5 @@ def _onto_grid(
     if recordings.curve_of is not None and settings.averaging != "error":
         points = replace(recordings, points=points).by_curve().combined(settings.averaging)
     return points, replace(
-        history, averaged_over=recordings.averaged_over, trials=recordings.trials
+        recordings.history, jittered=history.jittered, bin_width=history.bin_width
     )

@@ -11,11 +11,11 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.curves.pooling import Factor
-from pairfn_cli.curves.variables import few_levels, with_every_variable
+from pairfn_cli.curves.variables import with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
-from pairfn_cli.reading.variables import Variable
+from pairfn_cli.reading.variables import Variable, few_levels
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,19 @@ class Numbering:
     groups: tuple[str, ...] = ()
     group: Ints | None = None
     period: Ints | None = None  # subject × repeat × condition
+    sides: tuple[str, ...] = ()  # of a --change
     variables: Mapping[str, Variable] = field(default_factory=dict)  # codes in the same shape
 
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def compared(self) -> Sequence[Factor]:
+        """The factors or, where only a --change is tested, its two sides."""
+        if self.shape[3] == 1 or len(self.factors[0].levels) > 1:
+            return self.factors
+        return [Factor("", self.sides, np.arange(self.size) % 2)]
 
     @property
     def per_subject(self) -> int:
@@ -90,7 +98,8 @@ def number_curves(
     if group is not None:
         factors.append(Factor(table.design["between"].column, groups, group[of_subject]))
     factors.sort(key=lambda factor: len(factor.levels) == 1)
-    numbering = Numbering(rows, curve, shape, names, factors, groups, group, period)
+    sides = settings.change.levels if settings.change else ()
+    numbering = Numbering(rows, curve, shape, names, factors, groups, group, period, sides)
     if not settings.mentions:
         return numbering
     numbering = replace(numbering, variables=_design_variables(table, numbering, named))

@@ -14,6 +14,8 @@ from pairfn_cli.common.formula import as_factor
 from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.settings import PAPER_METHODS
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.summaries import SUMMARIES
+from pairfn_cli.curves.curves import TrialImbalance
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations
@@ -21,7 +23,9 @@ from pairfn_cli.reading.roles import TRIAL, column_key
 
 _MOST_LEVELS = 12
 _CLEAR_SHARE = 0.1
-_CLEAR_COUNTS = 1.75  # times as many trials
+# Times as many trials under one level as under another.
+_COUNTS_FOR_PEAKS = 1.2
+_COUNTS_FOR_SKEW = 1.75
 _CLEAR_IMBALANCE = 0.15  # between the shares of trials below and above their mean
 _FALSE_ALARMS = 0.02
 
@@ -46,24 +50,46 @@ def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
     return {name: (int(own.min()), int(own.max())) for name, own in factor.split(counts).items()}
 
 
-def warn_of_unequal_trials(
-    points: Points, counts: Floats, factors: Sequence[Factor], log: Log
-) -> None:
-    """`points` are numbered by curve, so that its trials meet."""
+def find_imbalance(
+    points: Points, counts: Floats, factors: Sequence[Factor]
+) -> TrialImbalance | None:
+    """The largest among the factors. `points` are numbered by curve, so that its trials meet."""
+    found = []
     for factor in factors:
-        typical = {name: float(np.median(own)) for name, own in factor.split(counts).items()}
-        fewest, most = min(typical, key=typical.__getitem__), max(typical, key=typical.__getitem__)
-        if typical[most] >= _CLEAR_COUNTS * typical[fewest] and _are_skewed(points.observed()):
-            log.warn(
-                "unequal-trials",
-                f"A subject's curve is typically the average of {typical[most]:g} trials under "
-                f"{quoted(most)} and {typical[fewest]:g} under {quoted(fewest)}, and the trials "
-                "are skewed. Averages of fewer trials then tend to lie on one side, which ranks "
-                "and single times take for an effect. The scan withstands it: use "
-                f"{flags(method='scan')}",
-                methods=(*PAPER_METHODS, "omnibus", "max-t", "cluster"),
-            )
-            return
+        typical = {name: float(np.median(level)) for name, level in factor.split(counts).items()}
+        sparser = min(typical, key=typical.__getitem__)
+        fuller = max(typical, key=typical.__getitem__)
+        if typical[fuller] >= _COUNTS_FOR_PEAKS * typical[sparser]:
+            found.append(TrialImbalance(fuller, typical[fuller], sparser, typical[sparser], False))
+    if not found:
+        return None
+    largest = max(found, key=lambda imbalance: imbalance.most / imbalance.fewest)
+    clear = largest.most >= _COUNTS_FOR_SKEW * largest.fewest
+    return largest._replace(skewed=clear and _are_skewed(points.observed()))
+
+
+def warn_of_unequal_trials(imbalance: TrialImbalance | None, summary: str | None, log: Log) -> None:
+    if imbalance is None:
+        return
+    seen = (
+        f"A subject's curve is typically the average of {imbalance.most:g} trials under "
+        f"{quoted(imbalance.fuller)} and {imbalance.fewest:g} under {quoted(imbalance.sparser)}"
+    )
+    if summary and SUMMARIES[summary].grows_with_noise:
+        log.warn(
+            "unequal-trials",
+            f"{seen}. An average of fewer trials is noisier, and noise alone makes "
+            f"{SUMMARIES[summary].noun} more extreme, in every test. Use "
+            f"{flags(summary='mean')} instead, with a --window round the expected response.",
+        )
+    elif imbalance.skewed:
+        log.warn(
+            "unequal-trials",
+            f"{seen}, and the trials are skewed. Averages of fewer trials then tend to lie on one "
+            "side, which ranks and single times take for an effect. The scan withstands it: use "
+            f"{flags(method='scan')}",
+            methods=(*PAPER_METHODS, "omnibus", "max-t", "cluster"),
+        )
 
 
 def _are_skewed(points: Points) -> bool:

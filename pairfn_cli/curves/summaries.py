@@ -2,22 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoid_weights
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted_listing
+from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.summaries import SUMMARIES
+from pairfn_cli.common.summaries import SUMMARIES, start_of_area
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.common.values import Span
 from pairfn_cli.curves.curves import Curves
+from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
 
 
-def _areas_above_start(curves: Floats, times: Floats) -> Floats:
-    """Between each two times. What lies below the first value counts 0."""
-    rise = curves - curves[:, :1]
+def _areas_above_zero(rise: Floats, times: Floats) -> Floats:
+    """Between each two times. What lies below counts 0."""
     before, after = rise[:, :-1], rise[:, 1:]
     above = np.maximum(before, 0) + np.maximum(after, 0)
     areas: Floats = above * ratio(above, np.abs(before) + np.abs(after)) * np.diff(times) / 2
@@ -26,12 +28,13 @@ def _areas_above_start(curves: Floats, times: Floats) -> Floats:
 
 def _half_area(curves: Floats, times: Floats) -> Floats:
     """Exact for the line between two times, under which the area grows as a parabola."""
-    areas = _areas_above_start(curves, times)
+    areas = _areas_above_zero(curves, times)
     passed = areas.cumsum(axis=1)
     half = passed[:, -1] / 2
     step, curve = np.argmax(passed >= half[:, None] * (1 - 1e-12), axis=1), np.arange(len(curves))
     lacking = half - passed[curve, step] + areas[curve, step]
-    before, after = (curves[curve, at] - curves[:, 0] for at in (step, step + 1))
+    before = curves[curve, step]
+    after = curves[curve, step + 1]
     slope, height = (after - before) / np.diff(times)[step], np.maximum(before, 0)
     reached = np.sqrt(np.maximum(height**2 + 2 * slope * lacking, 0))
     surfacing = times[step] + ratio(height - before, slope)
@@ -49,7 +52,7 @@ def _time_of_max(curves: Floats, times: Floats) -> Floats:
 # From curve × time with no gaps, and the times.
 _FUNCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "auc": lambda curves, times: curves @ trapezoid_weights(times),
-    "iauc": lambda curves, times: _areas_above_start(curves, times).sum(axis=1),
+    "iauc": lambda curves, times: _areas_above_zero(curves, times).sum(axis=1),
     "mean": lambda curves, times: np.average(curves, 1, trapezoid_weights(times)),
     "max": lambda curves, _: curves.max(axis=1),
     "min": lambda curves, _: curves.min(axis=1),
@@ -67,7 +70,14 @@ def summary_unit(name: str, unit: str | None, scale: TimeScale) -> str | None:
     return of_time if kind == "time" else unit
 
 
-def summarise(curves: Curves, name: str, logs: bool, log: Log) -> Curves:
+def summary_values(rows: Floats, times: Floats, name: str, has_baseline: bool) -> Floats:
+    """Of curve × time with no gaps. A baseline has been subtracted already."""
+    if SUMMARIES[name].incremental and not has_baseline:
+        rows = rows - rows[:, :1]
+    return _FUNCTIONS[name](rows, times)
+
+
+def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curves:
     """Curves of one time. NaN where a curve has no such summary."""
     summary, times = SUMMARIES[name], curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
@@ -75,11 +85,14 @@ def summarise(curves: Curves, name: str, logs: bool, log: Log) -> Curves:
     whole = _spanning(curves, log)
     rows = bridge_gaps(curves.values[whole], times)
     values = np.full(whole.shape, np.nan)
-    values[whole] = _FUNCTIONS[name](rows, times)
+    has_baseline = settings.baseline is not None
+    summary_of = partial(summary_values, times=times, name=name, has_baseline=has_baseline)
+    values[whole] = summary_of(rows)
+    warn_of_bridged_gaps(curves, values, summary_of, summary.peak, log)
     if (flat := whole & np.isnan(values)).any():
         message = (
-            f"{_some(curves, flat)} never rise above their first value, and so have no area to "
-            "halve."
+            f"{curves.some(flat)} never rise above their {start_of_area(has_baseline)}, and so "
+            "have no area to halve."
         )
         if flat.sum() > whole.sum() / 2:
             raise DataError(f"{message} For a response that falls, see --summary time-of-min.")
@@ -90,16 +103,16 @@ def summarise(curves: Curves, name: str, logs: bool, log: Log) -> Curves:
         if at_edge.any() and len(times) > 1:
             log.warn(
                 "peak-at-edge",
-                f"{_some(curves, at_edge)} are {'highest' if sign > 0 else 'lowest'} at the first "
+                f"{curves.some(at_edge)} are {'highest' if sign > 0 else 'lowest'} at the first "
                 "or the last time, so the true peak may lie outside the times that were kept.",
             )
     size = max(curves.magnitude, float(np.abs(rows).max()))
     sizes = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}
     magnitude = sizes[summary.unit]
-    if logs:
+    if settings.log:
         if (values <= 0).any():
             raise DataError(
-                f"--log needs every {name} to be above 0, but {_some(curves, values <= 0)} have "
+                f"--log needs every {name} to be above 0, but {curves.some(values <= 0)} have "
                 "0 or less. Drop --log, or choose another --summary."
             )
         values, magnitude = np.log(values), magnitude / float(np.nanmedian(values))
@@ -113,7 +126,7 @@ def _spanning(curves: Curves, log: Log) -> Bools:
     if not (short := present & ~whole).any():
         return whole
     first, last = map(scale.label, curves.times[[0, -1]])
-    cause = f"{_some(curves, short)} lack a value at time {first} or {last}"
+    cause = f"{curves.some(short)} lack a value at time {first} or {last}"
     shared, remedy = curves.times[seen[present].all(axis=0)], ""
     if len(shared) > 1:
         span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
@@ -124,8 +137,3 @@ def _spanning(curves: Curves, log: Log) -> Bools:
         )
     log.warn("short-curves", f"{cause}, and were left out of the summary.{remedy}")
     return whole
-
-
-def _some(curves: Curves, chosen: Bools) -> str:
-    subjects = quoted_listing(np.array(curves.subjects, dtype=object)[chosen.any(axis=0)], 4)
-    return f"{int(chosen.sum()):,} of the {int(curves.present.sum()):,} curves ({subjects})"

@@ -1,6 +1,5 @@
 """Repeated trials: several recordings of one subject under one condition."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,9 +10,15 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.values import Clause, Filter
+from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
-from pairfn_cli.curves.pooling import Factor, count_trials, warn_of_pooling, warn_of_unequal_trials
+from pairfn_cli.curves.pooling import (
+    Factor,
+    count_trials,
+    find_imbalance,
+    warn_of_pooling,
+)
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
 from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
@@ -25,8 +30,7 @@ class Recordings:
 
     points: Points
     curve_of: Ints | None = None  # None where each curve is a single recording
-    averaged_over: tuple[str, ...] | None = None  # None if there is nothing to average
-    trials: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    history: History = field(default_factory=History)
 
     def by_curve(self) -> Points:
         if self.curve_of is None:
@@ -73,21 +77,20 @@ def separate_trials(
     one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
     factor = one_level if settings.mentions else numbering.factors[0]
     trials = count_trials(counts, factor) if counts.max() > 1 else {}
-    warn_of_unequal_trials(points, counts, numbering.factors, log)
+    imbalance = find_imbalance(points, counts, numbering.compared)
+    history = History(averaged_over=columns, trials=trials, imbalance=imbalance)
     others = spare if repeats else table.read_spare(lambda name: True)
     warn_of_pooling(points.curve, others, table, rows, numbering.factors, log)
     if told_apart:
         return Recordings(
-            replace(points, curve=recording), of_each(recording, points.curve), columns, trials
+            replace(points, curve=recording), of_each(recording, points.curve), history
         )
     if settings.align != "none" and not _evenly_repeated(points.observed()):
         raise DataError(
             f"--align {settings.align} must treat each repeated trial on its own, but no column "
             "tells the trials apart. Add a column that numbers them."
         )
-    return Recordings(
-        points.observed().combined(settings.averaging), averaged_over=(), trials=trials
-    )
+    return Recordings(points.observed().combined(settings.averaging), history=history)
 
 
 def _count(points: Points, recording: Ints | None, size: int) -> Floats:

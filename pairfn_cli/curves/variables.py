@@ -8,17 +8,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.reading.labels import Rows, narrowed
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
-from pairfn_cli.reading.variables import Variable
-
-MOST_UNDECLARED = 8  # numbers with up to so many values could be levels or a slope
-
-
-def few_levels(variable: Variable) -> list[str]:
-    """None for a slope."""
-    n_values = len(variable.numbers)
-    if variable.kind == "slope" or n_values > MOST_UNDECLARED:
-        return []
-    return list(map(variable.label, range(n_values)))
+from pairfn_cli.reading.variables import Variable, few_levels
 
 
 def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> Rows:

@@ -1,6 +1,7 @@
 """--window, --baseline and --bin name times and lengths in the form that the data use."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,13 @@ def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bo
             f"{scale.label(times[0])} to {scale.label(times[-1])}."
         )
     return inside
+
+
+def baseline_times(times: Floats, baseline: Span | None, scale: TimeScale) -> Bools:
+    if baseline is not None:
+        with suppress(DataError):  # --window left none of it
+            return times_inside(times, baseline, scale, "--baseline")
+    return np.zeros(len(times), dtype=bool)
 
 
 def parse_width(text: str, scale: TimeScale) -> float:

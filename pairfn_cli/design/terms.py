@@ -15,11 +15,10 @@ from pairfn_cli.common.formula import Mention, Term
 from pairfn_cli.common.notices import listing, quoted, quoted_listing
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.curves.variables import MOST_UNDECLARED, few_levels
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.relabellings import contrast_rows
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
-from pairfn_cli.reading.variables import Variable
+from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable, few_levels
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from pairfn_cli.reading.labels import read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, explain_bad_number, is_bad
 
 BASELINE = "baseline"
+MOST_UNDECLARED = 8  # numbers with up to so many values could be levels or a slope
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,14 @@ class Variable:
 
     def having(self, codes: Ints) -> "Variable":
         return replace(self, codes=codes)
+
+
+def few_levels(variable: Variable) -> list[str]:
+    """None for a slope."""
+    n_values = len(variable.numbers)
+    if variable.kind == "slope" or n_values > MOST_UNDECLARED:
+        return []
+    return list(map(variable.label, range(n_values)))
 
 
 def read_variable(

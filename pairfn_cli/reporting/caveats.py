@@ -10,6 +10,7 @@ _CAVEATS = {
     "censored-as-missing": "censored values were dropped as missing",
     "factor-pooled": "trials were averaged over a factor that was unevenly shared",
     "fit-out-of-range": "the smoothed curves left the range of the data",
+    "gaps-in-summary": "gaps may have moved the summaries",
     "groups-averaged": "curves of different groups were averaged",
     "lone-sequence": "one order rested on one subject",
     "period-ignored": "a period effect was not allowed for",
@@ -17,7 +18,7 @@ _CAVEATS = {
     "suspect-code": "one recurring value may be a code for missing data",
     "unequal-coverage": "the curves that were compared covered different times",
     "unequal-spread": "the groups differed in spread",
-    "unequal-trials": "the curves were means of unequal numbers of skewed trials",
+    "unequal-trials": "the curves were means of unequal numbers of trials",
     "values-look-circular": "the values may be angles that wrap",
 }
 

@@ -79,10 +79,12 @@ def _left_out(tests: Sequence[Comparison]) -> str:
 
 
 def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
-    each = dict.fromkeys(SUMMARIES[test.summary].definition for test in tests if test.summary)
-    yield (
-        f"Each observed curve was summarised, unsmoothed, {in_words(f'by {one}' for one in each)}."
+    has_baseline = tests[0].preparation.baseline is not None
+    definitions = dict.fromkeys(
+        f"by {SUMMARIES[test.summary].defined(has_baseline)}" for test in tests if test.summary
     )
+    spans = in_words(dict.fromkeys(map(phrases.summary_span, tests)), "or")
+    yield f"Each observed curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
     if missing := _missing(tests):
         yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
     if any(one.code == "short-curves" for test in tests for one in test.warnings):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.arrays import as_ratio
-from pairfn_cli.common.notices import counted, describe_analysis, listing
+from pairfn_cli.common.notices import counted, describe_analysis, in_words, listing
 from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import worded
@@ -71,12 +71,37 @@ def opening_facts(result: Comparison | Location) -> list[Fact]:
     words = words_of(result)
     return [
         (words.contrast_title, words.contrast_in_full),
-        *([("Summary", SUMMARIES[result.summary].noun)] if result.summary else []),
+        *_summary_facts(result),
         ("Question", verdicts.question(result)),
         ("Data", data_used(result)),
         *words.facts,
         *preparation_facts([result]),
     ]
+
+
+def _summary_facts(about: Analysis) -> list[Fact]:
+    if about.summary is None:
+        return []
+    facts = [("Summary", SUMMARIES[about.summary].noun)]
+    if about.summary_span:  # results stored by earlier releases have none
+        facts.append(("Span", summary_span(about)))
+    return facts
+
+
+def summary_span(about: Analysis) -> str:
+    """As in 'from 0 to 120 min'."""
+    return when(about.summary_span, about._time_unit) if about.summary_span else ""
+
+
+def when(times: Region | TimeSpan, unit: str | None) -> str:
+    text = span(times) + with_space(unit)
+    noun = "" if unit or not text[-1].isdigit() or ":" in text else "time "
+    return f"{'at' if times.start == times.end else 'from'} {noun}{text}"
+
+
+def with_space(unit: str | None) -> str:
+    """As it follows a number."""
+    return f" {unit}" if unit and unit != "%" else unit or ""
 
 
 def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:
@@ -95,6 +120,8 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
         facts.insert(0, ("Contrast", f"{roles}as named below"))
     if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
         facts.insert(0, ("Outcome", first.outcome))
+    if "Span" not in shared and first.summary_span:
+        facts.append(("Span", in_words(dict.fromkeys(map(summary_span, analyses)), "or")))
     if "Question" not in shared:
         side = verdicts.side_asked(first)
         tails = f"one-sided ({side})" if side else "two-sided"

@@ -64,11 +64,8 @@ def _regions(
     location: Location, tests: Sequence[Comparison], adjusted: bool, unit: str | None
 ) -> str:
     def described(region: Region) -> str:
-        times = phrases.span(region) + (f" {unit}" if unit else "")
-        word = "at" if region.start == region.end else "from"
-        noun = "" if unit or not times[-1].isdigit() or ":" in times else "time "
         facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])
-        return f"{word} {noun}{times} ({', '.join(facts)})"
+        return f"{phrases.when(region, unit)} ({', '.join(facts)})"
 
     method, noun = locations.METHOD_NAMES[location.method], locations.region_noun(location)
     if not location.regions:

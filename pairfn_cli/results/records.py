@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pairfn_cli.common import display
 from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.timescale import TimeScale
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
@@ -26,6 +27,23 @@ class Sketch:
     means: tuple[float, ...]
     start: str
     end: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeSpan:
+    start: float
+    end: float
+    start_label: str
+    end_label: str
+
+    @classmethod
+    def of(cls, start: float, end: float, scale: TimeScale) -> "TimeSpan":
+        return cls(
+            start=float(start),
+            end=float(end),
+            start_label=scale.label(float(start)),
+            end_label=scale.label(float(end)),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +141,8 @@ class Analysis:
     preparation: Preparation = added(2, Preparation())
     term: str | None = added(3, None)
     summary: str | None = added(3, None)
+    summary_span: TimeSpan | None = added(4, None, TimeSpan)
+    _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
 
     def _repr_html_(self) -> str | None:
         return display.as_html(self)
@@ -157,14 +177,6 @@ class Equivalence:
     p_value: float
     p_adjusted: float
     verdict: Literal["equivalent", "different", "both", "undecided"] = "undecided"
-
-
-@dataclass(frozen=True, kw_only=True)
-class TimeSpan:
-    start: float
-    end: float
-    start_label: str
-    end_label: str
 
 
 @dataclass(frozen=True, kw_only=True)

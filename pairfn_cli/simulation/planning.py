@@ -1,7 +1,6 @@
 """From the options of `power`, and any pilot, to the plan of a future study."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +14,7 @@ from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import counted
 from pairfn_cli.common.settings import InferenceSettings, Shape, SmoothSettings
-from pairfn_cli.curves.window import times_inside
+from pairfn_cli.curves.window import baseline_times
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results import Results
 from pairfn_cli.results.simulated import Plan
@@ -135,9 +134,7 @@ def _anchored(case: Case) -> Bools:
     spread = np.fmax.reduce(differences) - np.fmin.reduce(differences)
     slack = 1e-12 * max(design.magnitude, float(np.nanmax(np.abs(design.values))))
     anchored: Bools = (spread <= slack) & ((~np.isnan(differences)).sum(axis=0) > 1)
-    if baseline is not None:
-        with suppress(DataError):  # --window left none of it
-            anchored |= times_inside(design.times, baseline, case.curves.scale, "--baseline")
+    anchored |= baseline_times(design.times, baseline, case.curves.scale)
     if anchored.all():
         raise DataError(
             f"{case.about.file}: the pilot's differences vary at no time outside the baseline, so "
