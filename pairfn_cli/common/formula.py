@@ -12,9 +12,9 @@ from pairfn_cli.common.values import texts
 
 Kind = Literal["factor", "slope"]
 Term = tuple[str, ...]  # the names of its variables
-_TOKEN = re.compile(r"\s*(`(?:[^`]|``)+`|(?:factor|slope)\(|[\w.]+(?: +[\w.]+)*|\S)")
+_TOKEN = re.compile(r"\s*(`(?:[^`]|``)+`|(?:factor|slope|mean)\(|[\w.]+(?: +[\w.]+)*|\S)")
 _PLAIN = re.compile(r"[\w.]+")
-_DECLARED = re.compile(r"(factor|slope)\((.+)\)", re.DOTALL)
+_DECLARED = re.compile(r"(factor|slope|mean)\((.+)\)", re.DOTALL)
 _MOST_TERMS = 63
 _MOST_BRACKETS = 100
 
@@ -25,8 +25,21 @@ class Mention:
 
     name: str
     kind: Kind | None = None
+    mean_of: str | None = None  # the column, if this is each subject's mean of one
+
+    @classmethod
+    def declared(cls, function: str | None, column: str) -> "Mention":
+        if function == "mean":
+            return cls(f"mean({column})", "slope", column)
+        return cls(column, cast(Kind, function) or None)
+
+    @property
+    def column(self) -> str:
+        return self.mean_of or self.name
 
     def __str__(self) -> str:
+        if self.mean_of:
+            return f"mean({in_formula(self.mean_of)})"
         name = in_formula(self.name)
         return f"{self.kind}({name})" if self.kind else name
 
@@ -39,7 +52,8 @@ class Mention:
                 declared = _DECLARED.fullmatch(item.strip())
                 name = _unquoted((declared[2] if declared else item).strip())
                 require(bool(name), f"{flag} takes the name of a column.")
-                mentions[name] = cls(name, cast(Kind, declared[1]) if declared else None)
+                mention = cls.declared(declared[1] if declared else None, name)
+                mentions[mention.name] = mention
         return tuple(mentions.values())
 
 
@@ -58,16 +72,16 @@ class Formula:
             return given
         parser = _Parser(str(given), flag)
         found = parser.whole()
-        terms = [tuple(name for name in parser.kinds if name in own) for own in found]
+        terms = [tuple(name for name in parser.mentions if name in own) for own in found]
         for term in terms:
+            product_of_parts = " * ".join(str(parser.mentions[name]) for name in term)
             for part in combinations(term, len(term) - 1):
                 require(
                     not part or part in terms,
                     f"{flag} has the interaction {':'.join(term)} without {':'.join(part)}, and "
-                    f"an interaction needs its parts. Write {' * '.join(map(in_formula, term))}",
+                    f"an interaction needs its parts. Write {product_of_parts}",
                 )
-        mentions = tuple(Mention(name, kind) for name, kind in parser.kinds.items())
-        return cls(tuple(sorted(terms, key=len)), mentions, str(given))
+        return cls(tuple(sorted(terms, key=len)), tuple(parser.mentions.values()), str(given))
 
 
 def in_formula(name: str) -> str:
@@ -85,7 +99,7 @@ class _Parser:
         self.text, self.flag = text, flag
         self.tokens: Iterator[str] = iter(_TOKEN.findall(text))
         self.token = next(self.tokens, "")
-        self.kinds: dict[str, Kind | None] = {}
+        self.mentions: dict[str, Mention] = {}
 
     def whole(self) -> list[frozenset[str]]:
         require(self.text.count("(") <= _MOST_BRACKETS, f"{self.flag} has too many brackets.")
@@ -120,23 +134,23 @@ class _Parser:
         return terms
 
     def _atom(self) -> list[frozenset[str]]:
-        opened = self._take("(", "factor(", "slope(")
-        terms = self._sum() if opened == "(" else [self._name(cast(Kind, opened[:-1]) or None)]
+        opened = self._take("(", "factor(", "slope(", "mean(")
+        terms = self._sum() if opened == "(" else [self._name(opened[:-1])]
         if opened and not self._take(")"):
             self._refuse("a closing bracket")
         return terms
 
-    def _name(self, kind: Kind | None) -> frozenset[str]:
+    def _name(self, function: str) -> frozenset[str]:
         if not (_PLAIN.match(self.token) or len(self.token) > 2) or self.token.endswith("("):
             self._refuse("the name of a column")
-        name = _unquoted(self._take(self.token))
-        known = self.kinds.get(name)
+        mention = Mention.declared(function, _unquoted(self._take(self.token)))
+        known = self.mentions.get(mention.name, mention)
         require(
-            not (known and kind and known != kind),
-            f"{self.flag} takes {quoted(name)} as a factor and as a slope. Choose one.",
+            not (known.kind and mention.kind and known.kind != mention.kind),
+            f"{self.flag} takes {quoted(mention.name)} as a factor and as a slope. Choose one.",
         )
-        self.kinds[name] = known or kind
-        return frozenset([name])
+        self.mentions[mention.name] = known if known.kind else mention
+        return frozenset([mention.name])
 
     def _distinct(self, terms: list[frozenset[str]]) -> list[frozenset[str]]:
         distinct = list(dict.fromkeys(terms))

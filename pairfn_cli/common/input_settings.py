@@ -166,6 +166,15 @@ class InputSettings(DesignSettings):
         }
 
     @property
+    def named_columns(self) -> list[str]:
+        """The columns that the call names, apart from its outcomes."""
+        names = [self.subject, self.condition, self.time, *self.by, *split_commas(self.by)]
+        names += [clause.column for clause in self.clauses.values()]
+        names += [wanted.column for wanted in self.where]
+        names += [mention.column for mention in self.mentions]
+        return list(dict.fromkeys(filter(None, names)))
+
+    @property
     def averaging(self) -> Duplicates:
         """In a model, curves that agree in every variable are trials, and need no leave."""
         return "mean" if self.mentions and self.duplicates == "error" else self.duplicates

@@ -18,6 +18,11 @@ def without_unit(name: str) -> str:
     return TRAILING_UNIT.sub("", name) or name
 
 
+def with_space(unit: str | None) -> str:
+    """As it follows a number."""
+    return f" {unit}" if unit and unit != "%" else unit or ""
+
+
 def time_unit_of(name: str) -> str | None:
     """As in 'Time (min)', 'time_ms' or 'hours'."""
     named = _TIME_UNIT.fullmatch(name.lower()) if name.lower() not in ("times", "ts") else None

@@ -7,8 +7,9 @@ from datetime import timedelta, timezone
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, renumber
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, ratio, renumber
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, in_words, quoted, quoted_listing
 from pairfn_cli.common.time_text import parse_clock
@@ -56,8 +57,9 @@ def gather_curves(
     recordings = replace(recordings, points=points)
     if logs:
         require_logarithms(points, baselines, table, numbering.rows, outcome)
-    if baselines is not None and BASELINE in [one.name for one in settings.mentions]:
-        numbering, recordings = _with_baselines(numbering, recordings, baselines)
+    mentions = [mention for mention in settings.mentions if mention.column == BASELINE]
+    if baselines is not None and mentions:
+        numbering, recordings = _with_baselines(numbering, recordings, baselines, mentions)
     shape = numbering.shape
 
     held = mark(recordings.by_curve().curve, numbering.size).reshape(shape)
@@ -220,13 +222,19 @@ def _prepare(
 
 
 def _with_baselines(
-    numbering: Numbering, recordings: Recordings, baselines: Floats
+    numbering: Numbering, recordings: Recordings, baselines: Floats, mentions: Sequence[Mention]
 ) -> tuple[Numbering, Recordings]:
     """The baseline becomes a variable, so trials that differ in it are curves of their own."""
     used = np.flatnonzero(~np.isnan(baselines))
     curves = used if recordings.curve_of is None else recordings.curve_of[used]
-    variable = Variable.of_numbers(BASELINE, baselines[used], "slope")
-    numbering = split_by(numbering, curves, {BASELINE: variable})
+    subject, variables = curves // numbering.per_subject, {}
+    for mention in mentions:
+        numbers = baselines[used]
+        if mention.mean_of:
+            numbers = ratio(np.bincount(subject, numbers), np.bincount(subject))[subject]
+        variable = Variable.of_numbers(mention.name, numbers, "slope")
+        variables[mention.name] = replace(variable, mean_of=mention.mean_of)
+    numbering = split_by(numbering, curves, variables)
     curve_of = np.zeros(len(baselines), dtype=np.int32)
     curve_of[used] = numbering.curve
     recordings = replace(recordings, curve_of=curve_of)

@@ -11,7 +11,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.curves.pooling import Factor
-from pairfn_cli.curves.variables import with_every_variable
+from pairfn_cli.curves.variables import complete_variables, with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
@@ -73,6 +73,7 @@ def number_curves(
         rows = _holding(table.design[role], levels, rows)
 
     if table.variables:
+        table = replace(table, variables=complete_variables(table, rows, outcome, log))
         rows = with_every_variable(table, rows, outcome, log)
     subject, names = table.subject.codes[rows], table.subject.names
     condition = _places(table.condition, conditions, rows)

@@ -5,18 +5,20 @@ from collections.abc import Collection
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats
-from pairfn_cli.common.notices import Log, counted
+from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
+from pairfn_cli.common.notices import Log, counted, quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
+from pairfn_cli.reading.variables import Variable
 
 _SAMPLED = 50_000
 _MOST_CODES = 3  # on one side, as 997, 998 and 999
 _FEWEST_RECURRENCES = 3
 _FEWEST_FOR_A_SCALE = 10  # distinct values. Beside fewer, only a usual code is suspect
 _USUAL_CODE = re.compile(r"-\d+|9+|9+[78]|7{2,}|8{2,}")
+_VARIABLE_CODE = re.compile(r"-?(9{2,}[78]?(\.9+)?|9\.9+|7{3,}|8{3,})")
 
 
 def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> None:
@@ -45,6 +47,28 @@ def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
                     f"The value {code:g} occurs {counted(int(at.sum()), 'time')}, far outside the "
                     "others. If it is a code for missing data, as for a blink or a failed reading, "
                     f"add {flags(na=code)}",
+                )
+
+
+def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: Log) -> None:
+    """One subject's −99 is enough to turn a slope, so a usual code need not recur."""
+    if variable.texts:
+        return
+    codes = variable.codes[rows]
+    distinct = variable.numbers[mark(codes + 1, len(variable.numbers) + 1)[1:]]
+    for ordered in (distinct, distinct[::-1]):
+        far_out = _far_out(ordered)
+        others = ordered[len(far_out) :]
+        for code in far_out.tolist():
+            n_subjects = len(np.unique(subject[codes == np.searchsorted(variable.numbers, code)]))
+            usual = _VARIABLE_CODE.fullmatch(f"{code:g}") or code < 0 <= others.min()
+            recurs = n_subjects >= _FEWEST_RECURRENCES and len(others) >= _FEWEST_FOR_A_SCALE
+            if (usual and (abs(code) > 1 or len(others) > 2)) or recurs:
+                log.warn(
+                    "suspect-code",
+                    f"{quoted(variable.mean_of or variable.name)} is {code:g} for "
+                    f"{counted(n_subjects, 'subject')}, and otherwise {others.min():g} to "
+                    f"{others.max():g}. If that is a code for missing data, add {flags(na=code)}",
                 )
 
 

@@ -4,17 +4,82 @@ from dataclasses import replace
 
 import numpy as np
 
+from pairfn_cli.common.arrays import Ints, crossed, n_codes, of_each, ratio, renumber
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.timescale import DAY
+from pairfn_cli.curves.suspects import warn_of_variable_codes
 from pairfn_cli.reading.labels import Rows, narrowed
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
+from pairfn_cli.reading.roles import TRIAL, column_key
+from pairfn_cli.reading.structure import count_curves
 from pairfn_cli.reading.variables import Variable, few_levels
+
+
+def complete_variables(
+    table: Observations, rows: Rows, outcome: Outcome, log: Log
+) -> dict[str, Variable]:
+    """With a value on every row of each curve that has one, and subjects' means where asked."""
+    measured, variables = narrowed(rows, ~np.isnan(outcome.values[rows])), {}
+    for key, variable in table.variables.items():
+        if (variable.codes[rows] < 0).any() and not table.times_in_names:
+            variable = _filled_down(table, rows, variable)
+        _require_steady(table, measured, variable)
+        warn_of_variable_codes(variable, measured, table.subject.codes[measured], log)
+        variables[key] = _subject_means(table, measured, variable) if variable.mean_of else variable
+    return variables
+
+
+def _curve_labels(table: Observations, rows: Rows) -> Ints:
+    """A number for each combination of subject, condition and design."""
+    combination = table.subject.codes[rows]
+    trials = table.read_spare(lambda name: TRIAL.fullmatch(column_key(name)))
+    for labels in (table.condition, *table.design.values(), *trials):
+        combination = labels.subdivide(combination, rows)
+    for variable in table.variables.values():
+        if (variable.codes[rows] >= 0).all():
+            combination = crossed(combination, variable.codes[rows])
+    return combination
+
+
+def _filled_down(table: Observations, rows: Rows, variable: Variable) -> Variable:
+    """A value on only the first row of a curve holds for the curve."""
+    combination = _curve_labels(table, rows)
+    order = np.argsort(combination, kind="stable")
+    entries = np.arange(len(variable.codes))[rows][order]
+    combination, time = combination[order], table.times[table.time_codes[entries]]
+    same_labels = np.diff(combination, prepend=-1) == 0
+    if table.scale.kind == "clock":  # a night runs on through midnight
+        time = (time - time[~same_labels][renumber(~same_labels)]) % DAY
+    steps = np.diff(time, prepend=np.inf)
+    if (same_labels & (steps == 0)).any():  # trials take turns, so rows do not show the curves
+        return variable
+    opens = ~same_labels | (steps < 0)
+    curve, codes = renumber(opens), variable.codes[entries]
+    first_only = np.bincount(curve, (codes >= 0) & ~opens) == 0
+    filled = variable.codes.copy()
+    filled[entries] = np.where(first_only[curve], codes[opens][curve], codes)
+    return variable.having(filled)
+
+
+def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Variable:
+    """Each curve that has a value counts once, however many times it has."""
+    person = table.subject.codes
+    if "between" in table.design:  # a label in two groups is two people
+        person = table.design["between"].subdivide(person, slice(None))
+    rows = narrowed(rows, variable.codes[rows] >= 0)
+    codes = variable.codes[rows]
+    alike = crossed(_curve_labels(table, rows), codes)
+    n_curves = count_curves(alike, table.time_codes[rows])
+    owner, numbers = of_each(alike, person[rows]), variable.numbers[of_each(alike, codes)]
+    totals = np.bincount(owner, n_curves * numbers, n_codes(person))
+    means = ratio(totals, np.bincount(owner, n_curves, n_codes(person)), np.nan)
+    averaged = Variable.of_numbers(variable.name, means, "slope")
+    return replace(variable, codes=averaged.codes[person], numbers=averaged.numbers)
 
 
 def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> Rows:
     measured, whole = narrowed(rows, ~np.isnan(outcome.values[rows])), rows
-    for variable in table.variables.values():
-        _require_steady(table, measured, variable)
     for variable in table.variables.values():
         whole = narrowed(whole, variable.codes[whole] >= 0)
         lacking = variable.codes[measured] < 0

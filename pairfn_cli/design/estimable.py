@@ -8,15 +8,17 @@ import numpy as np
 from pairfn_cli.common.arrays import observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.evidence import clear_deviate, gap_deviate
-from pairfn_cli.common.formula import Term, as_factor
+from pairfn_cli.common.formula import Mention, Term
 from pairfn_cli.common.notices import Log, counted, in_words, quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.design.terms import Predictor, Terms
+from pairfn_cli.reading.numbers import looks_numeric
 from pairfn_cli.reading.roles import ATTRIBUTE, column_key
 
 _MOST_COLUMNS = 100
 _FEWEST_SUBJECTS = 3  # that a term may rest on
 _FALSE_ALARMS = 0.02
+_LITTLE_VARIANCE = 0.1
 
 
 def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
@@ -39,14 +41,18 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
         crowded = n_columns + 1 >= n_subjects and not regression.isolated
         if term in terms.tested and crowded:
             raise _too_many(terms, n_subjects)
-        if regression.rank < terms.width(term) and term != ("--period",):
+        may_repeat = term == ("--period",) or term[-1] in terms.derived
+        rivals = [other for other in terms.all if other[-1] in terms.derived]
+        if rivals and term not in terms.tested:
+            regression = terms.regression(term, without=rivals)
+        if regression.rank < terms.width(term) and not may_repeat:
             raise _confounded(terms, term, regression.rank)
     for term in terms.tested:
         _require_support(terms, term, subjects)
 
 
 def _removed_by_pairing(terms: Terms, key: str) -> DataError:
-    factors = [as_factor(one.name, one.levels) for one in terms.parts((*terms.tested[0], key))]
+    factors = [one.written for one in terms.parts((*terms.tested[0], key))]
     return DataError(
         f"each subject has one {quoted(terms.predictors[key].name)}, so comparing within subjects "
         "allows for it already. Drop it from --covariate or, to ask whether the effect depends on "
@@ -56,9 +62,11 @@ def _removed_by_pairing(terms: Terms, key: str) -> DataError:
 
 def _too_many(terms: Terms, n_subjects: int) -> DataError:
     widest = max(terms.predictors.values(), key=lambda one: len(one.levels))
-    levels = (
-        f" {quoted(widest.name)} has {len(widest.levels):,} levels." if widest.width > 4 else ""
-    )
+    levels = ""
+    if widest.width > 4:
+        levels = f" {quoted(widest.name)} has {len(widest.levels):,} levels."
+        if all(map(looks_numeric, widest.levels)):
+            levels += f" If it is a measurement, write {Mention(widest.name, 'slope')}."
     return DataError(
         f"the model has {counted(len(terms.all), 'term')}, with "
         f"{counted(sum(map(terms.width, terms.all)), 'coefficient')}, which is too many for "
@@ -86,7 +94,7 @@ def _confounded(terms: Terms, term: Term, rank: int) -> DataError:
     rivals = [
         quoted(terms.name(other))
         for other in terms.all
-        if other != term and terms.regression(term, without=other).rank > rank
+        if other != term and terms.regression(term, without=[other]).rank > rank
     ]
     return DataError(
         f"{quoted(terms.name(term))} cannot be told from {in_words(rivals) or 'the other terms'}: "
@@ -125,7 +133,7 @@ def about_adjustment(terms: Terms, covariates: Sequence[str], log: Log) -> None:
     tested = dict.fromkeys(key for term in terms.tested for key in term)
     factors = [one for one in terms.parts(tuple(tested)) if one.levels]
     for key, other in terms.predictors.items():
-        if other.levels and (key not in covariates or other.width > 1):
+        if key in terms.derived or (other.levels and (key not in covariates or other.width > 1)):
             continue
         for factor in factors:
             meaning = (
@@ -157,6 +165,24 @@ def _clear_gap(terms: Terms, factor: Predictor, other: Predictor) -> str | None:
                 f"{quoted(level)} than under {quoted(factor.levels[0])}."
             )
     return None
+
+
+def about_variation(terms: Terms, log: Log) -> None:
+    """A slope that varies within subjects is estimated within them, however little it does."""
+    for key in dict.fromkeys(key for term in terms.tested for key in term):
+        slope = terms.predictors[key]
+        if slope.levels or not slope.within:
+            continue
+        within = slope.values - observed_mean(slope.values, axis=1)[:, None]
+        share = np.nanvar(within) / np.nanvar(slope.values)
+        if share < _LITTLE_VARIANCE:
+            log.warn(
+                "varies-little-within",
+                f"{quoted(slope.name)} varies within subjects, so its slope is estimated within "
+                f"them, where only {share * 100:.2g}% of its variance lies. The test then has "
+                "little power. To ask about the differences between subjects, write "
+                f"{Mention.declared('mean', slope.name)}",
+            )
 
 
 def about_numbering(terms: Terms, log: Log) -> None:

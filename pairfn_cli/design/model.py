@@ -13,18 +13,20 @@ from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.formula import Term
 from pairfn_cli.common.notices import Log, counted, quoted_listing
 from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.common.units import without_unit
+from pairfn_cli.common.units import unit_of
 from pairfn_cli.curves.coverage import warn_of_coverage
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples
 from pairfn_cli.design.estimable import (
     about_adjustment,
     about_numbering,
+    about_variation,
     require_estimable,
     require_several,
 )
 from pairfn_cli.design.fitted import Fitted
 from pairfn_cli.design.model_scores import ModelScores
+from pairfn_cli.design.model_words import spoken_name
 from pairfn_cli.design.terms import Predictor, Terms
 from pairfn_cli.design.words import worded
 from pairfn_cli.inference.effect import JackknifeSize
@@ -54,6 +56,7 @@ def model_designs(
     covariates = [one.name for one in settings.covariate]
     require_estimable(terms, curves.subjects, covariates)
     about_numbering(terms, log)
+    about_variation(terms, log)
     about_adjustment(terms, covariates, log)
     designs = [
         Model(curves.values, curves.times, curves.magnitude, terms, one) for one in terms.tested
@@ -108,8 +111,13 @@ class Model(Fitted):
                 levels=one.levels,
                 centre=None if one.levels else one.centre(terms.weight),
                 covariate=key not in asked,
+                low=None if one.levels else float(np.nanmin(one.values)),
+                high=None if one.levels else float(np.nanmax(one.values)),
+                unit=None if one.levels else one.unit or unit_of(one.mean_of or one.name),
+                mean_of=one.mean_of,
             )
             for key, one in terms.predictors.items()
+            if key not in terms.derived
         )
         return DesignSummary(
             kind="model",
@@ -117,7 +125,7 @@ class Model(Fitted):
             terms=tuple(map(terms.name, terms.all)),
             variables=tuple(variables),
             tested=tuple(one.name for one in terms.parts(self.tested)),
-            own_contrasts=self.regression.isolated,
+            own_contrasts=self.regression.symmetric,
             unequal_spread=self.ranks_mislead,
         )
 
@@ -171,7 +179,8 @@ class Model(Fitted):
         """Each subject's mean curve in each cell of the term, or of these. A slope is halved."""
         weight, cells = self.terms.weight, {"": self.terms.present}
         for one in parts or self.terms.parts(self.tested):
-            names = one.levels or [f"{side} {without_unit(one.name)}" for side in ("low", "high")]
+            name = spoken_name(one.name, one.mean_of)
+            names = one.levels or [f"{side} {name}" for side in ("low", "high")]
             places = one.values if one.levels else one.values > one.centre(weight)
             if parts or len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
                 cells = {

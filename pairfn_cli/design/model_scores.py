@@ -36,7 +36,7 @@ class ModelScores(Scores):
             )
             values, tolerance = design.in_layers(tested.values[0]).swapaxes(0, 1), tested.tolerance
             residuals = design.regression.residuals(values, design.magnitude)
-        if design.regression.isolated:
+        if design.regression.symmetric:
             return [self._of_contrasts(values, residuals, tolerance)]
         return [self._of_residuals(residuals, tolerance)]
 
@@ -80,7 +80,7 @@ class ModelScores(Scores):
         return level
 
     def _of_residuals(self, residuals: Floats, tolerance: Floats) -> Verdict:
-        """Other terms reach a subject's contrast, so the curves' double ranks are the data."""
+        """A subject's contrast is not symmetric, so the curves' double ranks are the data."""
         design, present = self.design, self.design.present
         rows = residuals.swapaxes(0, 1)[present]
         pool = np.zeros(len(rows), dtype=np.intp)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pairfn_cli.common.notices import in_words, listing, upper_first
-from pairfn_cli.common.units import unit_of, without_unit
+from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
 
@@ -47,10 +47,7 @@ class ModelWords(Words):
 
     @property
     def per(self) -> str:
-        return "".join(
-            f" per {unit_of(one.name) or 'unit'} of {without_unit(one.name)}"
-            for one in self._slopes
-        )
+        return "".join(f" per {one.unit or 'unit'} of {_spoken(one)}" for one in self._slopes)
 
     @property
     def _difference(self) -> str:
@@ -100,11 +97,11 @@ class ModelWords(Words):
     def allowance(self) -> str:
         design = self.about.design
         names = [
-            one.name
+            _spoken(one)
             for one in design.variables
             if one.covariate or not (one.levels or one.name in design.tested)
         ]
-        return f", allowing for {in_words(map(without_unit, names))}" if names else ""
+        return f", allowing for {in_words(names)}" if names else ""
 
     def question(self, side: str | None) -> str:
         return (
@@ -129,14 +126,12 @@ class ModelWords(Words):
         if side is None or not self.directed or len(self._slopes) > 1:
             sign = "" if side is None else f", {'positively' if side in _RISING else 'negatively'}"
             if not others:
-                return f"{measure} changes with {without_unit(first.name)}"
-            names = in_words(without_unit(one.name) for one in others)
-            return f"the effect of {without_unit(first.name)} depends on {names}{sign}"
+                return f"{measure} changes with {_spoken(first)}"
+            names = in_words(_spoken(one) for one in others)
+            return f"the effect of {_spoken(first)} depends on {names}{sign}"
         if self._slopes:
             trend = "rises" if side in _RISING else "falls"
-            return (
-                f"{self._difference or measure} {trend} with {without_unit(self._slopes[0].name)}"
-            )
+            return f"{self._difference or measure} {trend} with {_spoken(self._slopes[0])}"
         if len(others) > 1:
             none = 1 if self.about.preparation.log else 0
             return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
@@ -228,6 +223,17 @@ class ModelWords(Words):
         return f"a model with the terms {in_words(self.about.design.terms)}"
 
 
+def spoken_name(name: str, mean_of: str | None) -> str:
+    return f"mean {without_unit(mean_of)}" if mean_of else without_unit(name)
+
+
+def _spoken(variable: ModelVariable) -> str:
+    return spoken_name(variable.name, variable.mean_of)
+
+
 def _taken_as(variable: ModelVariable) -> str:
     kind = f"factor of {len(variable.levels)} levels" if variable.levels else "slope"
+    if variable.low is not None:
+        unit = "" if unit_of(variable.mean_of or variable.name) else with_space(variable.unit)
+        kind += f" from {variable.low:.6g} to {variable.high:.6g}{unit}"
     return f"{kind}, {variable.varies} subjects"

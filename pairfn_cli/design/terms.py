@@ -1,17 +1,17 @@
 """The terms of a model: what its variables are taken for, and their columns."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed
+from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.formula import Mention, Term
+from pairfn_cli.common.formula import Mention, Term, as_factor
 from pairfn_cli.common.notices import listing, quoted, quoted_listing
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.curves.curves import Curves
@@ -29,6 +29,32 @@ class Predictor:
     values: Floats  # subject × curve: a number, or a level's place. NaN where there is no curve
     levels: tuple[str, ...]  # the reference first; none for a slope
     stated: bool = True  # whether the call says which level is the reference
+    unit: str | None = None
+    mean_of: str | None = None  # the column, if this is each subject's mean of one
+
+    @property
+    def written(self) -> str:
+        """As a formula takes it."""
+        if self.mean_of:
+            return str(Mention.declared("mean", self.mean_of))
+        return as_factor(self.name, self.levels)
+
+    def subject_means(self) -> list["Predictor"]:
+        """Of a slope, or of having each level but the first; those that differ between subjects."""
+        present = ~np.isnan(self.values)
+        columns = {self.name: self.values}
+        if self.levels:
+            columns = {
+                f"{self.name}={level}": np.where(present, self.values == place, np.nan)
+                for place, level in enumerate(self.levels[1:], 1)
+            }
+        found = []
+        for name, values in columns.items():
+            means = observed_mean(values, axis=1)
+            if np.ptp(means) > 1e-9 * np.nanmax(np.abs(values)):
+                spread_out = np.where(present, means[:, None], np.nan)
+                found.append(Predictor(f"mean({name})", spread_out, (), mean_of=name))
+        return found
 
     @cached_property
     def within(self) -> bool:
@@ -61,6 +87,7 @@ class Terms:
     all: tuple[Term, ...]
     tested: tuple[Term, ...]
     present: Bools  # subject × curve
+    derived: tuple[str, ...] = ()  # the predictors that the call does not name
 
     @classmethod
     def of(cls, curves: Curves, settings: DesignSettings) -> "Terms":
@@ -77,14 +104,19 @@ class Terms:
             )
         design: list[Term] = [(key,) for key in predictors if key.startswith("--")]
         question = tuple(key for key in ("--condition", "--between") if key in predictors)
+        derived: dict[str, Predictor] = {}
         if len(question) == 2:
             # The groups are compared on each subject's difference, so that is what an attribute
-            # of the subject must be allowed for in.
+            # of the subject must be allowed for in. So must its mean of what varies.
             design.append(question)
-            covariates += [
-                ("--condition", key) for (key,) in covariates if not predictors[key].within
-            ]
-        return cls(predictors, (*design, *covariates), (question,), present)
+            attributes = [key for (key,) in covariates if not predictors[key].within]
+            named = {predictor.name for predictor in predictors.values()}
+            for (key,) in covariates:
+                means = predictors[key].subject_means() if predictors[key].within else []
+                derived |= {mean.name: mean for mean in means if mean.name not in named}
+            covariates += [("--condition", key) for key in (*attributes, *derived)]
+        every_term = (*design, *covariates)
+        return cls(predictors | derived, every_term, (question,), present, tuple(derived))
 
     def parts(self, term: Term) -> list[Predictor]:
         return [self.predictors[key] for key in term]
@@ -124,8 +156,8 @@ class Terms:
             each.append(columns)
         return np.dstack(each)
 
-    def regression(self, term: Term, without: Term = ()) -> Regression:
-        others = self.columns(one for one in self.all if one not in (term, without))
+    def regression(self, term: Term, without: Sequence[Term] = ()) -> Regression:
+        others = self.columns(other for other in self.all if other not in (term, *without))
         return Regression(self.columns([term]), others, self.weight, self.within(term))
 
 
@@ -173,7 +205,8 @@ def _predictor(
             f"{Mention(name, 'slope')} to fit a straight line."
         )
     if variable.kind == "slope" or (variable.kind is None and len(used) > 2):
-        return Predictor(name, np.where(present, variable.numbers[codes], np.nan), ())
+        numbers = np.where(present, variable.numbers[codes], np.nan)
+        return Predictor(name, numbers, (), unit=variable.unit, mean_of=variable.mean_of)
     if not designed:
         used.sort(
             key=lambda code: (code != control, fold(variable.label(code)) not in CONTROL_NAMES)

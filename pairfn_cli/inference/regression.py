@@ -17,6 +17,7 @@ from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.statistics import Robust, Statistic, Sums
 
 _NEGLIGIBLE = 1e-9  # of a basis that has length 1
+_LOPSIDED = 0.2
 _BLOCK_CELLS = 1 << 21
 
 
@@ -76,6 +77,20 @@ class Regression:
         return self.within and not self._leaking[self.rank :].any()
 
     @cached_property
+    def symmetric(self) -> bool:
+        """Whether each subject's own contrast is as likely to have either sign, with no effect.
+
+        Lopsided weights, as for doses of 0, 1, 3 and 10, pass any skew of the noise on to it.
+        """
+        if not self.isolated or self.rank != 1:
+            return self.isolated
+        weights = self._bases[0][..., 0] * self.weight
+        lengths = np.linalg.norm(weights, axis=1)
+        informs = lengths > _NEGLIGIBLE * lengths.max()
+        skews = np.sum((weights[informs] / lengths[informs, None]) ** 3, axis=1)
+        return bool(abs(skews.mean()) <= _LOPSIDED)
+
+    @cached_property
     def statistic(self) -> Statistic:
         """Where all subjects weigh alike, the robust t rises with the plain sum."""
         shares = self.leverage[..., : self.rank] * len(self.weight)
@@ -115,7 +130,7 @@ class Regression:
         scores = self.scores(residuals)
         has_gaps = bool(np.isnan(residuals)[self.weight > 0].any())
         # With gaps, the other terms reach a subject's contrast through their fit.
-        exact = self.isolated and self.rank == 1 and not (has_gaps and self._bases[1].size)
+        exact = self.symmetric and self.rank == 1 and not (has_gaps and self._bases[1].size)
         return Observed(
             scores, self.flips(scores, settings), settings.alternative, self.statistic, exact
         )

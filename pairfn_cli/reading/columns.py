@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import DataError
@@ -11,6 +12,7 @@ from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.companion import Companion
+from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
@@ -55,16 +57,19 @@ def resolve_layout(
     pattern = settings.patterns.get("names")
     name_fields = pattern.fields if pattern else ("time",) * settings.wide
     own = [*sheet.names, *name_fields]
-    companion = Companion.of(str(settings.join), attached, own) if attached else None
+    companion = None
+    if attached:
+        finder = _Finder(sheet, name_fields, [], settings, Log())
+        companion = Companion.of(
+            str(settings.join), attached, own, finder.subject(), settings.named_columns, log
+        )
     joined = [companion.sheet.names[column] for column in companion.extra] if companion else []
     finder = _Finder(sheet, name_fields, joined, settings, log)
-    finder.variables = {
-        mention: finder.find(
-            mention.name, "--model" if mention not in settings.covariate else "--covariate"
-        )
+    finder.variables = dict(
+        finder.variable(mention)
         for mention in settings.mentions
-        if not (settings.baseline and mention.name == BASELINE)
-    }
+        if not (settings.baseline and mention.column == BASELINE)
+    )
     wanted = ("subject", "time") if settings.model else ("subject", "condition", "time")
     given = {
         "subject": settings.subject,
@@ -151,6 +156,19 @@ class _Finder:
         if name == BASELINE and flag in ("--model", "--covariate"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
+
+    def variable(self, mention: Mention) -> tuple[Mention, int]:
+        flag = "--covariate" if mention in self.settings.covariate else "--model"
+        if mention.mean_of and fold(mention.name) in map(fold, self.names):
+            mention = Mention(mention.name)  # a column's own name, as R's summarise writes it
+        return mention, self.find(mention.column, flag)
+
+    def subject(self) -> int | None:
+        """The column of subjects, if that is clear already."""
+        with suppress(DataError):
+            given = self.settings.subject
+            return self.find(given, "--subject") if given else self.guess("subject")
+        return None
 
     def claim(self, name: str, flag: str) -> int:
         index = self.find(name, flag)

@@ -1,39 +1,78 @@
 """--join: a second table, whose rows are matched to the data on the columns that both have."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints, crossed, n_codes, occurrence
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, in_words, listing, quoted, quoted_listing
 from pairfn_cli.common.time_text import parse_number
-from pairfn_cli.reading.cells import Coded, encode
+from pairfn_cli.reading.cells import Coded, encode, to_texts
 from pairfn_cli.reading.labels import Labels, fold, read_labels
+from pairfn_cli.reading.roles import column_key, describes_design, name_suggests
 from pairfn_cli.reading.sheet import Sheet
+
+_REMARKS = re.compile(r".*(note|comment|remark|memo)s?|description|x|index|row|rownames?|unnamed0")
 
 
 @dataclass(frozen=True)
 class Companion:
     name: str
     sheet: Sheet
-    keys: dict[int, int]  # its columns that the data have too, and where these have them
+    keys: dict[int, int]  # its columns that rows are matched on, and where the data have them
     extra: tuple[int, ...]  # its other columns
 
     @classmethod
-    def of(cls, name: str, sheet: Sheet, names: Sequence[str]) -> "Companion":
-        """`names` are those of the data."""
-        theirs = {fold(own): index for index, own in enumerate(names) if own}
-        keys = {i: theirs[fold(own)] for i, own in enumerate(sheet.names) if fold(own) in theirs}
-        extra = tuple(i for i, own in enumerate(sheet.names) if own and i not in keys)
+    def of(
+        cls,
+        name: str,
+        sheet: Sheet,
+        names: Sequence[str],
+        subject: int | None,
+        named: Sequence[str],
+        log: Log,
+    ) -> "Companion":
+        """`names` are the data's columns, with the `subject` among them; `named` are the call's."""
+        in_data = {fold(heading): index for index, heading in enumerate(names) if heading}
+        shared = {
+            column: in_data[fold(heading)]
+            for column, heading in enumerate(sheet.names)
+            if fold(heading) in in_data
+        }
+        keys = {
+            column: index
+            for column, index in shared.items()
+            if index == subject or _plays_a_part(sheet.names[column], named)
+        }
+        others = [
+            column
+            for column in shared
+            if column not in keys and not _REMARKS.fullmatch(column_key(sheet.names[column]))
+        ]
+        if subject is not None and subject not in keys.values():
+            synonym = _subject_column(name, sheet, shared)
+            if synonym is not None and not _tell_rows_apart(sheet, [*keys, *others]):
+                keys = {synonym: subject, **keys}
+                log.note(f"In {name}: Using column {quoted(sheet.names[synonym])} as --subject.")
+        if not _tell_rows_apart(sheet, list(keys)):
+            keys |= {column: shared[column] for column in others}
         if not keys:
             raise DataError(
                 f"--join matches rows on the columns that both tables have, and {name} shares "
                 f"none: it has {quoted_listing(sheet.names)}. Give the column of subjects one name "
                 "in both."
             )
+        if unused := [sheet.names[column] for column in shared if column not in keys]:
+            log.note(f"--join does not match on {quoted_listing(unused)}, which both tables have.")
+        extra = tuple(
+            column
+            for column, heading in enumerate(sheet.names)
+            if heading and column not in keys and column not in shared
+        )
         return cls(name, sheet, keys, extra)
 
     def coded(self, column: int) -> Coded:
@@ -67,9 +106,43 @@ class Companion:
             raise DataError(
                 f"{self.name} has no row for {listing((_described(keys, i) for i in firsts), 4)}. "
                 "Add one to it, with blank cells if nothing is known. --join matches on "
-                f"{in_words(quoted(one.column) for one in own)}, which both tables have."
+                f"{in_words(quoted(one.column) for one in own)}."
             )
         return np.maximum(matched, 0)
+
+
+def _plays_a_part(heading: str, named: Sequence[str]) -> bool:
+    return (
+        column_key(heading) in map(column_key, named)
+        or describes_design(heading)
+        or any(name_suggests(heading, role) > 1 for role in ("subject", "condition", "time"))
+    )
+
+
+def _tell_rows_apart(sheet: Sheet, columns: Sequence[int]) -> bool:
+    if not columns:
+        return False
+    rows = zip(*map(to_texts, sheet.load(columns)), strict=True)
+    filled = [tuple(map(fold, row)) for row in rows if "".join(row).strip()]
+    return len(set(filled)) == len(filled)
+
+
+def _subject_column(name: str, sheet: Sheet, shared: Collection[int]) -> int | None:
+    """The one whose name says most clearly that it holds the subjects."""
+    merits = {
+        column: name_suggests(heading, "subject")
+        for column, heading in enumerate(sheet.names)
+        if column not in shared
+    }
+    best = max(merits.values(), default=0)
+    columns = [column for column, merit in merits.items() if merit == best > 1]
+    if len(columns) > 1 and not shared:
+        raise DataError(
+            f"in {name}, for --join, the subjects could be in "
+            f"{in_words((quoted(sheet.names[column]) for column in columns), 'or')}. Give the "
+            "right one the name that it has in the data."
+        )
+    return columns[0] if len(columns) == 1 else None
 
 
 def _shared_codes(ours: Sequence[str], theirs: Sequence[str]) -> Ints:

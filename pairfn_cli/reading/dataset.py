@@ -13,7 +13,6 @@ from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.common.shell import Keywords
-from pairfn_cli.common.values import Attached
 from pairfn_cli.reading.formats.columnar import find_parts, read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
@@ -23,6 +22,7 @@ from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
 from pairfn_cli.reading.layouts.pages import choose_pages
+from pairfn_cli.reading.roles import column_key
 from pairfn_cli.reading.sheet import Page, Sheet
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Dataset:
     _sources: dict[str, Source] = field(default_factory=dict)  # a pipe can be read only once
     _opened: dict[object, tuple[Sheet, Log]] = field(default_factory=dict)
     keeps_columns: bool = False  # for trying several readings
+    sought: Sequence[str] = ()  # columns that pick its sheet, where it is joined to another table
 
     def open(self, settings: InputSettings, log: Log) -> Sheet:
         """Once for each way of finding the table, until `close`."""
@@ -67,7 +68,8 @@ class Dataset:
             ]
             parts = choose_pages(pages, settings, log)
         elif settings.file_names is None and not others and not Path(first).is_dir():
-            parts = choose_pages(open_pages(self._source(first), settings, dialects), settings, log)
+            pages = open_pages(self._source(first), settings, dialects)
+            parts = choose_pages(pages, settings, log, self.sought)
         else:
             parts = [
                 part
@@ -76,14 +78,22 @@ class Dataset:
             ]
         return JoinedSheet(parts) if len(parts) > 1 or parts[0].fields else parts[0].sheet
 
-    def open_attached(self, attached: Attached, settings: InputSettings, log: Log) -> Sheet:
+    def open_attached(self, data: Sheet, settings: InputSettings, log: Log) -> Sheet | None:
         """The table of --join, which has a layout of its own."""
+        if (attached := settings.join) is None:
+            return None
         plain, own = InputSettings(encoding=settings.encoding), Log()
+        held = set(map(column_key, data.names))
+        sought = [name for name in settings.named_columns if column_key(name) not in held]
         try:
-            sheet = Dataset([attached.source], str(attached), self._sources).open(plain, own)
+            table = Dataset([attached.source], str(attached), self._sources, sought=sought)
+            sheet = table.open(plain, own)
+        except LayoutError as error:
+            raise DataError(
+                f"in {attached}, for --join, {error.cause} Save the table as a file of its own."
+            ) from None
         except DataError as error:
-            cause = error.cause if isinstance(error, LayoutError) else error
-            raise DataError(f"in {attached}, for --join, {cause}") from None
+            raise DataError(f"in {attached}, for --join, {error}") from None
         log.notes += [f"In {attached}: {note}" for note in own.notes]
         return sheet
 

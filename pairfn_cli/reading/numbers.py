@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -143,6 +143,16 @@ class NumberReader:
                 elif np.isinf(numbers).any():
                     numbers[self._is_missing(pc.cast(cells, pa.large_string()))] = np.nan
         return numbers
+
+    def with_own_mark(self, cells: Cells) -> "NumberReader":
+        """For a second table, where --decimal only settles what the table leaves open."""
+        if cells.type == pa.float64():
+            return self
+        spellings = _Spellings(cells)
+        shown = spellings.proven_mark or self._neighbours_mark
+        if shown is None and self.separator == "," and not spellings.holds(",").any():
+            shown = "."
+        return self if shown in (None, self.decimal) else replace(self, decimal=None)
 
     @cached_property
     def _missing_words(self) -> list[str]:

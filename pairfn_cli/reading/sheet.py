@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +20,7 @@ _MANY_ROWS, _SAMPLED_ROWS = 400_000, 20_000
 
 TEXT_OPTIONS = ("sep", "encoding", "header_rows")
 Stacks = Sequence[Sequence[int]]
+Storage = Literal["factor", "text"]
 
 
 class Sheet(ABC):
@@ -63,6 +65,10 @@ class Sheet(ABC):
     @abstractmethod
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         """What `load` gives, from the file."""
+
+    def stored_as(self, column: int) -> Storage | None:
+        """What a file with types declares a column to be, once that has been loaded."""
+        return "factor" if column in self.factors else None
 
     def row_number(self, row: int) -> int:
         return self.first_row + row

@@ -55,7 +55,7 @@ class Structure:
         subject, time, own = self.subject[rows], self.time[rows], codes[rows]
         piece = crossed(subject, own)
         if self._shares_times:  # a change along a curve makes it look like several
-            splits = _n_curves(piece, time) > 1.25 * _n_curves(subject, time)
+            splits = count_curves(piece, time).sum() > 1.25 * count_curves(subject, time).sum()
         else:
             splits = len(piece) < 3 * n_codes(piece)
         return int(rows[np.argmin(np.bincount(piece)[piece])]) if splits else None
@@ -104,9 +104,9 @@ class Structure:
         return np.flatnonzero(self.subject <= last)
 
 
-def _n_curves(groups: Ints, time: Ints) -> int:
-    """The fewest curves that could hold the rows of each group, in all."""
+def count_curves(groups: Ints, time: Ints) -> Ints:
+    """The fewest curves that could hold the rows of each group."""
     cells = crossed(groups, time)
     most = np.zeros(n_codes(groups), dtype=np.int64)
     np.maximum.at(most, of_each(cells, groups), np.bincount(cells))
-    return int(most.sum())
+    return most

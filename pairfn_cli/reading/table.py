@@ -1,6 +1,6 @@
 """From an input to observations: find the columns, unfold them, and set stray rows aside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
 from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.dataset import Dataset
@@ -20,12 +20,14 @@ from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.period_order import in_order
 from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where
+from pairfn_cli.reading.values import replacements
+from pairfn_cli.reading.variables import Variable
 
 
 def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:
     try:
         sheet = dataset.open(settings, log)
-        attached = dataset.open_attached(settings.join, settings, log) if settings.join else None
+        attached = dataset.open_attached(sheet, settings, log)
         body = unfold(sheet, resolve_layout(sheet, settings, log, attached), settings, log)
     except MemoryError:
         raise DataError(
@@ -68,6 +70,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         return f"row {sheet.row_label(row)}" + f", {body.column_label(slot)}" * bool(settings.names)
 
     outcomes, unknown = _split_outcomes(body, settings)
+    variables = {mention.name: body.read_variable(mention, kept, log) for mention in body.variables}
+    _note_idle_readings(body, variables.values(), settings, log)
     return Observations(
         subject=labels.pop("subject"),
         condition=labels.pop("condition"),
@@ -85,10 +89,22 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         roles=_describe_roles(body),
         spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
-        variables={
-            one.name: body.read_variable(one, kept, settings, log) for one in layout.variables
-        },
+        variables=variables,
     )
+
+
+def _note_idle_readings(
+    body: Unfolded, variables: Iterable[Variable], settings: InputSettings, log: Log
+) -> None:
+    replaced = body.replaced.union(*(column.folded_texts() for column in body.variables.values()))
+    if unused := replacements(settings).keys() - replaced:
+        log.note(f"--replace has no effect on {quoted_listing(sorted(unused))}: no value is that.")
+    if (
+        settings.na
+        and not any(np.isnan(outcome.values).any() for outcome in body.outcomes)
+        and all(variable.codes.min() >= 0 for variable in variables)
+    ):
+        log.note(idle_note("na", "no value is missing"))
 
 
 def _measured(body: Unfolded) -> Bools:

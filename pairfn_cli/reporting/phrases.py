@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.common.notices import counted, describe_analysis, in_words, listing
 from pairfn_cli.common.summaries import SUMMARIES
+from pairfn_cli.common.units import with_space
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import worded
 from pairfn_cli.reporting import verdicts
@@ -97,11 +98,6 @@ def when(times: Region | TimeSpan, unit: str | None) -> str:
     text = span(times) + with_space(unit)
     noun = "" if unit or not text[-1].isdigit() or ":" in text else "time "
     return f"{'at' if times.start == times.end else 'from'} {noun}{text}"
-
-
-def with_space(unit: str | None) -> str:
-    """As it follows a number."""
-    return f" {unit}" if unit and unit != "%" else unit or ""
 
 
 def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:

@@ -80,6 +80,10 @@ class ModelVariable:
     levels: tuple[str, ...]  # the reference first
     centre: float | None  # of a slope: where the other terms' effects hold
     covariate: bool  # whether it is only allowed for
+    low: float | None = None  # of a slope: its range, and its unit
+    high: float | None = None
+    unit: str | None = None
+    mean_of: str | None = None  # the column, if this is each subject's mean of one
 
     def __str__(self) -> str:
         return f"{self.name}: {self.kind} {self.varies}"

@@ -30,7 +30,7 @@ from pairfn_cli.reading.cells import (
 from pairfn_cli.reading.formats.packing import check_cells, check_unpacked
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.numbers import looks_numeric
-from pairfn_cli.reading.sheet import Sheet, Stacks, stack_columns
+from pairfn_cli.reading.sheet import Sheet, Stacks, Storage, stack_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,10 +44,18 @@ class TypedSheet(Sheet):
     def __init__(self, headings: Sequence[str], fetch: Callable[[list[int]], list[Cells]]) -> None:
         super().__init__(headings)
         self._fetch = fetch
+        self._types: dict[int, pa.DataType] = {}
+
+    def stored_as(self, column: int) -> Storage | None:
+        stored = self._types[column]
+        if pa.types.is_dictionary(stored) or column in self.factors:
+            return "factor"
+        return "text" if stored in (pa.string(), pa.large_string(), pa.string_view()) else None
 
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         indices = list(dict.fromkeys([*labels, *(index for stack in stacks for index in stack)]))
         fetched = dict(zip(indices, self._fetch(indices), strict=True))
+        self._types |= {index: cells.type for index, cells in fetched.items()}
         named = [self._named(index, fetched[index]) for index in labels]
         columns = {
             index: self._measured(index, fetched[index]) for stack in stacks for index in stack
@@ -153,8 +161,15 @@ def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
 def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind: str) -> Sheet:
     stored = [name for name in schema.names if not _UNNAMED_INDEX.fullmatch(name)]
     index_columns: list[Any] = []
+    categories: list[str] = []  # Parquet itself forgets that numbers were one
     with suppress(KeyError, TypeError, ValueError):
-        index_columns = list(json.loads(schema.metadata[b"pandas"])["index_columns"])
+        from_pandas = json.loads(schema.metadata[b"pandas"])
+        index_columns = list(from_pandas["index_columns"])
+        categories = [
+            column["field_name"]
+            for column in from_pandas["columns"]
+            if column["pandas_type"] == "categorical"
+        ]
     # Of an index that counts evenly, pandas stores only the rule.
     ranges = {
         str(one["name"]): one
@@ -173,6 +188,7 @@ def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind:
             ]
 
     sheet = TypedSheet(names, fetch)
+    sheet.factors = frozenset(i for i, name in enumerate(names) if name in categories)
     sheet.row_names = frozenset(
         i for i, name in enumerate(names) if name in (*ranges, *index_columns)
     )

@@ -7,7 +7,13 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.input_settings import InputSettings
@@ -24,7 +30,7 @@ from pairfn_cli.reading.formats.header import (
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.workbook_xml import Area, Markup, read_markup
 from pairfn_cli.reading.numbers import looks_numeric
-from pairfn_cli.reading.sheet import Page, RowSheet, Sheet
+from pairfn_cli.reading.sheet import Page, RowSheet, Sheet, Storage
 
 # A clock time past 24:00 comes as a date just after the day from which the workbook counts.
 _EPOCHS = (datetime(1904, 1, 1), datetime(1899, 12, 31))
@@ -37,9 +43,21 @@ Grid = dict[int, list[str]]  # the rows that hold anything, by their position
 
 
 class _Worksheet(RowSheet):
-    def __init__(self, header: list[str], rows: list[list[str]], numbers: Sequence[int]) -> None:
+    def __init__(
+        self,
+        header: list[str],
+        rows: list[list[str]],
+        numbers: Sequence[int],
+        source: CalamineSheet,
+    ) -> None:
         super().__init__(header, rows, 0)
         self._numbers = numbers
+        self._source = source
+
+    def stored_as(self, column: int) -> Storage | None:
+        place = column - (self._source.start or (0, 0))[1]
+        cells = (row[place] for row in self._source.iter_rows())
+        return "text" if all(isinstance(cell, str) for cell in cells) else None
 
     def row_number(self, row: int) -> int:
         return self._numbers[row]
@@ -93,7 +111,7 @@ def _open(
     header = read_header(top, find_header(top, settings).position, settings)
     start = header.stop
     note_rows_above(rows[: header.start], positions[header.start] + 1, log)
-    table = _Worksheet(header.names, rows[start:], [row + 1 for row in positions[start:]])
+    table = _Worksheet(header.names, rows[start:], [row + 1 for row in positions[start:]], sheet)
     place = {position: row for row, position in enumerate(positions[start:])}
     unsaved: dict[int, list[int]] = {}
     for row, column in markup.unsaved:

@@ -18,16 +18,17 @@ from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Sheet
 
 _PROGRAMS = {"sav": "SPSS", "dta": "Stata", "xport": "SAS", "sas7bdat": "SAS"}
-_SAS_DAYS = "B8601DA|DATE|DAY|DDMMYY|E8601DA|IS8601DA|MMDDYY|MONYY|WEEKDAT|WORDDAT|YYMMDD"
+# Users name SAS formats too, such as DAYFMT, so only a whole name counts, with any width.
+_SAS_FORMATS = {
+    "clock": "TIME|TIMEAMPM|TOD|HHMM|MMSS|HOUR|([BE]|IS)8601TM",
+    "moments": "DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|([BE]|IS)8601D[TN]",
+    "days": "([BE]|IS)8601DA|DATE|DAY|(DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?|MONYY|(WEEK|WORD)DAT[EX]",
+}
 # How each program's display formats open, by what the numbers count. The first that fits holds.
 _TIME_FORMATS = {
     "SPSS": {"clock": "[DM]?TIME", "moments": "[AEJS]?DATE|YMDHMS|MOYR|QYR|WKYR"},
     "Stata": {"clock": "%-?TC_?H", "moments": "%-?TC", "days": "%-?T?D"},
-    "SAS": {
-        "clock": "TIME|TOD|HHMM|MMSS|HOUR|([BE]|IS)8601TM",
-        "moments": "DATETIME|DATEAMPM|MDYAMPM|DT|([BE]|IS)8601D[TN]",
-        "days": _SAS_DAYS,
-    },
+    "SAS": {style: rf"({names})[\d.]*$" for style, names in _SAS_FORMATS.items()},
 }
 _LONGEST_RECORDING = 3650 * DAY  # beyond it, a time of day has a date behind it
 

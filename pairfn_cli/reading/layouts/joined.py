@@ -20,7 +20,7 @@ from pairfn_cli.reading.cells import (
     text_array,
 )
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.sheet import Sheet, Stacks
+from pairfn_cli.reading.sheet import Sheet, Stacks, Storage
 
 _PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
 
@@ -122,6 +122,16 @@ class JoinedSheet(Sheet):
         codes = np.repeat(np.array([code_of[text] for text in texts], np.int32), self._lengths)
         coded = pa.DictionaryArray.from_arrays(from_numpy(codes), text_array(list(code_of)))
         return pa.chunked_array([coded])
+
+    def stored_as(self, column: int) -> Storage | None:
+        kinds = {
+            part.sheet.stored_as(columns[column])
+            for part, columns in zip(self._parts, self._own, strict=True)
+            if column in columns
+        }
+        if "factor" in kinds:
+            return "factor"
+        return "text" if kinds == {"text"} else None
 
     def part_starts(self) -> Ints:
         return np.cumsum([0, *self._lengths[:-1]])

@@ -8,13 +8,16 @@ from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import Part
-from pairfn_cli.reading.roles import count_roles
+from pairfn_cli.reading.roles import column_key, count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
 
 _ENOUGH_ROLES = 3
 
 
-def choose_pages(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
+def choose_pages(
+    pages: Sequence[Page], settings: InputSettings, log: Log, sought: Sequence[str] = ()
+) -> list[Part]:
+    """A sheet with the `sought` columns comes before one that only has the usual ones."""
     for name in TEXT_OPTIONS:
         if name in settings.changed() and not any(name in page.takes for page in pages):
             log.note(idle_note(name, "this format needs none"))
@@ -25,7 +28,7 @@ def choose_pages(pages: Sequence[Page], settings: InputSettings, log: Log) -> li
             log.note(idle_note("sheet", "there is only one table"))
         return [Part(pages[0].open(log), {})]
     asked = pages if settings.sheet is None else [_named(pages, settings.sheet)]
-    page, sheet, own_log = _the_one(asked, settings, log)
+    page, sheet, own_log = _the_one(asked, settings, sought, log)
     log.notes += own_log.notes
     if page.hidden:
         log.warn(
@@ -38,15 +41,22 @@ def choose_pages(pages: Sequence[Page], settings: InputSettings, log: Log) -> li
     return [Part(sheet, {})]
 
 
-def _the_one(pages: Sequence[Page], settings: InputSettings, log: Log) -> tuple[Page, Sheet, Log]:
+def _the_one(
+    pages: Sequence[Page], settings: InputSettings, sought: Sequence[str], log: Log
+) -> tuple[Page, Sheet, Log]:
     opened = [(page, page.open(own), own) for page in pages for own in [Log()]]
     filled = [entry for entry in opened if entry[1].names]
     if not filled:
         names = quoted_listing(page.name for page in pages)
         raise DataError(f"there is nothing in {names}. Check --sheet.")
-    roles = {page.name: count_roles(sheet.names, settings) for page, sheet, _ in filled}
-    enough = min(max(roles.values()), _ENOUGH_ROLES)
-    fitting = [entry for entry in filled if roles[entry[0].name] >= enough]
+    merits = {
+        page.name: (
+            len(set(map(column_key, sought)).intersection(map(column_key, sheet.names))),
+            min(count_roles(sheet.names, settings), _ENOUGH_ROLES),
+        )
+        for page, sheet, _ in filled
+    }
+    fitting = [entry for entry in filled if merits[entry[0].name] == max(merits.values())]
     tables = [entry for entry in fitting if not entry[0].hidden] or fitting
     found = [page.name for page, *_ in tables]
     if len(tables) > 1:

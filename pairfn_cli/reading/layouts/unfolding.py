@@ -13,7 +13,8 @@ from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.formula import Mention
 from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.notices import Log, idle_note, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log, idle_note, listing, quoted
+from pairfn_cli.common.time_text import parse_number
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.common.units import unit_of
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
@@ -33,7 +34,8 @@ from pairfn_cli.reading.observations import Outcome
 from pairfn_cli.reading.sheet import Sheet, code_columns
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
-from pairfn_cli.reading.variables import Variable, read_variable
+from pairfn_cli.reading.variable_column import VariableColumn
+from pairfn_cli.reading.variables import Variable
 
 _FEW_LABELS = 1_000
 
@@ -52,7 +54,8 @@ class Unfolded:
     scale: TimeScale
     outcomes: list[Outcome]
     unknown_outcomes: dict[str, str]
-    variables: dict[Mention, Coded]
+    variables: dict[Mention, VariableColumn]
+    replaced: set[str]  # the texts of --replace that occur among the outcomes
     match: Ints | None = None  # for each entry, its row of the companion
 
     def in_names(self, index: int) -> bool:
@@ -75,23 +78,13 @@ class Unfolded:
         }
         return [self.spread_labels(index, labels[index]) for index in indices]
 
-    def read_variable(
-        self, mention: Mention, kept: Bools, settings: InputSettings, log: Log
-    ) -> Variable:
+    def read_variable(self, mention: Mention, kept: Bools, log: Log) -> Variable:
         """With a code for each entry. A word in a row of units or totals does not count."""
-        index, coded = self.layout.variables[mention], self.variables[mention]
-        home, column = _home(self.sheet, self.layout, index)
-        companion = None if home is self.sheet else self.layout.companion
-        variable = read_variable(
-            self.layout.names[index],
-            mention.kind,
-            coded,
-            mark(self.spread(index, coded.codes)[kept], len(coded.distinct)),
-            NumberReader(settings.decimal, settings.na, home.separator, typed=True),
-            home.value_labels.get(column, {}),
-            (companion or home).row_label,
-            log,
-        )
+        index, column = self.layout.variables[mention], self.variables[mention]
+        held = mark(self.spread(index, column.coded.codes)[kept], len(column.coded.distinct))
+        variable = column.read(mention.kind, held, log)
+        if mention.mean_of:
+            variable = replace(variable, name=f"mean({variable.name})", mean_of=variable.name)
         return variable.having(self.spread(index, variable.codes))
 
     def spread(self, index: int, codes: Ints) -> Ints:
@@ -125,10 +118,13 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
     time = _time_cells(sheet, time_index, coded[time_index], log)
     labels = {index: label_column(sheet, layout, index, coded[index]) for index in layout.labels}
-    variables = {mention: coded[index] for mention, index in layout.variables.items()}
-    del coded
-
-    numbers = replace(numbers, neighbours=[time.distinct, *stacks])
+    texts = [cells for cells in (time.distinct, *stacks) if cells.type != pa.float64()]
+    numbers = replace(numbers, neighbours=texts)
+    variables = {
+        mention: _variable_column(sheet, layout, index, coded[index], numbers, settings)
+        for mention, index in layout.variables.items()
+    }
+    del coded, texts
     times, scale = read_labelled_times(
         layout.names[time_index] or "time",
         time.distinct,
@@ -149,10 +145,6 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         values = read_values(cells, numbers, given)
         outcomes.append(_outcome(name, cells, values, sheet, columns, slots.count))
         replaced |= values.replaced
-    if unused := given.keys() - replaced:
-        log.note(f"--replace has no effect on {quoted_listing(sorted(unused))}: no value is that.")
-    if settings.na and not any(np.isnan(one.values).any() for one in outcomes):
-        log.note(idle_note("na", "no value is missing"))
     if time_index < len(sheet.names) and n_rows and np.isnan(times[time.codes[0]]):  # units?
         scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
         units = [_unit(text_at(cells, 0)) for cells in stacks]
@@ -162,7 +154,18 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     del stacks, numbers, cells
     pa.default_memory_pool().release_unused()
     return Unfolded(
-        sheet, layout, slots, n_rows, labels, time, times, scale, outcomes, unknown, variables
+        sheet,
+        layout,
+        slots,
+        n_rows,
+        labels,
+        time,
+        times,
+        scale,
+        outcomes,
+        unknown,
+        variables,
+        replaced,
     )
 
 
@@ -187,6 +190,36 @@ def read_keys(
 def label_column(sheet: Sheet, layout: Layout, index: int, coded: Coded) -> Labels:
     sheet, column = _home(sheet, layout, index)
     return read_labels(layout.names[index], coded, sheet.value_labels.get(column))
+
+
+def _variable_column(
+    sheet: Sheet,
+    layout: Layout,
+    index: int,
+    coded: Coded,
+    reader: NumberReader,
+    settings: InputSettings,
+) -> VariableColumn:
+    home, column = _home(sheet, layout, index)
+    reader, row_label = replace(reader, typed=True), sheet.row_label
+    if layout.companion and home is not sheet:
+        others = [cells for cells in code_columns(home, layout.companion.extra).values() if cells]
+        reader = replace(reader, separator=home.separator, neighbours=[c.distinct for c in others])
+        reader, row_label = reader.with_own_mark(coded.distinct), layout.companion.row_label
+    return VariableColumn(
+        name=layout.names[index],
+        coded=coded,
+        reader=reader,
+        # A number that --replace names is the outcome's: a 0 there is not a 0 of the dose.
+        replacements={
+            text: number
+            for text, number in replacements(settings).items()
+            if parse_number(text) is None
+        },
+        value_labels=home.value_labels.get(column, {}),
+        stored_as=home.stored_as(column) if column < len(home.names) else None,
+        row_label=row_label,
+    )
 
 
 def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:

@@ -1,0 +1,194 @@
+"""Is a model's column a factor or a measurement? What its file declares comes first.
+
+A measurement is read as an outcome is, and never becomes a factor because of its spelling.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.formula import Kind, Mention
+from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.time_text import UNIT_SECONDS, parse_seconds
+from pairfn_cli.common.timescale import DAY
+from pairfn_cli.reading.cells import Coded, text_cells, to_texts
+from pairfn_cli.reading.labels import fold, natural_key, read_labels, unlabelled, warn_of_merges
+from pairfn_cli.reading.numbers import NumberReader, is_bad, looks_numeric, narrow
+from pairfn_cli.reading.sheet import Storage
+from pairfn_cli.reading.times import parse_date, read_times
+from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
+from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
+
+_CODE = re.compile(r"0\d+")
+_SHORT_UNITS = "y|yr|yrs|years?|mo|months?|[kmµu]?g|lbs?|[kcm]m|m[lL]|bpm|mmHg|Hz"
+_AMOUNT = re.compile(
+    r"(?P<currency>[$€£¥]?)\s*(?P<number>[-+−]?[.,]?\d(?:[\d.,' ]*\d)?)"
+    rf"(?P<unit>\s+[^\W\d]\S*(?: old)?|\s*[%°$€£¥]\S*|(?:{_SHORT_UNITS}|{'|'.join(UNIT_SECONDS)})"
+    r"(?:/\S+)?)?"
+)
+
+
+@dataclass(frozen=True)
+class VariableColumn:
+    name: str
+    coded: Coded
+    reader: NumberReader
+    replacements: Mapping[str, float]
+    value_labels: Mapping[str, str]
+    stored_as: Storage | None
+    row_label: Callable[[int], str]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [narrow(text.strip()) for text in to_texts(self.coded.distinct)]
+
+    def folded_texts(self) -> set[str]:
+        return set(map(fold, self.texts)) & self.replacements.keys()
+
+    def read(self, kind: Kind | None, held: Bools, log: Log) -> Variable:
+        """`kind` is what the call declares. Only the distinct cells that are `held` count."""
+        numbers = np.where(held, self.reader.read(self.coded.distinct), np.nan)
+        present = ~np.isnan(numbers)
+        texts = list(compress(self.texts, present))
+        labelled = bool(texts) and set(texts) <= {
+            label.strip() for label in self.value_labels.values()
+        }
+        if kind != "slope" and (self.stored_as == "factor" or labelled or _are_codes(texts)):
+            return self._factor(present, log)
+        # A label on only some numbers, as 'no pain' on 0, leaves them a measurement.
+        if self.value_labels and kind != "factor" and not all(map(_is_amount, texts)):
+            cells = unlabelled(self.coded.distinct, self.value_labels)
+            numbers = np.where(held, self.reader.read(cells), np.nan)
+        words = is_bad(numbers)
+        many = len(texts) > MOST_UNDECLARED
+        if not words.any():
+            if kind is None and many and self.stored_as == "text":
+                self._warn("holds numbers as text, and was taken as a slope", "factor", log)
+            return self._of_numbers(numbers, kind)
+        measured = kind is None and _look_measured(texts)
+        mostly_numbers = kind is None and np.isfinite(numbers).sum() > words.sum()
+        if kind == "slope" or mostly_numbers or (measured and many):
+            return self._measurement(numbers, kind)
+        if measured and len(texts) > 2:
+            seen = f"holds {quoted_listing(sorted(texts, key=natural_key), 4)}"
+            self._warn(f"{seen}, and was taken as a factor", "slope", log)
+        return self._factor(present, log)
+
+    def _warn(self, taken: str, otherwise: Kind, log: Log) -> None:
+        meaning = "name levels" if otherwise == "factor" else "are amounts, for a straight line"
+        log.warn(
+            "variable-kind",
+            f"Column {quoted(self.name)} {taken}. If these {meaning}, write "
+            f"{Mention(self.name, otherwise)}",
+        )
+
+    def _factor(self, present: Bools, log: Log) -> Variable:
+        labels = read_labels(self.name, self.coded, self.value_labels)
+        warn_of_merges(labels, log)
+        codes = np.where(present[self.coded.codes], labels.codes, np.int32(-1))
+        factor = Variable.of_levels(self.name, codes, labels.names)
+        return replace(factor, aliases=self.value_labels)
+
+    def _of_numbers(self, numbers: Floats, kind: Kind | None, unit: str | None = None) -> Variable:
+        variable = Variable.of_numbers(self.name, numbers, kind)
+        return replace(variable, codes=variable.codes[self.coded.codes], unit=unit)
+
+    def _measurement(self, numbers: Floats, kind: Kind | None) -> Variable:
+        """Of cells that are not all plain numbers."""
+        values = read_values(self.coded.distinct, self.reader, self.replacements).numbers
+        plain = np.isfinite(numbers)
+        numbers = np.where(is_bad(numbers), values, numbers)
+        words = is_bad(numbers)
+        if not words.any():
+            return self._of_numbers(numbers, kind)
+        texts, unit, cause = list(compress(self.texts, words)), None, None
+        # Only a 0 is the same in every unit.
+        if not numbers[plain].any():
+            units = list(dict.fromkeys(filter(None, map(_unit_of, texts))))
+            if len(units) > 1 or not all(map(_unit_of, texts)):
+                numbers[words], unit, cause = self._times(texts, kind)
+            if is_bad(numbers).all(where=words) and len(units) == 1 and cause is None:
+                numbers[words], unit = self._amounts(texts), units[0]
+            if is_bad(numbers).any() and len(units) > 1:
+                cause = f"its cells are in different units, {quoted_listing(units, 4)}. Use one."
+        if is_bad(numbers).any():
+            raise self._refusal(is_bad(numbers), cause)
+        return self._of_numbers(numbers, kind, unit)
+
+    def _amounts(self, texts: Sequence[str]) -> Floats:
+        matches = map(_AMOUNT.fullmatch, texts)
+        bare = [
+            match["number"] if match else text for match, text in zip(matches, texts, strict=True)
+        ]
+        return self.reader.read(text_cells(bare))
+
+    def _times(
+        self, texts: Sequence[str], kind: Kind | None
+    ) -> tuple[Floats, str | None, str | None]:
+        """Durations, dates or times of day as numbers; their unit; and why not, if they are not."""
+        times, scale = read_times(self.name, text_cells(list(texts)), self.reader)
+        unread = np.full(len(texts), np.inf)
+        if scale.kind == "number":
+            return unread, None, None
+        if scale.kind != "duration" and kind != "slope":
+            what, unit = ("dates", "day") if scale.origin else ("clock times", "second")
+            cause = (
+                f"it holds {what}, such as {quoted(texts[0])}. To fit a straight line, per "
+                f"{unit}, write {Mention(self.name, 'slope')}."
+            )
+            return unread, None, cause
+        times = np.where(np.isnan(times), np.inf, times)
+        return (times / DAY, "day", None) if scale.origin else (times, "s", None)
+
+    def _refusal(self, bad: Bools, cause: str | None) -> DataError:
+        row = int(np.argmax(bad[self.coded.codes]))
+        if cause is None:
+            cell = self.texts[self.coded.codes[row]]
+            amount = _AMOUNT.fullmatch(cell)
+            if amount and _unit_of(cell) and is_bad(self._amounts([cell]))[0]:
+                cell = amount["number"]
+            cause = explain_bad_value(cell, has_numbers=True).removesuffix(".") + "."
+            if _unit_of(cell):
+                cause = f"{quoted(cell)} has a unit, and other cells have none. Write all alike."
+        return DataError(
+            f"row {self.row_label(row)}, column {quoted(self.name)}: {cause} If these are the "
+            f"names of levels, write {Mention(self.name, 'factor')}"
+        )
+
+
+def _are_codes(texts: Sequence[str]) -> bool:
+    """No measurement is written as 001."""
+    return all(map(str.isdigit, texts)) and any(map(_CODE.fullmatch, texts))
+
+
+def _unit_of(text: str) -> str | None:
+    amount = _AMOUNT.fullmatch(text)
+    if amount is None:
+        return None
+    return (amount["unit"] or amount["currency"]).strip() or None
+
+
+def _is_amount(text: str) -> bool:
+    return looks_numeric(text) or _unit_of(text) is not None
+
+
+def _look_measured(texts: Sequence[str]) -> bool:
+    """Whether most are numbers, amounts, durations or dates. '1 north' and '2 south' are not."""
+    units = list(filter(None, map(_unit_of, texts)))
+    have_units = 2 * len(set(units)) <= len(units) + 1
+    measured = [
+        looks_numeric(text)
+        or is_censored(text)
+        or (have_units and _unit_of(text))
+        or parse_seconds(text) is not None
+        or parse_date(text, day_first=True)
+        or parse_date(text, day_first=False)
+        for text in texts
+    ]
+    return 2 * sum(map(bool, measured)) > len(texts)
