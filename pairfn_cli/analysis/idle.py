@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import idle_note
 from pairfn_cli.common.options import Options
+from pairfn_cli.reading.labels import CONTROL_NAMES, fold
 from pairfn_cli.reporting.phrases import identity
 from pairfn_cli.reporting.verdicts import test_name, weighs_time
 from pairfn_cli.results import Comparison, Location
@@ -45,6 +46,15 @@ def _reasons(
         yield "flips", "no test of this call needs flips or shuffles"
     if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
+    contrasts = {(result.control, result.treatment) for result in results}
+    # --all-pairs takes the conditions in natural order, which may put a placebo second.
+    in_usual_order = fold(results[0].treatment or "") not in CONTROL_NAMES
+    if contrasts == {(None, None)} and "overall" not in given:
+        yield "all_pairs", "it is for conditions, and there is one. Compare groups with --control"
+    elif len(contrasts) == 1 and in_usual_order and given.isdisjoint({"overall", "treatment"}):
+        yield "all_pairs", "there is only one pair of conditions"
+    if all(result.control for result in results):
+        yield "overall", "with a covariate and two conditions, it is the test of their difference"
     if not any(one.equivalence for one in results):
         yield "margin", "no result has one effect to set against it"
     if not any(one.preparation.duplicates for one in results):

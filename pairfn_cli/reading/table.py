@@ -96,6 +96,9 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
 def _note_idle_readings(
     body: Unfolded, variables: Iterable[Variable], settings: InputSettings, log: Log
 ) -> None:
+    layout = body.layout
+    if layout.companion and all(layout.joined(index) is None for index in layout.keys):
+        log.note(idle_note("join", "the call uses none of that table's columns"))
     replaced = body.replaced.union(*(column.folded_texts() for column in body.variables.values()))
     if unused := replacements(settings).keys() - replaced:
         log.note(f"--replace has no effect on {quoted_listing(sorted(unused))}: no value is that.")
