@@ -9,7 +9,7 @@ import numpy as np
 from pairfn_cli.analysis import angles, assumptions, unused_columns
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.design_settings import UNSTATED_GROUPS
-from pairfn_cli.common.errors import require
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.settings import InferenceSettings
@@ -24,6 +24,8 @@ from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results import Analysis, Preparation, Trials
 from pairfn_cli.results.records import TimeSpan
+
+_LOSSES = ("no-baseline", "missing-variable", "short-curves", "no-area", "unpaired-subjects")
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,11 @@ def prepare(
             own = summarise(own, summary, settings, log)
             units[name] = summary_unit(summary, units[name], own.scale)
         gathered[name] = finish_curves(own, settings, log)
-    each, designs = choose_designs(gathered, job.overall, settings, log)
+    try:
+        each, designs = choose_designs(gathered, job.overall, settings, log)
+    except DataError as error:
+        raise _with_losses(error, log) from None
+    unused_columns.about_reference(each[0], settings, log)
     for own, part in zip(each, designs[0].parts, strict=True):
         angles.check(own, part, log)
     for design in designs:
@@ -123,6 +129,14 @@ def prepare(
         )
         cases.append(Case(asked, outcomes, units, design, settings, log, times))
     return cases
+
+
+def _with_losses(error: DataError, log: Log) -> DataError:
+    """A refusal for lack of subjects also says where they went."""
+    losses = [notice.message for notice in log.warnings if notice.code in _LOSSES]
+    if not isinstance(error, TooFewSubjectsError) or not losses:
+        return error
+    return DataError(f"{error.cause} {losses[0]}")
 
 
 def _preparation(settings: InputSettings, history: History) -> Preparation:

@@ -67,6 +67,8 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
                 outcomes=parts,
                 resampling=verdict.resampling,
                 equivalence=margin,
+                n_uninformative=verdict.n_zero
+                and min(verdict.n_zero, design.n_uninformative(smoothed=bool(own_fits))),
                 _sketch=outline,
             )
         )

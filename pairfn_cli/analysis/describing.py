@@ -1,6 +1,7 @@
 """Summaries that describe a case, and test nothing."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pairfn_cli.inference.effect import completed_averages, spans_are_short
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.results import Contribution, Sketch
-from pairfn_cli.results.picture import Drawing
+from pairfn_cli.results.picture import Bundles, Drawing
 
 _SKETCH_WIDTH = 40
 
@@ -64,9 +65,24 @@ def drawings(case: Case, fits: Fits, drawn: Drawn) -> tuple[Drawing, ...]:
         curves, own = case.outcomes[outcome], fits[place : place + 1] if drawn == "smoothed" else []
         mean = part.contrast.mean if part.contrast and part is not case.design else None
         sheaves = part.draw(curves, own)
+        if own:
+            observed = part.draw(curves, [])
+            sheaves = replace(
+                sheaves,
+                curves=_where_observed(sheaves.curves, observed.curves),
+                differences=_where_observed(sheaves.differences, observed.differences),
+            )
         each.append(
             Drawing(
                 outcome, case.units[outcome], curves.times, curves.scale, sheaves, bool(own), mean
             )
         )
     return tuple(each)
+
+
+def _where_observed(fitted: Bundles, observed: Bundles) -> Bundles:
+    """Without the times at which none of a bundle's curves has a value."""
+    return {
+        name: np.where(np.isnan(observed[name]).all(axis=0), np.nan, curves)
+        for name, curves in fitted.items()
+    }

@@ -49,10 +49,17 @@ def _adjusted_family(
     ]
     columns = ([one.p_value for one, _ in family], floors, drawn)
     p_values, least, least_drawn = (adjust_p_values(column, settings.adjust) for column in columns)
-    for place in range(len(family)):
-        yield _finished(
-            family[place][0], p_values[place], len(family), least[place], least_drawn[place]
-        )
+    unsmoothed = adjust_p_values([_unsmoothed_p(result) for result, _ in family], settings.adjust)
+    for place, (result, _) in enumerate(family):
+        if isinstance(result, Comparison) and result.p_unsmoothed is not None:
+            result = replace(result, p_unsmoothed_adjusted=unsmoothed[place])
+        yield _finished(result, p_values[place], len(family), least[place], least_drawn[place])
+
+
+def _unsmoothed_p(result: Comparison | Location) -> float:
+    if isinstance(result, Comparison) and result.p_unsmoothed is not None:
+        return result.p_unsmoothed
+    return result.p_value
 
 
 def _finished(

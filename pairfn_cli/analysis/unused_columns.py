@@ -10,12 +10,13 @@ from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted
 from pairfn_cli.common.settings import DEFAULT_ALPHA, InferenceSettings
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.values import Clause
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.crossover import Crossover, informative, keep_informative
 from pairfn_cli.design.sequences import Sequences
-from pairfn_cli.reading.labels import Rows
+from pairfn_cli.reading.labels import CONTROL_NAMES, Rows, fold
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import PERIOD, column_key
 
@@ -31,6 +32,22 @@ def about_by(table: Observations, log: Log) -> None:
                 "compare the groups, even if only one is small. For that, replace --by with "
                 f"{flags(between=labels.column)}"
             )
+
+
+def about_reference(curves: Curves, settings: InputSettings, log: Log) -> None:
+    """Groups come in natural order, which can put the placebo second."""
+    if settings.between is None or settings.between.levels or len(curves.groups) != 2:
+        return
+    first, second = curves.groups
+    if fold(second) not in CONTROL_NAMES or fold(first) in CONTROL_NAMES:
+        return
+    remedy = f"add {flags(control=second)}"
+    if settings.control or fold(second) in map(fold, curves.levels):
+        remedy = f"use {flags(between=Clause(settings.between.column, (second, first)))}"
+    log.note(
+        f"The effect is that of {quoted(second)} against {quoted(first)}. To make "
+        f"{quoted(second)} the reference, {remedy}"
+    )
 
 
 def about_periods(

@@ -18,6 +18,14 @@ class DataError(PairfnError):
         return self
 
 
+class TooFewSubjectsError(DataError):
+    """Its advice holds only if no subjects were left out on the way."""
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}".strip())
+        self.cause = cause
+
+
 class UsageError(PairfnError):
     """The options make no sense, whatever the data. The command exits with status 2."""
 

@@ -33,14 +33,15 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
 
 
 def choose_groups(table: Observations, rows: Rows, settings: InputSettings) -> list[InputSettings]:
-    """With one curve a subject, --control names the group that each other is compared with."""
+    """--control may name, in place of a condition, the group that each other is compared with."""
     between, control = settings.between, settings.control
     if between is None or control is None:
         return [settings]
-    conditions = [fold(table.condition.names[code]) for code in table.condition.present(rows)]
-    if len(conditions) > 1 or fold(control) in conditions:
+    labels, conditions = table.design["between"], table.condition.present(rows)
+    if table.condition.holds(control, conditions):
         return [settings]
-    labels = table.design["between"]
+    if len(conditions) > 1 and not labels.holds(control, labels.present(rows)):
+        return [settings]  # to be refused as no condition
     held = [code for code in labels.present(rows) if not looks_missing(labels.names[code])]
     asked = [
         labels.find(name, labels.present(rows), "--between") for name in between.levels

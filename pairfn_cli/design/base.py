@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats
+from pairfn_cli.common.arrays import Bools, Floats, observed_ends
 from pairfn_cli.common.settings import Alternative, InferenceSettings, SmoothSettings
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference import nulls
@@ -73,6 +73,13 @@ class Design(ABC):
         """In the shape of `values`."""
         return self.in_layers(fits[0].curves()[0]) if fits else self.values
 
+    def drawn(self, fits: Fits) -> Floats:
+        """The fitted curves, each only from its first value to its last."""
+        first, last = observed_ends(self.values)
+        place = np.arange(len(self.times))
+        inside = (place >= first[..., None]) & (place <= last[..., None])
+        return np.where(inside, self.fitted(fits), np.nan)
+
     def in_layers(self, rows: Floats) -> Floats:
         """A row for each curve that there is, as layer × subject × column."""
         if self.present.all():
@@ -94,6 +101,10 @@ class Design(ABC):
     def is_level(self) -> bool:
         """Whether the curves that are compared differ at no shared time."""
 
+    def n_uninformative(self, smoothed: bool) -> int:
+        """The subjects whose score is 0 only because they have nothing to compare."""
+        return 0
+
     def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
         """The p-value of the clearest data that there could be."""
         return nulls.smallest_p(self.values.shape[1] - n_zero, alternative)
@@ -112,7 +123,7 @@ class Design(ABC):
         return Samples()
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        tested = self.fitted(fits)
+        tested = self.drawn(fits)
         differences = self.split(tested[1] - tested[0], curves)
         if curves.turn is not None:  # the halves of the differences were tested, not the angles
             tested, fits = curves.values[: len(curves.levels)], []

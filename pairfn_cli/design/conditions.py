@@ -122,7 +122,7 @@ class Conditions(Fitted):
         return Samples(conditions=dict(zip(curves.levels, curves.by_condition(), strict=True)))
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        tested = curves.by_condition(self.fitted(fits))
+        tested = curves.by_condition(self.drawn(fits))
         shown, differences = (
             dict(zip(curves.levels, own, strict=True))
             for own in (tested, tested - observed_mean(tested))

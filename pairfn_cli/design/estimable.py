@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pairfn_cli.common.arrays import observed_mean
-from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.evidence import clear_deviate, gap_deviate
 from pairfn_cli.common.formula import Mention, Term
 from pairfn_cli.common.notices import Log, counted, in_words, quoted
@@ -121,10 +121,10 @@ def require_several(terms: Terms, informative: Sequence[str]) -> None:
 
 
 def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
-    return DataError(
+    return TooFewSubjectsError(
         f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, subjects))} alone, "
-        f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it. Check their values, "
-        "leave a rare level out with --where, or take the term out."
+        f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it.",
+        "Check their values, leave a rare level out with --where, or take the term out.",
     )
 
 

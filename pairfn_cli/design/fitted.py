@@ -45,6 +45,9 @@ class Fitted(Design):
         scores = self.regression.scores(self.residuals)[: self.regression.rank]
         return not (scores.any() or np.isnan(self.residuals).all())
 
+    def n_uninformative(self, smoothed: bool) -> int:
+        return int((~self.regression.informed(self.responses).any(axis=1)).sum())
+
     def rank_columns(self, double: Floats, by_time: Floats, weight: Weight) -> RankColumns:
         """From subject × curve × column."""
         columns = self.regression.columns

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean
-from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.notices import counted, in_words, listing, quoted, quoted_listing
 from pairfn_cli.common.settings import PAPER_METHODS, Alternative, InferenceSettings, Method
 from pairfn_cli.common.shell import flags
@@ -182,7 +182,7 @@ class Groups(Fitted):
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
         if len(self.values) > 1:
             return super().draw(curves, fits)
-        [tested] = self.fitted(fits)
+        [tested] = self.drawn(fits)
         differences = self.split(tested - observed_mean(tested), curves)
         return Sheaves(
             self.split(tested, curves), differences, bool(fits), "grand mean", of_groups=True
@@ -261,9 +261,10 @@ def require_groups(curves: Curves) -> None:
             remedy = "Check that the column holds each subject's group."
             if 2 <= len(others) <= 12:
                 remedy = f"Compare the others with {flags(between=Clause(column, tuple(others)))}"
-            raise DataError(
+            raise TooFewSubjectsError(
                 f"group {quoted(name)} has {counted(size, 'subject')} with values to compare, and "
-                f"--between needs at least 2 in each group. {remedy}"
+                "--between needs at least 2 in each group.",
+                remedy,
             )
 
 

@@ -36,8 +36,6 @@ from pairfn_cli.inference.verdicts import Scores
 from pairfn_cli.results.picture import Sheaves
 from pairfn_cli.results.records import DesignSummary, ModelVariable
 
-_MOST_DRAWN_CELLS = 8
-
 
 def model_designs(
     curves: Curves, settings: DesignSettings, log: Log
@@ -165,7 +163,7 @@ class Model(Fitted):
             warn_of_coverage(replace(curves, values=means, conditions=self._factor.levels), log)
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        bundles, within = self._bundles(self.fitted(fits)), self.terms.within(self.tested)
+        bundles, within = self._bundles(self.drawn(fits)), self.terms.within(self.tested)
         means = observed_mean(np.array(list(bundles.values())))
         if self._factor and within and self.contrast:
             control, treatment = bundles.values()
@@ -173,25 +171,42 @@ class Model(Fitted):
         centre = means if within else observed_mean(means)
         differences = {name: own - centre for name, own in bundles.items()}
         reference = "own mean" if within else "grand mean"
-        return Sheaves(bundles, differences, bool(fits), reference, of_groups=not within)
+        cells = self._cells(self.terms.parts(self.tested))
+        levels = {", ".join(names): (names[0], ", ".join(names[1:])) for names in cells}
+        return Sheaves(
+            bundles,
+            differences,
+            bool(fits),
+            reference,
+            of_groups=not within,
+            crossed=levels if len(self.tested) > 1 else {},
+        )
+
+    def _cells(self, predictors: Sequence[Predictor]) -> dict[tuple[str, ...], Bools]:
+        """The curves, subject × curve, at each combination of levels. A slope is halved."""
+        cells: dict[tuple[str, ...], Bools] = {(): self.terms.present}
+        for predictor in predictors:
+            if predictor.levels:
+                names = [worded(level, predictor.name) for level in predictor.levels]
+                places = predictor.values
+            else:
+                spoken = spoken_name(predictor.name, predictor.mean_of)
+                names = [f"low {spoken}", f"high {spoken}"]
+                places = np.where(predictor.values > predictor.centre(self.terms.weight), 1.0, 0.0)
+            cells = {
+                (*cell, name): members & (places == place)
+                for cell, members in cells.items()
+                for place, name in enumerate(names)
+            }
+        return {cell: members for cell, members in cells.items() if members.any()}
 
     def _bundles(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
-        """Each subject's mean curve in each cell of the term, or of these. A slope is halved."""
-        weight, cells = self.terms.weight, {"": self.terms.present}
-        for one in parts or self.terms.parts(self.tested):
-            name = spoken_name(one.name, one.mean_of)
-            names = one.levels or [f"{side} {name}" for side in ("low", "high")]
-            places = one.values if one.levels else one.values > one.centre(weight)
-            if parts or len(cells) == 1 or len(cells) * len(names) <= _MOST_DRAWN_CELLS:
-                cells = {
-                    f"{cell}, {worded(name, one.name)}".removeprefix(", "): held & (places == place)
-                    for cell, held in cells.items()
-                    for place, name in enumerate(names)
-                }
+        """Each subject's mean curve in each cell of the term, or of these."""
+        weight, cells = self.terms.weight, self._cells(parts or self.terms.parts(self.tested))
         seen, filled = ~np.isnan(values), np.nan_to_num(values)
 
         def mean(held: Bools) -> Floats:
             sums, totals = (np.einsum("ic,cis->is", weight * held, own) for own in (filled, seen))
             return ratio(sums, totals, np.nan)
 
-        return {name: mean(held) for name, held in cells.items() if held.any()}
+        return {", ".join(names): mean(held) for names, held in cells.items()}

@@ -1,6 +1,6 @@
 """What a term of a model says of itself."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.notices import in_words, listing, upper_first
 from pairfn_cli.common.units import unit_of, with_space, without_unit
@@ -211,9 +211,9 @@ class ModelWords(Words):
     def effect_remark(self, effect: Effect) -> str:
         return ""
 
-    def estimation(self, effect: Effect) -> str:
+    def estimation(self, effect: Effect) -> Iterator[str]:
         averaged = "" if self.about.summary else " for the observed values, averaged over time"
-        return (
+        yield (
             f"The effect is the term's coefficient{averaged}, with its leave-one-subject-out "
             f"jackknife {effect.level * 100:g}% interval."
         )

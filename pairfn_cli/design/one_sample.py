@@ -34,7 +34,7 @@ class OneSample(Paired):
         return Samples(symmetric=self.leads)
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        [differences] = np.diff(self.fitted(fits), axis=0)
+        [differences] = np.diff(self.drawn(fits), axis=0)
         angles = curves.turn is not None
         shown = {curves.levels[0]: curves.values[0] if angles else self.level + differences}
         smoothed = bool(fits) and not angles

@@ -82,6 +82,9 @@ class Paired(Design):
     def is_level(self) -> bool:
         return bool(np.fmax.reduce(np.abs(self.leads), axis=None) == 0)
 
+    def n_uninformative(self, smoothed: bool) -> int:
+        return 0 if smoothed else int(np.isnan(self.leads).all(axis=1).sum())
+
     @property
     def contrast(self) -> Contrast:
         return self

@@ -10,7 +10,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.design_settings import DesignSettings
-from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.formula import Mention, Term, as_factor
 from pairfn_cli.common.notices import listing, quoted, quoted_listing
 from pairfn_cli.common.values import split_commas
@@ -194,9 +194,10 @@ def _predictor(
     codes, name = variable.codes.T, variable.name
     used: list[int] = np.unique(codes[present]).tolist()
     if len(used) == 1:
-        raise DataError(
-            f"{quoted(name)} is {quoted(variable.label(used[0]))} in every curve, so it can have "
-            "no effect. Take it out of the model, and check any --where or --by."
+        raise TooFewSubjectsError(
+            f"{quoted(name)} is {quoted(variable.label(used[0]))} in every curve that is used, so "
+            "it can have no effect.",
+            "Take it out of the model, and check any --where or --by.",
         )
     if variable.kind is None and 2 < len(used) <= MOST_UNDECLARED:
         raise DataError(

@@ -1,7 +1,7 @@
 """What a design says of itself: its question, contrast, verdict and methods."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -117,22 +117,22 @@ class Words(ABC):
             return "as many values are tied, the interval is widened to hold the mean's"
         return ""
 
-    def estimation(self, effect: Effect) -> str:
+    def estimation(self, effect: Effect) -> Iterator[str]:
         """The sentences of the methods on the effect."""
         interval = f"{effect.level * 100:g}% interval"
         if effect.estimator == "mean":
-            return (
-                "Because curves were cut short, the effect is the mean difference fitted to the "
+            yield (
+                "Where curves were cut short, the effect is the mean difference fitted to the "
                 "observed values at each time and averaged over time, with its "
                 f"leave-one-subject-out jackknife {interval}."
             )
-        sentence = f"The effect is {self.effect_method} {interval}."
+        else:
+            yield f"The effect is {self.effect_method} {interval}."
         if effect.tied:
-            sentence += (
-                " Where one value held more than a quarter of the numbers, the interval was "
+            yield (
+                "Where one value held more than a quarter of the numbers, the interval was "
                 "widened to hold the jackknife interval of the mean too."
             )
-        return sentence
 
     @property
     def effect_method(self) -> str:

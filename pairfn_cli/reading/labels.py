@@ -41,6 +41,13 @@ class Labels:
         """`groups`, one for each of `rows`, split further by these labels and numbered anew."""
         return crossed(groups, self.codes[rows])
 
+    def holds(self, wanted: str, among: Sequence[int]) -> bool:
+        try:
+            self.find(wanted, among, "")
+        except DataError:
+            return False
+        return True
+
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
         for name in (wanted, self.aliases.get(wanted.strip(), wanted)):
             for code in among:

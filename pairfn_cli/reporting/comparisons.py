@@ -23,7 +23,13 @@ def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Docum
 
 def answer(tests: Sequence[Comparison]) -> str:
     """To the question of one analysis."""
-    return f"{verdicts.conclusion(tests)} {margins.verdict(tests)}".strip()
+    sentences = (
+        verdicts.conclusion(tests),
+        verdicts.disagreement(tests),
+        verdicts.smoothing_remark(tests),
+        margins.verdict(tests),
+    )
+    return " ".join(filter(None, sentences))
 
 
 def _single(tests: list[Comparison], screen: Screen) -> Document:
@@ -35,10 +41,9 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
         *margins.facts(first),
         *sketch_facts(first, screen),
     ]
-    columns: Columns = {
-        Column("Test", numeric=False, wraps=True): _test_title,
-        Column("Statistic"): verdicts.statistic,
-    }
+    columns: Columns = {Column("Test", numeric=False, wraps=True): _test_title}
+    if any(map(verdicts.shows_statistic, tests)):
+        columns[Column("Statistic")] = verdicts.statistic
     if any(test.null_mean is not None for test in tests):
         columns[Column("Null mean")] = lambda test: (
             "-" if test.null_mean is None else f"{test.null_mean:.12g}"
@@ -72,7 +77,8 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
     if several_methods:
         columns[Column("Test", numeric=False)] = lambda test: test.method
     margined = [one for one in firsts if one.equivalence]
-    if margined:  # its columns take the room of the statistic
+    # The columns of a margin take the room of the statistic.
+    if margined or not any(map(verdicts.shows_statistic, everything)):
         facts += [] if several_methods else [("Test", _test_title(firsts[0]))]
     elif len(titles := set(map(_test_title, everything))) == 1:
         facts.append(("Test", titles.pop()))
@@ -95,6 +101,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         columns[Column("Verdict", numeric=False)] = margins.verdict_cell
         facts.append(("Margin", margins.shared(margined)))
         headline += f" {margins.tally(margined, name)}"
+    headline = f"{headline} {verdicts.doubts(analyses, name)}".strip()
     if phrases.are_terms(firsts):
         columns[MEANING] = once(lambda test: words_of(test).contrast_in_full)
     sections = [
@@ -114,7 +121,10 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
         with_d = False
     elif any(units):
         fact += f", in {first.unit}"
-    columns[Column(phrases.level(first.effect))] = phrases.interval
+    if any(result.equivalence for result in results):
+        columns[Column(margins.narrow_level(first))] = margins.narrow_ends
+    else:
+        columns[Column(phrases.level(first.effect))] = phrases.interval
     if with_d and any(one.effect.cohen_d is not None for one in results):
         columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
     return columns, fact
@@ -156,20 +166,19 @@ def _small_print(tests: list[Comparison]) -> str:
     if caution := margins.caution(tests):
         remarks.append(caution)
     if "omnibus" in methods:
-        remarks.append(
-            "The omnibus test is not in Meyer's paper; m is the least of its three p-values."
-        )
+        remarks.append("The omnibus test is not in Meyer's paper.")
     if "scan" in methods:
-        remarks.append(
-            "The scan is not in Meyer's paper, and uses the observed values; m is the least "
-            "p-value of any one width of window."
-        )
+        remarks.append("The scan is not in Meyer's paper, and uses the observed values.")
     if any(words_of(test).is_extension for test in tests):
         remarks.append("This design is pairfn's extension of Meyer's tests.")
     if any(map(verdicts.weighs_time, tests)):
         remarks.append("Ranks and signs are weighted by elapsed time.")
-    if zeros := max(test.n_zero for test in tests):
-        scorers = f"{words_of(tests[0]).noun.capitalize()}s"
+    scorers = f"{words_of(tests[0]).noun.capitalize()}s"
+    if lacking := max(test.n_uninformative for test in tests):
+        remarks.append(
+            f"{scorers} that lack the values to compare ({lacking} at most) do not count in a test."
+        )
+    if zeros := max(test.n_zero - test.n_uninformative for test in tests):
         remarks.append(
             f"{scorers} that score exactly zero ({zeros} at most) do not count in a test."
         )

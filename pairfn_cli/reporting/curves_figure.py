@@ -1,14 +1,16 @@
 """The panels of an analysis of curves: the curves, their differences, and where those are clear."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.typing import LineStyleType
 
 from pairfn_cli.common.arrays import Floats, observed_mean
 from pairfn_cli.common.timescale import TimeScale
@@ -36,7 +38,8 @@ from pairfn_cli.results.picture import Bundles, Drawing, Titles
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
 _MAX_VECTOR_POINTS = 30_000
-_DASHES = ("--", "-", "-.", ":")
+_MOST_KEYS = 9
+_DASHES: tuple[LineStyleType, ...] = ("--", "-", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
 
 
 def draw_curve_panels(
@@ -45,10 +48,11 @@ def draw_curve_panels(
     curves, differences, where = panels
     sheaves, times = drawing.sheaves, drawing.times
     colours = GROUP_COLOURS if sheaves.of_groups else CONDITION_COLOURS
-    _draw_bundles(curves, times, sheaves.curves, colours, "curves", sheaves.curves_smoothed)
+    what = f"{'Smoothed' if sheaves.curves_smoothed else 'Observed'} curves"
+    _draw_bundles(curves, times, sheaves.curves, colours, what, sheaves.crossed)
     colours = colours if sheaves.differences.keys() == sheaves.curves.keys() else GROUP_COLOURS
-    what = compared_title(location, sheaves)
-    _draw_bundles(differences, times, sheaves.differences, colours, what, drawing.smoothed)
+    what = f"{'Smoothed' if drawing.smoothed else 'Observed'} {compared_title(location, sheaves)}"
+    _draw_bundles(differences, times, sheaves.differences, colours, what, sheaves.crossed)
     if sheaves.baseline is not None:
         curves.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
 
@@ -73,29 +77,46 @@ def draw_curve_panels(
 
 
 def _draw_bundles(
-    axes: Axes, times: Floats, bundles: Bundles, colours: Sequence[str], what: str, smoothed: bool
+    axes: Axes,
+    times: Floats,
+    bundles: Bundles,
+    colours: Sequence[str],
+    title: str,
+    crossed: Mapping[str, tuple[str, str]],
 ) -> None:
-    lines, most = [], 0
-    dashes = cycle(_DASHES[len(bundles) == 1 :])
-    for (name, curves), colour, style in zip(bundles.items(), cycle(colours), dashes):
+    """In an interaction, the first factor has the colours and the others the dashes."""
+    levels = crossed or {name: (name, name) for name in bundles}
+    colour_of = dict(zip(dict.fromkeys(first for first, _ in levels.values()), cycle(colours)))
+    dashes = _DASHES[1:] if len(bundles) == 1 else _DASHES
+    dash_of = dict(zip(dict.fromkeys(rest for _, rest in levels.values()), cycle(dashes)))
+    keys: dict[Artist, str] = {}
+    most = 0
+    for name, curves in bundles.items():
+        colour, dash = colour_of[levels[name][0]], dash_of[levels[name][1]]
         there = curves[~np.isnan(curves).all(axis=1)]
         most = max(most, len(there))
         _draw_individuals(axes, times, there, colour if name else GREY)
-        lines += axes.plot(
-            times,
-            observed_mean(curves),
-            color=colour if name else "black",
-            ls=style,
-            lw=1.8,
-            zorder=3,
+        mean = observed_mean(curves)
+        [line] = axes.plot(
+            times, mean, color=colour if name else "black", ls=dash, lw=1.8, zorder=3
         )
-    keys = [_key(name, len(bundles)) if name else "mean" for name in bundles]
+        _mark_lone_points(line, mean)
+        keys[line] = _key(name, len(bundles)) if name else "mean"
+    if crossed and len(bundles) > _MOST_KEYS:
+        keys = {Line2D([], [], color=colour): _key(name, 3) for name, colour in colour_of.items()}
+        keys |= {
+            Line2D([], [], color=GREY, ls=dash): _key(name, 3) for name, dash in dash_of.items()
+        }
     shown = f" ({_MAX_CURVES} of {most:,} pairs)" if most > _MAX_CURVES else ""
-    _caption(
-        axes,
-        f"{'Smoothed' if smoothed else 'Observed'} {what}{shown}",
-        dict(zip(lines, keys, strict=True)),
-    )
+    _caption(axes, title + shown, keys)
+
+
+def _mark_lone_points(line: Line2D, values: Floats) -> None:
+    """A line breaks where nothing was observed, and so would hide a value between two gaps."""
+    seen = np.pad(~np.isnan(values), 1)
+    lone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
+    if lone.any():
+        line.set(marker="o", markersize=2.5, markevery=lone.tolist())
 
 
 def _draw_individuals(axes: Axes, times: Floats, curves: Floats, colour: str) -> None:

@@ -13,6 +13,7 @@ from pairfn_cli.reporting.figure_style import journal_style, label_text
 from pairfn_cli.reporting.preparation import preparation_steps
 from pairfn_cli.reporting.summary_figure import draw_summary_panels
 from pairfn_cli.reporting.text import p_text
+from pairfn_cli.reporting.verdicts import smoothing_decides
 from pairfn_cli.results.picture import Drawing, Picture, Titles
 
 _MAX_ROWS = 40
@@ -66,6 +67,8 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
         tests.append(f"{test.method} p = {p_text(test.p_value)}")
         if several and test.adjust != "none":
             tests[-1] += f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
+        if smoothing_decides(test):
+            tests[-1] += f", but {p_text(test.p_unsmoothed)} unsmoothed: smoothing decides"
     if first.alternative != "two-sided":
         tests[-1] += f" (one-sided, {first.alternative})"
     smoothing = phrases.smoothing_used(first.smoothing, brief=True)

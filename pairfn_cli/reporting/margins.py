@@ -5,17 +5,14 @@ from collections.abc import Callable, Sequence
 from pairfn_cli.common.notices import in_words, listing, some_in_words, upper_first
 from pairfn_cli.reporting import phrases
 from pairfn_cli.reporting.text import journal_p, p_text, ratio_text, size_text
+from pairfn_cli.reporting.verdicts import is_equivalent
 from pairfn_cli.results.records import Analysis, Comparison, Equivalence, EquivalentTimes, Location
 
 _VERDICTS = {
-    "equivalent": (
-        "Equivalent: the effect lies within {margin}{numbers}, and no difference is shown."
-    ),
-    "both": "Both: there is a difference, but the effect lies within {margin}{numbers}.",
-    "different": "Different: the effect is not shown to lie within {margin}{numbers}.",
-    "undecided": (
-        "Undecided: no difference is shown, and nor is an effect within {margin}{numbers}."
-    ),
+    "equivalent": "the effect lies within",
+    "both": "there is a difference, but the effect lies within",
+    "different": "the effect is not shown to lie within",
+    "undecided": "the effect is not shown to lie within",
 }
 _MOST_SPANS = 8
 
@@ -25,13 +22,22 @@ def margin_text(about: Analysis, margin: Equivalence | EquivalentTimes) -> str:
     return f"ratios of {ends}" if about.preparation.log else ends + phrases.unit_suffix(about)
 
 
+def narrow_level(test: Comparison) -> str:
+    return f"{(1 - 2 * test.alpha) * 100:g}% CI"
+
+
+def narrow_ends(test: Comparison) -> str:
+    if (found := test.equivalence) is None:
+        return "-"
+    if found.ci_low is None or found.ci_high is None:
+        return "too few subjects"
+    shown = ratio_text if test.preparation.log else size_text
+    return f"{shown(found.ci_low)} to {shown(found.ci_high)}"
+
+
 def narrow_interval(test: Comparison) -> str:
     """The interval that the two one-sided tests invert."""
-    found, level = test.equivalence, f"{(1 - 2 * test.alpha) * 100:g}% CI"
-    if found is None or found.ci_low is None or found.ci_high is None:
-        return f"{level}: too few subjects"
-    shown = ratio_text if test.preparation.log else size_text
-    return f"{level}: {shown(found.ci_low)} to {shown(found.ci_high)}"
+    return f"{narrow_level(test)}: {narrow_ends(test)}"
 
 
 def facts(test: Comparison) -> list[phrases.Fact]:
@@ -48,10 +54,10 @@ def verdict(tests: Sequence[Comparison], numbers: bool = False) -> str:
         return ""
     name = "equivalence p" if found.p_adjusted == found.p_value else "adjusted equivalence p"
     shown = f" ({narrow_interval(test)}; {journal_p(found.p_adjusted, test.alpha, name)})"
-    sentence = _VERDICTS[found.verdict].format(
-        margin=margin_text(test, found), numbers=shown if numbers else ""
-    )
-    return upper_first(sentence.partition(": ")[2]) if numbers else sentence
+    claim = f"{_VERDICTS[found.verdict]} {margin_text(test, found)}"
+    if numbers:
+        return f"{upper_first(claim)}{shown}."
+    return f"{upper_first(found.verdict)}: {claim}."
 
 
 def caution(tests: Sequence[Comparison]) -> str:
@@ -82,12 +88,18 @@ def shared(tests: Sequence[Comparison]) -> str:
 
 
 def tally(tests: Sequence[Comparison], name: Callable[[Analysis], str]) -> str:
-    inside = [
-        name(one) for one in tests if one.equivalence and one.equivalence.p_adjusted <= one.alpha
-    ]
-    if not inside:
-        return "No effect is shown to lie within the margin."
-    return f"The effect lies within the margin for {some_in_words(inside)}."
+    inside = [name(test) for test in tests if is_equivalent(test)]
+    if len(inside) == len(tests) > 1:
+        return "Every effect lies within the margin."
+    each = f"the effect lies within the margin for {some_in_words(inside)}"
+    all_pass = all(test.equivalence and test.equivalence.p_value <= test.alpha for test in tests)
+    if all_pass and len(inside) < len(tests):
+        return (
+            f"All {len(tests)} effects lie within the margin: each passes unadjusted, and a claim "
+            "that all are equivalent needs no adjustment. The verdicts in the table are adjusted, "
+            "for claims about single ones."
+        )
+    return f"{upper_first(each)}." if inside else "No effect is shown to lie within the margin."
 
 
 def p_cell(test: Comparison) -> str:

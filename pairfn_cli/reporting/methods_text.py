@@ -165,7 +165,7 @@ def _doubt(results: Sequence[Comparison | Location], what: str) -> str:
 def _effect(test: Comparison) -> Iterator[str]:
     words = words_of(test)
     if test.effect.estimate is not None:
-        yield words.estimation(test.effect)
+        yield from words.estimation(test.effect)
     if test.effect.widened:
         yield (
             "Where the smaller group varied clearly more, the interval was widened to allow for "

@@ -19,6 +19,7 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
     sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
     numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in tests)])
     sentences = [verdicts.conclusion(tests, f" ({numbers})", _measured(first, titles))]
+    sentences.append(verdicts.smoothing_remark(tests))
     if first.effect.estimate is not None:
         size = phrases.effect_with_interval(first)
         if first.effect.cohen_d is not None:
@@ -29,6 +30,7 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
         named = "" if words.contrast == words.per.strip() else named
         size = size.replace(" times", "", 1) if first.preparation.log else size
         sentences.append(f"{opening} {noun}{named} was {size}.")
+        sentences.append(verdicts.disagreement(tests))
         sentences.append(margins.verdict(tests, numbers=True))
     if period := first.period_effect:
         p_value = journal_p(period.p_value, first.alpha, "two-sided p")
@@ -51,11 +53,15 @@ def _measured(about: Analysis, titles: Titles) -> str:
 
 
 def _numbers(test: Comparison, adjusted: bool) -> str:
-    numbers = [f"{test.method} {verdicts.statistic(test)}", journal_p(test.p_value, test.alpha)]
+    numbers = [test.method, journal_p(test.p_value, test.alpha)]
+    if verdicts.shows_statistic(test):
+        numbers[0] += f" {verdicts.statistic(test)}"
     if adjusted:
         numbers.append(journal_p(test.p_adjusted, test.alpha, "adjusted p"))
     plain = test.p_unsmoothed
-    if plain is not None and (plain <= test.alpha) != (test.p_value <= test.alpha):
+    if plain is not None and (
+        verdicts.smoothing_decides(test) or (plain <= test.alpha) != (test.p_value <= test.alpha)
+    ):
         numbers.append(journal_p(plain, test.alpha, "unsmoothed p"))
     return ", ".join(numbers)
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import in_words, some_in_words, upper_first
+from pairfn_cli.common.notices import in_words, lower_first, some_in_words, upper_first
 from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.design.choice import words_of
 from pairfn_cli.design.words import Words
-from pairfn_cli.reporting.text import p_text
 from pairfn_cli.results import Analysis, Comparison, Location
 
 NOT_PROOF = "which does not show that there is none"
@@ -78,12 +77,74 @@ def conclusion(tests: Sequence[Comparison], numbers: str = "", of: str = "") -> 
     if first.summary:
         of = " of ".join(filter(None, [SUMMARIES[first.summary].noun, of]))
     if (found := finding(tests)) is None:
-        doubt = "this is not ruled out" if side_asked(first) else "a difference is not ruled out"
-        sentence = f"these data give no clear evidence that {sought(first)}{numbers}; {doubt}."
+        lack = f"no clear evidence that {sought(first)}{numbers}"
+        if interval_disagrees(tests) or is_equivalent(first):
+            sentence = f"the {'test gives' if len(tests) == 1 else 'tests give'} {lack}."
+        else:
+            doubt = "this" if side_asked(first) else "a difference"
+            sentence = f"these data give {lack}; {doubt} is not ruled out."
     else:
         sources = f", {_sources(tests)}," if _sources(tests) else ""
         sentence = f"there is evidence{sources} that {found}{numbers}."
     return f"For {of}, {sentence}" if of else upper_first(sentence)
+
+
+def is_equivalent(test: Comparison) -> bool:
+    return test.equivalence is not None and test.equivalence.p_adjusted <= test.alpha
+
+
+def interval_disagrees(tests: Sequence[Comparison]) -> bool:
+    """Whether the interval excludes 0 where no test rejects, or holds it where one does."""
+    effect = tests[0].effect
+    if effect.ci_low is None or effect.ci_high is None:
+        return False
+    return (effect.ci_low <= 0 <= effect.ci_high) == bool(rejecting(tests))
+
+
+def disagreement(tests: Sequence[Comparison]) -> str:
+    """Of one analysis, after its conclusion."""
+    if not interval_disagrees(tests):
+        return ""
+    first = tests[0]
+    interval = f"{'two-sided ' if side_asked(first) else ''}{first.effect.level * 100:g}% CI"
+    effect = "the effect" if first.summary else "the time-averaged effect"
+    verb = "includes" if rejecting(tests) else "excludes"
+    seen = f"the {interval} of {effect} {verb} {1 if first.preparation.log else 0}"
+    if rejecting(tests):
+        if not first.summary and all(test.null_mean is None for test in rejecting(tests)):
+            return f"It need not hold on average: {seen}."
+    elif _SIDES.get(first.alternative, 0) * (first.effect.estimate or 0) < 0:
+        return f"The data point the other way: {seen}."
+    elif any(test.p_value <= test.alpha for test in tests):
+        return f"Not being adjusted, {seen}."
+    return f"The test and the interval disagree: {seen}."
+
+
+def smoothing_decides(test: Comparison) -> bool:
+    unsmoothed = test.p_unsmoothed_adjusted
+    return unsmoothed is not None and (unsmoothed <= test.alpha) != (test.p_adjusted <= test.alpha)
+
+
+def smoothing_remark(tests: Sequence[Comparison]) -> str:
+    """Of one analysis, after its conclusion."""
+    remarks = []
+    for test in filter(smoothing_decides, tests):
+        outcome = "no clear evidence" if test.p_adjusted <= test.alpha else "evidence"
+        whose = f"the verdict of {test.method}" if len(tests) > 1 else "this verdict"
+        remarks.append(f"Smoothing decides {whose}: the observed curves give {outcome}.")
+    return " ".join(remarks)
+
+
+def doubts(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis], str]) -> str:
+    """The same two remarks on several analyses, each said once."""
+    concerned: dict[str, list[str]] = {}
+    for tests in analyses:
+        for remark in filter(None, (disagreement(tests), smoothing_remark(tests))):
+            concerned.setdefault(remark, []).append(name(tests[0]))
+    return " ".join(
+        f"For {some_in_words(names, 6)}, {lower_first(remark)}"
+        for remark, names in concerned.items()
+    )
 
 
 def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis], str]) -> str:
@@ -96,26 +157,30 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
             sources = f"({_sources(tests)})" if _sources(tests) else ""
             found = found.replace(words_of(tests[0]).allowance, "")
             claims.setdefault(found, []).append(f"{name(tests[0])} {sources}".strip())
-    n_open = len(analyses) - sum(map(len, claims.values()))
+    n_found = sum(map(len, claims.values()))
+    n_open = sum(not rejecting(tests) and not is_equivalent(tests[0]) for tests in analyses)
     if not claims:
         asked = {sought(tests[0]) for tests in analyses}
         if len(asked) == 1:
             what = f"that {asked.pop()}"
         else:
             what = f"of a {side_asked(first)} value" if side_asked(first) else "of an effect"
-        return f"{opening}, no analysis gives clear evidence {what}; nor is that ruled out."
+        doubt = "; nor is that ruled out" if n_open == len(analyses) else ""
+        return f"{opening}, no analysis gives clear evidence {what}{doubt}."
 
     allowances = {words_of(tests[0]).allowance for tests in analyses}
     if len(allowances) == 1:
         opening += allowances.pop().replace(",", " and", 1)
     said = [_claim_for(claim, names) for claim, names in claims.items()]
     if len(said) > _MOST_CLAIMS:
-        count = f"{len(analyses) - n_open} of the {len(analyses)} analyses"
+        count = f"{n_found} of the {len(analyses)} analyses"
         sentence = f"there is evidence of an effect in {count}: see the table"
     else:
         sentence = f"there is evidence {in_words(f'that {one}' for one in said)}"
     others = "the other analysis" if n_open == 1 else f"the other {n_open} analyses"
-    rest = f" In {others}, an effect is neither shown nor ruled out." if n_open else ""
+    rest = ""
+    if 0 < n_open == len(analyses) - n_found:
+        rest = f" In {others}, an effect is neither shown nor ruled out."
     return f"{opening}, {sentence}.{rest}"
 
 
@@ -130,18 +195,23 @@ def _claim_for(claim: str, names: Sequence[str]) -> str:
 def test_name(test: Comparison) -> tuple[str, str]:
     """What the method is called in this design, and the letter of its statistic."""
     if test.method in ("omnibus", "scan"):
-        return "pairfn's extension", "m"
+        return "pairfn's extension", ""
     return words_of(test).test_name(test)
+
+
+def shows_statistic(test: Comparison) -> bool:
+    """That of the scan and the omnibus test is a least p-value, which would pass for theirs."""
+    return test.method not in ("omnibus", "scan")
 
 
 def statistic_number(test: Comparison) -> str:
     number = test.statistic
     digits = 12 if 2 * number % 1 == 0 else 7 if abs(number) > 1e3 else 4  # sums of ranks are exact
-    return p_text(number) if test_name(test)[1] == "m" else f"{number:.{digits}g}"
+    return f"{number:.{digits}g}"
 
 
 def statistic(test: Comparison) -> str:
-    return f"{test_name(test)[1]} = {statistic_number(test)}"
+    return f"{test_name(test)[1]} = {statistic_number(test)}" if shows_statistic(test) else "-"
 
 
 def assumptions(result: Tested) -> str:

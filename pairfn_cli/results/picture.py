@@ -1,7 +1,7 @@
 """What a figure or a page shows of one analysis."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Notice
@@ -21,6 +21,8 @@ class Sheaves:
     reference: str | None = None  # what the differences are taken from, if not from a control
     baseline: float | None = None  # a level to draw among the curves
     of_groups: bool = False  # whether the curves' bundles hold different subjects
+    # Of an interaction's bundles: the level of the first factor, and those of the others.
+    crossed: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -244,6 +244,8 @@ class Comparison(Analysis):
     outcomes: tuple[Contribution, ...] = added(2, ())
     resampling: str | None = added(3, None)
     equivalence: Equivalence | None = added(3, None, Equivalence)
+    p_unsmoothed_adjusted: float | None = added(4, None)
+    n_uninformative: int = added(4, 0)  # those of `n_zero` that have nothing to compare
     _sketch: Sketch | None = field(repr=False, compare=False)
 
 

@@ -100,7 +100,7 @@ def test_the_direction_in_every_sentence(design, sign):
         "tends to be", "is"
     )
     assert mentions(
-        result, f"no clear evidence that {denied}", "this is not ruled out", "found no region"
+        result, f"no clear evidence that {denied}", "point the other way", "found no region"
     )
 
 
@@ -126,7 +126,7 @@ def test_the_direction_in_every_sentence(design, sign):
         (
             "factor and slope",
             ["--model=condition*age"],
-            "condition: factor of 2 levels, within subjects age: slope, between subjects",
+            "condition: factor of 2 levels, within subjects age: slope from 21 to 32, between",
         ),
         (
             "two factors",
@@ -189,7 +189,7 @@ def test_the_question_and_the_facts(pairfn, tmp_path, design, words, question):
             "slope",
             "sdrt",
             [
-                "Its variable was age (slope, between subjects)",
+                "Its variable was age (slope from 21 to 32, between subjects)",
                 "double ranks of the residuals",
                 "jackknife 95%",
             ],
@@ -258,7 +258,8 @@ def test_one_headline_where_the_regions_or_the_methods_disagree():
     )
     headline, methods, _ = texts(long_frame(values), method="sdrt,scan")
     assert headline == (
-        "There is evidence, from scan but not sdrt, that drug differs from control at some times."
+        "There is evidence, from scan but not sdrt, that drug differs from control at some times. "
+        "It need not hold on average: the 95% CI of the time-averaged effect includes 0."
     )
     assert "not adjusted for one another" in methods
 

@@ -32,6 +32,8 @@ def test_the_json_of_test(pairfn):
     assert set(result["effect"]) == {
         "ratio",
         "widened",
+        "estimator",
+        "tied",
         "ratio_low",
         "ratio_high",
         "estimate",
