@@ -10,13 +10,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import check, print_table
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.settings import InferenceSettings, Process, SmoothSettings
 from pairfn_cli.common.timescale import TimeScale
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.choice import choose_designs
-from pairfn_cli.inference.verdicts import run_tests
+from pairfn_cli.inference.testing import run_tests
+from pairfn_cli.settings.analysis import InferenceSettings, Process, SmoothSettings
+from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.simulation.model import Model
 
 REPS, N_TIMES, FLIPS = 2_000, 40, 499

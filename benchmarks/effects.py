@@ -22,9 +22,9 @@ from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.analysis.pipeline import smooth_cases
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
 from pairfn_cli.reading.dataset import datasets
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.reading import InputSettings
 
 N_SUBJECTS, FLIPS, REPS, RERUN = 24, 199, 200, 4
 LEAST_COVERAGE, MOST_ERROR = 0.92, 0.075

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measure import PAIRFN, check, print_table, run
-from pairfn_cli.common.settings import PAPER_METHODS
+from pairfn_cli.settings.analysis import PAPER_METHODS
 
 FOLDER = Path("build/study")
 CELL = ["smooth", "rho", "n_times", "process", "n"]

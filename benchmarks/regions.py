@@ -10,12 +10,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import check, print_table
 from pairfn_cli import study
 from pairfn_cli.common.arrays import Bools
-from pairfn_cli.common.settings import DEFAULT_FLIPS, InferenceSettings, Shape
-from pairfn_cli.design.paired import Paired
+from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.max_t import Finding, find_times, step_down
 from pairfn_cli.inference.scan import scan
-from pairfn_cli.inference.screen import changes_sign
+from pairfn_cli.inference.screens import changes_sign
+from pairfn_cli.settings.analysis import DEFAULT_FLIPS, InferenceSettings, Shape
 from pairfn_cli.simulation.model import Model, effect_curve
 
 REPS = 4_000

@@ -14,8 +14,8 @@ from scipy import stats
 
 from pairfn_cli import DataError, compare
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.dataset import datasets
+from pairfn_cli.settings.reading import InputSettings
 
 PROJECT = Path(__file__).parents[1]
 SAMPLES = PROJECT / "sample_data"

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pairfn_cli import compare, locate
-from pairfn_cli.common.settings import SmoothSettings
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import tested_differences as differences_for_tests
 from pairfn_cli.inference.ranks import ranks_at_each_time
+from pairfn_cli.settings.analysis import SmoothSettings
 from pairfn_cli.smoothing.fpca import smooth
 from tests.support import curves, long_frame
 

@@ -5,19 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
-from pairfn_cli.analysis.case import Case, Job, gather, prepare
-from pairfn_cli.analysis.hints import with_hint
-from pairfn_cli.analysis.unused_columns import about_by
+from pairfn_cli.advice.driver import with_hint
+from pairfn_cli.advice.layout import as_one_table
+from pairfn_cli.analysis.contrasts import choose_conditions, choose_groups, split_groups
+from pairfn_cli.analysis.preparing import Case, Job, gather, prepare
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
-from pairfn_cli.curves.contrasts import choose_conditions, choose_groups, split_groups
+from pairfn_cli.diagnostics.unused_columns import about_by
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.observations import Observations
-from pairfn_cli.reading.suggestion import as_one_table
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results import Failure, Results
+from pairfn_cli.settings.reading import InputSettings
 
 Result = TypeVar("Result")
 

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from functools import cache
 
-from pairfn_cli.analysis import cautions, equivalence
-from pairfn_cli.analysis.case import Case, require_direction
+from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
+from pairfn_cli.analysis.preparing import Case, require_direction
 from pairfn_cli.common.arrays import as_ratio, known
-from pairfn_cli.common.settings import PAPER_METHODS, InferenceSettings, Method
 from pairfn_cli.design.base import Fits
+from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.effect import JackknifeSize, TiedSize
-from pairfn_cli.inference.screen import changes_sign
-from pairfn_cli.inference.verdicts import run_tests
+from pairfn_cli.inference.screens import changes_sign
+from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.results import Comparison, Effect, PeriodEffect, Smoothing
+from pairfn_cli.settings.analysis import PAPER_METHODS, InferenceSettings, Method
 
 
 def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Comparison]:
@@ -34,15 +35,15 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
         own_fits = fits if method in smoothed else []
         warnings = [
             *case.log.warnings_for(method),
-            *cautions.about_reach(
+            *results.about_reach(
                 case, method, verdict.n_zero, verdict.p_value, verdict.p_method, settings
             ),
-            *cautions.about_smoothing(method, verdict, plain, alpha),
-            *cautions.about_direction(method, verdict, effect.estimate, settings),
-            *cautions.about_baseline(case),
+            *results.about_smoothing(method, verdict, plain, alpha),
+            *results.about_direction(method, verdict, effect.estimate, settings),
+            *results.about_baseline(case),
         ]
         if crossing and method in PAPER_METHODS:
-            warnings.append(cautions.CHANGES_SIGN)
+            warnings.append(results.CHANGES_SIGN)
         comparisons.append(
             Comparison(
                 **vars(case.about),

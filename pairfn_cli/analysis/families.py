@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from pairfn_cli.analysis import cautions
-from pairfn_cli.analysis.case import Case
 from pairfn_cli.analysis.equivalence import with_verdicts
+from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.settings import Alternative, InferenceSettings
 from pairfn_cli.design.choice import words_of
+from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.results import Comparison, Location
+from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 
 Tested = TypeVar("Tested", Comparison, Location)
 
@@ -65,5 +65,5 @@ def _unsmoothed_p(result: Comparison | Location) -> float:
 def _finished(
     result: Tested, p_value: float, size: int, least: float, least_drawn: float
 ) -> Tested:
-    warnings: tuple[Notice, ...] = tuple(cautions.about_family(result, size, least, least_drawn))
+    warnings: tuple[Notice, ...] = tuple(results.about_family(result, size, least, least_drawn))
     return replace(result, p_adjusted=p_value, warnings=result.warnings + warnings)

@@ -7,15 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pairfn_cli.analysis import cautions, equivalence
-from pairfn_cli.analysis.case import Case, require_direction
+from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
+from pairfn_cli.analysis.preparing import Case, require_direction
 from pairfn_cli.common.arrays import Floats, known, observed_mean
-from pairfn_cli.common.settings import InferenceSettings, Locator
+from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.max_t import Stretch, critical_size, find_times, step_down
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.results import Location, Point, Region
+from pairfn_cli.settings.analysis import InferenceSettings, Locator
 
 
 def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Location:
@@ -55,7 +56,7 @@ def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Loc
         time_unit=case.curves.scale.number_unit,
         warnings=(
             *case.log.warnings_for(method),
-            *cautions.about_reach(
+            *results.about_reach(
                 case, method, silent, finding.p_value, observed.p_method, settings
             ),
         ),

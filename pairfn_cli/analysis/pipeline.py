@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.analysis.case import Case
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
-from pairfn_cli.analysis.idle import idle_options
 from pairfn_cli.analysis.locating import locate_case
-from pairfn_cli.common.design_settings import NOT_SMOOTHED
+from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Progress, ignore_progress
-from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.design.base import Fits
+from pairfn_cli.diagnostics import results
+from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results import Comparison, Location, Results
 from pairfn_cli.results.picture import Picture
+from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.reading import InputSettings
 
 
 def compare_all(
@@ -123,7 +123,7 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
     design, log = cases[0].design, cases[0].log
     if cases[0].about.summary:
         return []
-    log.warnings += cautions.about_grid(settings.smooth, len(design.times))
+    log.warnings += results.about_grid(settings.smooth, len(design.times))
     fits = design.smooth(settings)
-    cautions.about_fits(fits, log)
+    results.about_fits(fits, log)
     return fits

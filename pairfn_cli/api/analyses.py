@@ -18,23 +18,23 @@ from pairfn_cli.api.keywords import (
     checked,
 )
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.options import choose
-from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator
-from pairfn_cli.reporting.destination import (
+from pairfn_cli.reporting.export.destination import (
     check_destination,
     figure_format,
     page_format,
     write_output,
 )
 from pairfn_cli.results import Comparison, Location, Results
+from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator
+from pairfn_cli.settings.options import choose
+from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from pairfn_cli.analysis.showing import Showing
+    from pairfn_cli.reporting.export.presentation import Showing
 
 Result = TypeVar("Result")
 
@@ -67,7 +67,7 @@ def smooth(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[SmoothOptions]
 ) -> "pd.DataFrame":
     """The fitted curves as a long table, as `pairfn smooth` writes them."""
-    from pairfn_cli.reporting.long_data import analyses_table
+    from pairfn_cli.reporting.export.long_data import analyses_table
 
     reading, smoothing, _ = all_settings(checked(options, SmoothOptions))
     cases = _usable(pipeline.smooth_all(open_data(data, times, reading), reading, smoothing))
@@ -88,7 +88,7 @@ def plot(
     **options: Unpack[CompareOptions],
 ) -> "Figure":
     """Draw the curves as `pairfn plot` does, save to `output` if given, and return the figure."""
-    from pairfn_cli.reporting.figure_style import save_figure
+    from pairfn_cli.reporting.figures.style import save_figure
 
     if output is not None:
         figure_format(Path(output))
@@ -135,7 +135,7 @@ def _showing(
     options: Mapping[str, Any],
     *drawing: Any,
 ) -> "Showing":
-    from pairfn_cli.analysis.showing import Showing
+    from pairfn_cli.reporting.export.presentation import Showing
 
     reading, smoothing, inference = all_settings(checked(options, CompareOptions))
     inputs = open_data(data, times, reading)

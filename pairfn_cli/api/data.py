@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.dataset import Dataset, Input, datasets
+from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from pairfn_cli.common.input_settings import Alignment, Duplicates, InputSettings
-from pairfn_cli.common.settings import (
+from pairfn_cli.settings.analysis import (
     Adjustment,
     Alternative,
     InferenceSettings,
@@ -13,6 +12,7 @@ from pairfn_cli.common.settings import (
     SmoothSettings,
     Weight,
 )
+from pairfn_cli.settings.reading import Alignment, Duplicates, InputSettings
 
 if TYPE_CHECKING:
     import os

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from pairfn_cli.api.analyses import whole
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import PowerOptions, StudyOptions, all_settings, checked
-from pairfn_cli.common.settings import (
+from pairfn_cli.results import Results
+from pairfn_cli.results.simulated import Plan, Rate
+from pairfn_cli.settings.analysis import (
     DEFAULT_N,
     DEFAULT_SEED,
     Preset,
@@ -19,9 +21,7 @@ from pairfn_cli.common.settings import (
     Smoother,
     SmoothSettings,
 )
-from pairfn_cli.common.values import texts
-from pairfn_cli.results import Results
-from pairfn_cli.results.simulated import Plan, Rate
+from pairfn_cli.settings.values import texts
 from pairfn_cli.simulation.choices import ModelChoice, study_grid, study_tests
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.planning import PowerCall
@@ -43,7 +43,7 @@ def simulate(
     seed: int = DEFAULT_SEED,
 ) -> "pd.DataFrame":
     """One data set from the paper's model, as `pairfn simulate` writes it."""
-    from pairfn_cli.reporting.long_data import curves_table
+    from pairfn_cli.reporting.export.long_data import curves_table
 
     curves = ModelChoice(times, rho, process, missing, shape, xi).draw(n, seed)
     frame: pd.DataFrame = curves_table(curves).to_pandas()

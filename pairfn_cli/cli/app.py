@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from pairfn_cli import __version__
-from pairfn_cli.cli.command import Command
+from pairfn_cli.cli.analysis_commands import test
 from pairfn_cli.cli.groups import with_groups
+from pairfn_cli.cli.help import Command
 from pairfn_cli.cli.inspect_command import inspect
 from pairfn_cli.cli.locate_command import locate
 from pairfn_cli.cli.plot_command import plot
@@ -15,7 +16,6 @@ from pairfn_cli.cli.report_command import report
 from pairfn_cli.cli.simulate_command import simulate
 from pairfn_cli.cli.smooth_command import smooth
 from pairfn_cli.cli.study_command import study
-from pairfn_cli.cli.test_command import test
 
 # Plain help starts in half the time of Rich's, and never cuts an option's name short.
 app = typer.Typer(

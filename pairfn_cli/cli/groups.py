@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from pairfn_cli.common.options import Option, Options, flag_of, keyword_of
+from pairfn_cli.settings.options import Option, Options, flag_of, keyword_of
 
 Built = TypeVar("Built")
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.reporting.destination import check_destination
+from pairfn_cli.reporting.export.destination import check_destination
+from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.dataset import Dataset

@@ -7,7 +7,7 @@ from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.options import Files, Reading
 from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
 from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.reporting.destination import format_of, write_output
+from pairfn_cli.reporting.export.destination import format_of, write_output
 from pairfn_cli.results import Results
 
 
@@ -37,9 +37,9 @@ def inspect(
       pairfn inspect study.xlsx
       pairfn inspect lactate.csv --names '{condition}_{time}' -o tidy.csv
     """
+    from pairfn_cli.advice.inspection import inspect_all
     from pairfn_cli.analysis.batch import failure
-    from pairfn_cli.analysis.inspection import inspect_all
-    from pairfn_cli.reporting.inspections import describe_inspection
+    from pairfn_cli.reporting.text.inspections import describe_inspection
 
     kind = output and format_of(output, DATA_FORMATS)
     inputs = open_inputs(files, reading, output)
@@ -61,7 +61,7 @@ def inspect(
         out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
     if kind and table:
         from pairfn_cli.reading.tidy import tidy_table
-        from pairfn_cli.reporting.long_data import long_chunks
+        from pairfn_cli.reporting.export.long_data import long_chunks
 
         try:
             tidy = tidy_table(table)

@@ -7,8 +7,8 @@ from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.options import Files, testing
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.settings import InferenceSettings, Locator
+from pairfn_cli.settings.analysis import InferenceSettings, Locator
+from pairfn_cli.settings.reading import InputSettings
 
 
 def locate(
@@ -33,7 +33,7 @@ def locate(
       pairfn locate eeg.csv --wide --condition visibility --duplicates mean
     """
     from pairfn_cli.analysis.pipeline import locate_all
-    from pairfn_cli.reporting.locations import describe_locations
+    from pairfn_cli.reporting.text.locations import describe_locations
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:

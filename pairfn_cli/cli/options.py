@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.settings import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.reading import InputSettings
 
 Text = str | None
 Texts = list[str] | None

@@ -12,13 +12,13 @@ from pairfn_cli.cli.options import panel
 from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Notice, describe_analysis
-from pairfn_cli.reporting.destination import format_of, write_output
-from pairfn_cli.reporting.machine import csv_chunks, json_bytes
+from pairfn_cli.reporting.export.destination import format_of, write_output
+from pairfn_cli.reporting.export.machine import csv_chunks, json_bytes
 from pairfn_cli.results import Analysis, Results
 from pairfn_cli.results.flat import flat_rows
 
 if TYPE_CHECKING:
-    from pairfn_cli.reporting.document import Document, Screen
+    from pairfn_cli.reporting.text.document import Document, Screen
 
 ReportFormat = Literal["table", "json", "csv", "markdown"]
 DataFormat = Literal["csv", "parquet", "json"]
@@ -75,7 +75,7 @@ class Output:
                 return [json_bytes(batch.to_dict())]
             if self.format == "csv":
                 return csv_chunks(flat_rows(batch.results))
-            from pairfn_cli.reporting.document import Screen, render_markdown, render_terminal
+            from pairfn_cli.reporting.text.document import Screen, render_markdown, render_terminal
 
             screen = Screen() if to_file or self.format == "markdown" else describe_screen()
             described = describe(batch.results, screen)
@@ -122,7 +122,7 @@ def _place(abouts: Sequence[Analysis | str | None], named: bool = True) -> str:
     analyses = [one for one in abouts if isinstance(one, Analysis)]
     if not analyses:
         return f"{describe_analysis(str(abouts[0]))}: " if abouts[0] else ""
-    from pairfn_cli.reporting.phrases import place
+    from pairfn_cli.reporting.text.phrases import place
 
     return f"{place(analyses, named)}: "
 

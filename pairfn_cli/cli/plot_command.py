@@ -17,7 +17,7 @@ from pairfn_cli.cli.options import (
 )
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.reporting.destination import figure_format
+from pairfn_cli.reporting.export.destination import figure_format
 
 
 def plot(
@@ -42,8 +42,8 @@ def plot(
     Example:
       pairfn plot flight.csv --xlabel Minutes -o flight.pdf
     """
-    from pairfn_cli.analysis.showing import Showing
-    from pairfn_cli.reporting.figure_style import save_figure
+    from pairfn_cli.reporting.export.presentation import Showing
+    from pairfn_cli.reporting.figures.style import save_figure
 
     out = Output(output, figure_format(output), strict, quiet)
     inference = tests(reading)

@@ -7,7 +7,6 @@ import typer
 
 from pairfn_cli.cli.groups import Fields
 from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.model_options import OneModel, Plot, Running, check_outputs
 from pairfn_cli.cli.options import (
     Inference,
     Smoothing,
@@ -17,10 +16,11 @@ from pairfn_cli.cli.options import (
     option,
 )
 from pairfn_cli.cli.output import ReportOutput
+from pairfn_cli.cli.simulation_commands import OneModel, Plot, Running, check_outputs
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.design_settings import NOT_PLANNED
-from pairfn_cli.common.input_settings import InputSettings
-from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.design import NOT_PLANNED
+from pairfn_cli.settings.reading import InputSettings
 
 
 def power(
@@ -56,7 +56,7 @@ def power(
       pairfn power flight.csv --effect 2 --n 10,20,40
       pairfn power --shape linear --xi 0.6 --n 20,40
     """
-    from pairfn_cli.reporting.simulations import describe_power
+    from pairfn_cli.reporting.text.simulations import describe_power
     from pairfn_cli.simulation.planning import PowerCall
 
     call = PowerCall(n, effect, target, reps, choice, reading, smoothing, tests(reading))
@@ -70,7 +70,7 @@ def power(
         plan = call.plan(case, replace(execution, progress=progress))
     out.report(plan, [(plan.pilot, plan.warnings)], lambda *_: describe_power(plan))
     if plot is not None:
-        from pairfn_cli.reporting.figure_style import save_figure
-        from pairfn_cli.reporting.power_figure import draw_power
+        from pairfn_cli.reporting.figures.power import draw_power
+        from pairfn_cli.reporting.figures.style import save_figure
 
         save_figure(draw_power(plan), plot)

@@ -17,7 +17,7 @@ from pairfn_cli.cli.options import (
 )
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.reporting.destination import page_format, write_output
+from pairfn_cli.reporting.export.destination import page_format, write_output
 
 
 def report(
@@ -43,7 +43,7 @@ def report(
     Example:
       pairfn report flight.csv -o report.html
     """
-    from pairfn_cli.analysis.showing import Showing
+    from pairfn_cli.reporting.export.presentation import Showing
 
     out = Output(output, page_format(output), strict, quiet)
     inference = tests(reading)

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from pairfn_cli.cli.model_options import OneModel
 from pairfn_cli.cli.options import Seed, option
 from pairfn_cli.cli.output import DataOutput
-from pairfn_cli.common.settings import DEFAULT_N, DEFAULT_SEED
-from pairfn_cli.reporting.destination import check_destination
+from pairfn_cli.cli.simulation_commands import OneModel
+from pairfn_cli.reporting.export.destination import check_destination
 from pairfn_cli.results import Results
+from pairfn_cli.settings.analysis import DEFAULT_N, DEFAULT_SEED
 
 
 def simulate(
@@ -23,7 +23,7 @@ def simulate(
     Example:
       pairfn simulate --n 30 --shape linear --xi 0.6 | pairfn test -
     """
-    from pairfn_cli.reporting.long_data import curves_table, long_chunks
+    from pairfn_cli.reporting.export.long_data import curves_table, long_chunks
 
     check_destination(out.path)
     table = curves_table(choice.draw(n, seed))

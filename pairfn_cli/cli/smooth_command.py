@@ -8,8 +8,8 @@ from pairfn_cli.cli.inputs import open_inputs
 from pairfn_cli.cli.options import Files, Smoothing
 from pairfn_cli.cli.output import DataOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.design_settings import NOT_SMOOTHED
-from pairfn_cli.common.input_settings import InputSettings
+from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.reading import InputSettings
 
 
 def smooth(
@@ -28,7 +28,7 @@ def smooth(
       pairfn smooth flight.csv -o fitted.csv
     """
     from pairfn_cli.analysis.pipeline import smooth_all
-    from pairfn_cli.reporting.long_data import analyses_table, long_chunks
+    from pairfn_cli.reporting.export.long_data import analyses_table, long_chunks
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Smoothing", out.quiet) as progress:

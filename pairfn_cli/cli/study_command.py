@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.model_options import HELP, Plot, Running, check_outputs, modelling
 from pairfn_cli.cli.options import Texts, option, panel
 from pairfn_cli.cli.output import ReportOutput
+from pairfn_cli.cli.simulation_commands import HELP, Plot, Running, check_outputs, modelling
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.settings import DEFAULT_N, InferenceSettings, Preset, SmoothSettings
 from pairfn_cli.results import Results
+from pairfn_cli.settings.analysis import DEFAULT_N, InferenceSettings, Preset, SmoothSettings
 
 
 def study(
@@ -46,7 +46,7 @@ def study(
       pairfn study --n 15,30 --shape linear --xi 0.3,0.6 --method sdrt,fst-int
       pairfn study --preset table1 --resume table1.resume -o table1.csv
     """
-    from pairfn_cli.reporting.simulations import describe_study
+    from pairfn_cli.reporting.text.simulations import describe_study
     from pairfn_cli.simulation.choices import study_grid, study_tests
     from pairfn_cli.simulation.study import run_study
 
@@ -61,7 +61,7 @@ def study(
         out.report(Results(tuple(rates)), (), lambda rows, _: describe_study(rows))
     finally:  # the figure is not lost with a table that cannot be saved
         if plot is not None:
-            from pairfn_cli.reporting.figure_style import save_figure
-            from pairfn_cli.reporting.power_figure import draw_study
+            from pairfn_cli.reporting.figures.power import draw_study
+            from pairfn_cli.reporting.figures.style import save_figure
 
             save_figure(draw_study(rates), plot)

@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from pairfn_cli.common.notices import Progress, ignore_progress
-from pairfn_cli.reporting.text import printable
+from pairfn_cli.reporting.text.formatting import printable
 
 if TYPE_CHECKING:
-    from pairfn_cli.reporting.document import Screen
+    from pairfn_cli.reporting.text.document import Screen
 
 _PATIENCE_SECONDS = 0.7
 _NARROWEST = 80  # below this, numbers would have to be cut
@@ -26,7 +26,7 @@ def say(kind: str, message: str) -> None:
 
 
 def describe_screen() -> "Screen":
-    from pairfn_cli.reporting.document import Screen
+    from pairfn_cli.reporting.text.document import Screen
 
     terminal = sys.stdout is not None and sys.stdout.isatty()
     try:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pairfn_cli.common.options import flag_of
+from pairfn_cli.settings.options import flag_of
 
 Progress = Callable[[float, float], None]  # done, total
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pairfn_cli.common.options import flag_of
+from pairfn_cli.settings.options import flag_of
 
 Keywords = Mapping[str, Any]  # options, as in Python: {"wide": True, "value": ("hr",)}
 

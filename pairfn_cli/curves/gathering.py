@@ -9,8 +9,6 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, ratio, renumber
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.formula import Mention
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, in_words, quoted, quoted_listing
 from pairfn_cli.common.time_text import parse_clock
 from pairfn_cli.common.timescale import TimeScale
@@ -29,6 +27,8 @@ from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import BASELINE, Variable
+from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.reading import InputSettings
 
 
 def gather_curves(

@@ -8,7 +8,6 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, look_up, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
 from pairfn_cli.curves.pooling import Factor
 from pairfn_cli.curves.variables import complete_variables, with_every_variable
@@ -16,6 +15,7 @@ from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
 from pairfn_cli.reading.variables import Variable, few_levels
+from pairfn_cli.settings.reading import InputSettings
 
 
 @dataclass(frozen=True)

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
 from pairfn_cli.common.evidence import clear_deviate, gap_deviate
-from pairfn_cli.common.formula import as_factor
 from pairfn_cli.common.notices import Log, quoted
-from pairfn_cli.common.settings import PAPER_METHODS
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.summaries import SUMMARIES
 from pairfn_cli.curves.curves import TrialImbalance
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import TRIAL, column_key
+from pairfn_cli.settings.analysis import PAPER_METHODS
+from pairfn_cli.settings.formula import as_factor
+from pairfn_cli.settings.summaries import SUMMARIES
 
 _MOST_LEVELS = 12
 _CLEAR_SHARE = 0.1

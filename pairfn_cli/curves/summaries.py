@@ -8,14 +8,14 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoid_weights
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.summaries import SUMMARIES, start_of_area
 from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.common.values import Span
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.summaries import SUMMARIES, start_of_area
+from pairfn_cli.settings.values import Span
 
 
 def _areas_above_zero(rise: Floats, times: Floats) -> Floats:

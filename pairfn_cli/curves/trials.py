@@ -6,10 +6,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, quoted
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.values import Clause, Filter
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
@@ -22,6 +20,8 @@ from pairfn_cli.curves.pooling import (
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations, position_of
 from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import Clause, Filter
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.time_text import UNIT_SECONDS, parse_moment, parse_number, parse_seconds
 from pairfn_cli.common.timescale import DAY, TimeScale
-from pairfn_cli.common.values import Span
 from pairfn_cli.curves.points import Points
+from pairfn_cli.settings.values import Span
 
 
 def apply_window(points: Points, window: Span, scale: TimeScale) -> Points:

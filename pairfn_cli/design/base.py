@@ -9,14 +9,14 @@ from typing import Protocol
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, observed_ends
-from pairfn_cli.common.settings import Alternative, InferenceSettings, SmoothSettings
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference import nulls
-from pairfn_cli.inference.columns import Observed
 from pairfn_cli.inference.effect import Size
-from pairfn_cli.inference.verdicts import Scores
+from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results import DesignSummary
 from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothSettings
 from pairfn_cli.smoothing.fpca import Fit, smooth
 
 Fits = Sequence[Fit]  # one for each outcome; none where nothing is smoothed

@@ -2,21 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
-from pairfn_cli.common.design_settings import DesignSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design
-from pairfn_cli.design.conditions import Conditions, ConditionWords
-from pairfn_cli.design.crossover import Crossover, CrossoverWords, keep_informative
-from pairfn_cli.design.groups import Groups, GroupWords
-from pairfn_cli.design.joint import JointSampleWords, JointWords, join_outcomes
-from pairfn_cli.design.model import model_designs
-from pairfn_cli.design.model_words import ModelWords
-from pairfn_cli.design.one_sample import OneSample, OneSampleWords
-from pairfn_cli.design.paired import Paired, PairedWords
-from pairfn_cli.design.sequences import OverallCrossoverWords, Sequences
+from pairfn_cli.design.model.term import model_designs
+from pairfn_cli.design.model.words import ModelWords
+from pairfn_cli.design.named.conditions import Conditions, ConditionWords
+from pairfn_cli.design.named.crossover import Crossover, CrossoverWords, keep_informative
+from pairfn_cli.design.named.groups import Groups, GroupWords
+from pairfn_cli.design.named.joint import JointSampleWords, JointWords, join_outcomes
+from pairfn_cli.design.named.one_sample import OneSample, OneSampleWords
+from pairfn_cli.design.named.paired import Paired, PairedWords
+from pairfn_cli.design.named.sequences import OverallCrossoverWords, Sequences
 from pairfn_cli.design.words import Words
 from pairfn_cli.results import Analysis
+from pairfn_cli.settings.design import DesignSettings
 
 _WORDS: dict[str, type[Words]] = {
     "paired": PairedWords,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pairfn_cli.common.settings import Adjustment
+from pairfn_cli.settings.analysis import Adjustment
 
 
 def adjust_p_values(p_values: Sequence[float], method: Adjustment) -> list[float]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
-from pairfn_cli.inference.columns import Observed, count_as_extreme
+from pairfn_cli.inference.flipped_scores import Observed, count_as_extreme
 from pairfn_cli.inference.max_t import Finding, Stretch
 from pairfn_cli.inference.relabellings import TIE
 

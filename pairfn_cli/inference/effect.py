@@ -21,12 +21,12 @@ from pairfn_cli.common.arrays import (
     observed_mean,
     trapezoid_weights,
 )
-from pairfn_cli.common.settings import Alternative
 from pairfn_cli.inference.nulls import signed_rank_critical
 from pairfn_cli.inference.paper_tests import signed_rank_tests
 from pairfn_cli.inference.rank_sum import rank_sum_critical, rank_sum_p
 from pairfn_cli.inference.ranks import midranks, signed_ranks
 from pairfn_cli.inference.scores import time_means
+from pairfn_cli.settings.analysis import Alternative
 
 _MAX_LISTED = 100_000
 _WHOLE_SPAN = 0.9  # of the time axis, on average over the subjects

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
-from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.flipped_scores import Observed
 from pairfn_cli.inference.relabellings import TIE
 
 

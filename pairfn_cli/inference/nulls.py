@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.settings import Alternative
+from pairfn_cli.settings.analysis import Alternative
 
 MAX_EXACT_PAIRS = 500
 _MAX_CACHED_PAIRS = 100

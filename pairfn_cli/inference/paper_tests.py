@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, in_own_unit
-from pairfn_cli.common.settings import Alternative, Method, Weight
 from pairfn_cli.inference import nulls, scores
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.ranks import ranks_at_each_time
-from pairfn_cli.inference.verdicts import Scores, Verdict
+from pairfn_cli.inference.testing import Scores, Verdict
+from pairfn_cli.settings.analysis import Alternative, Method, Weight
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats
-from pairfn_cli.common.settings import Alternative
+from pairfn_cli.settings.analysis import Alternative
 
 MAX_EXACT_SUBJECTS = 250
 

@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, blocks, observed_mean, ratio
-from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.inference.columns import Observed, canonical_order
 from pairfn_cli.inference.estimates import cohen_d, column_norms
+from pairfn_cli.inference.flipped_scores import Observed, canonical_order
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.statistics import Robust, Statistic, Sums
+from pairfn_cli.settings.analysis import InferenceSettings
 
 _NEGLIGIBLE = 1e-9  # of a basis that has length 1
 _LOPSIDED = 0.2

@@ -11,7 +11,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map, threads_for
-from pairfn_cli.common.settings import Alternative
+from pairfn_cli.settings.analysis import Alternative
 
 # Relabelled statistics this close, relative to their scale, are tied, and a tie counts as extreme.
 TIE = 1e-9

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
-from pairfn_cli.inference.columns import Observed, count_as_extreme
+from pairfn_cli.inference.flipped_scores import Observed, count_as_extreme
 from pairfn_cli.inference.max_t import Finding, Stretch
 
 

@@ -12,9 +12,9 @@ from pairfn_cli.common.arrays import (
     ratio,
     trapezoid_weights,
 )
-from pairfn_cli.common.settings import Weight
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.ranks import ranks_within, signed_ranks
+from pairfn_cli.settings.analysis import Weight
 
 _TIME_ROUND_OFF = 1e-10  # weights are differences of times, which may be large
 

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.formula import Mention
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.units import TRAILING_UNIT
-from pairfn_cli.common.values import split_commas
-from pairfn_cli.reading.companion import Companion
+from pairfn_cli.reading.joined_table import Companion
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.variables import BASELINE
+from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
 
 _OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
 

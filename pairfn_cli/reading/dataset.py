@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import unquote
 
+from pairfn_cli.advice.patterns import naming_patterns
 from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, counted, listing, quoted
 from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.formats.columnar import find_parts, read_frame
@@ -19,11 +19,11 @@ from pairfn_cli.reading.formats.detect import is_parquet, open_pages
 from pairfn_cli.reading.formats.source import Source, open_source
 from pairfn_cli.reading.labels import natural_key
 from pairfn_cli.reading.layout_error import LayoutError
-from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
 from pairfn_cli.reading.layouts.pages import choose_pages
 from pairfn_cli.reading.roles import column_key
 from pairfn_cli.reading.sheet import Page, Sheet
+from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,10 +12,10 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import parse_number, parse_seconds
-from pairfn_cli.common.values import Clause
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.times import parse_date
+from pairfn_cli.settings.values import Clause
 
 _MONTHS = "january february march april may june july august september october november december"
 _DAYS = "monday tuesday wednesday thursday friday saturday sunday"

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.units import without_unit
-from pairfn_cli.common.values import split_commas
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
 
 _SYNONYMS = {
     "subject": "subjects subjectid subj subjid usubjid id participant participantid patient "

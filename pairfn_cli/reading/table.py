@@ -7,11 +7,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
-from pairfn_cli.reading.companion import Companion
 from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.joined_table import Companion
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.position import number_subjects
@@ -22,6 +21,7 @@ from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
+from pairfn_cli.settings.reading import InputSettings
 
 
 def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:

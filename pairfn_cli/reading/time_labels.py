@@ -6,13 +6,13 @@ from contextlib import suppress
 import numpy as np
 
 from pairfn_cli.common.errors import DataError, UsageError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.shell import BLANK, flags
 from pairfn_cli.reading.cells import Cells, as_text, text_cells, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import NumberReader
 from pairfn_cli.reading.times import Reading, looks_like_time, read_times
+from pairfn_cli.settings.reading import InputSettings
 
 _MOST_LISTED = 30
 

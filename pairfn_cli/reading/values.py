@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import parse_number
@@ -22,6 +21,7 @@ from pairfn_cli.reading.numbers import (
     looks_numeric,
     missing_words,
 )
+from pairfn_cli.settings.reading import InputSettings
 
 _CENSORED = re.compile(
     r"[<>≤≥＜].*|b\.?(ql|lq|loq|lod|ld|dl|lloq)|[lu]?lo[qd]|a(lq|ql|loq)|n\.?d\.?|nq|trace"

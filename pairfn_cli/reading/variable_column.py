@@ -13,7 +13,6 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.formula import Kind, Mention
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
 from pairfn_cli.common.time_text import UNIT_SECONDS, parse_seconds
 from pairfn_cli.common.timescale import DAY
@@ -24,6 +23,7 @@ from pairfn_cli.reading.sheet import Storage
 from pairfn_cli.reading.times import parse_date, read_times
 from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
 from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
+from pairfn_cli.settings.formula import Kind, Mention
 
 _CODE = re.compile(r"0\d+")
 _SHORT_UNITS = "y|yr|yrs|years?|mo|months?|[kmµu]?g|lbs?|[kcm]m|m[lL]|bpm|mmHg|Hz"

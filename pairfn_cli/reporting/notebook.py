@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.reporting.comparisons import describe_comparisons
-from pairfn_cli.reporting.document import Document, Screen
-from pairfn_cli.reporting.html import render_template
-from pairfn_cli.reporting.locations import describe_locations
-from pairfn_cli.reporting.simulations import describe_power, describe_study
+from pairfn_cli.reporting.export.html import render_template
+from pairfn_cli.reporting.text.comparisons import describe_comparisons
+from pairfn_cli.reporting.text.document import Document, Screen
+from pairfn_cli.reporting.text.locations import describe_locations
+from pairfn_cli.reporting.text.simulations import describe_power, describe_study
 from pairfn_cli.results import Analysis, Comparison, Failure, Location, Results
 from pairfn_cli.results.simulated import Plan, Rate
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from pairfn_cli.reporting.document import Screen
-from pairfn_cli.reporting.phrases import size_of
+from pairfn_cli.reporting.text.document import Screen
+from pairfn_cli.reporting.text.phrases import size_of
 from pairfn_cli.results.records import Comparison, Location
 
 

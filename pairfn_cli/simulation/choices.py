@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, get_args
 
 from pairfn_cli.common.errors import UsageError, require
-from pairfn_cli.common.options import Choice, choose
-from pairfn_cli.common.settings import (
+from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.settings.analysis import (
     DEFAULT_RHO,
     DEFAULT_TIMES,
     PAPER_METHODS,
@@ -17,9 +18,8 @@ from pairfn_cli.common.settings import (
     Shape,
     Smoother,
 )
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.common.values import split_commas
-from pairfn_cli.curves.curves import Curves
+from pairfn_cli.settings.options import Choice, choose
+from pairfn_cli.settings.values import split_commas
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.study import PRESETS, Grid
 from pairfn_cli.simulation.tasks import random_stream

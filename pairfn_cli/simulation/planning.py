@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pairfn_cli.analysis import cautions
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.analysis.case import Case
+from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.arrays import Bools
-from pairfn_cli.common.design_settings import NOT_PLANNED
 from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import counted
-from pairfn_cli.common.settings import InferenceSettings, Shape, SmoothSettings
 from pairfn_cli.curves.window import baseline_times
+from pairfn_cli.diagnostics import results
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results import Results
 from pairfn_cli.results.simulated import Plan
+from pairfn_cli.settings.analysis import InferenceSettings, Shape, SmoothSettings
+from pairfn_cli.settings.design import NOT_PLANNED
+from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.simulation.choices import ModelChoice, number_list
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.model import Model, effect_curve
@@ -85,7 +85,7 @@ class PowerCall:
             source = Pilot.from_curves(case.design.values, case.design.times, one_curve)
             warnings = [
                 *case.log.warnings_for(*self.inference.methods),
-                *cautions.about_pilot(source.n, assumed is None),
+                *results.about_pilot(source.n, assumed is None),
             ]
         if assumed is None and isinstance(source, Pilot):
             curve, wording = source.mean_difference, "the pilot's own mean difference curve"

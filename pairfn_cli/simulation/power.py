@@ -8,10 +8,10 @@ from statistics import NormalDist
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.settings import InferenceSettings, Method, SmoothSettings
 from pairfn_cli.curves.curves import MAX_CELLS
 from pairfn_cli.inference.nulls import fewest_pairs
 from pairfn_cli.results.simulated import PowerEstimate
+from pairfn_cli.settings.analysis import InferenceSettings, Method, SmoothSettings
 from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from pairfn_cli.common.errors import DataError, UsageError
-from pairfn_cli.common.settings import (
+from pairfn_cli.results.simulated import Rate
+from pairfn_cli.settings.analysis import (
     DEFAULT_N,
     DEFAULT_RHO,
     DEFAULT_TIMES,
@@ -17,7 +18,6 @@ from pairfn_cli.common.settings import (
     Smoother,
     SmoothSettings,
 )
-from pairfn_cli.results.simulated import Rate
 from pairfn_cli.simulation.engine import Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.tasks import Experiment

@@ -9,13 +9,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
-from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
 from pairfn_cli.design.compared import halves
-from pairfn_cli.design.paired import Paired
-from pairfn_cli.inference.columns import Observed
+from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.differences import tested_differences
+from pairfn_cli.inference.flipped_scores import Observed
 from pairfn_cli.inference.paper_tests import PairedScores
-from pairfn_cli.inference.verdicts import run_tests
+from pairfn_cli.inference.testing import run_tests
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.smoothing.fpca import smooth

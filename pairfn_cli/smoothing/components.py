@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
-from pairfn_cli.common.settings import SmoothSettings
+from pairfn_cli.settings.analysis import SmoothSettings
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, bridge_gaps, ratio
-from pairfn_cli.common.settings import SmoothSettings
+from pairfn_cli.settings.analysis import SmoothSettings
 from pairfn_cli.smoothing.components import Components, decompose, select
 from pairfn_cli.smoothing.penalised import Spectrum
 from pairfn_cli.smoothing.splines import NaturalSpline, even_bspline_basis

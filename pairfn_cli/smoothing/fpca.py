@@ -6,7 +6,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.settings import Smoother, SmoothSettings
+from pairfn_cli.settings.analysis import Smoother, SmoothSettings
 from pairfn_cli.smoothing import face, sc
 from pairfn_cli.smoothing.components import Components
 

@@ -11,7 +11,7 @@ import pytest
 from pairfn_cli import DataError
 from pairfn_cli.cli import terminal
 from pairfn_cli.common import shell
-from pairfn_cli.reporting import destination
+from pairfn_cli.reporting.export import destination
 from pairfn_cli.simulation import resume, runners
 
 WINDOWS = SimpleNamespace(platform="win32", stdout=SimpleNamespace(isatty=lambda: True))

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pairfn_cli import compare
-from pairfn_cli.common.settings import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from tests.support import crossover_frame, read_case
 
 WILLIAMS = ["".join(order) for order in permutations("ABC")] * 2

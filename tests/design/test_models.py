@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pairfn_cli import UsageError, compare, locate, report
-from pairfn_cli.common.formula import Formula
-from pairfn_cli.common.settings import InferenceSettings
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.formula import Formula
 from tests.bootstrap import Refits, dummies, shares
 from tests.support import (
     codes,

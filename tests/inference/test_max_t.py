@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
-from pairfn_cli.inference.columns import Observed
+from pairfn_cli.inference.flipped_scores import Observed
 from pairfn_cli.inference.max_t import step_down
 from pairfn_cli.inference.relabellings import Flips
 from tests.support import curves, long_frame

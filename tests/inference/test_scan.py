@@ -7,10 +7,9 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
-from pairfn_cli.common.settings import InferenceSettings
-from pairfn_cli.inference import columns
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.inference.statistics import Sums
+from pairfn_cli.settings.analysis import InferenceSettings
 from tests.support import curves, grouped_frame, long_frame, read_case
 
 

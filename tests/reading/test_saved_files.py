@@ -18,9 +18,9 @@ from rdata.parser import RObjectType
 from rdata.unparser import unparse_file
 
 from pairfn_cli import DataError, compare
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.formats.r_data import _deferred_text
+from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.simulation.cluster import _silenced
 from tests.support import codes, curves, long_frame, mentions, read_case, refusal, save, wide_frame
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, locate, report
-from pairfn_cli.reporting.text import journal_p, p_text, ratio_text
+from pairfn_cli.reporting.text.formatting import journal_p, p_text, ratio_text
 from tests.support import crossover_frame, curves, grouped_frame, long_frame, mentions, save
 
 PAIRS = long_frame(curves(n=12, n_times=6, shift=2))
@@ -75,7 +75,7 @@ def printed(pairfn, tmp_path, command, data, *words):
 
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
-    monkeypatch.setattr("pairfn_cli.reporting.page.draw_panels", lambda *_: ())
+    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, plot
-from pairfn_cli.reporting.comparisons import answer
+from pairfn_cli.reporting.text.comparisons import answer
 from tests.support import curves, grouped_frame, long_frame, mentions, refusal, save
 
 [CLEAR] = compare(long_frame(curves(12, 14, shift=2)))

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from pairfn_cli import compare, report
-from pairfn_cli.reporting.text import journal_p, size_text
+from pairfn_cli.reporting.text.formatting import journal_p, size_text
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 HOSTILE = ("<script>document.title='x'</script>", '"><img src=//x onerror=alert(1)>{{7*7}}')

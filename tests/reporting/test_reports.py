@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, locate
-from pairfn_cli.reporting.comparisons import describe_comparisons
-from pairfn_cli.reporting.document import Screen, render_terminal
-from pairfn_cli.reporting.locations import describe_locations
-from pairfn_cli.reporting.text import csv_cell, p_text, size_text
+from pairfn_cli.reporting.text.comparisons import describe_comparisons
+from pairfn_cli.reporting.text.document import Screen, render_terminal
+from pairfn_cli.reporting.text.formatting import csv_cell, p_text, size_text
+from pairfn_cli.reporting.text.locations import describe_locations
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 ABOUT = "file outcome group control treatment n_pairs n_times missing_fraction dropped_subjects"

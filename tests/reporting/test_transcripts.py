@@ -42,7 +42,7 @@ PASTED = re.compile(r'<blockquote (?:id="methods"|class="result")>(.*?)</blockqu
 @pytest.mark.parametrize("name", CALLS)
 def test_transcript(pairfn, monkeypatch, tmp_path, name):
     monkeypatch.chdir(SAMPLES)
-    monkeypatch.setattr("pairfn_cli.reporting.page.draw_panels", lambda *_: ())
+    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
     words, page = [*shlex.split(CALLS[name]), "--flips=199"], tmp_path / "page.html"
     testing = TESTING.get(name, [])
     outcomes = [pairfn("test", *words, *testing)]

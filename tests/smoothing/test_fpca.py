@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pairfn_cli import DataError, compare
-from pairfn_cli.common.settings import SmoothSettings
 from pairfn_cli.inference import differences
+from pairfn_cli.settings.analysis import SmoothSettings
 from pairfn_cli.smoothing.fpca import resolve_smoother, smooth
 from tests.support import curves, long_frame
 

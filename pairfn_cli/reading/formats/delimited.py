@@ -15,7 +15,6 @@ import pyarrow.csv as arrow_csv
 
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.reading.cells import Cells, end_to_end
 from pairfn_cli.reading.formats.header import (
@@ -36,6 +35,7 @@ from pairfn_cli.reading.numbers import (
 )
 from pairfn_cli.reading.sheet import RowSheet, Sheet, Stacks, stack_columns
 from pairfn_cli.reading.values import is_censored, replacements
+from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -3,13 +3,13 @@
 import re
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
 from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
 from pairfn_cli.reading.formats.packing import NUMPY, PRISM, ZIP_MARK, refused, unpack
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page
+from pairfn_cli.settings.reading import InputSettings
 
 _PARQUET = re.compile(rb"PAR1(?![A-Za-z0-9])")
 _FEATHER = (b"ARROW1\0\0", b"FEA1\0", b"\xff\xff\xff\xff")

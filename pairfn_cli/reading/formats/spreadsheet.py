@@ -16,7 +16,6 @@ from python_calamine import (
 )
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_duration
 from pairfn_cli.reading.cells import cell_text
@@ -31,6 +30,7 @@ from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.workbook_xml import Area, Markup, read_markup
 from pairfn_cli.reading.numbers import looks_numeric
 from pairfn_cli.reading.sheet import Page, RowSheet, Sheet, Storage
+from pairfn_cli.settings.reading import InputSettings
 
 # A clock time past 24:00 comes as a date just after the day from which the workbook counts.
 _EPOCHS = (datetime(1904, 1, 1), datetime(1899, 12, 31))

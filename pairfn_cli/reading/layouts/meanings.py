@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import quoted, quoted_listing
-from pairfn_cli.common.pattern import Pattern
-from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time
+from pairfn_cli.settings.pattern import Pattern
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
 
 Meanings = dict[int, dict[str, str]]  # column, field, text; every column has an outcome
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from pairfn_cli.advice.patterns import naming_patterns
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
 from pairfn_cli.reading.layout_error import LayoutError
-from pairfn_cli.reading.layouts.guesses import naming_patterns
 from pairfn_cli.reading.layouts.joined import Part
 from pairfn_cli.reading.roles import column_key, count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
+from pairfn_cli.settings.reading import InputSettings
 
 _ENOUGH_ROLES = 3
 

@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.formula import Mention
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, idle_note, listing, quoted
 from pairfn_cli.common.time_text import parse_number
 from pairfn_cli.common.timescale import TimeScale
@@ -36,6 +34,8 @@ from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variable_column import VariableColumn
 from pairfn_cli.reading.variables import Variable
+from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.reading import InputSettings
 
 _FEW_LABELS = 1_000
 

@@ -8,9 +8,7 @@ from itertools import compress
 import numpy as np
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.input_settings import InputSettings
 from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.values import split_commas
 from pairfn_cli.reading.cells import text_cells
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layout_error import LayoutError
@@ -20,6 +18,8 @@ from pairfn_cli.reading.numbers import NumberReader, looks_numeric
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
 from pairfn_cli.reading.times import explain_bad_time, looks_like_time
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
 
 _FEW = 2  # so many columns such as q1 and q2 beside the times are questions, not an outcome
 

@@ -1,0 +1,1 @@
+"""What a file gives grounds for: `inspect`, and the hints in errors."""

@@ -1,0 +1,34 @@
+"""Options for which a file gives grounds, and those that it leaves open."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pairfn_cli.common.notices import in_words, quoted
+from pairfn_cli.common.shell import BLANK, Keywords
+from pairfn_cli.settings.options import flag_of
+
+
+@dataclass(frozen=True)
+class Advice:
+    options: Keywords = field(default_factory=dict)
+    open: Mapping[str, Sequence[str]] = field(default_factory=dict)  # with the candidates for each
+
+    def __or__(self, other: "Advice") -> "Advice":
+        return Advice({**self.options, **other.options}, {**self.open, **other.open})
+
+    @property
+    def with_blanks(self) -> dict[str, Any]:
+        return {**self.options, **dict.fromkeys(self.open, BLANK)}
+
+    def describe_open(self) -> str:
+        each = (
+            f"{flag_of(name)} could be {in_words(map(quoted, candidates[:8]), 'or')}"
+            for name, candidates in self.open.items()
+            if candidates
+        )
+        return "; ".join(each)
+
+
+def outcomes_option(names: Sequence[str]) -> Keywords:
+    return {"value": tuple(names) if "," in "".join(names) else (",".join(names),)}

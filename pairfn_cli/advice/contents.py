@@ -1,0 +1,108 @@
+"""What `inspect` says that a file holds."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.advice.driver import Lead
+from pairfn_cli.advice.survey import Profile
+from pairfn_cli.common.arrays import look_up, mark, n_codes, of_each, renumber
+from pairfn_cli.common.notices import Log
+from pairfn_cli.curves.points import Points, distinct_times
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.observations import Observations
+from pairfn_cli.reading.roles import SYNONYMS, name_suggests
+from pairfn_cli.results.inspection import ColumnSummary, Inspection
+from pairfn_cli.settings.reading import InputSettings
+
+_MOST_LISTED = 8
+
+
+def columns_only(dataset: Dataset, settings: InputSettings, lead: Lead) -> Inspection:
+    """A role is shown only if the call or the advice gives it, or the name leaves no doubt."""
+    sheet = dataset.open(replace(settings, **lead.advice.options), Log())
+    chosen = {**settings.changed(), **lead.advice.options}
+
+    def role(name: str) -> str | None:
+        given = (role for role in SYNONYMS if chosen.get(role) == name)
+        sure = (
+            role for role in ("subject", "time") if name_suggests(name, role) > 1 + (role == "time")
+        )
+        return next((one for one in (*given, *sure) if one not in lead.advice.open), None)
+
+    return Inspection(file=dataset.name, columns={name: role(name) for name in sheet.names})
+
+
+def describe_structure(lead: Lead, roles: Mapping[str, str | None]) -> tuple[ColumnSummary, ...]:
+    variation = lead.evidence.variation if lead.evidence else {}
+    columns = {
+        one.name: one for one in (*lead.columns, *(lead.evidence.columns if lead.evidence else ()))
+    }
+    subject = next((one for name, one in columns.items() if roles.get(name) == "subject"), None)
+
+    def varies(column: Profile) -> str | None:
+        if column.name in variation or subject is None:
+            return variation.get(column.name)
+        if column.follows(subject.codes):
+            return "between subjects" if column.size > 1 else "constant"
+        return "along a curve" if roles.get(column.name) in ("time", "value") else "within subjects"
+
+    return tuple(
+        ColumnSummary(
+            name=name,
+            varies=varies(one),
+            n_levels=one.n_levels,
+            levels=tuple(one.levels if one.n_levels <= _MOST_LISTED else _ends(one)),
+        )
+        for name, one in columns.items()
+    )
+
+
+def _ends(column: Profile) -> list[str]:
+    numbers = column.numbers[np.isfinite(column.numbers)]
+    return (
+        [f"{numbers.min():.6g}", f"{numbers.max():.6g}"]
+        if column.is_numeric
+        else column.levels[:: len(column.levels) - 1]
+    )
+
+
+def column_roles(table: Observations) -> dict[str, str | None]:
+    return {**table.roles, **{name: None for name in table.spare_names if name not in table.roles}}
+
+
+def describe_table(file: str, table: Observations) -> Inspection:
+    rows = table.kept
+    codes, condition = table.time_codes[rows], table.condition.codes[rows]
+    used = mark(codes, len(table.times))
+    times, slots = distinct_times(table.times[used])
+    curve, slot = (
+        table.condition.subdivide(table.subject.codes[rows], rows),
+        look_up(slots[renumber(used)], codes),
+    )
+    counts = np.bincount(of_each(curve, condition), minlength=len(table.condition.names))
+    filled = repeats = 0
+    for outcome in table.outcomes:
+        points = Points(curve, slot, outcome.values[rows], times)
+        points = (
+            points if outcome.holds is None else points.select(outcome.holds[rows])
+        ).observed()
+        again = points.count_repeats()
+        filled, repeats = filled + len(points.value) - again, repeats + again
+    return Inspection(
+        file=file,
+        columns=column_roles(table),
+        outcomes=tuple(outcome.name for outcome in table.outcomes),
+        subjects=tuple(table.subject.names[code] for code in table.subject.present(rows)),
+        conditions={
+            name: int(n)
+            for name, n in zip(table.condition.names, counts, strict=True)
+            if name and n
+        },
+        n_times=len(times),
+        first_time=table.scale.label(times[0]),
+        last_time=table.scale.label(times[-1]),
+        missing_fraction=1 - filled / (n_codes(curve) * len(times) * len(table.outcomes)),
+        n_repeats=repeats,
+    )

@@ -1,0 +1,97 @@
+"""From a call that fails to the options for which the file gives grounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from pairfn_cli.advice.advice import Advice, outcomes_option
+from pairfn_cli.advice.design import DESIGN_OPTIONS, Evidence, suggest_design
+from pairfn_cli.advice.layout import suggest_reading
+from pairfn_cli.advice.survey import Profile
+from pairfn_cli.common.errors import DataError, PairfnError
+from pairfn_cli.common.notices import Log, upper_first
+from pairfn_cli.common.shell import flags
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.reading.observations import Observations
+from pairfn_cli.reading.roles import CONDITION_WORDS
+from pairfn_cli.reading.table import read_observations
+from pairfn_cli.settings.formula import Formula
+from pairfn_cli.settings.reading import InputSettings
+
+# With no terms, no column is taken for the condition.
+_NO_DESIGN: dict[str, Any] = {"model": Formula((), (), "")}
+
+
+@dataclass(frozen=True)
+class Lead:
+    advice: Advice
+    table: Observations | None = None  # if it reads, with the advice on its layout
+    evidence: Evidence | None = None
+    columns: Sequence[Profile] = ()
+    log: Log = field(default_factory=Log)
+
+
+def find_advice(dataset: Dataset, settings: InputSettings) -> Lead:
+    """For a call whose reading was refused. Raises if there is no table to look at."""
+    advice, columns = suggest_reading(dataset, settings)
+    if advice.open:
+        return Lead(advice, columns=columns)
+    try:
+        try:
+            table, log = _read(dataset, replace(settings, **advice.options))
+        except LayoutError as error:
+            if not error.remedies:
+                raise
+            outcomes = error.remedies[0]["value"]
+            table, log = _read(
+                dataset, replace(settings, **{**advice.options, "value": outcomes[:1]})
+            )
+            evidence = Evidence.of(table, settings)
+            design = suggest_design(table, evidence, settings)
+            # Names of measurements could be those of conditions, unless something else is.
+            sure = (
+                not design.open
+                and len(outcomes) <= 12
+                and CONDITION_WORDS.isdisjoint(map(fold, outcomes))
+                and any(one.n_levels <= 8 for one in evidence.varying("between curves"))
+            )
+            chosen = Advice(outcomes_option(outcomes)) if sure else Advice(open={"value": outcomes})
+            return Lead(advice | chosen | design, None, evidence, columns)
+    except PairfnError:
+        return Lead(Advice(), columns=columns)
+    evidence = Evidence.of(table, settings)
+    return Lead(advice | suggest_design(table, evidence, settings), table, evidence, columns, log)
+
+
+def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
+    """With whatever design the call has, or else with none."""
+    in_names = any("condition" in pattern.fields for pattern in settings.patterns.values())
+    if not (
+        in_names
+        or settings.first_given(*DESIGN_OPTIONS, "condition", "treatment", "joint", "circular")
+    ):
+        settings = replace(settings, **_NO_DESIGN)
+    return read_observations(dataset, settings, log := Log()), log
+
+
+def with_hint(dataset: Dataset, settings: InputSettings, error: DataError) -> DataError:
+    if not isinstance(error, LayoutError):
+        return error
+    try:
+        advice = find_advice(dataset, settings).advice
+    except DataError:  # met while looking, and no clearer than the first
+        return error
+    if not (advice.options or any(advice.open.values())):
+        return error
+    return DataError(f"{error.cause} {describe_advice(advice)}")
+
+
+def describe_advice(advice: Advice) -> str:
+    checks = ["this is what the columns mean"]
+    checks += ["the nth curves are one subject's"] * ("pair_by_position" in advice.options)
+    if not advice.open:
+        return f"Check that {' and '.join(checks)}, and add {flags(**advice.options)}"
+    candidates = f"{upper_first(advice.describe_open())}. " if advice.describe_open() else ""
+    return f"{candidates}See pairfn inspect, and fill in {flags(**advice.with_blanks)}"

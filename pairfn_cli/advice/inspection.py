@@ -1,0 +1,172 @@
+"""How was a file read, how does each column vary, and which command does it bear out?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.advice.advice import Advice
+from pairfn_cli.advice.contents import (
+    column_roles,
+    columns_only,
+    describe_structure,
+    describe_table,
+)
+from pairfn_cli.advice.design import Evidence, suggest_design
+from pairfn_cli.advice.driver import Lead, find_advice
+from pairfn_cli.advice.layout import as_one_table
+from pairfn_cli.analysis.batch import failure, plan_jobs
+from pairfn_cli.analysis.preparing import Case, gather, prepare
+from pairfn_cli.common.errors import DataError, UsageError
+from pairfn_cli.common.notices import Log, describe_analysis
+from pairfn_cli.common.shell import command_line, flags
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.observations import Observations
+from pairfn_cli.reading.table import read_observations
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.inspection import Inspection
+from pairfn_cli.results.records import Failure
+from pairfn_cli.settings.options import flag_of
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import texts
+
+
+def inspect_all(
+    inputs: Sequence[Dataset], settings: InputSettings
+) -> tuple[Results[Inspection], Observations | None]:
+    """And the last table, if it was read with no guess about its layout."""
+    if len(inputs) > 1 and all(
+        isinstance(_read(one, settings, Log()), DataError) for one in inputs
+    ):
+        joined = as_one_table(inputs, settings)
+        inputs = [joined] if joined else inputs
+    found, failures, notes, table = [], [], [], None
+    for dataset in inputs:
+        dataset.keeps_columns = True
+        try:
+            inspection, table, log = _inspect(dataset, settings)
+            found.append(inspection)
+            notes += [
+                f"{describe_analysis(dataset.name)}: {note}" for note in dict.fromkeys(log.notes)
+            ]
+        except DataError as error:
+            failures.append(failure(dataset.name, None, {}, error))
+        dataset.close()
+    return Results(tuple(found), tuple(failures), tuple(notes)), table
+
+
+def _read(dataset: Dataset, settings: InputSettings, log: Log) -> Observations | DataError:
+    try:
+        return read_observations(dataset, settings, log)
+    except DataError as error:
+        return error
+
+
+def _inspect(
+    dataset: Dataset, settings: InputSettings
+) -> tuple[Inspection, Observations | None, Log]:
+    """Raises only if not even the columns can be told."""
+    read, case = _read(dataset, settings, log := Log()), None
+    problem: DataError | None
+    if isinstance(read, DataError):
+        problem, lead = read, find_advice(dataset, settings)
+    else:
+        evidence = Evidence.of(read, settings)
+        lead = Lead(suggest_design(read, evidence, settings), read, evidence, log=log)
+        outcome = _prepared(dataset.name, read, settings, log)
+        case, problem = (outcome, None) if isinstance(outcome, Case) else (None, outcome)
+    advice, table, log = lead.advice, lead.table, lead.log
+    if table and not _has_curves(table):
+        advice = Advice(advice.options, {"value": []})
+    if advice.open:
+        case = None
+    elif advice.options:
+        # What was said on the way is not true of the reading that is shown.
+        advice, table, case, log = _follow(dataset, settings, lead)
+    elif problem is not None:
+        advice = _mended(advice, problem)
+
+    found = describe_table(dataset.name, table) if table else columns_only(dataset, settings, lead)
+    options = {**settings.changed(), **advice.with_blanks}
+    line = command_line("test", map(str, dataset.members), options)
+    used = [name for name, role in found.columns.items() if role]
+    warnings = case.log.warnings_for() if case else log.warnings
+    found = replace(
+        found,
+        problem=None if problem is None else str(problem),
+        design=case.about.design if case else None,
+        added_options=flags(**advice.options) or None,
+        command=line if case else None,
+        template=line if advice.open else None,
+        candidates={flag_of(name): tuple(own) for name, own in advice.open.items()},
+        structure=describe_structure(lead, found.columns),
+        covariates=tuple(lead.evidence.covariates(used)) if lead.evidence else (),
+        warnings=tuple(one for one in warnings if one.code != "period-ignored"),  # it has a p
+        _looks_like=words_of(case.about).looks_like if case else "",
+    )
+    if not isinstance(read, DataError):
+        return replace(found, columns=column_roles(read)), read, log
+    return found, table if advice.options.keys() <= {"value"} else None, log
+
+
+def _follow(
+    dataset: Dataset, settings: InputSettings, lead: Lead
+) -> tuple[Advice, Observations | None, Case | None, Log]:
+    """Advice counts only if the curves can then be tested."""
+    try:
+        settings = replace(settings, **lead.advice.options)
+    except UsageError:
+        return Advice(), lead.table, None, lead.log
+    table = _read(dataset, settings, log := Log())
+    if isinstance(table, DataError):
+        problem = table
+    elif isinstance(outcome := _prepared(dataset.name, table, settings, log), DataError):
+        problem = outcome
+    else:
+        return lead.advice, table, outcome, log
+    lead.log.note(f"With {flags(**lead.advice.options)}, this remains: {problem}")
+    return _mended(lead.advice, problem), lead.table, None, lead.log
+
+
+def _mended(advice: Advice, problem: DataError) -> Advice:
+    """Only the user can say whether a remedy suits the study, so it stays a blank."""
+    ways = {name: texts(given) for way in problem.remedies[:1] for name, given in way.items()}
+    return advice | Advice(open=ways)
+
+
+def _prepared(
+    file: str, table: Observations, settings: InputSettings, log: Log
+) -> Case | DataError:
+    """The first analysis of a call, prepared but not tested; or why some analysis would fail."""
+    failures, first = list[Failure](), None
+    try:
+        jobs = plan_jobs(file, table, settings, failures)
+        if failures:
+            return DataError(failures[0]._cause)
+        for job in jobs:
+            gathered, own = gather(table, job, log)
+            cases = prepare(file, job, gathered, next(iter(settings.summary), None), own)
+            first = first or cases[0]
+    except DataError as error:
+        return error
+    assert first is not None
+    return first
+
+
+def _has_curves(table: Observations) -> bool:
+    """Whether each outcome varies along them, as an age or a row's number would not."""
+    rows = (
+        np.arange(min(len(table.time_codes), 200_000))
+        if isinstance(table.kept, slice)
+        else table.kept[:200_000]
+    )
+    if table.times_in_names or len(table.times) == 1:
+        return True
+    structure = table.structure(rows)
+    for outcome in table.outcomes:
+        numbers, codes = np.unique(outcome.values[rows], return_inverse=True)
+        counting = len(numbers) == len(rows) and (np.diff(outcome.values[rows]) == 1).all()
+        if outcome.holds is None and (counting or structure.variation(codes) != "along a curve"):
+            return False
+    return True

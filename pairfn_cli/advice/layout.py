@@ -1,0 +1,191 @@
+"""How to read a file that cannot be read as called: its layout, subjects, times and outcomes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pairfn_cli.advice.advice import Advice, outcomes_option
+from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
+from pairfn_cli.advice.patterns import are_conditions, find_pattern
+from pairfn_cli.advice.survey import Profile, survey
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, counted
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.reading.layouts.stems import find_stems
+from pairfn_cli.reading.roles import CONDITION_WORDS, GROUP, SYNONYMS, column_key, name_suggests
+from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.time_labels import time_labels
+from pairfn_cli.reading.times import looks_like_time
+from pairfn_cli.settings.pattern import compile_pattern
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
+
+_MOST_SURVEYED = 60
+_FEWEST_TIMES = 3
+
+
+class Suggestion(NamedTuple):
+    advice: Advice
+    columns: Sequence[Profile] = ()  # those that were looked at
+
+
+def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
+    """Raises if there is no table to look at."""
+    dataset.keeps_columns, advice = True, Advice()
+    try:
+        sheet = dataset.open(settings, Log())
+    except LayoutError as error:
+        if not error.remedies:
+            raise
+        advice = Advice(error.remedies[0])
+        settings = replace(settings, **advice.options)
+        sheet = dataset.open(settings, Log())
+    own, columns = _of_sheet(sheet, settings)
+    return Suggestion(advice | own, columns)
+
+
+def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
+    given = _given_roles(sheet, settings)
+    free = [
+        i
+        for i, name in enumerate(sheet.names)
+        if name not in given.values() and i not in sheet.fields
+    ]
+    names = [sheet.names[i] for i in free]
+    plain = [name for name in names if not GROUP.fullmatch(column_key(name))]
+    lacking = [
+        role
+        for role, enough in (("subject", 2), ("condition", 2), ("time", 3))
+        if role not in given and all(name_suggests(name, role) < enough for name in plain)
+    ]
+    timed = _timed_columns(sheet, free, settings) if "time" in lacking or settings.wide else set()
+    looked_at = [i for i in range(len(sheet.names)) if i not in timed][:_MOST_SURVEYED]
+    profiles = survey(sheet, looked_at, settings)
+    columns = [one for one in profiles.values() if one]
+    if settings.names:
+        return Suggestion(Advice(), columns)
+    if not (settings.wide or any(name_suggests(name, "value") for name in names)):
+        if "subject" in lacking and (blocks := _blocks(names)):
+            return Suggestion(blocks)
+        if pattern := _pattern(sheet, names, lacking, columns):
+            return Suggestion(Advice({"names": pattern}) | _outside(pattern, sheet, columns, given))
+    if timed or settings.wide:
+        advice = Advice({} if settings.wide else {"wide": True})
+        if not settings.pair_by_position:
+            advice |= _unless_usual(wide_subject(columns, given), sheet, given)
+        return Suggestion(advice, columns)
+    measurements = [sheet.names[i] for i, one in profiles.items() if one is None]
+    return Suggestion(
+        _unless_usual(long_roles(columns, measurements, given), sheet, given), columns
+    )
+
+
+def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
+    """The columns that the call names, or that come from the names of sheets or files."""
+    given = {sheet.names[i]: sheet.names[i] for i in sheet.fields if sheet.names[i] in SYNONYMS}
+    asked = {role: getattr(settings, role) for role in ("subject", "condition", "time")}
+    asked |= {role: clause.column for role, clause in settings.clauses.items()}
+    asked |= {"value": next(iter(split_commas(settings.value)), None)}
+    for role, wanted in asked.items():
+        alike = [name for name in sheet.names if wanted and column_key(name) == column_key(wanted)]
+        given |= {role: wanted if wanted in alike else alike[0]} if alike else {}
+    return given
+
+
+def _timed_columns(sheet: Sheet, free: Sequence[int], settings: InputSettings) -> set[int]:
+    """Columns of numbers whose names are times, or a stem and a time."""
+    names = {column: sheet.names[column] for column in free}
+    families = [
+        [
+            column
+            for column, name in names.items()
+            if name[:1] in "-+0123456789" and looks_like_time(name)
+        ],
+        *map(
+            list, find_stems(names, time_labels(settings), set(map(fold, settings.value))).values()
+        ),
+    ]
+    families = [own for own in families if len(own) >= _FEWEST_TIMES]
+    probes = survey(sheet, [column for own in families for column in own[:2]], settings)
+    numeric = {
+        column for column, one in probes.items() if one and (one.is_numeric or not one.n_levels)
+    }
+    return {column for own in families if numeric >= set(own[:2]) for column in own}
+
+
+def _blocks(names: Sequence[str]) -> Advice | None:
+    """As in Prism, a heading stands over a block of columns, one for each subject."""
+    headings = set(filter(None, names))
+    if len(names) <= 3 or len(headings) > len(names) // 2:
+        return None
+    if are_conditions([name for name in headings if not name_suggests(name, "time")]):
+        return Advice({"names": "{condition}", "pair_by_position": True})
+    return Advice({"pair_by_position": True}, {"names": ["{condition}"]})
+
+
+def _outside(
+    pattern: str, sheet: Sheet, columns: Sequence[Profile], given: Mapping[str, str]
+) -> Advice:
+    """The subjects, if the pattern does not hold them."""
+    fitting = compile_pattern(pattern, "--names")
+    if "subject" in fitting.fields or "time" not in fitting.fields:
+        return Advice()
+    return _unless_usual(
+        wide_subject(
+            [
+                one
+                for one in columns
+                if not fitting.parse(one.name) or name_suggests(one.name, "subject")
+            ],
+            given,
+        ),
+        sheet,
+        given,
+    )
+
+
+def _pattern(
+    sheet: Sheet, names: Sequence[str], lacking: Sequence[str], columns: Sequence[Profile]
+) -> str | None:
+    """For names of columns that hold conditions or subjects."""
+    worded = {one.name for one in columns if one.n_levels and not one.is_numeric}
+    measured = [name for name in names if name not in worded and could_be_outcome(name)]
+    roles = [role for role in lacking if role != "time" or sheet.names[0]]
+    for own in (roles, [role for role in roles if role != "subject"]):
+        if "condition" in own or own == ["subject"]:
+            pattern = find_pattern(measured, own, outcomes=own != ["subject"])
+            # A bare {condition} would take in an age or a weight too.
+            bare = pattern == "{condition}" and not CONDITION_WORDS.issuperset(map(fold, measured))
+            if pattern and not (bare and len(measured) > 2):
+                return pattern
+    return None
+
+
+def _unless_usual(advice: Advice, sheet: Sheet, given: Mapping[str, str]) -> Advice:
+    """Without the options that the reader would find by itself."""
+    options: dict[str, Any] = {}
+    for role, chosen in advice.options.items():
+        names = chosen if isinstance(chosen, tuple) else (chosen,)
+        scores = sorted((name_suggests(name, role) for name in sheet.names), reverse=True)
+        found = len(names) == 1 and name_suggests(names[0], role) == scores[0] > max(
+            [1, *scores[1:2]]
+        )
+        if not found and role not in given:
+            options |= outcomes_option(names) if role == "value" else {role: chosen}
+    return replace(advice, options=options)
+
+
+def as_one_table(inputs: Sequence[Dataset], settings: InputSettings) -> Dataset | None:
+    """Files that cannot be read one by one, if their names say how they join."""
+    members = [member for one in inputs for member in one.members]
+    if not all(isinstance(one, str) and Path(one).is_file() for one in members):
+        return None
+    together = Dataset(members, counted(len(members), "file"))
+    try:
+        together.open(settings, Log())
+    except DataError as error:
+        return together if error.remedies else None
+    return None

@@ -1,0 +1,179 @@
+"""One analysis, from its rows of the table to its curves and design."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
+from pairfn_cli.common.notices import Log
+from pairfn_cli.curves.curves import Curves, History
+from pairfn_cli.curves.gathering import finish_curves, gather_curves
+from pairfn_cli.curves.pooling import warn_of_unequal_trials
+from pairfn_cli.curves.summaries import summarise, summary_unit
+from pairfn_cli.design.base import Design
+from pairfn_cli.design.choice import choose_designs
+from pairfn_cli.diagnostics import angles, assumptions, unused_columns
+from pairfn_cli.reading.labels import Rows
+from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.results import Analysis, Preparation, Trials
+from pairfn_cli.results.records import TimeSpan
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.design import UNSTATED_GROUPS
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import texts
+
+_LOSSES = ("no-baseline", "missing-variable", "short-curves", "no-area", "unpaired-subjects")
+
+
+@dataclass(frozen=True)
+class Job:
+    outcomes: tuple[Outcome, ...]  # several only under --joint
+    group: Mapping[str, str]
+    rows: Rows
+    conditions: tuple[int, ...]
+    overall: bool
+    settings: InputSettings
+
+    @property
+    def name(self) -> str:
+        return " + ".join(outcome.name for outcome in self.outcomes)
+
+
+@dataclass(frozen=True)
+class Case:
+    """Ready to analyse."""
+
+    about: Analysis
+    outcomes: Mapping[str, Curves]
+    units: Mapping[str, str | None]
+    design: Design
+    settings: InputSettings
+    log: Log
+    times: Floats  # of the curves, before any summary
+
+    @property
+    def curves(self) -> Curves:
+        return next(iter(self.outcomes.values()))
+
+
+def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curves], Log]:
+    """The curves of each outcome, and what is to be said of them."""
+    settings, log = job.settings, file_log.branch()
+    gathered = {
+        outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
+        for outcome in job.outcomes
+    }
+    if not settings.first_given("period", "between") and len(job.conditions) > 1:
+        for outcome in job.outcomes:
+            unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
+    return gathered, log
+
+
+def prepare(
+    file: str, job: Job, whole: Mapping[str, Curves], summary: str | None, shared_log: Log
+) -> list[Case]:
+    """A case for each question that the design asks of the same curves, or of their summary."""
+    settings, log = job.settings, shared_log.branch()
+    units = {outcome.name: outcome.unit for outcome in job.outcomes}
+    gathered = dict(whole)
+    for name, own in whole.items():
+        warn_of_unequal_trials(own.history.imbalance, summary, log)
+        if summary:
+            own = summarise(own, summary, settings, log)
+            units[name] = summary_unit(summary, units[name], own.scale)
+        gathered[name] = finish_curves(own, settings, log)
+    try:
+        each, designs = choose_designs(gathered, job.overall, settings, log)
+    except DataError as error:
+        raise _with_losses(error, log) from None
+    unused_columns.about_reference(each[0], settings, log)
+    for own, part in zip(each, designs[0].parts, strict=True):
+        angles.check(own, part, log)
+    for design in designs:
+        for own, part in zip(each, design.parts, strict=True):
+            assumptions.check(part.samples(own), own, settings, log)
+
+    curves, measured = each[0], list(whole.values()) if summary else each
+    times = reduce(np.union1d, (own.times for own in measured))
+    about = Analysis(
+        file=file,
+        outcome=job.name,
+        group=job.group,
+        control=None,
+        treatment=None,
+        n_pairs=len(curves.subjects),
+        n_times=len(times),
+        summary=summary,
+        summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
+        _time_unit=curves.scale.spoken_unit,
+        missing_fraction=sum(own.missing_fraction for own in measured) / len(each),
+        dropped_subjects=tuple(
+            dict.fromkeys(name for own in each for name in own.dropped_subjects)
+        ),
+        unit=units.get(job.name),
+        preparation=_preparation(settings, curves.history),
+    )
+    outcomes = dict(zip(gathered, each, strict=True))
+    cases = []
+    for design in designs:
+        control, treatment = design.sides(curves)
+        asked = replace(
+            about,
+            control=control,
+            treatment=treatment,
+            design=design.describe(curves),
+            term=design.term,
+        )
+        cases.append(Case(asked, outcomes, units, design, settings, log, times))
+    return cases
+
+
+def _with_losses(error: DataError, log: Log) -> DataError:
+    """A refusal for lack of subjects also says where they went."""
+    losses = [notice.message for notice in log.warnings if notice.code in _LOSSES]
+    if not isinstance(error, TooFewSubjectsError) or not losses:
+        return error
+    return DataError(f"{error.cause} {losses[0]}")
+
+
+def _preparation(settings: InputSettings, history: History) -> Preparation:
+    return Preparation(
+        where=texts(settings.where),
+        time_labels=texts(settings.time_labels),
+        paired_by_position=settings.pair_by_position,
+        align=None if settings.align == "none" else settings.align,
+        baseline=_text(settings.baseline),
+        window=_text(settings.window),
+        bin="auto" if history.jittered else settings.bin,
+        bin_width=history.bin_width,
+        duplicates=None if history.averaged_over is None else settings.averaging,
+        join=_text(settings.join),
+        averaged_over=history.averaged_over or (),
+        trials=tuple(
+            Trials(condition=name, fewest=fewest, most=most)
+            for name, (fewest, most) in history.trials.items()
+        ),
+        change=_text(settings.change),
+        circular=settings.circular,
+        log=settings.log,
+        replace=texts(settings.replace),
+    )
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def require_direction(case: Case, inference: InferenceSettings) -> None:
+    """Only the data show whether --control named a group, and how many groups there are."""
+    if inference.alternative != "two-sided":
+        require(not case.settings.between or bool(case.settings.between.levels), UNSTATED_GROUPS)
+        require(
+            case.design.has_stated_direction,
+            f"A one-sided test needs its direction stated, and the term {case.about.term} has "
+            "none. Name the reference of each factor of two levels with --control, or drop "
+            "--alternative.",
+        )

@@ -1,0 +1,86 @@
+"""What all commands share: help in sections, and a note on an option that is given twice."""
+
+import inspect
+import re
+from collections import Counter
+from dataclasses import fields
+from typing import Any
+
+from typer.core import TyperCommand
+
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.options import keyword_of
+from pairfn_cli.settings.reading import InputSettings
+
+_SECTIONS = (
+    "Test",
+    "Model",
+    "Design",
+    "Summaries and ratios",
+    "Columns and layout",
+    "Preparing the curves",
+)
+
+
+_USUAL = {
+    *("n", "shape", "xi", "output", "json"),
+    *(
+        keyword_of(entry.name)
+        for settings in (InputSettings, InferenceSettings)
+        for entry in fields(settings)
+        if entry.metadata["option"].usual
+    ),
+}
+_MOST_BRIEF = 14
+
+
+class Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """-h gives one screen, and --help all."""
+        if not ctx.meta.get("brief"):
+            super().format_help(ctx, formatter)
+            return
+        prose, _, examples = inspect.cleandoc(self.help or "").partition("\b")
+        self.format_usage(ctx, formatter)
+        formatter.write(f"{prose.splitlines()[0]}\n{examples}\n")
+        panels: dict[str, list[tuple[str, str]]] = {"Options": [], "Shared": [], "Output": []}
+        for parameter in self.get_params(ctx):
+            panel, record = (
+                getattr(parameter, "rich_help_panel", ""),
+                parameter.get_help_record(ctx),
+            )
+            if record and (panel == "Options" or parameter.name in _USUAL):
+                panels[panel if panel in panels else "Shared"].append(record)
+        own, shared, output = panels.values()
+        rows = (own + shared)[: _MOST_BRIEF - len(output)] + output
+        with formatter.section("Usual options (--help lists all)"):
+            formatter.write_dl([(usage, re.split(r"(?<=[.?]) ", text)[0]) for usage, text in rows])
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {
+            name: [] for name in ("Arguments", "Options", *_SECTIONS)
+        }
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Output"
+            if record := parameter.get_help_record(ctx):
+                section = getattr(parameter, "rich_help_panel", None) or usual
+                sections.setdefault(section, []).append(record)
+        for name in sorted(
+            filter(sections.__getitem__, sections), key=lambda name: name == "Output"
+        ):
+            with formatter.section(name):
+                formatter.write_dl(sections[name])
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = list(args)
+        ctx.meta["brief"] = "-h" in words and "--help" not in words
+        rest = super().parse_args(ctx, args)
+        if not (ctx.resilient_parsing or ctx.params.get("quiet")):
+            values, _, given = self.make_parser(ctx).parse_args(args=words)
+            for parameter, count in Counter(given).items():
+                if count > 1 and not (parameter.multiple or getattr(parameter, "is_flag", True)):
+                    from pairfn_cli.cli.terminal import say
+
+                    flag, last = parameter.opts[0], values[parameter.name]
+                    say("Note", f"{flag} was given {count} times, and only the last counts: {last}")
+        return rest

@@ -1,0 +1,1 @@
+"""--model and --covariate: one linear model, with a test for each term."""

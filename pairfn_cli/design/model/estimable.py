@@ -1,0 +1,196 @@
+"""What the data cannot support is refused, and what may mislead is pointed out."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.common.arrays import observed_mean
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError
+from pairfn_cli.common.evidence import clear_deviate, gap_deviate
+from pairfn_cli.common.notices import Log, counted, in_words, quoted
+from pairfn_cli.common.shell import flags
+from pairfn_cli.design.model.terms import Predictor, Terms
+from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.reading.roles import ATTRIBUTE, column_key
+from pairfn_cli.settings.formula import Mention, Term
+
+_MOST_COLUMNS = 100
+_FEWEST_SUBJECTS = 3  # that a term may rest on
+_FALSE_ALARMS = 0.02
+_LITTLE_VARIANCE = 0.1
+
+
+def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
+    n_subjects, n_columns = len(subjects), sum(map(terms.width, terms.all))
+    all_within = all(map(terms.within, terms.tested))
+    for key in covariates:
+        if (
+            all_within
+            and not terms.predictors[key].within
+            and ("--condition", key) not in terms.all
+        ):
+            raise _removed_by_pairing(terms, key)
+    if len(terms.all) > n_subjects or n_columns > _MOST_COLUMNS:
+        raise _too_many(terms, n_subjects)
+    for term in terms.all:
+        _require_cells(terms, term)
+    for term in terms.all:
+        regression = terms.regression(term)
+        # A subject's own contrast needs no help from the others.
+        crowded = n_columns + 1 >= n_subjects and not regression.isolated
+        if term in terms.tested and crowded:
+            raise _too_many(terms, n_subjects)
+        may_repeat = term == ("--period",) or term[-1] in terms.derived
+        rivals = [other for other in terms.all if other[-1] in terms.derived]
+        if rivals and term not in terms.tested:
+            regression = terms.regression(term, without=rivals)
+        if regression.rank < terms.width(term) and not may_repeat:
+            raise _confounded(terms, term, regression.rank)
+    for term in terms.tested:
+        _require_support(terms, term, subjects)
+
+
+def _removed_by_pairing(terms: Terms, key: str) -> DataError:
+    factors = [one.written for one in terms.parts((*terms.tested[0], key))]
+    return DataError(
+        f"each subject has one {quoted(terms.predictors[key].name)}, so comparing within subjects "
+        "allows for it already. Drop it from --covariate or, to ask whether the effect depends on "
+        f"it, use {flags(model=' * '.join(factors))}"
+    )
+
+
+def _too_many(terms: Terms, n_subjects: int) -> DataError:
+    widest = max(terms.predictors.values(), key=lambda one: len(one.levels))
+    levels = ""
+    if widest.width > 4:
+        levels = f" {quoted(widest.name)} has {len(widest.levels):,} levels."
+        if all(map(looks_numeric, widest.levels)):
+            levels += f" If it is a measurement, write {Mention(widest.name, 'slope')}."
+    return DataError(
+        f"the model has {counted(len(terms.all), 'term')}, with "
+        f"{counted(sum(map(terms.width, terms.all)), 'coefficient')}, which is too many for "
+        f"{counted(n_subjects, 'subject')}.{levels} Take some out of --model or --covariate."
+    )
+
+
+def _require_cells(terms: Terms, term: Term) -> None:
+    factors = [one for one in terms.parts(term) if one.levels]
+    if len(factors) < 2:
+        return
+    counts = np.zeros([len(one.levels) for one in factors], dtype=np.int64)
+    np.add.at(counts, tuple(one.values[terms.present].astype(np.intp) for one in factors), 1)
+    if counts.all():
+        return
+    cell = zip(factors, np.argwhere(counts == 0)[0], strict=True)
+    raise DataError(
+        f"no curve has {in_words(f'{one.name} {quoted(one.levels[at])}' for one, at in cell)}, so "
+        f"the term {terms.name(term)} cannot be estimated. Write + in place of *, or leave a "
+        "level out with --where."
+    )
+
+
+def _confounded(terms: Terms, term: Term, rank: int) -> DataError:
+    rivals = [
+        quoted(terms.name(other))
+        for other in terms.all
+        if other != term and terms.regression(term, without=[other]).rank > rank
+    ]
+    return DataError(
+        f"{quoted(terms.name(term))} cannot be told from {in_words(rivals) or 'the other terms'}: "
+        "in these data, one follows from the other. Take one of them out of the model."
+    )
+
+
+def _require_support(terms: Terms, term: Term, subjects: Sequence[str]) -> None:
+    """Leave out those who weigh most, one after the other."""
+    regression, gone = terms.regression(term), list[str]()
+    while len(gone) < _FEWEST_SUBJECTS - 1:
+        shares = np.linalg.eigvalsh(regression.leverage[..., : regression.rank])[:, -1]
+        gone.append(subjects[heaviest := int(shares.argmax())])
+        weight = regression.weight.copy()
+        weight[heaviest] = 0
+        regression = replace(regression, weight=weight)
+        if regression.rank < terms.width(term):
+            raise _resting(terms, term, gone)
+
+
+def require_several(terms: Terms, informative: Sequence[str]) -> None:
+    if len(informative) < _FEWEST_SUBJECTS:
+        raise _resting(terms, terms.tested[0], informative)
+
+
+def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
+    return TooFewSubjectsError(
+        f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, subjects))} alone, "
+        f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it.",
+        "Check their values, leave a rare level out with --where, or take the term out.",
+    )
+
+
+def about_adjustment(terms: Terms, covariates: Sequence[str], log: Log) -> None:
+    """Does a factor that is tested go with another variable, which it may have changed?"""
+    tested = dict.fromkeys(key for term in terms.tested for key in term)
+    factors = [one for one in terms.parts(tuple(tested)) if one.levels]
+    for key, other in terms.predictors.items():
+        if key in terms.derived or (other.levels and (key not in covariates or other.width > 1)):
+            continue
+        for factor in factors:
+            meaning = (
+                f"If {quoted(factor.name)} changes {quoted(other.name)}, allowing for it asks "
+                f"another question: what is left of the effect at equal {other.name}."
+            )
+            if seen := _clear_gap(terms, factor, other):
+                log.warn(
+                    "covariate-differs", f"{seen} {meaning} Report the analysis without it too."
+                )
+            elif key in covariates and other.within:
+                log.note(meaning)
+
+
+def _clear_gap(terms: Terms, factor: Predictor, other: Predictor) -> str | None:
+    means = [
+        observed_mean(np.where(factor.values == place, other.values, np.nan), axis=1)
+        for place in range(len(factor.levels))
+    ]
+    threshold = clear_deviate(_FALSE_ALARMS, factor.width)
+    for level, own in zip(factor.levels[1:], means[1:], strict=True):
+        gaps = own - means[0]
+        one, reference = (gaps, np.zeros(len(gaps))) if factor.within else (own, means[0])
+        gap = float(observed_mean(one) - observed_mean(reference))
+        sizeable = abs(gap) > 0.1 * np.std(other.values[terms.present])
+        if sizeable and abs(gap_deviate(one, reference)) > threshold:
+            return (
+                f"{quoted(other.name)} is {abs(gap):.3g} {'higher' if gap > 0 else 'lower'} under "
+                f"{quoted(level)} than under {quoted(factor.levels[0])}."
+            )
+    return None
+
+
+def about_variation(terms: Terms, log: Log) -> None:
+    """A slope that varies within subjects is estimated within them, however little it does."""
+    for key in dict.fromkeys(key for term in terms.tested for key in term):
+        slope = terms.predictors[key]
+        if slope.levels or not slope.within:
+            continue
+        within = slope.values - observed_mean(slope.values, axis=1)[:, None]
+        share = np.nanvar(within) / np.nanvar(slope.values)
+        if share < _LITTLE_VARIANCE:
+            log.warn(
+                "varies-little-within",
+                f"{quoted(slope.name)} varies within subjects, so its slope is estimated within "
+                f"them, where only {share * 100:.2g}% of its variance lies. The test then has "
+                "little power. To ask about the differences between subjects, write "
+                f"{Mention.declared('mean', slope.name)}",
+            )
+
+
+def about_numbering(terms: Terms, log: Log) -> None:
+    for one in terms.predictors.values():
+        if one.within and ATTRIBUTE.fullmatch(column_key(one.name)):
+            log.warn(
+                "subjects-reused",
+                f"Some subjects have more than one {quoted(one.name)}, so it was compared within "
+                "subjects. If each level numbers its subjects anew, these are different people: "
+                "give them labels of their own.",
+            )

@@ -1,0 +1,212 @@
+"""One term of a model, tested with all the others allowed for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, compress
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
+from pairfn_cli.common.notices import Log, counted, quoted_listing
+from pairfn_cli.common.units import unit_of
+from pairfn_cli.curves.coverage import warn_of_coverage
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Fits, Samples
+from pairfn_cli.design.model.estimable import (
+    about_adjustment,
+    about_numbering,
+    about_variation,
+    require_estimable,
+    require_several,
+)
+from pairfn_cli.design.model.scores import ModelScores
+from pairfn_cli.design.model.terms import Predictor, Terms
+from pairfn_cli.design.model.words import spoken_name
+from pairfn_cli.design.regression_design import Fitted
+from pairfn_cli.design.words import worded
+from pairfn_cli.inference.effect import JackknifeSize
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.spread import clear_spread
+from pairfn_cli.inference.testing import Scores
+from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.records import DesignSummary, ModelVariable
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.formula import Term
+
+
+def model_designs(
+    curves: Curves, settings: DesignSettings, log: Log
+) -> tuple[Curves, list["Model"]]:
+    """The curves that can be used, and a design for each term that is tested."""
+    terms, lone = Terms.of(curves, settings), curves.present.sum(axis=0) == 1
+    if all(map(terms.within, terms.tested)) and lone.any():
+        log.warn(
+            "unpaired-subjects",
+            f"Left out {counted(int(lone.sum()), 'subject')} with no second curve to compare: "
+            f"{quoted_listing(compress(curves.subjects, lone), 6)}.",
+        )
+        require_several(terms, list(compress(curves.subjects, ~lone)))
+        curves = curves.keeping(~lone)
+        terms = Terms.of(curves, settings)
+    covariates = [one.name for one in settings.covariate]
+    require_estimable(terms, curves.subjects, covariates)
+    about_numbering(terms, log)
+    about_variation(terms, log)
+    about_adjustment(terms, covariates, log)
+    designs = [
+        Model(curves.values, curves.times, curves.magnitude, terms, one) for one in terms.tested
+    ]
+    if settings.model and curves.missing_fraction:
+        for design in designs:
+            design.check_coverage(curves, log)
+    return curves, designs
+
+
+@dataclass(frozen=True)
+class Model(Fitted):
+    terms: Terms
+    tested: Term
+
+    @cached_property
+    def regression(self) -> Regression:
+        return self.terms.regression(self.tested)
+
+    @property
+    def term(self) -> str:
+        return self.terms.name(self.tested)
+
+    @property
+    def _factor(self) -> Predictor | None:
+        """If the term is just that."""
+        first, *others = self.terms.parts(self.tested)
+        return first if first.levels and not others else None
+
+    @property
+    def has_stated_direction(self) -> bool:
+        return bool(self.contrast) and all(one.stated for one in self.terms.parts(self.tested))
+
+    @cached_property
+    def ranks_mislead(self) -> bool:
+        """Ranks stretch a narrow cell's residuals, and with them the error in another factor's
+        fit, which all subjects share and so no flip shows."""
+        factors = [one for one in self.terms.predictors.values() if one.levels and one.within]
+        if len(factors) < 2 or self.regression.isolated or not self.terms.within(self.tested):
+            return False
+        residuals, pairs = self.residuals.swapaxes(0, 1), combinations(factors, 2)
+        return any(clear_spread(self._bundles(residuals, pair)) for pair in pairs)
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        terms = self.terms
+        asked = {key for term in terms.tested for key in term}
+        variables = (
+            ModelVariable(
+                name=one.name,
+                kind="factor" if one.levels else "slope",
+                varies="within" if one.within else "between",
+                levels=one.levels,
+                centre=None if one.levels else one.centre(terms.weight),
+                covariate=key not in asked,
+                low=None if one.levels else float(np.nanmin(one.values)),
+                high=None if one.levels else float(np.nanmax(one.values)),
+                unit=None if one.levels else one.unit or unit_of(one.mean_of or one.name),
+                mean_of=one.mean_of,
+            )
+            for key, one in terms.predictors.items()
+            if key not in terms.derived
+        )
+        return DesignSummary(
+            kind="model",
+            conditions=curves.named_levels,
+            terms=tuple(map(terms.name, terms.all)),
+            variables=tuple(variables),
+            tested=tuple(one.name for one in terms.parts(self.tested)),
+            own_contrasts=self.regression.symmetric,
+            unequal_spread=self.ranks_mislead,
+        )
+
+    def sides(self, curves: Curves) -> tuple[str | None, str | None]:
+        levels = self._factor.levels if self._factor and self._factor.within else curves.levels
+        return (levels[0], levels[1]) if len(levels) == 2 else (None, None)
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        return ModelScores(self, fits, settings, self.ranks_mislead)
+
+    @property
+    def contrast(self) -> Contrast | None:
+        return self if self.regression.rank == 1 else None
+
+    @cached_property
+    def size(self) -> JackknifeSize:
+        return self.fitted_size()
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        """A model has no one standard deviation to divide by."""
+        return math.nan
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return np.full(len(self.times), np.nan)
+
+    def samples(self, curves: Curves) -> Samples:
+        if self._factor is None or self._factor.within:
+            return Samples()
+        bundles = self._bundles(self.values)
+        groups = {name: own[~np.isnan(own).all(axis=1)] for name, own in bundles.items()}
+        return Samples(groups=groups, shuffled=False)
+
+    def check_coverage(self, curves: Curves, log: Log) -> None:
+        if self._factor and self._factor.within:
+            means = np.array(list(self._bundles(self.values).values()))
+            warn_of_coverage(replace(curves, values=means, conditions=self._factor.levels), log)
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        bundles, within = self._bundles(self.drawn(fits)), self.terms.within(self.tested)
+        means = observed_mean(np.array(list(bundles.values())))
+        if self._factor and within and self.contrast:
+            control, treatment = bundles.values()
+            return Sheaves(bundles, {"": treatment - control}, bool(fits))
+        centre = means if within else observed_mean(means)
+        differences = {name: own - centre for name, own in bundles.items()}
+        reference = "own mean" if within else "grand mean"
+        cells = self._cells(self.terms.parts(self.tested))
+        levels = {", ".join(names): (names[0], ", ".join(names[1:])) for names in cells}
+        return Sheaves(
+            bundles,
+            differences,
+            bool(fits),
+            reference,
+            of_groups=not within,
+            crossed=levels if len(self.tested) > 1 else {},
+        )
+
+    def _cells(self, predictors: Sequence[Predictor]) -> dict[tuple[str, ...], Bools]:
+        """The curves, subject × curve, at each combination of levels. A slope is halved."""
+        cells: dict[tuple[str, ...], Bools] = {(): self.terms.present}
+        for predictor in predictors:
+            if predictor.levels:
+                names = [worded(level, predictor.name) for level in predictor.levels]
+                places = predictor.values
+            else:
+                spoken = spoken_name(predictor.name, predictor.mean_of)
+                names = [f"low {spoken}", f"high {spoken}"]
+                places = np.where(predictor.values > predictor.centre(self.terms.weight), 1.0, 0.0)
+            cells = {
+                (*cell, name): members & (places == place)
+                for cell, members in cells.items()
+                for place, name in enumerate(names)
+            }
+        return {cell: members for cell, members in cells.items() if members.any()}
+
+    def _bundles(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
+        """Each subject's mean curve in each cell of the term, or of these."""
+        weight, cells = self.terms.weight, self._cells(parts or self.terms.parts(self.tested))
+        seen, filled = ~np.isnan(values), np.nan_to_num(values)
+
+        def mean(held: Bools) -> Floats:
+            sums, totals = (np.einsum("ic,cis->is", weight * held, own) for own in (filled, seen))
+            return ratio(sums, totals, np.nan)
+
+        return {", ".join(names): mean(held) for names, held in cells.items()}

@@ -1,0 +1,239 @@
+"""Several conditions. The rank tests permute each subject's curves among those that it has."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Fits, Samples
+from pairfn_cli.design.regression_design import Fitted
+from pairfn_cli.design.words import AFTER_MEYER, OURS, Words
+from pairfn_cli.inference import scores
+from pairfn_cli.inference.differences import tested_curves, tested_differences
+from pairfn_cli.inference.estimates import centre_within, sums_within
+from pairfn_cli.inference.flipped_scores import canonical_order
+from pairfn_cli.inference.omnibus import RankColumns
+from pairfn_cli.inference.paper_tests import PairedScores
+from pairfn_cli.inference.ranks import ranks_within
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
+from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.settings.analysis import (
+    PAPER_METHODS,
+    Alternative,
+    InferenceSettings,
+    Method,
+)
+
+
+@dataclass(frozen=True)
+class Conditions(Fitted):
+    """A unit is one of the curves that there are."""
+
+    n_conditions: int
+
+    @classmethod
+    def of(cls, curves: Curves) -> "Conditions":
+        require_conditions(curves)
+        return cls(curves.values, curves.times, curves.magnitude, len(curves.levels))
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return DesignSummary(kind="overall", conditions=curves.named_levels)
+
+    def sides(self, curves: Curves) -> tuple[None, None]:
+        return None, None
+
+    @cached_property
+    def subject(self) -> Ints:
+        return np.nonzero(self.present)[1]
+
+    @cached_property
+    def condition(self) -> Ints:
+        return np.nonzero(self.present)[0] % self.n_conditions
+
+    @cached_property
+    def units(self) -> Floats:
+        return self.smoothed_curves
+
+    def centre(self, columns: Floats) -> Floats:
+        return self.adjust(centre_within(columns, self.subject))
+
+    def adjust(self, scores: Floats) -> Floats:
+        """Scores of the units, which already sum to 0 within each subject."""
+        return scores
+
+    @cached_property
+    def rows(self) -> Floats:
+        return contrast_rows(np.ones(self.n_conditions))
+
+    @cached_property
+    def order(self) -> Ints:
+        return canonical_order(self.centre(self.units))
+
+    def by_subject(self, rows: Floats) -> Floats:
+        """From unit × column to subject × curve × column."""
+        return self.in_layers(rows).swapaxes(0, 1)
+
+    @property
+    def nuisance(self) -> Floats:
+        """Unit × column: what the regression allows for, besides the subjects."""
+        return np.empty((len(self.subject), 0))
+
+    @cached_property
+    def regression(self) -> Regression:
+        tested, others = (
+            np.nan_to_num(self.by_subject(own))
+            for own in (self.rows.T[self.condition], self.nuisance)
+        )
+        return Regression(tested, others, self.present.T.astype(np.float64), within=True)
+
+    def shuffles(self, settings: InferenceSettings) -> Shuffles:
+        weigh = by_label(self.rows)
+        return Shuffles(
+            settings.flips, settings.seed, self.condition, self.subject, self.order, weigh
+        )
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        return _PoolScores(self, fits, settings)
+
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
+        if method not in PAPER_METHODS:
+            return super().smallest_p(method, alternative, n_zero)
+        return min(self.alike_shuffles / self.shuffles(InferenceSettings()).total, 1.0)
+
+    @property
+    def alike_shuffles(self) -> int:
+        """Where all have every condition, renaming those leaves the statistic as it was."""
+        return math.factorial(self.n_conditions) if self.present.all() else 1
+
+    @property
+    def is_paired(self) -> bool:
+        return self.n_conditions == 2
+
+    def samples(self, curves: Curves) -> Samples:
+        return Samples(conditions=dict(zip(curves.levels, curves.by_condition(), strict=True)))
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        tested = curves.by_condition(self.drawn(fits))
+        shown, differences = (
+            dict(zip(curves.levels, own, strict=True))
+            for own in (tested, tested - observed_mean(tested))
+        )
+        return Sheaves(shown, differences, bool(fits), "own mean")
+
+
+def require_conditions(curves: Curves) -> None:
+    held = ~np.isnan(curves.by_condition()).all(axis=(1, 2))
+    if not held.all():
+        raise DataError(
+            f"no subject has {quoted(curves.levels[int(held.argmin())])} and another condition. "
+            "Name the others with --treatment."
+        )
+
+
+@dataclass(frozen=True)
+class _PoolScores(Scores):
+    """Every two curves of a subject give a difference, and all are ranked as one pool."""
+
+    design: Conditions
+    fits: Fits
+    settings: InferenceSettings
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """2 × pair: the units that each difference is taken between."""
+        present = self.design.present
+        unit = present.cumsum().reshape(present.shape) - 1
+        layers = combinations(range(len(present)), 2)
+        return np.hstack([unit[[a, b]][:, present[a] & present[b]] for a, b in layers])
+
+    @cached_property
+    def pool(self) -> PairedScores:
+        design = self.design
+        fit = self.fits[0].of_curves(self.pairs.ravel()) if self.fits else None
+        tested = tested_differences(
+            design.units[self.pairs][None], design.times, fit, design.magnitude
+        )
+        return PairedScores(tested, weight=self.settings.weight)
+
+    def _of_units(self, signed: Floats) -> Floats:
+        """From pair × column to unit × column: the sum of each unit's scores against the others."""
+        return self.design.adjust(sums_within(np.vstack([-signed, signed]), self.pairs.ravel()))
+
+    def verdicts(self, method: Method) -> list[Verdict]:
+        design = self.design
+        if method == "sdrt":
+            own = self._of_units(self.pool.double_ranks.T)[:, 0]
+        else:
+            tested = tested_curves(
+                design.units[None], design.times, next(iter(self.fits), None), design.magnitude
+            )
+            ranks = ranks_within(*scores.tolerant_means(tested), design.subject)
+            own = design.centre(ranks[:, None])[:, 0]
+        statistic = float(np.square(np.bincount(design.condition, own)).sum())
+        if method != "sdrt":  # Friedman's, with its correction for ties
+            statistic *= (design.n_conditions - 1) / (float(own @ own) or 1.0)
+        elif design.is_paired:
+            [paired] = self.pool.verdicts("sdrt")
+            return [Verdict(statistic, None, paired.n_zero, paired.p_value, paired.p_method)]
+        return [shuffled_verdict(design.shuffles(self.settings), own, statistic, "two-sided")]
+
+    def omnibus_columns(self, data_set: int) -> RankColumns:
+        signed = (self.pool.double_ranks.T, self.pool.ranks[0].T)
+        double, by_time = (self.design.by_subject(self._of_units(own)) for own in signed)
+        return self.design.rank_columns(double, by_time, self.settings.weight)
+
+
+class ConditionWords(Words):
+    contrast_title = "Conditions"
+
+    @property
+    def name(self) -> str:
+        return " vs ".join(self.about.design.conditions)
+
+    @property
+    def contrast(self) -> str:
+        return ", ".join(self.about.design.conditions)
+
+    @property
+    def directed(self) -> bool:
+        return False
+
+    @property
+    def family(self) -> str:
+        return "overall"
+
+    def question(self, side: str | None) -> str:
+        return "do any of the conditions differ"
+
+    def claim(self, side: str | None = None, verb: str = "") -> str:
+        return f"the conditions are not all alike{self.allowance}"
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        if test.method == "sdrt":
+            return "pooled signed ranks" if test.summary else "pooled double ranks", "Q"
+        return "Friedman" if test.summary else "Friedman, time averages", "F"
+
+    @property
+    def comparison(self) -> str:
+        return f"The conditions were compared all at once, within subjects{self.allowance},"
+
+    def test_method(self, test: Comparison) -> str:
+        if test.method != "sdrt":
+            return (
+                "Friedman's test" if test.summary else f"Friedman's test of time averages ({OURS})"
+            )
+        ranks = "signed ranks" if test.summary else "double ranks"
+        return f"a test of the {ranks} of all pairwise differences ({AFTER_MEYER})"
+
+    @property
+    def assumption(self) -> str:
+        return f"a subject's {self.things} are exchangeable, and so equally spread and correlated"

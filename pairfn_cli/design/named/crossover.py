@@ -1,0 +1,190 @@
+"""One contrast of a crossover (Koch, 1972): the orders are groups, compared on later − earlier."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats, Ints
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Design, Samples
+from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.named.groups import Groups, RankSumWords
+from pairfn_cli.design.named.paired import PairedWords
+from pairfn_cli.design.words import Words
+from pairfn_cli.results import DesignKind, DesignSummary, Order
+from pairfn_cli.results.picture import Bundles
+
+_MOST_SPOKEN = 3
+
+
+@dataclass(frozen=True)
+class Crossover(Groups):
+    """The treatment shows twice in the difference between the orders, and the period not at all."""
+
+    n_periods: int
+    tests_period: bool = False  # the same test on treatment − control finds later − earlier
+
+    share = 0.5
+
+    @classmethod
+    def of(cls, curves: Curves) -> "Crossover":
+        stratum, later = strata_of(curves)
+        values, magnitude = compared_values(curves)
+        return cls(
+            values,
+            curves.times,
+            magnitude,
+            later.astype(np.intp),
+            stratum,
+            len(curves.used_periods),
+        )
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return describe_sequences(curves, "crossover")
+
+    @property
+    def turn(self) -> Floats:
+        return super().turn if self.tests_period else 2.0 * self.group - 1
+
+    @property
+    def of_period(self) -> Design | None:
+        return replace(self, tests_period=True) if self.n_periods == 2 else None
+
+    def samples(self, curves: Curves) -> Samples:
+        return replace(super().samples(curves), noun="order")
+
+    def split(self, values: Floats, curves: Curves) -> Bundles:
+        firsts = enumerate(curves.levels[::-1])
+        return {f"{name} first": values[self.group == group] for group, name in firsts}
+
+
+def strata_of(curves: Curves) -> tuple[Ints, Bools]:
+    """Each subject's stratum, and whether it had the treatment later.
+
+    A stratum holds those whose two conditions occupy the same two sets of periods.
+    """
+    assert curves.period is not None
+    sets = [
+        [tuple(sorted(set(own[side::2]) - {-1})) for side in (0, 1)]
+        for own in curves.period.T.tolist()
+    ]
+    keys = [tuple(sorted(pair)) for pair in sets]
+    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+    later = [treatment > control for control, treatment in sets]
+    return np.array([numbers[key] for key in keys]), np.array(later)
+
+
+def informative(curves: Curves) -> Bools:
+    """The subjects of the strata that hold both orders."""
+    stratum, later = strata_of(curves)
+    mixed: Bools = (np.bincount(stratum, later) > 0) & (np.bincount(stratum, ~later) > 0)
+    return mixed[stratum]
+
+
+def keep_informative(curves: Curves, log: Log) -> Curves:
+    kept, (stratum, _) = informative(curves), strata_of(curves)
+    control, treatment = map(quoted, curves.levels)
+    if not kept.any() and not stratum.any():
+        raise DataError(
+            f"every subject had {control} and {treatment} in the same order, so the treatment "
+            "cannot be told from the period. Without --period, the test mixes the two."
+        )
+    if not kept.any():
+        raise DataError(
+            f"no two periods hold {control} and {treatment} in both orders, as in a single Latin "
+            "square, so this contrast cannot be freed of the period. Test all conditions at once "
+            "with --overall, without --control, --treatment or --all-pairs."
+        )
+    if not kept.all():
+        names = np.array(curves.subjects, dtype=object)[~kept]
+        log.warn(
+            "one-order-stratum",
+            f"Left out {counted(len(names), 'subject')} whose periods nobody had in the other "
+            f"order, which says nothing of the treatment: {quoted_listing(names, 6)}.",
+        )
+        curves = curves.keeping(kept)
+    if np.bincount(strata_of(curves)[1]).min() < 2:
+        log.warn(
+            "lone-sequence",
+            "Just one subject had one of the two orders, so the result rests on that subject.",
+        )
+    return curves
+
+
+def describe_sequences(curves: Curves, kind: DesignKind) -> DesignSummary:
+    """A period in which a subject has none of these conditions shows in `sizes` as a dot."""
+    assert curves.period is not None
+    used = curves.used_periods
+    given = (dict(zip(own, curves.conditions, strict=True)) for own in curves.period.T.tolist())
+    orders = [[own.get(period) for period in used] for own in given]
+    sizes = Counter("-".join(name or "." for name in order) for order in orders)
+    spoken = Counter(tuple(filter(None, order)) for order in orders)
+    return DesignSummary(
+        kind=kind,
+        conditions=curves.named_levels,
+        sizes=dict(sorted(sizes.items())),
+        column=curves.column,
+        periods=tuple(curves.periods[period] for period in used),
+        orders=tuple(Order(conditions=order, n=n) for order, n in sorted(spoken.items())),
+    )
+
+
+class SequenceWords(Words):
+    """Of the designs that allow for the period."""
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        design = self.about.design
+        stored = (f"{name} ({n})" for name, n in design.sizes.items())  # by earlier releases
+        return [("Sequences", listing(map(str, design.orders or stored)))]
+
+    @property
+    def sizes(self) -> str:
+        orders = self.about.design.orders
+        if len(orders) > _MOST_SPOKEN:
+            return f"in {len(orders)} sequences"
+        return in_words(f"{one.n} had {' then '.join(one.conditions)}" for one in orders)
+
+    @property
+    def allowance(self) -> str:
+        return ", allowing for the period"
+
+    @property
+    def standing_assumption(self) -> str:
+        return "independent subjects and no carry-over"
+
+    @property
+    def assumption(self) -> str:
+        return "the sequences are alike, in spread too"
+
+    @property
+    def looks_like(self) -> str:
+        return f"a crossover, in the sequences {self.facts[0][1]}"
+
+
+class CrossoverWords(SequenceWords, RankSumWords, PairedWords):
+    noun = "subject"
+    is_extension = True
+
+    @property
+    def comparison(self) -> str:
+        return (
+            "To allow for the period, the orders of the crossover were compared on the later minus "
+            "the earlier period (Koch, 1972)"
+        )
+
+    @property
+    def effect_method(self) -> str:
+        shift = "half the Hodges-Lehmann shift between the orders"
+        return f"{shift} in the {self.averages}, with its rank-sum"
+
+    @property
+    def deviation(self) -> str:
+        return "the pooled standard deviation of the differences between periods"
+
+    @property
+    def mean_title(self) -> str:
+        return "Treatment effect, free of the period"

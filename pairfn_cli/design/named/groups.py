@@ -1,0 +1,366 @@
+"""Groups of different subjects. The rank tests shuffle the groups, within strata if any."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.errors import DataError, TooFewSubjectsError
+from pairfn_cli.common.notices import counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.shell import flags
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Fits, Samples
+from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.regression_design import Fitted
+from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
+from pairfn_cli.inference import scores
+from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
+from pairfn_cli.inference.effect import ShiftSize, Size, TiedSize, are_tied, spans_are_short
+from pairfn_cli.inference.estimates import centre_within
+from pairfn_cli.inference.flipped_scores import canonical_order
+from pairfn_cli.inference.omnibus import RankColumns
+from pairfn_cli.inference.rank_sum import MAX_EXACT_SUBJECTS, rank_sum_p
+from pairfn_cli.inference.ranks import ranks_over_times
+from pairfn_cli.inference.regression import Regression, indicators
+from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
+from pairfn_cli.inference.spread import clear_spread
+from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.settings.analysis import PAPER_METHODS, Alternative, InferenceSettings, Method
+from pairfn_cli.settings.values import Clause
+
+_RANK_TESTS = {
+    "R": ("rank sum", "Wilcoxon's rank-sum test"),
+    "V": ("van Elteren", "van Elteren's stratified rank test"),
+    "H": ("Kruskal-Wallis", "the Kruskal-Wallis test"),
+}
+
+
+@dataclass(frozen=True)
+class Groups(Fitted):
+    """A subject's curve is its difference curve or, with one condition, the curve itself."""
+
+    group: Ints
+    stratum: Ints
+
+    share: ClassVar[float] = 1.0  # of the second group's lead that is the effect
+
+    @classmethod
+    def of(cls, curves: Curves) -> "Groups":
+        assert curves.group is not None
+        require_groups(curves)
+        values, magnitude = compared_values(curves)
+        return cls(values, curves.times, magnitude, curves.group, np.zeros_like(curves.group))
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        sizes = dict(zip(curves.groups, self.sizes.tolist(), strict=True))
+        return DesignSummary(
+            kind="groups", conditions=curves.named_levels, sizes=sizes, column=curves.column
+        )
+
+    @property
+    def turn(self) -> Floats:
+        """For each subject, 1, or −1 to take its difference the other way round."""
+        return np.ones(len(self.group))
+
+    def tested(self, fits: Fits) -> Differences:
+        fit = fits[0] if fits else None
+        if len(self.values) == 1:
+            return tested_curves(self.values, self.times, fit, self.magnitude)
+        plain = tested_differences(self.values[None], self.times, fit, self.magnitude)
+        return Differences(plain.values * self.turn[:, None], plain.tolerance, self.times)
+
+    @cached_property
+    def responses(self) -> Floats:
+        return self.tested([]).values.swapaxes(0, 1)
+
+    @cached_property
+    def response_magnitude(self) -> float:
+        return max(self.magnitude, float(np.nanmax(np.abs(self.values))))
+
+    @property
+    def sizes(self) -> Ints:
+        return np.bincount(self.group)
+
+    @cached_property
+    def _rows(self) -> Floats:
+        """Row × group. Two groups are 1 / share apart, which makes the slope the effect."""
+        if len(self.sizes) == 2:
+            return np.array([[-0.5 / self.share, 0.5 / self.share]])
+        return contrast_rows(self.sizes.astype(np.float64))
+
+    @cached_property
+    def regression(self) -> Regression:
+        tested, strata = self._rows.T[self.group], indicators(self.stratum)
+        return Regression(tested[:, None], strata[:, None], np.ones((len(tested), 1)), within=False)
+
+    @cached_property
+    def _order(self) -> Ints:
+        return canonical_order(centre_within(self.responses[:, 0], self.stratum))
+
+    def shuffles(self, settings: InferenceSettings) -> Shuffles:
+        weigh = by_label(self._rows)
+        return Shuffles(settings.flips, settings.seed, self.group, self.stratum, self._order, weigh)
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        return _GroupScores(self, self.tested(fits), settings)
+
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
+        if method not in PAPER_METHODS:
+            return super().smallest_p(method, alternative, n_zero)
+        # Groups of one size can change places, and leave the statistic as it was.
+        ways = math.prod(map(math.factorial, Counter(self.sizes.tolist()).values()))
+        if self.contrast:
+            ways = 2 if alternative == "two-sided" else 1
+        return min(ways / self.shuffles(InferenceSettings()).total, 1.0)
+
+    @property
+    def contrast(self) -> Contrast | None:
+        return self if len(self.sizes) == 2 else None
+
+    @cached_property
+    def _departures(self) -> Floats:
+        """Each subject's curve less the mean curve, which dropout would turn into a difference."""
+        own: Floats = self.responses[:, 0]
+        return own - observed_mean(own) if np.isnan(own).any() else own
+
+    @cached_property
+    def curves_stop(self) -> bool:
+        return spans_are_short(self.responses.swapaxes(0, 1), self.times)
+
+    @cached_property
+    def _time_averages(self) -> Floats:
+        """A curve that stops early keeps its distance from its group's mean curve."""
+        if self.curves_stop:
+            effect = scores.time_means(self.mean[None], self.times) * self._rows[0, self.group]
+            averages: Floats = effect + scores.time_means(self.full_residuals[:, 0], self.times)
+            return averages
+        return scores.time_means(self._departures, self.times)
+
+    @cached_property
+    def widens_interval(self) -> bool:
+        """The rank-sum interval is too short where the smaller group varies more."""
+        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1] or self.curves_stop:
+            return False
+        spread = clear_spread({str(own): self.responses[self.group == own, 0] for own in (0, 1)})
+        return spread is not None and spread.wider == str(self.sizes.argmin())
+
+    @cached_property
+    def size(self) -> Size:
+        if self.curves_stop:
+            return self.fitted_size()
+        averages = self.share * self._time_averages
+        strata = [
+            (averages[members & (self.group == 0)], averages[members & (self.group == 1)])
+            for members in self.stratum == np.unique(self.stratum)[:, None]
+        ]
+        ranked = ShiftSize(strata, self.widens_interval)
+        if are_tied(averages, self.response_magnitude):
+            return TiedSize(ranked, self.fitted_size())
+        return ranked
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        own = (
+            self._time_averages
+            if times is None
+            else observed_mean(self._departures[:, times], axis=1)
+        )
+        return float(self.regression.cohen_d(own[:, None, None])[0])
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return self.regression.cohen_d(self.responses)
+
+    def samples(self, curves: Curves) -> Samples:
+        return Samples(groups=self.split(self.responses[:, 0], curves))
+
+    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+        if len(self.values) > 1:
+            return super().draw(curves, fits)
+        [tested] = self.drawn(fits)
+        differences = self.split(tested - observed_mean(tested), curves)
+        return Sheaves(
+            self.split(tested, curves), differences, bool(fits), "grand mean", of_groups=True
+        )
+
+    def split(self, values: Floats, curves: Curves) -> Bundles:
+        return {name: values[self.group == group] for group, name in enumerate(curves.groups)}
+
+
+@dataclass(frozen=True)
+class _GroupScores(Scores):
+    design: Groups
+    tested: Differences
+    settings: InferenceSettings
+
+    @cached_property
+    def ranks(self) -> Floats:
+        return ranks_over_times(self.tested, self.design.stratum)
+
+    @cached_property
+    def double_ranks(self) -> Floats:
+        return scores.double_ranks(
+            self.ranks, self.tested.times, self.settings.weight, self.design.stratum
+        )
+
+    def _centred(self, ranks: Floats) -> Floats:
+        stratum = self.design.stratum
+        return ranks / (np.bincount(stratum)[stratum] + 1) - 0.5
+
+    def verdicts(self, method: Method) -> list[Verdict]:
+        design, alternative = self.design, self.settings.alternative
+        if method == "sdrt":
+            ranks = self.double_ranks
+        else:
+            ranks = scores.rank_means(*scores.tolerant_means(self.tested), design.stratum)
+        second, n = design.group == 1, len(ranks)
+        if design.contrast and not design.stratum.any():  # Wilcoxon's rank sum
+            total, size = float(ranks[second].sum()), int(second.sum())
+            null_mean = size * (n + 1) / 2
+            p_value = rank_sum_p([ranks], [second], alternative)
+            p_method = "exact" if n <= MAX_EXACT_SUBJECTS else "approximate"
+            biserial = 2 * (total - null_mean) / (size * (n - size)) if method == "sdrt" else None
+            return [Verdict(total, null_mean, 0, p_value, p_method, biserial, "shuffles")]
+
+        centred, shuffles = self._centred(ranks), design.shuffles(self.settings)
+        if design.contrast:  # van Elteren's sum
+            total = round(float(centred[second].sum()), 12)
+            return [shuffled_verdict(shuffles, centred, total, alternative, null_mean=0.0)]
+        between = float((np.bincount(design.group, centred) ** 2 / design.sizes).sum())
+        kruskal_wallis = (n - 1) * between / (float(centred @ centred) or 1.0)
+        return [shuffled_verdict(shuffles, centred, kruskal_wallis, alternative)]
+
+    def omnibus_columns(self, data_set: int) -> RankColumns:
+        double = self._centred(self.double_ranks)[:, None, None]
+        return self.design.rank_columns(double, self.ranks[:, None], self.settings.weight)
+
+
+def require_groups(curves: Curves) -> None:
+    assert curves.group is not None
+    column = curves.column
+    if len(curves.groups) < 2:
+        raise DataError(
+            f"column {quoted(column)} holds only one group, {quoted_listing(curves.groups)}, and "
+            "--between needs two. Check it, and any --where or --by."
+        )
+    sizes = dict(
+        zip(
+            curves.groups,
+            np.bincount(curves.group, minlength=len(curves.groups)).tolist(),
+            strict=True,
+        )
+    )
+    for name, size in sizes.items():
+        if size < 2:
+            others = [other for other in sizes if sizes[other] >= 2]
+            remedy = "Check that the column holds each subject's group."
+            if 2 <= len(others) <= 12:
+                remedy = f"Compare the others with {flags(between=Clause(column, tuple(others)))}"
+            raise TooFewSubjectsError(
+                f"group {quoted(name)} has {counted(size, 'subject')} with values to compare, and "
+                "--between needs at least 2 in each group.",
+                remedy,
+            )
+
+
+class RankSumWords(Words):
+    """Of the designs that rank subjects in groups."""
+
+    def _letter(self, test: Comparison) -> str:
+        if not self.directed:
+            return "H"
+        return "R" if test.null_mean else "V"
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        letter = self._letter(test)
+        ranked = "doubly ranked" if test.method == "sdrt" else "time averages"
+        name = _RANK_TESTS[letter][0]
+        return name if test.summary else f"{name}, {ranked}", letter
+
+    def test_method(self, test: Comparison) -> str:
+        name = _RANK_TESTS[self._letter(test)][1]
+        if test.summary:
+            return name
+        if test.method == "sdrt":
+            return f"{name} of double ranks ({AFTER_MEYER})"
+        return f"{name} of time averages ({OURS})"
+
+
+class GroupWords(RankSumWords):
+    @property
+    def _groups(self) -> list[str]:
+        return list(self.about.design.sizes)
+
+    @property
+    def _measure(self) -> str:
+        about = self.about
+        return self.curve if about.control is None else self.minus(about.treatment, about.control)
+
+    @property
+    def name(self) -> str:
+        design = self.about.design
+        within = "".join(design.conditions) if self.about.control is None else self._measure
+        return f"{within} by {design.column}".strip()
+
+    @property
+    def directed(self) -> bool:
+        return len(self._groups) == 2
+
+    @property
+    def contrast(self) -> str:
+        groups = self.mean_title if self.directed else f"the levels of {self.about.design.column}"
+        return f"{groups}, in {self._measure}"
+
+    @property
+    def mean_title(self) -> str:
+        return self.minus(self._groups[1], self._groups[0])
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        return [("Groups", listing(f"{name} ({n})" for name, n in self.about.design.sizes.items()))]
+
+    @property
+    def sizes(self) -> str:
+        sizes, noun = self.about.design.sizes, self.about.design.column or "group"
+        return in_words(f"{n} in {worded(name, noun)}" for name, n in sizes.items())
+
+    def question(self, side: str | None) -> str:
+        if side is None:
+            return f"is {self._measure} the same in every group"
+        return "is " + " ".join(self.claim(side, verb="").split())
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        if side is None:
+            return f"{self._measure} differs between the groups"
+        first, second = (worded(name, self.about.design.column or "group") for name in self._groups)
+        return compared(f"{self._measure} in {second}", f"in {first}", side, verb)
+
+    @property
+    def comparison(self) -> str:
+        curve = "summary" if self.about.summary else "curve"
+        if self.about.control is not None:
+            curve = "difference in the summary" if self.about.summary else "difference curve"
+        return f"The levels of {self.about.design.column} were compared on each subject's {curve}"
+
+    @property
+    def assumption(self) -> str:
+        return "the groups are alike, in spread too"
+
+    @property
+    def effect_method(self) -> str:
+        return (
+            f"the Hodges-Lehmann shift between the groups in the {self.averages}, with its rank-sum"
+        )
+
+    @property
+    def deviation(self) -> str:
+        return "the pooled standard deviation of the groups"
+
+    @property
+    def looks_like(self) -> str:
+        return f"groups of different subjects: {self.facts[0][1]}"

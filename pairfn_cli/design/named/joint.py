@@ -1,0 +1,132 @@
+"""Several outcomes of the same pairs as one vector: each flip turns all of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, counted, lower_first, quoted, quoted_listing
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Design, Fits
+from pairfn_cli.design.named.one_sample import OneSampleWords
+from pairfn_cli.design.named.paired import Paired, PairedWords
+from pairfn_cli.design.words import AFTER_MEYER
+from pairfn_cli.inference.flipped_scores import Observed, canonical_order
+from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.inference.statistics import Sums, unit_columns
+from pairfn_cli.inference.testing import Scores, Verdict, flipped_verdict
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.settings.analysis import InferenceSettings, Method, SmoothSettings
+from pairfn_cli.smoothing.fpca import MIN_TIMES
+
+
+@dataclass(frozen=True)
+class Joint(Design):
+    """`values` are the first outcome's, and `times` are those of any."""
+
+    outcomes: Sequence[Paired]
+
+    @property
+    def parts(self) -> Sequence[Paired]:
+        return self.outcomes
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return self.parts[0].describe(curves)
+
+    def smooth(self, settings: SmoothSettings) -> Fits:
+        if min(len(part.times) for part in self.parts) < MIN_TIMES[settings.smooth]:
+            return []
+        return [fit for part in self.parts for fit in part.smooth(settings)]
+
+    @cached_property
+    def differences(self) -> Floats:
+        """Outcome × subject × time, 0 where missing."""
+        differences = np.zeros((len(self.parts), self.values.shape[1], len(self.times)))
+        for own, part in zip(differences, self.parts, strict=True):
+            own[:, np.searchsorted(self.times, part.times)] = np.nan_to_num(part.leads)
+        return differences
+
+    def observed(self, settings: InferenceSettings) -> Observed:
+        order = canonical_order(np.hstack([part.leads for part in self.parts]))
+        flips = Flips(settings.flips, settings.seed, order)
+        return Observed(self.differences, flips, statistic=Sums(whitened=True))
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+        each = (part.scores(fits[i : i + 1], settings) for i, part in enumerate(self.parts))
+        double_ranks = np.array([one.double_ranks[0] for one in each])
+        return _JointScores(replace(self.observed(settings), scores=double_ranks[..., None]))
+
+    @property
+    def is_level(self) -> bool:
+        return all(part.is_level for part in self.parts)
+
+
+@dataclass(frozen=True)
+class _JointScores(Scores):
+    double_ranks: Observed
+
+    def verdicts(self, method: Method) -> list[Verdict]:
+        ranks = self.double_ranks
+        return [flipped_verdict(ranks, float(ranks.sizes(ranks.columns)[0]), ranks.p_value)]
+
+
+def join_outcomes(
+    outcomes: Mapping[str, Curves], design_of: Callable[[Curves], Paired], log: Log
+) -> tuple[list[Curves], Joint]:
+    common = set.intersection(*(set(curves.subjects) for curves in outcomes.values()))
+    if len(common) <= len(outcomes):
+        raise DataError(
+            f"--joint needs fewer outcomes than pairs, but there are {len(outcomes)} outcomes and "
+            f"{counted(len(common), 'pair')} with all of them. Give --value fewer."
+        )
+    if partial := [
+        name for curves in outcomes.values() for name in curves.subjects if name not in common
+    ]:
+        log.warn(
+            "unpaired-subjects",
+            f"Left out of the joint test, for lack of an outcome: "
+            f"{quoted_listing(dict.fromkeys(partial), 6)}.",
+        )
+    kept = [
+        one.keeping(np.array([name in common for name in one.subjects]))
+        for one in outcomes.values()
+    ]
+    parts = list(map(design_of, kept))
+    design = Joint(parts[0].values, reduce(np.union1d, (one.times for one in kept)), 0.0, parts)
+    vectors = unit_columns(design.differences.reshape(len(outcomes), -1).T)
+    for name, left in zip(outcomes, np.diag(np.linalg.qr(vectors, mode="r")), strict=True):
+        if abs(left) < 1e-5:
+            log.warn(
+                "redundant-outcome",
+                f"{quoted(name)} never differs, or follows from the outcomes before it, so it "
+                "adds nothing to the joint test. Check that --value names the right columns.",
+            )
+    return kept, design
+
+
+class JointWords(PairedWords):
+    is_extension = True
+
+    @property
+    def directed(self) -> bool:
+        return False
+
+    def question(self, side: str | None) -> str:
+        return f"{super().question(side)}, as one vector of outcomes"
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        return "joint double ranks", "Q"
+
+    @property
+    def comparison(self) -> str:
+        return f"With all outcomes taken jointly, {lower_first(super().comparison)}"
+
+    def test_method(self, test: Comparison) -> str:
+        return f"a Hotelling-type statistic of the outcomes' double ranks ({AFTER_MEYER})"
+
+
+class JointSampleWords(JointWords, OneSampleWords):
+    """Several outcomes against a constant."""

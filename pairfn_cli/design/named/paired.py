@@ -1,0 +1,191 @@
+"""Two conditions on the same subjects: flip the sign of whole pairs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import Contrast, Design, Fits
+from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.words import Words, compared, worded
+from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
+from pairfn_cli.inference.effect import (
+    JackknifeSize,
+    PairedSize,
+    Size,
+    TiedSize,
+    are_tied,
+    completed_averages,
+    spans_are_short,
+    time_averaged_differences,
+)
+from pairfn_cli.inference.estimates import centre_within, paired_d, paired_margin
+from pairfn_cli.inference.flipped_scores import Observed, canonical_order
+from pairfn_cli.inference.paper_tests import PairedScores
+from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.settings.analysis import InferenceSettings
+
+_TESTS = {
+    "sdrt": ("signed doubly ranked test", "W", "the signed doubly ranked test"),
+    "fst-int": (
+        "sign test, integral",
+        "U",
+        "the functional sign test of each difference curve's integral",
+    ),
+    "fst-suff": (
+        "sign test, sum of signs",
+        "U",
+        "the functional sign test of each difference curve's sum of signs",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Paired(Design):
+    @classmethod
+    def of(cls, curves: Curves) -> "Paired":
+        values, magnitude = compared_values(curves)
+        return cls(values, curves.times, magnitude)
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return DesignSummary(kind="paired", conditions=curves.named_levels)
+
+    @cached_property
+    def _observed(self) -> Differences:
+        return observed_differences(self.values[None], self.times, self.magnitude)
+
+    @property
+    def leads(self) -> Floats:
+        differences: Floats = self._observed.values[0]
+        return differences
+
+    @cached_property
+    def order(self) -> Ints:
+        return canonical_order(self.leads)
+
+    def scores(self, fits: Fits, settings: InferenceSettings) -> PairedScores:
+        tested = self._observed
+        if fits:
+            tested = tested_differences(self.values[None], self.times, fits[0], self.magnitude)
+        return PairedScores(tested, settings.alternative, settings.weight)
+
+    def observed(self, settings: InferenceSettings) -> Observed:
+        scores = np.where(np.isnan(self.leads), 0.0, self.leads)[None]
+        return Observed(
+            scores, Flips(settings.flips, settings.seed, self.order), settings.alternative
+        )
+
+    @property
+    def is_level(self) -> bool:
+        return bool(np.fmax.reduce(np.abs(self.leads), axis=None) == 0)
+
+    def n_uninformative(self, smoothed: bool) -> int:
+        return 0 if smoothed else int(np.isnan(self.leads).all(axis=1).sum())
+
+    @property
+    def contrast(self) -> Contrast:
+        return self
+
+    @cached_property
+    def mean(self) -> Floats:
+        return observed_mean(self.leads)
+
+    def margin(self, observed: Observed, critical: float) -> Floats:
+        return paired_margin(self.leads, critical)
+
+    def without_effect(self, observed: Observed) -> Observed:
+        residuals = centre_within(self.leads, np.zeros(len(self.leads), dtype=np.intp))
+        return replace(observed, scores=np.nan_to_num(residuals)[None])
+
+    def fitted_size(self) -> JackknifeSize:
+        seen = ~np.isnan(self.leads)
+        differences = np.where(seen, self.leads, 0.0)
+        left_out = ratio(differences.sum(axis=0) - differences, seen.sum(axis=0) - seen, np.nan)
+        return JackknifeSize.over_time(self.mean, left_out, self.times)
+
+    @cached_property
+    def curves_stop(self) -> bool:
+        return spans_are_short(self.values, self.times)
+
+    @cached_property
+    def _time_averages(self) -> Floats:
+        if self.curves_stop:
+            return completed_averages(self.leads, self.times)
+        return time_averaged_differences(self.values, self.times)
+
+    @cached_property
+    def size(self) -> Size:
+        if self.curves_stop:
+            return self.fitted_size()
+        ranked = PairedSize(self._time_averages)
+        if are_tied(self._time_averages, self.magnitude):
+            return TiedSize(ranked, self.fitted_size())
+        return ranked
+
+    def cohen_d(self, times: slice | None = None) -> float:
+        if times is None:
+            averages = self._time_averages
+        else:
+            averages = observed_mean(self.leads[:, times], axis=1)
+        return float(paired_d(averages[:, None])[0])
+
+    @property
+    def cohen_d_by_time(self) -> Floats:
+        return paired_d(self.leads)
+
+
+class PairedWords(Words):
+    noun = "pair"
+    is_extension = False
+
+    @property
+    def name(self) -> str:
+        return self.minus(self.about.treatment, self.about.control)
+
+    @property
+    def contrast_in_full(self) -> str:
+        roles = self.minus("treatment", "control")
+        return roles if self.name == roles else f"{self.name} ({roles})"
+
+    def question(self, side: str | None) -> str:
+        return f"is the treatment {side}" if side else f"do the {self.things} differ"
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        about = self.about
+        treatment, control = (
+            worded(one or "", "condition") for one in (about.treatment, about.control)
+        )
+        if about.preparation.change:
+            return compared(f"the change under {treatment}", f"under {control}", side, verb)
+        return compared(treatment, control, side, verb)
+
+    def test_name(self, test: Comparison) -> tuple[str, str]:
+        name, letter, _ = _TESTS[test.method]
+        if test.summary:
+            name = "signed rank test" if test.method == "sdrt" else "sign test"
+        return name, letter
+
+    @property
+    def comparison(self) -> str:
+        return "Conditions were compared in pairs, within subjects,"
+
+    def test_method(self, test: Comparison) -> str:
+        if test.summary:
+            return "Wilcoxon's signed rank test" if test.method == "sdrt" else "the sign test"
+        return f"{_TESTS[test.method][2]} (Meyer)"
+
+    @property
+    def assumption(self) -> str:
+        return f"a pair's two {self.things} are exchangeable"
+
+    @property
+    def effect_method(self) -> str:
+        estimate = "the Hodges-Lehmann estimate of the difference"
+        return f"{estimate} in the {self.averages}, with its signed-rank"
+
+    @property
+    def deviation(self) -> str:
+        return "the standard deviation of the differences (d_z)"

@@ -1,0 +1,79 @@
+"""A design whose max-t, scan, omnibus test and band come from one term of a regression."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.design.base import Design
+from pairfn_cli.inference.effect import JackknifeSize
+from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.omnibus import RankColumns
+from pairfn_cli.inference.regression import Regression
+from pairfn_cli.inference.scores import time_weights
+from pairfn_cli.settings.analysis import InferenceSettings, Weight
+
+
+@dataclass(frozen=True)
+class Fitted(Design):
+    @property
+    @abstractmethod
+    def regression(self) -> Regression: ...
+
+    @property
+    def responses(self) -> Floats:
+        """Subject × curve × time."""
+        return self.values.swapaxes(0, 1)
+
+    @property
+    def response_magnitude(self) -> float:
+        return self.magnitude
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Of the observed values, on all but the tested term."""
+        return self.regression.residuals(self.responses, self.response_magnitude)
+
+    def observed(self, settings: InferenceSettings) -> Observed:
+        return self.regression.observed(self.residuals, settings)
+
+    @property
+    def is_level(self) -> bool:
+        scores = self.regression.scores(self.residuals)[: self.regression.rank]
+        return not (scores.any() or np.isnan(self.residuals).all())
+
+    def n_uninformative(self, smoothed: bool) -> int:
+        return int((~self.regression.informed(self.responses).any(axis=1)).sum())
+
+    def rank_columns(self, double: Floats, by_time: Floats, weight: Weight) -> RankColumns:
+        """From subject × curve × column."""
+        columns = self.regression.columns
+        return RankColumns(columns(double), columns(by_time), time_weights(self.times, weight))
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.regression.coefficients(self.responses)
+
+    def margin(self, observed: Observed, critical: float) -> Floats:
+        t = math.sqrt(observed.statistic.squared_t(critical, len(self.responses)))
+        return t * self.regression.standard_errors(self.responses)
+
+    @cached_property
+    def full_residuals(self) -> Floats:
+        return self.regression.full_residuals(self.responses, self.response_magnitude)
+
+    def without_effect(self, observed: Observed) -> Observed:
+        return replace(observed, scores=self.regression.scores(self.full_residuals))
+
+    def fitted_size(self) -> JackknifeSize:
+        return JackknifeSize.over_time(
+            self.mean, self.regression.left_out(self.responses), self.times
+        )
+
+    @property
+    def leads(self) -> Floats:
+        seen = ~np.isnan(self.residuals).all(axis=1)
+        return np.where(seen, self.regression.scores(self.residuals)[0], np.nan)

@@ -1,0 +1,1 @@
+"""The table of warnings, and the checks that it names."""

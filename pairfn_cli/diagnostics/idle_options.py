@@ -1,0 +1,65 @@
+"""Notes on options that did nothing in a call."""
+
+from collections.abc import Iterator, Sequence
+
+from pairfn_cli.common.notices import idle_note
+from pairfn_cli.reading.labels import CONTROL_NAMES, fold
+from pairfn_cli.reporting.text.phrases import identity
+from pairfn_cli.reporting.text.verdicts import test_name, weighs_time
+from pairfn_cli.results import Comparison, Location
+from pairfn_cli.settings.options import Options
+from pairfn_cli.settings.reading import InputSettings
+
+
+def idle_options(
+    results: Sequence[Comparison | Location], reading: InputSettings, *others: Options
+) -> tuple[str, ...]:
+    given = {name for settings in (reading, *others) for name in settings.changed()}
+    reasons = dict(_reasons(results, given)) if results else {}
+    return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
+
+
+def _reasons(
+    results: Sequence[Comparison | Location], given: set[str]
+) -> Iterator[tuple[str, str]]:
+    """Options that cannot have mattered to these results, and why."""
+    tests = [one for one in results if isinstance(one, Comparison)]
+    smoothers = "+".join(test.smoothing.method for test in tests).replace("none", "").strip("+")
+    if not smoothers:
+        yield from (
+            (name, "nothing was smoothed") for name in ("pve", "components", "knots", "basis")
+        )
+        if {test.method for test in tests} == {"scan"} or any(test.summary for test in tests):
+            yield "smooth", "this test always uses the observed values"
+    else:
+        if "components" in given:
+            yield "pve", "--components says how many to keep"
+        if "face" not in smoothers:
+            yield "knots", "it is for FACE, and SC was used"
+        if "sc" not in smoothers:
+            yield "basis", "it is for SC, and FACE was used"
+    if not any(map(weighs_time, tests)):
+        yield "weight", "it weights ranks and signs over time, and no test of this call has any"
+    if all(one.p_method != "monte-carlo" for one in results):
+        yield "seed", "no p-value was drawn at random"
+    if all(one.p_method != "monte-carlo" and _has_own_distribution(one) for one in results):
+        yield "flips", "no test of this call needs flips or shuffles"
+    if len(set(map(identity, results))) == 1:
+        yield "adjust", "there is only one analysis"
+    contrasts = {(result.control, result.treatment) for result in results}
+    # --all-pairs takes the conditions in natural order, which may put a placebo second.
+    in_usual_order = fold(results[0].treatment or "") not in CONTROL_NAMES
+    if contrasts == {(None, None)} and "overall" not in given:
+        yield "all_pairs", "it is for conditions, and there is one. Compare groups with --control"
+    elif len(contrasts) == 1 and in_usual_order and given.isdisjoint({"overall", "treatment"}):
+        yield "all_pairs", "there is only one pair of conditions"
+    if all(result.control for result in results):
+        yield "overall", "with a covariate and two conditions, it is the test of their difference"
+    if not any(one.equivalence for one in results):
+        yield "margin", "no result has one effect to set against it"
+    if not any(one.preparation.duplicates for one in results):
+        yield "duplicates", "no curve is repeated"
+
+
+def _has_own_distribution(result: Comparison | Location) -> bool:
+    return isinstance(result, Comparison) and test_name(result)[1] in ("W", "U", "R")

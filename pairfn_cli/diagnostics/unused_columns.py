@@ -1,0 +1,101 @@
+"""What columns that the call passes over, or only splits by, say of the study's design."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.shell import flags
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.curves.gathering import finish_curves, gather_curves
+from pairfn_cli.design.base import Design
+from pairfn_cli.design.named.crossover import Crossover, informative, keep_informative
+from pairfn_cli.design.named.sequences import Sequences
+from pairfn_cli.reading.labels import CONTROL_NAMES, Rows, fold
+from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.roles import PERIOD, column_key
+from pairfn_cli.settings.analysis import DEFAULT_ALPHA, InferenceSettings
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import Clause
+
+_QUICK = InferenceSettings(flips=999)
+
+
+def about_by(table: Observations, log: Log) -> None:
+    for labels in table.groups:
+        pairs = labels.subdivide(table.subject.codes[table.kept], table.kept).max() + 1
+        if pairs == len(table.subject.present(table.kept)) and len(labels.present(table.kept)) > 1:
+            log.note(
+                f"Each subject has one level of {quoted(labels.column)}. Separate p-values do not "
+                "compare the groups, even if only one is small. For that, replace --by with "
+                f"{flags(between=labels.column)}"
+            )
+
+
+def about_reference(curves: Curves, settings: InputSettings, log: Log) -> None:
+    """Groups come in natural order, which can put the placebo second."""
+    if settings.between is None or settings.between.levels or len(curves.groups) != 2:
+        return
+    first, second = curves.groups
+    if fold(second) not in CONTROL_NAMES or fold(first) in CONTROL_NAMES:
+        return
+    remedy = f"add {flags(control=second)}"
+    if settings.control or fold(second) in map(fold, curves.levels):
+        remedy = f"use {flags(between=Clause(settings.between.column, (second, first)))}"
+    log.note(
+        f"The effect is that of {quoted(second)} against {quoted(first)}. To make "
+        f"{quoted(second)} the reference, {remedy}"
+    )
+
+
+def about_periods(
+    table: Observations,
+    rows: Rows,
+    outcome: Outcome,
+    conditions: Sequence[int],
+    settings: InputSettings,
+    log: Log,
+) -> None:
+    """Look for a crossover in the columns that the call does not use."""
+    for labels in table.read_spare(lambda name: PERIOD.fullmatch(column_key(name))):
+        with_period = replace(table, design={**table.design, "period": labels}, variables={})
+        plain = replace(settings, covariate=(), duplicates=settings.averaging)
+        try:
+            curves = gather_curves(with_period, rows, outcome, conditions, plain, Log())
+            p_value, contrasts = _period_p(finish_curves(curves, plain, Log()))
+        except DataError:
+            continue
+        seen = f"Column {quoted(labels.column)} shows a crossover"
+        overall = not (contrasts or settings.overall)
+        remedy = f"To allow for it, add {flags(period=labels.column, overall=overall)}"
+        if settings.joint:
+            remedy = f"To allow for it, drop --joint and add {flags(period=labels.column)}"
+        if p_value <= DEFAULT_ALPHA:
+            log.warn(
+                "period-ignored",
+                f"{seen} with a clear period effect (p = {p_value:.2g}), which this test takes for "
+                f"noise or, if the orders are unbalanced, for the treatment. {remedy}",
+            )
+        else:
+            log.note(f"{seen}, whose period this test ignores. {remedy}")
+
+
+def _period_p(curves: Curves) -> tuple[float, bool]:
+    """The p-value of the period, and whether two conditions can be contrasted free of it."""
+    assert curves.period is not None
+    Sequences.of(curves)  # refuses a single order
+    periods, contrasts = curves.used_periods, len(curves.levels) == 2 and informative(curves).any()
+    tested: Design
+    if contrasts and (len(periods) == 2 or curves.turn):
+        tested = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)
+    else:  # periods and conditions change places
+        layer, subject = np.nonzero(curves.period >= 0)
+        period = np.searchsorted(periods, curves.period[layer, subject])
+        values = np.full((len(periods), *curves.values.shape[1:]), np.nan)
+        given = np.full(values.shape[:2], -1)
+        values[period, subject] = curves.values[layer, subject]
+        given[period, subject] = layer % len(curves.levels)
+        tested = Sequences(values, curves.times, curves.magnitude, len(periods), given)
+    return tested.scores([], _QUICK).verdicts("sdrt")[0].p_value, bool(contrasts)

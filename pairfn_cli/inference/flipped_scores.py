@@ -1,0 +1,138 @@
+"""Columns of the subjects' scores under sign flips: what max-t, the scan and the omnibus share."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
+from pairfn_cli.inference.relabellings import TIE, Flips
+from pairfn_cli.inference.statistics import Statistic, Sums, unit_columns
+from pairfn_cli.settings.analysis import Alternative, Resampling
+
+_CACHED_CELLS = 1 << 16
+_UNSCREENED = 256  # among the first columns most flips still set a record
+_LONGEST_STRETCH = 1024
+
+
+@dataclass(frozen=True)
+class Observed:
+    scores: Floats  # score × subject × time, 0 where missing. They add up over times
+    flips: Flips
+    alternative: Alternative = "two-sided"
+    statistic: Statistic = Sums()
+    exact: bool = True  # whether the null hypothesis itself makes all flips alike
+
+    @property
+    def two_sided(self) -> bool:
+        return self.alternative == "two-sided"
+
+    @property
+    def p_method(self) -> str:
+        return self.flips.p_method(self.exact)
+
+    @property
+    def resampling(self) -> Resampling:
+        return "sign-flips" if self.exact else "wild-bootstrap"
+
+    @property
+    def silent(self) -> Bools:
+        """The subjects that no flip can change."""
+        return np.asarray(~self.scores.any(axis=(0, 2)))
+
+    def standardise(self, sums: Floats) -> Floats:
+        """Column × score × subject, turned so that large means extreme."""
+        return self.statistic.standardise(-sums if self.alternative == "less" else sums)
+
+    @cached_property
+    def columns(self) -> Floats:
+        return self.standardise(self.scores)
+
+    def sizes(self, columns: Floats) -> Floats:
+        return self.statistic.sizes(columns, np.ones((columns.shape[2], 1)), self.two_sided)[:, 0]
+
+    def signs(self, columns: Floats) -> Floats:
+        """Of the difference in each column, where there is just one difference."""
+        signs: Floats = np.sign(columns[:, 0].sum(axis=1))
+        return -signs if self.alternative == "less" else signs
+
+    def maxima(self, *families: Floats) -> Floats:
+        """Family × flip: the largest size among each family of columns."""
+        maxima = np.full((len(families), self.flips.count), -np.inf)
+
+        def work(positions: slice, signs: Floats) -> None:
+            for running, columns in zip(maxima[:, positions], families, strict=True):
+                for _, rising, sizes in self.records(columns, signs, running):
+                    running[rising] = np.maximum(running[rising], sizes.max(axis=0))
+
+        self.flips.each(work, sum(columns.size for columns in families))
+        return maxima
+
+    @cached_property
+    def peaks(self) -> Floats:
+        """Max-t, under each flip."""
+        peaks: Floats = self.maxima(self.columns)[0]
+        return peaks
+
+    @property
+    def p_value(self) -> float:
+        return float(np.mean(self.peaks >= self.peaks[0] - TIE))
+
+    def records(
+        self, columns: Floats, signs: Floats, running: Floats
+    ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
+        """Stretches of columns, the flips that may pass their `running` maximum there, and their
+        sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
+
+        For plain sums, single precision finds those flips at twice the speed. Every size that is
+        handed on is computed in double.
+        """
+        (n_subjects, n_flips), sizes_of = (
+            signs.shape,
+            partial(self.statistic.sizes, two_sided=self.two_sided),
+        )
+        start = min(len(columns), _UNSCREENED) if isinstance(self.statistic, Sums) else len(columns)
+        step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
+        room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
+        for block in blocks(start, step):
+            own = columns[block]
+            yield block, slice(None), sizes_of(own, signs, room=room[: len(own)])
+        if start == len(columns):
+            return
+
+        rough_signs, depth = signs.astype(np.float32), columns.shape[1]
+        largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
+        slack = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
+        while start < len(columns):
+            stretch = slice(start, min(start + min(start // 4, _LONGEST_STRETCH), len(columns)))
+            rough, highest = (
+                columns[stretch].astype(np.float32),
+                np.full(n_flips, -np.inf, np.float32),
+            )
+            for block in blocks(len(rough), 2 * step):
+                np.maximum(highest, sizes_of(rough[block], rough_signs).max(axis=0), out=highest)
+            rising = np.flatnonzero(highest >= running - slack)
+            yield stretch, rising, sizes_of(columns[stretch], signs[:, rising])
+            start = stretch.stop
+
+
+def canonical_order(values: Floats) -> Ints:
+    """An order of the units that rests on their values alone.
+
+    Drawn relabellings are dealt out in this order, so that renaming subjects, changing units or
+    swapping the conditions cannot move a Monte Carlo p-value.
+    """
+    unit = unit_columns(values)
+    weights = np.sqrt(np.arange(unit.shape[1]) + np.pi)
+    return np.argsort(np.abs(unit) @ weights + unit @ (unit.sum(axis=0) / weights), kind="stable")
+
+
+def count_as_extreme(statistics: Floats, observed: Floats, tie: float = TIE) -> Ints:
+    """For each of `observed`, how many of `statistics` reach it."""
+    order = np.argsort(observed)
+    ascending = observed[order]
+    counts = np.empty_like(order)
+    counts[order] = len(statistics) - np.searchsorted(np.sort(statistics), ascending - tie)
+    return counts

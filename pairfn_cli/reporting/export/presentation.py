@@ -1,0 +1,69 @@
+"""A call of `plot` or `report`, which test and locate together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, get_args
+
+from pairfn_cli.analysis.pipeline import picture_all
+from pairfn_cli.common.notices import Progress, ignore_progress
+from pairfn_cli.common.shell import command_line
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reporting.figures.rows import draw_curves
+from pairfn_cli.results import Results
+from pairfn_cli.results.picture import Picture, Titles
+from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.options import choose
+from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Showing:
+    inputs: Sequence[Dataset]
+    reading: InputSettings
+    smoothing: SmoothSettings
+    inference: InferenceSettings
+    locate: Locator
+    curves: Drawn
+    xlabel: str | None
+    ylabel: str | None
+
+    def pictures(self, progress: Progress = ignore_progress) -> Results[Picture]:
+        choose("locate", self.locate, get_args(Locator))
+        choose("curves", self.curves, get_args(Drawn))
+        return picture_all(
+            self.inputs,
+            self.reading,
+            self.smoothing,
+            self.inference,
+            self.locate,
+            self.curves,
+            progress,
+        )
+
+    def figure(self, pictures: Results[Picture]) -> "Figure":
+        return draw_curves(pictures, Titles(self.xlabel, self.ylabel))
+
+    def page(self, pictures: Results[Picture]) -> str:
+        from pairfn_cli.reporting.export.page import Provenance, render_page
+
+        # Rebuilt from the settings, so that neither the page's name nor --quiet changes a byte.
+        options = self.reading.changed() | self.inference.changed() | self.smoothing.changed()
+        options |= {
+            "locate": self.locate if self.locate != "scan" else None,
+            "curves": self.curves if self.curves != "smoothed" else None,
+            "xlabel": self.xlabel,
+            "ylabel": self.ylabel,
+        }
+        files = [
+            one if isinstance(one, str) else "DATA" for own in self.inputs for one in own.members
+        ]
+        command = command_line("report", files, options) + " -o report.html"
+        digests: dict[str, str] = {}
+        for number, dataset in enumerate(self.inputs, 1):
+            for name, digest in dataset.digests().items():
+                digests[f"{name} {number}" if name in digests else name] = digest
+        titles = Titles(self.xlabel, self.ylabel)
+        return render_page(pictures, self.inference, titles, Provenance(command, digests))

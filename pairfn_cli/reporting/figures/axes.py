@@ -1,0 +1,74 @@
+"""What the panels of curves and of summaries share: labels, ratios and margins."""
+
+import math
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from pairfn_cli.common.units import without_unit
+from pairfn_cli.reporting.figures.style import GREEN, label_text
+from pairfn_cli.results.picture import Drawing, Sheaves, Titles
+from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit and unit not in name else name
+
+
+def quantity_label(about: Analysis, drawing: Drawing, titles: Titles) -> str:
+    """A given title is the outcome's, so a summary is still named."""
+    name = titles.ylabel or with_unit(drawing.outcome, drawing.unit)
+    if about.summary:
+        outcome = without_unit(titles.ylabel or drawing.outcome)
+        name = with_unit(
+            about.summary + ("" if outcome == "value" else f" of {outcome}"), drawing.unit
+        )
+    done = about.preparation
+    if done.log and (done.change or (done.baseline and not about.summary)):
+        return f"{without_unit(name)}, relative to {'before' if done.change else 'baseline'}"
+    return f"change in {name}" if about.preparation.change and not titles.ylabel else name
+
+
+def label_differences(axes: Axes, about: Analysis, quantity: str, per: str = "") -> None:
+    """After all is drawn."""
+    if about.preparation.log:
+        undo_logarithms(axes)
+    label = f"ratio{per}" if about.preparation.log else f"{quantity},{per or ' difference'}"
+    axes.set_ylabel(label_text(label, 36))
+
+
+def label_values(axes: Axes, about: Analysis, quantity: str) -> None:
+    if about.preparation.log:
+        undo_logarithms(axes)
+    axes.set_ylabel(label_text(quantity, 36))
+
+
+def undo_logarithms(axes: Axes) -> None:
+    """Label an axis of logarithms with the round numbers that they stand for."""
+    low, high = np.clip(axes.get_ylim(), -700, 700)
+    if high - low < 3:
+        ratios = np.asarray(
+            MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(math.exp(low), math.exp(high))
+        )
+    else:
+        ratios = 2.0 ** np.asarray(
+            MaxNLocator(6, integer=True).tick_values(low / math.log(2), high / math.log(2))
+        )
+    shown = [one for one in ratios.tolist() if one > 0 and low <= math.log(one) <= high]
+    axes.set_yticks(np.log(shown), [f"{one:.6g}" for one in shown])
+
+
+def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTimes) -> Artist:
+    ends = (margin.low, margin.high)
+    lines = [
+        axes.axhline(math.log(end) if about.preparation.log else end, color=GREEN, lw=0.9, ls="--")
+        for end in ends
+    ]
+    return lines[0]
+
+
+def compared_title(about: Analysis, sheaves: Sheaves) -> str:
+    noun, word = ("ratios", "to") if about.preparation.log else ("differences", "from")
+    return f"{noun} {word} {sheaves.reference}" if sheaves.reference else noun

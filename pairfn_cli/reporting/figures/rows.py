@@ -1,0 +1,83 @@
+"""The figure of `pairfn plot`, and the panels of the page: a row of three for each analysis."""
+
+from collections.abc import Iterator, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting.figures.curves import draw_curve_panels
+from pairfn_cli.reporting.figures.style import journal_style, label_text
+from pairfn_cli.reporting.figures.summaries import draw_summary_panels
+from pairfn_cli.reporting.text import phrases
+from pairfn_cli.reporting.text.formatting import p_text
+from pairfn_cli.reporting.text.preparation import preparation_steps
+from pairfn_cli.reporting.text.verdicts import smoothing_decides
+from pairfn_cli.results.picture import Drawing, Picture, Titles
+
+_MAX_ROWS = 40
+_ROW_INCHES = (10.0, 3.2)
+_PANEL_INCHES = (3.5, 3.0)
+
+
+def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
+    rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
+    if len(rows) > _MAX_ROWS:
+        raise DataError(
+            f"{len(rows)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
+            "Narrow them with --value or --where."
+        )
+    name = phrases.namer([picture.about for picture in pictures])
+    with journal_style():
+        figure = Figure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
+        parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
+        for part, (picture, drawing) in zip(parts, rows, strict=True):
+            if drawing is picture.drawings[0]:
+                heading = _heading(name(picture.about), picture, several=len(pictures) > 1)
+                part.suptitle(heading, x=0.005, ha="left", fontsize=9)
+            panels = part.subplots(1, 3, sharex=picture.location is not None)
+            _draw_row(list(panels), drawing, picture, titles)
+    return figure
+
+
+def draw_panels(picture: Picture, titles: Titles) -> Iterator[tuple[str, Figure]]:
+    """Each panel apart, with its description, so that a narrow page can stack them."""
+    for drawing in picture.drawings:
+        with journal_style():
+            figures = [Figure(_PANEL_INCHES, layout="constrained") for _ in range(3)]
+            _draw_row([figure.subplots() for figure in figures], drawing, picture, titles)
+        for figure in figures:
+            if title := figure.axes[0].get_title("left"):
+                yield f"{title}: {drawing.outcome}, {picture.about.summary or 'over time'}", figure
+
+
+def _heading(name: str, picture: Picture, several: bool) -> str:
+    first = picture.comparisons[0]
+    words, subject = words_of(first), name
+    if first.summary and first.summary not in name:
+        name = subject = f"{name}, {first.summary}".removeprefix("value, ")
+    if words.name not in name:
+        subject = words.name if name == "value" else f"{name}: {words.name}"
+    summary = [f"{subject}{words.allowance}", phrases.subjects_used(first)]
+    if first.effect.estimate is not None:
+        summary.append(f"effect {phrases.effect_with_interval(first)}")
+    tests = []
+    for test in picture.comparisons:
+        tests.append(f"{test.method} p = {p_text(test.p_value)}")
+        if several and test.adjust != "none":
+            tests[-1] += f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
+        if smoothing_decides(test):
+            tests[-1] += f", but {p_text(test.p_unsmoothed)} unsmoothed: smoothing decides"
+    if first.alternative != "two-sided":
+        tests[-1] += f" (one-sided, {first.alternative})"
+    smoothing = phrases.smoothing_used(first.smoothing, brief=True)
+    details = [*tests, smoothing, *preparation_steps(first)]
+    return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
+
+
+def _draw_row(panels: Sequence[Axes], drawing: Drawing, picture: Picture, titles: Titles) -> None:
+    if picture.location is None:
+        draw_summary_panels(panels, drawing, picture.about, titles)
+    else:
+        draw_curve_panels(panels, drawing, picture.location, titles)

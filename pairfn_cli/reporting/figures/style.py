@@ -1,0 +1,74 @@
+"""The look that all figures share, and saving them. No pyplot, so no display is needed."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from pairfn_cli.reporting.export.destination import figure_format, write_output
+from pairfn_cli.reporting.text.formatting import printable
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+GREY = "#666666"
+CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
+GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
+METHOD_COLOURS = {
+    "sdrt": GREEN,
+    "fst-int": BLUE,
+    "fst-suff": ORANGE,
+    "omnibus": PURPLE,
+    "scan": VERMILION,
+}
+
+_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_MAX_PIXELS = 16_000
+
+
+@contextmanager
+def journal_style() -> Iterator[None]:
+    with matplotlib.rc_context(
+        {
+            "font.size": 8,
+            "axes.titlesize": 8.5,
+            "axes.titlelocation": "left",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "legend.frameon": False,
+            "legend.fontsize": 7.5,
+            "pdf.fonttype": 42,
+            "svg.fonttype": "none",
+            "svg.hashsalt": "pairfn",
+            "text.parse_math": False,  # a $ in a label is a dollar sign
+            "text.usetex": False,
+            "axes.formatter.use_mathtext": False,
+        }
+    ):
+        yield
+
+
+def label_text(text: str, width: int) -> str:
+    return textwrap.fill(printable(text), width, max_lines=3, placeholder=" ...")
+
+
+def figure_bytes(figure: Figure, kind: str) -> tuple[bytes, list[str]]:
+    """The file, and notes on what could not be drawn."""
+    buffer = io.BytesIO()
+    dots_per_inch = min(300, _MAX_PIXELS / max(figure.get_size_inches()))
+    with journal_style(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_UNDATED[kind])
+    lacking = kind != "svg" and any("missing from" in str(one.message) for one in caught)
+    note = "The font lacks some characters of the labels. An .svg figure keeps them as text."
+    return buffer.getvalue(), [note] * lacking
+
+
+def save_figure(figure: Figure, path: Path) -> list[str]:
+    content, notes = figure_bytes(figure, figure_format(path))
+    write_output(path, [content])
+    return notes

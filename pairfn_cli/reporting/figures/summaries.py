@@ -1,0 +1,80 @@
+"""The panels of an analysis of a summary: each subject's numbers, their differences, the effect."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pairfn_cli.common.notices import upper_first
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting.figures.axes import (
+    compared_title,
+    draw_margin,
+    label_differences,
+    label_values,
+    quantity_label,
+)
+from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
+from pairfn_cli.reporting.text import phrases
+from pairfn_cli.results.picture import Bundles, Drawing, Titles
+from pairfn_cli.results.records import Comparison
+
+_MOST_JOINED = 200
+
+
+def draw_summary_panels(
+    panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: Titles
+) -> None:
+    numbers, differences, effect = panels
+    sheaves, quantity = drawing.sheaves, quantity_label(test, drawing, titles)
+    _draw_dots(numbers, sheaves.curves, joined=not sheaves.of_groups)
+    if sheaves.baseline is not None:
+        numbers.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
+    numbers.set_title("Each subject, and the median")
+    label_values(numbers, test, quantity)
+    alike = sheaves.differences.keys() == sheaves.curves.keys()
+    _draw_dots(differences, sheaves.differences, joined=alike and not sheaves.of_groups)
+    differences.axhline(0, color="black", lw=0.6, zorder=1)
+    differences.set_title(upper_first(compared_title(test, sheaves)))
+    label_differences(differences, test, quantity)
+    _draw_effect(effect, test, quantity)
+
+
+def _draw_dots(axes: Axes, bundles: Bundles, joined: bool) -> None:
+    columns = [own[:, 0] for own in bundles.values()]
+    colours = cycle(CONDITION_COLOURS if joined else GROUP_COLOURS)
+    places = []
+    for place, (name, values, colour) in enumerate(zip(bundles, columns, colours, strict=False)):
+        # Spread by the subject's number, so that its dots line up and the figure repeats.
+        places.append(place + 0.2 * (np.arange(len(values)) * 0.618 % 1 - 0.5))
+        axes.plot(places[-1], values, "o", color=colour if name else GREY, ms=3, alpha=0.7, mew=0)
+        if len(known := values[~np.isnan(values)]):
+            axes.hlines(
+                np.median(known), place - 0.22, place + 0.22, color="black", lw=1.6, zorder=3
+            )
+    if joined and len(columns) > 1:
+        across, heights = (np.array(own)[:, :_MOST_JOINED] for own in (places, columns))
+        axes.plot(across, heights, color=GREY, lw=0.5, alpha=0.5, zorder=1)
+    width = max(36 // len(bundles), 6)
+    axes.set_xticks(range(len(bundles)), [label_text(name, width) for name in bundles])
+    axes.set_xlim(-0.5, len(bundles) - 0.5)
+
+
+def _draw_effect(axes: Axes, test: Comparison, quantity: str) -> None:
+    effect, words = test.effect, words_of(test)
+    axes.set(xlim=(-1, 1))
+    if effect.estimate is None:
+        axes.set_axis_off()
+        return
+    axes.axhline(0, color="black", lw=0.6, zorder=1)
+    axes.plot(0, effect.estimate, "s", color="black", ms=5)
+    if effect.ci_low is not None and effect.ci_high is not None:
+        axes.vlines(0, effect.ci_low, effect.ci_high, color="black", lw=1.2)
+    title = f"Effect, with its {phrases.level(effect)}"
+    if test.equivalence:
+        draw_margin(axes, test, test.equivalence)
+        title += " and the margin"
+    axes.set_xticks([0], [label_text(words.contrast, 36)])
+    axes.set_title(title)
+    label_differences(axes, test, quantity, words.per)

@@ -1,0 +1,1 @@
+"""Results in words and tables, for a terminal, Markdown or a page."""

@@ -1,0 +1,162 @@
+"""The report of `pairfn locate`."""
+
+from collections.abc import Callable, Sequence
+
+from pairfn_cli.common.notices import counted
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.reporting.caveats import caveats
+from pairfn_cli.reporting.sketch import sketch_facts
+from pairfn_cli.reporting.text import margins, phrases, verdicts
+from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
+from pairfn_cli.reporting.text.formatting import p_text
+from pairfn_cli.results import Comparison, Location, Region
+
+METHOD_NAMES = {"max-t": "step-down max-t", "scan": "multiscale scan", "cluster": "cluster test"}
+_EDGES = "a difference at other times is not ruled out"
+_CLAIMS = {
+    "max-t": f"Each time in a region differs, allowing for all the times tested; {_EDGES}.",
+    "scan": "Each region contains a real difference, allowing for all the windows tested. Its "
+    f"edges are estimates: not every time in it need differ, and {_EDGES}.",
+    "cluster": "A cluster's p shows only that the curves differ somewhere. Its extent is not "
+    "inference: neither its edges nor any time in it has been tested.",
+}
+_SHORT_SPAN = 16
+
+Found = tuple[Location, Region]
+
+
+def describe_locations(results: Sequence[Location], screen: Screen) -> Document:
+    return _single(results[0], screen) if len(results) == 1 else _batch(results)
+
+
+def flips_used(result: Location) -> str:
+    noun = "sign flip" if result.resampling or not words_of(result).is_extension else "relabelling"
+    count = counted(result.flips, noun)
+    return count if result.p_method == "monte-carlo" else f"all {count}"
+
+
+def region_noun(result: Location) -> str:
+    return "cluster" if result.method == "cluster" else "region"
+
+
+def claim_of(results: Sequence[Location]) -> str:
+    """What a region means, unless a warning voids that."""
+    if reasons := caveats(results):
+        return f"A {region_noun(results[0])} may not be a real difference here, because {reasons}."
+    return _CLAIMS[results[0].method]
+
+
+def finding(result: Location) -> str:
+    noun = region_noun(result)
+    if result.regions:
+        where = "with" if noun == "cluster" else "in"
+        found = f"{verdicts.sought(result)}, {where} {counted(len(result.regions), noun)}"
+        return f"There is evidence that {found}. {claim_of([result])}"
+    noun = {"max-t": "single time", "scan": "window of time"}.get(result.method, noun)
+    if verdicts.side_asked(result):
+        return (
+            f"No {noun} gives clear evidence that {verdicts.sought(result)}; this is not ruled out."
+        )
+    return f"No {noun} gives clear evidence of a difference, {verdicts.NOT_PROOF}."
+
+
+def standing(result: Location, tests: Sequence[Comparison]) -> str:
+    """How the regions stand beside the verdict of the tests, which is the headline."""
+    method, noun = f"The {METHOD_NAMES[result.method]}", region_noun(result)
+    regions, rejected = counted(len(result.regions), noun), verdicts.rejecting(tests)
+    if result.regions and rejected:
+        return f"{method} finds {regions}. {claim_of([result])}"
+    if result.regions:
+        return (
+            f"{method} marks {regions}. It is a separate test, not adjusted for the one that was "
+            "asked for, so this is exploratory and leaves the verdict as it is."
+        )
+    if rejected:
+        return f"{method} finds no {noun}, so it cannot say where the difference lies."
+    return f"{method} finds no {noun} either."
+
+
+def region_table(result: Location) -> tuple[list[Column], list[list[str]]]:
+    columns: dict[Column, Callable[[Found], str]] = {
+        Column("From", wraps=True): lambda found: found[1].start_label,
+        Column("To", wraps=True): lambda found: found[1].end_label,
+        **_measures([result], brief=False),
+        Column("Cluster p" if result.method == "cluster" else "Family-wise p"): _region_p,
+    }
+    return list(columns), tabulate([(result, region) for region in result.regions], columns)
+
+
+def _single(result: Location, screen: Screen) -> Document:
+    facts = [
+        *phrases.opening_facts(result),
+        ("Method", f"{METHOD_NAMES[result.method]} on the observed values, {flips_used(result)}"),
+        ("Anywhere", f"p = {p_text(result.p_value)}"),
+        *sketch_facts(result, screen),
+    ]
+    columns, rows = region_table(result)
+    paragraphs = [finding(result), margins.equivalent_times(result), verdicts.footing([result])]
+    paragraphs = list(filter(None, paragraphs))
+    return Document(phrases.title(result), facts, columns, [rows] if rows else [], paragraphs)
+
+
+def _batch(results: Sequence[Location]) -> Document:
+    heading, facts = phrases.batch_heading(results)
+    facts.append(("Method", f"{METHOD_NAMES[results[0].method]} on the observed values"))
+    facts.append(("p", "for a difference at any time"))
+    name = phrases.namer(results)
+    opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}
+    if len({one.n_pairs for one in results}) > 1:
+        opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
+    opening[Column("p")] = lambda result: p_text(result.p_value)
+    opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted)
+    longest = max(
+        (len(phrases.span(one)) for result in results for one in result.regions), default=0
+    )
+    regions: dict[Column, Callable[[Found], str]] = {
+        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: phrases.span(
+            found[1]
+        ),
+        **_measures(results, brief=True),
+        Column("Region p"): _region_p,
+    }
+    rows = []
+    for result, shared in zip(results, tabulate(results, opening), strict=True):
+        own = tabulate([(result, region) for region in result.regions], regions)
+        first, *others = own or [["none found", *[""] * (len(regions) - 1)]]
+        rows += [shared + first, *([""] * len(shared) + cells for cells in others)]
+    if phrases.are_terms(results):
+        meanings = dict.fromkeys(f"{one.term}: {words_of(one).contrast_in_full}" for one in results)
+        facts += [("Terms" if place == 0 else "", own) for place, own in enumerate(meanings)]
+    conclusion = f"{claim_of(results)} A region's p does not allow for the other analyses."
+    within = (f"{name(one)}: {margins.equivalent_times(one)}" for one in results if one.equivalence)
+    paragraphs = [conclusion, *within, verdicts.footing(results)]
+    return Document(heading, facts, [*opening, *regions], [rows], paragraphs)
+
+
+def _region_p(found: Found) -> str:
+    return p_text(found[1].p_value)
+
+
+def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable[[Found], str]]:
+    def clearest(found: Found) -> str:
+        parts = found[1].outcomes[: 1 if brief else 3]
+        return ", ".join(f"{one.outcome} (d {phrases.d_text(one.cohen_d)})" for one in parts)
+
+    def size(found: Found) -> str:
+        return phrases.size_of(found[0], found[1].mean_difference)
+
+    if results[0].outcomes:
+        return {Column("Clearest in", numeric=False, wraps=True): clearest}
+    if not any(words_of(one).directed for one in results):
+        return {}
+    title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
+    column = Column("Ratio" if results[0].preparation.log else title)
+    if brief:
+        return {column: size}
+    measures: dict[Column, Callable[[Found], str]] = {
+        Column("Direction", numeric=False): lambda found: found[1].direction or "-",
+        column: size,
+    }
+    if any(one.cohen_d is not None for one in results[0].regions):
+        measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)
+    return measures

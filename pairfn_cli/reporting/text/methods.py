@@ -1,0 +1,215 @@
+"""A methods paragraph that is true of one call, to paste into a paper."""
+
+from collections.abc import Iterator, Sequence
+
+from pairfn_cli import __version__
+from pairfn_cli.common.notices import in_words, upper_first
+from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.words import OURS, Words
+from pairfn_cli.reporting.caveats import caveats
+from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
+from pairfn_cli.reporting.text.preparation import preparation_facts
+from pairfn_cli.results import Comparison, Location
+from pairfn_cli.results.picture import Picture
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.summaries import SUMMARIES
+
+_SMOOTHERS = {
+    "face": "fast covariance estimation (FACE; Xiao et al., 2016)",
+    "sc": "a smoothed covariance (Yao, Müller and Wang, 2005)",
+}
+# Of curves, and of summaries.
+_OWN_TESTS = {
+    "omnibus": (
+        "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank and a "
+        "max-t statistic",
+        "a test that takes the lesser p-value of a rank and a t statistic",
+    ),
+    "scan": ("a multiscale scan of the observed values", "a sign-flip test of the t statistic"),
+}
+_BOOTSTRAP = "the restricted wild cluster bootstrap (Cameron, Gelbach and Miller, 2008)"
+# Each method, what it controls if its assumptions hold, and what it does not claim.
+_LOCATORS = {
+    "max-t": (
+        f"step-down max-t (Westfall and Young, 1993; {OURS})",
+        "the family-wise error over all times",
+        "",
+    ),
+    "scan": (
+        f"a multiscale scan over windows of time ({OURS})",
+        "the family-wise chance of a region that holds no real difference",
+        "A region's edges are estimates.",
+    ),
+    "cluster": (
+        f"a cluster permutation test (Maris and Oostenveld, 2007; {OURS})",
+        "",
+        "It does not test a cluster's extent.",
+    ),
+}
+
+
+def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) -> str:
+    """Each sentence once, however many analyses it is true of."""
+    tests = [test for picture in pictures for test in picture.comparisons]
+    firsts = [picture.comparisons[0] for picture in pictures]
+    drawn = any(one.p_method == "monte-carlo" for picture in pictures for one in picture.results)
+    seed = f", with seed {settings.seed}" if drawn else ""
+    sentences = [
+        *(f"Preparation: {steps}." for _, steps in preparation_facts(firsts)),
+        _left_out(firsts),
+        *(_summaries(firsts) if firsts[0].summary else _smoothing(tests)),
+        *(words_of(test).setting for test in firsts),
+        *_all_testing(tests, settings),
+        _doubt(tests, "The error rate of the tests"),
+        "The methods were not adjusted for one another." if len(settings.methods) > 1 else "",
+        *(sentence for test in firsts for sentence in _effect(test)),
+        *_locating([picture.location for picture in pictures if picture.location]),
+        _level(firsts),
+        _adjustment(firsts),
+        f"Analyses used pairfn {__version__}{seed}.",
+    ]
+    return " ".join(dict.fromkeys(filter(None, sentences)))
+
+
+def _left_out(tests: Sequence[Comparison]) -> str:
+    if not (most := max(len(test.dropped_subjects) for test in tests)):
+        return ""
+    count = f"n = {most}" if len(tests) == 1 else f"at most {most} in any analysis"
+    return f"Subjects whose curves did not allow the comparison were left out ({count})."
+
+
+def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
+    has_baseline = tests[0].preparation.baseline is not None
+    definitions = dict.fromkeys(
+        f"by {SUMMARIES[test.summary].defined(has_baseline)}" for test in tests if test.summary
+    )
+    spans = in_words(dict.fromkeys(map(phrases.summary_span, tests)), "or")
+    yield f"Each observed curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
+    if missing := _missing(tests):
+        yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
+    if any(one.code == "short-curves" for test in tests for one in test.warnings):
+        yield "Curves that lacked the first or the last time were left out."
+
+
+def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
+    smoothed = [test for test in tests if test.smoothing.method != "none"]
+    if not smoothed:
+        yield "The curves were not smoothed."
+        if missing := _missing(tests):
+            yield f"{upper_first(missing)} of the values were missing."
+        return
+    fitted = [test.smoothing for test in smoothed]
+    used = (text for name, text in _SMOOTHERS.items() if any(name in one.method for one in fitted))
+    apart = " in all, each outcome being smoothed apart" if tests[0].outcomes else ""
+    some = any(test.smoothing.method == "none" and test.method != "scan" for test in tests)
+    yield (
+        f"{'Where there were enough times, the' if some else 'The'} curves of an analysis were "
+        "smoothed together, blind to the labels being compared, by functional principal component "
+        f"analysis with {' or '.join(used)}, keeping {phrases.components_kept(fitted)}{apart}."
+    )
+    if missing := _missing(smoothed):
+        yield f"The fit filled in the missing values ({missing} of all)."
+
+
+def _missing(tests: Sequence[Comparison]) -> str:
+    shares = {test.missing_fraction for test in tests}
+    if not any(shares):
+        return ""
+    return f"{'up to ' if len(shares) > 1 else ''}{phrases.share_text(max(shares))}"
+
+
+def _all_testing(tests: Sequence[Comparison], settings: InferenceSettings) -> Iterator[str]:
+    """The terms of a model that were tested alike share their sentences."""
+    alike: dict[tuple[str, str], list[Words]] = {}
+    for test in tests:
+        words = words_of(test)
+        key = ("" if test.term else words.comparison, " ".join(_testing(test, settings)))
+        alike.setdefault(key, []).append(words)
+    for (_, how), each in alike.items():
+        yield f"{each[0].comparison_with(each)} {how}"
+
+
+def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
+    words = words_of(test)
+    if test.method in _OWN_TESTS:
+        name = f"{_OWN_TESTS[test.method][test.summary is not None]} ({OURS})"
+    else:
+        name = words.test_method(test)
+    weighted = f", weighted by elapsed time ({OURS})" if verdicts.weighs_time(test) else ""
+    yield f"by {name}{weighted}."
+    yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
+    if test.period_effect:
+        ranked = "time averages" if test.method == "fst-int" else "double ranks"
+        scores = "" if test.summary else f" of {ranked}"
+        yield f"The period effect was tested by a two-sided rank-sum test{scores}."
+
+
+def _p(test: Comparison, settings: InferenceSettings) -> str:
+    whose = f"The p-value of {test.method}" if len(settings.methods) > 1 else "The p-value"
+    draws = "shuffles" if test.resampling == "shuffles" else "sign flips"
+    used = (
+        f"{settings.flips:,} random {draws}" if test.p_method == "monte-carlo" else f"all {draws}"
+    )
+    if test.resampling == "wild-bootstrap":
+        return f"{whose} is approximate, from {_BOOTSTRAP} over {used} of whole subjects"
+    if test.p_method == "monte-carlo":
+        return f"{whose} comes from {used}"
+    return f"{whose} is {verdicts.exactness(test)}"
+
+
+def _doubt(results: Sequence[Comparison | Location], what: str) -> str:
+    reasons = caveats(results)
+    return f"{what} is not assured here, because {reasons}." if reasons else ""
+
+
+def _effect(test: Comparison) -> Iterator[str]:
+    words = words_of(test)
+    if test.effect.estimate is not None:
+        yield from words.estimation(test.effect)
+    if test.effect.widened:
+        yield (
+            "Where the smaller group varied clearly more, the interval was widened to allow for "
+            "that (Brunner and Munzel, 2000)."
+        )
+    if test.effect.ratio is not None:
+        yield "Effects on the log scale are given as ratios."
+    if found := test.equivalence:
+        yield (
+            f"Equivalence within {margins.margin_text(test, found)} was tested by the two "
+            "one-sided tests that correspond to that interval (Schuirmann, 1987)."
+        )
+    if test.effect.cohen_d is not None:
+        yield f"Cohen's d divides the mean effect by {words.deviation}."
+
+
+def _locating(found: Sequence[Location]) -> Iterator[str]:
+    if not found:
+        return
+    used = " or ".join(dict.fromkeys(map(locations.flips_used, found)))
+    method, controlled, limit = _LOCATORS[found[0].method]
+    approximate = any(one.resampling == "wild-bootstrap" for one in found)
+    if approximate:
+        used += f" of whole subjects, as in {_BOOTSTRAP}"
+    if controlled and not caveats(found):
+        method += f", which {'approximately ' if approximate else ''}controls {controlled}"
+    yield f"Differences were located in the observed values, over {used}, by {method}."
+    yield limit
+    yield _doubt(found, "Its error rate")
+    across = " or across analyses" if len(found) > 1 else ""
+    yield f"The regions' p-values were not adjusted for the test of the whole curves{across}."
+
+
+def _level(tests: Sequence[Comparison]) -> str:
+    side = verdicts.side_asked(tests[0])
+    tails = f"one-sided ({side}), " if side else "two-sided, "
+    directed = any(words_of(test).directed for test in tests)
+    return f"Tests were {tails if directed else ''}at alpha = {tests[0].alpha:g}."
+
+
+def _adjustment(analyses: Sequence[Comparison]) -> str:
+    if len(analyses) == 1:
+        return ""
+    if (how := analyses[0].adjust) == "none":
+        return f"P-values were not adjusted for the {len(analyses)} analyses."
+    method = f"the {phrases.ADJUSTMENTS[how]} method"
+    return f"Each test's p-values were adjusted by {method} over {phrases.family(analyses)}."

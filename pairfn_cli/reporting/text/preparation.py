@@ -1,0 +1,68 @@
+"""What was done to the curves before they were tested, in words."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pairfn_cli.common.notices import listing
+from pairfn_cli.results import Analysis, Preparation
+from pairfn_cli.settings.values import Clause
+
+_ALIGNMENTS = {
+    "start": "timed from each curve's start",
+    "percent": "interpolated to 0-100% of each curve",
+}
+
+
+def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
+    each = [preparation_steps(one) for one in analyses]
+    steps = dict.fromkeys(step for own in each for step in own)
+    said = [step if all(step in own for own in each) else f"{step} (in some)" for step in steps]
+    return [("Prepared", "; ".join(said))] if said else []
+
+
+def preparation_steps(about: Analysis) -> list[str]:
+    done, summarised, steps = about.preparation, about.summary is not None, []
+    if done.join:
+        steps.append(f"joined with {done.join}")
+    if done.where:
+        steps.append(f"rows with {', '.join(done.where)}")
+    if done.replace:
+        steps.append(f"values replaced as {', '.join(done.replace)}")
+    if done.time_labels:
+        steps.append(f"times named {','.join(done.time_labels)}")
+    if done.paired_by_position:
+        steps.append("paired by position")
+    if done.align:
+        steps.append(_ALIGNMENTS[done.align])
+    if done.log and not summarised:
+        steps.append("logarithms taken")
+    if done.baseline:
+        steps.append(f"each curve's mean over {done.baseline} subtracted")
+    if done.window:
+        steps.append(f"times {done.window} kept")
+    if done.bin == "auto" and not done.bin_width:
+        steps.append("nearby times merged")
+    elif done.bin:
+        steps.append(f"averaged in bins of {done.bin_width or done.bin}")
+    if done.duplicates:
+        steps.append(_averaging(done, in_model=bool(about.term)))
+    if done.log and summarised:
+        steps.append("logarithm of each summary taken")
+    if done.change:
+        change = Clause.parse(done.change, "--change")
+        steps.append(f"change in {change.column} from {' to '.join(change.levels)}")
+    if done.circular:
+        steps.append(f"differences wrapped at a turn of {done.circular:g}")
+    return steps
+
+
+def _averaging(done: Preparation, in_model: bool) -> str:
+    if not (done.trials or done.averaged_over):
+        return f"{done.duplicates} of the values at tied times"
+    over = f" over {' and '.join(done.averaged_over)}" if done.averaged_over else ""
+    over += ", where they agree in every variable" if in_model else ""
+    alike = len({(one.fewest, one.most) for one in done.trials}) == 1
+    counts = (
+        f"{replace(done.trials[0], condition='')} each" if alike else listing(map(str, done.trials))
+    )
+    return f"{done.duplicates} of repeated curves{over}" + (f" ({counts})" if counts else "")

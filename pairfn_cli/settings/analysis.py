@@ -1,0 +1,142 @@
+"""What the user chose, checked once. The command line and the Python API both build these."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self, cast, get_args
+
+from pairfn_cli.common.errors import require
+from pairfn_cli.settings.options import Options, choose, section
+from pairfn_cli.settings.values import Margin, split_commas, texts
+
+Method = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
+Alternative = Literal["two-sided", "greater", "less"]
+Adjustment = Literal["holm", "bh", "none"]
+Smoother = Literal["auto", "face", "sc", "none"]
+Locator = Literal["max-t", "scan", "cluster"]
+Weight = Literal["samples", "time"]
+Drawn = Literal["smoothed", "observed"]
+Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
+Process = Literal["gaussian", "t"]
+Shape = Literal["none", "linear", "parabola", "crossing", "bump", "plateau", "constant"]
+Preset = Literal["table1", "table2", "power", "power-sc"]
+
+PAPER_METHODS: tuple[Method, ...] = ("sdrt", "fst-int", "fst-suff")
+DEFAULT_ALPHA = 0.05
+DEFAULT_FLIPS = 9_999
+DEFAULT_SEED = 0
+DEFAULT_N = 30
+DEFAULT_TIMES = 120
+DEFAULT_RHO = 0.5
+MAX_FLIPS = 10_000_000
+
+_testing, _smoothing = section("Test"), section("Smoothing")
+
+
+def expand_methods(
+    names: Iterable[str], alternative: str, lacks: Callable[[str], object] = lambda _: None
+) -> tuple[Method, ...]:
+    """Spell out `all`: the paper's tests and the omnibus test, as far as the call defines them."""
+    usual = (*PAPER_METHODS, "omnibus") if alternative == "two-sided" else PAPER_METHODS
+    everything = [one for one in usual if not lacks(one)]
+    methods: list[Method] = []
+    for name in split_commas(names):
+        choose("--method", name, (*get_args(Method), "all"))
+        methods.extend(everything if name == "all" else [cast(Method, name)])
+    return tuple(dict.fromkeys(methods))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothSettings(Options):
+    """The FPCA that comes before a test."""
+
+    smooth: Smoother = _smoothing(
+        "auto", None, "auto: FACE if complete, SC with gaps, none if short."
+    )
+    pve: float = _smoothing(
+        0.99,
+        "SHARE",
+        "Share of the variance that FPCA keeps.",
+        valid=lambda share: 0 < share <= 1,
+        otherwise="is a share above 0 and at most 1, such as 0.99.",
+    )
+    components: int | None = _smoothing(
+        None, "N", "Keep this many instead.", valid=lambda n: n >= 1, otherwise="must be 1 or more."
+    )
+    knots: int = _smoothing(
+        35,
+        "N",
+        "FACE: intervals of the spline basis.",
+        valid=lambda n: 1 <= n <= 500,
+        otherwise="must lie between 1 and 500.",
+    )
+    basis: int = _smoothing(
+        10,
+        "N",
+        "SC: size of the spline bases.",
+        valid=lambda n: 3 <= n <= 40,
+        otherwise="must lie between 3 and 40.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class InferenceSettings(Options):
+    """The tests and their levels."""
+
+    methods: tuple[Method, ...] = _testing(
+        ("sdrt",),
+        "NAME",
+        "sdrt (default), fst-int, fst-suff, omnibus or scan. The first three are the paper's, and "
+        "all gives the first four. Repeats.",
+        parse=texts,
+        valid=bool,
+        otherwise="needs at least one test.",
+        usual=True,
+    )
+    alternative: Alternative = _testing("two-sided", None, "greater: the treatment is higher.")
+    alpha: float = _testing(
+        DEFAULT_ALPHA,
+        "LEVEL",
+        "Significance level.",
+        valid=lambda alpha: 1e-12 <= alpha < 1,
+        otherwise="must lie between 0 and 1, such as 0.05.",
+    )
+    adjust: Adjustment = _testing("holm", None, "Adjust p over each method's results in this call.")
+    flips: int = _testing(
+        DEFAULT_FLIPS,
+        "N",
+        "Sign flips or shuffles, where p is not exact.",
+        valid=lambda n: 1 <= n <= MAX_FLIPS,
+        otherwise=f"must lie between 1 and {MAX_FLIPS:,}.",
+    )
+    seed: int = _testing(
+        DEFAULT_SEED,
+        "N",
+        "Seed of the random numbers.",
+        valid=lambda seed: seed >= 0,
+        otherwise="must be 0 or more.",
+    )
+    weight: Weight = _testing("samples", None, "Average ranks over samples, or elapsed time.")
+
+    margin: Margin | None = section("Summaries and ratios")(
+        None,
+        "M|LO:HI",
+        "Test equivalence: is the effect inside this? With --log, ratios.",
+        parse=Margin.parse,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.margin is None or self.alpha < 0.5, "--margin needs an --alpha below 0.5.")
+        require(
+            self.alternative == "two-sided" or "omnibus" not in self.methods,
+            "The omnibus test is two-sided only. Drop --alternative, or choose another --method.",
+        )
+
+    @classmethod
+    def asked(
+        cls, given: Mapping[str, Any], lacks: Callable[[str], object] = lambda _: None
+    ) -> Self:
+        """What the method `all` means depends on the design, which `lacks` some."""
+        names = ["sdrt"] if given.get("method") is None else texts(given["method"])
+        methods = expand_methods(names, given.get("alternative") or "two-sided", lacks)
+        return cls.of({**given, "method": methods})

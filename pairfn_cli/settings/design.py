@@ -1,0 +1,204 @@
+"""Which curves are compared: the options of a design, and which of them go together."""
+
+import math
+from dataclasses import dataclass
+
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.notices import quoted
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.formula import Formula, Mention
+from pairfn_cli.settings.options import Options, flag_of, section
+from pairfn_cli.settings.summaries import SUMMARIES, parse_summaries
+from pairfn_cli.settings.values import Clause, texts
+
+UNSTATED_GROUPS = (
+    "A one-sided test needs its direction stated: give --between COLUMN=A,B for B - A."
+)
+
+# What `smooth` and `power` refuse.
+NOT_SMOOTHED = (
+    "period",
+    "between",
+    "against",
+    "joint",
+    "circular",
+    "model",
+    "covariate",
+    "summary",
+    "log",
+)
+NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate", "summary", "log")
+_design, _preparing = section("Design"), section("Preparing the curves")
+_scale = section("Summaries and ratios")
+
+# The options of a design that cannot share a call, and the way out.
+_CLASHES = {
+    ("period", "between"): "To see each group's crossover, use --by for the groups.",
+    ("overall", "between"): "Compare the groups on each pair of conditions with --all-pairs.",
+    ("summary", "circular"): "Angles have no area, and no highest value.",
+    ("log", "circular"): "Angles have no ratios.",
+    ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
+    **{
+        ("against", other): "--against tests one curve for each subject; pick it with --where."
+        for other in ("period", "between", "overall", "all_pairs", "control")
+    },
+    **{
+        ("joint", other): "--joint goes with two conditions, --all-pairs or --against."
+        for other in ("period", "between", "overall", "covariate", "model")
+    },
+    **{
+        ("model", other): "Name the column among the terms, and pick its levels with --where."
+        for other in ("condition", "treatment", "period", "between", "overall", "all_pairs")
+    },
+    **{
+        (one, other): f"{flag_of(other)} is for one difference curve for each subject."
+        for one in ("model", "covariate")
+        for other in ("against", "circular")
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSettings(Options):
+    control: str | None = _design(
+        None,
+        "LEVEL",
+        "The reference condition. Alone, all others are tested against it.",
+        usual=True,
+    )
+    treatment: tuple[str, ...] = _design(
+        (), "LEVEL", "The difference is treatment - control. Repeats.", parse=texts
+    )
+    period: Clause | None = _design(
+        None, "COL[=A,B]", "A crossover: allow for the period.", parse=Clause.parse, usual=True
+    )
+    between: Clause | None = _design(
+        None, "COL[=A,B]", "Compare groups of subjects: B - A.", parse=Clause.parse, usual=True
+    )
+    overall: bool = _design(False, None, "Do any of the conditions differ?", usual=True)
+    all_pairs: bool = _design(False, None, "Test every pair of conditions.")
+    against: float | None = _design(
+        None,
+        "NUMBER",
+        "One curve each: test it against a constant.",
+        valid=lambda number: abs(number) < 1e150,
+        otherwise="must be a finite number.",
+    )
+    joint: bool = _design(False, None, "Test the outcomes as one vector.")
+    covariate: tuple[Mention, ...] = _design(
+        (), "COL", "Allow for this column. Repeats.", parse=Mention.parse_all, usual=True
+    )
+    model: Formula | None = _design(
+        None,
+        "TERMS",
+        "Test each term, as in 'shoe * incline + speed'.",
+        parse=Formula.parse,
+        usual=True,
+    )
+    summary: tuple[str, ...] = _scale(
+        (),
+        "NAME",
+        f"Test an area, a peak or its time. One of {', '.join(SUMMARIES)}. Repeats.",
+        parse=parse_summaries,
+        usual=True,
+    )
+    log: bool = _scale(False, None, "Compare ratios, in place of differences.")
+    change: Clause | None = _preparing(
+        None,
+        "COL=FROM,TO",
+        "Replace two curves by TO - FROM.",
+        parse=Clause.parse,
+        valid=lambda clause: len(clause.levels) == 2,
+        otherwise="takes COLUMN=FROM,TO with two different levels.",
+    )
+    circular: float | None = _preparing(
+        None,
+        "PERIOD",
+        "The values are angles that wrap, as at 360.",
+        valid=lambda turn: 0 < turn < math.inf,
+        otherwise="takes the length of one turn, such as 360.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.control not in self.treatment, "--control and --treatment must differ.")
+        given = self.changed()
+        for (one, other), remedy in _CLASHES.items():
+            require(
+                not (one in given and other in given),
+                f"{flag_of(one)} does not go with {flag_of(other)}. {remedy}",
+            )
+
+        require(
+            not self.log or self.against is None or self.against > 0,
+            "With --log, --against is the number that the ratios are taken to, and must be above "
+            "0. After --baseline or --change, no change is --against 1.",
+        )
+        names = [one.name for one in self.mentions]
+        for name in names:
+            require(
+                names.count(name) == 1,
+                f"{quoted(name)} is in both --model, which tests it, and --covariate, which does "
+                "not. Keep one.",
+            )
+
+    @property
+    def mentions(self) -> tuple[Mention, ...]:
+        """The variables of a model. Without any, the call has none."""
+        return (*(self.model.mentions if self.model else ()), *self.covariate)
+
+    def first_given(self, *names: str) -> str | None:
+        """The flag of the first of these options that the call has."""
+        given = self.changed()
+        return next((flag_of(name) for name in names if name in given), None)
+
+    @property
+    def clauses(self) -> dict[str, Clause]:
+        """The options that name a column of the design."""
+        named = {"period": self.period, "between": self.between, "change": self.change}
+        return {role: clause for role, clause in named.items() if clause}
+
+    @property
+    def one_condition_serves(self) -> bool:
+        return bool(self.first_given("against", "between", "model"))
+
+    @property
+    def unpaired_flag(self) -> str | None:
+        """The option, if any, that asks for more than a comparison within pairs."""
+        return self.first_given("period", "between", "overall", "model", "covariate")
+
+    def lacks(self, method: str) -> str | None:
+        """The option under which a method is not defined, if there is one."""
+        if method in ("sdrt", "scan", "max-t"):
+            return None
+        narrow = self.first_given("joint", "model", "covariate")
+        return narrow or (self.unpaired_flag if method in ("fst-suff", "cluster") else None)
+
+    def require_support(self, inference: InferenceSettings, *methods: str) -> None:
+        for method in methods:
+            flag = self.lacks(method)
+            others = "sdrt, scan" if self.lacks("fst-int") else "sdrt, fst-int, omnibus, scan"
+            require(
+                flag is None, f"{method} does not go with {flag}, which takes {others} or max-t."
+            )
+        groups = self.between.levels if self.between else ()
+        undirected = self.overall or self.joint or len(groups) > 2
+        lack = "--overall, --joint and three or more groups have no direction."
+        if inference.margin:
+            inference.margin.ends(ratios=self.log)
+            require(
+                not undirected or (self.all_pairs and not self.joint and len(groups) < 3),
+                f"{lack} Drop --margin, or compare two at a time.",
+            )
+        if inference.alternative == "two-sided":
+            return
+        require(not undirected, f"{lack} Drop --alternative.")
+        require(
+            self.between is None or bool(groups) or self.control is not None,
+            UNSTATED_GROUPS,
+        )
+        require(
+            self.one_condition_serves or self.control is not None or bool(self.treatment),
+            "A one-sided test needs its direction stated: give --control or --treatment.",
+        )
+        require(not self.all_pairs, "--all-pairs is two-sided only. Drop --alternative.")

@@ -1,0 +1,184 @@
+"""How a file becomes curves. Checked once."""
+
+import codecs
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.time_text import parse_number, parse_seconds
+from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.options import flag_of, section
+from pairfn_cli.settings.pattern import Pattern, compile_pattern
+from pairfn_cli.settings.values import Attached, Filter, Glossary, Span, split_commas, texts
+
+Duplicates = Literal["error", "mean", "median"]
+Alignment = Literal["none", "start", "percent"]
+
+_design, _layout = section("Design"), section("Columns and layout")
+_preparing, _file = section("Preparing the curves"), section("Reading the file")
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        codecs.lookup(name)
+        "".encode(name)
+    except (LookupError, UnicodeError):
+        return False
+    return True
+
+
+def _is_separator(text: str) -> bool:
+    return text in ("tab", "\\t") or (len(text.encode()) == 1 and text not in '"\r\n\0')
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputSettings(DesignSettings):
+    """The design, and how to find its curves in a file."""
+
+    by: tuple[str, ...] = _design((), "COL", "One analysis for each level. Repeats.", parse=texts)
+    subject: str | None = _layout(None, "COL", "Column of subject labels.", usual=True)
+    condition: str | None = _layout(None, "COL", "Column of conditions.", usual=True)
+    time: str | None = _layout(None, "COL", "Column of times or positions.", usual=True)
+    value: tuple[str, ...] = _layout(
+        (), "COL", "The outcome. Repeat it or give a comma list.", parse=texts, usual=True
+    )
+    wide: bool = _layout(False, None, "A row for each curve; the names are times.")
+    names: str | None = _layout(None, "PATTERN", "What column names hold: {condition}_{time}.")
+    sheet_names: str | None = _layout(None, "PATTERN", "Join the sheets that fit: {condition}.")
+    file_names: str | None = _layout(None, "PATTERN", "Join the files that fit: {subject}.csv.")
+    pair_by_position: bool = _layout(False, None, "No labels: the nth curves are one subject's.")
+    time_labels: tuple[Glossary, ...] = _layout(
+        (),
+        "NAME=TIME",
+        "Times that have names: rest=0,post=10.",
+        parse=Glossary.parse_all,
+        valid=lambda entries: all(name and time for one in entries for name, time in one.pairs),
+        otherwise="takes NAME=TIME, such as rest=0,post=10.",
+    )
+    join: Attached | None = _layout(
+        None, "FILE", "Add this table's columns, matched on the shared ones.", parse=Attached.parse
+    )
+    where: tuple[Filter, ...] = _preparing(
+        (), "COL=VALUE", "Keep these rows. Repeats.", parse=Filter.parse_all
+    )
+    align: Alignment = _preparing("none", None, "Time each curve from its start, or 0 to 100%.")
+    baseline: Span | None = _preparing(
+        None, "LO:HI", "Subtract each curve's mean over these times.", parse=Span.parse
+    )
+    window: Span | None = _preparing(
+        None, "LO:HI", "Keep these times, ends included.", parse=Span.parse
+    )
+    bin: str | None = _preparing(
+        None,
+        "WIDTH",
+        "Average within bins, such as 5 or 30s.",
+        valid=lambda text: (parse_number(text) or parse_seconds(text) or 0) >= 1e-150,
+        otherwise="takes a width above 0, such as 5 or 30s.",
+    )
+    duplicates: Duplicates = _preparing("error", None, "What to do with repeated trials.")
+    sheet: str | None = _file(None, "NAME", "A sheet or an R table, by name or number.")
+    sep: str | None = _file(
+        None,
+        "CHAR",
+        "Cell separator, or the word tab.",
+        valid=_is_separator,
+        otherwise="takes one plain character, or the word tab.",
+    )
+    decimal: str | None = _file(
+        None,
+        "MARK",
+        "Decimal mark: '.' or ','.",
+        valid=lambda mark: mark in (".", ","),
+        otherwise="takes '.' or ','.",
+    )
+    encoding: str | None = _file(
+        None,
+        "NAME",
+        "Text encoding, such as cp1250.",
+        valid=_is_encoding,
+        otherwise="names an unknown encoding. Try utf-8, utf-16 or cp1252.",
+    )
+    na: tuple[str, ...] = _file(
+        (), "TEXT", "Also count this as missing: -999. Repeats.", parse=texts
+    )
+
+    replace: tuple[Glossary, ...] = _file(
+        (),
+        "TEXT=NUMBER",
+        "Read this value as a number: BQL=0. Repeats.",
+        parse=Glossary.parse_all,
+        valid=lambda entries: all(
+            text and abs(parse_number(number) or 0) < 1e150 and parse_number(number) is not None
+            for one in entries
+            for text, number in one.pairs
+        ),
+        otherwise="takes TEXT=NUMBER, such as BQL=0 or '<0.5=0.25'.",
+    )
+    header_rows: int | None = _file(
+        None,
+        "N",
+        "0: no header, so columns are 1, 2, 3. 2 or more: joined by _.",
+        valid=lambda n: 0 <= n <= 10,
+        otherwise="must lie between 0 and 10.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(
+            not self.joint or len(set(split_commas(self.value))) > 1,
+            "--joint tests several outcomes as one vector, so give --value two or more.",
+        )
+        self._check_layout()
+
+    def _check_layout(self) -> None:
+        require(
+            not (self.wide and self.time),
+            "--time does not go with --wide, where the column names are the times.",
+        )
+        require(
+            not (self.wide and self.names),
+            "--wide does not go with --names. Put {time} in the pattern instead.",
+        )
+        require(
+            not (self.sheet and self.sheet_names),
+            "--sheet picks one sheet and --sheet-names joins several. Give one of them.",
+        )
+        fields = [name for pattern in self.patterns.values() for name in pattern.fields]
+        fields += ["time"] * self.wide
+        for name in fields:
+            require(fields.count(name) == 1, f"{{{name}}} is given by two options. Keep one.")
+        require(
+            not (self.pair_by_position and (self.subject or "subject" in fields)),
+            "--pair-by-position is for data with no subject labels. Drop it, or the subject.",
+        )
+        require(
+            not self.names or "outcome" in fields or len(self.value) <= 1,
+            "--names has no {outcome}, so give --value at most once, as the outcome's name.",
+        )
+
+    @cached_property
+    def patterns(self) -> dict[str, Pattern]:
+        return {
+            name: compile_pattern(text, flag_of(name))
+            for name in ("names", "sheet_names", "file_names")
+            if (text := getattr(self, name)) is not None
+        }
+
+    @property
+    def named_columns(self) -> list[str]:
+        """The columns that the call names, apart from its outcomes."""
+        names = [self.subject, self.condition, self.time, *self.by, *split_commas(self.by)]
+        names += [clause.column for clause in self.clauses.values()]
+        names += [wanted.column for wanted in self.where]
+        names += [mention.column for mention in self.mentions]
+        return list(dict.fromkeys(filter(None, names)))
+
+    @property
+    def averaging(self) -> Duplicates:
+        """In a model, curves that agree in every variable are trials, and need no leave."""
+        return "mean" if self.mentions and self.duplicates == "error" else self.duplicates
+
+    @property
+    def separator(self) -> str | None:
+        return "\t" if self.sep in ("tab", "\\t") else self.sep
