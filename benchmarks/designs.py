@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.measure import check, print_table
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.choice import choose_designs
+from pairfn_cli.design.case import choose_designs
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.settings.analysis import InferenceSettings, Process, SmoothSettings
 from pairfn_cli.settings.design import DesignSettings

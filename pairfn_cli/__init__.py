@@ -7,8 +7,6 @@ command line starts without numpy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from pairfn_cli.common import display
-
 if TYPE_CHECKING:
     from pairfn_cli.api.analyses import compare, locate, plot, report, smooth
     from pairfn_cli.api.simulations import power, simulate, study
@@ -33,9 +31,6 @@ __all__ = [
     "study",
 ]
 _HOMES = ("common.errors", "results", "api.analyses", "api.simulations")
-
-
-display.as_html = lambda shown: import_module(f"{__name__}.reporting.notebook").as_html(shown)
 
 
 def __getattr__(name: str) -> object:

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pairfn_cli.common.notices import in_words, quoted
-from pairfn_cli.common.shell import BLANK, Keywords
-from pairfn_cli.settings.options import flag_of
+from pairfn_cli.common.shell import BLANK, Keywords, flag_of
+from pairfn_cli.common.wording import in_words, quoted
 
 
 @dataclass(frozen=True)

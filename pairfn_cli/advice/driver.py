@@ -8,12 +8,12 @@ from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.design import DESIGN_OPTIONS, Evidence, suggest_design
 from pairfn_cli.advice.layout import suggest_reading
 from pairfn_cli.advice.survey import Profile
-from pairfn_cli.common.errors import DataError, PairfnError
-from pairfn_cli.common.notices import Log, upper_first
+from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import upper_first
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import CONDITION_WORDS
 from pairfn_cli.reading.table import read_observations

@@ -16,18 +16,18 @@ from pairfn_cli.advice.design import Evidence, suggest_design
 from pairfn_cli.advice.driver import Lead, find_advice
 from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.batch import failure, plan_jobs
-from pairfn_cli.analysis.preparing import Case, gather, prepare
+from pairfn_cli.analysis.preparing import gather, prepare
 from pairfn_cli.common.errors import DataError, UsageError
-from pairfn_cli.common.notices import Log, describe_analysis
-from pairfn_cli.common.shell import command_line, flags
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.shell import command_line, flag_of, flags
+from pairfn_cli.common.wording import describe_analysis
+from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.inspection import Inspection
 from pairfn_cli.results.records import Failure
-from pairfn_cli.settings.options import flag_of
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import texts
 

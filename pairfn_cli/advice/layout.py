@@ -9,16 +9,15 @@ from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
 from pairfn_cli.advice.patterns import are_conditions, find_pattern
 from pairfn_cli.advice.survey import Profile, survey
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted
+from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.roles import CONDITION_WORDS, GROUP, SYNONYMS, column_key, name_suggests
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.time_labels import time_labels
-from pairfn_cli.reading.times import looks_like_time
+from pairfn_cli.reading.times import looks_like_time, time_labels
 from pairfn_cli.settings.pattern import compile_pattern
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import split_commas

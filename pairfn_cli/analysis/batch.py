@@ -8,15 +8,17 @@ from typing import TypeVar
 from pairfn_cli.advice.driver import with_hint
 from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.contrasts import choose_conditions, choose_groups, split_groups
-from pairfn_cli.analysis.preparing import Case, Job, gather, prepare
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, Progress, describe_analysis, ignore_progress
+from pairfn_cli.analysis.preparing import Job, gather, prepare
+from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.notices import Log, Progress, ignore_progress
+from pairfn_cli.common.wording import describe_analysis
+from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.unused_columns import about_by
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
-from pairfn_cli.results import Failure, Results
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.records import Failure
 from pairfn_cli.settings.reading import InputSettings
 
 Result = TypeVar("Result")

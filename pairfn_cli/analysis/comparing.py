@@ -5,14 +5,15 @@ from functools import cache
 
 from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
-from pairfn_cli.analysis.preparing import Case, require_direction
+from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import as_ratio, known
 from pairfn_cli.design.base import Fits
+from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.effect import JackknifeSize, TiedSize
 from pairfn_cli.inference.screens import changes_sign
 from pairfn_cli.inference.testing import run_tests
-from pairfn_cli.results import Comparison, Effect, PeriodEffect, Smoothing
+from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing
 from pairfn_cli.settings.analysis import PAPER_METHODS, InferenceSettings, Method
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
 from pairfn_cli.design.base import Fits
+from pairfn_cli.design.case import Case
 from pairfn_cli.inference.effect import completed_averages, spans_are_short
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
-from pairfn_cli.results import Contribution, Sketch
 from pairfn_cli.results.picture import Bundles, Drawing
+from pairfn_cli.results.records import Contribution, Sketch
 from pairfn_cli.settings.analysis import Drawn
 
 _SKETCH_WIDTH = 40

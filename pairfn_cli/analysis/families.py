@@ -5,12 +5,11 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from pairfn_cli.analysis.equivalence import with_verdicts
-from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.adjust import adjust_p_values
-from pairfn_cli.results import Comparison, Location
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 
 Tested = TypeVar("Tested", Comparison, Location)

@@ -9,13 +9,14 @@ import numpy as np
 
 from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
-from pairfn_cli.analysis.preparing import Case, require_direction
+from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import Floats, known, observed_mean
+from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics import results
 from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.max_t import Stretch, critical_size, find_times, step_down
 from pairfn_cli.inference.scan import scan
-from pairfn_cli.results import Location, Point, Region
+from pairfn_cli.results.records import Location, Point, Region
 from pairfn_cli.settings.analysis import InferenceSettings, Locator
 
 

@@ -8,15 +8,16 @@ from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.analysis.locating import locate_case
-from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.design.base import Fits
+from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics import results
 from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.results import Comparison, Location, Results
+from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.settings.design import NOT_SMOOTHED
 from pairfn_cli.settings.reading import InputSettings

@@ -6,20 +6,17 @@ from functools import reduce
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves, History
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.curves.pooling import warn_of_unequal_trials
 from pairfn_cli.curves.summaries import summarise, summary_unit
-from pairfn_cli.design.base import Design
-from pairfn_cli.design.choice import choose_designs
+from pairfn_cli.design.case import Case, choose_designs
 from pairfn_cli.diagnostics import angles, assumptions, unused_columns
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.results import Analysis, Preparation, Trials
-from pairfn_cli.results.records import TimeSpan
+from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
 from pairfn_cli.settings.reading import InputSettings
@@ -40,23 +37,6 @@ class Job:
     @property
     def name(self) -> str:
         return " + ".join(outcome.name for outcome in self.outcomes)
-
-
-@dataclass(frozen=True)
-class Case:
-    """Ready to analyse."""
-
-    about: Analysis
-    outcomes: Mapping[str, Curves]
-    units: Mapping[str, str | None]
-    design: Design
-    settings: InputSettings
-    log: Log
-    times: Floats  # of the curves, before any summary
-
-    @property
-    def curves(self) -> Curves:
-        return next(iter(self.outcomes.values()))
 
 
 def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curves], Log]:

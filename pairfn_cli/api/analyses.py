@@ -25,7 +25,8 @@ from pairfn_cli.reporting.export.destination import (
     page_format,
     write_output,
 )
-from pairfn_cli.results import Comparison, Location, Results
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator
 from pairfn_cli.settings.options import choose
 from pairfn_cli.settings.reading import InputSettings

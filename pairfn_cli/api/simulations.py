@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pairfn_cli.api.analyses import whole
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import PowerOptions, StudyOptions, all_settings, checked
-from pairfn_cli.results import Results
+from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.analysis import (
     DEFAULT_N,

@@ -1,9 +1,29 @@
-"""pairfn test"""
+"""pairfn test, locate, plot, report and smooth."""
 
-from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests
-from pairfn_cli.cli.output import ReportOutput
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from pairfn_cli.cli.groups import Fields
+from pairfn_cli.cli.options import (
+    CurvesDrawn,
+    Files,
+    Locate,
+    Reading,
+    Smoothing,
+    Tests,
+    XLabel,
+    YLabel,
+    open_inputs,
+    option,
+    testing,
+)
+from pairfn_cli.cli.output import DataOutput, Output, Quiet, ReportOutput, Strict
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
+from pairfn_cli.settings.analysis import InferenceSettings, Locator
+from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.reading import InputSettings
 
 
 def test(
@@ -33,3 +53,136 @@ def test(
     with progress_bar("Testing", out.quiet) as progress:
         batch = compare_all(inputs, reading, smoothing, inference, progress)
     out.report(batch, ((one, one.warnings) for one in batch), describe_comparisons)
+
+
+def locate(
+    *,
+    files: Files,
+    method: Annotated[
+        Locator,
+        testing("--method", None, "max-t tests each time; scan finds broad effects better."),
+    ] = "max-t",
+    levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=("summary",))],
+    out: ReportOutput,
+) -> None:
+    """Where do the curves differ?
+
+    On the observed values: pairfn's extension, not the paper's. JSON and CSV also give each time's
+    family-wise p and the simultaneous band, from max-t.
+
+    \b
+    Examples:
+      pairfn locate flight.csv --method scan
+      pairfn locate eeg.csv --wide --condition visibility --duplicates mean
+    """
+    from pairfn_cli.analysis.pipeline import locate_all
+    from pairfn_cli.reporting.text.locations import describe_locations
+
+    inputs = open_inputs(files, reading, out.path)
+    with progress_bar("Locating", out.quiet) as progress:
+        batch = locate_all(inputs, reading, method, levels, progress)
+    out.report(batch, ((one, one.warnings) for one in batch), describe_locations)
+
+
+def plot(
+    *,
+    files: Files,
+    output: Annotated[Path, option("--output -o", "FIGURE", "A .png, .svg or .pdf file.")],
+    locate: Locate = "max-t",
+    curves: CurvesDrawn = "smoothed",
+    xlabel: XLabel = None,
+    ylabel: YLabel = None,
+    tests: Tests,
+    reading: Reading,
+    smoothing: Smoothing,
+    strict: Strict = False,
+    quiet: Quiet = False,
+) -> None:
+    """Draw the curves, their differences, and where they differ.
+
+    One row for each outcome or group. Needs no display.
+
+    \b
+    Example:
+      pairfn plot flight.csv --xlabel Minutes -o flight.pdf
+    """
+    from pairfn_cli.reporting.export.presentation import Showing
+    from pairfn_cli.reporting.figures.style import save_figure
+
+    out = Output(output, figure_format(output), strict, quiet)
+    inference = tests(reading)
+    inputs = open_inputs(files, reading, output)
+    call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
+    with progress_bar("Drawing", quiet) as progress:
+        batch = call.pictures(progress)
+    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
+    if not status:
+        out.note(save_figure(call.figure(batch), output))
+    out.finish(batch, status)
+
+
+def report(
+    *,
+    files: Files,
+    output: Annotated[Path, option("--output -o", "PAGE", "An .html file.")],
+    locate: Locate = "scan",
+    curves: CurvesDrawn = "smoothed",
+    xlabel: XLabel = None,
+    ylabel: YLabel = None,
+    tests: Tests,
+    reading: Reading,
+    smoothing: Smoothing,
+    strict: Strict = False,
+    quiet: Quiet = False,
+) -> None:
+    """Write one page to send to a co-author.
+
+    The answer, the effect, the figure and the regions, with a methods paragraph and a results
+    sentence for the paper. The page needs no network.
+
+    \b
+    Example:
+      pairfn report flight.csv -o report.html
+    """
+    from pairfn_cli.reporting.export.presentation import Showing
+
+    out = Output(output, page_format(output), strict, quiet)
+    inference = tests(reading)
+    inputs = open_inputs(files, reading, output)
+    call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
+    with progress_bar("Analysing", quiet) as progress:
+        batch = call.pictures(progress)
+    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
+    if not status:
+        write_output(output, [call.page(batch).encode()])
+    out.finish(batch, status)
+
+
+def smooth(
+    *,
+    files: Files,
+    smoothing: Smoothing,
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=NOT_SMOOTHED)],
+    out: DataOutput,
+) -> None:
+    """Write the fitted curves, in long format.
+
+    The conditions are smoothed together, exactly as pairfn test does it. Gaps are filled.
+
+    \b
+    Example:
+      pairfn smooth flight.csv -o fitted.csv
+    """
+    from pairfn_cli.analysis.pipeline import smooth_all
+    from pairfn_cli.reporting.export.long_data import analyses_table, long_chunks
+
+    inputs = open_inputs(files, reading, out.path)
+    with progress_bar("Smoothing", out.quiet) as progress:
+        batch = smooth_all(inputs, reading, smoothing, progress)
+
+    def render(_: bool) -> Iterable[bytes]:
+        table = analyses_table([(case.about, case.curves) for case in batch])
+        return long_chunks(table, out.format, batch.errors)
+
+    out.deliver(batch, ((case.about, case.log.warnings_for("sdrt")) for case in batch), render)

@@ -5,17 +5,11 @@ from typing import Annotated
 import typer
 
 from pairfn_cli import __version__
-from pairfn_cli.cli.analysis_commands import test
+from pairfn_cli.cli.analysis_commands import locate, plot, report, smooth, test
 from pairfn_cli.cli.groups import with_groups
 from pairfn_cli.cli.help import Command
 from pairfn_cli.cli.inspect_command import inspect
-from pairfn_cli.cli.locate_command import locate
-from pairfn_cli.cli.plot_command import plot
-from pairfn_cli.cli.power_command import power
-from pairfn_cli.cli.report_command import report
-from pairfn_cli.cli.simulate_command import simulate
-from pairfn_cli.cli.smooth_command import smooth
-from pairfn_cli.cli.study_command import study
+from pairfn_cli.cli.simulation_commands import power, simulate, study
 
 # Plain help starts in half the time of Rich's, and never cuts an option's name short.
 app = typer.Typer(

@@ -8,7 +8,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from pairfn_cli.settings.options import Option, Options, flag_of, keyword_of
+from pairfn_cli.common.shell import flag_of, keyword_of
+from pairfn_cli.settings.options import Option, Options
 
 Built = TypeVar("Built")
 

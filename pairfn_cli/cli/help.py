@@ -8,8 +8,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from pairfn_cli.common.shell import keyword_of
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.options import keyword_of
 from pairfn_cli.settings.reading import InputSettings
 
 _SECTIONS = (

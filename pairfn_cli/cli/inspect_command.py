@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pairfn_cli.cli.inputs import open_inputs
-from pairfn_cli.cli.options import Files, Reading
+from pairfn_cli.cli.options import Files, Reading, open_inputs
 from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.reporting.export.destination import format_of, write_output
-from pairfn_cli.results import Results
+from pairfn_cli.results.collection import Results
 
 
 def inspect(
@@ -60,8 +59,7 @@ def inspect(
     else:
         out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
     if kind and table:
-        from pairfn_cli.reading.tidy import tidy_table
-        from pairfn_cli.reporting.export.long_data import long_chunks
+        from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 
         try:
             tidy = tidy_table(table)

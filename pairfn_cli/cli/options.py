@@ -1,13 +1,18 @@
 """The groups of options that commands share. The settings declare most of them."""
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pairfn_cli.cli.groups import Fields
+from pairfn_cli.reporting.export.destination import check_destination
 from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.reading.dataset import Dataset
 
 Text = str | None
 Texts = list[str] | None
@@ -45,3 +50,15 @@ CurvesDrawn = Annotated[
 ]
 XLabel = Annotated[Text, option("--xlabel", "TEXT", "Title of the time axis.")]
 YLabel = Annotated[Text, option("--ylabel", "TEXT", "The outcome, with its unit.")]
+
+
+def open_inputs(
+    files: Sequence[str], reading: InputSettings, *outputs: Path | None
+) -> list["Dataset"]:
+    """Finds out, before the slow work, that an output would overwrite one of them."""
+    from pairfn_cli.reading.dataset import datasets
+
+    inputs = datasets(files, reading)
+    for output in filter(None, outputs):
+        check_destination(output, [path for one in inputs for path in one.paths(reading)])
+    return inputs

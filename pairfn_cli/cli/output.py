@@ -11,11 +11,12 @@ from pairfn_cli.cli.groups import Group
 from pairfn_cli.cli.options import panel
 from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.notices import Notice, describe_analysis
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.reporting.export.destination import format_of, write_output
 from pairfn_cli.reporting.export.machine import csv_chunks, json_bytes
-from pairfn_cli.results import Analysis, Results
-from pairfn_cli.results.flat import flat_rows
+from pairfn_cli.results.collection import Results, flat_rows
+from pairfn_cli.results.records import Analysis
 
 if TYPE_CHECKING:
     from pairfn_cli.reporting.text.document import Document, Screen

@@ -33,3 +33,9 @@ class UsageError(PairfnError):
 def require(holds: bool, message: str) -> None:
     if not holds:
         raise UsageError(message)
+
+
+class LayoutError(DataError):
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}".strip())
+        self.cause = cause

@@ -6,8 +6,6 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pairfn_cli.settings.options import flag_of
-
 Keywords = Mapping[str, Any]  # options, as in Python: {"wide": True, "value": ("hr",)}
 
 BLANK = "___"  # in a command, what the user must fill in
@@ -68,3 +66,12 @@ def flags(**options: object) -> str:
 def command_line(command: str, files: Iterable[str], options: Keywords) -> str:
     paths = (f"./{file}" if file.startswith("-") and file != "-" else file for file in files)
     return shell_line(["pairfn", command, *paths, *option_words(options)])
+
+
+def keyword_of(name: str) -> str:
+    """Resume files store the field as `methods`."""
+    return "method" if name == "methods" else name
+
+
+def flag_of(name: str) -> str:
+    return "--" + keyword_of(name).replace("_", "-")

@@ -4,7 +4,7 @@ import math
 import re
 from datetime import datetime
 
-from pairfn_cli.common.timescale import DAY
+from pairfn_cli.common.units import DAY
 
 UNIT_SECONDS = {
     name: seconds

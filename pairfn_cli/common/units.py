@@ -1,11 +1,17 @@
-"""The unit that a column's name gives."""
+"""Units: that which a column's name gives, and what the numbers on a time axis mean."""
 
 import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
 
 TRAILING_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _TIME_UNIT = re.compile(
     r"(?:(?:time|t|elapsed)[ _.]?)?(ms|s|sec|seconds|min|minutes|h|hours|days|weeks)"
 )
+
+DAY = 86_400.0
+TimeKind = Literal["number", "clock", "duration", "datetime"]
 
 
 def unit_of(name: str) -> str | None:
@@ -27,3 +33,47 @@ def time_unit_of(name: str) -> str | None:
     """As in 'Time (min)', 'time_ms' or 'hours'."""
     named = _TIME_UNIT.fullmatch(name.lower()) if name.lower() not in ("times", "ts") else None
     return unit_of(name) or (named[1] if named else None)
+
+
+@dataclass(frozen=True)
+class TimeScale:
+    """Plain numbers stay as they are; every other kind is held in seconds."""
+
+    kind: TimeKind = "number"
+    name: str = "time"
+    unit: str | None = None  # of plain numbers, if the file gives one
+    origin: datetime | None = None  # the midnight from which date-times count
+    # Where they have a zone: from each of these times on, how far the file's clock is ahead of UTC.
+    offsets: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def number_unit(self) -> str | None:
+        """The unit of the times as JSON and CSV give them."""
+        if self.origin is not None:
+            return f"s since {self.origin.isoformat()}"
+        return {"clock": "s since midnight", "duration": "s"}.get(self.kind, self.unit)
+
+    @property
+    def spoken_unit(self) -> str | None:
+        """What follows a label in a sentence. Clock times and dates need nothing."""
+        if self.kind != "number":
+            return None
+        return self.unit or time_unit_of(self.name.removesuffix(" since start"))
+
+    def label(self, time: float, digits: int = 12) -> str:
+        if self.kind == "number":
+            return f"{time:.{digits}g}"
+        if self.origin is not None:
+            return (self.origin + timedelta(seconds=time)).isoformat()
+        micros = round(abs(time % DAY if self.kind == "clock" else time) * 1e6)
+        seconds, fraction = divmod(micros, 1_000_000)
+        text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        return ("-" if time < 0 else "") + text + f".{fraction:06}".rstrip("0").rstrip(".")
+
+    def cell(self, time: float) -> str:
+        """A label that reads back as the same time: the end of a whole day is not its start."""
+        return "24:00:00" if self.kind == "clock" and time == DAY else self.label(time)
+
+    def span_label(self, length: float) -> str:
+        unit = self.spoken_unit if self.kind == "number" else "s"
+        return f"{length:.4g} {unit or ''}".strip()

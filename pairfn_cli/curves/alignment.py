@@ -1,10 +1,15 @@
-"""--align: give curves that began at different moments a common time axis."""
+"""A common time axis, for curves that began at different moments or run through midnight."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.arrays import Floats, mark
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.units import DAY, TimeScale
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import check_grid_size
 from pairfn_cli.curves.points import Points, runs
 
@@ -39,3 +44,88 @@ def align_percent(points: Points) -> tuple[Points, TimeScale]:
     return Points(curves, slots, values.ravel(), _PERCENT, points.turn), TimeScale(
         name="progress", unit="%"
     )
+
+
+def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
+    """Add a day to the times after midnight. Curves share one start, unless `each_curve`."""
+    points = points.select(np.argsort(points.curve, kind="stable"))
+    times, stretches = points.time, runs(points.curve)
+    curves = [times[run] for run in stretches]
+    starts = [_start([curve]) for curve in curves] if each_curve else [_start(curves)] * len(curves)
+    after_midnight = times < np.repeat(starts, list(map(len, curves)))
+    if not after_midnight.any():
+        return points
+    log.note("The clock times cross midnight, so the early hours count as the next day.")
+    if all((np.diff(curve) >= 0).all() for curve in curves):
+        log.warn(
+            "start-unclear",
+            f"The curves were taken to start at {TimeScale('clock').label(min(starts))} and run "
+            "through midnight, though their rows start earlier. If these are hours elapsed, write "
+            "them as numbers or with a leading +.",
+        )
+    return points.at(times + DAY * after_midnight)
+
+
+def _start(curves: list[Floats]) -> float:
+    """Two clues: the longest silence on the clock face, and the order of the rows."""
+    times = np.unique(np.concatenate(curves))
+    silences = np.diff(times, prepend=times[-1] - DAY)  # each ends at the time of its index
+    if len(times) == 1 or any(np.ptp(curve) >= DAY for curve in curves):  # 0:00 to 24:00
+        return float(times[0])
+    runner_up, longest = np.sort(silences)[-2:]
+    after_silence = float(times[silences.argmax()])
+    by_order = _start_by_order(curves)
+    # Rows in plain order with a long pause may be a sparse day, or a night sorted by the clock.
+    # A night runs through midnight at its usual pace.
+    sparse_day = by_order == times[0] and silences[0] > np.sort(silences[1:])[:-1].max(initial=0)
+    if after_silence == DAY and by_order != DAY:  # 24:00 ends a day
+        return float(times[0]) if by_order is None else by_order
+    if longest > DAY / 2 and not sparse_day:
+        return after_silence
+    if by_order is not None:
+        return by_order
+    if longest > 1.5 * runner_up:
+        return after_silence
+    raise DataError(
+        "the clock times go round the day and the rows are not in time order, so the start of the "
+        "recording is unknown. Put each curve's rows in order, or give date-times."
+    )
+
+
+def _start_by_order(curves: list[Floats]) -> float | None:
+    """A start from which every curve's rows run forwards, if there is one."""
+    for start in np.unique([curve[0] for curve in curves]):
+        if all((np.diff(curve + DAY * (curve < start)) >= 0).all() for curve in curves):
+            return float(start)
+    return None
+
+
+def require_common_span(
+    points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale
+) -> None:
+    present = mark(points.curve, len(subjects) * per_subject)
+    first, last = np.full((2, len(subjects), per_subject), np.nan)
+    for ends, own in zip((first, last), points.ends(), strict=True):
+        ends.ravel()[present] = own[present[: len(own)]]
+    apart = np.nanmax(first, axis=1) > np.nanmin(last, axis=1)
+    earliest, latest = np.nanmin(first), np.nanmax(last)
+    longest = np.nanmax(last - first)
+    if scale.kind == "datetime" and latest - earliest > 2 * longest:
+        cause = (
+            f"the curves lie on different days or hours, between {scale.label(earliest)} "
+            f"and {scale.label(latest)}."
+        )
+    elif apart.mean() >= 0.5:
+        pair = int(apart.argmax())
+        one, other = (
+            f"{scale.label(first[pair, side])} to {scale.label(last[pair, side])}"
+            for side in sorted((np.nanargmin(last[pair]), np.nanargmax(first[pair])))
+        )
+        cause = (
+            f"the two curves of a pair cover different times: subject {quoted(subjects[pair])} "
+            f"has {one} and {other}."
+        )
+    else:
+        return
+    advice = "Add --align start to measure each curve from its own start."
+    raise DataError(f"{cause} {advice}").mended_by({"align": "start"})

@@ -4,7 +4,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, mark, renumber
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.points import Points
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted_listing
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.wording import quoted_listing
 from pairfn_cli.reading.variables import Variable, few_levels
 
 MAX_CELLS = 100_000_000

@@ -9,20 +9,30 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, ratio, renumber
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, in_words, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_clock
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.curves.alignment import align_percent, align_start
+from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.wording import counted, in_words, quoted, quoted_listing
+from pairfn_cli.curves.alignment import (
+    align_percent,
+    align_start,
+    require_common_span,
+    unwrap_clock,
+)
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
-from pairfn_cli.curves.coverage import require_common_span, warn_of_coverage
 from pairfn_cli.curves.curves import Curves, History, check_grid_size
-from pairfn_cli.curves.logarithms import logarithms, require_logarithms
-from pairfn_cli.curves.midnight import unwrap_clock
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.curves.suspects import warn_of_censoring, warn_of_codes
+from pairfn_cli.curves.transforms import (
+    apply_window,
+    logarithms,
+    parse_width,
+    require_logarithms,
+    subtract_baseline,
+)
 from pairfn_cli.curves.trials import Recordings, separate_trials
-from pairfn_cli.curves.window import apply_window, parse_width, subtract_baseline
+from pairfn_cli.diagnostics.coverage import warn_of_coverage
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements

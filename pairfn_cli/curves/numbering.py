@@ -8,7 +8,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, look_up, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted, quoted, quoted_listing
 from pairfn_cli.curves.pooling import Factor
 from pairfn_cli.curves.variables import complete_variables, with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed

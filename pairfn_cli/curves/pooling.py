@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
-from pairfn_cli.common.evidence import clear_deviate, gap_deviate
-from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import TrialImbalance
 from pairfn_cli.curves.points import Points
+from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import TRIAL, column_key

@@ -10,7 +10,7 @@ from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoi
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
 from pairfn_cli.settings.reading import InputSettings

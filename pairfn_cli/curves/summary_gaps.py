@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, bridge_gaps, observed_mean
-from pairfn_cli.common.evidence import clear_deviate, gap_deviate
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
+from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
 _NOTABLE_SHIFT = 0.3  # standard errors of a difference between two cells
 _MANY_PEAKS = 0.25  # of a cell's curves

@@ -6,8 +6,9 @@ from collections.abc import Collection
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
-from pairfn_cli.common.notices import Log, counted, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of

@@ -6,8 +6,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points

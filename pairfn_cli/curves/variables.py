@@ -6,8 +6,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Ints, crossed, n_codes, of_each, ratio, renumber
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, quoted, quoted_listing
-from pairfn_cli.common.timescale import DAY
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.units import DAY
+from pairfn_cli.common.wording import counted, quoted, quoted_listing
 from pairfn_cli.curves.suspects import warn_of_variable_codes
 from pairfn_cli.reading.labels import Rows, narrowed
 from pairfn_cli.reading.observations import Observations, Outcome, position_of

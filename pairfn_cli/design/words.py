@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pairfn_cli.results import Analysis, Comparison
-from pairfn_cli.results.records import Effect
+from pairfn_cli.results.records import Analysis, Comparison, Effect
 
 OURS = "an extension in pairfn"
 AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"

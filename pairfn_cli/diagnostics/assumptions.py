@@ -1,24 +1,22 @@
 """Warnings that the subjects' curves break an assumption: of spread, symmetry or coverage."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, observed_mean, ratio
-from pairfn_cli.common.evidence import clear_deviate, gap_deviate
-from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.curves.coverage import coverage, warn_of_gaps
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Samples
+from pairfn_cli.diagnostics.coverage import _about_coverage
 from pairfn_cli.inference.flipped_scores import canonical_order
-from pairfn_cli.inference.spread import clear_spread
+from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.settings.analysis import PAPER_METHODS
 from pairfn_cli.settings.reading import InputSettings
 
 _FALSE_ALARMS = 0.03
-_CLEAR_SHARE = 0.1
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
 _FEWEST_FOR_FLIPS = 6
 _MOST_SUBJECTS, _MOST_TIMES, _SKEW_FLIPS = 200, 32, 199
@@ -99,19 +97,3 @@ def _medians(curves: Floats) -> Floats:
     ascending, counts = np.sort(curves, axis=0), (~np.isnan(curves)).sum(axis=0)
     middles: Floats = np.take_along_axis(ascending, np.array([(counts - 1) // 2, counts // 2]), 0)
     return observed_mean(middles)
-
-
-def _about_coverage(samples: Samples, curves: Curves, log: Log) -> None:
-    if not any(np.isnan(own).any() for own in samples.groups.values()):
-        return
-    covered = {name: coverage(own, curves.times) for name, own in samples.groups.items()}
-    pairs = list(combinations(covered, 2))
-    threshold = clear_deviate(_FALSE_ALARMS, 2 * len(pairs))
-    for names in pairs:
-        for one, other in zip(*(covered[name] for name in names), strict=True):
-            if (
-                abs(gap_deviate(one, other)) > threshold
-                and abs(one.mean() - other.mean()) > _CLEAR_SHARE
-            ):
-                warn_of_gaps({name: covered[name] for name in names}, curves, log)
-                return

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from pairfn_cli.common.notices import idle_note
+from pairfn_cli.common.wording import idle_note
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
 from pairfn_cli.reporting.text.phrases import identity
 from pairfn_cli.reporting.text.verdicts import test_name, weighs_time
-from pairfn_cli.results import Comparison, Location
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
 

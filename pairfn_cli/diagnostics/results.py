@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.arrays import trapezoid_weights
-from pairfn_cli.common.notices import Log, Notice, counted
+from pairfn_cli.common.notices import Log, Notice
 from pairfn_cli.common.shell import flags
-from pairfn_cli.curves.window import baseline_times
+from pairfn_cli.common.wording import counted
+from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.base import Fits
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
 from pairfn_cli.inference.testing import Verdict
-from pairfn_cli.results import Comparison, Location
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import PAPER_METHODS, InferenceSettings, Method, Smoother
 from pairfn_cli.settings.values import Span
 from pairfn_cli.smoothing.fpca import MIN_TIMES

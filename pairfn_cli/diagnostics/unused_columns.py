@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design

@@ -1,10 +1,14 @@
-"""A cheap look for a difference that is positive at some times and negative at others."""
+"""Rough tests, for deciding whether to warn. They need no SciPy, which is slow to load."""
 
+import math
+from collections.abc import Mapping
+from itertools import permutations
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, ratio
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.inference.statistics import unit_columns
 
 _WINDOW_COUNTS = (1, 2, 4, 8, 16, 32, 64)
@@ -13,6 +17,9 @@ _NOTABLE = 2.0  # a normal deviate, not corrected for the number of windows
 _SIZEABLE = 0.25  # of the largest clear difference
 _FEWEST_OPPOSED = 3
 _FEWEST_PAIRS = 5
+
+_SPREAD_FALSE_ALARMS = 0.03
+_CLEAR_RATIO = 1.5
 
 
 def changes_sign(differences: Floats) -> bool:
@@ -60,3 +67,65 @@ def _normal_deviates(unit_sums: Floats, pairs: Ints) -> Floats:
     size = np.sqrt(-freedom * np.log(unexplained)) * (8 * freedom + 1) / (8 * freedom + 3)
     deviates: Floats = np.sign(unit_sums) * size * (pairs >= _FEWEST_PAIRS)
     return deviates
+
+
+def normal_deviate(t: float, freedom: float) -> float:
+    """Wallace's approximation to the deviate that is as rare as this t."""
+    size = math.sqrt(freedom * math.log1p(t * t / freedom)) * (8 * freedom + 1) / (8 * freedom + 3)
+    return math.copysign(size, t)
+
+
+def gap_deviate(one: Floats, other: Floats) -> float:
+    """Of Welch's test that the first mean is the larger; 0 where the samples are too small."""
+    one, other = one[~np.isnan(one)], other[~np.isnan(other)]
+    if min(len(one), len(other)) < 2 or (gap := float(one.mean() - other.mean())) == 0:
+        return 0.0
+    variances = np.array([own.var(ddof=1) / len(own) for own in (one, other)])
+    if variances.sum() <= (1e-9 * gap) ** 2:
+        return math.copysign(math.inf, gap)
+    shares = variances / variances.sum()
+    freedom = 1 / (shares[0] ** 2 / (len(one) - 1) + shares[1] ** 2 / (len(other) - 1))
+    return normal_deviate(gap / math.sqrt(variances.sum()), freedom)
+
+
+def clear_deviate(false_alarms: float, n_looks: int) -> float:
+    """What one of so many deviates, of either sign, exceeds that rarely by chance."""
+    return -NormalDist().inv_cdf(false_alarms / (2 * max(n_looks, 1)))
+
+
+class Spread(NamedTuple):
+    wider: str
+    narrower: str
+    ratio: float
+
+
+def clear_spread(bundles: Mapping[str, Floats]) -> Spread | None:
+    """Two whose spreads clearly differ, in the subjects' levels or in their whole curves."""
+    clues = {name: _distances(curves) for name, curves in bundles.items()}
+    pairs = list(permutations(bundles, 2))
+    threshold = clear_deviate(_SPREAD_FALSE_ALARMS, len(pairs))
+    found = []
+    for wider, narrower in pairs:
+        for one, other in zip(clues[wider], clues[narrower], strict=True):
+            if gap_deviate(one, other) > threshold:
+                times = (float(one.mean()) / max(float(other.mean()), 1e-9)) ** 2
+                found.append(Spread(wider, narrower, times))
+    return max(
+        (one for one in found if one.ratio > _CLEAR_RATIO), key=lambda one: one.ratio, default=None
+    )
+
+
+def _distances(curves: Floats) -> tuple[Floats, Floats]:
+    """How far each subject's level, and its whole curve, lie from the others'.
+
+    Their square roots are given, which are nearly normal.
+    """
+    deviations = (curves - observed_mean(curves))[~np.isnan(curves).all(axis=1)]
+    if (n := len(deviations)) < 2:
+        return np.empty(0), np.empty(0)
+    deviations *= math.sqrt(n / (n - 1))
+    levels = observed_mean(deviations, axis=1)
+    levels = np.abs(levels - np.median(levels))
+    whole = observed_mean(np.abs(deviations), axis=1)
+    # One subject's level is the median, or as far from it as another's.
+    return np.sqrt(np.sort(levels)[1:]), np.sqrt(whole)

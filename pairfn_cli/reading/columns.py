@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import TRAILING_UNIT
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.joined_table import Companion
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.variables import BASELINE

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import unquote
 
 from pairfn_cli.advice.patterns import naming_patterns
-from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.common.notices import Log, counted, listing, quoted
+from pairfn_cli.common.errors import DataError, LayoutError, require
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import Keywords
+from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.formats.columnar import find_parts, read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
 from pairfn_cli.reading.formats.source import Source, open_source
 from pairfn_cli.reading.labels import natural_key
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
 from pairfn_cli.reading.layouts.pages import choose_pages
 from pairfn_cli.reading.roles import column_key

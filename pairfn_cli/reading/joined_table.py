@@ -9,8 +9,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints, crossed, n_codes, occurrence
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.common.wording import in_words, listing, quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, encode, to_texts
 from pairfn_cli.reading.labels import Labels, fold, read_labels
 from pairfn_cli.reading.roles import column_key, describes_design, name_suggests

@@ -9,8 +9,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints, crossed, look_up, mark
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.common.wording import listing, quoted, quoted_listing
 from pairfn_cli.reading.cells import TYPED, Cells, Coded, as_text, text_cells, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")

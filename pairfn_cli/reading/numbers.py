@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from pairfn_cli.common.arrays import Bools, Floats, blocks
 from pairfn_cli.common.cores import threaded_map
-from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.reading.cells import (
     TYPED,
     Cells,

@@ -8,7 +8,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import is_bad
 from pairfn_cli.reading.structure import Structure

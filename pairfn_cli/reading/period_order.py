@@ -9,9 +9,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import look_up
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import parse_number, parse_seconds
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.times import parse_date

@@ -6,7 +6,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, listing, quoted
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.cells import text_at, to_texts
 from pairfn_cli.reading.labels import Labels
 from pairfn_cli.reading.layouts.unfolding import Unfolded
@@ -16,8 +17,7 @@ from pairfn_cli.reading.stray_rows import (
     find_measurements,
     summary_names,
 )
-from pairfn_cli.reading.time_labels import unnamed_times
-from pairfn_cli.reading.times import explain_bad_time, looks_like_time
+from pairfn_cli.reading.times import explain_bad_time, looks_like_time, unnamed_times
 from pairfn_cli.settings.reading import InputSettings
 
 _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."

@@ -9,7 +9,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, listing, quoted
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.labels import Labels, fold
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.sheet import Sheet

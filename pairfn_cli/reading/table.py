@@ -7,7 +7,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.joined_table import Companion

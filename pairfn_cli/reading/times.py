@@ -1,16 +1,17 @@
-"""Times as numbers, clock times, durations or date-times."""
+"""Times as numbers, clock times, durations, date-times, or names that --time-labels explains."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.errors import DataError, UsageError
+from pairfn_cli.common.shell import BLANK, flags
 from pairfn_cli.common.time_text import (
     NUMBER,
     decimal_number,
@@ -18,8 +19,10 @@ from pairfn_cli.common.time_text import (
     parse_duration,
     parse_moment,
 )
-from pairfn_cli.common.timescale import DAY, TimeScale
-from pairfn_cli.reading.cells import Cells, to_texts
+from pairfn_cli.common.units import DAY, TimeScale
+from pairfn_cli.common.wording import quoted
+from pairfn_cli.reading.cells import Cells, as_text, text_cells, to_texts
+from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import (
     NumberReader,
     explain_bad_number,
@@ -27,6 +30,7 @@ from pairfn_cli.reading.numbers import (
     looks_numeric,
     narrow,
 )
+from pairfn_cli.settings.reading import InputSettings
 
 _AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
 _END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
@@ -41,6 +45,8 @@ _NAMED_MONTH = re.compile(
 _REMEDIES = {"--time": "this is the wrong column", "--time-labels": "the times have names"}
 
 Reading = tuple[Floats, TimeScale]
+
+_MOST_LISTED = 30
 
 
 def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
@@ -198,3 +204,45 @@ def _parse_local_date(text: str, day_first: bool) -> datetime | None:
         return None
     midnight = parse_moment(f"{year}-{month:0>2}-{day:0>2}")
     return midnight + timedelta(seconds=seconds) if midnight else None
+
+
+def time_labels(settings: InputSettings) -> dict[str, str]:
+    """The time that each folded name stands for."""
+    labels: dict[str, str] = {}
+    for name, time in (pair for entry in settings.time_labels for pair in entry.pairs):
+        if not looks_like_time(time) or labels.setdefault(fold(name), time) != time:
+            raise UsageError(
+                f"--time-labels needs one time for each name; not {quoted(f'{name}={time}')}."
+            )
+    return labels
+
+
+def read_labelled_times(
+    name: str, cells: Cells, numbers: NumberReader, labels: Mapping[str, str]
+) -> Reading:
+    """A label's bare number is in the unit of the other times, whatever their form."""
+    if not labels:
+        return read_times(name, cells, numbers)
+    texts, given = as_text(cells).to_pylist(), {}
+    for position, text in enumerate(to_texts(cells)):
+        if (time := labels.get(fold(text))) is not None:
+            texts[position] = time
+            with suppress(ValueError):
+                given[position], texts[position] = float(time), ""
+    times, scale = read_times(name, text_cells([text or "" for text in texts]), numbers)
+    times[list(given)] = list(given.values())
+    return times, scale
+
+
+def unnamed_times(cause: str, times: Mapping[str, float], codes: Mapping[str, str]) -> DataError:
+    """`times` are in the file's order, NaN for a name. `codes` are numbers that it gives them."""
+    names = [name for name, time in times.items() if name and np.isnan(time)]
+    code_of = {label: code for code, label in codes.items()}
+    entries = flags(time_labels=",".join(f"{name}={code_of.get(name, BLANK)}" for name in names))
+    if len(names) > _MOST_LISTED:
+        advice = "If the times have names, give each with --time-labels."
+    elif code_of.keys() >= set(names):
+        advice = f"If the file's codes for these names are the real times, add {entries}"
+    else:
+        advice = f"If the times have names, fill in {entries}"
+    return DataError(f"{cause} {advice}").mended_by({"time_labels": ()})

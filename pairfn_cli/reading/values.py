@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.reading.cells import Cells, encode, from_numpy, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.numbers import (

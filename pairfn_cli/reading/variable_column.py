@@ -13,9 +13,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import UNIT_SECONDS, parse_seconds
-from pairfn_cli.common.timescale import DAY
+from pairfn_cli.common.units import DAY
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, text_cells, to_texts
 from pairfn_cli.reading.labels import fold, natural_key, read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, is_bad, looks_numeric, narrow

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from pairfn_cli.common.notices import in_words
-from pairfn_cli.results import Comparison, Location
+from pairfn_cli.common.wording import in_words
+from pairfn_cli.results.records import Comparison, Location
 
 _CAVEATS = {
     "angles-opposed": "the angles lay half a turn apart",

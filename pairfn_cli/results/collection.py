@@ -1,13 +1,14 @@
-"""The results of one call."""
+"""The results of one call, and the same as the dicts of JSON and the rows of CSV."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 from pairfn_cli import __version__
-from pairfn_cli.common import display
-from pairfn_cli.results.flat import flat_rows, plain
-from pairfn_cli.results.records import Failure
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.results.records import Failure, Location
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
 SCHEMA_VERSION = 1
 
 Result = TypeVar("Result", covariant=True)
+
+Row = dict[str, Any]
+
+_ROWS_OF_THEIR_OWN = ("regions", "points")
+_LOCATE_NAMES = {"p_value": "global_p_value", "p_adjusted": "global_p_adjusted"}
 
 
 @dataclass(frozen=True)
@@ -51,4 +57,68 @@ class Results(Sequence[Result], Generic[Result]):
         return pd.DataFrame(flat_rows(self.results))
 
     def _repr_html_(self) -> str | None:
-        return display.as_html(self)
+        from pairfn_cli.reporting.export.html import as_html
+
+        return as_html(self)
+
+
+def plain(item: Any) -> Any:
+    if item is None or isinstance(item, str | float | int):
+        return item
+    if is_dataclass(kind := item.__class__):
+        return {name: plain(getattr(item, name)) for name in _public(cast(Any, kind))}
+    if isinstance(item, Mapping):
+        return {key: plain(value) for key, value in item.items()}
+    return [plain(entry) for entry in item]
+
+
+def flat_rows(results: Sequence[object]) -> list[Row]:
+    return [row for result in results for row in _rows(result)]
+
+
+@cache
+def _public(kind: Any) -> dict[str, Mapping[str, Any]]:
+    """The public fields, and what `added` says of each."""
+    return {entry.name: entry.metadata for entry in fields(kind) if not entry.name.startswith("_")}
+
+
+def _rows(result: object) -> Iterator[Row]:
+    cells = list(_cells(result))
+    if isinstance(result, Location):
+        renamed = [(_LOCATE_NAMES[name], own, 1) for name, own, _ in cells if name in _LOCATE_NAMES]
+        cells = [*(cell for cell in cells if cell[0] not in _LOCATE_NAMES), *renamed]
+        cells += [*_cells(result.points[0]), ("region", None, 1)]
+    row = {name: value for name, value, _ in sorted(cells, key=lambda cell: cell[2])}
+    if not isinstance(result, Location):
+        yield row
+        return
+    starts = [region.start for region in result.regions]
+    for point in result.points:
+        begun = bisect_right(starts, point.time)
+        inside = begun > 0 and point.time <= result.regions[begun - 1].end
+        yield row | plain(point) | {"region": begun if inside else None}
+
+
+def _cells(
+    record: Any, prefix: str = "", since: int = 1, kind: Any = None
+) -> Iterator[tuple[str, Any, int]]:
+    """Each column's name, value and release. Nested names are joined by _."""
+    for name, said in _public(kind or record.__class__).items():
+        value: Any
+        value, release = getattr(record, name, None), max(said.get("release", 1), since)
+        if is_dataclass(value) or said.get("record"):
+            yield from _cells(value, f"{name}_", release, said.get("record"))
+        elif name == "group":
+            yield from ((f"group_{key}", level, release) for key, level in value.items())
+        elif name not in _ROWS_OF_THEIR_OWN:
+            yield prefix + name, _cell(value), release
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}={entry}" for key, entry in value.items())
+    if isinstance(value, tuple):
+        return "; ".join(map(_cell, value))
+    if isinstance(value, Notice):
+        return value.code
+    return str(value) if is_dataclass(value) else value

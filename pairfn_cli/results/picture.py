@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.records import Comparison, Location
 
 Bundles = Mapping[str, Floats]  # a name, and its curves: subject × time

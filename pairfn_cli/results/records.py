@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, fields
 from itertools import zip_longest
 from typing import Any, Literal
 
-from pairfn_cli.common import display
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
@@ -149,7 +148,9 @@ class Analysis:
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
 
     def _repr_html_(self) -> str | None:
-        return display.as_html(self)
+        from pairfn_cli.reporting.export.html import as_html
+
+        return as_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.results.collection import Results
-from pairfn_cli.results.flat import plain
+from pairfn_cli.results.collection import Results, plain
 from pairfn_cli.results.records import Analysis
 
 

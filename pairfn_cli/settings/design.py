@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.shell import flag_of
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import Formula, Mention
-from pairfn_cli.settings.options import Options, flag_of, section
+from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.summaries import SUMMARIES, parse_summaries
 from pairfn_cli.settings.values import Clause, texts
 

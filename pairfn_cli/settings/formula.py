@@ -7,7 +7,7 @@ from itertools import combinations, product
 from typing import Any, Literal, NoReturn, cast
 
 from pairfn_cli.common.errors import UsageError, require
-from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.settings.values import texts
 
 Kind = Literal["factor", "slope"]

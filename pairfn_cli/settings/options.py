@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pairfn_cli.common.errors import UsageError, require
+from pairfn_cli.common.shell import flag_of, keyword_of
 
 Choice = TypeVar("Choice", bound=str)
 
@@ -28,15 +29,6 @@ def section(name: str) -> Callable[..., Any]:
         return field(default=default, metadata={"option": Option(name, metavar, text, **more)})
 
     return option
-
-
-def keyword_of(name: str) -> str:
-    """Resume files store the field as `methods`."""
-    return "method" if name == "methods" else name
-
-
-def flag_of(name: str) -> str:
-    return "--" + keyword_of(name).replace("_", "-")
 
 
 def choose(flag: str, given: str, choices: Sequence[Choice]) -> Choice:

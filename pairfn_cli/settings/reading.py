@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Literal
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.time_text import parse_number, parse_seconds
 from pairfn_cli.settings.design import DesignSettings
-from pairfn_cli.settings.options import flag_of, section
+from pairfn_cli.settings.options import section
 from pairfn_cli.settings.pattern import Pattern, compile_pattern
 from pairfn_cli.settings.values import Attached, Filter, Glossary, Span, split_commas, texts
 

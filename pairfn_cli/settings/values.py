@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pairfn_cli.common.errors import require
-from pairfn_cli.common.notices import quoted
 from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
+from pairfn_cli.common.wording import quoted
 
 
 def split_commas(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, get_args
 
 from pairfn_cli.common.errors import UsageError, require
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.settings.analysis import (
     DEFAULT_RHO,

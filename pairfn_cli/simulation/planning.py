@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.analysis.preparing import Case
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.common.notices import counted
-from pairfn_cli.curves.window import baseline_times
+from pairfn_cli.common.wording import counted
+from pairfn_cli.curves.transforms import baseline_times
+from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics import results
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.results import Results
+from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan
 from pairfn_cli.settings.analysis import InferenceSettings, Shape, SmoothSettings
 from pairfn_cli.settings.design import NOT_PLANNED

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import listing
+from pairfn_cli.common.wording import listing
 from pairfn_cli.simulation.tasks import Counts, Task
 
 FORMAT = "pairfn-resume"

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
-from pairfn_cli.design.compared import halves
+from pairfn_cli.design.base import halves
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.differences import tested_differences
 from pairfn_cli.inference.flipped_scores import Observed

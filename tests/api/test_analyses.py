@@ -11,9 +11,9 @@ import pytest
 import pairfn_cli
 from pairfn_cli import DataError, UsageError, compare, locate, plot
 from pairfn_cli.api import keywords as api
+from pairfn_cli.cli.analysis_commands import locate as locate_command
 from pairfn_cli.cli.analysis_commands import test as compare_command
 from pairfn_cli.cli.groups import with_groups
-from pairfn_cli.cli.locate_command import locate as locate_command
 from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from pairfn_cli import PairfnError, compare, locate
 from pairfn_cli.api.keywords import CompareOptions, LocateOptions
-from pairfn_cli.settings.options import flag_of
+from pairfn_cli.common.shell import flag_of
 from tests.support import crossover_frame, save
 
 

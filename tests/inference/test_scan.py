@@ -105,7 +105,7 @@ def test_screening_in_single_precision_changes_nothing(monkeypatch, options):
         ]
 
     screened = found()
-    monkeypatch.setattr(columns, "_UNSCREENED", 10**9)
+    monkeypatch.setattr("pairfn_cli.inference.flipped_scores._UNSCREENED", 10**9)
     for one, other in zip(screened, found(), strict=True):
         assert one.p_value == other.p_value
         assert [own.p_adjusted for own in one.points] == [own.p_adjusted for own in other.points]

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, locate
+from pairfn_cli.reporting.export.machine import csv_cell
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.document import Screen, render_terminal
-from pairfn_cli.reporting.text.formatting import csv_cell, p_text, size_text
+from pairfn_cli.reporting.text.formatting import p_text, size_text
 from pairfn_cli.reporting.text.locations import describe_locations
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 

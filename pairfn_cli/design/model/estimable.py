@@ -7,10 +7,11 @@ import numpy as np
 
 from pairfn_cli.common.arrays import observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
-from pairfn_cli.common.evidence import clear_deviate, gap_deviate
-from pairfn_cli.common.notices import Log, counted, in_words, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.design.model.terms import Predictor, Terms
+from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 from pairfn_cli.reading.numbers import looks_numeric
 from pairfn_cli.reading.roles import ATTRIBUTE, column_key
 from pairfn_cli.settings.formula import Mention, Term

@@ -9,9 +9,9 @@ from itertools import combinations, compress
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
-from pairfn_cli.common.notices import Log, counted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import unit_of
-from pairfn_cli.curves.coverage import warn_of_coverage
+from pairfn_cli.common.wording import counted, quoted_listing
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples
 from pairfn_cli.design.model.estimable import (
@@ -26,9 +26,10 @@ from pairfn_cli.design.model.terms import Predictor, Terms
 from pairfn_cli.design.model.words import spoken_name
 from pairfn_cli.design.regression_design import Fitted
 from pairfn_cli.design.words import worded
+from pairfn_cli.diagnostics.coverage import warn_of_coverage
 from pairfn_cli.inference.effect import JackknifeSize
 from pairfn_cli.inference.regression import Regression
-from pairfn_cli.inference.spread import clear_spread
+from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results.picture import Sheaves
 from pairfn_cli.results.records import DesignSummary, ModelVariable

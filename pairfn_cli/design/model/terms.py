@@ -10,7 +10,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
-from pairfn_cli.common.notices import listing, quoted, quoted_listing
+from pairfn_cli.common.wording import listing, quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.relabellings import contrast_rows

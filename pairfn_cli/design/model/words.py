@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from pairfn_cli.common.notices import in_words, listing, upper_first
 from pairfn_cli.common.units import unit_of, with_space, without_unit
+from pairfn_cli.common.wording import in_words, listing, upper_first
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
 

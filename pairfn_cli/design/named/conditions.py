@@ -9,7 +9,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Fits, Samples
 from pairfn_cli.design.regression_design import Fitted
@@ -24,8 +24,8 @@ from pairfn_cli.inference.ranks import ranks_within
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
-from pairfn_cli.results import Comparison, DesignSummary
 from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import (
     PAPER_METHODS,
     Alternative,

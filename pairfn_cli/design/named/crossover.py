@@ -7,15 +7,15 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Design, Samples
-from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.base import Design, Samples, compared_values
 from pairfn_cli.design.named.groups import Groups, RankSumWords
 from pairfn_cli.design.named.paired import PairedWords
 from pairfn_cli.design.words import Words
-from pairfn_cli.results import DesignKind, DesignSummary, Order
 from pairfn_cli.results.picture import Bundles
+from pairfn_cli.results.records import DesignKind, DesignSummary, Order
 
 _MOST_SPOKEN = 3
 

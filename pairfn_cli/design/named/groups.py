@@ -10,11 +10,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
-from pairfn_cli.common.notices import counted, in_words, listing, quoted, quoted_listing
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Contrast, Fits, Samples
-from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.base import Contrast, Fits, Samples, compared_values
 from pairfn_cli.design.regression_design import Fitted
 from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
 from pairfn_cli.inference import scores
@@ -27,10 +26,10 @@ from pairfn_cli.inference.rank_sum import MAX_EXACT_SUBJECTS, rank_sum_p
 from pairfn_cli.inference.ranks import ranks_over_times
 from pairfn_cli.inference.regression import Regression, indicators
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
-from pairfn_cli.inference.spread import clear_spread
+from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
-from pairfn_cli.results import Comparison, DesignSummary
 from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import PAPER_METHODS, Alternative, InferenceSettings, Method
 from pairfn_cli.settings.values import Clause
 

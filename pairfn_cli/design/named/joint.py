@@ -8,7 +8,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, lower_first, quoted, quoted_listing
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import counted, lower_first, quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Fits
 from pairfn_cli.design.named.one_sample import OneSampleWords
@@ -18,7 +19,7 @@ from pairfn_cli.inference.flipped_scores import Observed, canonical_order
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.statistics import Sums, unit_columns
 from pairfn_cli.inference.testing import Scores, Verdict, flipped_verdict
-from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings, Method, SmoothSettings
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 

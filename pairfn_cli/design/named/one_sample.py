@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Fits, Samples
-from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.base import Fits, Samples, compared_values
 from pairfn_cli.design.named.paired import Paired, PairedWords
 from pairfn_cli.design.words import OURS, compared
-from pairfn_cli.results import Comparison, DesignSummary
 from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.records import Comparison, DesignSummary
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Contrast, Design, Fits
-from pairfn_cli.design.compared import compared_values
+from pairfn_cli.design.base import Contrast, Design, Fits, compared_values
 from pairfn_cli.design.words import Words, compared, worded
 from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
 from pairfn_cli.inference.effect import (
@@ -25,7 +24,7 @@ from pairfn_cli.inference.estimates import centre_within, paired_d, paired_margi
 from pairfn_cli.inference.flipped_scores import Observed, canonical_order
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
-from pairfn_cli.results import Comparison, DesignSummary
+from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings
 
 _TESTS = {

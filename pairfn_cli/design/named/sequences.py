@@ -14,7 +14,7 @@ from pairfn_cli.design.named.crossover import SequenceWords, describe_sequences
 from pairfn_cli.inference.estimates import centre_within
 from pairfn_cli.inference.regression import indicators
 from pairfn_cli.inference.relabellings import Shuffles
-from pairfn_cli.results import DesignSummary
+from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings
 
 

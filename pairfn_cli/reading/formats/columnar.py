@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted
-from pairfn_cli.common.timescale import DAY, TimeScale
+from pairfn_cli.common.units import DAY, TimeScale
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.reading.cells import (
     Cells,
     as_text,

@@ -6,8 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, counted, quoted_listing
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
+from pairfn_cli.common.wording import counted, quoted_listing
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.numbers import looks_missing, looks_numeric
 from pairfn_cli.reading.roles import count_roles

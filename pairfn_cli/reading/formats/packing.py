@@ -13,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import quoted_listing
+from pairfn_cli.common.wording import quoted_listing
 from pairfn_cli.reading.formats.source import Source
 
 MAX_UNPACKED_BYTES = 5_000_000_000  # 50 bytes a row, at the limit of 100 million cells

@@ -12,9 +12,10 @@ from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType, pa
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import UNIT_SECONDS
-from pairfn_cli.common.timescale import DAY
+from pairfn_cli.common.units import DAY
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text, text_cells
 from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks, elapsed_cells
 from pairfn_cli.reading.formats.packing import check_cells

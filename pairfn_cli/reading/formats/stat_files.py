@@ -10,7 +10,7 @@ import pyreadstat
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.timescale import DAY
+from pairfn_cli.common.units import DAY
 from pairfn_cli.reading.cells import TYPED, Cells, cell_text
 from pairfn_cli.reading.formats.columnar import TypedSheet, as_ticks, elapsed_cells
 from pairfn_cli.reading.formats.packing import check_cells, check_unpacked

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pairfn_cli.common.notices import quoted, quoted_listing
+from pairfn_cli.common.errors import LayoutError
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.times import looks_like_time

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from pairfn_cli.advice.patterns import naming_patterns
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, idle_note, quoted, quoted_listing
-from pairfn_cli.reading.layout_error import LayoutError
+from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.layouts.joined import Part
 from pairfn_cli.reading.roles import column_key, count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet

@@ -6,7 +6,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Ints, crossed, occurrence
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import counted, quoted
+from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.reading.labels import Labels
 
 

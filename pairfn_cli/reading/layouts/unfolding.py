@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, idle_note, listing, quoted
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.common.units import unit_of
+from pairfn_cli.common.units import TimeScale, unit_of
+from pairfn_cli.common.wording import idle_note, listing, quoted
 from pairfn_cli.reading.cells import Cells, Coded, encode, text_at, text_cells, to_texts
 from pairfn_cli.reading.columns import Layout
 from pairfn_cli.reading.labels import Labels, fold, read_labels, unlabelled
@@ -30,7 +30,7 @@ from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, is_bad
 from pairfn_cli.reading.observations import Outcome
 from pairfn_cli.reading.sheet import Sheet, code_columns
-from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
+from pairfn_cli.reading.times import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variable_column import VariableColumn
 from pairfn_cli.reading.variables import Variable

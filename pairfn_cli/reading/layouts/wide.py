@@ -7,17 +7,21 @@ from itertools import compress
 
 import numpy as np
 
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
+from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import text_cells
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layout_error import LayoutError
 from pairfn_cli.reading.layouts.meanings import Meanings, keep_outcomes, pick_outcomes
 from pairfn_cli.reading.layouts.stems import Family, find_stems, is_plain
 from pairfn_cli.reading.numbers import NumberReader, looks_numeric
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.time_labels import read_labelled_times, time_labels
-from pairfn_cli.reading.times import explain_bad_time, looks_like_time
+from pairfn_cli.reading.times import (
+    explain_bad_time,
+    looks_like_time,
+    read_labelled_times,
+    time_labels,
+)
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import split_commas
 

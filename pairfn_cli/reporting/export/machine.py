@@ -1,11 +1,14 @@
 """JSON and CSV: unrounded, for programs."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pairfn_cli.reporting.text.formatting import csv_cell
-from pairfn_cli.results.flat import Row
+from pairfn_cli.reporting.text.formatting import printable
+from pairfn_cli.results.collection import Row
+
+_SIGNED_NUMBER = re.compile(r"[+-]\d*\.?\d+([eE][+-]?\d+)?|-\d+:[\d:.]+")
 
 
 def json_bytes(envelope: Mapping[str, Any]) -> bytes:
@@ -22,3 +25,10 @@ def csv_chunks(rows: Sequence[Row]) -> Iterator[bytes]:
 def csv_line(cells: Iterable[object]) -> str:
     texts = (csv_cell(c) if isinstance(c, str) else "" if c is None else repr(c) for c in cells)
     return ",".join(texts) + "\n"
+
+
+def csv_cell(text: str) -> str:
+    """Quoted as needed. A leading apostrophe stops a spreadsheet from running it as a formula."""
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text)
+    text = "'" * runs + printable(text)
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text

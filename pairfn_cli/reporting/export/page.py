@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pairfn_cli import __version__
-from pairfn_cli.common.notices import Notice, listing
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.wording import listing
 from pairfn_cli.reporting.export.html import render_template
 from pairfn_cli.reporting.figures.rows import draw_panels
 from pairfn_cli.reporting.figures.style import figure_bytes
-from pairfn_cli.reporting.references import references
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text.comparisons import answer, describe_comparisons
 from pairfn_cli.reporting.text.document import Screen
-from pairfn_cli.reporting.text.methods import methods_paragraph
+from pairfn_cli.reporting.text.methods import methods_paragraph, references
 from pairfn_cli.reporting.text.results import results_sentence
-from pairfn_cli.results import Results
+from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture, Titles
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings

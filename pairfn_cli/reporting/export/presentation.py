@@ -9,7 +9,7 @@ from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reporting.figures.rows import draw_curves
-from pairfn_cli.results import Results
+from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture, Titles
 from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
 from pairfn_cli.settings.options import choose

@@ -13,14 +13,15 @@ from matplotlib.patches import Patch
 from matplotlib.typing import LineStyleType
 
 from pairfn_cli.common.arrays import Floats, observed_mean
-from pairfn_cli.common.timescale import TimeScale
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.units import TimeScale
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.axes import (
     compared_title,
     draw_margin,
     label_differences,
     label_values,
     quantity_label,
+    time_ticks,
     with_unit,
 )
 from pairfn_cli.reporting.figures.style import (
@@ -31,9 +32,8 @@ from pairfn_cli.reporting.figures.style import (
     label_text,
 )
 from pairfn_cli.reporting.text.formatting import printable
-from pairfn_cli.reporting.time_ticks import time_ticks
-from pairfn_cli.results import Location
 from pairfn_cli.results.picture import Bundles, Drawing, Titles
+from pairfn_cli.results.records import Location
 
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.curves import draw_curve_panels
 from pairfn_cli.reporting.figures.style import journal_style, label_text
 from pairfn_cli.reporting.figures.summaries import draw_summary_panels

@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from pairfn_cli.common.notices import upper_first
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.wording import upper_first
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.axes import (
     compared_title,
     draw_margin,

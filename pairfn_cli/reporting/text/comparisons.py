@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from pairfn_cli.common.notices import some_in_words
-from pairfn_cli.design.choice import words_of
-from pairfn_cli.reporting.sketch import sketch_facts
+from pairfn_cli.common.wording import some_in_words
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text import margins, phrases, verdicts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
-from pairfn_cli.results import Comparison
-from pairfn_cli.results.records import Analysis
+from pairfn_cli.reporting.text.phrases import sketch_facts
+from pairfn_cli.results.records import Analysis, Comparison
 
 MEANING = Column("Meaning", numeric=False, aside=True)
 Columns = dict[Column, Callable[[Comparison], str]]

@@ -6,7 +6,6 @@ import re
 from pairfn_cli.common.shell import CONTROL
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$]")
-_SIGNED_NUMBER = re.compile(r"[+-]\d*\.?\d+([eE][+-]?\d+)?|-\d+:[\d:.]+")
 
 
 def printable(text: str) -> str:
@@ -16,13 +15,6 @@ def printable(text: str) -> str:
 
 def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", printable(text))
-
-
-def csv_cell(text: str) -> str:
-    """Quoted as needed. A leading apostrophe stops a spreadsheet from running it as a formula."""
-    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text)
-    text = "'" * runs + printable(text)
-    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
 def p_text(p_value: float | None) -> str:

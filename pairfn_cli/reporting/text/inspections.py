@@ -1,6 +1,6 @@
 """The report of `pairfn inspect`."""
 
-from pairfn_cli.common.notices import counted, describe_analysis, listing
+from pairfn_cli.common.wording import counted, describe_analysis, listing
 from pairfn_cli.reporting.text.document import Column, Document
 from pairfn_cli.results.inspection import ColumnSummary, Inspection
 

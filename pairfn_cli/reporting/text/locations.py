@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import counted
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.wording import counted
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.caveats import caveats
-from pairfn_cli.reporting.sketch import sketch_facts
 from pairfn_cli.reporting.text import margins, phrases, verdicts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
-from pairfn_cli.results import Comparison, Location, Region
+from pairfn_cli.reporting.text.phrases import sketch_facts
+from pairfn_cli.results.records import Comparison, Location, Region
 
 METHOD_NAMES = {"max-t": "step-down max-t", "scan": "multiscale scan", "cluster": "cluster test"}
 _EDGES = "a difference at other times is not ruled out"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import in_words, listing, some_in_words, upper_first
+from pairfn_cli.common.wording import in_words, listing, some_in_words, upper_first
 from pairfn_cli.reporting.text import phrases
 from pairfn_cli.reporting.text.formatting import journal_p, p_text, ratio_text, size_text
 from pairfn_cli.reporting.text.verdicts import is_equivalent

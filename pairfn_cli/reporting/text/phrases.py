@@ -1,18 +1,26 @@
 """Descriptions that the tables, the figures and the page share."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.arrays import as_ratio
-from pairfn_cli.common.notices import counted, describe_analysis, in_words, listing
 from pairfn_cli.common.units import with_space
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.wording import counted, describe_analysis, in_words, listing
+from pairfn_cli.design.case import words_of
 from pairfn_cli.design.words import worded
 from pairfn_cli.reporting.text import verdicts
-from pairfn_cli.reporting.text.document import Column
+from pairfn_cli.reporting.text.document import Column, Screen
 from pairfn_cli.reporting.text.formatting import p_text, ratio_text, size_text
 from pairfn_cli.reporting.text.preparation import preparation_facts
-from pairfn_cli.results import Analysis, Comparison, Effect, Location, Smoothing
-from pairfn_cli.results.records import Region, TimeSpan
+from pairfn_cli.results.records import (
+    Analysis,
+    Comparison,
+    Effect,
+    Location,
+    Region,
+    Smoothing,
+    TimeSpan,
+)
 from pairfn_cli.settings.summaries import SUMMARIES
 
 ADJUSTMENTS = {"holm": "Holm", "bh": "Benjamini-Hochberg"}
@@ -264,3 +272,27 @@ def d_text(cohen_d: float | None) -> str:
 def span(region: Region | TimeSpan) -> str:
     start, end = region.start_label, region.end_label
     return start if start == end else f"{start} to {end}"
+
+
+def _bars(means: Sequence[float], screen: Screen) -> str:
+    bars = "▁▂▃▄▅▆▇█" if screen.unicode else "_.:-=+*#"
+    low, high = _extremes(means)
+    return "".join(
+        " " if math.isnan(mean) else bars[round((mean - low) / ((high - low) or 1) * 7)]
+        for mean in means
+    )
+
+
+def sketch_facts(result: Comparison | Location, screen: Screen) -> list[tuple[str, str]]:
+    if (sketch := result._sketch) is None or not screen.terminal:
+        return []
+    low, high = (size_of(result, mean) for mean in _extremes(sketch.means))
+    return [
+        ("Ratio" if result.preparation.log else "Difference", _bars(sketch.means, screen)),
+        ("", f"the mean, from time {sketch.start} to {sketch.end}; lowest {low}, highest {high}"),
+    ]
+
+
+def _extremes(means: Sequence[float]) -> tuple[float, float]:
+    known = [mean for mean in means if not math.isnan(mean)] or [0.0]
+    return min(known), max(known)

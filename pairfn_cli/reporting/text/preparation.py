@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pairfn_cli.common.notices import listing
-from pairfn_cli.results import Analysis, Preparation
+from pairfn_cli.common.wording import listing
+from pairfn_cli.results.records import Analysis, Preparation
 from pairfn_cli.settings.values import Clause
 
 _ALIGNMENTS = {

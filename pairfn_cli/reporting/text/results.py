@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from pairfn_cli.common.notices import in_words, some_in_words
 from pairfn_cli.common.units import unit_of, without_unit
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.wording import in_words, some_in_words
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text.formatting import journal_p
-from pairfn_cli.results import Analysis, Comparison, Location, Region
 from pairfn_cli.results.picture import Picture, Titles
+from pairfn_cli.results.records import Analysis, Comparison, Location, Region
 
 _MOST_REGIONS = 8
 

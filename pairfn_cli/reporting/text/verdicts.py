@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.notices import in_words, lower_first, some_in_words, upper_first
-from pairfn_cli.design.choice import words_of
+from pairfn_cli.common.wording import in_words, lower_first, some_in_words, upper_first
+from pairfn_cli.design.case import words_of
 from pairfn_cli.design.words import Words
-from pairfn_cli.results import Analysis, Comparison, Location
+from pairfn_cli.results.records import Analysis, Comparison, Location
 from pairfn_cli.settings.summaries import SUMMARIES
 
 NOT_PROOF = "which does not show that there is none"

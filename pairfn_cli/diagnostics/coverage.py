@@ -1,50 +1,20 @@
 """Do the conditions cover the same times?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, mark, observed_ends
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log, quoted, quoted_listing
-from pairfn_cli.common.timescale import TimeScale
+from pairfn_cli.common.arrays import Floats, observed_ends
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.curves.points import Points
+from pairfn_cli.design.base import Samples
+from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
 _CLEAR_SHARE = 0.1
+_FALSE_ALARMS = 0.03
 _CLEAR_STANDARD_ERRORS = 2.5
-
-
-def require_common_span(
-    points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale
-) -> None:
-    present = mark(points.curve, len(subjects) * per_subject)
-    first, last = np.full((2, len(subjects), per_subject), np.nan)
-    for ends, own in zip((first, last), points.ends(), strict=True):
-        ends.ravel()[present] = own[present[: len(own)]]
-    apart = np.nanmax(first, axis=1) > np.nanmin(last, axis=1)
-    earliest, latest = np.nanmin(first), np.nanmax(last)
-    longest = np.nanmax(last - first)
-    if scale.kind == "datetime" and latest - earliest > 2 * longest:
-        cause = (
-            f"the curves lie on different days or hours, between {scale.label(earliest)} "
-            f"and {scale.label(latest)}."
-        )
-    elif apart.mean() >= 0.5:
-        pair = int(apart.argmax())
-        one, other = (
-            f"{scale.label(first[pair, side])} to {scale.label(last[pair, side])}"
-            for side in sorted((np.nanargmin(last[pair]), np.nanargmax(first[pair])))
-        )
-        cause = (
-            f"the two curves of a pair cover different times: subject {quoted(subjects[pair])} "
-            f"has {one} and {other}."
-        )
-    else:
-        return
-    advice = "Add --align start to measure each curve from its own start."
-    raise DataError(f"{cause} {advice}").mended_by({"align": "start"})
 
 
 def warn_of_coverage(curves: Curves, log: Log) -> None:
@@ -100,3 +70,19 @@ def _clearly_differ(one: Floats, other: Floats) -> bool:
     gaps = other - one
     standard_error = gaps.std(ddof=1) / np.sqrt(len(gaps))
     return bool(abs(gaps.mean()) > max(_CLEAR_SHARE, _CLEAR_STANDARD_ERRORS * standard_error))
+
+
+def _about_coverage(samples: Samples, curves: Curves, log: Log) -> None:
+    if not any(np.isnan(own).any() for own in samples.groups.values()):
+        return
+    covered = {name: coverage(own, curves.times) for name, own in samples.groups.items()}
+    pairs = list(combinations(covered, 2))
+    threshold = clear_deviate(_FALSE_ALARMS, 2 * len(pairs))
+    for names in pairs:
+        for one, other in zip(*(covered[name] for name in names), strict=True):
+            if (
+                abs(gap_deviate(one, other)) > threshold
+                and abs(one.mean() - other.mean()) > _CLEAR_SHARE
+            ):
+                warn_of_gaps({name: covered[name] for name in names}, curves, log)
+                return

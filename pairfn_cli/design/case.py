@@ -1,7 +1,9 @@
-"""Which design a call has, and which words a result has. Nothing else asks."""
+"""One question about one set of curves: its design, and the words for its result."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design
@@ -15,8 +17,9 @@ from pairfn_cli.design.named.one_sample import OneSample, OneSampleWords
 from pairfn_cli.design.named.paired import Paired, PairedWords
 from pairfn_cli.design.named.sequences import OverallCrossoverWords, Sequences
 from pairfn_cli.design.words import Words
-from pairfn_cli.results import Analysis
+from pairfn_cli.results.records import Analysis
 from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.reading import InputSettings
 
 _WORDS: dict[str, type[Words]] = {
     "paired": PairedWords,
@@ -26,6 +29,23 @@ _WORDS: dict[str, type[Words]] = {
     "overall": ConditionWords,
     "model": ModelWords,
 }
+
+
+@dataclass(frozen=True)
+class Case:
+    """Ready to analyse."""
+
+    about: Analysis
+    outcomes: Mapping[str, Curves]
+    units: Mapping[str, str | None]
+    design: Design
+    settings: InputSettings
+    log: Log
+    times: Floats  # of the curves, before any summary
+
+    @property
+    def curves(self) -> Curves:
+        return next(iter(self.outcomes.values()))
 
 
 def choose_designs(
