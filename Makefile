@@ -15,8 +15,9 @@ lint: .venv/.installed-dev ## Check style and types
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: .venv/.installed ## Rebuild the command reference and the README's figure
-	$(BIN)/python docs/build_reference.py > docs/commands.md
+docs: .venv/.installed ## Rebuild the references of commands and warnings, and the README's figure
+	$(BIN)/python docs/build_reference.py commands > docs/commands.md
+	$(BIN)/python docs/build_reference.py warnings > docs/warnings.md
 	$(BIN)/pairfn plot sample_data/flight.csv --locate scan --xlabel "Time (min)" \
 		--ylabel "Simulated heart rate (bpm)" -o docs/images/flight.png
 

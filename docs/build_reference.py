@@ -1,6 +1,7 @@
-"""Print the command reference, from the commands' own help. `make docs` saves it."""
+"""Print a reference page from the code's own text: `commands` or `warnings`. See `make docs`."""
 
 import inspect
+import sys
 import textwrap
 from collections.abc import Callable, Iterator
 from typing import Literal, get_args, get_origin
@@ -8,13 +9,21 @@ from typing import Literal, get_args, get_origin
 from typer.models import OptionInfo
 
 from pairfn_cli.cli.app import app
+from pairfn_cli.diagnostics.table import TOPICS
 
 OPENING = """\
 # Command reference
 
 Generated from the commands' help by `make docs`. Most options are [shared](#shared-options).
-`-` as a file is standard input. [Output](output.md) gives the formats, warnings and exit statuses.
+`-` as a file is standard input. [Output](output.md) gives the formats and exit statuses.
 `pairfn --version` prints the version, and `pairfn --install-completion` sets up tab completion."""
+
+
+WARNINGS_OPENING = """\
+# Warnings
+
+Generated from the table of warnings by `make docs`. Each warning says what was seen and, where one
+is known to work, the remedy. Its code is stable, and `--strict` makes it a failure."""
 
 
 def choices(kind: object) -> list[str]:
@@ -38,7 +47,15 @@ def option_rows(command: Callable[..., None]) -> Iterator[str]:
             yield "| " + " | ".join(str(cell).replace("|", r"\|") for cell in cells) + " |"
 
 
-def main() -> None:
+def print_warnings() -> None:
+    print(WARNINGS_OPENING)
+    for topic, kinds in TOPICS.items():
+        print(f"\n## {topic}\n\n| code | what was seen |\n|---|---|")
+        for code, kind in kinds.items():
+            print(f"| `{code}` | {kind.when} |")
+
+
+def print_commands() -> None:
     commands = {one.callback.__name__: one.callback for one in app.registered_commands}
     users: dict[str, list[str]] = {}
     for name, command in commands.items():
@@ -60,4 +77,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    {"commands": print_commands, "warnings": print_warnings}[sys.argv[1]]()

@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import DataError, compare
+from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.reading.dataset import datasets
 from pairfn_cli.settings.reading import InputSettings
@@ -63,7 +64,8 @@ def save(folder, content, name="data.csv"):
 def read_case(data, term=None, **options):
     """The paired curves that an input gives, before any smoothing."""
     settings = InputSettings(**options)
-    batch = run_batch(datasets([data], settings), settings, list)
+    inputs = datasets([data], settings)
+    batch = with_hints(run_batch(inputs, settings, list), inputs, settings)
     if batch.errors:
         raise DataError(batch.errors[0].message)
     [case] = (one for one in batch if one.about.term == term)
@@ -71,13 +73,14 @@ def read_case(data, term=None, **options):
 
 
 def refusal(data, **options):
+    """As the command line words it."""
     with pytest.raises(DataError) as caught:
-        compare(data, **options)
+        compare.__wrapped__(data, **options)
     return str(caught.value)
 
 
 def codes(result):
-    warnings = result.log.warnings if hasattr(result, "log") else result.warnings
+    warnings = result.log.concerns if hasattr(result, "log") else result.warnings
     return [warning.code for warning in warnings]
 
 

@@ -46,9 +46,10 @@ def test_example(tmp_path, table, language, code, output, quotation):
         assert sentences in html.unescape((tmp_path / "report.html").read_text())
 
 
-def test_the_command_reference_is_current():
-    built = subprocess.check_output([sys.executable, PROJECT / "docs" / "build_reference.py"])
-    assert built.decode() == (PROJECT / "docs" / "commands.md").read_text(), "run make docs"
+@pytest.mark.parametrize("name", ["commands", "warnings"])
+def test_the_reference_is_current(name):
+    built = subprocess.check_output([sys.executable, PROJECT / "docs" / "build_reference.py", name])
+    assert built.decode() == (PROJECT / "docs" / f"{name}.md").read_text(), "run make docs"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -60,10 +61,3 @@ def test_links_lead_somewhere(page):
             assert f"# {anchor}\n".replace("-", " ") in re.sub(
                 "[-,?]", lambda mark: " " * (mark[0] == "-"), target.read_text().lower()
             )
-
-
-def test_every_warning_code_is_listed():
-    source = "".join(path.read_text() for path in (PROJECT / "pairfn_cli").rglob("*.py"))
-    raised = re.findall(r'(?:Notice|\.warn)\(\s*"([a-z-]+)",', source)
-    warnings = (PROJECT / "docs" / "output.md").read_text().partition("## Warnings")[2]
-    assert set(raised) == set(re.findall(r"^\| `([a-z-]+)`", warnings, re.M))

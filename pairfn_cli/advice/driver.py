@@ -76,21 +76,23 @@ def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]
     return read_observations(dataset, settings, log := Log()), log
 
 
-def with_hint(dataset: Dataset, settings: InputSettings, error: DataError) -> DataError:
-    if not isinstance(error, LayoutError):
-        return error
+def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> str:
+    """The error's message, with the options that the file bears out in place of its own advice."""
     try:
         advice = find_advice(dataset, settings).advice
     except DataError:  # met while looking, and no clearer than the first
-        return error
+        return str(error)
+    finally:
+        dataset.close()
     if not (advice.options or any(advice.open.values())):
-        return error
-    return DataError(f"{error.cause} {describe_advice(advice)}")
+        return str(error)
+    return f"{error.cause} {describe_advice(advice)}"
 
 
 def describe_advice(advice: Advice) -> str:
     checks = ["this is what the columns mean"]
-    checks += ["the nth curves are one subject's"] * ("pair_by_position" in advice.options)
+    if "pair_by_position" in advice.options:
+        checks.append("the nth curves are one subject's")
     if not advice.open:
         return f"Check that {' and '.join(checks)}, and add {flags(**advice.options)}"
     candidates = f"{upper_first(advice.describe_open())}. " if advice.describe_open() else ""

@@ -22,6 +22,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import command_line, flag_of, flags
 from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.design.case import Case, words_of
+from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
@@ -91,7 +92,7 @@ def _inspect(
     options = {**settings.changed(), **advice.with_blanks}
     line = command_line("test", map(str, dataset.members), options)
     used = [name for name, role in found.columns.items() if role]
-    warnings = case.log.warnings_for() if case else log.warnings
+    warnings = notices(case.log if case else log)
     found = replace(
         found,
         problem=None if problem is None else str(problem),

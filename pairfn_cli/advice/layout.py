@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
-from pairfn_cli.advice.patterns import are_conditions, find_pattern
+from pairfn_cli.advice.patterns import are_conditions, find_pattern, joining_option
 from pairfn_cli.advice.survey import Profile, survey
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
@@ -37,9 +37,9 @@ def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
     try:
         sheet = dataset.open(settings, Log())
     except LayoutError as error:
-        if not error.remedies:
+        advice = Advice(joining_option(error))
+        if not advice.options:
             raise
-        advice = Advice(error.remedies[0])
         settings = replace(settings, **advice.options)
         sheet = dataset.open(settings, Log())
     own, columns = _of_sheet(sheet, settings)
@@ -186,5 +186,5 @@ def as_one_table(inputs: Sequence[Dataset], settings: InputSettings) -> Dataset 
     try:
         together.open(settings, Log())
     except DataError as error:
-        return together if error.remedies else None
+        return together if isinstance(error, LayoutError) and joining_option(error) else None
     return None

@@ -1,10 +1,14 @@
 """Patterns that the names of columns, sheets or files bear out. None is ever applied unasked."""
 
+import os
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import permutations
+from pathlib import PurePosixPath
 
+from pairfn_cli.common.errors import LayoutError
+from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.stems import names_a_time
 from pairfn_cli.reading.roles import CONDITION_WORDS, column_key, name_suggests
@@ -26,12 +30,27 @@ def are_subjects(words: Collection[str]) -> bool:
     return column_key(prefix) in ("", "s", "p") or name_suggests(prefix, "subject") > 0
 
 
-def naming_patterns(names: Sequence[str]) -> Iterator[str]:
+def joining_option(error: LayoutError) -> Keywords:
+    """The pattern that joins the sheets or files of a refusal, if their names bear one out."""
+    if error.sheets and (pattern := _naming_pattern(error.sheets)):
+        return {"sheet_names": pattern}
+    if len(error.files) < 2:
+        return {}
+    root = os.path.commonpath(error.files)
+    names = [PurePosixPath(path.relative_to(root).as_posix()) for path in error.files]
+    suffixes = [name.suffix for name in names]
+    suffix = max(sorted(set(suffixes)), key=suffixes.count)
+    stems = [str(name).removesuffix(suffix) for name in names if name.suffix == suffix]
+    pattern = _naming_pattern(stems)
+    return {"file_names": pattern + suffix} if pattern else {}
+
+
+def _naming_pattern(names: Sequence[str]) -> str | None:
     """For sheets or files, each of which holds a subject, a condition or both."""
     for roles in (("subject", "condition"), ("condition",), ("subject",)):
         if pattern := find_pattern(names, roles):
-            yield pattern
-            return
+            return pattern
+    return None
 
 
 def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = False) -> str | None:

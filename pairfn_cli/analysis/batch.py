@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import TypeVar
 
-from pairfn_cli.advice.driver import with_hint
-from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.contrasts import choose_conditions, choose_groups, split_groups
 from pairfn_cli.analysis.preparing import Job, gather, prepare
-from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, Progress, ignore_progress
 from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.design.case import Case
@@ -33,14 +30,13 @@ def run_batch(
     results: list[Result] = []
     failures: list[Failure] = []
     notes: list[str] = []
-    unread = 0
     for files_done, dataset in enumerate(inputs):
         file, log = dataset.name, Log()
         try:
             table = read_observations(dataset, settings, log)
         except DataError as error:
-            failures.append(failure(file, None, {}, with_hint(dataset, settings, error)))
-            unread += 1
+            dataset.refusal = error.with_traceback(None)  # whose frames hold the file's columns
+            failures.append(failure(file, None, {}, error))
             continue
         finally:
             dataset.close()
@@ -58,9 +54,6 @@ def run_batch(
                 del gathered  # before the next job's curves are held too
             progress(files_done + jobs_done / len(jobs), len(inputs))
         notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
-    if unread == len(inputs) > 1 and (joined := as_one_table(inputs, settings)):
-        hint = with_hint(joined, settings, LayoutError("The files can be read as one table."))
-        failures[-1] = replace(failures[-1], message=f"{failures[-1].message} {hint}")
     return Results(tuple(results), tuple(failures), tuple(notes))
 
 

@@ -9,71 +9,57 @@ from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import as_ratio, known
 from pairfn_cli.design.base import Fits
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics import results
+from pairfn_cli.diagnostics.diagnosing import with_warnings
 from pairfn_cli.inference.effect import JackknifeSize, TiedSize
-from pairfn_cli.inference.screens import changes_sign
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing
-from pairfn_cli.settings.analysis import PAPER_METHODS, InferenceSettings, Method
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.methods import METHODS
 
 
 def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Comparison]:
     require_direction(case, settings)
-    design, alpha = case.design, settings.alpha
+    design = case.design
     observed = cache(lambda: [design.observed(settings)])
-    on_fits = [method for method in settings.methods if fits and method != "scan"]
+    on_fits = [name for name in settings.methods if fits and METHODS[name].smoothed]
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
     unsmoothed = run_tests(settings.methods, lambda: design.scores([], settings), observed)
-    effect, outline, parts = _effect(case, alpha), sketch(case), contributions(case, slice(None))
+    effect = _effect(case, settings.alpha)
     margin = equivalence.of_effect(case, settings)
-    sums_over_time = not set(PAPER_METHODS).isdisjoint(settings.methods)
-    crossing = sums_over_time and design.contrast and changes_sign(design.contrast.leads)
+    outcomes = contributions(case, slice(None))
+    outline = sketch(case)
 
     comparisons = []
     for method in settings.methods:
-        [plain] = unsmoothed[method]
-        [verdict] = smoothed.get(method, [plain])
-        own_fits = fits if method in smoothed else []
-        warnings = [
-            *case.log.warnings_for(method),
-            *results.about_reach(
-                case, method, verdict.n_zero, verdict.p_value, verdict.p_method, settings
-            ),
-            *results.about_smoothing(method, verdict, plain, alpha),
-            *results.about_direction(method, verdict, effect.estimate, settings),
-            *results.about_baseline(case),
-        ]
-        if crossing and method in PAPER_METHODS:
-            warnings.append(results.CHANGES_SIGN)
-        comparisons.append(
-            Comparison(
-                **vars(case.about),
-                method=method,
-                alternative=settings.alternative,
-                statistic=int(verdict.statistic)
-                if verdict.statistic % 1 == 0
-                else verdict.statistic,
-                null_mean=verdict.null_mean,
-                n_zero=verdict.n_zero,
-                p_value=verdict.p_value,
-                p_method=verdict.p_method,
-                p_adjusted=verdict.p_value,
-                p_unsmoothed=plain.p_value if own_fits else None,
-                alpha=alpha,
-                adjust=settings.adjust,
-                effect=replace(effect, rank_biserial=verdict.rank_biserial),
-                smoothing=_describe_fits(own_fits),
-                warnings=tuple(warnings),
-                weight=settings.weight,
-                period_effect=_period_effect(case, own_fits, method, settings),
-                outcomes=parts,
-                resampling=verdict.resampling,
-                equivalence=margin,
-                n_uninformative=verdict.n_zero
-                and min(verdict.n_zero, design.n_uninformative(smoothed=bool(own_fits))),
-                _sketch=outline,
-            )
+        [on_observed] = unsmoothed[method]
+        [verdict] = smoothed.get(method, [on_observed])
+        fits_used = fits if method in smoothed else []
+        n_uninformative = design.n_uninformative(bool(fits_used)) if verdict.n_zero else 0
+        comparison = Comparison(
+            **vars(case.about),
+            method=method,
+            alternative=settings.alternative,
+            statistic=int(verdict.statistic) if verdict.statistic % 1 == 0 else verdict.statistic,
+            null_mean=verdict.null_mean,
+            n_zero=verdict.n_zero,
+            n_uninformative=min(n_uninformative, verdict.n_zero),
+            p_value=verdict.p_value,
+            p_method=verdict.p_method,
+            p_adjusted=verdict.p_value,
+            p_unsmoothed=on_observed.p_value if fits_used else None,
+            alpha=settings.alpha,
+            adjust=settings.adjust,
+            effect=replace(effect, rank_biserial=verdict.rank_biserial),
+            smoothing=_describe_fits(fits_used),
+            warnings=(),
+            weight=settings.weight,
+            period_effect=_period_effect(case, fits_used, method, settings),
+            outcomes=outcomes,
+            resampling=verdict.resampling,
+            equivalence=margin,
+            _sketch=outline,
         )
+        comparisons.append(with_warnings(case, comparison, settings, verdict.n_zero))
     return comparisons
 
 
@@ -101,12 +87,12 @@ def _effect(case: Case, alpha: float) -> Effect:
 
 
 def _period_effect(
-    case: Case, fits: Fits, method: Method, settings: InferenceSettings
+    case: Case, fits: Fits, method: str, settings: InferenceSettings
 ) -> PeriodEffect | None:
     if (design := case.design.of_period) is None or design.contrast is None:
         return None
     scores = design.scores(fits, InferenceSettings(weight=settings.weight))
-    [verdict] = scores.verdicts("fst-int" if method == "fst-int" else "sdrt")
+    [verdict] = scores.verdicts(METHODS[method].score or "double ranks")
     estimate, _, _ = design.contrast.size.interval(settings.alpha)
     earlier, later = case.about.design.periods
     return PeriodEffect(estimate=estimate, p_value=verdict.p_value, earlier=earlier, later=later)

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from pairfn_cli.analysis.equivalence import with_verdicts
-from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.notices import Log
 from pairfn_cli.design.case import Case, words_of
-from pairfn_cli.diagnostics import results
+from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 
 Tested = TypeVar("Tested", Comparison, Location)
+_UNREACHABLE = {"too-few-pairs", "too-few-flips", "no-difference"}
 
 
 def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
@@ -64,5 +65,11 @@ def _unsmoothed_p(result: Comparison | Location) -> float:
 def _finished(
     result: Tested, p_value: float, size: int, least: float, least_drawn: float
 ) -> Tested:
-    warnings: tuple[Notice, ...] = tuple(results.about_family(result, size, least, least_drawn))
-    return replace(result, p_adjusted=p_value, warnings=result.warnings + warnings)
+    """`least` is the adjusted p if every analysis were as clear as its sample allows."""
+    log = Log()
+    if size > 1 and _UNREACHABLE.isdisjoint(notice.code for notice in result.warnings):
+        if least > result.alpha:
+            log.warn("too-few-pairs", "adjusted", size=size, least=least)
+        elif least_drawn > result.alpha:
+            log.warn("too-few-flips", "adjusted", size=size, least=least_drawn)
+    return replace(result, p_adjusted=p_value, warnings=result.warnings + notices(log))

@@ -4,6 +4,7 @@ On observed values: smoothing would spread a local effect over the whole axis.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,56 +12,68 @@ from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import Floats, known, observed_mean
+from pairfn_cli.design.base import Design
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics import results
+from pairfn_cli.diagnostics.diagnosing import with_warnings
 from pairfn_cli.inference.cluster import cluster_test
-from pairfn_cli.inference.max_t import Stretch, critical_size, find_times, step_down
+from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.max_t import Finding, Stretch, critical_size, find_times, step_down
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.results.records import Location, Point, Region
-from pairfn_cli.settings.analysis import InferenceSettings, Locator
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.methods import CLUSTER, MAX_T, SCAN
 
 
-def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Location:
+class _Times(NamedTuple):
+    """What every method of locating starts from."""
+
+    design: Design
+    observed: Observed
+    p_adjusted: Floats  # of each time, by max-t
+    mean: Floats
+
+
+def _by_max_t(times: _Times, alpha: float) -> Finding:
+    return find_times(times.p_adjusted, np.sign(np.nan_to_num(times.mean)), alpha)
+
+
+def _by_scan(times: _Times, alpha: float) -> Finding:
+    return scan(times.observed).finding(alpha, directed=times.design.contrast is not None)
+
+
+def _by_clusters(times: _Times, alpha: float) -> Finding:
+    assert times.design.contrast is not None
+    n_pairs = (~np.isnan(times.design.contrast.leads)).sum(axis=0)
+    return cluster_test(times.observed, n_pairs, alpha)
+
+
+_LOCATORS = {MAX_T.name: _by_max_t, SCAN.name: _by_scan, CLUSTER.name: _by_clusters}
+
+
+def locate_case(case: Case, method: str, settings: InferenceSettings) -> Location:
     require_direction(case, settings)
-    design, contrast, alpha = case.design, case.design.contrast, settings.alpha
+    design = case.design
     observed = design.observed(settings)
     flips = observed.flips
     p_adjusted, maxima = step_down(observed)
-    mean, low, high, cohen_d = np.full((4, len(design.times)), np.nan)
-    if contrast:
-        mean, cohen_d = contrast.mean, contrast.cohen_d_by_time
-        if max(design.smallest_p(method, settings.alternative), 1 / flips.count) <= alpha:
-            # Values that still hold an effect make the times look more alike than they are.
-            residual_maxima = contrast.without_effect(observed).peaks
-            critical = max(critical_size(maxima, alpha), critical_size(residual_maxima, alpha))
-            margin = contrast.margin(observed, critical)
-            low = low if settings.alternative == "less" else mean - margin
-            high = high if settings.alternative == "greater" else mean + margin
-
-    if method == "scan":
-        finding = scan(observed).finding(alpha, contrast is not None)
-    elif method == "cluster" and contrast:
-        finding = cluster_test(observed, (~np.isnan(contrast.leads)).sum(axis=0), alpha)
-    else:
-        finding = find_times(p_adjusted, np.sign(np.nan_to_num(mean)), alpha)
+    mean, cohen_d = np.full((2, len(design.times)), np.nan)
+    if design.contrast:
+        mean = design.contrast.mean
+        cohen_d = design.contrast.cohen_d_by_time
+    low, high = _band(design, observed, maxima, method, settings)
+    finding = _LOCATORS[method](_Times(design, observed, p_adjusted, mean), settings.alpha)
     within, equivalent = equivalence.of_band(case, settings, low, high)
-    silent = int(observed.silent.sum())
-    return Location(
+    location = Location(
         **vars(case.about),
         alternative=settings.alternative,
         p_value=finding.p_value,
         p_method=observed.p_method,
         p_adjusted=finding.p_value,
-        alpha=alpha,
+        alpha=settings.alpha,
         adjust=settings.adjust,
         flips=flips.count if flips.exhaustive else flips.asked,
         time_unit=case.curves.scale.number_unit,
-        warnings=(
-            *case.log.warnings_for(method),
-            *results.about_reach(
-                case, method, silent, finding.p_value, observed.p_method, settings
-            ),
-        ),
+        warnings=(),
         regions=tuple(_region(case, stretch, mean) for stretch in finding.stretches),
         points=_points(equivalent, design.times, mean, low, high, p_adjusted, cohen_d),
         method=method,
@@ -69,6 +82,28 @@ def locate_case(case: Case, method: Locator, settings: InferenceSettings) -> Loc
         equivalence=within,
         _sketch=sketch(case),
     )
+    return with_warnings(case, location, settings, int(observed.silent.sum()))
+
+
+def _band(
+    design: Design, observed: Observed, maxima: Floats, method: str, settings: InferenceSettings
+) -> tuple[Floats, Floats]:
+    """The ends of the simultaneous band. NaN is a side that has none."""
+    low, high = np.full((2, len(design.times)), np.nan)
+    least_p = max(design.smallest_p(method, settings.alternative), 1 / observed.flips.count)
+    if design.contrast is None or least_p > settings.alpha:
+        return low, high
+    # Values that still hold an effect make the times look more alike than they are.
+    residual_maxima = design.contrast.without_effect(observed).peaks
+    critical = max(
+        critical_size(maxima, settings.alpha), critical_size(residual_maxima, settings.alpha)
+    )
+    half_width = design.contrast.margin(observed, critical)
+    if settings.alternative != "less":
+        low = design.contrast.mean - half_width
+    if settings.alternative != "greater":
+        high = design.contrast.mean + half_width
+    return low, high
 
 
 def _region(case: Case, stretch: Stretch, mean: Floats) -> Region:

@@ -7,20 +7,27 @@ from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
-from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.design.base import Fits
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics import results
 from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.analysis import (
+    FigureSettings,
+    InferenceSettings,
+    LocateSettings,
+    SmoothSettings,
+)
 from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.methods import any_smoothed
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.smoothing.fpca import MIN_TIMES
+
+_WILD_FIT = 0.1  # of the observed range
 
 
 def compare_all(
@@ -31,7 +38,7 @@ def compare_all(
     progress: Progress = ignore_progress,
 ) -> Results[Comparison]:
     def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
-        fits = [] if inference.methods == ("scan",) else smooth_cases(cases, smoothing)
+        fits = smooth_cases(cases, smoothing) if any_smoothed(inference.methods) else []
         for case in cases:
             yield from (with_floor(case, one) for one in compare_case(case, fits, inference))
 
@@ -46,10 +53,14 @@ def compare_all(
 def locate_all(
     inputs: Sequence[Dataset],
     reading: InputSettings,
-    method: Locator,
+    locating: LocateSettings,
     inference: InferenceSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Location]:
+    from pairfn_cli.analysis.locating import locate_case
+
+    method = locating.method
+
     def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
         return [with_floor(case, locate_case(case, method, inference)) for case in cases]
 
@@ -65,10 +76,12 @@ def picture_all(
     reading: InputSettings,
     smoothing: SmoothSettings,
     inference: InferenceSettings,
-    locator: Locator,
-    drawn: Drawn,
+    figure: FigureSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Picture]:
+    from pairfn_cli.analysis.locating import locate_case
+
+    locator = figure.locate
     tested: list[tuple[Comparison, float]] = []
 
     def analyse(cases: Sequence[Case]) -> Iterator[Picture]:
@@ -76,7 +89,7 @@ def picture_all(
         for case in cases:
             comparisons = tuple(compare_case(case, fits, inference))
             location = None if reading.summary else locate_case(case, locator, inference)
-            picture = Picture(comparisons, location, drawings(case, fits, drawn))
+            picture = Picture(comparisons, location, drawings(case, fits, figure.curves))
             tested.extend(with_floor(case, one) for one in comparisons)
             yield picture
 
@@ -124,7 +137,11 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
     design, log = cases[0].design, cases[0].log
     if cases[0].about.summary:
         return []
-    log.warnings += results.about_grid(settings.smooth, len(design.times))
+    needed = MIN_TIMES[settings.smooth]
+    if settings.smooth != "auto" and len(design.times) < needed:
+        log.warn("too-few-times", smoother=settings.smooth, needed=needed, n=len(design.times))
     fits = design.smooth(settings)
-    results.about_fits(fits, log)
+    overshoot = max((fit.overshoot for fit in fits), default=0)
+    if overshoot > _WILD_FIT:
+        log.warn("fit-out-of-range", overshoot=overshoot)
     return fits

@@ -10,10 +10,11 @@ from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves, History
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
-from pairfn_cli.curves.pooling import warn_of_unequal_trials
 from pairfn_cli.curves.summaries import summarise, summary_unit
 from pairfn_cli.design.case import Case, choose_designs
-from pairfn_cli.diagnostics import angles, assumptions, unused_columns
+from pairfn_cli.diagnostics import unused_columns
+from pairfn_cli.diagnostics.diagnosing import check_cases, notices
+from pairfn_cli.diagnostics.table import WARNINGS
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
@@ -21,8 +22,6 @@ from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import texts
-
-_LOSSES = ("no-baseline", "missing-variable", "short-curves", "no-area", "unpaired-subjects")
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,6 @@ def prepare(
     units = {outcome.name: outcome.unit for outcome in job.outcomes}
     gathered = dict(whole)
     for name, own in whole.items():
-        warn_of_unequal_trials(own.history.imbalance, summary, log)
         if summary:
             own = summarise(own, summary, settings, log)
             units[name] = summary_unit(summary, units[name], own.scale)
@@ -70,11 +68,6 @@ def prepare(
     except DataError as error:
         raise _with_losses(error, log) from None
     unused_columns.about_reference(each[0], settings, log)
-    for own, part in zip(each, designs[0].parts, strict=True):
-        angles.check(own, part, log)
-    for design in designs:
-        for own, part in zip(each, design.parts, strict=True):
-            assumptions.check(part.samples(own), own, settings, log)
 
     curves, measured = each[0], list(whole.values()) if summary else each
     times = reduce(np.union1d, (own.times for own in measured))
@@ -108,12 +101,13 @@ def prepare(
             term=design.term,
         )
         cases.append(Case(asked, outcomes, units, design, settings, log, times))
+    check_cases(cases)
     return cases
 
 
 def _with_losses(error: DataError, log: Log) -> DataError:
     """A refusal for lack of subjects also says where they went."""
-    losses = [notice.message for notice in log.warnings if notice.code in _LOSSES]
+    losses = [notice.message for notice in notices(log) if WARNINGS[notice.code].loses_subjects]
     if not isinstance(error, TooFewSubjectsError) or not losses:
         return error
     return DataError(f"{error.cause} {losses[0]}")

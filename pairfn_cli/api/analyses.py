@@ -1,24 +1,24 @@
 """The functions that analyse data."""
 
 import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
+from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis import pipeline
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import (
     CompareOptions,
+    FigureOptions,
     LocateOptions,
     SmoothOptions,
     all_settings,
-    checked,
 )
-from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Notice
+from pairfn_cli.api.public import pass_on, public, usable, whole
+from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.reporting.export.destination import (
     check_destination,
     figure_format,
@@ -27,133 +27,206 @@ from pairfn_cli.reporting.export.destination import (
 )
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator
-from pairfn_cli.settings.options import choose
+from pairfn_cli.settings.analysis import (
+    FigureSettings,
+    InferenceSettings,
+    LocateSettings,
+    PageSettings,
+    SmoothSettings,
+)
+from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from pairfn_cli.reporting.export.presentation import Showing
+    from pairfn_cli.reporting.export.presentation import Presentation
 
-Result = TypeVar("Result")
+Destination = str | os.PathLike[str] | None
 
 
+@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings)
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
-    """Do the curves differ? `pairfn test` on paths, DataFrames, or arrays with their `times`.
+    """Do the curves differ, and by how much? This is `pairfn test`.
 
+    Parameters
+    ----------
+    {data}
+
+    {keywords}
+    Returns
+    -------
+    Results of Comparison
+        One for each analysis and method, with its `p_value`, `effect` and `warnings`. Print them
+        for the report, or call `to_table()`, `to_frame()` or `to_dict()`.
+
+    Examples
+    --------
     >>> [result] = compare("sample_data/flight.csv")
     >>> result.treatment, result.n_pairs
     ('flight', 34)
+
+    References
+    ----------
+    Meyer MJ. Sign and signed rank tests for paired functions.
     """
-    settings = all_settings(checked(options, CompareOptions))
-    return _usable(pipeline.compare_all(open_data(data, times, settings[0]), *settings))
+    reading, smoothing, inference = all_settings(options)
+    inputs = open_data(data, times, reading)
+    batch = pipeline.compare_all(inputs, reading, smoothing, inference)
+    return usable(with_hints(batch, inputs, reading))
 
 
+@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
-    """Where do the curves differ? `pairfn locate`."""
-    given = checked(options, LocateOptions)
-    method = choose("method", given.pop("method", "max-t"), get_args(Locator))
-    reading = InputSettings.of(given)
+    """Where do the curves differ? This is `pairfn locate`.
+
+    Parameters
+    ----------
+    {data}
+
+    {keywords}
+    Returns
+    -------
+    Results of Location
+        One for each analysis, with its `regions`, and the band at each of its `points`.
+
+    Examples
+    --------
+    >>> [result] = locate("sample_data/flight.csv", method="scan")
+    >>> result.regions[0].direction
+    'higher'
+    """
+    locating = LocateSettings.of(options)
+    reading = InputSettings.of(options)
     inputs = open_data(data, times, reading)
-    return _usable(pipeline.locate_all(inputs, reading, method, InferenceSettings.of(given)))
+    levels = InferenceSettings.of({**options, "method": None})
+    batch = pipeline.locate_all(inputs, reading, locating, levels)
+    return usable(with_hints(batch, inputs, reading))
 
 
+@public(SmoothOptions, SmoothSettings, InputSettings)
 def smooth(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[SmoothOptions]
 ) -> "pd.DataFrame":
-    """The fitted curves as a long table, as `pairfn smooth` writes them."""
+    """The curves as the tests see them, after FPCA. This is `pairfn smooth`.
+
+    Parameters
+    ----------
+    {data}
+
+    {keywords}
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each subject, condition and time, with gaps filled.
+
+    Examples
+    --------
+    >>> list(smooth("sample_data/flight.csv").columns)
+    ['subject', 'condition', 'time', 'value']
+    """
     from pairfn_cli.reporting.export.long_data import analyses_table
 
-    reading, smoothing, _ = all_settings(checked(options, SmoothOptions))
-    cases = _usable(pipeline.smooth_all(open_data(data, times, reading), reading, smoothing))
-    _pass_on(notice for case in cases for notice in case.log.warnings_for("sdrt"))
+    reading, smoothing, _ = all_settings(options)
+    inputs = open_data(data, times, reading)
+    cases = usable(with_hints(pipeline.smooth_all(inputs, reading, smoothing), inputs, reading))
+    pass_on(notice for case in cases for notice in notices(case.log, SDRT.name))
     frame: pd.DataFrame = analyses_table([(case.about, case.curves) for case in cases]).to_pandas()
     return frame
 
 
+@public(FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings)
 def plot(
     data: Data,
-    output: str | os.PathLike[str] | None = None,
+    output: Destination = None,
     *,
     times: ArrayLike | None = None,
-    locate: Locator = "max-t",
-    curves: Drawn = "smoothed",
-    xlabel: str | None = None,
-    ylabel: str | None = None,
-    **options: Unpack[CompareOptions],
+    **options: Unpack[FigureOptions],
 ) -> "Figure":
-    """Draw the curves as `pairfn plot` does, save to `output` if given, and return the figure."""
+    """Draw the curves, their differences, and where they differ. This is `pairfn plot`.
+
+    Parameters
+    ----------
+    {data}
+    output : path, optional
+        A .png, .svg or .pdf file to save it to.
+
+    {keywords}
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it. Any warnings are issued as UserWarning.
+
+    Examples
+    --------
+    >>> len(plot("sample_data/flight.csv", xlabel="Time (min)").axes)
+    3
+    """
     from pairfn_cli.reporting.figures.style import save_figure
 
     if output is not None:
         figure_format(Path(output))
-    call = _showing(data, times, output, options, locate, curves, xlabel, ylabel)
+    call = _presentation(data, times, output, options, FigureSettings)
     pictures = whole(call.pictures())
-    _pass_on(notice for picture in pictures for notice in picture.warnings)
     figure = call.figure(pictures)
-    for note in save_figure(figure, Path(output)) if output is not None else ():
-        warnings.warn(note, stacklevel=2)
+    notes = [] if output is None else save_figure(figure, Path(output))
+    pass_on((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
 
+@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings)
 def report(
     data: Data,
-    output: str | os.PathLike[str] | None = None,
+    output: Destination = None,
     *,
     times: ArrayLike | None = None,
-    locate: Locator = "scan",
-    curves: Drawn = "smoothed",
-    xlabel: str | None = None,
-    ylabel: str | None = None,
-    **options: Unpack[CompareOptions],
+    **options: Unpack[FigureOptions],
 ) -> str:
-    """The page of `pairfn report` as HTML, saved to `output` if given."""
+    """One page to send to a co-author, with text for the paper. This is `pairfn report`.
+
+    Parameters
+    ----------
+    {data}
+    output : path, optional
+        An .html file to save it to.
+
+    {keywords}
+    Returns
+    -------
+    str
+        The page, as HTML.
+
+    Examples
+    --------
+    >>> "There is evidence" in report("sample_data/flight.csv")
+    True
+    """
     if output is not None:
         page_format(Path(output))
-    call = _showing(data, times, output, options, locate, curves, xlabel, ylabel)
+    call = _presentation(data, times, output, options, PageSettings)
     page = call.page(whole(call.pictures()))
     if output is not None:
         write_output(Path(output), [page.encode()])
     return page
 
 
-def whole(batch: Results[Result]) -> Results[Result]:
-    if batch.errors:
-        raise DataError("\n".join(failure.message for failure in batch.errors))
-    return batch
-
-
-def _showing(
+def _presentation(
     data: Data,
     times: ArrayLike | None,
-    output: str | os.PathLike[str] | None,
+    output: Destination,
     options: Mapping[str, Any],
-    *drawing: Any,
-) -> "Showing":
-    from pairfn_cli.reporting.export.presentation import Showing
+    drawing: type[FigureSettings],
+) -> "Presentation":
+    from pairfn_cli.reporting.export.presentation import Presentation
 
-    reading, smoothing, inference = all_settings(checked(options, CompareOptions))
+    reading, smoothing, inference = all_settings(options)
     inputs = open_data(data, times, reading)
     if output is not None:
-        check_destination(Path(output), [path for one in inputs for path in one.paths(reading)])
-    return Showing(inputs, reading, smoothing, inference, *drawing)
-
-
-def _usable(batch: Results[Result]) -> Results[Result]:
-    """With nothing to return, raise. A partial batch is returned, but never quietly."""
-    if batch.errors and batch.results:
-        messages = "\n".join(failure.message for failure in batch.errors)
-        warnings.warn(f"Some analyses could not run: {messages}", stacklevel=3)
-    return batch if batch.results else whole(batch)
-
-
-def _pass_on(notices: Iterable[Notice]) -> None:
-    """A figure or a table has no place for warnings."""
-    for notice in dict.fromkeys(notices):
-        warnings.warn(f"{notice.message} [{notice.code}]", stacklevel=3)
+        paths = [path for dataset in inputs for path in dataset.paths(reading)]
+        check_destination(Path(output), paths)
+    return Presentation(inputs, reading, smoothing, inference, drawing.of(options))

@@ -93,7 +93,7 @@ def _by_label(
         warnings.warn(
             "The frames share no index label, so they were paired by row. Give them the subjects "
             "as their index, or pass .to_numpy() to say that the rows match.",
-            stacklevel=5,
+            stacklevel=6,
         )
         return frames, None
     if not all(own.index.is_unique for own in frames.values()):

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from pairfn_cli.settings.analysis import (
     Adjustment,
     Alternative,
+    Drawn,
     InferenceSettings,
-    Locator,
     Smoother,
     SmoothSettings,
     Weight,
 )
+from pairfn_cli.settings.methods import LocatorName
 from pairfn_cli.settings.reading import Alignment, Duplicates, InputSettings
+from pairfn_cli.settings.simulation import Preset, Process, Shape
 
 if TYPE_CHECKING:
     import os
@@ -90,7 +92,7 @@ class SmoothOptions(ReadOptions, TuningOptions, total=False):
 
 
 class LocateOptions(ReadOptions, LevelOptions, total=False):
-    method: Locator
+    method: LocatorName
     adjust: Adjustment
     margin: Ends
 
@@ -100,19 +102,50 @@ class CompareOptions(SmoothOptions, TestOptions, total=False):
     margin: Ends
 
 
-class StudyOptions(TestOptions, TuningOptions, total=False):
-    pass
+class FigureOptions(CompareOptions, total=False):
+    locate: LocatorName
+    curves: Drawn
+    xlabel: str | None
+    ylabel: str | None
 
 
-class PowerOptions(SmoothOptions, TestOptions, total=False):
-    pass
+class ModelOptions(TypedDict, total=False):
+    rho: float | None
+    process: Process | None
+    missing: float | None
+    shape: Shape | None
+    xi: float | None
 
 
-def checked(options: Mapping[str, Any], allowed: type) -> dict[str, Any]:
-    """The keywords that were given."""
-    if unknown := options.keys() - allowed.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    return {name: value for name, value in options.items() if value is not None}
+class SimulateOptions(ModelOptions, total=False):
+    n: int
+    times: int | None
+    seed: int
+
+
+class RunOptions(TypedDict, total=False):
+    scheduler: str | None
+    resume: "str | os.PathLike[str] | None"
+
+
+class StudyOptions(TestOptions, TuningOptions, RunOptions, total=False):
+    preset: Preset | None
+    n: int | Sequence[int] | None
+    times: int | Sequence[int] | None
+    rho: float | Sequence[float] | None
+    process: Process | Sequence[Process] | None
+    missing: float | Sequence[float] | None
+    shape: Shape | Sequence[Shape] | None
+    xi: float | Sequence[float] | None
+    smooth: Smoother | Sequence[Smoother] | None
+    reps: int | None
+
+
+class PowerOptions(SmoothOptions, TestOptions, ModelOptions, RunOptions, total=False):
+    n: int | Sequence[int] | None
+    effect: float | None
+    target: float
+    reps: int
 
 
 def all_settings(

@@ -1,28 +1,24 @@
 """The functions that simulate. They use one core unless `jobs` says otherwise."""
 
-import os
-from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
-from pairfn_cli.api.analyses import whole
 from pairfn_cli.api.data import Data, open_data
-from pairfn_cli.api.keywords import PowerOptions, StudyOptions, all_settings, checked
+from pairfn_cli.api.keywords import PowerOptions, SimulateOptions, StudyOptions, all_settings
+from pairfn_cli.api.public import public, whole
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan, Rate
-from pairfn_cli.settings.analysis import (
-    DEFAULT_N,
-    DEFAULT_SEED,
-    Preset,
-    Process,
-    Shape,
-    Smoother,
-    SmoothSettings,
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.simulation import (
+    GridSettings,
+    ModelSettings,
+    PowerSettings,
+    RunSettings,
+    SampleSettings,
 )
-from pairfn_cli.settings.values import texts
-from pairfn_cli.simulation.choices import ModelChoice, study_grid, study_tests
+from pairfn_cli.simulation.choices import draw_sample, study_grid, study_tests
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.planning import PowerCall
 from pairfn_cli.simulation.study import run_study
@@ -31,80 +27,100 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def simulate(
-    *,
-    n: int = DEFAULT_N,
-    times: int | None = None,
-    rho: float | None = None,
-    process: Process | None = None,
-    missing: float | None = None,
-    shape: Shape | None = None,
-    xi: float | None = None,
-    seed: int = DEFAULT_SEED,
-) -> "pd.DataFrame":
-    """One data set from the paper's model, as `pairfn simulate` writes it."""
+@public(SimulateOptions, SampleSettings, ModelSettings)
+def simulate(**options: Unpack[SimulateOptions]) -> "pd.DataFrame":
+    """One simulated data set from the paper's model. This is `pairfn simulate`.
+
+    {keywords}
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each subject, condition and time.
+
+    Examples
+    --------
+    >>> simulate(n=10, times=20, shape="linear", xi=0.6).shape
+    (400, 4)
+    """
     from pairfn_cli.reporting.export.long_data import curves_table
 
-    curves = ModelChoice(times, rho, process, missing, shape, xi).draw(n, seed)
+    curves = draw_sample(ModelSettings.of(options), SampleSettings.of(options))
     frame: pd.DataFrame = curves_table(curves).to_pandas()
     return frame
 
 
-def study(
-    *,
-    preset: Preset | None = None,
-    n: int | Sequence[int] | None = None,
-    times: int | Sequence[int] | None = None,
-    rho: float | Sequence[float] | None = None,
-    process: Process | Sequence[Process] | None = None,
-    missing: float | Sequence[float] | None = None,
-    shape: Shape | Sequence[Shape] | None = None,
-    xi: float | Sequence[float] | None = None,
-    smooth: Smoother | Sequence[Smoother] | None = None,
-    reps: int | None = None,
-    jobs: int | None = 1,
-    scheduler: str | None = None,
-    resume: str | os.PathLike[str] | None = None,
-    **options: Unpack[StudyOptions],
-) -> Results[Rate]:
-    """Type I error and power on the paper's model, over every combination: `pairfn study`."""
-    given = checked(options, StudyOptions)
-    smoothing, inference = SmoothSettings.of(given), study_tests(given, preset)
-    lists: dict[str, object] = {"n": n, "times": times, "rho": rho, "process": process}
-    lists |= {"missing": missing, "shape": shape, "xi": xi, "smooth": smooth}
-    grid = study_grid(
-        preset, {name: texts(own) for name, own in lists.items() if own is not None}, reps
-    )
-    execution = Execution(jobs, scheduler, Path(resume) if resume else None)
-    return Results(tuple(run_study(grid, smoothing, inference, execution)))
+@public(StudyOptions, GridSettings, InferenceSettings, SmoothSettings, RunSettings)
+def study(*, jobs: int | None = 1, **options: Unpack[StudyOptions]) -> Results[Rate]:
+    """Type I error and power on the paper's model, over every combination. This is `pairfn study`.
+
+    Parameters
+    ----------
+    jobs : int or None, default 1
+        Processes, or None for all cores. With several, call this under `if __name__ == "__main__"`.
+
+    {keywords}
+    Returns
+    -------
+    Results
+        The `rejection_rate` of each method in each setting, with its interval.
+
+    Examples
+    --------
+    >>> [rate.n for rate in study(n=[10, 20], times=20, reps=50)]
+    [10, 20]
+    """
+    settings = GridSettings.of(options)
+    tuning = SmoothSettings.of({**options, "smooth": None})
+    inference = study_tests(options, settings.preset)
+    execution = Execution(RunSettings.of({**options, "jobs": jobs}))
+    return Results(tuple(run_study(study_grid(settings), tuning, inference, execution)))
 
 
+@public(
+    PowerOptions,
+    PowerSettings,
+    ModelSettings,
+    InferenceSettings,
+    InputSettings,
+    SmoothSettings,
+    RunSettings,
+)
 def power(
     pilot: "Data | None" = None,
     *,
-    n: int | Sequence[int] | None = None,
-    effect: float | None = None,
-    target: float = 0.8,
-    reps: int = 2_000,
     times: int | ArrayLike | None = None,
-    rho: float | None = None,
-    process: Process | None = None,
-    missing: float | None = None,
-    shape: Shape | None = None,
-    xi: float | None = None,
     jobs: int | None = 1,
-    scheduler: str | None = None,
-    resume: str | os.PathLike[str] | None = None,
     **options: Unpack[PowerOptions],
 ) -> Plan:
-    """How many subjects? `pairfn power`. `times` are a pilot array's, or the model's number."""
-    count, axis = (times, None) if isinstance(times, int) else (None, times)
-    reading, smoothing, inference = all_settings(checked(options, PowerOptions))
-    choice = ModelChoice(count, rho, process, missing, shape, xi)
-    call = PowerCall(
-        None if n is None else texts(n), effect, target, reps, choice, reading, smoothing, inference
-    )
+    """How many subjects does the next study need? This is `pairfn power`.
+
+    Parameters
+    ----------
+    pilot : path, DataFrame or arrays, optional
+        Data that vary as the next study will. Without them, the paper's model is used.
+    times : array or int, optional
+        The times of a pilot's arrays, or the model's number of times.
+    jobs : int or None, default 1
+        Processes, or None for all cores. With several, call this under `if __name__ == "__main__"`.
+
+    {keywords}
+    Returns
+    -------
+    Results
+        The `power` at each size. `required_n` has the size that reaches the target, by method.
+
+    Examples
+    --------
+    >>> power(shape="constant", xi=3, times=20, n=10, reps=50)[0].power
+    1.0
+    """
+    n_times, axis = (times, None) if isinstance(times, int) else (None, times)
     if pilot is None and axis is not None:
         raise TypeError("with no pilot, times= is the model's number of times")
-    case = None if pilot is None else whole(call.read_pilot(open_data(pilot, axis, reading)))[0]
-    return call.plan(case, Execution(jobs, scheduler, Path(resume) if resume else None))
+    reading, smoothing, inference = all_settings(options)
+    model = ModelSettings.of({**options, "times": n_times})
+    call = PowerCall(PowerSettings.of(options), model, reading, smoothing, inference)
+    case = None
+    if pilot is not None:
+        [case] = whole(call.read_pilot(open_data(pilot, axis, reading)))
+    return call.plan(case, Execution(RunSettings.of({**options, "jobs": jobs})))

@@ -5,24 +5,18 @@ from pathlib import Path
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import (
-    CurvesDrawn,
-    Files,
-    Locate,
-    Reading,
-    Smoothing,
-    Tests,
-    XLabel,
-    YLabel,
-    open_inputs,
-    option,
-    testing,
-)
+from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs, option
 from pairfn_cli.cli.output import DataOutput, Output, Quiet, ReportOutput, Strict
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
-from pairfn_cli.settings.analysis import InferenceSettings, Locator
+from pairfn_cli.settings.analysis import (
+    FigureSettings,
+    InferenceSettings,
+    LocateSettings,
+    PageSettings,
+)
 from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 
 
@@ -45,6 +39,7 @@ def test(
       pairfn test crossover.csv --period period --summary iauc,max
       pairfn test strides.csv --model 'shoe * incline + speed' -o results.json
     """
+    from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.pipeline import compare_all
     from pairfn_cli.reporting.text.comparisons import describe_comparisons
 
@@ -52,16 +47,14 @@ def test(
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Testing", out.quiet) as progress:
         batch = compare_all(inputs, reading, smoothing, inference, progress)
+    batch = with_hints(batch, inputs, reading)
     out.report(batch, ((one, one.warnings) for one in batch), describe_comparisons)
 
 
 def locate(
     *,
     files: Files,
-    method: Annotated[
-        Locator,
-        testing("--method", None, "max-t tests each time; scan finds broad effects better."),
-    ] = "max-t",
+    locating: Annotated[LocateSettings, Fields(LocateSettings)],
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=("summary",))],
     out: ReportOutput,
@@ -76,12 +69,14 @@ def locate(
       pairfn locate flight.csv --method scan
       pairfn locate eeg.csv --wide --condition visibility --duplicates mean
     """
+    from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.pipeline import locate_all
     from pairfn_cli.reporting.text.locations import describe_locations
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:
-        batch = locate_all(inputs, reading, method, levels, progress)
+        batch = locate_all(inputs, reading, locating, levels, progress)
+    batch = with_hints(batch, inputs, reading)
     out.report(batch, ((one, one.warnings) for one in batch), describe_locations)
 
 
@@ -89,10 +84,7 @@ def plot(
     *,
     files: Files,
     output: Annotated[Path, option("--output -o", "FIGURE", "A .png, .svg or .pdf file.")],
-    locate: Locate = "max-t",
-    curves: CurvesDrawn = "smoothed",
-    xlabel: XLabel = None,
-    ylabel: YLabel = None,
+    drawing: Annotated[FigureSettings, Fields(FigureSettings)],
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
@@ -107,13 +99,13 @@ def plot(
     Example:
       pairfn plot flight.csv --xlabel Minutes -o flight.pdf
     """
-    from pairfn_cli.reporting.export.presentation import Showing
+    from pairfn_cli.reporting.export.presentation import Presentation
     from pairfn_cli.reporting.figures.style import save_figure
 
     out = Output(output, figure_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
+    call = Presentation(inputs, reading, smoothing, inference, drawing)
     with progress_bar("Drawing", quiet) as progress:
         batch = call.pictures(progress)
     status = out.tell(batch, ((one.about, one.warnings) for one in batch))
@@ -126,10 +118,7 @@ def report(
     *,
     files: Files,
     output: Annotated[Path, option("--output -o", "PAGE", "An .html file.")],
-    locate: Locate = "scan",
-    curves: CurvesDrawn = "smoothed",
-    xlabel: XLabel = None,
-    ylabel: YLabel = None,
+    drawing: Annotated[PageSettings, Fields(PageSettings)],
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
@@ -145,12 +134,12 @@ def report(
     Example:
       pairfn report flight.csv -o report.html
     """
-    from pairfn_cli.reporting.export.presentation import Showing
+    from pairfn_cli.reporting.export.presentation import Presentation
 
     out = Output(output, page_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Showing(inputs, reading, smoothing, inference, locate, curves, xlabel, ylabel)
+    call = Presentation(inputs, reading, smoothing, inference, drawing)
     with progress_bar("Analysing", quiet) as progress:
         batch = call.pictures(progress)
     status = out.tell(batch, ((one.about, one.warnings) for one in batch))
@@ -174,15 +163,18 @@ def smooth(
     Example:
       pairfn smooth flight.csv -o fitted.csv
     """
+    from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.pipeline import smooth_all
+    from pairfn_cli.diagnostics.diagnosing import notices
     from pairfn_cli.reporting.export.long_data import analyses_table, long_chunks
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Smoothing", out.quiet) as progress:
         batch = smooth_all(inputs, reading, smoothing, progress)
+    batch = with_hints(batch, inputs, reading)
 
     def render(_: bool) -> Iterable[bytes]:
         table = analyses_table([(case.about, case.curves) for case in batch])
         return long_chunks(table, out.format, batch.errors)
 
-    out.deliver(batch, ((case.about, case.log.warnings_for("sdrt")) for case in batch), render)
+    out.deliver(batch, ((case.about, notices(case.log, SDRT.name)) for case in batch), render)

@@ -8,14 +8,12 @@ import typer
 
 from pairfn_cli.cli.groups import Fields
 from pairfn_cli.reporting.export.destination import check_destination
-from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.dataset import Dataset
 
-Text = str | None
-Texts = list[str] | None
 Inference = Callable[[InputSettings], InferenceSettings]
 
 
@@ -32,7 +30,7 @@ def for_design(given: Mapping[str, Any]) -> Inference:
     return lambda reading: InferenceSettings.asked(given, reading.lacks)
 
 
-option, testing = panel("Options"), panel("Test")
+option = panel("Options")
 
 Files = Annotated[
     list[str],
@@ -43,13 +41,6 @@ Files = Annotated[
 Reading = Annotated[InputSettings, Fields(InputSettings)]
 Smoothing = Annotated[SmoothSettings, Fields(SmoothSettings)]
 Tests = Annotated[Inference, Fields(InferenceSettings, for_design)]
-Seed = Annotated[int, option("--seed", "N", "Seed of the random numbers.")]
-Locate = Annotated[Locator, option("--locate", None, "How to find the regions.")]
-CurvesDrawn = Annotated[
-    Drawn, option("--curves", None, "Which curves to draw. The test is the same.")
-]
-XLabel = Annotated[Text, option("--xlabel", "TEXT", "Title of the time axis.")]
-YLabel = Annotated[Text, option("--ylabel", "TEXT", "The outcome, with its unit.")]
 
 
 def open_inputs(

@@ -1,6 +1,7 @@
 """The failures that a user can mend. Anything else that is raised is a bug."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Self
 
 
@@ -18,12 +19,16 @@ class DataError(PairfnError):
         return self
 
 
-class TooFewSubjectsError(DataError):
-    """Its advice holds only if no subjects were left out on the way."""
+class AdvisedError(DataError):
+    """Its advice is a first guess, which a later step that knows more may replace."""
 
     def __init__(self, cause: str, advice: str = "") -> None:
         super().__init__(f"{cause} {advice}".strip())
         self.cause = cause
+
+
+class TooFewSubjectsError(AdvisedError):
+    """Its advice holds only if no subjects were left out on the way."""
 
 
 class UsageError(PairfnError):
@@ -35,7 +40,13 @@ def require(holds: bool, message: str) -> None:
         raise UsageError(message)
 
 
-class LayoutError(DataError):
-    def __init__(self, cause: str, advice: str = "") -> None:
-        super().__init__(f"{cause} {advice}".strip())
-        self.cause = cause
+class LayoutError(AdvisedError):
+    """Another layout, or other roles for the columns, might mend it."""
+
+    def __init__(
+        self, cause: str, advice: str = "", sheets: Sequence[str] = (), files: Sequence[Path] = ()
+    ) -> None:
+        """`sheets` or `files` are those that could be joined."""
+        super().__init__(cause, advice)
+        self.sheets = sheets
+        self.files = files

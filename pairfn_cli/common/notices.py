@@ -1,7 +1,8 @@
-"""Remarks gathered on the way to a result, and the phrases that they share."""
+"""What is noticed on the way to a result. `diagnostics/table.py` puts it into words."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
 
 Progress = Callable[[float, float], None]  # done, total
 
@@ -14,34 +15,39 @@ class Notice:
     message: str
 
 
-@dataclass
+class Concern(NamedTuple):
+    """A warning that is not yet worded: its code, which of that code's sentences, and the facts."""
+
+    code: str
+    variant: str
+    facts: Mapping[str, Any]
+
+
+class Warn(Protocol):
+    """What a check calls, with the code of its row already given."""
+
+    def __call__(self, variant: str = "", /, **facts: Any) -> None: ...
+
+
 class Log:
-    """A warning may bear on the conclusion. A note only says how the input was understood."""
+    """A concern may bear on the conclusion. A note only says how the input was understood."""
 
-    warnings: list[Notice] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    concerns: dict[Notice, Collection[str]] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self.concerns: list[Concern] = []
+        self.notes: list[str] = []
 
-    def warn(self, code: str, message: str, methods: Collection[str] | None = None) -> None:
-        """A warning may concern some `methods` only."""
-        self.warnings.append(Notice(code, message))
-        if methods is not None:
-            self.concerns[self.warnings[-1]] = methods
-
-    def warnings_for(self, *methods: str) -> tuple[Notice, ...]:
-        """Each once. With no method named, those that concern every method."""
-        return tuple(
-            notice
-            for notice in dict.fromkeys(self.warnings)
-            if notice not in self.concerns or any(one in self.concerns[notice] for one in methods)
-        )
-
-    def branch(self) -> "Log":
-        """For one of several analyses, which keeps its further warnings to itself."""
-        return Log(list(self.warnings), self.notes, dict(self.concerns))
+    def warn(self, code: str, variant: str = "", /, **facts: Any) -> None:
+        self.concerns.append(Concern(code, variant, facts))
 
     def note(self, message: str) -> None:
         self.notes.append(message)
+
+    def branch(self) -> "Log":
+        """For one of several analyses, which keeps its further concerns to itself."""
+        branch = Log()
+        branch.concerns = list(self.concerns)
+        branch.notes = self.notes
+        return branch
 
 
 def ignore_progress(done: float, total: float) -> None:

@@ -4,11 +4,14 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 Keywords = Mapping[str, Any]  # options, as in Python: {"wide": True, "value": ("hr",)}
 
 BLANK = "___"  # in a command, what the user must fill in
+# During a Python call: the options behind each suggestion, so that an error can name keywords.
+SUGGESTED: ContextVar[dict[str, Keywords] | None] = ContextVar("suggested", default=None)
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 # Every other option names columns or levels, which match in any spacing.
 _LITERAL = {
@@ -60,7 +63,11 @@ def option_words(options: Keywords) -> list[str]:
 
 def flags(**options: object) -> str:
     """`flags(by="site")` is --by site."""
-    return shell_line(option_words(options))
+    line = shell_line(option_words(options))
+    suggested = SUGGESTED.get()
+    if suggested is not None and line:
+        suggested[line] = options
+    return line
 
 
 def command_line(command: str, files: Iterable[str], options: Keywords) -> str:

@@ -57,12 +57,7 @@ def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
         return points
     log.note("The clock times cross midnight, so the early hours count as the next day.")
     if all((np.diff(curve) >= 0).all() for curve in curves):
-        log.warn(
-            "start-unclear",
-            f"The curves were taken to start at {TimeScale('clock').label(min(starts))} and run "
-            "through midnight, though their rows start earlier. If these are hours elapsed, write "
-            "them as numbers or with a leading +.",
-        )
+        log.warn("start-unclear", start=TimeScale("clock").label(min(starts)))
     return points.at(times + DAY * after_midnight)
 
 

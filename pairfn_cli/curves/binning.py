@@ -47,16 +47,13 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points,
 
     cluster = renumber(np.append(True, ~close))
     binned = points.moved(_medians(points.times, sharing, cluster)[cluster])
-    how, label = "nearby times were merged", None
+    label = None
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
         binned, width = _bin_at_typical_step(points, steps)
         label = scale.span_label(width)
-        how = f"they were put in bins of {label}"
+    variant = "bins" if label else ""
     log.warn(
-        "times-binned",
-        f"The curves do not share their times, so {how}: {len(points.times):,} times became "
-        f"{len(binned.times):,}. Set the width with --bin; if curves start at different times, "
-        "use --align start.",
+        "times-binned", variant, width=label, before=len(points.times), after=len(binned.times)
     )
     return binned, History(jittered=True, bin_width=label)
 

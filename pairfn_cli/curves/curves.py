@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class Curves:
     def present(self) -> Bools:
         return np.asarray(~np.isnan(self.values).all(axis=2))
 
-    @property
+    @cached_property
     def missing_fraction(self) -> float:
         """Of the curves that there are."""
         gaps = np.isnan(self.values)

@@ -12,7 +12,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_clock
 from pairfn_cli.common.units import TimeScale
-from pairfn_cli.common.wording import counted, in_words, quoted, quoted_listing
+from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.curves.alignment import (
     align_percent,
     align_start,
@@ -32,7 +32,6 @@ from pairfn_cli.curves.transforms import (
     subtract_baseline,
 )
 from pairfn_cli.curves.trials import Recordings, separate_trials
-from pairfn_cli.diagnostics.coverage import warn_of_coverage
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements
@@ -128,14 +127,12 @@ def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     if curves.period is not None:
         curves = replace(curves, period=np.where(curves.present, curves.period, -1))
     if curves.dropped_subjects:
-        what = "summary" if settings.summary else "values"
-        lack = "under one of the conditions" if len(levels) == 2 else "to compare"
         log.warn(
             "unpaired-subjects",
-            f"Left out {counted(len(curves.dropped_subjects), 'subject')} with no {what} {lack}: "
-            f"{quoted_listing(curves.dropped_subjects, 6)}.",
+            "" if len(levels) == 2 else "not in pairs",
+            subjects=curves.dropped_subjects,
+            lacking="summary" if settings.summary else "values",
         )
-    warn_of_coverage(curves, log)
     return curves
 
 
@@ -221,11 +218,7 @@ def _prepare(
         if len(lacking):
             curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
             names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)
-            log.warn(
-                "no-baseline",
-                f"Left out {counted(len(lacking), 'curve')} with no value in the baseline, of "
-                f"{quoted_listing(dict.fromkeys(names), 6)}. Widen --baseline to keep them.",
-            )
+            log.warn("no-baseline", n=len(lacking), subjects=list(dict.fromkeys(names)))
     if settings.window is not None:
         points = apply_window(points, settings.window, scale)
     return points.observed(), scale, baselines

@@ -9,7 +9,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, crossed, look_up, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import counted, quoted, quoted_listing
+from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.pooling import Factor
 from pairfn_cli.curves.variables import complete_variables, with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
@@ -257,7 +257,7 @@ def _people(
     table: Observations, rows: Rows, group: Ints, groups: Sequence[str], log: Log
 ) -> tuple[Ints, tuple[str, ...], Ints]:
     """A label in two groups is two people, as where each arm is numbered from 1."""
-    labels, column = table.subject.names, quoted(table.design["between"].column)
+    labels, column = table.subject.names, table.design["between"].column
     keys, person = np.unique(table.subject.codes[rows] * len(groups) + group, return_inverse=True)
     label, own_group = np.divmod(keys, len(groups))
     reused = np.bincount(label)[label] > 1
@@ -268,17 +268,12 @@ def _people(
         twins = mark(table.subject.codes[rows][meets], len(labels))
         if len(moved := np.flatnonzero(reused & ~twins[label])):
             raise DataError(
-                f"subject {quoted(labels[label[moved[0]]])} changes its level of {column} between "
-                "conditions, and --between needs one group for each subject. Correct the column; "
-                "if it is the period of a crossover, give it to --period."
+                f"subject {quoted(labels[label[moved[0]]])} changes its level of {quoted(column)} "
+                "between conditions, and --between needs one group for each subject. Correct the "
+                "column; if it is the period of a crossover, give it to --period."
             )
-        names = quoted_listing(dict.fromkeys(labels[code] for code in label[reused]), 4)
-        log.warn(
-            "subjects-reused",
-            f"The labels {names} occur in more than one level of {column}, and were taken as "
-            "different people. If they are the same people, the groups are not independent: "
-            "use --change instead.",
-        )
+        names = list(dict.fromkeys(labels[code] for code in label[reused]))
+        log.warn("subjects-reused", labels=names, column=column)
     subjects = [
         f"{labels[code]} ({groups[own]})" if twice else labels[code]
         for code, own, twice in zip(label, own_group, reused, strict=True)

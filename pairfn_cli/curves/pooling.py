@@ -10,17 +10,13 @@ from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
-from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import TrialImbalance
 from pairfn_cli.curves.points import Points
 from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import TRIAL, column_key
-from pairfn_cli.settings.analysis import PAPER_METHODS
 from pairfn_cli.settings.formula import as_factor
-from pairfn_cli.settings.summaries import SUMMARIES
 
 _MOST_LEVELS = 12
 _CLEAR_SHARE = 0.1
@@ -69,30 +65,6 @@ def find_imbalance(
     return largest._replace(skewed=clear and _are_skewed(points.observed()))
 
 
-def warn_of_unequal_trials(imbalance: TrialImbalance | None, summary: str | None, log: Log) -> None:
-    if imbalance is None:
-        return
-    seen = (
-        f"A subject's curve is typically the average of {imbalance.most:g} trials under "
-        f"{quoted(imbalance.fuller)} and {imbalance.fewest:g} under {quoted(imbalance.sparser)}"
-    )
-    if summary and SUMMARIES[summary].grows_with_noise:
-        log.warn(
-            "unequal-trials",
-            f"{seen}. An average of fewer trials is noisier, and noise alone makes "
-            f"{SUMMARIES[summary].noun} more extreme, in every test. Use "
-            f"{flags(summary='mean')} instead, with a --window round the expected response.",
-        )
-    elif imbalance.skewed:
-        log.warn(
-            "unequal-trials",
-            f"{seen}, and the trials are skewed. Averages of fewer trials then tend to lie on one "
-            "side, which ranks and single times take for an effect. The scan withstands it: use "
-            f"{flags(method='scan')}",
-            methods=(*PAPER_METHODS, "omnibus", "max-t", "cluster"),
-        )
-
-
 def _are_skewed(points: Points) -> bool:
     """Whether clearly more trials lie on one side of their mean than on the other."""
     cells = crossed(points.curve, points.slot)
@@ -133,15 +105,11 @@ def warn_of_pooling(
                     as_factor(*one) for one in (*compared, (labels.column, labels.names))
                 )
                 log.warn(
-                    "factor-pooled",
-                    f"Trials were averaged over {quoted(labels.column)}, but {seen}. An effect of "
-                    f"{quoted(labels.column)} then passes for one of {quoted(factor.column)}. "
-                    f"Test both with {flags(model=both)} in place of the options of the design, or "
-                    f"analyse each level apart with {flags(by=labels.column)}",
+                    "factor-pooled", column=labels.column, factor=factor.column, model=both, **seen
                 )
 
 
-def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> str | None:
+def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, object] | None:
     """The clearest gap in the shares of the labels, curve × label, between two levels."""
     shares = {
         name: ratio(own, own.sum(axis=1, keepdims=True))
@@ -157,8 +125,11 @@ def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> str | None:
             abs(first.mean() - second.mean()) > _CLEAR_SHARE
             and abs(gap_deviate(first, second)) > threshold
         ):
-            return (
-                f"{quoted(labels.names[label])} makes up {first.mean():.0%} of those under "
-                f"{quoted(one)} and {second.mean():.0%} under {quoted(other)}"
-            )
+            return {
+                "label": labels.names[label],
+                "first": one,
+                "first_share": first.mean(),
+                "second": other,
+                "second_share": second.mean(),
+            }
     return None

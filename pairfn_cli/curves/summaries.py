@@ -90,22 +90,19 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
     values[whole] = summary_of(rows)
     warn_of_bridged_gaps(curves, values, summary_of, summary.peak, log)
     if (flat := whole & np.isnan(values)).any():
-        message = (
-            f"{curves.some(flat)} never rise above their {start_of_area(has_baseline)}, and so "
-            "have no area to halve."
-        )
+        start = start_of_area(has_baseline)
         if flat.sum() > whole.sum() / 2:
-            raise DataError(f"{message} For a response that falls, see --summary time-of-min.")
-        log.warn("no-area", f"{message} They were left out, which may bias the result.")
+            raise DataError(
+                f"{curves.some(flat)} never rise above their {start}, and so have no area to "
+                "halve. For a response that falls, see --summary time-of-min."
+            )
+        log.warn("no-area", curves=curves.some(flat), start=start)
     if sign := summary.peak:
         at_edge = np.zeros_like(whole)
         at_edge[whole] = (sign * rows[:, [0, -1]]).max(axis=1) >= (sign * rows).max(axis=1)
         if at_edge.any() and len(times) > 1:
-            log.warn(
-                "peak-at-edge",
-                f"{curves.some(at_edge)} are {'highest' if sign > 0 else 'lowest'} at the first "
-                "or the last time, so the true peak may lie outside the times that were kept.",
-            )
+            extreme = "highest" if sign > 0 else "lowest"
+            log.warn("peak-at-edge", curves=curves.some(at_edge), extreme=extreme)
     size = max(curves.magnitude, float(np.abs(rows).max()))
     sizes = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}
     magnitude = sizes[summary.unit]
@@ -126,14 +123,17 @@ def _spanning(curves: Curves, log: Log) -> Bools:
     if not (short := present & ~whole).any():
         return whole
     first, last = map(scale.label, curves.times[[0, -1]])
-    cause = f"{curves.some(short)} lack a value at time {first} or {last}"
-    shared, remedy = curves.times[seen[present].all(axis=0)], ""
+    shared = curves.times[seen[present].all(axis=0)]
+    span = None
     if len(shared) > 1:
         span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
-        remedy = f" To keep them all, shorten the span with {flags(window=span)}"
     if np.count_nonzero((whole == present).all(axis=0)) < 2:
+        remedy = "See --window and --bin."
+        if span:
+            remedy = f"To keep them all, shorten the span with {flags(window=span)}"
         raise DataError(
-            f"{cause}, and a summary needs both ends.{remedy or ' See --window and --bin.'}"
+            f"{curves.some(short)} lack a value at time {first} or {last}, and a summary needs "
+            f"both ends. {remedy}"
         )
-    log.warn("short-curves", f"{cause}, and were left out of the summary.{remedy}")
+    log.warn("short-curves", curves=curves.some(short), first=first, last=last, shared=span)
     return whole

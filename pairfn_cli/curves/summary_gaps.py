@@ -28,19 +28,15 @@ def warn_of_bridged_gaps(
         return
     cells = np.unique(curves.cells[used], return_inverse=True)[1]
     if peak and _lie_beside_peaks(peak * rows, cells):
-        where = "beside their peaks"
+        variant = "peak"
     elif _differ_in_share(gaps.mean(axis=1), cells):
-        where = "more often under one condition or group than another"
+        variant = "uneven"
     elif _shift_the_mean_curve(rows, cells, curves.times, summary_of, _spread(summaries)):
-        where = "where the curves bend"
+        variant = ""
     else:
         return
     gapped = used & np.isnan(curves.values).any(axis=2)
-    log.warn(
-        "gaps-in-summary",
-        f"{curves.some(gapped)} have gaps, which lie {where}. Straight lines across them may have "
-        "moved the summary, and so made or hidden a difference.",
-    )
+    log.warn("gaps-in-summary", variant, curves=curves.some(gapped))
 
 
 def _lie_beside_peaks(rows: Floats, cells: Ints) -> bool:

@@ -7,8 +7,6 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
-from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
@@ -24,12 +22,7 @@ _VARIABLE_CODE = re.compile(r"-?(9{2,}[78]?(\.9+)?|9\.9+|7{3,}|8{3,})")
 
 def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> None:
     if outcome.censored is not None and len(lost := np.flatnonzero(outcome.censored[rows])):
-        log.warn(
-            "censored-as-missing",
-            f"--na dropped {counted(len(lost), 'value')} beyond a limit, the first in "
-            f"{table.place(position_of(rows, lost[0]))}. They are not missing by chance, so "
-            "dropping them can hide or reverse a difference. Give them a number with --replace.",
-        )
+        log.warn("censored-as-missing", n=len(lost), place=table.place(position_of(rows, lost[0])))
 
 
 def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
@@ -43,12 +36,7 @@ def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
         for code in _far_out(ordered).tolist():
             at = values == code
             if code not in meant and at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
-                log.warn(
-                    "suspect-code",
-                    f"The value {code:g} occurs {counted(int(at.sum()), 'time')}, far outside the "
-                    "others. If it is a code for missing data, as for a blink or a failed reading, "
-                    f"add {flags(na=code)}",
-                )
+                log.warn("suspect-code", code=code, n=int(at.sum()))
 
 
 def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: Log) -> None:
@@ -67,9 +55,12 @@ def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: L
             if (usual and (abs(code) > 1 or len(others) > 2)) or recurs:
                 log.warn(
                     "suspect-code",
-                    f"{quoted(variable.mean_of or variable.name)} is {code:g} for "
-                    f"{counted(n_subjects, 'subject')}, and otherwise {others.min():g} to "
-                    f"{others.max():g}. If that is a code for missing data, add {flags(na=code)}",
+                    "variable",
+                    column=variable.mean_of or variable.name,
+                    code=code,
+                    n=n_subjects,
+                    low=others.min(),
+                    high=others.max(),
                 )
 
 

@@ -65,11 +65,7 @@ def separate_trials(
 
     columns, told_apart = tuple(labels.column for labels in telling), bool(telling)
     for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
-        log.warn(
-            "groups-averaged",
-            f"Curves that differ in {quoted(name)} were averaged as one subject's. If each group "
-            "numbers its subjects anew, that merges different people: see --by and --between.",
-        )
+        log.warn("groups-averaged", column=name)
     if table.times_in_names or not telling:
         by_holder = crossed(table.holders()[rows], points.curve)
         if not replace(points, curve=by_holder).observed().count_repeats():

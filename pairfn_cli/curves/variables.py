@@ -8,7 +8,7 @@ from pairfn_cli.common.arrays import Ints, crossed, n_codes, of_each, ratio, ren
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import DAY
-from pairfn_cli.common.wording import counted, quoted, quoted_listing
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.suspects import warn_of_variable_codes
 from pairfn_cli.reading.labels import Rows, narrowed
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
@@ -89,12 +89,7 @@ def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: 
         lost, measured = narrowed(measured, lacking), narrowed(measured, ~lacking)
         _require_every_level(table, variable, lost, measured)
         subjects = [table.subject.names[code] for code in table.subject.present(lost)]
-        log.warn(
-            "missing-variable",
-            f"Left out the curves that have no {quoted(variable.name)}, of "
-            f"{counted(len(subjects), 'subject')}: {quoted_listing(subjects, 6)}. That can bias "
-            "the result, unless it is missing by chance.",
-        )
+        log.warn("missing-variable", column=variable.name, subjects=subjects)
     return whole
 
 

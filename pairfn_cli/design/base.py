@@ -1,10 +1,10 @@
 """What every design supplies. The statistics, warnings and figures need nothing else of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -14,11 +14,15 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference import nulls
 from pairfn_cli.inference.effect import Size
 from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.screens import Spread, changes_sign, clear_spread
 from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results.picture import Bundles, Sheaves
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothSettings
 from pairfn_cli.smoothing.fpca import Fit, smooth
+
+if TYPE_CHECKING:
+    from pairfn_cli.design.model.terms import Predictor
 
 Fits = Sequence[Fit]  # one for each outcome; none where nothing is smoothed
 
@@ -53,6 +57,20 @@ class Design(ABC):
     def parts(self) -> Sequence["Design"]:
         """One design for each outcome."""
         return [self]
+
+    @property
+    def predictors(self) -> Mapping[str, "Predictor"]:
+        """The variables of a model, by the names that the call gives them."""
+        return {}
+
+    @property
+    def tested_predictors(self) -> Sequence["Predictor"]:
+        """Those in any term that the call tests."""
+        return []
+
+    @cached_property
+    def changes_sign(self) -> bool:
+        return self.contrast is not None and changes_sign(self.contrast.leads)
 
     @cached_property
     def present(self) -> Bools:
@@ -120,6 +138,10 @@ class Design(ABC):
         """The design that finds the later period minus the earlier, if there are just two."""
         return None
 
+    def by_condition(self, curves: Curves) -> Bundles:
+        """The curves that are compared within subjects."""
+        return dict(zip(curves.levels, curves.by_condition(), strict=True))
+
     def samples(self, curves: Curves) -> "Samples":
         return Samples()
 
@@ -171,6 +193,14 @@ class Samples:
     conditions: Bundles = field(default_factory=dict)  # of the same subjects
     shuffled: bool = True  # whether the rank tests shuffle the groups
     symmetric: Floats | None = None  # taken to be so
+
+    @property
+    def compared(self) -> Bundles:
+        return self.groups or self.conditions
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        return clear_spread(self.compared)
 
 
 def compared_values(curves: Curves, against: float | None = None) -> tuple[Floats, float]:

@@ -1,12 +1,13 @@
 """One question about one set of curves: its design, and the words for its result."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Design
+from pairfn_cli.design.base import Design, Samples
 from pairfn_cli.design.model.term import model_designs
 from pairfn_cli.design.model.words import ModelWords
 from pairfn_cli.design.named.conditions import Conditions, ConditionWords
@@ -17,7 +18,10 @@ from pairfn_cli.design.named.one_sample import OneSample, OneSampleWords
 from pairfn_cli.design.named.paired import Paired, PairedWords
 from pairfn_cli.design.named.sequences import OverallCrossoverWords, Sequences
 from pairfn_cli.design.words import Words
-from pairfn_cli.results.records import Analysis
+from pairfn_cli.results.picture import Bundles
+from pairfn_cli.results.records import (
+    Analysis,
+)
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.reading import InputSettings
 
@@ -46,6 +50,23 @@ class Case:
     @property
     def curves(self) -> Curves:
         return next(iter(self.outcomes.values()))
+
+    @cached_property
+    def each_outcome(self) -> list["Case"]:
+        """A case for each outcome: more than one only under --joint."""
+        return [
+            replace(self, outcomes={name: curves}, design=design)
+            for (name, curves), design in zip(self.outcomes.items(), self.design.parts, strict=True)
+        ]
+
+    @cached_property
+    def samples(self) -> Samples:
+        return self.design.samples(self.curves)
+
+    @cached_property
+    def gapped_conditions(self) -> Bundles:
+        """The curves that are compared within subjects, if any has a gap."""
+        return self.design.by_condition(self.curves) if self.curves.missing_fraction else {}
 
 
 def choose_designs(
@@ -80,3 +101,9 @@ def words_of(about: Analysis) -> Words:
     if design.kind == "overall" and design.sizes:
         return OverallCrossoverWords(about)
     return _WORDS[design.kind](about)
+
+
+def identity(about: Analysis) -> tuple[object, ...]:
+    """What the tests of one analysis share."""
+    levels = about.group.values()
+    return about.file, about.outcome, about.summary, *levels, about.term, words_of(about).contrast

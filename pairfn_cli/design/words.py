@@ -7,7 +7,6 @@ from typing import ClassVar
 
 from pairfn_cli.results.records import Analysis, Comparison, Effect
 
-OURS = "an extension in pairfn"
 AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
 
 
@@ -55,9 +54,18 @@ class Words(ABC):
         return ""
 
     @property
-    def allowance(self) -> str:
-        """What else the test allows for, as in ', allowing for the period'."""
+    def allowed_for(self) -> str:
+        """What else the test allows for, such as 'the period'."""
         return ""
+
+    @property
+    def allowance(self) -> str:
+        return f", allowing for {self.allowed_for}" if self.allowed_for else ""
+
+    @property
+    def claim_allowance(self) -> str:
+        """The same after a claim, unless the claim is whole without it."""
+        return self.allowance
 
     @abstractmethod
     def question(self, side: str | None) -> str:
@@ -65,7 +73,7 @@ class Words(ABC):
 
     @abstractmethod
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        """What a small p is evidence of, after 'that'."""
+        """What a small p is evidence of, after 'that' and before any allowance."""
 
     @abstractmethod
     def test_name(self, test: Comparison) -> tuple[str, str]:

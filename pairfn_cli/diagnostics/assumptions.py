@@ -1,20 +1,17 @@
-"""Warnings that the subjects' curves break an assumption: of spread, symmetry or coverage."""
+"""Checks of what the tests assume: equal spread, symmetry, and averages of as many trials."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, observed_mean, ratio
-from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
-from pairfn_cli.common.wording import quoted
-from pairfn_cli.curves.curves import Curves
+from pairfn_cli.common.notices import Warn
 from pairfn_cli.design.base import Samples
-from pairfn_cli.diagnostics.coverage import _about_coverage
+from pairfn_cli.design.case import Case
 from pairfn_cli.inference.flipped_scores import canonical_order
-from pairfn_cli.inference.screens import clear_spread
-from pairfn_cli.settings.analysis import PAPER_METHODS
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.methods import SCAN
+from pairfn_cli.settings.summaries import SUMMARIES
 
 _FALSE_ALARMS = 0.03
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
@@ -22,55 +19,50 @@ _FEWEST_FOR_FLIPS = 6
 _MOST_SUBJECTS, _MOST_TIMES, _SKEW_FLIPS = 200, 32, 199
 
 
-def check(samples: Samples, curves: Curves, settings: InputSettings, log: Log) -> None:
-    _about_coverage(samples, curves, log)
-    untouched = not settings.first_given("baseline", "change", "circular", "log")
-    reference = 1.0 if settings.against is None else settings.against
-    if samples.symmetric is not None and _is_skewed([samples.symmetric], level=_FALSE_ALARMS / 2):
-        log.warn(
-            "skewed-values",
-            "The curves are skewed, and the tests take them for symmetric, so skew alone can pass "
-            f"for a difference from {reference:g} in the "
-            f"mean.{_log_advice(curves, untouched and reference > 0)}",
-        )
-
-    bundles, noun = (
-        (samples.groups, samples.noun) if samples.groups else (samples.conditions, "condition")
-    )
-    if (spread := clear_spread(bundles)) is None:
+def check_trials(case: Case, warn: Warn) -> None:
+    imbalance = case.curves.history.imbalance
+    if imbalance is None:
         return
-    seen = (
-        f"{noun.capitalize()} {quoted(spread.wider)} varies {spread.ratio:.2g} times as much as "
-        f"{quoted(spread.narrower)}"
-    )
-    skewed = _is_skewed(list(bundles.values()), level=0.05)
-    if skewed:
-        log.warn(
-            "skewed-values",
-            f"{seen}, and the values are skewed. Together these can pass for a difference in "
-            f"means, in every test.{_log_advice(curves, untouched)}",
-        )
-    size, others = len(bundles[spread.wider]), len(bundles[spread.narrower])
-    if size < min(_FEWEST_FOR_FLIPS, others):
-        log.warn(
-            "unequal-spread",
-            f"{seen}, and has only {size} subjects. Every test then rejects too often. Only "
-            "more subjects in it would mend that.",
-        )
+    summary = SUMMARIES.get(case.about.summary or "")
+    if summary and summary.grows_with_noise:
+        warn("peak", summary=summary.noun, **imbalance._asdict())
+    elif imbalance.skewed:
+        warn(**imbalance._asdict())
+
+
+def check_skew(case: Case, warn: Warn) -> None:
+    samples = case.samples
+    if samples.symmetric is not None and _is_skewed([samples.symmetric], _FALSE_ALARMS / 2):
+        reference = 1.0 if case.settings.against is None else case.settings.against
+        warn("against", reference=reference, log=_has_logarithms(case) if reference > 0 else None)
+    if samples.spread and _is_skewed(list(samples.compared.values()), level=0.05):
+        warn(**_spread_facts(samples), log=_has_logarithms(case))
+
+
+def check_spread(case: Case, warn: Warn) -> None:
+    samples = case.samples
+    if samples.spread is None:
+        return
+    n_wider = len(samples.compared[samples.spread.wider])
+    n_narrower = len(samples.compared[samples.spread.narrower])
+    if n_wider < min(_FEWEST_FOR_FLIPS, n_narrower):
+        warn("small group", **_spread_facts(samples), size=n_wider)
     elif samples.groups and samples.shuffled:
-        remedy = "" if skewed else f" The scan allows for that: add {flags(method='scan')}"
-        log.warn(
-            "unequal-spread",
-            f"{seen}. The rank tests take them for alike in spread, and then reject too "
-            f"often.{remedy}",
-            methods=PAPER_METHODS,
-        )
+        skewed = _is_skewed(list(samples.compared.values()), level=0.05)
+        warn(**_spread_facts(samples), method=None if skewed else SCAN.name)
 
 
-def _log_advice(curves: Curves, possible: bool) -> str:
-    if possible and np.nanmin(curves.values) > 0:
-        return f" To compare ratios instead, add {flags(log=True)}"
-    return ""
+def _spread_facts(samples: Samples) -> dict[str, object]:
+    assert samples.spread is not None
+    noun = samples.noun if samples.groups else "condition"
+    return {"noun": noun.capitalize(), **samples.spread._asdict()}
+
+
+def _has_logarithms(case: Case) -> Literal[True] | None:
+    """True, if --log could be added to the call."""
+    if case.settings.first_given("baseline", "change", "circular", "log"):
+        return None
+    return True if np.nanmin(case.curves.values) > 0 else None
 
 
 def _is_skewed(samples: Sequence[Floats], level: float) -> bool:

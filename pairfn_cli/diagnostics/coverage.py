@@ -1,88 +1,83 @@
-"""Do the conditions cover the same times?"""
+"""Do the curves that are compared cover the same times?"""
 
 from collections.abc import Mapping
-from itertools import combinations
+from functools import partial
+from itertools import combinations, compress
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, observed_ends
-from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import quoted, quoted_listing
+from pairfn_cli.common.notices import Warn
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Samples
+from pairfn_cli.design.case import Case
 from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
 _CLEAR_SHARE = 0.1
-_FALSE_ALARMS = 0.03
 _CLEAR_STANDARD_ERRORS = 2.5
+_FALSE_ALARMS = 0.03
 
 
-def warn_of_coverage(curves: Curves, log: Log) -> None:
-    values = curves.by_condition()
-    observed = ~np.isnan(values)
-    if observed.all() or len(values) == 1:
+def check_shared_times(case: Case, warn: Warn) -> None:
+    conditions = case.gapped_conditions
+    if len(conditions) < 2:
         return
-    present = np.asarray(observed.any(axis=2))
-    apart = observed.sum(axis=0, dtype=np.int16).max(axis=1) < 2
-    if len(disjoint := np.flatnonzero(apart & (present.sum(axis=0) > 1))):
-        log.warn(
-            "no-shared-times",
-            f"The curves of {quoted_listing(curves.subjects[pair] for pair in disjoint)} have "
-            "no time in common, so only smoothing can compare them. See --bin and --align.",
-        )
-    for sides in combinations(range(len(values)), 2):
-        both = present[list(sides)].all(axis=0)
-        covered = {
-            curves.levels[side]: coverage(values[side, both], curves.times) for side in sides
-        }
-        if both.sum() > 1 and any(map(_clearly_differ, *covered.values())):
-            warn_of_gaps(covered, curves, log)
+    observed = ~np.isnan(np.array(list(conditions.values())))
+    never_two = observed.sum(axis=0, dtype=np.int16).max(axis=1) < 2
+    apart = never_two & (observed.any(axis=2).sum(axis=0) > 1)
+    if apart.any():
+        warn(subjects=list(compress(case.curves.subjects, apart)))
+
+
+def check_coverage(case: Case, warn: Warn) -> None:
+    times = case.curves.times
+    conditions = case.gapped_conditions
+    for names in combinations(conditions, 2):
+        has_both = np.all([~np.isnan(conditions[name]).all(axis=1) for name in names], axis=0)
+        covered = {name: _coverage(conditions[name][has_both], times) for name in names}
+        if has_both.sum() > 1 and any(map(_differ_in_pairs, *covered.values())):
+            _warn_of(covered, case.curves, warn)
+            break
+
+    groups = case.samples.groups
+    if not any(np.isnan(curves).any() for curves in groups.values()):
+        return
+    pairs = list(combinations(groups, 2))
+    differ = partial(_differ_in_groups, threshold=clear_deviate(_FALSE_ALARMS, 2 * len(pairs)))
+    coverages = {name: _coverage(curves, times) for name, curves in groups.items()}
+    for names in pairs:
+        covered = {name: coverages[name] for name in names}
+        if any(map(differ, *covered.values())):
+            _warn_of(covered, case.curves, warn)
             return
 
 
-def coverage(curves: Floats, times: Floats) -> Floats:
-    """Each curve's share of the times, and its first and last time as shares of the span."""
+def _coverage(curves: Floats, times: Floats) -> Floats:
+    """3 × curve: its share of the times, and its first and last time as shares of the span."""
     observed = ~np.isnan(curves)
-    first, last = (
-        (times[ends] - times[0]) / (times[-1] - times[0] or 1) for ends in observed_ends(curves)
-    )
-    return np.array([observed.mean(axis=1), first, last])[:, observed.any(axis=1)]
+    ends = (times[np.array(observed_ends(curves))] - times[0]) / (times[-1] - times[0] or 1)
+    return np.array([observed.mean(axis=1), *ends])[:, observed.any(axis=1)]
 
 
-def warn_of_gaps(covered: Mapping[str, Floats], curves: Curves, log: Log) -> None:
-    def typical(shares: Floats) -> str:
-        start, end = curves.times[[0, -1]]
-        return curves.scale.label(start + np.median(shares) * (end - start), 6)
-
-    one, other = (
-        f"{quoted(name)} typically covers {typical(first)} to {typical(last)} ({share.mean():.0%} "
-        "of the times)"
-        for name, (share, first, last) in covered.items()
-    )
-    log.warn(
-        "unequal-coverage",
-        f"{one}, but {other}. A difference may come from what is missing. Keep the shared span "
-        "with --window, or see --align.",
-    )
-
-
-def _clearly_differ(one: Floats, other: Floats) -> bool:
-    gaps = other - one
+def _differ_in_pairs(first: Floats, second: Floats) -> bool:
+    gaps = second - first
     standard_error = gaps.std(ddof=1) / np.sqrt(len(gaps))
     return bool(abs(gaps.mean()) > max(_CLEAR_SHARE, _CLEAR_STANDARD_ERRORS * standard_error))
 
 
-def _about_coverage(samples: Samples, curves: Curves, log: Log) -> None:
-    if not any(np.isnan(own).any() for own in samples.groups.values()):
-        return
-    covered = {name: coverage(own, curves.times) for name, own in samples.groups.items()}
-    pairs = list(combinations(covered, 2))
-    threshold = clear_deviate(_FALSE_ALARMS, 2 * len(pairs))
-    for names in pairs:
-        for one, other in zip(*(covered[name] for name in names), strict=True):
-            if (
-                abs(gap_deviate(one, other)) > threshold
-                and abs(one.mean() - other.mean()) > _CLEAR_SHARE
-            ):
-                warn_of_gaps({name: covered[name] for name in names}, curves, log)
-                return
+def _differ_in_groups(first: Floats, second: Floats, threshold: float) -> bool:
+    clear = abs(gap_deviate(first, second)) > threshold
+    return bool(clear and abs(first.mean() - second.mean()) > _CLEAR_SHARE)
+
+
+def _warn_of(covered: Mapping[str, Floats], curves: Curves, warn: Warn) -> None:
+    def typical(shares: Floats) -> str:
+        start, end = curves.times[[0, -1]]
+        return curves.scale.label(start + np.median(shares) * (end - start), 6)
+
+    first, second = (
+        f"{quoted(name)} typically covers {typical(starts)} to {typical(ends)} "
+        f"({shares.mean():.0%} of the times)"
+        for name, (shares, starts, ends) in covered.items()
+    )
+    warn(first=first, second=second)

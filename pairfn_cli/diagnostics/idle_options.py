@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.wording import idle_note
+from pairfn_cli.design.case import identity
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
-from pairfn_cli.reporting.text.phrases import identity
-from pairfn_cli.reporting.text.verdicts import test_name, weighs_time
 from pairfn_cli.results.records import Comparison, Location
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
 
@@ -29,7 +29,7 @@ def _reasons(
         yield from (
             (name, "nothing was smoothed") for name in ("pve", "components", "knots", "basis")
         )
-        if {test.method for test in tests} == {"scan"} or any(test.summary for test in tests):
+        if not any(METHODS[test.method].smoothed and not test.summary for test in tests):
             yield "smooth", "this test always uses the observed values"
     else:
         if "components" in given:
@@ -38,11 +38,11 @@ def _reasons(
             yield "knots", "it is for FACE, and SC was used"
         if "sc" not in smoothers:
             yield "basis", "it is for SC, and FACE was used"
-    if not any(map(weighs_time, tests)):
+    if not any(test._weighs_time for test in tests):
         yield "weight", "it weights ranks and signs over time, and no test of this call has any"
     if all(one.p_method != "monte-carlo" for one in results):
         yield "seed", "no p-value was drawn at random"
-    if all(one.p_method != "monte-carlo" and _has_own_distribution(one) for one in results):
+    if len(tests) == len(results) and all(map(_has_own_distribution, tests)):
         yield "flips", "no test of this call needs flips or shuffles"
     if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
@@ -61,5 +61,6 @@ def _reasons(
         yield "duplicates", "no curve is repeated"
 
 
-def _has_own_distribution(result: Comparison | Location) -> bool:
-    return isinstance(result, Comparison) and test_name(result)[1] in ("W", "U", "R")
+def _has_own_distribution(test: Comparison) -> bool:
+    """Sums of ranks or signs have one. Other statistics are centred on 0, or have no direction."""
+    return test.p_method != "monte-carlo" and (bool(test.null_mean) or test.n_zero == test.n_pairs)

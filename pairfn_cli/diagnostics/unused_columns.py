@@ -12,8 +12,6 @@ from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design
-from pairfn_cli.design.named.crossover import Crossover, informative, keep_informative
-from pairfn_cli.design.named.sequences import Sequences
 from pairfn_cli.reading.labels import CONTROL_NAMES, Rows, fold
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import PERIOD, column_key
@@ -68,23 +66,26 @@ def about_periods(
             p_value, contrasts = _period_p(finish_curves(curves, plain, Log()))
         except DataError:
             continue
-        seen = f"Column {quoted(labels.column)} shows a crossover"
-        overall = not (contrasts or settings.overall)
-        remedy = f"To allow for it, add {flags(period=labels.column, overall=overall)}"
-        if settings.joint:
-            remedy = f"To allow for it, drop --joint and add {flags(period=labels.column)}"
+        overall = not (contrasts or settings.overall or settings.joint)
+        options = {"period": labels.column, "overall": overall}
         if p_value <= DEFAULT_ALPHA:
+            variant = "joint" if settings.joint else ""
             log.warn(
-                "period-ignored",
-                f"{seen} with a clear period effect (p = {p_value:.2g}), which this test takes for "
-                f"noise or, if the orders are unbalanced, for the treatment. {remedy}",
+                "period-ignored", variant, column=labels.column, p_value=p_value, options=options
             )
         else:
-            log.note(f"{seen}, whose period this test ignores. {remedy}")
+            remedy = "drop --joint and add" if settings.joint else "add"
+            log.note(
+                f"Column {quoted(labels.column)} shows a crossover, whose period this test "
+                f"ignores. To allow for it, {remedy} {flags(**options)}"
+            )
 
 
 def _period_p(curves: Curves) -> tuple[float, bool]:
     """The p-value of the period, and whether two conditions can be contrasted free of it."""
+    from pairfn_cli.design.named.crossover import Crossover, informative, keep_informative
+    from pairfn_cli.design.named.sequences import Sequences
+
     assert curves.period is not None
     Sequences.of(curves)  # refuses a single order
     periods, contrasts = curves.used_periods, len(curves.levels) == 2 and informative(curves).any()
@@ -99,4 +100,4 @@ def _period_p(curves: Curves) -> tuple[float, bool]:
         values[period, subject] = curves.values[layer, subject]
         given[period, subject] = layer % len(curves.levels)
         tested = Sequences(values, curves.times, curves.magnitude, len(periods), given)
-    return tested.scores([], _QUICK).verdicts("sdrt")[0].p_value, bool(contrasts)
+    return tested.scores([], _QUICK).verdicts("double ranks")[0].p_value, bool(contrasts)

@@ -14,7 +14,8 @@ from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.ranks import ranks_at_each_time
 from pairfn_cli.inference.testing import Scores, Verdict
-from pairfn_cli.settings.analysis import Alternative, Method, Weight
+from pairfn_cli.settings.analysis import Alternative, Weight
+from pairfn_cli.settings.methods import Score
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,10 @@ class PairedScores(Scores):
     alternative: Alternative = "two-sided"
     weight: Weight = "samples"
 
-    def verdicts(self, method: Method) -> list[Verdict]:
-        if method == "fst-suff":
+    def verdicts(self, score: Score) -> list[Verdict]:
+        if score == "sum of signs":
             return sign_tests(scores.sign_sums(self.differences, self.weight), self.alternative)
-        if method == "fst-int":
+        if score == "integral":
             rescaled = replace(self.differences, times=in_own_unit(self.differences.times))
             return sign_tests(scores.integrals(rescaled), self.alternative)
         return signed_rank_tests(self.double_ranks, self.alternative)

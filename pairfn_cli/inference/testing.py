@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.inference.flipped_scores import Observed
 from pairfn_cli.inference.omnibus import RankColumns, omnibus_test
 from pairfn_cli.inference.relabellings import Shuffles
-from pairfn_cli.inference.scan import scan
-from pairfn_cli.settings.analysis import Alternative, Method, Resampling
+from pairfn_cli.settings.analysis import Alternative, Resampling
+from pairfn_cli.settings.methods import METHODS, OMNIBUS, SCAN, Score
 
 
 class Verdict(NamedTuple):
@@ -26,29 +27,29 @@ class Scores(ABC):
     """The curves of each data set, scored as their design asks."""
 
     @abstractmethod
-    def verdicts(self, method: Method) -> list[Verdict]:
-        """Of `sdrt` or a sign test."""
+    def verdicts(self, score: Score) -> list[Verdict]:
+        """Of the paper's test that gives each subject this score."""
 
     def omnibus_columns(self, data_set: int) -> RankColumns:
         raise NotImplementedError
 
 
 def run_tests(
-    methods: Sequence[Method],
+    methods: Sequence[str],
     scores: Callable[[], Scores],
     observed: Callable[[], Iterable[Observed]],
-) -> dict[Method, list[Verdict]]:
+) -> dict[str, list[Verdict]]:
     """Neither the scores nor the observed columns are made unless a method needs them."""
-    scored = scores() if set(methods) - {"scan"} else None
-    verdicts: dict[Method, list[Verdict]] = {}
-    for method in methods:
-        if scored is None or method == "scan":
-            verdicts[method] = list(map(_scan, observed()))
-        elif method == "omnibus":
-            each = enumerate(observed())
-            verdicts[method] = [_omnibus(scored.omnibus_columns(i), one) for i, one in each]
+    scores = cache(scores)
+    verdicts = {}
+    for name in methods:
+        if score := METHODS[name].score:
+            verdicts[name] = scores().verdicts(score)
         else:
-            verdicts[method] = scored.verdicts(method)
+            test = _FLIPPED_TESTS[name]
+            verdicts[name] = [
+                test(flipped, scores, data_set) for data_set, flipped in enumerate(observed())
+            ]
     return verdicts
 
 
@@ -70,11 +71,17 @@ def shuffled_verdict(
     return Verdict(statistic, null_mean, 0, p_value, shuffles.p_method(), None, "shuffles")
 
 
-def _scan(observed: Observed) -> Verdict:
+def _scan(observed: Observed, scores: Callable[[], Scores], data_set: int) -> Verdict:
+    from pairfn_cli.inference.scan import scan
+
     found = scan(observed)
     return flipped_verdict(observed, found.least_p, float(found.p_adjusted.min()))
 
 
-def _omnibus(ranks: RankColumns, observed: Observed) -> Verdict:
+def _omnibus(observed: Observed, scores: Callable[[], Scores], data_set: int) -> Verdict:
+    ranks = scores().omnibus_columns(data_set)
     silent = observed.silent & ~ranks.by_time.any(axis=(0, 1))
     return flipped_verdict(observed, *omnibus_test(ranks, observed), silent)
+
+
+_FLIPPED_TESTS = {SCAN.name: _scan, OMNIBUS.name: _omnibus}

@@ -5,14 +5,12 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 from urllib.parse import unquote
 
-from pairfn_cli.advice.patterns import naming_patterns
 from pairfn_cli.common.errors import DataError, LayoutError, require
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import Keywords
 from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.formats.columnar import find_parts, read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
@@ -40,6 +38,7 @@ class Dataset:
     _sources: dict[str, Source] = field(default_factory=dict)  # a pipe can be read only once
     _opened: dict[object, tuple[Sheet, Log]] = field(default_factory=dict)
     keeps_columns: bool = False  # for trying several readings
+    refusal: DataError | None = None  # why a batch could not read it
     sought: Sequence[str] = ()  # columns that pick its sheet, where it is joined to another table
 
     def open(self, settings: InputSettings, log: Log) -> Sheet:
@@ -50,7 +49,7 @@ class Dataset:
             self._opened[key, by_outcome] = self._open(settings, own := Log()), own
         sheet, said = self._opened[key, by_outcome]
         log.notes += said.notes
-        log.warnings += said.warnings
+        log.concerns += said.concerns
         if self.keeps_columns:
             sheet.keep_columns()
         return sheet
@@ -193,7 +192,8 @@ class Dataset:
                 if len(self.members) > 1
                 else "cannot be read as one table: it is a folder.",
                 "Name one file, or join several with --file-names.",
-            ).mended_by(*_file_patterns(paths))
+                files=list(map(_whole, paths)),
+            )
         files = {}
         for path in paths:
             folders = Path(path).relative_to(self.name).parent.parts
@@ -247,15 +247,3 @@ def _is_wanted(fields: Mapping[str, str], settings: InputSettings) -> bool:
     if "outcome" not in fields or not settings.value:
         return True
     return fields["outcome"].casefold() in ",".join(settings.value).casefold()
-
-
-def _file_patterns(paths: Sequence[str]) -> Iterator[Keywords]:
-    if len(paths) < 2:
-        return
-    whole = list(map(_whole, paths))
-    root = os.path.commonpath(whole)
-    names = [PurePosixPath(path.relative_to(root).as_posix()) for path in whole]
-    suffixes = [name.suffix for name in names]
-    suffix = max(sorted(set(suffixes)), key=suffixes.count)
-    stems = [str(name).removesuffix(suffix) for name in names if name.suffix == suffix]
-    yield from ({"file_names": pattern + suffix} for pattern in naming_patterns(stems))

@@ -11,7 +11,7 @@ from pairfn_cli.common.arrays import Bools, Ints, crossed, look_up, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
-from pairfn_cli.common.wording import listing, quoted, quoted_listing
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import TYPED, Cells, Coded, as_text, text_cells, to_texts
 
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200d\u2060\u00ad]")
@@ -116,11 +116,7 @@ def _tidy(label: str) -> str:
 def warn_of_merges(labels: Labels, log: Log) -> None:
     if labels.merged:
         merges = (" = ".join(map(quoted, spellings)) for spellings in labels.merged.values())
-        log.warn(
-            "labels-merged",
-            f"In column {quoted(labels.column)}, labels that differ only in case or spacing were "
-            f"merged: {listing(merges, 4)}. If they are distinct, rename them.",
-        )
+        log.warn("labels-merged", column=labels.column, merges=list(merges))
 
 
 def unlabelled(cells: Cells, meanings: Mapping[str, str]) -> Cells:

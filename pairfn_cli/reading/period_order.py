@@ -10,7 +10,6 @@ import numpy as np
 from pairfn_cli.common.arrays import look_up
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import parse_number, parse_seconds
 from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.labels import Labels, Rows
@@ -47,12 +46,7 @@ def in_order(labels: Labels, rows: Rows, asked: Clause, log: Log) -> Labels:
         order = [named[at] for at in np.argsort(places, kind="stable")]
         if not sure and len(order) > 1:
             taken = Clause(labels.column, tuple(labels.names[code] for code in order))
-            log.warn(
-                "period-order-unknown",
-                f"The names in {quoted(labels.column)} do not show which period came first, so "
-                f"they were taken in the order {quoted_listing(taken.levels)}. That sets the sign "
-                f"of the period effect. Give the true order, as in {flags(period=taken)}",
-            )
+            log.warn("period-order-unknown", column=taken.column, periods=taken.levels, taken=taken)
     order = list(dict.fromkeys([*order, *range(len(labels.names))]))
     names = tuple(labels.names[code] for code in order)
     return replace(labels, codes=look_up(np.argsort(order), labels.codes), names=names)

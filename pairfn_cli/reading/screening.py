@@ -7,7 +7,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import counted, listing, quoted
+from pairfn_cli.common.wording import listing, quoted
 from pairfn_cli.reading.cells import text_at, to_texts
 from pairfn_cli.reading.labels import Labels
 from pairfn_cli.reading.layouts.unfolding import Unfolded
@@ -70,11 +70,7 @@ def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
     if "subject" in roles and body.in_names(roles["subject"]):
         subject = body.labels[roles["subject"]]
         if (summaries := np.isin(subject.codes, summary_names(subject)) & kept).any():
-            log.warn(
-                "summary-rows",
-                f"Skipped {_columns(body, summaries)}. If 'Mean' or the like is a subject, "
-                "rename it.",
-            )
+            log.warn("summary-rows", "columns", columns=_columns(body, summaries))
             kept &= ~summaries
     if body.in_names(roles["time"]):
         for slot in np.flatnonzero(np.isnan(body.times)[body.time.codes] & kept)[:1].tolist():
@@ -145,8 +141,4 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
             f"{(keys or values)[0]} holds a formula with no saved result. {_RECALCULATE}"
         )
     if values:
-        log.warn(
-            "formulas-without-results",
-            f"Counted as missing {counted(len(values), 'formula')} with no saved result, the "
-            f"first in {values[0]}. {_RECALCULATE}",
-        )
+        log.warn("formulas-without-results", n=len(values), place=values[0])

@@ -58,11 +58,11 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
         kind = odd_names.get(int(subject.codes[row])) if subject else None
         skipped.setdefault(kind or _classify(keys, row, known, first, last), []).append(row)
     for kind, rows in skipped.items():
-        message = f"Skipped {counted(len(rows), f'{kind} row')}: {_listed(rows, keys.sheet)}."
+        listed = _listed(rows, keys.sheet)
         if kind == "summary":
-            log.warn("summary-rows", f"{message} If 'Mean' or the like is a subject, rename it.")
+            log.warn("summary-rows", n=len(rows), rows=listed)
         elif kind != "blank":
-            log.note(message)
+            log.note(f"Skipped {counted(len(rows), f'{kind} row')}: {listed}.")
     return sound
 
 
@@ -73,8 +73,7 @@ def check_short_rows(lengths: Ints, needed: int, keys: RowKeys, kept: Bools, log
     short = np.flatnonzero(known & (lengths < needed))
     if len(short) > 1 and kept[short].all() and short[-1] != len(lengths) - 1:
         # Some programs leave out the empty cells at the end of every row.
-        rows = _listed(short.tolist(), sheet)
-        log.warn("short-rows", f"Rows {rows} stop early; their last cells count as missing.")
+        log.warn("short-rows", rows=_listed(short.tolist(), sheet))
     elif len(short):
         raise DataError(
             f"row {sheet.row_label(int(short[-1]))} has only {counted(lengths[short[-1]], 'cell')} "

@@ -70,24 +70,17 @@ class VariableColumn:
         many = len(texts) > MOST_UNDECLARED
         if not words.any():
             if kind is None and many and self.stored_as == "text":
-                self._warn("holds numbers as text, and was taken as a slope", "factor", log)
+                log.warn("variable-kind", column=self.name, otherwise=Mention(self.name, "factor"))
             return self._of_numbers(numbers, kind)
         measured = kind is None and _look_measured(texts)
         mostly_numbers = kind is None and np.isfinite(numbers).sum() > words.sum()
         if kind == "slope" or mostly_numbers or (measured and many):
             return self._measurement(numbers, kind)
         if measured and len(texts) > 2:
-            seen = f"holds {quoted_listing(sorted(texts, key=natural_key), 4)}"
-            self._warn(f"{seen}, and was taken as a factor", "slope", log)
+            levels = sorted(texts, key=natural_key)
+            slope = Mention(self.name, "slope")
+            log.warn("variable-kind", "amounts", column=self.name, cells=levels, otherwise=slope)
         return self._factor(present, log)
-
-    def _warn(self, taken: str, otherwise: Kind, log: Log) -> None:
-        meaning = "name levels" if otherwise == "factor" else "are amounts, for a straight line"
-        log.warn(
-            "variable-kind",
-            f"Column {quoted(self.name)} {taken}. If these {meaning}, write "
-            f"{Mention(self.name, otherwise)}",
-        )
 
     def _factor(self, present: Bools, log: Log) -> Variable:
         labels = read_labels(self.name, self.coded, self.value_labels)

@@ -56,8 +56,22 @@ class Results(Sequence[Result], Generic[Result]):
 
         return pd.DataFrame(flat_rows(self.results))
 
+    def to_table(self) -> "pd.DataFrame":
+        """What a paper would print: a short row for each test, or each region of a `locate`."""
+        from pairfn_cli.reporting.export.notebook import as_table
+
+        return as_table(self)
+
+    def __str__(self) -> str:
+        from pairfn_cli.reporting.export.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.export.html import as_html
+        from pairfn_cli.reporting.export.notebook import as_html
 
         return as_html(self)
 

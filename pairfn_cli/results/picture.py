@@ -55,9 +55,3 @@ class Picture:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         return tuple(dict.fromkeys(notice for one in self.results for notice in one.warnings))
-
-
-@dataclass(frozen=True)
-class Titles:
-    xlabel: str | None = None
-    ylabel: str | None = None

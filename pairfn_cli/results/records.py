@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
+from pairfn_cli.settings.methods import MAX_T, METHODS
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
@@ -147,8 +148,16 @@ class Analysis:
     summary_span: TimeSpan | None = added(4, None, TimeSpan)
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
 
+    def __str__(self) -> str:
+        from pairfn_cli.reporting.export.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
     def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.export.html import as_html
+        from pairfn_cli.reporting.export.notebook import as_html
 
         return as_html(self)
 
@@ -249,6 +258,11 @@ class Comparison(Analysis):
     n_uninformative: int = added(4, 0)  # those of `n_zero` that have nothing to compare
     _sketch: Sketch | None = field(repr=False, compare=False)
 
+    @property
+    def _weighs_time(self) -> bool:
+        """Whether --weight time had a part in the test."""
+        return self.weight == "time" and METHODS[self.method].ranks_each_time and not self.summary
+
 
 @dataclass(frozen=True, kw_only=True)
 class Region:
@@ -296,7 +310,7 @@ class Location(Analysis):
     warnings: tuple[Notice, ...]
     regions: tuple[Region, ...]
     points: tuple[Point, ...] = field(repr=False)
-    method: str = added(2, "max-t")
+    method: str = added(2, MAX_T.name)
     outcomes: tuple[Contribution, ...] = added(2, ())
     resampling: str | None = added(3, None)
     equivalence: EquivalentTimes | None = added(3, None, EquivalentTimes)

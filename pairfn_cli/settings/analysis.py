@@ -2,46 +2,43 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self, cast, get_args
+from typing import Any, Literal, Self
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.settings.methods import MAX_T, METHODS, SCAN, SDRT, TESTS, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import Margin, split_commas, texts
 
-Method = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
 Alternative = Literal["two-sided", "greater", "less"]
 Adjustment = Literal["holm", "bh", "none"]
 Smoother = Literal["auto", "face", "sc", "none"]
-Locator = Literal["max-t", "scan", "cluster"]
 Weight = Literal["samples", "time"]
 Drawn = Literal["smoothed", "observed"]
 Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
-Process = Literal["gaussian", "t"]
-Shape = Literal["none", "linear", "parabola", "crossing", "bump", "plateau", "constant"]
-Preset = Literal["table1", "table2", "power", "power-sc"]
 
-PAPER_METHODS: tuple[Method, ...] = ("sdrt", "fst-int", "fst-suff")
 DEFAULT_ALPHA = 0.05
 DEFAULT_FLIPS = 9_999
 DEFAULT_SEED = 0
-DEFAULT_N = 30
-DEFAULT_TIMES = 120
-DEFAULT_RHO = 0.5
 MAX_FLIPS = 10_000_000
 
-_testing, _smoothing = section("Test"), section("Smoothing")
+_testing = section("Test")
+_smoothing = section("Smoothing")
+_figure = section("Options")
 
 
 def expand_methods(
     names: Iterable[str], alternative: str, lacks: Callable[[str], object] = lambda _: None
-) -> tuple[Method, ...]:
-    """Spell out `all`: the paper's tests and the omnibus test, as far as the call defines them."""
-    usual = (*PAPER_METHODS, "omnibus") if alternative == "two-sided" else PAPER_METHODS
-    everything = [one for one in usual if not lacks(one)]
-    methods: list[Method] = []
+) -> tuple[str, ...]:
+    """Spell out `all`, as far as the call defines its tests."""
+    everything = [
+        name
+        for name, method in METHODS.items()
+        if method.in_all and (method.one_sided or alternative == "two-sided") and not lacks(name)
+    ]
+    methods: list[str] = []
     for name in split_commas(names):
-        choose("--method", name, (*get_args(Method), "all"))
-        methods.extend(everything if name == "all" else [cast(Method, name)])
+        choose("--method", name, (*TESTS, "all"))
+        methods += everything if name == "all" else [name]
     return tuple(dict.fromkeys(methods))
 
 
@@ -82,8 +79,8 @@ class SmoothSettings(Options):
 class InferenceSettings(Options):
     """The tests and their levels."""
 
-    methods: tuple[Method, ...] = _testing(
-        ("sdrt",),
+    methods: tuple[str, ...] = _testing(
+        (SDRT.name,),
         "NAME",
         "sdrt (default), fst-int, fst-suff, omnibus or scan. The first three are the paper's, and "
         "all gives the first four. Repeats.",
@@ -127,16 +124,44 @@ class InferenceSettings(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.margin is None or self.alpha < 0.5, "--margin needs an --alpha below 0.5.")
-        require(
-            self.alternative == "two-sided" or "omnibus" not in self.methods,
-            "The omnibus test is two-sided only. Drop --alternative, or choose another --method.",
-        )
+        for method in map(METHODS.__getitem__, self.methods):
+            require(
+                method.one_sided or self.alternative == "two-sided",
+                f"The {method.title} is two-sided only. Drop --alternative, or choose another "
+                "--method.",
+            )
 
     @classmethod
     def asked(
         cls, given: Mapping[str, Any], lacks: Callable[[str], object] = lambda _: None
     ) -> Self:
         """What the method `all` means depends on the design, which `lacks` some."""
-        names = ["sdrt"] if given.get("method") is None else texts(given["method"])
+        names = [SDRT.name] if given.get("method") is None else texts(given["method"])
         methods = expand_methods(names, given.get("alternative") or "two-sided", lacks)
         return cls.of({**given, "method": methods})
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocateSettings(Options):
+    """What `locate` has in place of the tests."""
+
+    method: LocatorName = _testing(
+        MAX_T.name, None, "max-t tests each time; scan finds broad effects better."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureSettings(Options):
+    """What `plot` draws."""
+
+    locate: LocatorName = _figure(MAX_T.name, None, "How to find the regions.")
+    curves: Drawn = _figure("smoothed", None, "Which curves to draw. The test is the same.")
+    xlabel: str | None = _figure(None, "TEXT", "Title of the time axis.")
+    ylabel: str | None = _figure(None, "TEXT", "The outcome, with its unit.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PageSettings(FigureSettings):
+    """What `report` draws."""
+
+    locate: LocatorName = _figure(SCAN.name, None, "How to find the regions.")

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
-from pairfn_cli.common.wording import quoted
+from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import Formula, Mention
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.summaries import SUMMARIES, parse_summaries
 from pairfn_cli.settings.values import Clause, texts
@@ -170,18 +171,17 @@ class DesignSettings(Options):
 
     def lacks(self, method: str) -> str | None:
         """The option under which a method is not defined, if there is one."""
-        if method in ("sdrt", "scan", "max-t"):
+        reach = METHODS[method].reach
+        if reach == "models":
             return None
-        narrow = self.first_given("joint", "model", "covariate")
-        return narrow or (self.unpaired_flag if method in ("fst-suff", "cluster") else None)
+        flag = self.first_given("joint", "model", "covariate")
+        return flag or (self.unpaired_flag if reach == "pairs" else None)
 
     def require_support(self, inference: InferenceSettings, *methods: str) -> None:
+        others = in_words((name for name in METHODS if not self.lacks(name)), "or")
         for method in methods:
             flag = self.lacks(method)
-            others = "sdrt, scan" if self.lacks("fst-int") else "sdrt, fst-int, omnibus, scan"
-            require(
-                flag is None, f"{method} does not go with {flag}, which takes {others} or max-t."
-            )
+            require(flag is None, f"{method} does not go with {flag}, which takes {others}.")
         groups = self.between.levels if self.between else ()
         undirected = self.overall or self.joint or len(groups) > 2
         lack = "--overall, --joint and three or more groups have no direction."

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, Self, TypeVar, get_args, get_origin
+from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args, get_origin
 
 from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.shell import flag_of, keyword_of
@@ -11,8 +11,7 @@ from pairfn_cli.common.shell import flag_of, keyword_of
 Choice = TypeVar("Choice", bound=str)
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     section: str
     metavar: str | None
     help: str
@@ -66,11 +65,15 @@ class Options:
         }
 
 
+def without_none(kind: Any) -> Any:
+    return get_args(kind)[0] if type(None) in get_args(kind) else kind
+
+
 def _typed(given: Any, kind: Any, flag: str) -> Any:
     """As a plain Python value, so that a NumPy number leaves no trace in JSON or a command."""
-    if get_origin(kind) is Literal:
-        return choose(flag, given, get_args(kind))
-    plain = next(iter(get_args(kind)), kind)
+    plain = without_none(kind)
+    if get_origin(plain) is Literal:
+        return choose(flag, given, get_args(plain))
     try:
         if plain is int:
             return int(given) if given % 1 == 0 else operator.index(given)

@@ -1,24 +1,26 @@
-"""The options of the commands that simulate, checked. None is an option that was not given."""
+"""From the options of the commands that simulate to the models and grids that they mean."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.settings.analysis import (
+from pairfn_cli.settings.analysis import InferenceSettings, Smoother
+from pairfn_cli.settings.methods import PAPER_TESTS
+from pairfn_cli.settings.options import Choice, choose
+from pairfn_cli.settings.simulation import (
     DEFAULT_RHO,
     DEFAULT_TIMES,
-    PAPER_METHODS,
-    InferenceSettings,
+    GridSettings,
+    ModelSettings,
     Preset,
     Process,
+    SampleSettings,
     Shape,
-    Smoother,
 )
-from pairfn_cli.settings.options import Choice, choose
 from pairfn_cli.settings.values import split_commas
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.study import PRESETS, Grid
@@ -27,66 +29,49 @@ from pairfn_cli.simulation.tasks import random_stream
 Number = TypeVar("Number", int, float)
 
 
-@dataclass(frozen=True)
-class ModelChoice:
-    times: int | None = None
-    rho: float | None = None
-    process: Process | None = None
-    missing: float | None = None
-    shape: Shape | None = None
-    xi: float | None = None
-
-    @property
-    def sets_variation(self) -> bool:
-        return any(
-            given is not None for given in (self.times, self.rho, self.process, self.missing)
-        )
-
-    def effect(self) -> tuple[Shape, float]:
-        _require_shape(self.shape is not None or not self.xi)
-        shape = choose("--shape", self.shape or "none", get_args(Shape))
-        return shape, 1.0 if self.xi is None else self.xi
-
-    def model(self, n: int) -> Model:
-        return Model(
-            n=n,
-            n_times=DEFAULT_TIMES if self.times is None else self.times,
-            rho=DEFAULT_RHO if self.rho is None else self.rho,
-            process=choose("--process", self.process or "gaussian", get_args(Process)),
-            missing=self.missing or 0.0,
-        )
-
-    def draw(self, n: int, seed: int) -> Curves:
-        require(seed >= 0, "--seed must be 0 or more.")
-        model = self.model(n)
-        effect = effect_curve(*self.effect(), model.times)
-        values = model.draw(random_stream(seed, model.identity, 0), 1)[0]
-        values[1] += effect
-        subjects = tuple(f"s{number:0{len(str(n))}}" for number in range(1, n + 1))
-        return Curves(values, model.times, TimeScale(), ("control", "treatment"), subjects)
+def chosen_effect(settings: ModelSettings) -> tuple[Shape, float]:
+    _require_shape(settings.shape is not None or not settings.xi)
+    return settings.shape or "none", 1.0 if settings.xi is None else settings.xi
 
 
-def study_grid(
-    preset: Preset | None, lists: Mapping[str, Sequence[str] | None], reps: int | None
-) -> Grid:
-    """`lists` holds the text of the options that take lists."""
+def chosen_model(settings: ModelSettings, n: int) -> Model:
+    return Model(
+        n=n,
+        n_times=DEFAULT_TIMES if settings.times is None else settings.times,
+        rho=DEFAULT_RHO if settings.rho is None else settings.rho,
+        process=settings.process or "gaussian",
+        missing=settings.missing or 0.0,
+    )
+
+
+def draw_sample(settings: ModelSettings, sample: SampleSettings) -> Curves:
+    model = chosen_model(settings, sample.n)
+    effect = effect_curve(*chosen_effect(settings), model.times)
+    values = model.draw(random_stream(sample.seed, model.identity, 0), 1)[0]
+    values[1] += effect
+    digits = len(str(sample.n))
+    subjects = tuple(f"s{number:0{digits}}" for number in range(1, sample.n + 1))
+    return Curves(values, model.times, TimeScale(), ("control", "treatment"), subjects)
+
+
+def study_grid(settings: GridSettings) -> Grid:
     numbers: dict[str, Callable[[str], Any]] = {"n": int, "times": int}
     words = {"process": Process, "shape": Shape, "smooth": Smoother}
-    given: dict[str, Any] = {} if reps is None else {"reps": reps}
-    for name, entries in lists.items():
-        if entries and name in words:
+    given: dict[str, Any] = {}
+    for name, entries in settings.changed().items():
+        if name == "reps":
+            given[name] = entries
+        elif name in words:
             given[name] = _choice_list(f"--{name}", entries, get_args(words[name]))
-        elif entries:
+        elif name != "preset":
             given[name] = number_list(f"--{name}", entries, numbers.get(name, float))
-    grid = replace(
-        PRESETS[choose("--preset", preset, get_args(Preset))] if preset else Grid(), **given
-    )
+    grid = replace(PRESETS[settings.preset] if settings.preset else Grid(), **given)
     _require_shape("shape" in given or grid.shape != ("none",) or not any(given.get("xi", ())))
     return grid
 
 
 def study_tests(given: Mapping[str, Any], preset: Preset | None) -> InferenceSettings:
-    usual = PAPER_METHODS if preset else None
+    usual = PAPER_TESTS if preset else None
     return InferenceSettings.asked({**given, "method": given.get("method") or usual})
 
 

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
+from pairfn_cli.settings.simulation import RunSettings
 from pairfn_cli.simulation.resume import Ledger, open_ledger
 from pairfn_cli.simulation.runners import open_runner
 from pairfn_cli.simulation.tasks import Experiment, Runner
@@ -23,11 +23,9 @@ MAX_REPS = 10_000_000
 
 @dataclass(frozen=True)
 class Execution:
-    """Where and how the work runs. None of this can change a result."""
+    """Where the work runs, and who hears of it."""
 
-    jobs: int | None = None
-    scheduler: str | None = None
-    resume: Path | None = None
+    settings: RunSettings
     progress: Progress = ignore_progress
     tell: Callable[[str], None] = warnings.warn  # of a wait that needs the user
 
@@ -57,9 +55,10 @@ class Engine:
 def open_engine(execution: Execution, settings: Mapping[str, Any]) -> Iterator[Engine]:
     """`settings` is all that decides the results; a resume file must have been made with them."""
     require(1 <= settings["reps"] <= MAX_REPS, f"--reps must lie between 1 and {MAX_REPS:,}.")
+    run = execution.settings
     with (
-        open_runner(execution.jobs, execution.scheduler, execution.tell) as runner,
-        open_ledger(execution.resume, settings) as ledger,
+        open_runner(run.jobs, run.scheduler, execution.tell) as runner,
+        open_ledger(run.resume, settings) as ledger,
     ):
         yield Engine(runner, ledger, execution.progress)
 

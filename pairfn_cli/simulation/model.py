@@ -9,7 +9,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, blocks
 from pairfn_cli.common.errors import require
 from pairfn_cli.curves.curves import MAX_CELLS, MAX_TIMES
-from pairfn_cli.settings.analysis import Process, Shape
+from pairfn_cli.settings.simulation import Process, Shape
 
 N_TERMS = 1_000
 NOISE_CORRELATION = 0.5

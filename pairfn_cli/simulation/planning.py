@@ -1,67 +1,68 @@
 """From the options of `power`, and any pilot, to the plan of a future study."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.wording import counted
 from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics import results
+from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan
-from pairfn_cli.settings.analysis import InferenceSettings, Shape, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.design import NOT_PLANNED
 from pairfn_cli.settings.reading import InputSettings
-from pairfn_cli.simulation.choices import ModelChoice, number_list
+from pairfn_cli.settings.simulation import ModelSettings, PowerSettings, Shape
+from pairfn_cli.simulation.choices import chosen_effect, chosen_model, number_list
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.model import Model, effect_curve
 from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.simulation.power import PowerQuestion, answer_power
 
+_SMALL_PILOT = 30
+
 
 @dataclass(frozen=True)
 class PowerCall:
-    n: Sequence[str] | None
-    effect: float | None
-    target: float
-    reps: int
-    choice: ModelChoice
+    asked: PowerSettings
+    model: ModelSettings
     reading: InputSettings
     smoothing: SmoothSettings
     inference: InferenceSettings
 
     @property
     def sizes(self) -> tuple[int, ...]:
-        return number_list("--n", self.n or ["10,20,40"], int)
+        return number_list("--n", self.asked.n or ["10,20,40"], int)
 
     def assumed_effect(self) -> tuple[Shape, float] | None:
-        choice = self.choice
-        if self.effect is not None:
-            require(
-                choice.shape is None and choice.xi is None, "Give --effect or --shape, not both."
-            )
-            return "constant", self.effect
-        shape, size = choice.effect()
-        if choice.shape is None and choice.xi is None:
+        shaped = self.model.shape is not None or self.model.xi is not None
+        if self.asked.effect is not None:
+            require(not shaped, "Give --effect or --shape, not both.")
+            return "constant", self.asked.effect
+        if not shaped:
             return None
+        shape, size = chosen_effect(self.model)
         return shape, 0.0 if shape == "none" else size
 
     def read_pilot(self, inputs: Sequence[Dataset]) -> Results[Case]:
         flag = self.reading.first_given(*NOT_PLANNED)
         require(not flag, f"power plans for two conditions or --against, and not for {flag}.")
         require(
-            not self.choice.sets_variation,
+            self.model.changed().keys() <= {"shape", "xi"},
             "--times, --rho, --process and --missing go with no pilot.",
         )
         self.reading.require_support(self.inference)
         self.assumed_effect()
-        batch = run_batch(inputs, self.reading, list)
+        batch = with_hints(run_batch(inputs, self.reading, list), inputs, self.reading)
         require(
             len(batch) == 1 or bool(batch.errors),
             f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Pick it "
@@ -79,14 +80,16 @@ class PowerCall:
             require(
                 self.reading == InputSettings(), "Options about columns or files need a pilot file."
             )
-            source, warnings = self.choice.model(self.sizes[0]), []
+            source = chosen_model(self.model, self.sizes[0])
+            warnings: tuple[Notice, ...] = ()
         else:
             one_curve = self.reading.against is not None or self.reading.circular is not None
             source = Pilot.from_curves(case.design.values, case.design.times, one_curve)
-            warnings = [
-                *case.log.warnings_for(*self.inference.methods),
-                *results.about_pilot(source.n, assumed is None),
-            ]
+            if source.n < _SMALL_PILOT:
+                variant = "with its effect" if assumed is None else ""
+                doubt = 1.96 / math.sqrt(2 * (source.n - 1))
+                case.log.warn("small-pilot", variant, n_pairs=source.n, doubt=doubt)
+            warnings = notices(case.log, *self.inference.methods)
         if assumed is None and isinstance(source, Pilot):
             curve, wording = source.mean_difference, "the pilot's own mean difference curve"
         else:
@@ -101,8 +104,8 @@ class PowerCall:
             curve,
             assumed is None,
             self.sizes,
-            self.target,
-            self.reps,
+            self.asked.target,
+            self.asked.reps,
             self.smoothing,
             self.inference,
         )
@@ -112,12 +115,12 @@ class PowerCall:
             model = f"{source.process}, {source.n_times} times, rho = {source.rho:g}"
         return Plan(
             answer.estimates,
-            target=self.target,
+            target=self.asked.target,
             effect=wording,
             required_n=answer.required_n,
             required_n_range=answer.required_n_range,
             pilot=case.about if case else None,
-            warnings=tuple(warnings),
+            warnings=warnings,
             _model=model,
             _levels=f"{self.inference.alternative}, alpha = {self.inference.alpha:g}",
             _search_limit=answer.search_limit if curve.any() else None,

@@ -11,7 +11,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.curves.curves import MAX_CELLS
 from pairfn_cli.inference.nulls import fewest_pairs
 from pairfn_cli.results.simulated import PowerEstimate
-from pairfn_cli.settings.analysis import InferenceSettings, Method, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
@@ -97,8 +97,8 @@ def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
 
 
 def _simulate(
-    engine: Engine, question: PowerQuestion, sizes: Sequence[int], methods: tuple[Method, ...]
-) -> dict[Method, dict[int, int]]:
+    engine: Engine, question: PowerQuestion, sizes: Sequence[int], methods: tuple[str, ...]
+) -> dict[str, dict[int, int]]:
     experiments = [
         Experiment(
             name=f"{n}/{'+'.join(methods)}",
@@ -118,7 +118,7 @@ def _simulate(
 
 
 def _search(
-    engine: Engine, question: PowerQuestion, method: Method, rejections: dict[int, int], limit: int
+    engine: Engine, question: PowerQuestion, method: str, rejections: dict[int, int], limit: int
 ) -> int | None:
     """The smallest size that reaches the target, to within 2%. Adds to `rejections`."""
 
@@ -171,7 +171,7 @@ def _strengths(question: PowerQuestion, rejections: dict[int, int]) -> tuple[flo
 def _estimate(
     question: PowerQuestion,
     n: int,
-    method: Method,
+    method: str,
     rejections: int,
     strengths: tuple[float, ...] | None,
 ) -> PowerEstimate:

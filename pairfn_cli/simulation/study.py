@@ -7,16 +7,14 @@ import numpy as np
 
 from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.results.simulated import Rate
-from pairfn_cli.settings.analysis import (
+from pairfn_cli.settings.analysis import InferenceSettings, Smoother, SmoothSettings
+from pairfn_cli.settings.simulation import (
     DEFAULT_N,
     DEFAULT_RHO,
     DEFAULT_TIMES,
-    InferenceSettings,
     Preset,
     Process,
     Shape,
-    Smoother,
-    SmoothSettings,
 )
 from pairfn_cli.simulation.engine import Execution, open_engine, wilson_interval
 from pairfn_cli.simulation.model import Model, effect_curve

@@ -16,6 +16,7 @@ from pairfn_cli.inference.flipped_scores import Observed
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.simulation.model import Model
 from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.smoothing.fpca import smooth
@@ -52,7 +53,7 @@ class Experiment:
 
     def tasks(self) -> Iterator["Task"]:
         data_sets = min(_TASK_CELLS // self.cells, _MAX_TASK_DATA_SETS)
-        if not {"omnibus", "scan"}.isdisjoint(self.inference.methods):
+        if not all(METHODS[name].from_paper for name in self.inference.methods):
             data_sets //= 4
         batches = max(data_sets // (len(self.effects) * self.batch_size), 1)
         for span in blocks(self.reps, batches * self.batch_size):

@@ -29,7 +29,7 @@ def test_the_default_control(conditions):
 
 
 def test_a_one_sided_test_needs_a_stated_direction():
-    with pytest.raises(UsageError, match="--control or --treatment"):
+    with pytest.raises(UsageError, match="control= or treatment="):
         compare(FRAME, alternative="greater")
     assert compare(FRAME, alternative="less", treatment="control")[0].control == "drug"
 

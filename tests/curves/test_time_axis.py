@@ -142,7 +142,7 @@ def test_mistaken_windows():
     frame = long_frame(VALUES)
     assert mentions(refusal(frame, window="50:60"), "--window", "from 0 to 3")
     for window in ("3:1", "early", "5"):
-        with pytest.raises(UsageError, match="--window"):
+        with pytest.raises(UsageError, match="window="):
             compare(frame, window=window)
 
 

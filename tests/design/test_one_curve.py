@@ -102,7 +102,7 @@ def test_a_curve_with_no_baseline_is_named():
 @pytest.mark.parametrize(
     ("options", "remedy"),
     [
-        ({"period": "p", "between": "g"}, "--by"),
+        ({"period": "p", "between": "g"}, "by="),
         ({"overall": True, "method": "fst-suff"}, "sdrt, fst-int"),
         ({"overall": True, "alternative": "less", "control": "a"}, "no direction"),
         ({"against": 0, "overall": True}, "one curve"),

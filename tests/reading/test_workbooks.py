@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from odf import opendocument, table, text
 
+from pairfn_cli.diagnostics.diagnosing import notices
 from tests.support import codes, curves, long_frame, mentions, read_case, refusal
 
 VALUES = (20 + curves(n=4, n_times=4)).round(3)
@@ -105,7 +106,7 @@ def test_formulas_with_no_saved_result(tmp_path):
     def formula_in(cell):
         return book(tmp_path, edit=lambda sheet: sheet.__setitem__(cell, "=1+1"))
 
-    [notice] = read_case(formula_in("D5")).log.warnings
+    [notice] = notices(read_case(formula_in("D5")).log)
     assert (notice.code, "row 5, column 'value'" in notice.message) == (
         "formulas-without-results",
         True,

@@ -1,25 +1,19 @@
-"""What the data cannot support is refused, and what may mislead is pointed out."""
+"""A model that the data cannot support is refused, with the reason."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
-from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, quoted
-from pairfn_cli.design.model.terms import Predictor, Terms
-from pairfn_cli.inference.screens import clear_deviate, gap_deviate
+from pairfn_cli.design.model.terms import Terms
 from pairfn_cli.reading.numbers import looks_numeric
-from pairfn_cli.reading.roles import ATTRIBUTE, column_key
 from pairfn_cli.settings.formula import Mention, Term
 
 _MOST_COLUMNS = 100
 _FEWEST_SUBJECTS = 3  # that a term may rest on
-_FALSE_ALARMS = 0.02
-_LITTLE_VARIANCE = 0.1
 
 
 def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
@@ -127,71 +121,3 @@ def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
         f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it.",
         "Check their values, leave a rare level out with --where, or take the term out.",
     )
-
-
-def about_adjustment(terms: Terms, covariates: Sequence[str], log: Log) -> None:
-    """Does a factor that is tested go with another variable, which it may have changed?"""
-    tested = dict.fromkeys(key for term in terms.tested for key in term)
-    factors = [one for one in terms.parts(tuple(tested)) if one.levels]
-    for key, other in terms.predictors.items():
-        if key in terms.derived or (other.levels and (key not in covariates or other.width > 1)):
-            continue
-        for factor in factors:
-            meaning = (
-                f"If {quoted(factor.name)} changes {quoted(other.name)}, allowing for it asks "
-                f"another question: what is left of the effect at equal {other.name}."
-            )
-            if seen := _clear_gap(terms, factor, other):
-                log.warn(
-                    "covariate-differs", f"{seen} {meaning} Report the analysis without it too."
-                )
-            elif key in covariates and other.within:
-                log.note(meaning)
-
-
-def _clear_gap(terms: Terms, factor: Predictor, other: Predictor) -> str | None:
-    means = [
-        observed_mean(np.where(factor.values == place, other.values, np.nan), axis=1)
-        for place in range(len(factor.levels))
-    ]
-    threshold = clear_deviate(_FALSE_ALARMS, factor.width)
-    for level, own in zip(factor.levels[1:], means[1:], strict=True):
-        gaps = own - means[0]
-        one, reference = (gaps, np.zeros(len(gaps))) if factor.within else (own, means[0])
-        gap = float(observed_mean(one) - observed_mean(reference))
-        sizeable = abs(gap) > 0.1 * np.std(other.values[terms.present])
-        if sizeable and abs(gap_deviate(one, reference)) > threshold:
-            return (
-                f"{quoted(other.name)} is {abs(gap):.3g} {'higher' if gap > 0 else 'lower'} under "
-                f"{quoted(level)} than under {quoted(factor.levels[0])}."
-            )
-    return None
-
-
-def about_variation(terms: Terms, log: Log) -> None:
-    """A slope that varies within subjects is estimated within them, however little it does."""
-    for key in dict.fromkeys(key for term in terms.tested for key in term):
-        slope = terms.predictors[key]
-        if slope.levels or not slope.within:
-            continue
-        within = slope.values - observed_mean(slope.values, axis=1)[:, None]
-        share = np.nanvar(within) / np.nanvar(slope.values)
-        if share < _LITTLE_VARIANCE:
-            log.warn(
-                "varies-little-within",
-                f"{quoted(slope.name)} varies within subjects, so its slope is estimated within "
-                f"them, where only {share * 100:.2g}% of its variance lies. The test then has "
-                "little power. To ask about the differences between subjects, write "
-                f"{Mention.declared('mean', slope.name)}",
-            )
-
-
-def about_numbering(terms: Terms, log: Log) -> None:
-    for one in terms.predictors.values():
-        if one.within and ATTRIBUTE.fullmatch(column_key(one.name)):
-            log.warn(
-                "subjects-reused",
-                f"Some subjects have more than one {quoted(one.name)}, so it was compared within "
-                "subjects. If each level numbers its subjects anew, these are different people: "
-                "give them labels of their own.",
-            )

@@ -15,7 +15,8 @@ from pairfn_cli.inference.ranks import ranks_over_times
 from pairfn_cli.inference.relabellings import TIE
 from pairfn_cli.inference.scores import double_ranks, rank_scores, score_tolerance, time_means
 from pairfn_cli.inference.testing import Scores, Verdict, flipped_verdict
-from pairfn_cli.settings.analysis import InferenceSettings, Method
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.methods import Score
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class ModelScores(Scores):
     settings: InferenceSettings
     ranks_mislead: bool  # so that the unranked residuals must agree
 
-    def verdicts(self, method: Method) -> list[Verdict]:
+    def verdicts(self, score: Score) -> list[Verdict]:
         design, fit = self.design, next(iter(self.fits), None)
         if fit is None:
             values, residuals = design.responses, design.residuals
@@ -56,7 +57,7 @@ class ModelScores(Scores):
             settings.weight,
         )
         if len(contrasts) == 1:
-            return paired.verdicts("sdrt")[0]
+            return paired.verdicts("double ranks")[0]
         # With several columns, a direction stands for the sign and a length for the size.
         first = ratio(contrasts, lengths) * np.where(np.isnan(lengths), np.nan, paired.ranks[0].T)
         means = np.nan_to_num(self._means(first))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, compress
 
@@ -11,27 +11,19 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import unit_of
-from pairfn_cli.common.wording import counted, quoted_listing
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples
-from pairfn_cli.design.model.estimable import (
-    about_adjustment,
-    about_numbering,
-    about_variation,
-    require_estimable,
-    require_several,
-)
+from pairfn_cli.design.model.estimable import require_estimable, require_several
 from pairfn_cli.design.model.scores import ModelScores
 from pairfn_cli.design.model.terms import Predictor, Terms
 from pairfn_cli.design.model.words import spoken_name
 from pairfn_cli.design.regression_design import Fitted
 from pairfn_cli.design.words import worded
-from pairfn_cli.diagnostics.coverage import warn_of_coverage
 from pairfn_cli.inference.effect import JackknifeSize
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores
-from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.picture import Bundles, Sheaves
 from pairfn_cli.results.records import DesignSummary, ModelVariable
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import DesignSettings
@@ -44,26 +36,16 @@ def model_designs(
     """The curves that can be used, and a design for each term that is tested."""
     terms, lone = Terms.of(curves, settings), curves.present.sum(axis=0) == 1
     if all(map(terms.within, terms.tested)) and lone.any():
-        log.warn(
-            "unpaired-subjects",
-            f"Left out {counted(int(lone.sum()), 'subject')} with no second curve to compare: "
-            f"{quoted_listing(compress(curves.subjects, lone), 6)}.",
-        )
+        left_out = list(compress(curves.subjects, lone))
+        log.warn("unpaired-subjects", "not in pairs", subjects=left_out, lacking="second curve")
         require_several(terms, list(compress(curves.subjects, ~lone)))
         curves = curves.keeping(~lone)
         terms = Terms.of(curves, settings)
     covariates = [one.name for one in settings.covariate]
     require_estimable(terms, curves.subjects, covariates)
-    about_numbering(terms, log)
-    about_variation(terms, log)
-    about_adjustment(terms, covariates, log)
-    designs = [
-        Model(curves.values, curves.times, curves.magnitude, terms, one) for one in terms.tested
+    return curves, [
+        Model(curves.values, curves.times, curves.magnitude, terms, term) for term in terms.tested
     ]
-    if settings.model and curves.missing_fraction:
-        for design in designs:
-            design.check_coverage(curves, log)
-    return curves, designs
 
 
 @dataclass(frozen=True)
@@ -78,6 +60,16 @@ class Model(Fitted):
     @property
     def term(self) -> str:
         return self.terms.name(self.tested)
+
+    @property
+    def predictors(self) -> dict[str, Predictor]:
+        terms = self.terms
+        return {key: terms.predictors[key] for key in terms.predictors if key not in terms.derived}
+
+    @property
+    def tested_predictors(self) -> list[Predictor]:
+        keys = dict.fromkeys(key for term in self.terms.tested for key in term)
+        return self.terms.parts(tuple(keys))
 
     @property
     def _factor(self) -> Predictor | None:
@@ -115,8 +107,7 @@ class Model(Fitted):
                 unit=None if one.levels else one.unit or unit_of(one.mean_of or one.name),
                 mean_of=one.mean_of,
             )
-            for key, one in terms.predictors.items()
-            if key not in terms.derived
+            for key, one in self.predictors.items()
         )
         return DesignSummary(
             kind="model",
@@ -158,10 +149,11 @@ class Model(Fitted):
         groups = {name: own[~np.isnan(own).all(axis=1)] for name, own in bundles.items()}
         return Samples(groups=groups, shuffled=False)
 
-    def check_coverage(self, curves: Curves, log: Log) -> None:
-        if self._factor and self._factor.within:
-            means = np.array(list(self._bundles(self.values).values()))
-            warn_of_coverage(replace(curves, values=means, conditions=self._factor.levels), log)
+    def by_condition(self, curves: Curves) -> Bundles:
+        if len(curves.levels) == 1 and self._factor and self._factor.within:
+            means = self._bundles(self.values).values()
+            return dict(zip(self._factor.levels, means, strict=True))
+        return super().by_condition(curves)
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
         bundles, within = self._bundles(self.drawn(fits)), self.terms.within(self.tested)

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words, listing, upper_first
-from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
+from pairfn_cli.design.words import AFTER_MEYER, Words, compared, worded
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
+from pairfn_cli.settings.methods import OURS
 
 _RISING = ("higher", "later")
 
@@ -94,26 +95,23 @@ class ModelWords(Words):
         return [("Model", " + ".join(design.terms)), *variables]
 
     @property
-    def allowance(self) -> str:
+    def allowed_for(self) -> str:
         design = self.about.design
         names = [
             _spoken(one)
             for one in design.variables
             if one.covariate or not (one.levels or one.name in design.tested)
         ]
-        return f", allowing for {in_words(names)}" if names else ""
+        return in_words(names)
 
     def question(self, side: str | None) -> str:
         return (
-            f"is it so that {self._claim(side, 'is')}"
+            f"is it so that {self.claim(side, 'is')}"
             if side
             else f"is there an effect of {self.about.term}"
         )
 
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        return self._claim(side, verb) + self.allowance
-
-    def _claim(self, side: str | None, verb: str) -> str:
         first, *others = self._parts
         measure = "the change" if self.about.preparation.change else "the value"
         if not others and not self.directed:

@@ -13,7 +13,7 @@ from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Fits, Samples
 from pairfn_cli.design.regression_design import Fitted
-from pairfn_cli.design.words import AFTER_MEYER, OURS, Words
+from pairfn_cli.design.words import AFTER_MEYER, Words
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import tested_curves, tested_differences
 from pairfn_cli.inference.estimates import centre_within, sums_within
@@ -26,12 +26,8 @@ from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results.picture import Sheaves
 from pairfn_cli.results.records import Comparison, DesignSummary
-from pairfn_cli.settings.analysis import (
-    PAPER_METHODS,
-    Alternative,
-    InferenceSettings,
-    Method,
-)
+from pairfn_cli.settings.analysis import Alternative, InferenceSettings
+from pairfn_cli.settings.methods import METHODS, OURS, Score
 
 
 @dataclass(frozen=True)
@@ -105,7 +101,7 @@ class Conditions(Fitted):
         return _PoolScores(self, fits, settings)
 
     def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
-        if method not in PAPER_METHODS:
+        if not METHODS[method].from_paper:
             return super().smallest_p(method, alternative, n_zero)
         return min(self.alike_shuffles / self.shuffles(InferenceSettings()).total, 1.0)
 
@@ -119,7 +115,7 @@ class Conditions(Fitted):
         return self.n_conditions == 2
 
     def samples(self, curves: Curves) -> Samples:
-        return Samples(conditions=dict(zip(curves.levels, curves.by_condition(), strict=True)))
+        return Samples(conditions=self.by_condition(curves))
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
         tested = curves.by_condition(self.drawn(fits))
@@ -168,9 +164,9 @@ class _PoolScores(Scores):
         """From pair × column to unit × column: the sum of each unit's scores against the others."""
         return self.design.adjust(sums_within(np.vstack([-signed, signed]), self.pairs.ravel()))
 
-    def verdicts(self, method: Method) -> list[Verdict]:
+    def verdicts(self, score: Score) -> list[Verdict]:
         design = self.design
-        if method == "sdrt":
+        if score == "double ranks":
             own = self._of_units(self.pool.double_ranks.T)[:, 0]
         else:
             tested = tested_curves(
@@ -179,10 +175,10 @@ class _PoolScores(Scores):
             ranks = ranks_within(*scores.tolerant_means(tested), design.subject)
             own = design.centre(ranks[:, None])[:, 0]
         statistic = float(np.square(np.bincount(design.condition, own)).sum())
-        if method != "sdrt":  # Friedman's, with its correction for ties
+        if score != "double ranks":  # Friedman's, with its correction for ties
             statistic *= (design.n_conditions - 1) / (float(own @ own) or 1.0)
         elif design.is_paired:
-            [paired] = self.pool.verdicts("sdrt")
+            [paired] = self.pool.verdicts("double ranks")
             return [Verdict(statistic, None, paired.n_zero, paired.p_value, paired.p_method)]
         return [shuffled_verdict(design.shuffles(self.settings), own, statistic, "two-sided")]
 
@@ -215,10 +211,10 @@ class ConditionWords(Words):
         return "do any of the conditions differ"
 
     def claim(self, side: str | None = None, verb: str = "") -> str:
-        return f"the conditions are not all alike{self.allowance}"
+        return "the conditions are not all alike"
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
-        if test.method == "sdrt":
+        if METHODS[test.method].score == "double ranks":
             return "pooled signed ranks" if test.summary else "pooled double ranks", "Q"
         return "Friedman" if test.summary else "Friedman, time averages", "F"
 
@@ -227,7 +223,7 @@ class ConditionWords(Words):
         return f"The conditions were compared all at once, within subjects{self.allowance},"
 
     def test_method(self, test: Comparison) -> str:
-        if test.method != "sdrt":
+        if METHODS[test.method].score != "double ranks":
             return (
                 "Friedman's test" if test.summary else f"Friedman's test of time averages ({OURS})"
             )

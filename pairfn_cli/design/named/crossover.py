@@ -8,7 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.wording import in_words, listing, quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Samples, compared_values
 from pairfn_cli.design.named.groups import Groups, RankSumWords
@@ -100,17 +100,10 @@ def keep_informative(curves: Curves, log: Log) -> Curves:
         )
     if not kept.all():
         names = np.array(curves.subjects, dtype=object)[~kept]
-        log.warn(
-            "one-order-stratum",
-            f"Left out {counted(len(names), 'subject')} whose periods nobody had in the other "
-            f"order, which says nothing of the treatment: {quoted_listing(names, 6)}.",
-        )
+        log.warn("one-order-stratum", subjects=names)
         curves = curves.keeping(kept)
     if np.bincount(strata_of(curves)[1]).min() < 2:
-        log.warn(
-            "lone-sequence",
-            "Just one subject had one of the two orders, so the result rests on that subject.",
-        )
+        log.warn("lone-sequence")
     return curves
 
 
@@ -149,8 +142,8 @@ class SequenceWords(Words):
         return in_words(f"{one.n} had {' then '.join(one.conditions)}" for one in orders)
 
     @property
-    def allowance(self) -> str:
-        return ", allowing for the period"
+    def allowed_for(self) -> str:
+        return "the period"
 
     @property
     def standing_assumption(self) -> str:
@@ -168,6 +161,7 @@ class SequenceWords(Words):
 class CrossoverWords(SequenceWords, RankSumWords, PairedWords):
     noun = "subject"
     is_extension = True
+    claim_allowance = ""
 
     @property
     def comparison(self) -> str:

@@ -15,7 +15,7 @@ from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Fits, Samples, compared_values
 from pairfn_cli.design.regression_design import Fitted
-from pairfn_cli.design.words import AFTER_MEYER, OURS, Words, compared, worded
+from pairfn_cli.design.words import AFTER_MEYER, Words, compared, worded
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
 from pairfn_cli.inference.effect import ShiftSize, Size, TiedSize, are_tied, spans_are_short
@@ -30,7 +30,8 @@ from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results.picture import Bundles, Sheaves
 from pairfn_cli.results.records import Comparison, DesignSummary
-from pairfn_cli.settings.analysis import PAPER_METHODS, Alternative, InferenceSettings, Method
+from pairfn_cli.settings.analysis import Alternative, InferenceSettings
+from pairfn_cli.settings.methods import METHODS, OURS, Score
 from pairfn_cli.settings.values import Clause
 
 _RANK_TESTS = {
@@ -110,7 +111,7 @@ class Groups(Fitted):
         return _GroupScores(self, self.tested(fits), settings)
 
     def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
-        if method not in PAPER_METHODS:
+        if not METHODS[method].from_paper:
             return super().smallest_p(method, alternative, n_zero)
         # Groups of one size can change places, and leave the statistic as it was.
         ways = math.prod(map(math.factorial, Counter(self.sizes.tolist()).values()))
@@ -211,9 +212,9 @@ class _GroupScores(Scores):
         stratum = self.design.stratum
         return ranks / (np.bincount(stratum)[stratum] + 1) - 0.5
 
-    def verdicts(self, method: Method) -> list[Verdict]:
+    def verdicts(self, score: Score) -> list[Verdict]:
         design, alternative = self.design, self.settings.alternative
-        if method == "sdrt":
+        if score == "double ranks":
             ranks = self.double_ranks
         else:
             ranks = scores.rank_means(*scores.tolerant_means(self.tested), design.stratum)
@@ -223,7 +224,9 @@ class _GroupScores(Scores):
             null_mean = size * (n + 1) / 2
             p_value = rank_sum_p([ranks], [second], alternative)
             p_method = "exact" if n <= MAX_EXACT_SUBJECTS else "approximate"
-            biserial = 2 * (total - null_mean) / (size * (n - size)) if method == "sdrt" else None
+            biserial = (
+                2 * (total - null_mean) / (size * (n - size)) if score == "double ranks" else None
+            )
             return [Verdict(total, null_mean, 0, p_value, p_method, biserial, "shuffles")]
 
         centred, shuffles = self._centred(ranks), design.shuffles(self.settings)
@@ -277,7 +280,9 @@ class RankSumWords(Words):
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
         letter = self._letter(test)
-        ranked = "doubly ranked" if test.method == "sdrt" else "time averages"
+        ranked = (
+            "doubly ranked" if METHODS[test.method].score == "double ranks" else "time averages"
+        )
         name = _RANK_TESTS[letter][0]
         return name if test.summary else f"{name}, {ranked}", letter
 
@@ -285,7 +290,7 @@ class RankSumWords(Words):
         name = _RANK_TESTS[self._letter(test)][1]
         if test.summary:
             return name
-        if test.method == "sdrt":
+        if METHODS[test.method].score == "double ranks":
             return f"{name} of double ranks ({AFTER_MEYER})"
         return f"{name} of time averages ({OURS})"
 

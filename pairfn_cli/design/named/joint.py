@@ -9,7 +9,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import counted, lower_first, quoted, quoted_listing
+from pairfn_cli.common.wording import counted, lower_first
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Fits
 from pairfn_cli.design.named.one_sample import OneSampleWords
@@ -20,7 +20,8 @@ from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.statistics import Sums, unit_columns
 from pairfn_cli.inference.testing import Scores, Verdict, flipped_verdict
 from pairfn_cli.results.records import Comparison, DesignSummary
-from pairfn_cli.settings.analysis import InferenceSettings, Method, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.methods import Score
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 
@@ -69,7 +70,7 @@ class Joint(Design):
 class _JointScores(Scores):
     double_ranks: Observed
 
-    def verdicts(self, method: Method) -> list[Verdict]:
+    def verdicts(self, score: Score) -> list[Verdict]:
         ranks = self.double_ranks
         return [flipped_verdict(ranks, float(ranks.sizes(ranks.columns)[0]), ranks.p_value)]
 
@@ -86,11 +87,7 @@ def join_outcomes(
     if partial := [
         name for curves in outcomes.values() for name in curves.subjects if name not in common
     ]:
-        log.warn(
-            "unpaired-subjects",
-            f"Left out of the joint test, for lack of an outcome: "
-            f"{quoted_listing(dict.fromkeys(partial), 6)}.",
-        )
+        log.warn("unpaired-subjects", "joint", subjects=list(dict.fromkeys(partial)))
     kept = [
         one.keeping(np.array([name in common for name in one.subjects]))
         for one in outcomes.values()
@@ -100,11 +97,7 @@ def join_outcomes(
     vectors = unit_columns(design.differences.reshape(len(outcomes), -1).T)
     for name, left in zip(outcomes, np.diag(np.linalg.qr(vectors, mode="r")), strict=True):
         if abs(left) < 1e-5:
-            log.warn(
-                "redundant-outcome",
-                f"{quoted(name)} never differs, or follows from the outcomes before it, so it "
-                "adds nothing to the joint test. Check that --value names the right columns.",
-            )
+            log.warn("redundant-outcome", outcome=name)
     return kept, design
 
 

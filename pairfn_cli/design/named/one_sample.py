@@ -8,9 +8,10 @@ import numpy as np
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Fits, Samples, compared_values
 from pairfn_cli.design.named.paired import Paired, PairedWords
-from pairfn_cli.design.words import OURS, compared
+from pairfn_cli.design.words import compared
 from pairfn_cli.results.picture import Sheaves
-from pairfn_cli.results.records import Comparison, DesignSummary
+from pairfn_cli.results.records import DesignSummary
+from pairfn_cli.settings.methods import OURS
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class OneSample(Paired):
 
 class OneSampleWords(PairedWords):
     noun = "subject"
+    source = f"Meyer; its one-sample form is {OURS}"
 
     @property
     def constant(self) -> str:
@@ -71,11 +73,6 @@ class OneSampleWords(PairedWords):
     @property
     def comparison(self) -> str:
         return f"The {self.things} were compared with {self.constant}"
-
-    def test_method(self, test: Comparison) -> str:
-        return (
-            super().test_method(test).replace("(Meyer)", f"(Meyer; its one-sample form is {OURS})")
-        )
 
     @property
     def assumption(self) -> str:

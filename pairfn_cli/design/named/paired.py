@@ -26,20 +26,7 @@ from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings
-
-_TESTS = {
-    "sdrt": ("signed doubly ranked test", "W", "the signed doubly ranked test"),
-    "fst-int": (
-        "sign test, integral",
-        "U",
-        "the functional sign test of each difference curve's integral",
-    ),
-    "fst-suff": (
-        "sign test, sum of signs",
-        "U",
-        "the functional sign test of each difference curve's sum of signs",
-    ),
-}
+from pairfn_cli.settings.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -139,6 +126,7 @@ class Paired(Design):
 class PairedWords(Words):
     noun = "pair"
     is_extension = False
+    source = "Meyer"
 
     @property
     def name(self) -> str:
@@ -162,19 +150,22 @@ class PairedWords(Words):
         return compared(treatment, control, side, verb)
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
-        name, letter, _ = _TESTS[test.method]
-        if test.summary:
-            name = "signed rank test" if test.method == "sdrt" else "sign test"
-        return name, letter
+        method = METHODS[test.method]
+        if method.score == "double ranks":
+            return "signed rank test" if test.summary else method.title, "W"
+        return "sign test" if test.summary else method.title, "U"
 
     @property
     def comparison(self) -> str:
         return "Conditions were compared in pairs, within subjects,"
 
     def test_method(self, test: Comparison) -> str:
+        score = METHODS[test.method].score
         if test.summary:
-            return "Wilcoxon's signed rank test" if test.method == "sdrt" else "the sign test"
-        return f"{_TESTS[test.method][2]} (Meyer)"
+            return "Wilcoxon's signed rank test" if score == "double ranks" else "the sign test"
+        if score == "double ranks":
+            return f"the signed doubly ranked test ({self.source})"
+        return f"the functional sign test of each difference curve's {score} ({self.source})"
 
     @property
     def assumption(self) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from pairfn_cli.advice.patterns import naming_patterns
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
@@ -31,11 +30,7 @@ def choose_pages(
     page, sheet, own_log = _the_one(asked, settings, sought, log)
     log.notes += own_log.notes
     if page.hidden:
-        log.warn(
-            "hidden-sheet",
-            f"The data come from the hidden sheet {quoted(page.name)}, which may be an old "
-            "version. Unhide it to check, or choose another with --sheet.",
-        )
+        log.warn("hidden-sheet", sheet=page.name)
     if len(pages) > 1:
         sheet.origin = f"sheet {quoted(page.name)}"
     return [Part(sheet, {})]
@@ -63,7 +58,8 @@ def _the_one(
         raise LayoutError(
             f"several sheets could hold the data: {quoted_listing(found)}.",
             "Choose with --sheet, or join them with --sheet-names.",
-        ).mended_by(*({"sheet_names": pattern} for pattern in naming_patterns(found)))
+            sheets=found,
+        )
     if len(filled) > 1:
         which = "visible one" if len(fitting) > 1 else "one"
         log.note(f"Read sheet {quoted(found[0])}, the only {which} with such columns.")

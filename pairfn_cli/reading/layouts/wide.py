@@ -104,11 +104,7 @@ def _takes_any_name(
     dotted = any(sheet.names[column][len(stem)] == "." for column in named[stem])
     bare = re.fullmatch(r"[^\W\d]+", stem) and not dotted
     if fold(stem) not in map(fold, split_commas([title])) and bare:
-        log.warn(
-            "outcome-renamed",
-            f"The columns hold {quoted(stem)}, which is reported as {quoted(title)}. If that is "
-            "another outcome, check the file and --value.",
-        )
+        log.warn("outcome-renamed", stem=stem, title=title)
         return True
     return False
 

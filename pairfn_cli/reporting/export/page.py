@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pairfn_cli import __version__
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.wording import listing
-from pairfn_cli.reporting.export.html import render_template
+from pairfn_cli.reporting.export.templating import render_template
 from pairfn_cli.reporting.figures.rows import draw_panels
 from pairfn_cli.reporting.figures.style import figure_bytes
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
@@ -16,9 +16,10 @@ from pairfn_cli.reporting.text.document import Screen
 from pairfn_cli.reporting.text.methods import methods_paragraph, references
 from pairfn_cli.reporting.text.results import results_sentence
 from pairfn_cli.results.collection import Results
-from pairfn_cli.results.picture import Picture, Titles
+from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.analysis import FigureSettings, InferenceSettings
+from pairfn_cli.settings.methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,10 @@ class Provenance:
 
 
 def render_page(
-    batch: Results[Picture], settings: InferenceSettings, titles: Titles, provenance: Provenance
+    batch: Results[Picture],
+    settings: InferenceSettings,
+    titles: FigureSettings,
+    provenance: Provenance,
 ) -> str:
     tests = [test for picture in batch for test in picture.comparisons]
     summary = describe_comparisons(tests, Screen())
@@ -42,7 +46,7 @@ def render_page(
             "effect": phrases.effect_facts(picture.about) + margins.facts(picture.about),
             "data": phrases.opening_facts(picture.comparisons[0]),
             "smoothing": phrases.smoothing_used(
-                *(one.smoothing for one in picture.comparisons if one.method != "scan")
+                *(one.smoothing for one in picture.comparisons if METHODS[one.method].smoothed)
             ),
             "dropped": picture.about.dropped_subjects,
             "panels": [

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
+from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis.pipeline import picture_all
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.shell import command_line
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reporting.figures.rows import draw_curves
 from pairfn_cli.results.collection import Results
-from pairfn_cli.results.picture import Picture, Titles
-from pairfn_cli.settings.analysis import Drawn, InferenceSettings, Locator, SmoothSettings
-from pairfn_cli.settings.options import choose
+from pairfn_cli.results.picture import Picture
+from pairfn_cli.settings.analysis import FigureSettings, InferenceSettings, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
@@ -20,43 +20,26 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Showing:
+class Presentation:
     inputs: Sequence[Dataset]
     reading: InputSettings
     smoothing: SmoothSettings
     inference: InferenceSettings
-    locate: Locator
-    curves: Drawn
-    xlabel: str | None
-    ylabel: str | None
+    drawing: FigureSettings
 
     def pictures(self, progress: Progress = ignore_progress) -> Results[Picture]:
-        choose("locate", self.locate, get_args(Locator))
-        choose("curves", self.curves, get_args(Drawn))
-        return picture_all(
-            self.inputs,
-            self.reading,
-            self.smoothing,
-            self.inference,
-            self.locate,
-            self.curves,
-            progress,
-        )
+        settings = (self.reading, self.smoothing, self.inference, self.drawing)
+        return with_hints(picture_all(self.inputs, *settings, progress), self.inputs, self.reading)
 
     def figure(self, pictures: Results[Picture]) -> "Figure":
-        return draw_curves(pictures, Titles(self.xlabel, self.ylabel))
+        return draw_curves(pictures, self.drawing)
 
     def page(self, pictures: Results[Picture]) -> str:
         from pairfn_cli.reporting.export.page import Provenance, render_page
 
         # Rebuilt from the settings, so that neither the page's name nor --quiet changes a byte.
         options = self.reading.changed() | self.inference.changed() | self.smoothing.changed()
-        options |= {
-            "locate": self.locate if self.locate != "scan" else None,
-            "curves": self.curves if self.curves != "smoothed" else None,
-            "xlabel": self.xlabel,
-            "ylabel": self.ylabel,
-        }
+        options |= self.drawing.changed()
         files = [
             one if isinstance(one, str) else "DATA" for own in self.inputs for one in own.members
         ]
@@ -65,5 +48,4 @@ class Showing:
         for number, dataset in enumerate(self.inputs, 1):
             for name, digest in dataset.digests().items():
                 digests[f"{name} {number}" if name in digests else name] = digest
-        titles = Titles(self.xlabel, self.ylabel)
-        return render_page(pictures, self.inference, titles, Provenance(command, digests))
+        return render_page(pictures, self.inference, self.drawing, Provenance(command, digests))

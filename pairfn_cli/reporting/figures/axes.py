@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.reporting.figures.style import GREEN, label_text
-from pairfn_cli.results.picture import Drawing, Sheaves, Titles
+from pairfn_cli.results.picture import Drawing, Sheaves
 from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes
+from pairfn_cli.settings.analysis import FigureSettings
 
 _MOST_TICKS = 5
 _STEPS = [
@@ -29,7 +30,7 @@ def with_unit(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit and unit not in name else name
 
 
-def quantity_label(about: Analysis, drawing: Drawing, titles: Titles) -> str:
+def quantity_label(about: Analysis, drawing: Drawing, titles: FigureSettings) -> str:
     """A given title is the outcome's, so a summary is still named."""
     name = titles.ylabel or with_unit(drawing.outcome, drawing.unit)
     if about.summary:

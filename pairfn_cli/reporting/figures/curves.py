@@ -32,8 +32,10 @@ from pairfn_cli.reporting.figures.style import (
     label_text,
 )
 from pairfn_cli.reporting.text.formatting import printable
-from pairfn_cli.results.picture import Bundles, Drawing, Titles
+from pairfn_cli.results.picture import Bundles, Drawing
 from pairfn_cli.results.records import Location
+from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.settings.methods import regions_of
 
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
@@ -43,7 +45,7 @@ _DASHES: tuple[LineStyleType, ...] = ("--", "-", "-.", ":", (0, (7, 2, 1, 2, 1, 
 
 
 def draw_curve_panels(
-    panels: Sequence[Axes], drawing: Drawing, location: Location, titles: Titles
+    panels: Sequence[Axes], drawing: Drawing, location: Location, titles: FigureSettings
 ) -> None:
     curves, differences, where = panels
     sheaves, times = drawing.sheaves, drawing.times
@@ -171,7 +173,7 @@ def _draw_regions(
     for region in location.regions:
         first, last = np.searchsorted(times, [region.start, region.end])
         axes.axvspan(edges[first], edges[last + 1], color=ORANGE, alpha=0.4, lw=0, zorder=0)
-    noun = {"cluster": "cluster", "scan": "scan region"}.get(location.method, "max-t region")
+    noun = regions_of(location.method).key
     noun = f"joint {noun}" if location.outcomes else noun
     key = Patch(color=ORANGE, alpha=0.4 * bool(location.regions), lw=0)
     _caption(axes, caption[0], caption[1] | {key: noun if location.regions else f"no {noun}"})

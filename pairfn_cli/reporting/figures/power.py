@@ -17,6 +17,7 @@ from matplotlib.typing import LineStyleType
 
 from pairfn_cli.reporting.figures.style import GREY, METHOD_COLOURS, journal_style
 from pairfn_cli.results.simulated import Plan, Rate
+from pairfn_cli.settings.methods import TESTS
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -29,7 +30,7 @@ _PANEL_SETTINGS = {
     "process": "{}",
     "n_times": "S = {}",
 }
-_MARKERS = {"sdrt": "o", "fst-int": "s", "fst-suff": "^", "omnibus": "D", "scan": "v"}
+_MARKERS = dict(zip(TESTS, cycle("os^Dv<")))
 _DASHES: tuple[LineStyleType, ...] = ("-", "--", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
 
 

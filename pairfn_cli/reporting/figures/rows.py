@@ -8,20 +8,21 @@ from matplotlib.figure import Figure
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.curves import draw_curve_panels
-from pairfn_cli.reporting.figures.style import journal_style, label_text
+from pairfn_cli.reporting.figures.style import NotebookFigure, journal_style, label_text
 from pairfn_cli.reporting.figures.summaries import draw_summary_panels
 from pairfn_cli.reporting.text import phrases
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.preparation import preparation_steps
 from pairfn_cli.reporting.text.verdicts import smoothing_decides
-from pairfn_cli.results.picture import Drawing, Picture, Titles
+from pairfn_cli.results.picture import Drawing, Picture
+from pairfn_cli.settings.analysis import FigureSettings
 
 _MAX_ROWS = 40
 _ROW_INCHES = (10.0, 3.2)
 _PANEL_INCHES = (3.5, 3.0)
 
 
-def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
+def draw_curves(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
     rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
     if len(rows) > _MAX_ROWS:
         raise DataError(
@@ -30,7 +31,7 @@ def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
         )
     name = phrases.namer([picture.about for picture in pictures])
     with journal_style():
-        figure = Figure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
+        figure = NotebookFigure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
         parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
         for part, (picture, drawing) in zip(parts, rows, strict=True):
             if drawing is picture.drawings[0]:
@@ -41,7 +42,7 @@ def draw_curves(pictures: Sequence[Picture], titles: Titles) -> Figure:
     return figure
 
 
-def draw_panels(picture: Picture, titles: Titles) -> Iterator[tuple[str, Figure]]:
+def draw_panels(picture: Picture, titles: FigureSettings) -> Iterator[tuple[str, Figure]]:
     """Each panel apart, with its description, so that a narrow page can stack them."""
     for drawing in picture.drawings:
         with journal_style():
@@ -76,7 +77,9 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
     return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
 
 
-def _draw_row(panels: Sequence[Axes], drawing: Drawing, picture: Picture, titles: Titles) -> None:
+def _draw_row(
+    panels: Sequence[Axes], drawing: Drawing, picture: Picture, titles: FigureSettings
+) -> None:
     if picture.location is None:
         draw_summary_panels(panels, drawing, picture.about, titles)
     else:

@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 
 import matplotlib
@@ -12,22 +13,26 @@ from matplotlib.figure import Figure
 
 from pairfn_cli.reporting.export.destination import figure_format, write_output
 from pairfn_cli.reporting.text.formatting import printable
+from pairfn_cli.settings.methods import TESTS
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY = "#666666"
 CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
 GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
-METHOD_COLOURS = {
-    "sdrt": GREEN,
-    "fst-int": BLUE,
-    "fst-suff": ORANGE,
-    "omnibus": PURPLE,
-    "scan": VERMILION,
-}
+METHOD_COLOURS = dict(zip(TESTS, cycle((GREEN, BLUE, ORANGE, PURPLE, VERMILION))))
 
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MAX_PIXELS = 16_000
+_PRINT_DOTS = 300  # to the inch
+_SCREEN_DOTS = 110
+
+
+class NotebookFigure(Figure):
+    """Shows itself in a notebook, where pyplot has not set up matplotlib's own display."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png", _SCREEN_DOTS)[0]
 
 
 @contextmanager
@@ -56,10 +61,10 @@ def label_text(text: str, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=3, placeholder=" ...")
 
 
-def figure_bytes(figure: Figure, kind: str) -> tuple[bytes, list[str]]:
+def figure_bytes(figure: Figure, kind: str, dots: int = _PRINT_DOTS) -> tuple[bytes, list[str]]:
     """The file, and notes on what could not be drawn."""
     buffer = io.BytesIO()
-    dots_per_inch = min(300, _MAX_PIXELS / max(figure.get_size_inches()))
+    dots_per_inch = min(dots, _MAX_PIXELS / max(figure.get_size_inches()))
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_UNDATED[kind])

@@ -17,14 +17,15 @@ from pairfn_cli.reporting.figures.axes import (
 )
 from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
 from pairfn_cli.reporting.text import phrases
-from pairfn_cli.results.picture import Bundles, Drawing, Titles
+from pairfn_cli.results.picture import Bundles, Drawing
 from pairfn_cli.results.records import Comparison
+from pairfn_cli.settings.analysis import FigureSettings
 
 _MOST_JOINED = 200
 
 
 def draw_summary_panels(
-    panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: Titles
+    panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: FigureSettings
 ) -> None:
     numbers, differences, effect = panels
     sheaves, quantity = drawing.sheaves, quantity_label(test, drawing, titles)

@@ -4,19 +4,20 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from pairfn_cli.common.wording import some_in_words
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import identity, words_of
 from pairfn_cli.reporting.text import margins, phrases, verdicts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.phrases import sketch_facts
 from pairfn_cli.results.records import Analysis, Comparison
+from pairfn_cli.settings.methods import METHODS
 
 MEANING = Column("Meaning", numeric=False, aside=True)
 Columns = dict[Column, Callable[[Comparison], str]]
 
 
 def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Document:
-    analyses = [list(tests) for _, tests in groupby(results, phrases.identity)]
+    analyses = [list(tests) for _, tests in groupby(results, identity)]
     return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)
 
 
@@ -152,7 +153,7 @@ def _tests_used(tests: Sequence[Comparison]) -> str:
 
 
 def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:
-    smoothings = (one.smoothing for one in tests if one.method != "scan")
+    smoothings = (one.smoothing for one in tests if METHODS[one.method].smoothed)
     return [] if tests[0].summary else [("Smoothing", phrases.smoothing_used(*smoothings))]
 
 
@@ -164,13 +165,12 @@ def _small_print(tests: list[Comparison]) -> str:
         remarks.append("Each term is tested allowing for the others.")
     if caution := margins.caution(tests):
         remarks.append(caution)
-    if "omnibus" in methods:
-        remarks.append("The omnibus test is not in Meyer's paper.")
-    if "scan" in methods:
-        remarks.append("The scan is not in Meyer's paper, and uses the observed values.")
+    remarks += [
+        method.remark for name, method in METHODS.items() if name in methods and method.remark
+    ]
     if any(words_of(test).is_extension for test in tests):
         remarks.append("This design is pairfn's extension of Meyer's tests.")
-    if any(map(verdicts.weighs_time, tests)):
+    if any(test._weighs_time for test in tests):
         remarks.append("Ranks and signs are weighted by elapsed time.")
     scorers = f"{words_of(tests[0]).noun.capitalize()}s"
     if lacking := max(test.n_uninformative for test in tests):

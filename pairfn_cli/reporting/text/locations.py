@@ -4,22 +4,14 @@ from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.wording import counted
 from pairfn_cli.design.case import words_of
-from pairfn_cli.reporting.caveats import caveats
+from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import margins, phrases, verdicts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.phrases import sketch_facts
 from pairfn_cli.results.records import Comparison, Location, Region
+from pairfn_cli.settings.methods import METHODS, regions_of
 
-METHOD_NAMES = {"max-t": "step-down max-t", "scan": "multiscale scan", "cluster": "cluster test"}
-_EDGES = "a difference at other times is not ruled out"
-_CLAIMS = {
-    "max-t": f"Each time in a region differs, allowing for all the times tested; {_EDGES}.",
-    "scan": "Each region contains a real difference, allowing for all the windows tested. Its "
-    f"edges are estimates: not every time in it need differ, and {_EDGES}.",
-    "cluster": "A cluster's p shows only that the curves differ somewhere. Its extent is not "
-    "inference: neither its edges nor any time in it has been tested.",
-}
 _SHORT_SPAN = 16
 
 Found = tuple[Location, Region]
@@ -36,23 +28,23 @@ def flips_used(result: Location) -> str:
 
 
 def region_noun(result: Location) -> str:
-    return "cluster" if result.method == "cluster" else "region"
+    return regions_of(result.method).noun
 
 
 def claim_of(results: Sequence[Location]) -> str:
     """What a region means, unless a warning voids that."""
     if reasons := caveats(results):
         return f"A {region_noun(results[0])} may not be a real difference here, because {reasons}."
-    return _CLAIMS[results[0].method]
+    return regions_of(results[0].method).claim
 
 
 def finding(result: Location) -> str:
     noun = region_noun(result)
     if result.regions:
-        where = "with" if noun == "cluster" else "in"
+        where = "in" if regions_of(result.method).tests_extent else "with"
         found = f"{verdicts.sought(result)}, {where} {counted(len(result.regions), noun)}"
         return f"There is evidence that {found}. {claim_of([result])}"
-    noun = {"max-t": "single time", "scan": "window of time"}.get(result.method, noun)
+    noun = regions_of(result.method).looks_at
     if verdicts.side_asked(result):
         return (
             f"No {noun} gives clear evidence that {verdicts.sought(result)}; this is not ruled out."
@@ -62,7 +54,7 @@ def finding(result: Location) -> str:
 
 def standing(result: Location, tests: Sequence[Comparison]) -> str:
     """How the regions stand beside the verdict of the tests, which is the headline."""
-    method, noun = f"The {METHOD_NAMES[result.method]}", region_noun(result)
+    method, noun = f"The {METHODS[result.method].title}", region_noun(result)
     regions, rejected = counted(len(result.regions), noun), verdicts.rejecting(tests)
     if result.regions and rejected:
         return f"{method} finds {regions}. {claim_of([result])}"
@@ -81,7 +73,7 @@ def region_table(result: Location) -> tuple[list[Column], list[list[str]]]:
         Column("From", wraps=True): lambda found: found[1].start_label,
         Column("To", wraps=True): lambda found: found[1].end_label,
         **_measures([result], brief=False),
-        Column("Cluster p" if result.method == "cluster" else "Family-wise p"): _region_p,
+        Column(regions_of(result.method).p_title): _region_p,
     }
     return list(columns), tabulate([(result, region) for region in result.regions], columns)
 
@@ -89,7 +81,7 @@ def region_table(result: Location) -> tuple[list[Column], list[list[str]]]:
 def _single(result: Location, screen: Screen) -> Document:
     facts = [
         *phrases.opening_facts(result),
-        ("Method", f"{METHOD_NAMES[result.method]} on the observed values, {flips_used(result)}"),
+        ("Method", f"{METHODS[result.method].title} on the observed values, {flips_used(result)}"),
         ("Anywhere", f"p = {p_text(result.p_value)}"),
         *sketch_facts(result, screen),
     ]
@@ -101,7 +93,7 @@ def _single(result: Location, screen: Screen) -> Document:
 
 def _batch(results: Sequence[Location]) -> Document:
     heading, facts = phrases.batch_heading(results)
-    facts.append(("Method", f"{METHOD_NAMES[results[0].method]} on the observed values"))
+    facts.append(("Method", f"{METHODS[results[0].method].title} on the observed values"))
     facts.append(("p", "for a difference at any time"))
     name = phrases.namer(results)
     opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}

@@ -5,47 +5,21 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli import __version__
 from pairfn_cli.common.wording import in_words, upper_first
 from pairfn_cli.design.case import words_of
-from pairfn_cli.design.words import OURS, Words
-from pairfn_cli.reporting.caveats import caveats
+from pairfn_cli.design.words import Words
+from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text.preparation import preparation_facts
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.methods import METHODS, OURS, regions_of
 from pairfn_cli.settings.summaries import SUMMARIES
 
 _SMOOTHERS = {
     "face": "fast covariance estimation (FACE; Xiao et al., 2016)",
     "sc": "a smoothed covariance (Yao, Müller and Wang, 2005)",
 }
-# Of curves, and of summaries.
-_OWN_TESTS = {
-    "omnibus": (
-        "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank and a "
-        "max-t statistic",
-        "a test that takes the lesser p-value of a rank and a t statistic",
-    ),
-    "scan": ("a multiscale scan of the observed values", "a sign-flip test of the t statistic"),
-}
 _BOOTSTRAP = "the restricted wild cluster bootstrap (Cameron, Gelbach and Miller, 2008)"
-# Each method, what it controls if its assumptions hold, and what it does not claim.
-_LOCATORS = {
-    "max-t": (
-        f"step-down max-t (Westfall and Young, 1993; {OURS})",
-        "the family-wise error over all times",
-        "",
-    ),
-    "scan": (
-        f"a multiscale scan over windows of time ({OURS})",
-        "the family-wise chance of a region that holds no real difference",
-        "A region's edges are estimates.",
-    ),
-    "cluster": (
-        f"a cluster permutation test (Maris and Oostenveld, 2007; {OURS})",
-        "",
-        "It does not test a cluster's extent.",
-    ),
-}
 
 # How the paragraph cites each, and its reference.
 _WORKS = {
@@ -124,7 +98,7 @@ def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
     fitted = [test.smoothing for test in smoothed]
     used = (text for name, text in _SMOOTHERS.items() if any(name in one.method for one in fitted))
     apart = " in all, each outcome being smoothed apart" if tests[0].outcomes else ""
-    some = any(test.smoothing.method == "none" and test.method != "scan" for test in tests)
+    some = any(test.smoothing.method == "none" and METHODS[test.method].smoothed for test in tests)
     yield (
         f"{'Where there were enough times, the' if some else 'The'} curves of an analysis were "
         "smoothed together, blind to the labels being compared, by functional principal component "
@@ -154,15 +128,16 @@ def _all_testing(tests: Sequence[Comparison], settings: InferenceSettings) -> It
 
 def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
     words = words_of(test)
-    if test.method in _OWN_TESTS:
-        name = f"{_OWN_TESTS[test.method][test.summary is not None]} ({OURS})"
+    if described := METHODS[test.method].described:
+        of_curves, of_summaries = described
+        name = f"{of_summaries if test.summary else of_curves} ({OURS})"
     else:
         name = words.test_method(test)
-    weighted = f", weighted by elapsed time ({OURS})" if verdicts.weighs_time(test) else ""
+    weighted = f", weighted by elapsed time ({OURS})" if test._weighs_time else ""
     yield f"by {name}{weighted}."
     yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
     if test.period_effect:
-        ranked = "time averages" if test.method == "fst-int" else "double ranks"
+        ranked = "time averages" if METHODS[test.method].score == "integral" else "double ranks"
         scores = "" if test.summary else f" of {ranked}"
         yield f"The period effect was tested by a two-sided rank-sum test{scores}."
 
@@ -209,14 +184,15 @@ def _locating(found: Sequence[Location]) -> Iterator[str]:
     if not found:
         return
     used = " or ".join(dict.fromkeys(map(locations.flips_used, found)))
-    method, controlled, limit = _LOCATORS[found[0].method]
+    regions = regions_of(found[0].method)
+    method = regions.described
     approximate = any(one.resampling == "wild-bootstrap" for one in found)
     if approximate:
         used += f" of whole subjects, as in {_BOOTSTRAP}"
-    if controlled and not caveats(found):
-        method += f", which {'approximately ' if approximate else ''}controls {controlled}"
+    if regions.controls and not caveats(found):
+        method += f", which {'approximately ' if approximate else ''}controls {regions.controls}"
     yield f"Differences were located in the observed values, over {used}, by {method}."
-    yield limit
+    yield regions.limit
     yield _doubt(found, "Its error rate")
     across = " or across analyses" if len(found) > 1 else ""
     yield f"The regions' p-values were not adjusted for the test of the whole curves{across}."

@@ -42,12 +42,6 @@ def place(analyses: Sequence[Analysis], named: bool = True) -> str:
     return describe_analysis(first.file, first.outcome, first.group, which)
 
 
-def identity(about: Analysis) -> tuple[object, ...]:
-    """What the tests of one analysis share."""
-    levels = about.group.values()
-    return about.file, about.outcome, about.summary, *levels, about.term, words_of(about).contrast
-
-
 def are_terms(analyses: Sequence[Analysis]) -> bool:
     return len({one.term for one in analyses}) > 1
 

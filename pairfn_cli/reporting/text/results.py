@@ -7,13 +7,15 @@ from pairfn_cli.common.wording import in_words, some_in_words
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
 from pairfn_cli.reporting.text.formatting import journal_p
-from pairfn_cli.results.picture import Picture, Titles
+from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Analysis, Comparison, Location, Region
+from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.settings.methods import METHODS
 
 _MOST_REGIONS = 8
 
 
-def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
+def results_sentence(picture: Picture, adjusted: bool, titles: FigureSettings) -> str:
     tests, drawing = picture.comparisons, picture.drawings[0]
     first, words = tests[0], words_of(tests[0])
     sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
@@ -43,7 +45,7 @@ def results_sentence(picture: Picture, adjusted: bool, titles: Titles) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _measured(about: Analysis, titles: Titles) -> str:
+def _measured(about: Analysis, titles: FigureSettings) -> str:
     """The outcome's name, without a unit, and with any level of --by."""
     name = without_unit(about.outcome)
     if name == "value" and titles.ylabel:
@@ -73,7 +75,7 @@ def _regions(
         facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])
         return f"{phrases.when(region, unit)} ({', '.join(facts)})"
 
-    method, noun = locations.METHOD_NAMES[location.method], locations.region_noun(location)
+    method, noun = METHODS[location.method].title, locations.region_noun(location)
     if not location.regions:
         return f"The {method} found no {noun} ({journal_p(location.p_value, location.alpha)})."
     opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"

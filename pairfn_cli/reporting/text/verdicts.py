@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.wording import in_words, lower_first, some_in_words, upper_first
 from pairfn_cli.design.case import words_of
-from pairfn_cli.design.words import Words
 from pairfn_cli.results.records import Analysis, Comparison, Location
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.summaries import SUMMARIES
 
 NOT_PROOF = "which does not show that there is none"
@@ -34,7 +34,8 @@ def question(result: Tested) -> str:
 
 def sought(result: Tested) -> str:
     """What a small p would have shown."""
-    return words_of(result).claim(side_asked(result), verb="is")
+    words = words_of(result)
+    return words.claim(side_asked(result), verb="is") + words.claim_allowance
 
 
 def rejecting(tests: Sequence[Comparison]) -> list[Comparison]:
@@ -42,7 +43,10 @@ def rejecting(tests: Sequence[Comparison]) -> list[Comparison]:
 
 
 def finding(tests: Sequence[Comparison]) -> str | None:
-    """What those tests of one analysis that reject are evidence of, after 'that'."""
+    """What those tests of one analysis that reject are evidence of, after 'that'.
+
+    What they allow for is left for the sentence to place.
+    """
     if not (clear := rejecting(tests)):
         return None
     first, words = tests[0], words_of(tests[0])
@@ -50,17 +54,11 @@ def finding(tests: Sequence[Comparison]) -> str | None:
         1 if one.statistic > one.null_mean else -1 for one in clear if one.null_mean is not None
     }
     if any(notice.code == "direction-unclear" for one in clear for notice in one.warnings):
-        return _qualified(words.claim(), ", but in no one direction", words)
+        return f"{words.claim()}, but in no one direction"
     if len(signs) == 1:
         return words.claim(side_word(first, signs.pop()))
     when = " at some times" if words.directed and not first.summary else ""
-    return _qualified(sought(first), when, words)
-
-
-def _qualified(claim: str, qualifier: str, words: Words) -> str:
-    """What the claim allows for stays last."""
-    bare = claim.removesuffix(words.allowance)
-    return bare + qualifier + claim.removeprefix(bare)
+    return words.claim(side_asked(first), verb="is") + when
 
 
 def _sources(tests: Sequence[Comparison]) -> str:
@@ -85,6 +83,7 @@ def conclusion(tests: Sequence[Comparison], numbers: str = "", of: str = "") -> 
             sentence = f"these data give {lack}; {doubt} is not ruled out."
     else:
         sources = f", {_sources(tests)}," if _sources(tests) else ""
+        found += words_of(first).claim_allowance
         sentence = f"there is evidence{sources} that {found}{numbers}."
     return f"For {of}, {sentence}" if of else upper_first(sentence)
 
@@ -155,7 +154,6 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
     for tests in analyses:
         if found := finding(tests):
             sources = f"({_sources(tests)})" if _sources(tests) else ""
-            found = found.replace(words_of(tests[0]).allowance, "")
             claims.setdefault(found, []).append(f"{name(tests[0])} {sources}".strip())
     n_found = sum(map(len, claims.values()))
     n_open = sum(not rejecting(tests) and not is_equivalent(tests[0]) for tests in analyses)
@@ -168,9 +166,9 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
         doubt = "; nor is that ruled out" if n_open == len(analyses) else ""
         return f"{opening}, no analysis gives clear evidence {what}{doubt}."
 
-    allowances = {words_of(tests[0]).allowance for tests in analyses}
-    if len(allowances) == 1:
-        opening += allowances.pop().replace(",", " and", 1)
+    allowed_for = {words_of(tests[0]).allowed_for for tests in analyses}
+    if len(allowed_for) == 1 and any(allowed_for):
+        opening += f" and allowing for {allowed_for.pop()}"
     said = [_claim_for(claim, names) for claim, names in claims.items()]
     if len(said) > _MOST_CLAIMS:
         count = f"{n_found} of the {len(analyses)} analyses"
@@ -194,14 +192,14 @@ def _claim_for(claim: str, names: Sequence[str]) -> str:
 
 def test_name(test: Comparison) -> tuple[str, str]:
     """What the method is called in this design, and the letter of its statistic."""
-    if test.method in ("omnibus", "scan"):
+    if not METHODS[test.method].from_paper:
         return "pairfn's extension", ""
     return words_of(test).test_name(test)
 
 
 def shows_statistic(test: Comparison) -> bool:
     """That of the scan and the omnibus test is a least p-value, which would pass for theirs."""
-    return test.method not in ("omnibus", "scan")
+    return METHODS[test.method].from_paper
 
 
 def statistic_number(test: Comparison) -> str:
@@ -247,8 +245,3 @@ def footing(results: Sequence[Tested]) -> str:
         which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
     return " ".join(sentences)
-
-
-def weighs_time(test: Comparison) -> bool:
-    """Whether --weight time had a part in the test."""
-    return test.weight == "time" and test.method not in ("fst-int", "scan") and not test.summary

@@ -1,0 +1,122 @@
+"""Results in Python: printed, as a notebook shows them, and as a short data frame."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pairfn_cli.common.arrays import as_ratio
+from pairfn_cli.design.case import words_of
+from pairfn_cli.reporting.text.comparisons import describe_comparisons
+from pairfn_cli.reporting.text.document import Document, Screen, render_terminal
+from pairfn_cli.reporting.text.formatting import printable
+from pairfn_cli.reporting.text.locations import describe_locations
+from pairfn_cli.reporting.text.simulations import describe_power, describe_study
+from pairfn_cli.results.collection import Results, flat_rows
+from pairfn_cli.results.records import Analysis, Comparison, Location, Region
+from pairfn_cli.results.simulated import Plan, Rate
+from pairfn_cli.settings.spelling import in_keywords
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[str, Any]
+
+
+def as_text(shown: Results[Any] | Analysis) -> str:
+    document = _document(shown)
+    report = render_terminal(document, Screen()) if document else repr(shown) + "\n"
+    remarks = (
+        f"\n{textwrap.fill(printable(remark), Screen().width)}\n" for remark in _remarks(shown)
+    )
+    return (report + "".join(remarks)).rstrip("\n")
+
+
+def as_html(shown: Results[Any] | Analysis) -> str | None:
+    """None leaves the notebook to show the plain text."""
+    from pairfn_cli.reporting.export.templating import render_template
+
+    document = _document(shown)
+    if document is None:
+        return None
+    return render_template("notebook.html", document=document, remarks=_remarks(shown))
+
+
+def _listed(shown: Results[Any] | Analysis) -> Sequence[Any]:
+    return shown.results if isinstance(shown, Results) else [shown]
+
+
+def _document(shown: Results[Any] | Analysis) -> Document | None:
+    results = _listed(shown)
+    if isinstance(shown, Plan):
+        return describe_power(shown)
+    match next(iter(results), None):
+        case Rate():
+            return describe_study(results)
+        case Comparison():
+            return describe_comparisons(results, Screen())
+        case Location():
+            return describe_locations(results, Screen())
+    return None
+
+
+def _remarks(shown: Results[Any] | Analysis) -> list[str]:
+    holders = [shown] if isinstance(shown, Plan) else _listed(shown)
+    warnings = (notice for holder in holders for notice in getattr(holder, "warnings", ()))
+    errors = shown.errors if isinstance(shown, Results) else ()
+    return [
+        *(f"Warning: {in_keywords(notice.message)}" for notice in dict.fromkeys(warnings)),
+        *(f"Error: {in_keywords(failure.message)}" for failure in errors),
+    ]
+
+
+def as_table(results: Results[Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [row for result in results for row in _short_rows(result)]
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
+
+
+def _short_rows(result: Any) -> Iterator[Row]:
+    if not isinstance(result, Comparison | Location):
+        yield from flat_rows([result])
+        return
+    which = {
+        "outcome": result.outcome,
+        **{f"group_{column}": level for column, level in result.group.items()},
+        "summary": result.summary,
+        "term": result.term,
+        "contrast": words_of(result).contrast,
+        "n": result.n_pairs,
+        "method": result.method,
+    }
+    if isinstance(result, Comparison):
+        yield which | _test_numbers(result)
+        return
+    for region in result.regions or (None,):
+        yield which | _region_numbers(result, region)
+
+
+def _test_numbers(test: Comparison) -> Row:
+    effect = test.effect
+    if test.preparation.log:
+        size = {"ratio": effect.ratio, "ci_low": effect.ratio_low, "ci_high": effect.ratio_high}
+    else:
+        size = {"estimate": effect.estimate, "ci_low": effect.ci_low, "ci_high": effect.ci_high}
+    return size | {
+        "unit": None if test.preparation.log else test.unit,
+        "cohen_d": effect.cohen_d,
+        "p_value": test.p_value,
+        "p_adjusted": test.p_adjusted,
+        "verdict": test.equivalence and test.equivalence.verdict,
+    }
+
+
+def _region_numbers(location: Location, region: Region | None) -> Row:
+    numbers: Row = {"p_value": location.p_value, "p_adjusted": location.p_adjusted}
+    if region is None:
+        return numbers
+    size = {"mean_difference": region.mean_difference}
+    if location.preparation.log:
+        size = {"ratio": as_ratio(region.mean_difference)}
+    times = {"start": region.start, "end": region.end, "direction": region.direction}
+    return numbers | times | size | {"region_p": region.p_value}
