@@ -15,8 +15,9 @@ from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import choose_designs
 from pairfn_cli.inference.testing import run_tests
-from pairfn_cli.settings.analysis import InferenceSettings, Process, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.simulation import Process
 from pairfn_cli.simulation.model import Model
 
 REPS, N_TIMES, FLIPS = 2_000, 40, 499

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.measure import PAIRFN, check, print_table, run
-from pairfn_cli.settings.analysis import PAPER_METHODS
+from pairfn_cli.settings.methods import PAPER_TESTS
 
 FOLDER = Path("build/study")
 CELL = ["smooth", "rho", "n_times", "process", "n"]
@@ -27,10 +27,8 @@ def type_one_error() -> None:
     paper = pd.read_csv("tests/reference/paper_type1.csv").round({"rho": 2})
     ours = pd.concat(map(study, ("table1", "table2")))
     both = paper.merge(ours, on=CELL, suffixes=(" paper", ""), validate="one_to_one")
-    print_table(
-        both[[*CELL, *(name + whose for name in PAPER_METHODS for whose in ("", " paper"))]]
-    )
-    gaps = pd.concat((both[name] - both[f"{name} paper"]).abs() for name in PAPER_METHODS)
+    print_table(both[[*CELL, *(name + whose for name in PAPER_TESTS for whose in ("", " paper"))]])
+    gaps = pd.concat((both[name] - both[f"{name} paper"]).abs() for name in PAPER_TESTS)
     check(f"largest of {len(gaps)} gaps from the paper", gaps.max(), most=0.013)
 
 
@@ -38,7 +36,7 @@ def ordering(preset: str) -> None:
     """Only where power is neither near alpha nor near 1 can one test differ from another."""
     rates = study(preset, f"--plot=docs/images/{preset}.svg")
     print_table(rates.loc[[(rates["fst-int"] - rates["sdrt"]).idxmax()]])  # sdrt's worst point
-    rates = rates[rates[list(PAPER_METHODS)].mean(axis=1).between(0.1, 0.9)]
+    rates = rates[rates[list(PAPER_TESTS)].mean(axis=1).between(0.1, 0.9)]
     rows = []
     for (process, shape, n), points in rates.groupby(["process", "shape", "n"]):
         row = {"process": process, "shape": shape, "n": n, "points": len(points)}

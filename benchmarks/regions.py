@@ -15,7 +15,8 @@ from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.max_t import Finding, find_times, step_down
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.inference.screens import changes_sign
-from pairfn_cli.settings.analysis import DEFAULT_FLIPS, InferenceSettings, Shape
+from pairfn_cli.settings.analysis import DEFAULT_FLIPS, InferenceSettings
+from pairfn_cli.settings.simulation import Shape
 from pairfn_cli.simulation.model import Model, effect_curve
 
 REPS = 4_000
