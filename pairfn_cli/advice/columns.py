@@ -31,7 +31,8 @@ def long_roles(
 ) -> Advice:
     """For a row for each measurement. `measurements` name columns with too many values to code."""
     columns = [one for one in columns if one.name and not one.numbers_rows and one.size > 1]
-    subjects, times = (_candidates(columns, role, given) for role in ("subject", "time"))
+    subjects = _candidates(columns, "subject", given)
+    times = _candidates(columns, "time", given)
     pairs = [(one, other) for one, other in product(subjects, times) if one is not other]
     fitting = [
         (subject, time)
@@ -137,15 +138,14 @@ def _form_curves(
 ) -> bool:
     if time.follows(subject.codes) or subject.size > len(subject.codes) / 2:
         return False
-    cells, named = (
-        crossed(subject.codes, time.codes),
-        name_suggests(time.name, "time") or "time" in given,
-    )
+    cells = crossed(subject.codes, time.codes)
+    named = name_suggests(time.name, "time") or "time" in given
     if not named and (
         n_codes(cells) < _SHARED_TIMES * subject.size * time.size or time.size > len(cells) / 3
     ):
         return False
-    structure, curve = structure_of(subject, time), cells
+    structure = structure_of(subject, time)
+    curve = cells
     between = [
         one
         for one in columns

@@ -74,13 +74,12 @@ def column_roles(table: Observations) -> dict[str, str | None]:
 
 def describe_table(file: str, table: Observations) -> Inspection:
     rows = table.kept
-    codes, condition = table.time_codes[rows], table.condition.codes[rows]
+    codes = table.time_codes[rows]
+    condition = table.condition.codes[rows]
     used = mark(codes, len(table.times))
     times, slots = distinct_times(table.times[used])
-    curve, slot = (
-        table.condition.subdivide(table.subject.codes[rows], rows),
-        look_up(slots[renumber(used)], codes),
-    )
+    curve = table.condition.subdivide(table.subject.codes[rows], rows)
+    slot = look_up(slots[renumber(used)], codes)
     counts = np.bincount(of_each(curve, condition), minlength=len(table.condition.names))
     filled = repeats = 0
     for outcome in table.outcomes:
@@ -89,7 +88,8 @@ def describe_table(file: str, table: Observations) -> Inspection:
             points if outcome.holds is None else points.select(outcome.holds[rows])
         ).observed()
         again = points.count_repeats()
-        filled, repeats = filled + len(points.value) - again, repeats + again
+        filled = filled + len(points.value) - again
+        repeats = repeats + again
     return Inspection(
         file=file,
         columns=column_roles(table),

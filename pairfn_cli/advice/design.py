@@ -54,7 +54,8 @@ class Evidence:
 
     @classmethod
     def of(cls, table: Observations, settings: InputSettings) -> "Evidence":
-        rows, structure = table.kept, table.structure(table.kept)
+        rows = table.kept
+        structure = table.structure(table.kept)
         stems = (
             find_stems(dict(enumerate(table.spare_names)), {}, set())
             if table.times_in_names

@@ -42,7 +42,10 @@ def inspect_all(
     ):
         joined = as_one_table(inputs, settings)
         inputs = [joined] if joined else inputs
-    found, failures, notes, table = [], [], [], None
+    found = []
+    failures = []
+    notes = []
+    table = None
     for dataset in inputs:
         dataset.keeps_columns = True
         try:
@@ -68,16 +71,20 @@ def _inspect(
     dataset: Dataset, settings: InputSettings
 ) -> tuple[Inspection, Observations | None, Log]:
     """Raises only if not even the columns can be told."""
-    read, case = _read(dataset, settings, log := Log()), None
+    read = _read(dataset, settings, log := Log())
+    case = None
     problem: DataError | None
     if isinstance(read, DataError):
-        problem, lead = read, find_advice(dataset, settings)
+        problem = read
+        lead = find_advice(dataset, settings)
     else:
         evidence = Evidence.of(read, settings)
         lead = Lead(suggest_design(read, evidence, settings), read, evidence, log=log)
         outcome = _prepared(dataset.name, read, settings, log)
         case, problem = (outcome, None) if isinstance(outcome, Case) else (None, outcome)
-    advice, table, log = lead.advice, lead.table, lead.log
+    advice = lead.advice
+    table = lead.table
+    log = lead.log
     if table and not _has_curves(table):
         advice = Advice(advice.options, {"value": []})
     if advice.open:
@@ -140,7 +147,8 @@ def _prepared(
     file: str, table: Observations, settings: InputSettings, log: Log
 ) -> Case | DataError:
     """The first analysis of a call, prepared but not tested; or why some analysis would fail."""
-    failures, first = list[Failure](), None
+    failures = list[Failure]()
+    first = None
     try:
         jobs = plan_jobs(file, table, settings, failures)
         if failures:

@@ -33,7 +33,8 @@ class Suggestion(NamedTuple):
 
 def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
     """Raises if there is no table to look at."""
-    dataset.keeps_columns, advice = True, Advice()
+    dataset.keeps_columns = True
+    advice = Advice()
     try:
         sheet = dataset.open(settings, Log())
     except LayoutError as error:

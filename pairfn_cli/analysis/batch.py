@@ -31,7 +31,8 @@ def run_batch(
     failures: list[Failure] = []
     notes: list[str] = []
     for files_done, dataset in enumerate(inputs):
-        file, log = dataset.name, Log()
+        file = dataset.name
+        log = Log()
         try:
             table = read_observations(dataset, settings, log)
         except DataError as error:

@@ -64,7 +64,8 @@ def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Co
 
 
 def _effect(case: Case, alpha: float) -> Effect:
-    contrast, level = case.design.contrast, round(1 - alpha, 14)
+    contrast = case.design.contrast
+    level = round(1 - alpha, 14)
     if contrast is None:
         return Effect(estimate=None, ci_low=None, ci_high=None, level=level, rank_biserial=None)
     estimate, low, high = contrast.size.interval(alpha)

@@ -34,10 +34,12 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
 
 def choose_groups(table: Observations, rows: Rows, settings: InputSettings) -> list[InputSettings]:
     """--control may name, in place of a condition, the group that each other is compared with."""
-    between, control = settings.between, settings.control
+    between = settings.between
+    control = settings.control
     if between is None or control is None:
         return [settings]
-    labels, conditions = table.design["between"], table.condition.present(rows)
+    labels = table.design["between"]
+    conditions = table.condition.present(rows)
     if table.condition.holds(control, conditions):
         return [settings]
     if len(conditions) > 1 and not labels.holds(control, labels.present(rows)):

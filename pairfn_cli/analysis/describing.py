@@ -21,11 +21,14 @@ _SKETCH_WIDTH = 40
 def sketch(case: Case) -> Sketch | None:
     if case.design.contrast is None or len(case.design.times) == 1:
         return None
-    mean, curves = case.design.contrast.mean, case.curves
+    mean = case.design.contrast.mean
+    curves = case.curves
     steps = np.arange(min(_SKETCH_WIDTH, len(mean)))
     size, longer = divmod(len(mean), len(steps))
-    starts, seen = steps * size + np.minimum(steps, longer), ~np.isnan(mean)
-    sums, counts = (np.add.reduceat(own, starts) for own in (np.where(seen, mean, 0), seen * 1))
+    starts = steps * size + np.minimum(steps, longer)
+    seen = ~np.isnan(mean)
+    sums = np.add.reduceat(np.where(seen, mean, 0), starts)
+    counts = np.add.reduceat(seen * 1, starts)
     return Sketch(
         means=tuple(ratio(sums, counts, np.nan).tolist()),
         start=curves.scale.label(curves.times[0], 6),
@@ -35,13 +38,15 @@ def sketch(case: Case) -> Sketch | None:
 
 def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
     """Of a joint case: each outcome's mean difference over these times, the clearest first."""
-    design, parts = case.design, []
+    design = case.design
+    parts = []
     first, last = design.times[times][[0, -1]]
     for name, part in zip(case.outcomes, design.parts, strict=True):
         inside = (part.times >= first) & (part.times <= last)
         if part is not design and part.contrast and inside.any():
             own = _pair_averages(part.contrast.leads[:, inside], part.times[inside])[:, None]
-            mean, cohen_d = known(observed_mean(own)[0]), known(paired_d(own)[0])
+            mean = known(observed_mean(own)[0])
+            cohen_d = known(paired_d(own)[0])
             parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
     return tuple(sorted(parts, key=_clarity, reverse=True))
 
@@ -62,7 +67,8 @@ def _clarity(part: Contribution) -> float:
 def drawings(case: Case, fits: Fits, drawn: Drawn) -> tuple[Drawing, ...]:
     each = []
     for place, (outcome, part) in enumerate(zip(case.outcomes, case.design.parts, strict=True)):
-        curves, own = case.outcomes[outcome], fits[place : place + 1] if drawn == "smoothed" else []
+        curves = case.outcomes[outcome]
+        own = fits[place : place + 1] if drawn == "smoothed" else []
         mean = part.contrast.mean if part.contrast and part is not case.design else None
         sheaves = part.draw(curves, own)
         if own:

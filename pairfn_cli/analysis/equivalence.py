@@ -23,7 +23,9 @@ def _ends(margin: Margin, ratios: bool) -> tuple[float, float]:
 
 
 def of_effect(case: Case, settings: InferenceSettings) -> Equivalence | None:
-    contrast, margin, ratios = case.design.contrast, settings.margin, case.settings.log
+    contrast = case.design.contrast
+    margin = settings.margin
+    ratios = case.settings.log
     if margin is None or contrast is None:
         return None
     estimate, ci_low, ci_high = contrast.size.interval(2 * settings.alpha)
@@ -51,7 +53,8 @@ def with_verdicts(family: Sequence[Comparison], adjust: Adjustment) -> Iterator[
             yield test
             continue
         found = replace(test.equivalence, p_adjusted=next(adjusted))
-        inside, differs = found.p_adjusted <= test.alpha, test.p_adjusted <= test.alpha
+        inside = found.p_adjusted <= test.alpha
+        differs = test.p_adjusted <= test.alpha
         if inside:
             found = replace(found, verdict="both" if differs else "equivalent")
         elif differs:

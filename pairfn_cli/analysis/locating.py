@@ -107,7 +107,8 @@ def _band(
 
 
 def _region(case: Case, stretch: Stretch, mean: Floats) -> Region:
-    design, label = case.design, case.curves.scale.label
+    design = case.design
+    label = case.curves.scale.label
     start, end = design.times[stretch.times][[0, -1]].tolist()
     return Region(
         start=start,

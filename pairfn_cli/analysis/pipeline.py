@@ -116,7 +116,8 @@ def smooth_all(
     notes: dict[str, None] = {}
 
     def analyse(cases: Sequence[Case]) -> list[Case]:
-        [case], fits = cases, smooth_cases(cases, smoothing)
+        [case] = cases
+        fits = smooth_cases(cases, smoothing)
         if not fits and smoothing.smooth == "auto":
             notes["Too few times for --smooth auto, so these are the observed values."] = None
         curves = replace(case.curves, values=case.design.fitted(fits))
@@ -134,7 +135,8 @@ def smooth_all(
 
 def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
     """They share their curves, and so their fit and their warnings."""
-    design, log = cases[0].design, cases[0].log
+    design = cases[0].design
+    log = cases[0].log
     if cases[0].about.summary:
         return []
     needed = MIN_TIMES[settings.smooth]

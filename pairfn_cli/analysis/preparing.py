@@ -40,7 +40,8 @@ class Job:
 
 def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curves], Log]:
     """The curves of each outcome, and what is to be said of them."""
-    settings, log = job.settings, file_log.branch()
+    settings = job.settings
+    log = file_log.branch()
     gathered = {
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
@@ -55,7 +56,8 @@ def prepare(
     file: str, job: Job, whole: Mapping[str, Curves], summary: str | None, shared_log: Log
 ) -> list[Case]:
     """A case for each question that the design asks of the same curves, or of their summary."""
-    settings, log = job.settings, shared_log.branch()
+    settings = job.settings
+    log = shared_log.branch()
     units = {outcome.name: outcome.unit for outcome in job.outcomes}
     gathered = dict(whole)
     for name, own in whole.items():
@@ -69,7 +71,8 @@ def prepare(
         raise _with_losses(error, log) from None
     unused_columns.about_reference(each[0], settings, log)
 
-    curves, measured = each[0], list(whole.values()) if summary else each
+    curves = each[0]
+    measured = list(whole.values()) if summary else each
     times = reduce(np.union1d, (own.times for own in measured))
     about = Analysis(
         file=file,

@@ -61,7 +61,8 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
         raise
     except (TypeError, ValueError, IndexError) as error:
         raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
-    axis, shapes = pd.Index(np.asarray(times)), {own.shape for own in arrays}
+    axis = pd.Index(np.asarray(times))
+    shapes = {own.shape for own in arrays}
     if len(shapes) != 1 or arrays[0].ndim not in (2, 3) or arrays[0].shape[1] != len(axis):
         raise DataError(
             f"array: each condition must be subjects × {len(axis)} times, with the same subjects "

@@ -49,7 +49,8 @@ def _parameter(entry: "Field[Any]", hidden: bool) -> inspect.Parameter:
     kind: Any = entry.type
     default = entry.default
     if option.parse:  # it comes as text
-        kind, default = list[str] | None if isinstance(default, tuple) else str | None, None
+        kind = list[str] | None if isinstance(default, tuple) else str | None
+        default = None
     declared = typer.Option(
         flag_of(entry.name),
         metavar=option.metavar,

@@ -45,10 +45,8 @@ class Command(TyperCommand):
         formatter.write(f"{prose.splitlines()[0]}\n{examples}\n")
         panels: dict[str, list[tuple[str, str]]] = {"Options": [], "Shared": [], "Output": []}
         for parameter in self.get_params(ctx):
-            panel, record = (
-                getattr(parameter, "rich_help_panel", ""),
-                parameter.get_help_record(ctx),
-            )
+            panel = getattr(parameter, "rich_help_panel", "")
+            record = parameter.get_help_record(ctx)
             if record and (panel == "Options" or parameter.name in _USUAL):
                 panels[panel if panel in panels else "Shared"].append(record)
         own, shared, output = panels.values()
@@ -81,6 +79,7 @@ class Command(TyperCommand):
                 if count > 1 and not (parameter.multiple or getattr(parameter, "is_flag", True)):
                     from pairfn_cli.cli.terminal import say
 
-                    flag, last = parameter.opts[0], values[parameter.name]
+                    flag = parameter.opts[0]
+                    last = values[parameter.name]
                     say("Note", f"{flag} was given {count} times, and only the last counts: {last}")
         return rest

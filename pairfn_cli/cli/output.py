@@ -25,7 +25,8 @@ ReportFormat = Literal["table", "json", "csv", "markdown"]
 DataFormat = Literal["csv", "parquet", "json"]
 Warnings = Iterable[tuple[Analysis | str | None, Iterable[Notice]]]
 
-EXIT_FAILED, EXIT_WARNED = 1, 3
+EXIT_FAILED = 1
+EXIT_WARNED = 3
 _REPORT_FORMATS = {
     ".json": "json",
     ".csv": "csv",

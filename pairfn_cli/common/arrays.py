@@ -76,7 +76,9 @@ def of_each(groups: Ints, values: NDArray[Any], size: int | None = None) -> NDAr
 def is_constant(values: Ints, groups: Ints) -> bool:
     """Whether each group holds one value."""
     opens = np.append(True, (values[1:] != values[:-1]) | (groups[1:] != groups[:-1]))
-    values, groups = values[opens[: len(values)]], groups[opens[: len(values)]]
+    opens = opens[: len(values)]
+    values = values[opens]
+    groups = groups[opens]
     return bool((of_each(groups, values)[groups] == values).all())
 
 
@@ -123,7 +125,8 @@ def wrapped(angles: Floats, turn: float) -> Floats:
 def bridge_gaps(curves: Floats, times: Floats) -> Floats:
     """A copy of the rows with gaps bridged linearly, and held level beyond either end."""
     bridged = curves.copy()
-    missing, times = np.isnan(curves), in_own_unit(times)
+    missing = np.isnan(curves)
+    times = in_own_unit(times)
     for row in np.flatnonzero(missing.any(axis=1)):
         gap = missing[row]
         bridged[row, gap] = np.interp(times[gap], times[~gap], curves[row, ~gap])

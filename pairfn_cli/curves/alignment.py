@@ -49,7 +49,8 @@ def align_percent(points: Points) -> tuple[Points, TimeScale]:
 def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
     """Add a day to the times after midnight. Curves share one start, unless `each_curve`."""
     points = points.select(np.argsort(points.curve, kind="stable"))
-    times, stretches = points.time, runs(points.curve)
+    times = points.time
+    stretches = runs(points.curve)
     curves = [times[run] for run in stretches]
     starts = [_start([curve]) for curve in curves] if each_curve else [_start(curves)] * len(curves)
     after_midnight = times < np.repeat(starts, list(map(len, curves)))
@@ -103,7 +104,8 @@ def require_common_span(
     for ends, own in zip((first, last), points.ends(), strict=True):
         ends.ravel()[present] = own[present[: len(own)]]
     apart = np.nanmax(first, axis=1) > np.nanmin(last, axis=1)
-    earliest, latest = np.nanmin(first), np.nanmax(last)
+    earliest = np.nanmin(first)
+    latest = np.nanmax(last)
     longest = np.nanmax(last - first)
     if scale.kind == "datetime" and latest - earliest > 2 * longest:
         cause = (

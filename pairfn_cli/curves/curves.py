@@ -109,7 +109,8 @@ class Curves:
 
     def keeping(self, kept: Bools) -> "Curves":
         """Just these subjects; the others count as dropped."""
-        values, names = self.values[:, kept], np.array(self.subjects, dtype=object)
+        values = self.values[:, kept]
+        names = np.array(self.subjects, dtype=object)
         seen = np.asarray(~np.isnan(values).all(axis=(0, 1)))
         return replace(
             self,

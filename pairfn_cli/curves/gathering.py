@@ -54,10 +54,12 @@ def gather_curves(
     points = _points(table, numbering, outcome, settings.circular)
     warn_of_censoring(table, numbering.rows, outcome, log)
     warn_of_codes(points, replacements(settings).values(), log)
-    subtracts, logs = settings.baseline or settings.change, settings.log and not settings.summary
+    subtracts = settings.baseline or settings.change
+    logs = settings.log and not settings.summary
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
     if logs:  # a logarithm's round-off is that of 1, however small it is
-        points, magnitude = logarithms(points), 1 + abs(math.log(magnitude or 1))
+        points = logarithms(points)
+        magnitude = 1 + abs(math.log(magnitude or 1))
     names = np.array(numbering.subjects, dtype=object)
     listed = mark(points.curve, numbering.size).reshape(len(names), -1).any(axis=1)
 
@@ -80,7 +82,8 @@ def gather_curves(
             "no one value of it. Name the column of --change among the terms of --model instead."
         )
     kept = _enough(np.count_nonzero(present.sum(axis=1), axis=1), levels)
-    subjects, dropped = tuple(names[kept]), tuple(names[listed & ~kept])
+    subjects = tuple(names[kept])
+    dropped = tuple(names[listed & ~kept])
     _require_subjects(len(subjects), int(listed.sum()), levels, settings)
     recordings = _keep(recordings, present & kept[:, None, None], kept, numbering)
     require_common_span(recordings.by_curve(), subjects, numbering.per_subject, scale)
@@ -117,7 +120,8 @@ def gather_curves(
 
 def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     """Take any --change, and leave out who then has nothing to compare."""
-    levels, listed = curves.levels, len(curves.subjects) + len(curves.dropped_subjects)
+    levels = curves.levels
+    listed = len(curves.subjects) + len(curves.dropped_subjects)
     if settings.change:
         curves = replace(curves, values=curves.values[1::2] - curves.values[::2])
     if settings.change or settings.summary:
@@ -199,7 +203,9 @@ def _prepare(
     log: Log,
 ) -> tuple[Points, TimeScale, Floats | None]:
     """And each recording's baseline."""
-    points, scale, baselines = recordings.points, table.scale, None
+    points = recordings.points
+    scale = table.scale
+    baselines = None
     if scale.kind == "clock":
         points = unwrap_clock(points, each_curve=settings.align != "none", log=log)
     if settings.align == "start":
@@ -230,7 +236,8 @@ def _with_baselines(
     """The baseline becomes a variable, so trials that differ in it are curves of their own."""
     used = np.flatnonzero(~np.isnan(baselines))
     curves = used if recordings.curve_of is None else recordings.curve_of[used]
-    subject, variables = curves // numbering.per_subject, {}
+    subject = curves // numbering.per_subject
+    variables = {}
     for mention in mentions:
         numbers = baselines[used]
         if mention.mean_of:
@@ -250,7 +257,8 @@ def _keep(
     recordings: Recordings, curves: Bools, subjects: Bools, numbering: Numbering
 ) -> Recordings:
     """Drop the other curves, and number these as if the other subjects were not there."""
-    points, curve_of = recordings.points, recordings.curve_of
+    points = recordings.points
+    curve_of = recordings.curve_of
     if not curves.all():
         wanted = np.repeat(curves.ravel(), numbering.shape[3])
         points = points.select(wanted[recordings.by_curve().curve])
@@ -269,10 +277,8 @@ def _onto_grid(
         points, history = bin_if_jittered(recordings.points, scale, log)
     else:
         width = parse_width(settings.bin, scale)
-        points, history = (
-            bin_evenly(recordings.points, width),
-            History(bin_width=scale.span_label(width)),
-        )
+        points = bin_evenly(recordings.points, width)
+        history = History(bin_width=scale.span_label(width))
     if recordings.curve_of is not None and settings.averaging != "error":
         points = replace(recordings, points=points).by_curve().combined(settings.averaging)
     return points, replace(

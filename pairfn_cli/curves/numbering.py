@@ -76,10 +76,14 @@ def number_curves(
     if table.variables:
         table = replace(table, variables=complete_variables(table, rows, outcome, log))
         rows = with_every_variable(table, rows, outcome, log)
-    subject, names = table.subject.codes[rows], table.subject.names
+    subject = table.subject.codes[rows]
+    names = table.subject.names
     condition = _places(table.condition, conditions, rows)
     side = _places(table.design["change"], picked["change"], rows) if "change" in picked else None
-    groups, group, period, n_repeats = tuple[str, ...](), None, None, 1
+    groups = tuple[str, ...]()
+    group = None
+    period = None
+    n_repeats = 1
     if "between" in picked:
         labels = table.design["between"]
         groups = tuple(labels.names[code] for code in picked["between"])
@@ -89,7 +93,8 @@ def number_curves(
     if "period" in table.design:
         _require_whole_curves(table, table.design["period"], rows, settings)
         repeat, period = _repeats(table, rows, condition, len(conditions))
-        n_repeats, condition = period.shape[1], repeat * len(conditions) + condition
+        n_repeats = period.shape[1]
+        condition = repeat * len(conditions) + condition
     curve = subject * (n_repeats * len(conditions))
     curve += condition
     curve = curve if side is None else 2 * curve + side
@@ -118,7 +123,8 @@ def _design_variables(
     if len(conditions) > 1:
         variables["--condition"] = Variable.of_levels(table.condition.column, condition, conditions)
     if numbering.group is not None:
-        column, codes = table.design["between"].column, numbering.group[subject]
+        column = table.design["between"].column
+        codes = numbering.group[subject]
         variables["--between"] = Variable.of_levels(column, codes, numbering.groups)
     if numbering.period is not None:
         labels = table.design["period"]
@@ -230,8 +236,10 @@ def _require_whole_curves(
     if piece.max(initial=0) == curve.max(initial=0):
         return
     time = table.times[table.time_codes[rows]]
-    whole, own = (_spans(codes, time) for codes in (curve, piece))
-    sizes, counts = np.bincount(curve)[curve], np.bincount(piece)[piece]
+    whole = _spans(curve, time)
+    own = _spans(piece, time)
+    sizes = np.bincount(curve)[curve]
+    counts = np.bincount(piece)[piece]
     shared = np.unique(time, return_inverse=True)[1] + curve * len(time)
     _, cell, visits = np.unique(shared, return_inverse=True, return_counts=True)
     overlaps = np.bincount(piece, visits[cell] > 1)[piece] > 0
@@ -247,7 +255,8 @@ def _require_whole_curves(
 
 
 def _spans(codes: Ints, time: Floats) -> Floats:
-    low, high = np.full(codes.max() + 1, np.inf), np.full(codes.max() + 1, -np.inf)
+    low = np.full(codes.max() + 1, np.inf)
+    high = np.full(codes.max() + 1, -np.inf)
     np.minimum.at(low, codes, time)
     np.maximum.at(high, codes, time)
     return (high - low)[codes]
@@ -257,7 +266,8 @@ def _people(
     table: Observations, rows: Rows, group: Ints, groups: Sequence[str], log: Log
 ) -> tuple[Ints, tuple[str, ...], Ints]:
     """A label in two groups is two people, as where each arm is numbered from 1."""
-    labels, column = table.subject.names, table.design["between"].column
+    labels = table.subject.names
+    column = table.design["between"].column
     keys, person = np.unique(table.subject.codes[rows] * len(groups) + group, return_inverse=True)
     label, own_group = np.divmod(keys, len(groups))
     reused = np.bincount(label)[label] > 1
@@ -285,13 +295,15 @@ def _repeats(
     table: Observations, rows: Rows, condition: Ints, n_conditions: int
 ) -> tuple[Ints, Ints]:
     """How often each entry's subject had its condition before, and the period of each curve."""
-    labels, n_subjects = table.design["period"], len(table.subject.names)
+    labels = table.design["period"]
+    n_subjects = len(table.subject.names)
     shape = (n_subjects, len(labels.names), n_conditions)
     keys = np.ravel_multi_index((table.subject.codes[rows], labels.codes[rows], condition), shape)
     keys, first, curve = np.unique(keys, return_index=True, return_inverse=True)
     subject, period, given = np.unravel_index(keys, shape)
     if len(clashes := np.flatnonzero(np.diff(keys // n_conditions) == 0)):
-        one, other = (position_of(rows, first[clashes[0] + step]) for step in (0, 1))
+        one = position_of(rows, first[clashes[0] + 0])
+        other = position_of(rows, first[clashes[0] + 1])
         raise DataError(
             f"subject {quoted(table.subject.at(one))} has both {quoted(table.condition.at(one))} "
             f"({table.place(one)}) and {quoted(table.condition.at(other))} ({table.place(other)}) "

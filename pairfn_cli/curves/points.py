@@ -85,14 +85,16 @@ class Points:
         last = np.zeros_like(first)
         # Only a point at which the curve changes or its time turns back can be an end.
         turns = (self.curve[1:] != self.curve[:-1]) | (self.slot[1:] < self.slot[:-1])
-        opens, closes = np.append(True, turns), np.append(turns, True)
+        opens = np.append(True, turns)
+        closes = np.append(turns, True)
         np.minimum.at(first, self.curve[opens], self.slot[opens])
         np.maximum.at(last, self.curve[closes], self.slot[closes])
         return self.times[first], self.times[last]
 
     def count_repeats(self) -> int:
         """How many points share their curve and time with an earlier one."""
-        cells, size = self.cells(), self.n_curves * len(self.times)
+        cells = self.cells()
+        size = self.n_curves * len(self.times)
         if size <= 16 * len(cells):
             return len(cells) - int(np.count_nonzero(mark(cells, size)))
         return int(np.count_nonzero(np.diff(np.sort(cells)) == 0))
@@ -101,14 +103,16 @@ class Points:
         """One point for each curve and time."""
         if how == "mean" and self.turn is None:
             cell = crossed(self.curve, self.slot)
-            curve, slot = of_each(cell, self.curve), of_each(cell, self.slot)
+            curve = of_each(cell, self.curve)
+            slot = of_each(cell, self.slot)
             return Points(
                 curve, slot, np.bincount(cell, self.value) / np.bincount(cell), self.times
             )
         cells = self.cells()
         order = np.lexsort((self.value, cells))  # by value too, so that row order cannot matter
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
-        counts, ordered = np.diff(starts, append=len(order)), self.value[order]
+        counts = np.diff(starts, append=len(order))
+        ordered = self.value[order]
         if self.turn is not None:  # the mean of 359 and 1 is not 180
             first = np.repeat(ordered[starts], counts)
             ordered = first + wrapped(ordered - first, self.turn)

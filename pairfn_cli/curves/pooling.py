@@ -92,7 +92,8 @@ def warn_of_pooling(
     for labels in spare:
         if len(labels.names) > _MOST_LEVELS or TRIAL.fullmatch(column_key(labels.column)):
             continue
-        codes, width = labels.codes[rows], len(labels.names)
+        codes = labels.codes[rows]
+        width = len(labels.names)
         if is_constant(codes, curve) or structure.change_along(codes) is not None:
             continue
         counts = np.bincount(
@@ -120,7 +121,8 @@ def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, ob
     looks = list(product(combinations(shares, 2), shared.tolist()))
     threshold = clear_deviate(_FALSE_ALARMS, len(looks))
     for (one, other), label in looks:
-        first, second = shares[one][:, label], shares[other][:, label]
+        first = shares[one][:, label]
+        second = shares[other][:, label]
         if (
             abs(first.mean() - second.mean()) > _CLEAR_SHARE
             and abs(gap_deviate(first, second)) > threshold

@@ -20,7 +20,8 @@ from pairfn_cli.settings.values import Span
 
 def _areas_above_zero(rise: Floats, times: Floats) -> Floats:
     """Between each two times. What lies below counts 0."""
-    before, after = rise[:, :-1], rise[:, 1:]
+    before = rise[:, :-1]
+    after = rise[:, 1:]
     above = np.maximum(before, 0) + np.maximum(after, 0)
     areas: Floats = above * ratio(above, np.abs(before) + np.abs(after)) * np.diff(times) / 2
     return areas
@@ -31,11 +32,13 @@ def _half_area(curves: Floats, times: Floats) -> Floats:
     areas = _areas_above_zero(curves, times)
     passed = areas.cumsum(axis=1)
     half = passed[:, -1] / 2
-    step, curve = np.argmax(passed >= half[:, None] * (1 - 1e-12), axis=1), np.arange(len(curves))
+    step = np.argmax(passed >= half[:, None] * (1 - 1e-12), axis=1)
+    curve = np.arange(len(curves))
     lacking = half - passed[curve, step] + areas[curve, step]
     before = curves[curve, step]
     after = curves[curve, step + 1]
-    slope, height = (after - before) / np.diff(times)[step], np.maximum(before, 0)
+    slope = (after - before) / np.diff(times)[step]
+    height = np.maximum(before, 0)
     reached = np.sqrt(np.maximum(height**2 + 2 * slope * lacking, 0))
     surfacing = times[step] + ratio(height - before, slope)
     halfway: Floats = surfacing + ratio(2 * lacking, (height + reached) * (half > 0), np.nan)
@@ -64,7 +67,8 @@ _FUNCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
 
 
 def summary_unit(name: str, unit: str | None, scale: TimeScale) -> str | None:
-    of_time, kind = scale.spoken_unit if scale.kind == "number" else "s", SUMMARIES[name].unit
+    of_time = scale.spoken_unit if scale.kind == "number" else "s"
+    kind = SUMMARIES[name].unit
     if kind == "area":
         return f"{unit or 'units'} × {of_time or 'time'}" if unit or of_time else None
     return of_time if kind == "time" else unit
@@ -79,7 +83,8 @@ def summary_values(rows: Floats, times: Floats, name: str, has_baseline: bool) -
 
 def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curves:
     """Curves of one time. NaN where a curve has no such summary."""
-    summary, times = SUMMARIES[name], curves.times
+    summary = SUMMARIES[name]
+    times = curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
         raise DataError(f"--summary {name} needs at least 2 times, and there is 1. See --window.")
     whole = _spanning(curves, log)
@@ -112,13 +117,16 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
                 f"--log needs every {name} to be above 0, but {curves.some(values <= 0)} have "
                 "0 or less. Drop --log, or choose another --summary."
             )
-        values, magnitude = np.log(values), magnitude / float(np.nanmedian(values))
+        magnitude /= float(np.nanmedian(values))
+        values = np.log(values)
     return replace(curves, values=values[..., None], times=times[:1], magnitude=float(magnitude))
 
 
 def _spanning(curves: Curves, log: Log) -> Bools:
     """Areas and peaks over different spans cannot be compared."""
-    seen, present, scale = ~np.isnan(curves.values), curves.present, curves.scale
+    seen = ~np.isnan(curves.values)
+    present = curves.present
+    scale = curves.scale
     whole: Bools = seen[..., 0] & seen[..., -1]
     if not (short := present & ~whole).any():
         return whole

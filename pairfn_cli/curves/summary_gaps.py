@@ -41,7 +41,8 @@ def warn_of_bridged_gaps(
 
 def _lie_beside_peaks(rows: Floats, cells: Ints) -> bool:
     padded = np.pad(np.isnan(rows), [(0, 0), (1, 1)])
-    top, curve = np.nanargmax(rows, axis=1), np.arange(len(rows))
+    top = np.nanargmax(rows, axis=1)
+    curve = np.arange(len(rows))
     beside: Bools = padded[curve, top] | padded[curve, top + 2]
     enough = np.maximum(_MANY_PEAKS * np.bincount(cells), _FEWEST_PEAKS)
     return bool((np.bincount(cells, beside) >= enough).any())

@@ -67,7 +67,8 @@ def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: L
 def _far_out(ordered: Floats) -> Floats:
     """Those of the first few distinct values that a wide gap parts from the rest."""
     for count in range(min(_MOST_CODES, len(ordered) - 2), 0, -1):
-        codes, rest = ordered[:count], ordered[count:]
+        codes = ordered[:count]
+        rest = ordered[count:]
         spread = abs(rest[0] - rest[max(int(0.9 * (len(rest) - 1)), 1)])
         usual = all(_USUAL_CODE.fullmatch(f"{code:g}") for code in codes)
         round_enough = len(rest) >= _FEWEST_FOR_A_SCALE and (codes % 1 == 0).all()

@@ -40,12 +40,14 @@ def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Poi
 
 def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bools:
     """The times from LO to HI, both included. An empty side is open."""
-    low_text, high_text = window.low, window.high
+    low_text = window.low
+    high_text = window.high
     low = _parse_time(low_text, scale, flag) if low_text else -math.inf
     high = _parse_time(high_text, scale, flag) if high_text else math.inf
     if scale.kind == "clock":
         if times[0] > 0 and (low if low_text else high) <= times[-1] - DAY:
-            low, high = low + DAY, high + DAY
+            low = low + DAY
+            high = high + DAY
         high += DAY * (high < low)
     # Times that were once held in single precision miss 0.3 by more than a double's round-off.
     single = np.abs(times).max() < 1e38 and (times.astype(np.float32) == times).all()
@@ -75,7 +77,8 @@ def _parse_time(text: str, scale: TimeScale, flag: str) -> float:
     """A bare number is in the unit of the axis, which is seconds unless the times are numbers."""
     if (number := parse_number(text)) is not None:
         return number
-    seconds, moment = parse_seconds(text), parse_moment(text)
+    seconds = parse_seconds(text)
+    moment = parse_moment(text)
     if seconds is not None and scale.offsets:
         return _on_own_clock(seconds, scale, flag)
     if seconds is not None and scale.kind != "number":

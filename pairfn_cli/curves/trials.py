@@ -43,7 +43,8 @@ def separate_trials(
     points: Points, table: Observations, numbering: Numbering, settings: InputSettings, log: Log
 ) -> Recordings:
     """Refuse repeated trials, unless --duplicates says how to combine them."""
-    rows, repeats = numbering.rows, points.observed().count_repeats()
+    rows = numbering.rows
+    repeats = points.observed().count_repeats()
     # Trials need not share any time, so a column that is named for them counts even then.
     spare = table.read_spare(lambda name: repeats or TRIAL.fullmatch(column_key(name)))
     telling, recording = _telling_columns(points, spare, rows) if spare else ([], points.curve)
@@ -63,13 +64,15 @@ def separate_trials(
         cause = _describe_repeats(points, table, rows, telling)
         raise DataError(f"{cause} {advice[0].upper()}{advice[1:]}").mended_by(*ways.values())
 
-    columns, told_apart = tuple(labels.column for labels in telling), bool(telling)
+    columns = tuple(labels.column for labels in telling)
+    told_apart = bool(telling)
     for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
         log.warn("groups-averaged", column=name)
     if table.times_in_names or not telling:
         by_holder = crossed(table.holders()[rows], points.curve)
         if not replace(points, curve=by_holder).observed().count_repeats():
-            recording, told_apart = by_holder, True
+            recording = by_holder
+            told_apart = True
     counts = _count(points, recording if told_apart else None, numbering.size)
     one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
     factor = one_level if settings.mentions else numbering.factors[0]
@@ -115,7 +118,8 @@ def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[l
     candidates = [
         one for one in spare if n_curves < one.subdivide(points.curve, rows).max() + 1 <= most
     ]
-    recording, chosen = points.curve, list[Labels]()
+    recording = points.curve
+    chosen = list[Labels]()
     while candidates and (not chosen or repeats(recording)):
         options = [labels.subdivide(recording, rows) for labels in candidates]
         best = min(range(len(options)), key=lambda i: (repeats(options[i]), options[i].max()))
@@ -146,7 +150,8 @@ def _describe_repeats(
     cause = "subjects have several trials under one condition."
     if len(twins := np.flatnonzero(np.diff(cells[order]) == 0)):
         one, other = observed[order[twins[0] : twins[0] + 2]]
-        first, second = position_of(rows, one), position_of(rows, other)
+        first = position_of(rows, one)
+        second = position_of(rows, other)
         condition = f", condition {quoted(table.condition.at(first))}" * bool(
             table.condition.column
         )
@@ -170,7 +175,8 @@ def _ways_out(
     }
     if not telling:
         return average
-    rows, columns = numbering.rows, tuple(labels.column for labels in telling)
+    rows = numbering.rows
+    columns = tuple(labels.column for labels in telling)
     level = np.zeros(len(numbering.curve), dtype=np.int64)
     for labels in telling:
         level = labels.subdivide(level, rows)
@@ -181,7 +187,8 @@ def _ways_out(
     complete = holder[counts >= min(numbering.shape[2], 2) * numbering.shape[3]]
     pairs = np.bincount(complete // numbering.shape[0], minlength=level.max() + 1)
 
-    first, key = telling[0], column_key(columns[0]) if len(columns) == 1 else ""
+    first = telling[0]
+    key = column_key(columns[0]) if len(columns) == 1 else ""
     simple = not (settings.unpaired_flag or settings.against is not None or settings.joint)
     ways: dict[str, dict[str, object]] = {}
     if PERIOD.fullmatch(key) and not pairs.any() and (simple or settings.overall):

@@ -21,7 +21,8 @@ def complete_variables(
     table: Observations, rows: Rows, outcome: Outcome, log: Log
 ) -> dict[str, Variable]:
     """With a value on every row of each curve that has one, and subjects' means where asked."""
-    measured, variables = narrowed(rows, ~np.isnan(outcome.values[rows])), {}
+    measured = narrowed(rows, ~np.isnan(outcome.values[rows]))
+    variables = {}
     for key, variable in table.variables.items():
         if (variable.codes[rows] < 0).any() and not table.times_in_names:
             variable = _filled_down(table, rows, variable)
@@ -48,7 +49,8 @@ def _filled_down(table: Observations, rows: Rows, variable: Variable) -> Variabl
     combination = _curve_labels(table, rows)
     order = np.argsort(combination, kind="stable")
     entries = np.arange(len(variable.codes))[rows][order]
-    combination, time = combination[order], table.times[table.time_codes[entries]]
+    combination = combination[order]
+    time = table.times[table.time_codes[entries]]
     same_labels = np.diff(combination, prepend=-1) == 0
     if table.scale.kind == "clock":  # a night runs on through midnight
         time = (time - time[~same_labels][renumber(~same_labels)]) % DAY
@@ -56,7 +58,8 @@ def _filled_down(table: Observations, rows: Rows, variable: Variable) -> Variabl
     if (same_labels & (steps == 0)).any():  # trials take turns, so rows do not show the curves
         return variable
     opens = ~same_labels | (steps < 0)
-    curve, codes = renumber(opens), variable.codes[entries]
+    curve = renumber(opens)
+    codes = variable.codes[entries]
     first_only = np.bincount(curve, (codes >= 0) & ~opens) == 0
     filled = variable.codes.copy()
     filled[entries] = np.where(first_only[curve], codes[opens][curve], codes)
@@ -72,7 +75,8 @@ def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Varia
     codes = variable.codes[rows]
     alike = crossed(_curve_labels(table, rows), codes)
     n_curves = count_curves(alike, table.time_codes[rows])
-    owner, numbers = of_each(alike, person[rows]), variable.numbers[of_each(alike, codes)]
+    owner = of_each(alike, person[rows])
+    numbers = variable.numbers[of_each(alike, codes)]
     totals = np.bincount(owner, n_curves * numbers, n_codes(person))
     means = ratio(totals, np.bincount(owner, n_curves, n_codes(person)), np.nan)
     averaged = Variable.of_numbers(variable.name, means, "slope")
@@ -80,13 +84,15 @@ def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Varia
 
 
 def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> Rows:
-    measured, whole = narrowed(rows, ~np.isnan(outcome.values[rows])), rows
+    measured = narrowed(rows, ~np.isnan(outcome.values[rows]))
+    whole = rows
     for variable in table.variables.values():
         whole = narrowed(whole, variable.codes[whole] >= 0)
         lacking = variable.codes[measured] < 0
         if not lacking.any():
             continue
-        lost, measured = narrowed(measured, lacking), narrowed(measured, ~lacking)
+        lost = narrowed(measured, lacking)
+        measured = narrowed(measured, ~lacking)
         _require_every_level(table, variable, lost, measured)
         subjects = [table.subject.names[code] for code in table.subject.present(lost)]
         log.warn("missing-variable", column=variable.name, subjects=subjects)

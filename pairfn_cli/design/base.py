@@ -149,7 +149,8 @@ class Design(ABC):
         tested = self.drawn(fits)
         differences = self.split(tested[1] - tested[0], curves)
         if curves.turn is not None:  # the halves of the differences were tested, not the angles
-            tested, fits = curves.values[: len(curves.levels)], []
+            tested = curves.values[: len(curves.levels)]
+            fits = []
         return Sheaves(dict(zip(curves.levels, tested, strict=True)), differences, bool(fits))
 
     def split(self, values: Floats, curves: Curves) -> Bundles:
@@ -205,7 +206,8 @@ class Samples:
 
 def compared_values(curves: Curves, against: float | None = None) -> tuple[Floats, float]:
     """Condition × subject × time, and the size of the numbers that these came from."""
-    values, turn = curves.by_condition(), curves.turn
+    values = curves.by_condition()
+    turn = curves.turn
     if against is None and turn is None:
         return values, curves.magnitude
     if turn is not None:

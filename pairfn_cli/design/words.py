@@ -165,7 +165,8 @@ class Words(ABC):
     @property
     def curve(self) -> str:
         """The one curve that each subject has."""
-        about, name = self.about, "".join(self.about.design.conditions)
+        about = self.about
+        name = "".join(self.about.design.conditions)
         outcome = "the value" if about.outcome == "value" else about.outcome
         curve = worded(name, "condition") if name else outcome
         return f"the change in {curve}" if about.preparation.change else curve

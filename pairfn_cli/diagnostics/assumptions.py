@@ -16,7 +16,9 @@ from pairfn_cli.settings.summaries import SUMMARIES
 _FALSE_ALARMS = 0.03
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
 _FEWEST_FOR_FLIPS = 6
-_MOST_SUBJECTS, _MOST_TIMES, _SKEW_FLIPS = 200, 32, 199
+_MOST_SUBJECTS = 200
+_MOST_TIMES = 32
+_SKEW_FLIPS = 199
 
 
 def check_trials(case: Case, warn: Warn) -> None:
@@ -69,10 +71,8 @@ def _is_skewed(samples: Sequence[Floats], level: float) -> bool:
     """Whether the mean curve lies to one side of the median, by more than sign flips explain."""
     parts = []
     for curves in samples:
-        step, stride = (
-            -(-len(curves) * len(samples) // _MOST_SUBJECTS),
-            -(-curves.shape[1] // _MOST_TIMES),
-        )
+        step = -(-len(curves) * len(samples) // _MOST_SUBJECTS)
+        stride = -(-curves.shape[1] // _MOST_TIMES)
         own = curves[::step, ::stride]
         own = np.nan_to_num(own - _medians(own))[~np.isnan(own).all(axis=1)]
         parts.append(ratio(own, np.abs(own).sum(axis=0) / max(len(own), 1)))
@@ -86,6 +86,7 @@ def _is_skewed(samples: Sequence[Floats], level: float) -> bool:
 
 
 def _medians(curves: Floats) -> Floats:
-    ascending, counts = np.sort(curves, axis=0), (~np.isnan(curves)).sum(axis=0)
+    ascending = np.sort(curves, axis=0)
+    counts = (~np.isnan(curves)).sum(axis=0)
     middles: Floats = np.take_along_axis(ascending, np.array([(counts - 1) // 2, counts // 2]), 0)
     return observed_mean(middles)

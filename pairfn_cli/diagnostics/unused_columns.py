@@ -88,7 +88,8 @@ def _period_p(curves: Curves) -> tuple[float, bool]:
 
     assert curves.period is not None
     Sequences.of(curves)  # refuses a single order
-    periods, contrasts = curves.used_periods, len(curves.levels) == 2 and informative(curves).any()
+    periods = curves.used_periods
+    contrasts = len(curves.levels) == 2 and informative(curves).any()
     tested: Design
     if contrasts and (len(periods) == 2 or curves.turn):
         tested = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)

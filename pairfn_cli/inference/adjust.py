@@ -12,7 +12,8 @@ def adjust_p_values(p_values: Sequence[float], method: Adjustment) -> list[float
     if method == "none":
         return list(p_values)
     order = np.argsort(p_values)
-    ascending, count = np.array(p_values)[order], len(p_values)
+    ascending = np.array(p_values)[order]
+    count = len(p_values)
     adjusted = np.empty(count)
     if method == "holm":
         adjusted[order] = np.maximum.accumulate(ascending * np.arange(count, 0, -1))

@@ -15,7 +15,8 @@ def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
     """Runs of paired t beyond the pointwise 5% point, judged by their sum. `pairs` is by time."""
     from scipy.special import stdtrit
 
-    columns, freedom = observed.columns[:, 0], np.maximum(pairs - 1, 1)
+    columns = observed.columns[:, 0]
+    freedom = np.maximum(pairs - 1, 1)
     critical = stdtrit(freedom, 1 - _POINTWISE_LEVEL / (1 + observed.two_sided))
     # On m pairs, the sum u of a unit column is t = u √((m − 1) / (m − u²)).
     bound = np.where(pairs > 1, critical * np.sqrt(pairs / (freedom + critical**2)), np.inf)
@@ -25,7 +26,8 @@ def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
         sums = signs.T @ columns.T
         cells = np.flatnonzero((np.abs(sums) if observed.two_sided else sums) > bound)
         flip, time = np.divmod(cells, len(columns))
-        u, m = sums.take(cells), pairs[time]
+        u = sums.take(cells)
+        m = pairs[time]
         t = u * np.sqrt((m - 1) / np.maximum(m - u**2, TIE))
         turns = np.diff(np.sign(u), prepend=0) != 0
         opens = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (time == 0) | turns)

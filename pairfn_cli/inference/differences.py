@@ -29,7 +29,8 @@ def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) 
 
     def work(pairs: slice) -> None:
         own = values[:, :, pairs]
-        control, treatment = own[:, 0], own[:, 1]
+        control = own[:, 0]
+        treatment = own[:, 1]
         size = np.fmax(np.abs(control), np.abs(treatment))
         spread = np.fmax.reduce(own, axis=(1, 3)) - np.fmin.reduce(own, axis=(1, 3))
         # Capping by the pair's spread keeps a large offset from widening the allowance.
@@ -92,6 +93,7 @@ def _fitted_tolerance(fit: Fit, magnitude: float) -> Floats:
 
 def curve_tolerance(values: Floats, magnitude: float) -> Floats:
     """One allowance for all that is computed from these observed values."""
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+    low = np.fmin.reduce(values, axis=None)
+    high = np.fmax.reduce(values, axis=None)
     size = max(-low, high, magnitude)
     return np.full((1, 1, 1), _UPSTREAM_ROUND_OFF * min(size, high - low) + 4 * EPSILON * size)

@@ -51,7 +51,8 @@ class PairedSize:
 
     def p_value(self, null: float, alternative: Alternative) -> float:
         known = self.averages[~np.isnan(self.averages)]
-        tolerance, beyond = _round_off(known, null), known - null
+        tolerance = _round_off(known, null)
+        beyond = known - null
         ranks = signed_ranks(np.where(np.abs(beyond) <= tolerance, np.nan, beyond), tolerance)
         return signed_rank_tests(ranks[None], alternative)[0].p_value
 
@@ -106,7 +107,8 @@ class ShiftSize:
         return max(shuffled, float(stdtr(freedom, (0.5 - excess) / deviation)))
 
     def _rank_sum_p(self, null: float, alternative: Alternative) -> float:
-        ranks, seconds = [], []
+        ranks = []
+        seconds = []
         for first, second in self._known:
             if len(first) and len(second):
                 pooled = np.append(first, second - null)
@@ -209,12 +211,14 @@ def time_averaged_differences(values: Floats, times: Floats) -> Floats:
 
     `values` is condition × pair × time. A pair whose curves do not overlap gets NaN.
     """
-    differences, times = values[1] - values[0], in_own_unit(times)
+    differences = values[1] - values[0]
+    times = in_own_unit(times)
     gapped = np.isnan(differences).any(axis=1)
     control, treatment = (bridge_gaps(curves[gapped], times) for curves in values)
     differences[gapped] = treatment - control
     first, last = observed_ends(values)
-    starts, stops = first.max(axis=0), last.min(axis=0) + 1
+    starts = first.max(axis=0)
+    stops = last.min(axis=0) + 1
     weights = trapezoid_weights(times)
     averages = differences @ weights / weights.sum()
     for pair in np.flatnonzero((starts < stops) & (stops - starts < len(times))):
@@ -266,7 +270,8 @@ class _Sums:
 
     def _at(self, position: int) -> float:
         """Splitting at the weighted median of the rows' middles discards a quarter each round."""
-        start, stop = self.start, self.stop
+        start = self.start
+        stop = self.stop
         while (widths := stop - start).sum() > _MAX_LISTED:
             live = np.flatnonzero(widths)
             middles = self.left[live] + self.right[(start[live] + stop[live]) // 2]
@@ -290,5 +295,6 @@ class _Sums:
         while (undecided := start < stop).any():
             middle = (start + stop) // 2
             short = undecided & (self.left + self.right.take(middle, mode="clip") < bound)
-            start, stop = np.where(short, middle + 1, start), np.where(short, stop, middle)
+            start = np.where(short, middle + 1, start)
+            stop = np.where(short, stop, middle)
         return start

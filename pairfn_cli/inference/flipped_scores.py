@@ -89,10 +89,8 @@ class Observed:
         For plain sums, single precision finds those flips at twice the speed. Every size that is
         handed on is computed in double.
         """
-        (n_subjects, n_flips), sizes_of = (
-            signs.shape,
-            partial(self.statistic.sizes, two_sided=self.two_sided),
-        )
+        (n_subjects, n_flips) = signs.shape
+        sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
         start = min(len(columns), _UNSCREENED) if isinstance(self.statistic, Sums) else len(columns)
         step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
         room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
@@ -102,15 +100,14 @@ class Observed:
         if start == len(columns):
             return
 
-        rough_signs, depth = signs.astype(np.float32), columns.shape[1]
+        rough_signs = signs.astype(np.float32)
+        depth = columns.shape[1]
         largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
         slack = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
         while start < len(columns):
             stretch = slice(start, min(start + min(start // 4, _LONGEST_STRETCH), len(columns)))
-            rough, highest = (
-                columns[stretch].astype(np.float32),
-                np.full(n_flips, -np.inf, np.float32),
-            )
+            rough = columns[stretch].astype(np.float32)
+            highest = np.full(n_flips, -np.inf, np.float32)
             for block in blocks(len(rough), 2 * step):
                 np.maximum(highest, sizes_of(rough[block], rough_signs).max(axis=0), out=highest)
             rising = np.flatnonzero(highest >= running - slack)

@@ -32,13 +32,17 @@ def step_down(observed: Observed) -> tuple[Floats, Floats]:
 
     A time is compared with the flipped maximum over itself and all weaker times.
     """
-    sizes, count = observed.sizes(observed.columns), observed.flips.count
+    sizes = observed.sizes(observed.columns)
+    count = observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
-    columns, thresholds = observed.columns[weakest_first], sizes[weakest_first] - TIE
-    maxima, tallies = np.full(count, -np.inf), []
+    columns = observed.columns[weakest_first]
+    thresholds = sizes[weakest_first] - TIE
+    maxima = np.full(count, -np.inf)
+    tallies = []
 
     def work(positions: slice, signs: Floats) -> None:
-        running, tally = maxima[positions], np.empty(len(columns), dtype=np.int64)
+        running = maxima[positions]
+        tally = np.empty(len(columns), dtype=np.int64)
         for stretch, rising, own in observed.records(columns, signs, running):
             tally[stretch] = _advance(running, rising, own, thresholds[stretch])
         tallies.append(tally)

@@ -94,7 +94,8 @@ def _lower_half(doubled_ranks: bytes) -> Floats:
     """P(sum ≤ w) up to the centre, each rank entering the sum with probability one half."""
     ranks = np.frombuffer(doubled_ranks, dtype=np.int64).tolist()
     ways = np.zeros(sum(ranks) // 2 + 1)
-    ways[0], reach = 1, 1
+    ways[0] = 1
+    reach = 1
     for rank in ranks:
         reach = min(reach + rank, len(ways))
         if rank < reach:
@@ -105,5 +106,6 @@ def _lower_half(doubled_ranks: bytes) -> Floats:
 
 def _normal(ranks: Floats) -> Callable[[int], float]:
     """With the variance that the ties leave, and a continuity correction."""
-    mean, deviation = float(ranks.sum()), math.sqrt(ranks @ ranks)
+    mean = float(ranks.sum())
+    deviation = math.sqrt(ranks @ ranks)
     return lambda doubled: math.erfc((mean - doubled - 1) / deviation / math.sqrt(2)) / 2

@@ -27,21 +27,24 @@ def rank_sum_p(
         if variance == 0:
             return 1.0
         excess = sum(float((own[at] - own.mean()).sum()) for own, at in strata)
-        less, greater = (
-            math.erfc((side * excess - 0.5) / math.sqrt(2 * variance)) / 2 for side in (-1, 1)
-        )
+        less = math.erfc((-1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
+        greater = math.erfc((1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
     else:
         doubled = [np.rint(2 * (own - own.min())).astype(np.int64) for own in ranks]
         step = max(math.gcd(*(int(score) for own in doubled for score in own)), 1)
-        chances, total = np.ones(1), 0
+        chances = np.ones(1)
+        total = 0
         for own, second in zip(doubled, seconds, strict=True):
             smaller = second if 2 * second.sum() <= len(second) else ~second
             table = _chances(tuple(sorted((own // step).tolist())), int(smaller.sum()))
             place = int(own[smaller].sum()) // step
             if smaller is not second:
-                table, place = table[::-1], len(table) - 1 - place
-            chances, total = np.convolve(chances, table), total + place
-        less, greater = float(chances[: total + 1].sum()), float(chances[total:].sum())
+                table = table[::-1]
+                place = len(table) - 1 - place
+            chances = np.convolve(chances, table)
+            total = total + place
+        less = float(chances[: total + 1].sum())
+        greater = float(chances[total:].sum())
     p_value = {"less": less, "greater": greater}.get(alternative, 2 * min(less, greater))
     return min(max(p_value, sys.float_info.min), 1.0)
 
@@ -63,7 +66,8 @@ def _chances(scores: tuple[int, ...], size: int) -> Floats:
     ways = np.zeros((size + 1, sum(scores[len(scores) - size :]) + 1))
     ways[0, 0] = 1
     for taken, score in enumerate(scores):
-        low, high = max(size - (len(scores) - taken), 0), min(taken + 1, size)
+        low = max(size - (len(scores) - taken), 0)
+        high = min(taken + 1, size)
         reach = min(sum(scores[taken - high + 1 : taken]) + 1, ways.shape[1] - score)
         ways[low + 1 : high + 1, score : score + reach] += ways[low:high, :reach]
     chances: Floats = ways[size] / ways[size].sum()

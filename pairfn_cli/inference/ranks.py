@@ -24,7 +24,8 @@ def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
 
 def midranks(values: Floats, tolerance: Floats) -> Floats:
     """Along the last axis. NaN ranks after every number."""
-    shape, width = values.shape, values.shape[-1]
+    shape = values.shape
+    width = values.shape[-1]
     sizes = np.fmin(values, _LAST, order="C")
     order = np.argsort(sizes, axis=-1)
     order += np.arange(0, values.size, width).reshape(*shape[:-1], 1)
@@ -35,7 +36,8 @@ def midranks(values: Floats, tolerance: Floats) -> Floats:
     tied = np.flatnonzero(steps <= 2 * tolerance.max())
     if tolerance.size > 1 and len(tied):
         slack = np.broadcast_to(tolerance, shape)
-        below, above = (slack[np.unravel_index(order[tied + step], shape)] for step in (0, 1))
+        below = slack[np.unravel_index(order[tied + 0], shape)]
+        above = slack[np.unravel_index(order[tied + 1], shape)]
         tied = tied[steps[tied] <= below + above]
 
     in_order = np.tile(np.arange(1.0, width + 1), values.size // width)
@@ -52,8 +54,10 @@ def midranks(values: Floats, tolerance: Floats) -> Floats:
 
 def ranks_within(values: Floats, tolerance: Floats, block: Ints) -> Floats:
     """Midranks of … × unit among the units of each block; NaN stays NaN."""
-    ranks, tolerance = np.empty(values.shape), np.broadcast_to(tolerance, values.shape)
-    sizes, order = np.bincount(block)[block], np.argsort(block, kind="stable")
+    ranks = np.empty(values.shape)
+    tolerance = np.broadcast_to(tolerance, values.shape)
+    sizes = np.bincount(block)[block]
+    order = np.argsort(block, kind="stable")
     for size in np.unique(sizes):
         members = order[sizes[order] == size].reshape(-1, size)
         ranks[..., members] = midranks(values[..., members], tolerance[..., members])
@@ -85,7 +89,8 @@ def ranks_at_each_time(differences: Differences) -> Floats:
 def ranks_over_times(curves: Differences, block: Ints) -> Floats:
     """Curve × time: each value's rank among the m observed in its block, over m + 1."""
     values = curves.values[0]
-    tolerance, ranks = np.broadcast_to(curves.tolerance[0], values.shape), np.empty(values.shape)
+    tolerance = np.broadcast_to(curves.tolerance[0], values.shape)
+    ranks = np.empty(values.shape)
 
     def rank(times: slice) -> None:
         own = values[:, times]

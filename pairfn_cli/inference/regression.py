@@ -100,7 +100,8 @@ class Regression:
 
     def residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
         """Of the observed values on Z, at each time; NaN where a value is missing."""
-        others, residuals = self._bases[1], np.empty(values.shape)
+        others = self._bases[1]
+        residuals = np.empty(values.shape)
         for times, own, weight in self._blocks(values):
             grams, moments = self._moments(others, own, weight)
             inverse, _ = _inverse(grams.sum(axis=1))
@@ -202,7 +203,8 @@ class Regression:
         """Some times, their centred values with 0 in the gaps, and the weights of those."""
         cells = max(self.weight.size, len(self.weight) * self._whole.shape[2] ** 2)
         for times in blocks(values.shape[2], _BLOCK_CELLS // cells):
-            own, weight = values[..., times], self.weight[..., None]
+            own = values[..., times]
+            weight = self.weight[..., None]
             missing = np.isnan(own)
             if missing[self.weight > 0].any():
                 weight = weight * ~missing
@@ -211,7 +213,8 @@ class Regression:
 
     def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
         """Each subject's normal equations: time × subject × …, one time if there are no gaps."""
-        (n_subjects, n_curves, size), by_time = basis.shape, weight.transpose(0, 2, 1)
+        (n_subjects, n_curves, size) = basis.shape
+        by_time = weight.transpose(0, 2, 1)
         products = (basis[..., None] * basis[..., None, :]).reshape(n_subjects, n_curves, size**2)
         grams = (by_time @ products).reshape(*by_time.shape[:2], size, size)
         if self.within:

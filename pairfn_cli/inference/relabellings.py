@@ -60,7 +60,8 @@ class Flips(Relabellings):
         """Hand every flip to `work`, on threads if its `cells` of data pay for them."""
         threads = threads_for(cells)
         for positions, signs in self:
-            width, first = signs.shape[1], positions.start
+            width = signs.shape[1]
+            first = positions.start
             shares = [
                 (slice(first + share.start, first + share.stop), signs[:, share])
                 for share in blocks(width, -(-width // threads))
@@ -69,7 +70,8 @@ class Flips(Relabellings):
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         """Blocks of signs, subject × flip, with their positions. The observed flip is first."""
-        generator, n_pairs = np.random.default_rng(self.seed), len(self.order)
+        generator = np.random.default_rng(self.seed)
+        n_pairs = len(self.order)
         dealt = np.argsort(self.order)
         for block in blocks(self.count, min(_BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
             width = block.stop - block.start
@@ -155,7 +157,8 @@ def _count(labels: tuple[int, ...]) -> int:
 def _arrangements(labels: tuple[int, ...]) -> Ints:
     """Every distinct order of the labels, one to a row."""
     kinds, counts = np.unique(labels, return_counts=True)
-    table, left = np.empty((1, 0), dtype=np.int16), counts[None].astype(np.int16)
+    table = np.empty((1, 0), dtype=np.int16)
+    left = counts[None].astype(np.int16)
     for _ in labels:
         rows, chosen = np.nonzero(left)
         table = np.column_stack([table[rows], kinds[chosen].astype(np.int16)])

@@ -25,7 +25,8 @@ class Scan:
         """The strongest significant windows that do not overlap, neighbours joined."""
         significant = np.flatnonzero(self.p_adjusted <= alpha)
         strongest_first = significant[np.argsort(-self.size[significant].round(9), kind="stable")]
-        taken, kept = bytearray(int(self.stop.max())), []
+        taken = bytearray(int(self.stop.max()))
+        kept = []
         windows = zip(
             strongest_first.tolist(),
             self.start[strongest_first].tolist(),
@@ -42,18 +43,22 @@ class Scan:
         for start, stop, sign, p_value in sorted(kept):
             if stretches and (stretches[-1].times.stop, stretches[-1].sign) == (start, sign):
                 last = stretches.pop()
-                start, p_value = last.times.start, min(last.p_value, p_value)
+                start = last.times.start
+                p_value = min(last.p_value, p_value)
             stretches.append(Stretch(slice(start, stop), sign, p_value))
         return Finding(float(self.p_adjusted.min()), stretches)
 
 
 def scan(observed: Observed) -> Scan:
-    starts, stops, families = [], [], []
+    starts = []
+    stops = []
+    families = []
     for start, width, sums in _windows(observed.scores):
         starts.append(start)
         stops.append(start + width)
         families.append(observed.standardise(sums))
-    maxima, sizes = observed.maxima(*families), list(map(observed.sizes, families))
+    maxima = observed.maxima(*families)
+    sizes = list(map(observed.sizes, families))
     fewest = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
     own = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
     count = observed.flips.count
@@ -73,7 +78,9 @@ def _windows(values: Floats) -> Iterator[tuple[Ints, int, Floats]]:
     Each width is summed from two of the last, which unlike a cumulative sum loses no digits.
     """
     n_times = values.shape[-1]
-    width, step, sums = 1, 1, values
+    width = 1
+    step = 1
+    sums = values
     while width < n_times:
         starts = np.arange(0, n_times - width + 1, step)
         if starts[-1] == n_times - width:
@@ -81,7 +88,9 @@ def _windows(values: Floats) -> Iterator[tuple[Ints, int, Floats]]:
         else:
             last = values[..., -width:].sum(axis=-1, keepdims=True)
             yield np.append(starts, n_times - width), width, np.concatenate([sums, last], axis=-1)
-        stride, offset = max(1, width // 2) // step, width // step
+        stride = max(1, width // 2) // step
+        offset = width // step
         sums = sums[..., :-offset:stride] + sums[..., offset::stride]
-        width, step = 2 * width, step * stride
+        width = 2 * width
+        step = step * stride
     yield np.zeros(1, dtype=np.int64), n_times, values.sum(axis=-1, keepdims=True)

@@ -31,7 +31,8 @@ def sign_sums(differences: Differences, weight: Weight = "samples") -> Floats:
 
 def integrals(differences: Differences) -> Floats:
     """The trapezoid integral of D over each pair's own times; 0 if within round-off of that."""
-    values, times = differences.values, differences.times
+    values = differences.values
+    times = differences.times
     missing = np.isnan(values)
     weights = _own_weights(missing, times, fewest=2)
     values = np.where(missing, 0.0, values) if missing.any() else values

@@ -31,7 +31,8 @@ def changes_sign(differences: Floats) -> bool:
     deviates, means = _window_tests(differences)
     threshold = -NormalDist().inv_cdf(_FALSE_ALARMS / len(deviates))
     leading = np.sign(deviates[np.abs(deviates).argmax()])
-    deviates, means = deviates * leading, means * leading
+    deviates = deviates * leading
+    means = means * leading
     clear = deviates > threshold
     if not clear.any():
         return False
@@ -77,7 +78,8 @@ def normal_deviate(t: float, freedom: float) -> float:
 
 def gap_deviate(one: Floats, other: Floats) -> float:
     """Of Welch's test that the first mean is the larger; 0 where the samples are too small."""
-    one, other = one[~np.isnan(one)], other[~np.isnan(other)]
+    one = one[~np.isnan(one)]
+    other = other[~np.isnan(other)]
     if min(len(one), len(other)) < 2 or (gap := float(one.mean() - other.mean())) == 0:
         return 0.0
     variances = np.array([own.var(ddof=1) / len(own) for own in (one, other)])

@@ -68,7 +68,8 @@ class Sums:
         own = rows.astype(np.float32 if exact else np.float64)
 
         def energy(signs: Floats) -> Floats:
-            flips, total = signs.astype(own.dtype, copy=False), np.zeros(signs.shape[1])
+            flips = signs.astype(own.dtype, copy=False)
+            total = np.zeros(signs.shape[1])
             for block in blocks(n_rows, max(_CACHED_CELLS // len(total), n_subjects // 4, 32)):
                 sums = np.zeros((block.stop - block.start, len(total)))
                 for subjects in blocks(n_subjects, terms):
@@ -112,7 +113,8 @@ class Robust:
         self, columns: Floats, signs: Floats, two_sided: bool, room: Floats | None = None
     ) -> Floats:
         """Column × flip. One-sided, a size has the sign of the coefficient."""
-        (n_subjects, n_tested, depth), n_flips = self.leverage.shape, signs.shape[1]
+        (n_subjects, n_tested, depth) = self.leverage.shape
+        n_flips = signs.shape[1]
         sizes = np.empty((len(columns), n_flips)) if room is None else room
         for flips in blocks(n_flips, max(2 * _CACHED_CELLS // (len(columns) * depth), 256)):
             sums = columns.reshape(-1, n_subjects) @ signs[:, flips]

@@ -114,9 +114,12 @@ def encode(cells: Cells) -> Coded:
     chunks = [chunk for chunk in cells.chunks if len(chunk)]
     # Arrow's own unifier would copy every code twice.
     known, distinct = encode(pa.chunked_array([chunk.dictionary for chunk in chunks]))
-    codes, row, entry = np.empty(len(cells), np.int32), 0, 0
+    codes = np.empty(len(cells), np.int32)
+    row = 0
+    entry = 0
     for chunk in chunks:
         own = np.frombuffer(chunk.indices.buffers()[1], np.int32, len(chunk), 4 * chunk.offset)
         known[entry:].take(own, out=codes[row : row + len(chunk)], mode="clip")
-        row, entry = row + len(chunk), entry + len(chunk.dictionary)
+        row = row + len(chunk)
+        entry = entry + len(chunk.dictionary)
     return Coded(codes, distinct)

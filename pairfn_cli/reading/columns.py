@@ -121,7 +121,9 @@ class _Finder:
         settings: InputSettings,
         log: Log,
     ) -> None:
-        self.sheet, self.settings, self.log = sheet, settings, log
+        self.sheet = sheet
+        self.settings = settings
+        self.log = log
         self.names = [*sheet.names, *name_fields]
         self.fields = [*sorted(sheet.fields), *range(len(sheet.names), len(self.names))]
         self.joined = range(len(self.names), len(self.names) + len(joined))
@@ -180,7 +182,8 @@ class _Finder:
         return index
 
     def outcomes(self, entries: Sequence[str]) -> tuple[dict[str, int], dict[str, str]]:
-        found, errors = {}, {}
+        found = {}
+        errors = {}
         for name in self.split(entries):
             try:
                 index = self.claim(name, "--value")

@@ -81,7 +81,8 @@ class Dataset:
         """The table of --join, which has a layout of its own."""
         if (attached := settings.join) is None:
             return None
-        plain, own = InputSettings(encoding=settings.encoding), Log()
+        plain = InputSettings(encoding=settings.encoding)
+        own = Log()
         held = set(map(column_key, data.names))
         sought = [name for name in settings.named_columns if column_key(name) not in held]
         try:
@@ -148,7 +149,8 @@ class Dataset:
         paths = list_files(self.members)
         if (pattern := settings.patterns.get("file_names")) is None:
             return self._partitions(paths, log)
-        files, misfits = {}, []
+        files = {}
+        misfits = []
         for path in paths:
             whole = _whole(path)
             scratch = whole.name.startswith((".", "~$")) or "_temporary" in Path(path).parts

@@ -159,10 +159,12 @@ class NumberReader:
         return missing_words(self.missing)
 
     def _read_mixed(self, cells: Cells) -> Floats:
-        typed, numbers = to_mask(pc.starts_with(cells, TYPED)), np.empty(len(cells))
+        typed = to_mask(pc.starts_with(cells, TYPED))
+        numbers = np.empty(len(cells))
         if typed.any():
             with suppress(pa.ArrowInvalid):
-                own, rest = (cells.take(from_numpy(np.flatnonzero(at))) for at in (typed, ~typed))
+                own = cells.take(from_numpy(np.flatnonzero(typed)))
+                rest = cells.take(from_numpy(np.flatnonzero(~typed)))
                 numbers[typed] = _parse_floats(pc.utf8_ltrim(own, TYPED))
                 numbers[~typed] = self._read_text(rest)
                 return numbers
@@ -177,11 +179,13 @@ class NumberReader:
         if self.decimal == "," or not self._point_is_safe(cells):
             return None
         usual = text_array([*USUAL_MISSING, *self._missing_words])
-        numbers, has_gaps = np.empty(len(cells)), cells.null_count > 0
+        numbers = np.empty(len(cells))
+        has_gaps = cells.null_count > 0
 
         def read_block(block: slice) -> None:
             nonlocal has_gaps
-            target, part = numbers[block], cells[block]
+            target = numbers[block]
+            part = cells[block]
             if not has_gaps:
                 with suppress(pa.ArrowInvalid):
                     target[:] = _parse_floats(part)
@@ -230,7 +234,8 @@ class NumberReader:
             grouped = spellings.holds(_OTHER_MARK[mark])
             grouping_is_proven = (grouped & spellings.only(mark)).any()
             return mark, spellings.valid[mark] & (grouping_is_proven | ~grouped)
-        valid, points = spellings.valid["."], spellings.holds(".")
+        valid = spellings.valid["."]
+        points = spellings.holds(".")
         marked = points | spellings.holds(",")
         if (valid & marked).any() and (mark := self._neighbours_mark):
             return mark, spellings.valid[mark]

@@ -24,11 +24,14 @@ _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
 
 
 def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
-    sheet, roles = body.sheet, body.layout.roles
+    sheet = body.sheet
+    roles = body.layout.roles
     wanted = _where(body, body.n_rows, in_names=False)
     _check_formulas(body, wanted, log)
-    timed, unread = not body.in_names(roles["time"]), np.isnan(body.times)
-    subject, condition = (_in_cells(body, role) for role in ("subject", "condition"))
+    timed = not body.in_names(roles["time"])
+    unread = np.isnan(body.times)
+    subject = _in_cells(body, "subject")
+    condition = _in_cells(body, "condition")
     shape = (body.slots.count, body.n_rows)
     keys = RowKeys(
         subject=subject,
@@ -57,7 +60,8 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
 
 
 def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
-    kept, roles = _where(body, body.slots.count, in_names=True), body.layout.roles
+    kept = _where(body, body.slots.count, in_names=True)
+    roles = body.layout.roles
     values = [one.values.reshape(body.slots.count, body.n_rows) for one in body.outcomes]
     if (
         settings.names and len(settings.patterns["names"].fields) == 1
@@ -103,17 +107,16 @@ def passes_where(labels: Labels, levels: Sequence[str]) -> Bools:
 
 
 def _bad_time(body: Unfolded, at: int, place: str) -> DataError:
-    cell, in_names = (
-        text_at(body.time.distinct, body.time.codes[at]),
-        body.in_names(body.layout.roles["time"]),
-    )
+    cell = text_at(body.time.distinct, body.time.codes[at])
+    in_names = body.in_names(body.layout.roles["time"])
     texts = to_texts(body.time.distinct)
     # A name for a time recurs, and is no number gone wrong.
     recurs = in_names or np.count_nonzero(body.time.codes == body.time.codes[at]) > 1
     if recurs and cell[:1].isalpha() and (not looks_like_time(cell) or body.scale.kind == "number"):
         times = dict(zip(map(str.strip, texts), body.times.tolist(), strict=True))
         cause = f"{place}: {quoted(cell)} is not a time, or is not written like the others."
-        index, sheet = body.layout.roles["time"], body.sheet
+        index = body.layout.roles["time"]
+        sheet = body.sheet
         codes = {} if index in sheet.factors else sheet.value_labels.get(index, {})
         return unnamed_times(cause, times, codes)
     remedy = "--time-labels" if in_names else "--time"
@@ -132,10 +135,8 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
             if wanted[row]
         ]
 
-    keys, values = (
-        unsaved(body.layout.keys),
-        unsaved(body.value_columns) if sheet.typed else [],
-    )
+    keys = unsaved(body.layout.keys)
+    values = unsaved(body.value_columns) if sheet.typed else []
     if keys or (values and all(np.isnan(one.values).all() for one in body.outcomes)):
         raise DataError(
             f"{(keys or values)[0]} holds a formula with no saved result. {_RECALCULATE}"

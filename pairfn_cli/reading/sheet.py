@@ -16,7 +16,8 @@ from pairfn_cli.reading.cells import TYPED, Cells, Coded, encode, end_to_end, fr
 from pairfn_cli.reading.numbers import looks_numeric
 
 _BATCH_CELLS = 1 << 19
-_MANY_ROWS, _SAMPLED_ROWS = 400_000, 20_000
+_MANY_ROWS = 400_000
+_SAMPLED_ROWS = 20_000
 
 TEXT_OPTIONS = ("sep", "encoding", "header_rows")
 Stacks = Sequence[Sequence[int]]
@@ -116,9 +117,11 @@ class RowSheet(Sheet):
         separator: str | None = None,
     ) -> None:
         super().__init__(headings)
-        self.first_row, self.separator = first_row, separator
+        self.first_row = first_row
+        self.separator = separator
         width = len(headings)
-        lengths, batches = [], []
+        lengths = []
+        batches = []
         batch: list[str] = []
         for number, row in enumerate(rows, first_row):
             lengths.append(len(row))

@@ -37,7 +37,8 @@ class RowKeys:
 
 def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
     """Which of the `wanted` rows are data. A value that cannot be placed is an error."""
-    subject, condition = keys.subject, keys.condition
+    subject = keys.subject
+    condition = keys.condition
     odd_names = _odd_subjects(subject) if subject else {}
     suspect = keys.timeless.copy()
     if subject and odd_names:
@@ -48,7 +49,8 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
     if not (suspect & wanted).any():
         return sound
 
-    inside, bounds = np.flatnonzero(sound), [*keys.sheet.part_starts().tolist(), len(sound)]
+    inside = np.flatnonzero(sound)
+    bounds = [*keys.sheet.part_starts().tolist(), len(sound)]
     known = {subject.names[code] for code in subject.present(inside)} if subject else set()
     skipped: dict[str, list[int]] = {}
     for row in np.flatnonzero(suspect & wanted).tolist():
@@ -68,7 +70,8 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
 
 def check_short_rows(lengths: Ints, needed: int, keys: RowKeys, kept: Bools, log: Log) -> None:
     """A row of a known subject that stops early has lost a cell, and we cannot tell which."""
-    subject, sheet = keys.subject, keys.sheet
+    subject = keys.subject
+    sheet = keys.sheet
     known = np.isin(subject.codes, subject.present(np.flatnonzero(kept))) if subject else kept
     short = np.flatnonzero(known & (lengths < needed))
     if len(short) > 1 and kept[short].all() and short[-1] != len(lengths) - 1:
@@ -98,7 +101,8 @@ def _listed(rows: Sequence[int], sheet: Sheet) -> str:
 def _odd_subjects(subject: Labels) -> dict[int, str]:
     """Names that are no subject's. An empty kind leaves the verdict to the rest of the row."""
     folded = [fold(name) for name in subject.names]
-    everyone, summaries = set(folded), set(summary_names(subject))
+    everyone = set(folded)
+    summaries = set(summary_names(subject))
     all_hashed = all(name.startswith("#") for name in folded if name)
     odd = {}
     for code, (name, key) in enumerate(zip(subject.names, folded, strict=True)):
@@ -112,11 +116,13 @@ def _odd_subjects(subject: Labels) -> dict[int, str]:
 
 
 def _classify(keys: RowKeys, row: int, known: set[str], first: int, last: int) -> str:
-    time, condition = keys.time_cell(row), keys.condition.at(row) if keys.condition else ""
+    time = keys.time_cell(row)
+    condition = keys.condition.at(row) if keys.condition else ""
     # With no column of subjects, a total or a comment shows in the first key that there is.
     subject = keys.subject.at(row) if keys.subject else condition or time
     cells = np.hstack([values[keys.slots, row] for values in keys.values])
-    has_number, has_text = np.isfinite(cells).any(), np.isinf(cells).any()
+    has_number = np.isfinite(cells).any()
+    has_text = np.isinf(cells).any()
     labelled = bool(subject or condition or time)
     if keys.subject and subject and (condition or not keys.condition) and not keys.timeless[row]:
         return "summary"

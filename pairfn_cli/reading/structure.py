@@ -52,7 +52,9 @@ class Structure:
         if self._continues is not None:
             return self._change_in_order(codes, self._continues)
         rows = self._sample
-        subject, time, own = self.subject[rows], self.time[rows], codes[rows]
+        subject = self.subject[rows]
+        time = self.time[rows]
+        own = codes[rows]
         piece = crossed(subject, own)
         if self._shares_times:  # a change along a curve makes it look like several
             splits = count_curves(piece, time).sum() > 1.25 * count_curves(subject, time).sum()
@@ -85,10 +87,8 @@ class Structure:
         """Whether each row after the first carries on a curve, if the rows run curve by curve."""
         assert self.time is not None
         same = self.subject[1:] == self.subject[:-1]
-        forwards, backwards = (
-            same & (self.time[1:] > self.time[:-1]),
-            same & (self.time[1:] < self.time[:-1]),
-        )
+        forwards = same & (self.time[1:] > self.time[:-1])
+        backwards = same & (self.time[1:] < self.time[:-1])
         continues: Bools = max(forwards, backwards, key=np.count_nonzero)
         n_runs = len(self.subject) - np.count_nonzero(continues)
         # Time stamps run on from one of a subject's recordings to the next.

@@ -129,7 +129,8 @@ def _join(body: Unfolded, companion: Companion, kept: Bools) -> tuple[Unfolded, 
 
 def _is_group(labels: dict[str, Labels]) -> bool:
     """Whether the column that passed for the condition, such as arm, only sorts the subjects."""
-    condition, subject = labels.get("condition"), labels["subject"]
+    condition = labels.get("condition")
+    subject = labels["subject"]
     if condition is None or not GROUP.fullmatch(column_key(condition.column)):
         return False
     return bool(condition.subdivide(subject.codes, slice(None)).max() == subject.codes.max())

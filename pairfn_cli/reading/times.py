@@ -188,17 +188,24 @@ def parse_date(text: str, day_first: bool) -> datetime | None:
 
 def _parse_local_date(text: str, day_first: bool) -> datetime | None:
     if named := _NAMED_MONTH.fullmatch(text.lower()):  # 1 Mar 2024, 01MAR2024, March 1, 2024
-        month_number, clock = _MONTHS.split().index(named[2]) + 1, named[5] or "0:00"
+        month_number = _MONTHS.split().index(named[2]) + 1
+        clock = named[5] or "0:00"
         text = f"{named[4]}/{month_number}/{named[1] or named[3]} {clock}"
     if not (match := _LOCAL_DATE.fullmatch(text)):
         return None
     first, mark, second, third, clock = match.groups()
     if len(first) == 4:
-        year, month, day = first, second, third
+        year = first
+        month = second
+        day = third
     elif day_first or mark == ".":
-        day, month, year = first, second, third
+        day = first
+        month = second
+        year = third
     else:
-        month, day, year = first, second, third
+        month = first
+        day = second
+        year = third
     seconds = parse_clock(clock) if clock else 0.0
     if len(year) != 4 or seconds is None or not 0 <= seconds <= DAY:
         return None
@@ -223,12 +230,14 @@ def read_labelled_times(
     """A label's bare number is in the unit of the other times, whatever their form."""
     if not labels:
         return read_times(name, cells, numbers)
-    texts, given = as_text(cells).to_pylist(), {}
+    texts = as_text(cells).to_pylist()
+    given = {}
     for position, text in enumerate(to_texts(cells)):
         if (time := labels.get(fold(text))) is not None:
             texts[position] = time
             with suppress(ValueError):
-                given[position], texts[position] = float(time), ""
+                given[position] = float(time)
+                texts[position] = ""
     times, scale = read_times(name, text_cells([text or "" for text in texts]), numbers)
     times[list(given)] = list(given.values())
     return times, scale

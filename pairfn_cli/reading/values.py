@@ -56,7 +56,8 @@ def replacements(settings: InputSettings) -> dict[str, float]:
 
 def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float]) -> Values:
     """`meanings` are the numbers that some folded texts stand for."""
-    numbers, replaced = reader.read(cells), set()
+    numbers = reader.read(cells)
+    replaced = set()
     matches = {
         text: is_code(numbers, code)
         for text in meanings
@@ -84,7 +85,8 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
 
 def explain_bad_value(cell: str, has_numbers: bool) -> str:
     if is_censored(cell) and len(cell) <= 60:
-        bound, above = _BOUND.fullmatch(cell), _ABOVE.match(cell)
+        bound = _BOUND.fullmatch(cell)
+        above = _ABOVE.match(cell)
         number = "NUMBER" if above else "0"
         if bound:
             number = f"{float(bound[2]) / (1 if above else 2):g}"

@@ -101,14 +101,17 @@ class VariableColumn:
         words = is_bad(numbers)
         if not words.any():
             return self._of_numbers(numbers, kind)
-        texts, unit, cause = list(compress(self.texts, words)), None, None
+        texts = list(compress(self.texts, words))
+        unit = None
+        cause = None
         # Only a 0 is the same in every unit.
         if not numbers[plain].any():
             units = list(dict.fromkeys(filter(None, map(_unit_of, texts))))
             if len(units) > 1 or not all(map(_unit_of, texts)):
                 numbers[words], unit, cause = self._times(texts, kind)
             if is_bad(numbers).all(where=words) and len(units) == 1 and cause is None:
-                numbers[words], unit = self._amounts(texts), units[0]
+                numbers[words] = self._amounts(texts)
+                unit = units[0]
             if is_bad(numbers).any() and len(units) > 1:
                 cause = f"its cells are in different units, {quoted_listing(units, 4)}. Use one."
         if is_bad(numbers).any():

@@ -119,7 +119,8 @@ def _cells(
     """Each column's name, value and release. Nested names are joined by _."""
     for name, said in _public(kind or record.__class__).items():
         value: Any
-        value, release = getattr(record, name, None), max(said.get("release", 1), since)
+        value = getattr(record, name, None)
+        release = max(said.get("release", 1), since)
         if is_dataclass(value) or said.get("record"):
             yield from _cells(value, f"{name}_", release, said.get("record"))
         elif name == "group":

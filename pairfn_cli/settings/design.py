@@ -30,7 +30,8 @@ NOT_SMOOTHED = (
     "log",
 )
 NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate", "summary", "log")
-_design, _preparing = section("Design"), section("Preparing the curves")
+_design = section("Design")
+_preparing = section("Preparing the curves")
 _scale = section("Summaries and ratios")
 
 # The options of a design that cannot share a call, and the way out.

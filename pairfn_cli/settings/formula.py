@@ -96,7 +96,8 @@ class _Parser:
     """A sum of products (*) of interactions (:) of names and brackets."""
 
     def __init__(self, text: str, flag: str) -> None:
-        self.text, self.flag = text, flag
+        self.text = text
+        self.flag = flag
         self.tokens: Iterator[str] = iter(_TOKEN.findall(text))
         self.token = next(self.tokens, "")
         self.mentions: dict[str, Mention] = {}
@@ -111,7 +112,8 @@ class _Parser:
     def _take(self, *wanted: str) -> str:
         if self.token not in wanted:
             return ""
-        taken, self.token = self.token, next(self.tokens, "")
+        taken = self.token
+        self.token = next(self.tokens, "")
         return taken
 
     def _sum(self) -> list[frozenset[str]]:

@@ -41,7 +41,8 @@ class Options:
 
     def __post_init__(self) -> None:
         for entry in fields(self):
-            option, flag = entry.metadata["option"], flag_of(entry.name)
+            option = entry.metadata["option"]
+            flag = flag_of(entry.name)
             given = getattr(self, entry.name)
             if given is not entry.default:
                 value = (

@@ -26,7 +26,8 @@ def compile_pattern(text: str, flag: str) -> Pattern:
     """A pattern matches a whole name, or the end of a path; each field takes the least it can."""
     is_path = flag == "--file-names"
     pieces = _FIELD.split(text.replace("\\", "/").removeprefix("./") if is_path else text)
-    literals, names = pieces[::2], [_role_or_name(name) for name in pieces[1::2]]
+    literals = pieces[::2]
+    names = [_role_or_name(name) for name in pieces[1::2]]
     require(
         any(names) and not re.search("[{}]", "".join(literals)),
         f"{flag} takes a pattern with fields in braces, such as {{subject}}_{{condition}}; "

@@ -16,8 +16,10 @@ from pairfn_cli.settings.values import Attached, Filter, Glossary, Span, split_c
 Duplicates = Literal["error", "mean", "median"]
 Alignment = Literal["none", "start", "percent"]
 
-_design, _layout = section("Design"), section("Columns and layout")
-_preparing, _file = section("Preparing the curves"), section("Reading the file")
+_design = section("Design")
+_layout = section("Columns and layout")
+_preparing = section("Preparing the curves")
+_file = section("Reading the file")
 
 
 def _is_encoding(name: str) -> bool:

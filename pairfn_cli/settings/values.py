@@ -49,7 +49,8 @@ class Clause:
         if isinstance(given, Mapping):
             require(len(given) == 1, f"{flag} takes one column and its levels; not {given}.")
             [(column, named)] = given.items()
-            levels, text = texts(named), ""
+            levels = texts(named)
+            text = ""
         else:
             column, listed = _parted(text := str(given))
             if listed is None:
@@ -114,7 +115,8 @@ class Glossary:
 
     @classmethod
     def _parse(cls, text: str) -> "Glossary":
-        pairs, name = [], ""
+        pairs = []
+        name = ""
         for piece in text.split(","):
             # A comma that follows no meaning belongs to the text, as in '<0,5' or 'rest, seated'.
             name += piece
@@ -157,7 +159,8 @@ class Span:
         )
         # Times may hold colons themselves, so take the most even cut that leaves two times.
         low, high = min(valid, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":")))
-        first, last = parse_number(low), parse_number(high)
+        first = parse_number(low)
+        last = parse_number(high)
         require(
             first is None or last is None or first <= last, f"{flag} {text} ends before it starts."
         )
@@ -212,7 +215,8 @@ class Margin:
         """A lone ratio brings its reciprocal. One below 1 is refused: 0.2 may mean 20%."""
         if not ratios:
             return -self.high if self.low is None else self.low, self.high
-        low, high = 1 / self.high if self.low is None else self.low, self.high
+        low = 1 / self.high if self.low is None else self.low
+        high = self.high
         require(
             0 < low < 1 < high,
             f"With --log, --margin takes ratios on either side of 1, such as 0.8:1.25; not {self}.",

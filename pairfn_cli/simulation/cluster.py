@@ -59,7 +59,8 @@ def _gather(
     futures = client.map(_run_on_worker, tasks, version=__version__, pure=False)
     waiting = {future.key: task for future, task in zip(futures, tasks, strict=True)}
     finished = distributed.as_completed(futures, loop=client.loop)
-    checked, had_workers = time.monotonic(), True
+    checked = time.monotonic()
+    had_workers = True
     while waiting:
         if finished.has_ready():
             future = next(finished)
@@ -69,7 +70,8 @@ def _gather(
         if client.status != "running":
             raise ConnectionError
         if time.monotonic() - checked > _PATIENCE_SECONDS:
-            checked, has_workers = time.monotonic(), bool(client.nthreads())
+            checked = time.monotonic()
+            has_workers = bool(client.nthreads())
             if had_workers and not has_workers:
                 tell(
                     f"The cluster has no workers, so pairfn waits. Start one: dask worker {address}"

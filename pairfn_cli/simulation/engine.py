@@ -42,7 +42,8 @@ class Engine:
         pending = [task for plan in plans for task in plan if self.ledger.find(task) is None]
         # Taking the experiments in turns keeps the pace steady, and so the time left honest.
         pending.sort(key=lambda task: task.start / task.experiment.reps)
-        done, total = 0, sum(task.cost for task in pending)
+        done = 0
+        total = sum(task.cost for task in pending)
         self.progress(done, total)
         for task, counts in self.runner(pending):
             self.ledger.record(task, counts)
@@ -68,5 +69,6 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     z = NormalDist().inv_cdf(0.975)
     centre = successes + z**2 / 2
     margin = z * math.sqrt(successes * (trials - successes) / trials + z**2 / 4)
-    low, high = (centre - margin) / (trials + z**2), (centre + margin) / (trials + z**2)
+    low = (centre - margin) / (trials + z**2)
+    high = (centre + margin) / (trials + z**2)
     return (low if successes else 0.0), (high if successes < trials else 1.0)

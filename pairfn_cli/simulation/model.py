@@ -111,7 +111,8 @@ def _sines(n_times: int, start: int, stop: int) -> Floats:
 @lru_cache(maxsize=4)
 def _gaussian_factors(n_times: int, rho: float) -> Floats:
     """Process and noise together are Gaussian, so one factor draws both exactly."""
-    sines, steps = _sines(n_times, 0, n_times), np.arange(n_times)
+    sines = _sines(n_times, 0, n_times)
+    steps = np.arange(n_times)
     noise = NOISE_CORRELATION ** np.abs(steps[:, None] - steps)
     covariances = _half_variances(rho) * (sines.T @ sines) + noise / 2
     return np.ascontiguousarray(np.linalg.cholesky(covariances).transpose(0, 2, 1))

@@ -91,7 +91,8 @@ class PowerCall:
                 case.log.warn("small-pilot", variant, n_pairs=source.n, doubt=doubt)
             warnings = notices(case.log, *self.inference.methods)
         if assumed is None and isinstance(source, Pilot):
-            curve, wording = source.mean_difference, "the pilot's own mean difference curve"
+            curve = source.mean_difference
+            wording = "the pilot's own mean difference curve"
         else:
             shape, size = assumed or ("none", 0.0)
             curve = effect_curve(shape, size, source.times)
@@ -132,7 +133,8 @@ def _anchored(case: Case) -> Bools:
 
     A shift there would meet no noise, and be found in every study.
     """
-    design, baseline = case.design, case.settings.baseline
+    design = case.design
+    baseline = case.settings.baseline
     differences = design.values[1] - design.values[0]
     spread = np.fmax.reduce(differences) - np.fmin.reduce(differences)
     slack = 1e-12 * max(design.magnitude, float(np.nanmax(np.abs(design.values))))

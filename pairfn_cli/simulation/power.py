@@ -66,7 +66,8 @@ class PowerAnswer:
 
 
 def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
-    source, methods = question.source, question.inference.methods
+    source = question.source
+    methods = question.inference.methods
     settings = {
         "command": "power",
         "source": source.fingerprint() if isinstance(source, Pilot) else source.identity,
@@ -164,7 +165,8 @@ def _strengths(question: PowerQuestion, rejections: dict[int, int]) -> tuple[flo
     if question.effect_is_estimated:
         margin = _NORMAL.inv_cdf(0.975) * math.sqrt((1 + strength**2 / 2) / pairs)
         return strength, max(strength - margin, 0.0), strength + margin
-    low, high = (math.sqrt(chdtri(pairs - 1, tail) / (pairs - 1)) for tail in (0.975, 0.025))
+    low = math.sqrt(chdtri(pairs - 1, 0.975) / (pairs - 1))
+    high = math.sqrt(chdtri(pairs - 1, 0.025) / (pairs - 1))
     return strength, strength * low, strength * high
 
 

@@ -77,11 +77,9 @@ class Ledger:
     def _check_header(self, line: bytes, settings: Mapping[str, Any]) -> None:
         try:
             header = json.loads(line)
-            name, version, stored = (
-                header["format"],
-                header["format_version"],
-                dict(header["settings"]),
-            )
+            name = header["format"]
+            version = header["format_version"]
+            stored = dict(header["settings"])
         except (ValueError, KeyError, TypeError):
             name = None
         if name != FORMAT:
@@ -91,7 +89,8 @@ class Ledger:
                 f"has format version {version}, not {FORMAT_VERSION}. Upgrade pairfn"
             )
         if stored != settings:
-            was, now = _UNSTATED | stored, _UNSTATED | dict(settings)
+            was = _UNSTATED | stored
+            now = _UNSTATED | dict(settings)
             changes = [
                 f"{key} was {was.get(key)}, now {now.get(key)}"
                 for key in was | now

@@ -79,7 +79,8 @@ class Task:
     def run(self) -> Counts:
         _prepare_process()
         experiment = self.experiment
-        source, times = experiment.source, experiment.source.times
+        source = experiment.source
+        times = experiment.source.times
         counts = np.zeros((len(experiment.effects), len(experiment.inference.methods)), dtype=int)
         for first in range(self.start, self.stop, experiment.batch_size):
             generator = random_stream(experiment.inference.seed, source.identity, first)
@@ -125,7 +126,8 @@ def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: li
         for one, seed in zip(values, seeds, strict=True):
             yield Paired(one, times, 0.0).observed(replace(inference, seed=seed))
 
-    verdicts, alpha = run_tests(inference.methods, scores, observed).values(), inference.alpha
+    verdicts = run_tests(inference.methods, scores, observed).values()
+    alpha = inference.alpha
     return np.array([sum(one.p_value <= alpha for one in batch) for batch in verdicts])
 
 

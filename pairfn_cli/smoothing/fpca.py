@@ -35,11 +35,9 @@ class Fit:
     @property
     def overshoot(self) -> float:
         """How far the fit leaves the range of the values, as a share of that range."""
-        scores, functions, mean = (
-            self.components.scores,
-            self.components.functions,
-            self.components.mean,
-        )
+        scores = self.components.scores
+        functions = self.components.functions
+        mean = self.components.mean
         parts = (
             scores @ functions[..., times] + mean[:, None, times]
             for times in blocks(mean.shape[1], max(_CACHED_CELLS // scores.shape[1], 16))
@@ -82,7 +80,8 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
 
     low = np.fmin.reduce(curves, axis=(1, 2), keepdims=True)
     high = np.fmax.reduce(curves, axis=(1, 2), keepdims=True)
-    centre, half_range = (high + low) / 2, (high - low) / 2
+    centre = (high + low) / 2
+    half_range = (high - low) / 2
     scaled = curves - centre
     scaled /= np.where(half_range > 0, half_range, 1.0)
     grid = (times - times[0]) / (times[-1] - times[0])

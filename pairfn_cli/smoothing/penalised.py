@@ -53,7 +53,8 @@ class Spectrum:
         whitening = _invert_lower(np.asarray(np.linalg.cholesky(both), dtype=np.float64))
         whitened = whitening @ grams @ whitening.transpose(0, 2, 1)
         if silent:
-            seen, rotation = np.linalg.eigvalsh(whitened), whitened[..., :0]
+            seen = np.linalg.eigvalsh(whitened)
+            rotation = whitened[..., :0]
         else:
             seen, rotation = np.linalg.eigh(whitened)
         penalised = np.maximum(1 - seen, _NEGLIGIBLE)
@@ -113,7 +114,8 @@ class Spectrum:
             criterion = ratio(unreachable + residual, (spare + sums.reshape(around.shape)) ** 2)
             below, here, above = criterion.transpose(2, 0, 1)
             shift = ratio(below - above, 2 * (below - 2 * here + above))
-            best, step = best + step * np.clip(shift, -1, 1), step / 6
+            best = best + step * np.clip(shift, -1, 1)
+            step = step / 6
         return best
 
 

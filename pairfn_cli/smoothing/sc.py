@@ -34,7 +34,8 @@ class _Half:
         norms = np.linalg.norm(surfaces, axis=0)
         self.surfaces: Floats = surfaces / norms  # an orthonormal basis
         self.penalty: Floats = self.surfaces.T @ penalty @ self.surfaces
-        pair, size = _pair_numbers(rank), rank * (rank + 1) // 2
+        pair = _pair_numbers(rank)
+        size = rank * (rank + 1) // 2
         self._straight = pair[rows[:, None], rows] * size + pair[columns[:, None], columns]
         self._crossed = pair[rows[:, None], columns] * size + pair[columns[:, None], rows]
         self._combine = np.add if mirror_sign > 0 else np.subtract
@@ -61,7 +62,8 @@ class _Design:
         penalty = np.kron(bending, np.eye(rank)) + np.kron(np.eye(rank), bending)
         # Symmetric and antisymmetric surfaces never mix, which quarters the cost of decomposing.
         # The antisymmetric ones get no signal, but they count towards GCV's trace.
-        self.symmetric, self.antisymmetric = (_Half(rank, sign, penalty) for sign in (1, -1))
+        self.symmetric = _Half(rank, 1, penalty)
+        self.antisymmetric = _Half(rank, -1, penalty)
 
         root_weights = np.sqrt(trapezoid_weights(grid))[:, None]
         orthonormal, self.triangle = np.linalg.qr(root_weights * self.basis)

@@ -39,7 +39,8 @@ class NaturalSpline:
 
     @classmethod
     def on(cls, grid: Floats, knots: Floats) -> "NaturalSpline":
-        size, steps = len(knots), np.diff(knots)
+        size = len(knots)
+        steps = np.diff(knots)
         slope_changes = np.diff(np.diff(np.eye(size), axis=0) / steps[:, None], axis=0)
         overlap = np.diag(steps[1:-1] / 6, 1)
         moments = np.diag((steps[:-1] + steps[1:]) / 3) + overlap + overlap.T
@@ -82,7 +83,8 @@ def thin_plate_basis(grid: Floats, rank: int) -> tuple[Floats, Floats]:
     """Basis and penalty of a thin plate regression spline (Wood, 2003); the line comes last."""
     values, vectors = np.linalg.eigh(np.abs(grid[:, None] - grid) ** 3 / 12)
     largest = np.argsort(-np.abs(values))[:rank]
-    values, vectors = values[largest], vectors[:, largest]
+    values = values[largest]
+    vectors = vectors[:, largest]
     line = np.column_stack([np.ones_like(grid), grid])
     free = np.linalg.qr(vectors.T @ line, mode="complete").Q[:, 2:]
     penalty = np.pad((free.T * values) @ free, (0, 2))

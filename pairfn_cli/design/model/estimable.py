@@ -17,7 +17,8 @@ _FEWEST_SUBJECTS = 3  # that a term may rest on
 
 
 def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
-    n_subjects, n_columns = len(subjects), sum(map(terms.width, terms.all))
+    n_subjects = len(subjects)
+    n_columns = sum(map(terms.width, terms.all))
     all_within = all(map(terms.within, terms.tested))
     for key in covariates:
         if (
@@ -99,7 +100,8 @@ def _confounded(terms: Terms, term: Term, rank: int) -> DataError:
 
 def _require_support(terms: Terms, term: Term, subjects: Sequence[str]) -> None:
     """Leave out those who weigh most, one after the other."""
-    regression, gone = terms.regression(term), list[str]()
+    regression = terms.regression(term)
+    gone = list[str]()
     while len(gone) < _FEWEST_SUBJECTS - 1:
         shares = np.linalg.eigvalsh(regression.leverage[..., : regression.rank])[:, -1]
         gone.append(subjects[heaviest := int(shares.argmax())])

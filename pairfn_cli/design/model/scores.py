@@ -27,15 +27,18 @@ class ModelScores(Scores):
     ranks_mislead: bool  # so that the unranked residuals must agree
 
     def verdicts(self, score: Score) -> list[Verdict]:
-        design, fit = self.design, next(iter(self.fits), None)
+        design = self.design
+        fit = next(iter(self.fits), None)
         if fit is None:
-            values, residuals = design.responses, design.residuals
+            values = design.responses
+            residuals = design.residuals
             tolerance = curve_tolerance(design.smoothed_curves, design.magnitude)
         else:
             tested = tested_curves(
                 design.smoothed_curves[None], design.times, fit, design.magnitude
             )
-            values, tolerance = design.in_layers(tested.values[0]).swapaxes(0, 1), tested.tolerance
+            values = design.in_layers(tested.values[0]).swapaxes(0, 1)
+            tolerance = tested.tolerance
             residuals = design.regression.residuals(values, design.magnitude)
         if design.regression.symmetric:
             return [self._of_contrasts(values, residuals, tolerance)]
@@ -43,7 +46,9 @@ class ModelScores(Scores):
 
     def _of_contrasts(self, values: Floats, residuals: Floats, tolerance: Floats) -> Verdict:
         """The paper's test, of each subject's own contrast."""
-        design, settings, regression = self.design, self.settings, self.design.regression
+        design = self.design
+        settings = self.settings
+        regression = self.design.regression
         contrasts = regression.scores(residuals)
         if self.fits:
             contrasts[:, self._level()] = 0
@@ -82,7 +87,8 @@ class ModelScores(Scores):
 
     def _of_residuals(self, residuals: Floats, tolerance: Floats) -> Verdict:
         """A subject's contrast is not symmetric, so the curves' double ranks are the data."""
-        design, present = self.design, self.design.present
+        design = self.design
+        present = self.design.present
         rows = residuals.swapaxes(0, 1)[present]
         pool = np.zeros(len(rows), dtype=np.intp)
         ranks = ranks_over_times(Differences(rows[None], tolerance, design.times), pool)

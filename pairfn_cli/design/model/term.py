@@ -34,7 +34,8 @@ def model_designs(
     curves: Curves, settings: DesignSettings, log: Log
 ) -> tuple[Curves, list["Model"]]:
     """The curves that can be used, and a design for each term that is tested."""
-    terms, lone = Terms.of(curves, settings), curves.present.sum(axis=0) == 1
+    terms = Terms.of(curves, settings)
+    lone = curves.present.sum(axis=0) == 1
     if all(map(terms.within, terms.tested)) and lone.any():
         left_out = list(compress(curves.subjects, lone))
         log.warn("unpaired-subjects", "not in pairs", subjects=left_out, lacking="second curve")
@@ -88,7 +89,8 @@ class Model(Fitted):
         factors = [one for one in self.terms.predictors.values() if one.levels and one.within]
         if len(factors) < 2 or self.regression.isolated or not self.terms.within(self.tested):
             return False
-        residuals, pairs = self.residuals.swapaxes(0, 1), combinations(factors, 2)
+        residuals = self.residuals.swapaxes(0, 1)
+        pairs = combinations(factors, 2)
         return any(clear_spread(self._bundles(residuals, pair)) for pair in pairs)
 
     def describe(self, curves: Curves) -> DesignSummary:
@@ -156,7 +158,8 @@ class Model(Fitted):
         return super().by_condition(curves)
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        bundles, within = self._bundles(self.drawn(fits)), self.terms.within(self.tested)
+        bundles = self._bundles(self.drawn(fits))
+        within = self.terms.within(self.tested)
         means = observed_mean(np.array(list(bundles.values())))
         if self._factor and within and self.contrast:
             control, treatment = bundles.values()
@@ -195,11 +198,14 @@ class Model(Fitted):
 
     def _bundles(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
         """Each subject's mean curve in each cell of the term, or of these."""
-        weight, cells = self.terms.weight, self._cells(parts or self.terms.parts(self.tested))
-        seen, filled = ~np.isnan(values), np.nan_to_num(values)
+        weight = self.terms.weight
+        cells = self._cells(parts or self.terms.parts(self.tested))
+        seen = ~np.isnan(values)
+        filled = np.nan_to_num(values)
 
         def mean(held: Bools) -> Floats:
-            sums, totals = (np.einsum("ic,cis->is", weight * held, own) for own in (filled, seen))
+            sums = np.einsum("ic,cis->is", weight * held, filled)
+            totals = np.einsum("ic,cis->is", weight * held, seen)
             return ratio(sums, totals, np.nan)
 
         return {", ".join(names): mean(held) for names, held in cells.items()}

@@ -191,7 +191,8 @@ def _predictor(
     variable: Variable, present: Bools, control: int | None, designed: bool
 ) -> Predictor:
     """The levels of what is `designed` are in order already."""
-    codes, name = variable.codes.T, variable.name
+    codes = variable.codes.T
+    name = variable.name
     used: list[int] = np.unique(codes[present]).tolist()
     if len(used) == 1:
         raise TooFewSubjectsError(
@@ -214,5 +215,6 @@ def _predictor(
         )
     place = np.zeros(len(variable.numbers))
     place[used] = np.arange(len(used))
-    values, levels = np.where(present, place[codes], np.nan), tuple(map(variable.label, used))
+    values = np.where(present, place[codes], np.nan)
+    levels = tuple(map(variable.label, used))
     return Predictor(name, values, levels, stated=designed or control in used)

@@ -55,7 +55,8 @@ class ModelWords(Words):
         if not self._pairs:
             return ""
         first, *others = self._pairs
-        difference, minus = self.minus(*first), "over" if self.about.preparation.log else "minus"
+        difference = self.minus(*first)
+        minus = "over" if self.about.preparation.log else "minus"
         for second, reference in others:
             difference = f"({difference}) in {second} {minus} in {reference}"
         return difference

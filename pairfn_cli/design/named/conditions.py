@@ -85,10 +85,8 @@ class Conditions(Fitted):
 
     @cached_property
     def regression(self) -> Regression:
-        tested, others = (
-            np.nan_to_num(self.by_subject(own))
-            for own in (self.rows.T[self.condition], self.nuisance)
-        )
+        tested = np.nan_to_num(self.by_subject(self.rows.T[self.condition]))
+        others = np.nan_to_num(self.by_subject(self.nuisance))
         return Regression(tested, others, self.present.T.astype(np.float64), within=True)
 
     def shuffles(self, settings: InferenceSettings) -> Shuffles:
@@ -119,10 +117,8 @@ class Conditions(Fitted):
 
     def draw(self, curves: Curves, fits: Fits) -> Sheaves:
         tested = curves.by_condition(self.drawn(fits))
-        shown, differences = (
-            dict(zip(curves.levels, own, strict=True))
-            for own in (tested, tested - observed_mean(tested))
-        )
+        shown = dict(zip(curves.levels, tested, strict=True))
+        differences = dict(zip(curves.levels, tested - observed_mean(tested), strict=True))
         return Sheaves(shown, differences, bool(fits), "own mean")
 
 

@@ -85,7 +85,8 @@ def informative(curves: Curves) -> Bools:
 
 
 def keep_informative(curves: Curves, log: Log) -> Curves:
-    kept, (stratum, _) = informative(curves), strata_of(curves)
+    kept = informative(curves)
+    (stratum, _) = strata_of(curves)
     control, treatment = map(quoted, curves.levels)
     if not kept.any() and not stratum.any():
         raise DataError(

@@ -96,7 +96,8 @@ class Groups(Fitted):
 
     @cached_property
     def regression(self) -> Regression:
-        tested, strata = self._rows.T[self.group], indicators(self.stratum)
+        tested = self._rows.T[self.group]
+        strata = indicators(self.stratum)
         return Regression(tested[:, None], strata[:, None], np.ones((len(tested), 1)), within=False)
 
     @cached_property
@@ -213,14 +214,17 @@ class _GroupScores(Scores):
         return ranks / (np.bincount(stratum)[stratum] + 1) - 0.5
 
     def verdicts(self, score: Score) -> list[Verdict]:
-        design, alternative = self.design, self.settings.alternative
+        design = self.design
+        alternative = self.settings.alternative
         if score == "double ranks":
             ranks = self.double_ranks
         else:
             ranks = scores.rank_means(*scores.tolerant_means(self.tested), design.stratum)
-        second, n = design.group == 1, len(ranks)
+        second = design.group == 1
+        n = len(ranks)
         if design.contrast and not design.stratum.any():  # Wilcoxon's rank sum
-            total, size = float(ranks[second].sum()), int(second.sum())
+            total = float(ranks[second].sum())
+            size = int(second.sum())
             null_mean = size * (n + 1) / 2
             p_value = rank_sum_p([ranks], [second], alternative)
             p_method = "exact" if n <= MAX_EXACT_SUBJECTS else "approximate"
@@ -229,7 +233,8 @@ class _GroupScores(Scores):
             )
             return [Verdict(total, null_mean, 0, p_value, p_method, biserial, "shuffles")]
 
-        centred, shuffles = self._centred(ranks), design.shuffles(self.settings)
+        centred = self._centred(ranks)
+        shuffles = design.shuffles(self.settings)
         if design.contrast:  # van Elteren's sum
             total = round(float(centred[second].sum()), 12)
             return [shuffled_verdict(shuffles, centred, total, alternative, null_mean=0.0)]
@@ -330,7 +335,8 @@ class GroupWords(RankSumWords):
 
     @property
     def sizes(self) -> str:
-        sizes, noun = self.about.design.sizes, self.about.design.column or "group"
+        sizes = self.about.design.sizes
+        noun = self.about.design.column or "group"
         return in_words(f"{n} in {worded(name, noun)}" for name, n in sizes.items())
 
     def question(self, side: str | None) -> str:

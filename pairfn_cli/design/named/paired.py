@@ -142,9 +142,8 @@ class PairedWords(Words):
 
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
         about = self.about
-        treatment, control = (
-            worded(one or "", "condition") for one in (about.treatment, about.control)
-        )
+        treatment = worded(about.treatment or "", "condition")
+        control = worded(about.control or "", "condition")
         if about.preparation.change:
             return compared(f"the change under {treatment}", f"under {control}", side, verb)
         return compared(treatment, control, side, verb)

@@ -71,7 +71,8 @@ class TypedSheet(Sheet):
             self.units = {**self.units, index: "s"}
             ticks = cells.cast(pa.int64()).cast(pa.float64(), safe=False)
             return pc.divide(ticks, float(_TICKS_PER_SECOND[cells.type.unit]))
-        plain, meanings = _simplify(cells, self.names[index]), self.value_labels.get(index, {})
+        plain = _simplify(cells, self.names[index])
+        meanings = self.value_labels.get(index, {})
         numbered = meanings and all(map(looks_numeric, meanings.values()))
         # Numbers that were stored as categories have a label on every code.
         encoded = numbered and set(to_texts(encode(plain).distinct)) <= {*meanings, ""}
@@ -85,11 +86,13 @@ def read_parquet(source: Source) -> Sheet:
 
     with _reading("Parquet"):
         file = pq.ParquetFile(source.open_for_arrow())
-        schema, metadata = file.schema_arrow, file.metadata
+        schema = file.schema_arrow
+        metadata = file.metadata
 
     def read(names: list[str]) -> pa.Table:
         check_cells(metadata.num_rows, len(names))
-        groups, wanted = map(metadata.row_group, range(metadata.num_row_groups)), set(names)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        wanted = set(names)
         chunks = (group.column(place) for group in groups for place in range(group.num_columns))
         check_unpacked(
             sum(one.total_uncompressed_size for one in chunks if one.path_in_schema in wanted)
@@ -123,7 +126,8 @@ def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
     """In `blocks` of columns, the names that pandas gives to blanks and repeats are undone."""
     n_levels = 0
     if any(name is not None and name not in frame.columns for name in frame.index.names):
-        n_levels, frame = frame.index.nlevels, frame.reset_index(allow_duplicates=True)
+        n_levels = frame.index.nlevels
+        frame = frame.reset_index(allow_duplicates=True)
 
     def convert(index: int) -> Cells:
         column = frame.iloc[:, index]
@@ -150,7 +154,8 @@ def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
 
 
 def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
-    kept, size = [], 0
+    kept = []
+    size = 0
     for batch in batches:
         size += batch.nbytes
         check_unpacked(size)
@@ -251,7 +256,8 @@ def _zoned(cells: Cells) -> Cells:
     with suppress(ValueError, KeyError, OSError):
         name = cells.type.tz
         zone = datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)
-    epoch, micros = datetime(1970, 1, 1, tzinfo=UTC), cells.cast(pa.timestamp("us"), safe=False)
+    epoch = datetime(1970, 1, 1, tzinfo=UTC)
+    micros = cells.cast(pa.timestamp("us"), safe=False)
     return _rewritten(
         micros.cast(pa.int64()),
         lambda ticks: [

@@ -52,7 +52,8 @@ Dialects = dict[str, tuple[str, Headings]]  # first lines that proved headers, a
 
 
 def read_delimited(source: Source, settings: InputSettings, known: Dialects, log: Log) -> Sheet:
-    lines, size = [], 0
+    lines = []
+    size = 0
     with _open_text(source) as text:
         for line in islice(text, SEARCHED_ROWS):
             lines.append(line)
@@ -117,7 +118,8 @@ class _CsvSheet(Sheet):
     missing_words: list[str] | None = None  # where a point can only be the decimal mark
 
     def __init__(self, source: Source, separator: str, header: Headings) -> None:
-        self._source, self._header = source, header
+        self._source = source
+        self._header = header
         self._by_rows: RowSheet | None = None
         self.separator: str = separator
         self.first_row = header.stop + 1
@@ -198,7 +200,9 @@ class _CsvSheet(Sheet):
             start = stop
         with _open_text(self._source) as text:
             reader = _split(islice(text, start, None), self.separator)
-            lines_read, width, above = 0, 0, list[str]()
+            lines_read = 0
+            width = 0
+            above = list[str]()
             for number in count(start + 1):
                 try:
                     record = next(reader, None)
@@ -242,7 +246,8 @@ def _split(lines: Iterable[str], separator: str) -> "Reader":
 
 
 def _count_lines(source: Source) -> int:
-    lines, last = 0, b"\n"
+    lines = 0
+    last = b"\n"
     for chunk in source.chunks():
         lines += chunk.count(b"\n") - (last == b"\r" and chunk.startswith(b"\n"))
         if b"\r" in chunk:

@@ -39,7 +39,8 @@ def _marked_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     # Unmarked UTF-16 shows in the zero half of each ASCII character.
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -75,7 +76,8 @@ def _decode_unmarked(data: bytes, log: Log) -> str:
 
     The wrong legacy code page misspells a label, but it cannot change a number.
     """
-    lines, legacy = [], False
+    lines = []
+    legacy = False
     for line in data.splitlines(keepends=True):
         try:
             lines.append(line.decode())

@@ -44,7 +44,8 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
             roles = count_roles(row, settings)
             rank = (roles, not row[0].lstrip().startswith("#")) if row else (0, False)
             if rank > best_rank:
-                best, best_rank = Header(roles, width, position), rank
+                best = Header(roles, width, position)
+                best_rank = rank
             if best_rank == (4, True):
                 break
     return best
@@ -106,7 +107,8 @@ def _run_on(row: Sequence[str], width: int) -> list[str]:
 
 
 def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> None:
-    header, below = rows[position], [row for row in rows[position + 1 :] if any(row)]
+    header = rows[position]
+    below = [row for row in rows[position + 1 :] if any(row)]
     above_too = position > 0 and _heads_blocks(rows[position - 1], header)
     if above_too or (below and not below[0][0].strip() and _heads_blocks(header, below[0])):
         raise DataError(

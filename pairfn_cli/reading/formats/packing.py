@@ -79,7 +79,8 @@ def unpack(source: Source) -> Source:
 
 def _inflate(source: Source, opener: Opener) -> Source:
     """What proves large is measured before it is kept, so that a refusal needs little memory."""
-    size, kept = 0, io.BytesIO()
+    size = 0
+    kept = io.BytesIO()
     with opener(source) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             size += len(chunk)

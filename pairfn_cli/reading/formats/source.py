@@ -34,7 +34,9 @@ class Source:
     @cached_property
     def traits(self) -> Traits:
         """All that the reader of text needs to know beforehand, from one pass."""
-        is_ascii, has_marks, has_quotes = True, False, False
+        is_ascii = True
+        has_marks = False
+        has_quotes = False
         for chunk in self.chunks():
             is_ascii = is_ascii and chunk.isascii()
             has_marks = has_marks or b"\0" in chunk or b"\x1a" in chunk

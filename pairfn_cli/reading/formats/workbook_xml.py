@@ -47,7 +47,8 @@ def _excel(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, M
     book = archive.read("xl/workbook.xml")
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    markups, rewritten = {}, {}
+    markups = {}
+    rewritten = {}
     for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet"):
         path = next((paths[link] for key, link in sheet.items() if key.endswith("}id")), "")
         xml = archive.read(path)
@@ -96,7 +97,8 @@ def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:
     """Move stray cells near the rest, as calamine fills the whole rectangle that they span."""
     if not re.search(rb'\br="(?:[A-Z]{3}\d|[A-Z]+\d{5})', xml):
         return None
-    letters, digits = set(), set()
+    letters = set()
+    digits = set()
     for reference in _REFERENCE.finditer(xml):
         letters.add(reference[2])
         digits.add(reference[3])
@@ -115,10 +117,13 @@ def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:
 
 
 def _closed(positions: Iterable[int]) -> dict[int, int]:
-    moved, last, shift = {}, 0, 0
+    moved = {}
+    last = 0
+    shift = 0
     for position in sorted(positions):
         shift += position - last - 2 if position - last > _GULF else 0
-        moved[position], last = position - shift, position
+        moved[position] = position - shift
+        last = position
     return moved
 
 
@@ -136,11 +141,13 @@ def _open_document(xml: bytes) -> dict[str, Markup]:
         return {}
     markups: dict[str, Markup] = {}
     for table in ElementTree.fromstring(xml).iter(f"{_TABLE}table"):
-        markup, row = markups.setdefault(table.get(f"{_TABLE}name", ""), Markup()), 0
+        markup = markups.setdefault(table.get(f"{_TABLE}name", ""), Markup())
+        row = 0
         for line in table.iter(f"{_TABLE}table-row"):
             column = 0
             for cell in line:
-                height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+                height = _count(cell, "rows-spanned")
+                width = _count(cell, "columns-spanned")
                 if height * width > 1:
                     markup.merged.append(((row, column), (row + height - 1, column + width - 1)))
                 if cell.get(f"{_TABLE}formula") and not cell.get(_VALUE_TYPE) and not len(cell):

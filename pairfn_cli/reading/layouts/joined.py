@@ -35,7 +35,8 @@ class JoinedSheet(Sheet):
     """Columns are matched by name. Where a part lacks one, its cells are empty."""
 
     def __init__(self, parts: Sequence[Part]) -> None:
-        self._parts, self._lengths = parts, list[int]()
+        self._parts = parts
+        self._lengths = list[int]()
         union: dict[tuple[str, int], int] = {}
         headings: list[str] = []
         known: dict[tuple[str, ...], dict[int, int]] = {}
@@ -43,7 +44,8 @@ class JoinedSheet(Sheet):
         for part in parts:
             names = tuple(_names(part))
             if names not in known:
-                known[names], seen = {}, Counter[str]()
+                known[names] = {}
+                seen = Counter[str]()
                 for own, key in enumerate(map(fold, names)):
                     seen[key] += 1
                     if union.setdefault((key, seen[key]), len(headings)) == len(headings):
@@ -64,7 +66,8 @@ class JoinedSheet(Sheet):
             for column, own in columns.items() if sheet.value_labels or sheet.row_names else ():
                 labels.setdefault(column, {}).update(sheet.value_labels.get(own, {}))
                 row_names |= {column} if own in sheet.row_names else set()
-        self.value_labels, self.row_names = labels, frozenset(row_names)
+        self.value_labels = labels
+        self.row_names = frozenset(row_names)
 
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
         inner = [column for column in labels if column not in self.fields]
@@ -84,7 +87,8 @@ class JoinedSheet(Sheet):
         self, position: int, labels: Sequence[int], stacks: Stacks
     ) -> tuple[int, list[Cells | None]]:
         """The number of rows, and what the part has of each of the labels and stacks."""
-        sheet, own = self._parts[position].sheet, self._own[position]
+        sheet = self._parts[position].sheet
+        own = self._own[position]
         shown = [own[column] for column in labels if column in own]
         stacked = [[own[column] for column in stack if column in own] for stack in stacks]
         filled = list(filter(None, stacked))
@@ -108,7 +112,8 @@ class JoinedSheet(Sheet):
             return end_to_end(there)
         cells = end_to_end([*there, pa.chunked_array([pa.nulls(1, pa.float64())])])
         starts = self.part_starts()
-        positions, offset = np.full((len(stack), sum(self._lengths)), len(cells) - 1), 0
+        positions = np.full((len(stack), sum(self._lengths)), len(cells) - 1)
+        offset = 0
         for own, start, n_rows in zip(self._own, starts, self._lengths, strict=True):
             held = [place for place, column in enumerate(stack) if column in own]
             block = offset + np.arange(len(held) * n_rows).reshape(len(held), n_rows)

@@ -33,7 +33,8 @@ class Slots:
         outcomes: dict[str, dict[int, int]] = {}
         seen = Counter[tuple[str, tuple[str, ...]]]()
         for column, meaning in meanings.items():
-            outcome, texts = meaning["outcome"], tuple(meaning[name] for name in names)
+            outcome = meaning["outcome"]
+            texts = tuple(meaning[name] for name in names)
             # A name that comes again, as in a block of columns, opens another slot.
             slot = slots.setdefault((texts, seen[outcome, texts]), len(slots))
             seen[outcome, texts] += 1

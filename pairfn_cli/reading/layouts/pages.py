@@ -77,7 +77,8 @@ def _named(pages: Sequence[Page], wanted: str) -> Page:
 
 
 def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
-    pattern, parts = settings.patterns["sheet_names"], {}
+    pattern = settings.patterns["sheet_names"]
+    parts = {}
     left_out: dict[str, list[str]] = {}
     for page in pages:
         if (fields := pattern.parse(page.name)) is None:

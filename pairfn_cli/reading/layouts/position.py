@@ -23,7 +23,8 @@ def number_subjects(
         kind = labels.subdivide(kind, at)
     block = crossed(kind, holder[at])
     cell = crossed(block, time[at])
-    repeat, visits = occurrence(cell), np.bincount(cell)[cell]
+    repeat = occurrence(cell)
+    visits = np.bincount(cell)[cell]
     most = np.zeros(block.max() + 1, dtype=np.int64)
     np.maximum.at(most, block, visits)
     if (visits != most[block]).any():

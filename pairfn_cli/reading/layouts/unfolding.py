@@ -80,7 +80,8 @@ class Unfolded:
 
     def read_variable(self, mention: Mention, kept: Bools, log: Log) -> Variable:
         """With a code for each entry. A word in a row of units or totals does not count."""
-        index, column = self.layout.variables[mention], self.variables[mention]
+        index = self.layout.variables[mention]
+        column = self.variables[mention]
         held = mark(self.spread(index, column.coded.codes)[kept], len(column.coded.distinct))
         variable = column.read(mention.kind, held, log)
         if mention.mean_of:
@@ -112,7 +113,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     # --na speaks of values: a time of 0 is no less a time when 0 marks a failed reading.
     time_reader = replace(numbers, missing=())
     meanings, unknown = _meanings(sheet, layout, settings, time_reader, log)
-    slots, time_index = Slots.of(meanings), layout.roles["time"]
+    slots = Slots.of(meanings)
+    time_index = layout.roles["time"]
     _require_everywhere(sheet, [*layout.keys, *layout.values.values()])
     coded, stacks = read_keys(sheet, layout, slots, layout.keys)
     n_rows = len(stacks[0]) // len(next(iter(slots.outcomes.values())))
@@ -140,7 +142,9 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
             f"Every code of {quoted(sheet.names[column])} has a number for its label, so the "
             "labels were taken as the values."
         )
-    given, outcomes, replaced = replacements(settings), [], set[str]()
+    given = replacements(settings)
+    outcomes = []
+    replaced = set[str]()
     for (name, columns), cells in zip(slots.outcomes.items(), stacks, strict=True):
         values = read_values(cells, numbers, given)
         outcomes.append(_outcome(name, cells, values, sheet, columns, slots.count))
@@ -201,11 +205,13 @@ def _variable_column(
     settings: InputSettings,
 ) -> VariableColumn:
     home, column = _home(sheet, layout, index)
-    reader, row_label = replace(reader, typed=True), sheet.row_label
+    reader = replace(reader, typed=True)
+    row_label = sheet.row_label
     if layout.companion and home is not sheet:
         others = [cells for cells in code_columns(home, layout.companion.extra).values() if cells]
         reader = replace(reader, separator=home.separator, neighbours=[c.distinct for c in others])
-        reader, row_label = reader.with_own_mark(coded.distinct), layout.companion.row_label
+        reader = reader.with_own_mark(coded.distinct)
+        row_label = layout.companion.row_label
     return VariableColumn(
         name=layout.names[index],
         coded=coded,
@@ -286,7 +292,8 @@ def _outcome(
     columns: dict[int, int],
     n_slots: int,
 ) -> Outcome:
-    own, n_rows = list(columns), len(cells) // len(columns)
+    own = list(columns)
+    n_rows = len(cells) // len(columns)
 
     def explain(entry: int) -> str:
         slot, row = divmod(entry, n_rows)

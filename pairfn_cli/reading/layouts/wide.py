@@ -32,7 +32,8 @@ def wide_meanings(
     sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader, log: Log
 ) -> tuple[Meanings, dict[str, str]]:
     """The columns of the outcomes asked for, and a message for each outcome that is absent."""
-    labels, asked = time_labels(settings), split_commas(settings.value)
+    labels = time_labels(settings)
+    asked = split_commas(settings.value)
     stems = find_stems({i: sheet.names[i] for i in free}, labels, set(map(fold, asked)))
     rivals = sum(is_plain(stem) and len(own) > _FEW for stem, own in stems.items()) > 1  # x and v
     named = {stem: family for stem, family in stems.items() if rivals or not is_plain(stem)}
@@ -110,7 +111,8 @@ def _takes_any_name(
 
 
 def _among(rest: Family, family: Family) -> Family:
-    first, last = min(family), max(family)
+    first = min(family)
+    last = max(family)
     return {column: text for column, text in rest.items() if first < column < last}
 
 

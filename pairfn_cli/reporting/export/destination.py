@@ -91,11 +91,13 @@ def _write_standard_output(chunks: Iterable[bytes]) -> None:
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
     """If the target will not give way, as when Excel has it open, the work is kept beside it."""
     token = secrets.token_hex(4)
-    draft, blocked = target.with_name(f".pairfn-{token}.tmp"), None
+    draft = target.with_name(f".pairfn-{token}.tmp")
+    blocked = None
     try:
         draft.touch(exist_ok=False)
     except OSError as error:
-        draft, blocked = Path(tempfile.mkdtemp(prefix="pairfn-"), draft.name), error
+        draft = Path(tempfile.mkdtemp(prefix="pairfn-"), draft.name)
+        blocked = error
     try:
         with draft.open("wb") as stream:
             with suppress(OSError):

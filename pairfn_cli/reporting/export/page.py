@@ -36,7 +36,8 @@ def render_page(
 ) -> str:
     tests = [test for picture in batch for test in picture.comparisons]
     summary = describe_comparisons(tests, Screen())
-    name, several = phrases.namer([picture.about for picture in batch]), len(batch) > 1
+    name = phrases.namer([picture.about for picture in batch])
+    several = len(batch) > 1
     adjusted = several and settings.adjust != "none"
     sections = [
         {

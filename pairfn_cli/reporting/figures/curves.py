@@ -48,7 +48,8 @@ def draw_curve_panels(
     panels: Sequence[Axes], drawing: Drawing, location: Location, titles: FigureSettings
 ) -> None:
     curves, differences, where = panels
-    sheaves, times = drawing.sheaves, drawing.times
+    sheaves = drawing.sheaves
+    times = drawing.times
     colours = GROUP_COLOURS if sheaves.of_groups else CONDITION_COLOURS
     what = f"{'Smoothed' if sheaves.curves_smoothed else 'Observed'} curves"
     _draw_bundles(curves, times, sheaves.curves, colours, what, sheaves.crossed)
@@ -58,7 +59,8 @@ def draw_curve_panels(
     if sheaves.baseline is not None:
         curves.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
 
-    words, located = words_of(location), np.array([point.time for point in location.points])
+    words = words_of(location)
+    located = np.array([point.time for point in location.points])
     has_mean = words.directed or drawing.mean_difference is not None
     for axes in (differences, where) if has_mean else (differences,):
         axes.axhline(0, color="black", lw=0.6, zorder=1)
@@ -94,7 +96,8 @@ def _draw_bundles(
     keys: dict[Artist, str] = {}
     most = 0
     for name, curves in bundles.items():
-        colour, dash = colour_of[levels[name][0]], dash_of[levels[name][1]]
+        colour = colour_of[levels[name][0]]
+        dash = dash_of[levels[name][1]]
         there = curves[~np.isnan(curves).all(axis=1)]
         most = max(most, len(there))
         _draw_individuals(axes, times, there, colour if name else GREY)
@@ -136,7 +139,8 @@ def _draw_individuals(axes: Axes, times: Floats, curves: Floats, colour: str) ->
 
 
 def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, dict[Artist, str]]:
-    times, marker = drawing.times, "o" if len(drawing.times) < 15 else ""
+    times = drawing.times
+    marker = "o" if len(drawing.times) < 15 else ""
     if drawing.mean_difference is not None:
         axes.plot(times, drawing.mean_difference, color="black", lw=1.2, marker=marker, ms=2.5)
         return "Observed mean difference", {}
@@ -144,7 +148,8 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     mean, low, high = np.array(estimates, dtype=np.float64).T
     axes.plot(times, mean, color="black", lw=1.2, marker=marker, ms=2.5)
     # A one-sided band is open on the other side, and is drawn as far as the mean.
-    low, high = (np.where(np.isnan(bound), mean, bound) for bound in (low, high))
+    low = np.where(np.isnan(low), mean, low)
+    high = np.where(np.isnan(high), mean, high)
     band = axes.fill_between(times, low, high, color=GREY, alpha=0.3, lw=0)
     band.set_rasterized(len(times) > _MAX_POINTS)
     has_band = (high > low).any()

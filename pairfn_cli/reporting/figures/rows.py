@@ -55,7 +55,8 @@ def draw_panels(picture: Picture, titles: FigureSettings) -> Iterator[tuple[str,
 
 def _heading(name: str, picture: Picture, several: bool) -> str:
     first = picture.comparisons[0]
-    words, subject = words_of(first), name
+    words = words_of(first)
+    subject = name
     if first.summary and first.summary not in name:
         name = subject = f"{name}, {first.summary}".removeprefix("value, ")
     if words.name not in name:

@@ -16,7 +16,11 @@ from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.settings.methods import TESTS
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
 GREY = "#666666"
 CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
 GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)

@@ -28,7 +28,8 @@ def draw_summary_panels(
     panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: FigureSettings
 ) -> None:
     numbers, differences, effect = panels
-    sheaves, quantity = drawing.sheaves, quantity_label(test, drawing, titles)
+    sheaves = drawing.sheaves
+    quantity = quantity_label(test, drawing, titles)
     _draw_dots(numbers, sheaves.curves, joined=not sheaves.of_groups)
     if sheaves.baseline is not None:
         numbers.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
@@ -55,7 +56,8 @@ def _draw_dots(axes: Axes, bundles: Bundles, joined: bool) -> None:
                 np.median(known), place - 0.22, place + 0.22, color="black", lw=1.6, zorder=3
             )
     if joined and len(columns) > 1:
-        across, heights = (np.array(own)[:, :_MOST_JOINED] for own in (places, columns))
+        across = np.array(places)[:, :_MOST_JOINED]
+        heights = np.array(columns)[:, :_MOST_JOINED]
         axes.plot(across, heights, color=GREY, lw=0.5, alpha=0.5, zorder=1)
     width = max(36 // len(bundles), 6)
     axes.set_xticks(range(len(bundles)), [label_text(name, width) for name in bundles])
@@ -63,7 +65,8 @@ def _draw_dots(axes: Axes, bundles: Bundles, joined: bool) -> None:
 
 
 def _draw_effect(axes: Axes, test: Comparison, quantity: str) -> None:
-    effect, words = test.effect, words_of(test)
+    effect = test.effect
+    words = words_of(test)
     axes.set(xlim=(-1, 1))
     if effect.estimate is None:
         axes.set_axis_off()

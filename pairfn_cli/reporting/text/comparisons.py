@@ -59,13 +59,12 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
 
 def _batch(analyses: list[list[Comparison]]) -> Document:
     """A line for each result. What they all share is said once, above."""
-    firsts, everything = (
-        [tests[0] for tests in analyses],
-        [one for tests in analyses for one in tests],
-    )
+    firsts = [tests[0] for tests in analyses]
+    everything = [one for tests in analyses for one in tests]
     heading, facts = phrases.batch_heading(firsts)
     facts += _smoothing_facts(everything)
-    name, several_methods = phrases.namer(firsts), len(analyses[0]) > 1
+    name = phrases.namer(firsts)
+    several_methods = len(analyses[0]) > 1
 
     def once(cell: Callable[[Comparison], str]) -> Callable[[Comparison], str]:
         """What an analysis's tests share stands beside the first."""
@@ -158,7 +157,8 @@ def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:
 
 
 def _small_print(tests: list[Comparison]) -> str:
-    methods, remarks = {test.method for test in tests}, [verdicts.footing(tests)]
+    methods = {test.method for test in tests}
+    remarks = [verdicts.footing(tests)]
     if len(methods) > 1:
         remarks.append("The methods are not adjusted for one another.")
     if phrases.are_terms(tests):

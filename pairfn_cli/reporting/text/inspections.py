@@ -70,7 +70,8 @@ def _facts(found: Inspection) -> list[tuple[str, str]]:
 def _rows(found: Inspection) -> list[list[str]]:
     """Columns of which nothing is to be said but their role share a row."""
     summaries = {one.name: one for one in found.structure}
-    rows, plain = list[list[str]](), dict[str, list[str]]()
+    rows = list[list[str]]()
+    plain = dict[str, list[str]]()
     for name, role in found.columns.items():
         one = summaries.get(name.strip("{}"))
         if one is None or len(rows) >= _MOST_ROWS:

@@ -54,8 +54,10 @@ def finding(result: Location) -> str:
 
 def standing(result: Location, tests: Sequence[Comparison]) -> str:
     """How the regions stand beside the verdict of the tests, which is the headline."""
-    method, noun = f"The {METHODS[result.method].title}", region_noun(result)
-    regions, rejected = counted(len(result.regions), noun), verdicts.rejecting(tests)
+    method = f"The {METHODS[result.method].title}"
+    noun = region_noun(result)
+    regions = counted(len(result.regions), noun)
+    rejected = verdicts.rejecting(tests)
     if result.regions and rejected:
         return f"{method} finds {regions}. {claim_of([result])}"
     if result.regions:

@@ -104,7 +104,8 @@ def when(times: Region | TimeSpan, unit: str | None) -> str:
 
 def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:
     """The title and the facts that hold for all of several analyses."""
-    first, files = analyses[0], {one.file for one in analyses}
+    first = analyses[0]
+    files = {one.file for one in analyses}
     source = describe_analysis(first.file) if len(files) == 1 else counted(len(files), "file")
     each = [opening_facts(one) for one in analyses]
     facts = [fact for fact in each[0] if fact[0] != "Prepared" and all(fact in own for own in each)]
@@ -181,7 +182,8 @@ def smoothing_used(*smoothings: Smoothing, brief: bool = False) -> str:
 
 
 def components_kept(fitted: Sequence[Smoothing]) -> str:
-    fewest, most = (pick(one.n_components or 0 for one in fitted) for pick in (min, max))
+    fewest = min(one.n_components or 0 for one in fitted)
+    most = max(one.n_components or 0 for one in fitted)
     return f"{fewest} to {most} components" if fewest < most else counted(most, "component")
 
 
@@ -264,7 +266,8 @@ def d_text(cohen_d: float | None) -> str:
 
 
 def span(region: Region | TimeSpan) -> str:
-    start, end = region.start_label, region.end_label
+    start = region.start_label
+    end = region.end_label
     return start if start == end else f"{start} to {end}"
 
 

@@ -21,7 +21,9 @@ def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
 
 
 def preparation_steps(about: Analysis) -> list[str]:
-    done, summarised, steps = about.preparation, about.summary is not None, []
+    done = about.preparation
+    summarised = about.summary is not None
+    steps = []
     if done.join:
         steps.append(f"joined with {done.join}")
     if done.where:

@@ -16,8 +16,10 @@ _MOST_REGIONS = 8
 
 
 def results_sentence(picture: Picture, adjusted: bool, titles: FigureSettings) -> str:
-    tests, drawing = picture.comparisons, picture.drawings[0]
-    first, words = tests[0], words_of(tests[0])
+    tests = picture.comparisons
+    drawing = picture.drawings[0]
+    first = tests[0]
+    words = words_of(tests[0])
     sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
     numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in tests)])
     sentences = [verdicts.conclusion(tests, f" ({numbers})", _measured(first, titles))]
@@ -75,7 +77,8 @@ def _regions(
         facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])
         return f"{phrases.when(region, unit)} ({', '.join(facts)})"
 
-    method, noun = METHODS[location.method].title, locations.region_noun(location)
+    method = METHODS[location.method].title
+    noun = locations.region_noun(location)
     if not location.regions:
         return f"The {method} found no {noun} ({journal_p(location.p_value, location.alpha)})."
     opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"

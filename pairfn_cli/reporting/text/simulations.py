@@ -78,7 +78,8 @@ def _power_row(estimate: PowerEstimate) -> list[str]:
 
 
 def _requirement(plan: Plan, method: str) -> str:
-    target, required = f"{plan.target * 100:g}% power", plan.required_n[method]
+    target = f"{plan.target * 100:g}% power"
+    required = plan.required_n[method]
     if plan._search_limit is None:
         return f"With no effect, this is the false alarm rate of {method}; no size gives {target}."
     if required is None:

@@ -27,7 +27,8 @@ def side_asked(result: Tested) -> str | None:
 
 
 def question(result: Tested) -> str:
-    words, side = words_of(result), side_asked(result)
+    words = words_of(result)
+    side = side_asked(result)
     tails = "One-sided, alpha" if side else "Two-sided, alpha" if words.directed else "Alpha"
     return f"{words.question(side)}{words.allowance}? {tails} = {result.alpha:g}"
 
@@ -49,7 +50,8 @@ def finding(tests: Sequence[Comparison]) -> str | None:
     """
     if not (clear := rejecting(tests)):
         return None
-    first, words = tests[0], words_of(tests[0])
+    first = tests[0]
+    words = words_of(tests[0])
     signs = {
         1 if one.statistic > one.null_mean else -1 for one in clear if one.null_mean is not None
     }
