@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
-from pairfn_cli.inference.effect import ShiftSize, hodges_lehmann
+from pairfn_cli.inference.effect import ShiftEstimate, hodges_lehmann
 from pairfn_cli.inference.nulls import signed_rank_p
 from pairfn_cli.inference.rank_sum import rank_sum_p
 from tests.support import crossover_frame, curves, grouped_frame, long_frame, share_as_extreme
@@ -35,7 +35,7 @@ def test_normal_approximations_are_scipys(alternative):
 
 
 def test_the_intervals_of_large_samples_end_where_the_tests_turn():
-    _, low, high = ShiftSize([(FIRST, SECOND)]).interval(0.05)
+    _, low, high = ShiftEstimate([(FIRST, SECOND)]).interval(0.05)
     for end, step in ((low, -1e-9), (high, 1e-9)):
         outside, inside = (
             stats.mannwhitneyu(SECOND - end - own, FIRST).pvalue for own in (step, -step)
@@ -56,7 +56,7 @@ def test_a_small_wide_group_widens_the_interval_to_brunner_and_munzels():
     frame = long_frame(values, conditions="x").assign(arm=["a"] * 10 + ["b"] * 30)
     [result], plain = (
         compare(frame, between="arm", margin=9),
-        ShiftSize([(wide, narrow)]).interval(0.05),
+        ShiftEstimate([(wide, narrow)]).interval(0.05),
     )
     effect = result.effect
     assert (
@@ -64,7 +64,7 @@ def test_a_small_wide_group_widens_the_interval_to_brunner_and_munzels():
         and effect.ci_low < plain[1] < effect.estimate == plain[0] < plain[2] < effect.ci_high
     )
     test = stats.brunnermunzel(wide, narrow - effect.estimate + 0.3)
-    size = ShiftSize([(wide, narrow)], unequal=True)
+    size = ShiftEstimate([(wide, narrow)], unequal=True)
     assert size.p_value(effect.estimate - 0.3, "greater") == pytest.approx(
         test.pvalue / 2, abs=0.02
     )
@@ -142,7 +142,7 @@ def test_clusters_against_every_flip(alternative):
 
 
 def test_a_lone_subject_in_a_stratum_counts_with_the_variance_of_its_shuffles():
-    alone = ShiftSize([(np.zeros(1), np.arange(1.0, 8))], unequal=True)
+    alone = ShiftEstimate([(np.zeros(1), np.arange(1.0, 8))], unequal=True)
     n_pairs, deviation, _ = alone._studentized
     places = np.sign(np.arange(-3, 4)) / 2 + 0.5  # of the seven, once the estimate is taken away
     assert (n_pairs, deviation**2) == (

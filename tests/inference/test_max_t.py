@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.max_t import step_down
 from pairfn_cli.inference.relabellings import Flips
 from tests.support import curves, long_frame
@@ -109,7 +109,7 @@ def test_each_time_carries_the_number_of_its_region():
 def test_flips_by_times_is_never_held_whole():
     differences = np.random.default_rng(0).normal(size=(20, 2_000))
     tracemalloc.start()
-    step_down(Observed(differences[None], Flips(20_000, 0, np.arange(20))))
+    step_down(FlippedScores(differences[None], Flips(20_000, 0, np.arange(20))))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 2_000 * 20_000 / 20

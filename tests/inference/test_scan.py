@@ -8,7 +8,7 @@ from scipy import stats
 
 from pairfn_cli import compare, locate
 from pairfn_cli.inference.scan import scan
-from pairfn_cli.inference.statistics import Sums
+from pairfn_cli.inference.statistics import SumStatistic
 from pairfn_cli.settings.analysis import InferenceSettings
 from tests.support import curves, grouped_frame, long_frame, read_case
 
@@ -115,7 +115,7 @@ def test_ranks_summed_in_single_precision_are_exact():
     generator = np.random.default_rng(0)
     ranks = generator.integers(1, 20_000, (3, 9_000)) / 2
     signs = np.column_stack([np.ones(9_000), generator.choice([-1, 1], 9_000)])
-    energy = Sums().energy(ranks[:, None], None)(signs)
+    energy = SumStatistic().energy(ranks[:, None], None)(signs)
     assert energy.tolist() == ((ranks @ signs) ** 2).sum(axis=0).tolist()
 
 

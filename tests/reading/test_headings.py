@@ -1,0 +1,39 @@
+"""Files with no heading, two rows of them, or digits in a name."""
+
+import numpy as np
+import pytest
+
+from pairfn_cli import compare
+from tests.reading.saved import FRAME, VALUES, times_of, values_of
+from tests.support import refusal, save, wide_frame
+
+
+@pytest.mark.parametrize(("stem", "value"), [("FEV1", None), ("SpO2", None), ("T4", "T4")])
+def test_a_stem_may_end_in_a_digit(stem, value):
+    frame = wide_frame(VALUES, " ".join(f"{stem}{hour}H" for hour in (1, 2, 8, 12)))
+    assert times_of(frame, wide=True, value=value or ()) == [1, 2, 8, 12]
+    assert f"'{stem}12H' is time 12H" in " ".join(compare(frame, wide=True, value=value).notes)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_no_header(tmp_path, suffix):
+    path, roles = (
+        str(tmp_path / f"a.{suffix}"),
+        {"subject": "1", "condition": "2", "time": "3", "value": "4"},
+    )
+    (FRAME.to_csv if suffix == "csv" else FRAME.to_excel)(path, header=False, index=False)
+    assert "--header-rows 0" in refusal(path)
+    assert "--header-rows 0" in refusal(path, subject="s1", condition="control", time="0")
+    assert values_of(path, header_rows=0, **roles).tolist() == VALUES.tolist()
+
+
+@pytest.mark.parametrize("corner", [("", "subject"), ("subject", "")])
+def test_two_rows_of_headings(tmp_path, corner):
+    rows = "".join(
+        f"s{i}," + ",".join(map(str, own)) + "\n" for i, own in enumerate(np.hstack(VALUES))
+    )
+    path = save(
+        tmp_path, f"A title\n{corner[0]},control,,,,drug,,,\n{corner[1]},0,1,2,3,0,1,2,3\n{rows}"
+    )
+    assert "--header-rows 2" in refusal(path, wide=True, duplicates="mean", against=0)
+    assert values_of(path, header_rows=2, names="{condition}_{time}").tolist() == VALUES.tolist()
