@@ -93,7 +93,7 @@ def rates(curves_of: list[Curves], overall: bool, methods: tuple[str, ...]) -> d
         verdicts = run_tests(methods, lambda own=scores: own, lambda own=observed: own)
         outcome = {name: verdict.p_value <= 0.05 for name, [verdict] in verdicts.items()}
         if design.contrast:
-            _, low, high = design.contrast.size.interval(0.05)
+            _, low, high = design.contrast.effect.interval(0.05)
             outcome["coverage"] = low <= 0 <= high
         outcomes.append(outcome)
     return dict(pd.DataFrame(outcomes).mean())

@@ -15,9 +15,17 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-WORDING = ("questions", "comparisons", "locations", "methods_text", "results_text", "verdicts")
-TARGETS = ("design/*.py", "inference/*.py", *(f"reporting/{name}.py" for name in WORDING))
-TESTS = ("design", "inference", "analysis", "reporting", "test_against_r.py", "release")
+WORDING = ("phrases", "comparisons", "locations", "methods", "results", "verdicts")
+TARGETS = ("design/**/*.py", "inference/*.py", *(f"reporting/text/{name}.py" for name in WORDING))
+TESTS = (
+    "design",
+    "inference",
+    "analysis",
+    "reporting",
+    "diagnostics",
+    "test_against_r.py",
+    "release",
+)
 SECONDS = 400
 OPERATORS = {
     ast.Add: ast.Sub,
@@ -34,7 +42,7 @@ OPERATORS = {
     ast.Or: ast.And,
 }
 PAIRS = (("higher", "lower"), ("greater", "less"), ("p_adjusted", "p_value"), ("min", "max"))
-OPPOSITES = dict(PAIRS) | {other: one for one, other in PAIRS}
+OPPOSITES = dict(PAIRS) | {second: first for first, second in PAIRS}
 
 
 def changes(node: ast.AST) -> Iterator[tuple[str, object]]:
@@ -63,7 +71,7 @@ def faults(project: Path) -> Iterator[tuple[Path, int, str, object]]:
 
 
 def tests_pass(project: Path) -> bool:
-    command = [sys.executable, "-B", "-m", "pytest", "-xq", *(f"tests/{one}" for one in TESTS)]
+    command = [sys.executable, "-B", "-m", "pytest", "-xq", *(f"tests/{name}" for name in TESTS)]
     # The installed command, which some tests start, must find the copy too.
     environment = os.environ | {"PYTHONPATH": str(project), "OPENBLAS_NUM_THREADS": "1"}
     try:

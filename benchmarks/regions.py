@@ -12,7 +12,7 @@ from pairfn_cli import study
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.cluster import cluster_test
-from pairfn_cli.inference.max_t import Finding, find_times, step_down
+from pairfn_cli.inference.max_t import LocatedRuns, find_times, step_down
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.inference.screens import changes_sign
 from pairfn_cli.settings.analysis import DEFAULT_FLIPS, InferenceSettings
@@ -33,7 +33,7 @@ SHAPES: dict[Shape, tuple[float, tuple[float, ...]]] = {
 }
 
 
-def findings(design: Paired, flips: int, seed: int) -> dict[str, Finding]:
+def findings(design: Paired, flips: int, seed: int) -> dict[str, LocatedRuns]:
     observed = design.observed(InferenceSettings(flips=flips, seed=seed))
     return {
         "max-t": find_times(step_down(observed)[0], np.sign(design.mean), 0.05),
@@ -42,16 +42,16 @@ def findings(design: Paired, flips: int, seed: int) -> dict[str, Finding]:
     }
 
 
-def judge(name: str, finding: Finding, truth: Bools) -> dict[str, float]:
+def judge(name: str, finding: LocatedRuns, truth: Bools) -> dict[str, float]:
     found = np.zeros(len(truth), dtype=bool)
-    for stretch in finding.stretches:
+    for stretch in finding.runs:
         found[stretch.times] = True
     # Max-t claims each time of a region, and the others only some time in it.
-    empty = (not truth[stretch.times].any() for stretch in finding.stretches)
+    empty = (not truth[stretch.times].any() for stretch in finding.runs)
     return {
         name: finding.p_value <= 0.05,
         f"{name} false": (found & ~truth).any() if name == "max-t" else any(empty),
-        f"{name} regions": len(finding.stretches),
+        f"{name} regions": len(finding.runs),
         f"{name} overlap": (found & truth).sum() / max((found | truth).sum(), 1),
     }
 

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from pairfn_cli.advice.advice import Advice
-from pairfn_cli.advice.survey import Profile
+from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import crossed, n_codes, of_each
 from pairfn_cli.reading.roles import (
     COUNTER,
@@ -27,13 +27,17 @@ _STRAY_REPEATS = 0.02
 
 
 def long_roles(
-    columns: Sequence[Profile], measurements: Sequence[str], given: Mapping[str, str]
+    columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> Advice:
     """For a row for each measurement. `measurements` name columns with too many values to code."""
-    columns = [one for one in columns if one.name and not one.numbers_rows and one.size > 1]
+    columns = [
+        column for column in columns if column.name and not column.numbers_rows and column.size > 1
+    ]
     subjects = _candidates(columns, "subject", given)
     times = _candidates(columns, "time", given)
-    pairs = [(one, other) for one, other in product(subjects, times) if one is not other]
+    pairs = [
+        (subject, other) for subject, other in product(subjects, times) if subject is not other
+    ]
     fitting = [
         (subject, time)
         for subject, time in pairs[:_MOST_PAIRS]
@@ -47,13 +51,13 @@ def long_roles(
     advice = Advice()
     for place, role in enumerate(("subject", "time")):
         names = list(dict.fromkeys(pair[place].name for pair in fitting))
-        fallback = [one.name for one in (subjects, times)[place]]
+        fallback = [column.name for column in (subjects, times)[place]]
         if len(names) == 1 and len(pairs) <= _MOST_PAIRS:
             advice |= Advice({role: names[0]})
         elif (
             not names
             and len(fallback) == 1
-            and name_suggests(fallback[0], role) > (role == "time") * 2
+            and name_suggests(fallback[0], role) >= (3 if role == "time" else 1)
         ):
             advice |= Advice({role: fallback[0]})
         else:
@@ -72,67 +76,79 @@ def long_roles(
     return advice | Advice({"value": tuple(outcomes)})
 
 
-def wide_subject(columns: Sequence[Profile], given: Mapping[str, str]) -> Advice:
+def wide_subject(columns: Sequence[ColumnProfile], given: Mapping[str, str]) -> Advice:
     """For a row for each curve, where the other columns are not times."""
-    found = _candidates([one for one in columns if one.name and one.size > 1], "subject", given)
-    if not any(name_suggests(one.name, "subject") for one in found):
-        found = [one for one in found if not any(_is_attribute(one, other) for other in found)]
+    found = _candidates(
+        [column for column in columns if column.name and column.size > 1], "subject", given
+    )
+    if not any(name_suggests(column.name, "subject") for column in found):
+        found = [
+            column for column in found if not any(_is_attribute(column, other) for other in found)
+        ]
         # Numbers that differ in every row may as well be a row's, or an age.
         if len(found) == 1 and found[0].is_numeric and found[0].size == len(found[0].codes):
             return Advice(open={"subject": [found[0].name]})
     if len(found) == 1:
         return Advice({"subject": found[0].name})
-    return Advice(open={"subject": [one.name for one in found]})
+    return Advice(open={"subject": [column.name for column in found]})
 
 
-def _candidates(columns: Sequence[Profile], role: str, given: Mapping[str, str]) -> list[Profile]:
+def _candidates(
+    columns: Sequence[ColumnProfile], role: str, given: Mapping[str, str]
+) -> list[ColumnProfile]:
     """Those whose names say most or, if none says anything, all that could be."""
     if role in given:
-        return [one for one in columns if one.name == given[role]]
-    free = [one for one in columns if one.name not in given.values()]
-    possible = [one for one in free if (one.times is not None if role == "time" else one.is_whole)]
+        return [column for column in columns if column.name == given[role]]
+    free = [column for column in columns if column.name not in given.values()]
+    possible = [
+        column
+        for column in free
+        if (column.times is not None if role == "time" else column.is_whole)
+    ]
     if role == "time":  # times may have names, which only the user can turn into numbers
         possible += [
-            one for one in free if one.times is None and name_suggests(one.name, role) == 3
+            column
+            for column in free
+            if column.times is None and name_suggests(column.name, role) == 3
         ]
-    if best := max((name_suggests(one.name, role) for one in possible), default=0):
-        return [one for one in possible if name_suggests(one.name, role) == best]
+    if best := max((name_suggests(column.name, role) for column in possible), default=0):
+        return [column for column in possible if name_suggests(column.name, role) == best]
     others = [other for other in SYNONYMS if other != role]
     return [
-        one
-        for one in possible
-        if not any(name_suggests(one.name, other) for other in others)
-        and not (describes_design(one.name) or COUNTER.fullmatch(column_key(one.name)))
-        and one.n_levels >= (_FEWEST_SUBJECTS if role == "subject" else 3)
+        column
+        for column in possible
+        if not any(name_suggests(column.name, other) for other in others)
+        and not (describes_design(column.name) or COUNTER.fullmatch(column_key(column.name)))
+        and column.n_levels >= (_FEWEST_SUBJECTS if role == "subject" else 3)
     ]
 
 
-def _unnamed(columns: Sequence[Profile], role: str, tried: Sequence[str]) -> Sequence[str]:
+def _unnamed(columns: Sequence[ColumnProfile], role: str, tried: Sequence[str]) -> Sequence[str]:
     """Where no choice makes curves, a name has misled, and any column of times is as likely."""
     return (
-        [one.name for one in columns if one.times is not None and one.size > 2]
+        [column.name for column in columns if column.times is not None and column.size > 2]
         if role == "time"
         else tried
     )
 
 
-def _is_attribute(one: Profile, subject: Profile) -> bool:
+def _is_attribute(attribute: ColumnProfile, subject: ColumnProfile) -> bool:
     """Subjects share an age by chance, and so unevenly. They would share a curve's label evenly."""
-    if one.size >= subject.size or not one.follows(subject.codes):
+    if attribute.size >= subject.size or not attribute.follows(subject.codes):
         return False
-    shares = np.bincount(of_each(subject.codes, one.codes))
+    shares = np.bincount(of_each(subject.codes, attribute.codes))
     return bool(shares.min() < shares.max())
 
 
-def structure_of(subject: Profile, time: Profile) -> Structure:
+def structure_of(subject: ColumnProfile, time: ColumnProfile) -> Structure:
     times = np.arange(time.size, dtype=np.float64) if time.times is None else time.times
     return Structure.of(subject.codes, time.codes, times)
 
 
 def _form_curves(
-    subject: Profile,
-    time: Profile,
-    columns: Sequence[Profile],
+    subject: ColumnProfile,
+    time: ColumnProfile,
+    columns: Sequence[ColumnProfile],
     measurements: Sequence[str],
     given: Mapping[str, str],
 ) -> bool:
@@ -147,23 +163,23 @@ def _form_curves(
     structure = structure_of(subject, time)
     curve = cells
     between = [
-        one
-        for one in columns
-        if one is not subject
-        and one is not time
-        and structure.variation(one.codes) == "between curves"
+        column
+        for column in columns
+        if column is not subject
+        and column is not time
+        and structure.variation(column.codes) == "between curves"
     ]
     # A column with far more labels than a condition has would be the likelier subject.
-    rivals = (one for one in between if one.size > _MOST_LEVELS and one.is_whole)
+    rivals = (column for column in between if column.size > _MOST_LEVELS and column.is_whole)
     unnamed = not name_suggests(subject.name, "subject") and "subject" not in given
     if (
         unnamed
         and subject.size <= _MOST_LEVELS
-        and any(not COUNTER.fullmatch(column_key(one.name)) for one in rivals)
+        and any(not COUNTER.fullmatch(column_key(column.name)) for column in rivals)
     ):
         return False
-    for one in between:
-        curve = crossed(curve, one.codes)
+    for column in between:
+        curve = crossed(curve, column.codes)
     counts = np.bincount(curve)
     repeated_alike = named and np.bincount(counts).max() >= 0.8 * len(counts)
     if len(counts) < (1 - _STRAY_REPEATS) * len(cells) and not repeated_alike:
@@ -172,15 +188,18 @@ def _form_curves(
 
 
 def _outcomes(
-    subject: Profile, time: Profile, columns: Sequence[Profile], measurements: Sequence[str]
+    subject: ColumnProfile,
+    time: ColumnProfile,
+    columns: Sequence[ColumnProfile],
+    measurements: Sequence[str],
 ) -> list[str]:
     structure = structure_of(subject, time)
     along = [
-        one.name
-        for one in columns
-        if one.is_numeric
-        and not one.follows(time.codes)
-        and structure.variation(one.codes) == "along a curve"
+        column.name
+        for column in columns
+        if column.is_numeric
+        and not column.follows(time.codes)
+        and structure.variation(column.codes) == "along a curve"
     ]
     return [name for name in (*along, *measurements) if could_be_outcome(name)]
 

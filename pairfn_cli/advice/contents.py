@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.advice.driver import Lead
-from pairfn_cli.advice.survey import Profile
+from pairfn_cli.advice.driver import AdvisedReading
+from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import look_up, mark, n_codes, of_each, renumber
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.points import Points, distinct_times
@@ -19,29 +19,37 @@ from pairfn_cli.settings.reading import InputSettings
 _MOST_LISTED = 8
 
 
-def columns_only(dataset: Dataset, settings: InputSettings, lead: Lead) -> Inspection:
+def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedReading) -> Inspection:
     """A role is shown only if the call or the advice gives it, or the name leaves no doubt."""
-    sheet = dataset.open(replace(settings, **lead.advice.options), Log())
-    chosen = {**settings.changed(), **lead.advice.options}
+    sheet = dataset.open(replace(settings, **advised.advice.options), Log())
+    chosen = {**settings.changed(), **advised.advice.options}
 
     def role(name: str) -> str | None:
         given = (role for role in SYNONYMS if chosen.get(role) == name)
-        sure = (
-            role for role in ("subject", "time") if name_suggests(name, role) > 1 + (role == "time")
+        # A synonym of time, such as day, may well be something else.
+        enough = {"subject": 2, "time": 3}
+        sure = (role for role in enough if name_suggests(name, role) >= enough[role])
+        return next(
+            (candidate for candidate in (*given, *sure) if candidate not in advised.advice.open),
+            None,
         )
-        return next((one for one in (*given, *sure) if one not in lead.advice.open), None)
 
     return Inspection(file=dataset.name, columns={name: role(name) for name in sheet.names})
 
 
-def describe_structure(lead: Lead, roles: Mapping[str, str | None]) -> tuple[ColumnSummary, ...]:
-    variation = lead.evidence.variation if lead.evidence else {}
+def describe_structure(
+    advised: AdvisedReading, roles: Mapping[str, str | None]
+) -> tuple[ColumnSummary, ...]:
+    variation = advised.evidence.variation if advised.evidence else {}
     columns = {
-        one.name: one for one in (*lead.columns, *(lead.evidence.columns if lead.evidence else ()))
+        column.name: column
+        for column in (*advised.columns, *(advised.evidence.columns if advised.evidence else ()))
     }
-    subject = next((one for name, one in columns.items() if roles.get(name) == "subject"), None)
+    subject = next(
+        (column for name, column in columns.items() if roles.get(name) == "subject"), None
+    )
 
-    def varies(column: Profile) -> str | None:
+    def varies(column: ColumnProfile) -> str | None:
         if column.name in variation or subject is None:
             return variation.get(column.name)
         if column.follows(subject.codes):
@@ -51,15 +59,15 @@ def describe_structure(lead: Lead, roles: Mapping[str, str | None]) -> tuple[Col
     return tuple(
         ColumnSummary(
             name=name,
-            varies=varies(one),
-            n_levels=one.n_levels,
-            levels=tuple(one.levels if one.n_levels <= _MOST_LISTED else _ends(one)),
+            varies=varies(column),
+            n_levels=column.n_levels,
+            levels=tuple(column.levels if column.n_levels <= _MOST_LISTED else _ends(column)),
         )
-        for name, one in columns.items()
+        for name, column in columns.items()
     )
 
 
-def _ends(column: Profile) -> list[str]:
+def _ends(column: ColumnProfile) -> list[str]:
     numbers = column.numbers[np.isfinite(column.numbers)]
     return (
         [f"{numbers.min():.6g}", f"{numbers.max():.6g}"]

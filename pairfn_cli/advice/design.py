@@ -11,7 +11,7 @@ import numpy as np
 
 from pairfn_cli.advice.advice import Advice
 from pairfn_cli.advice.patterns import are_conditions
-from pairfn_cli.advice.survey import Profile
+from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import Ints, crossed, n_codes
 from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.observations import Observations
@@ -49,7 +49,7 @@ class Evidence:
     """How the columns beside the subject, the time and the outcomes vary."""
 
     structure: Structure
-    columns: Sequence[Profile]
+    columns: Sequence[ColumnProfile]
     variation: Mapping[str, Variation]
 
     @classmethod
@@ -61,7 +61,9 @@ class Evidence:
             if table.times_in_names
             else {}
         )
-        others = {table.spare_names[i] for own in stems.values() if len(own) > 2 for i in own}
+        others = {
+            table.spare_names[i] for family in stems.values() if len(family) > 2 for i in family
+        }
         wanted = [name for name in table.spare_names if name and name not in others][:60]
         labels = [
             table.condition,
@@ -69,24 +71,28 @@ class Evidence:
             *table.groups,
             *table.read_spare(wanted.__contains__),
         ]
-        columns = [Profile.of_labels(one, rows, settings) for one in labels if one.column]
+        columns = [
+            ColumnProfile.of_labels(column, rows, settings) for column in labels if column.column
+        ]
         return cls(
-            structure, columns, {one.name: structure.variation(one.codes) for one in columns}
+            structure,
+            columns,
+            {column.name: structure.variation(column.codes) for column in columns},
         )
 
-    def varying(self, variation: Variation) -> list[Profile]:
-        return [one for one in self.columns if self.variation[one.name] == variation]
+    def varying(self, variation: Variation) -> list[ColumnProfile]:
+        return [column for column in self.columns if self.variation[column.name] == variation]
 
-    def curves(self, *columns: Profile) -> Ints:
+    def curves(self, *columns: ColumnProfile) -> Ints:
         """A number for each subject's each combination of these."""
-        return reduce(crossed, (one.codes for one in columns), self.structure.subject)
+        return reduce(crossed, (column.codes for column in columns), self.structure.subject)
 
     def covariates(self, used: Collection[str]) -> list[str]:
         return [
-            one.name
-            for one in (*self.varying("between curves"), *self.varying("between subjects"))
-            if one.name not in used and not _counts(one) and not describes_design(one.name)
-            if one.is_numeric or one.n_levels <= _MOST_LEVELS
+            column.name
+            for column in (*self.varying("between curves"), *self.varying("between subjects"))
+            if column.name not in used and not _counts(column) and not describes_design(column.name)
+            if column.is_numeric or column.n_levels <= _MOST_LEVELS
         ]
 
 
@@ -94,80 +100,102 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
     if settings.first_given(*DESIGN_OPTIONS):
         return Advice()
     fixed = {labels.column for labels in table.groups}
-    within = [one for one in evidence.varying("between curves") if one.name not in fixed]
+    within = [column for column in evidence.varying("between curves") if column.name not in fixed]
     between = [
-        one
-        for one in evidence.varying("between subjects")
-        if one.name not in fixed and _is_factor(one)
+        column
+        for column in evidence.varying("between subjects")
+        if column.name not in fixed and _is_factor(column)
     ]
-    factors = _distinct([one for one in within if _is_factor(one) and not _counts(one)], settings)
+    factors = _distinct(
+        [column for column in within if _is_factor(column) and not _counts(column)], settings
+    )
     named = _named(factors, settings)
     # A measurement of each curve may have few values too, but a subject seldom has them all.
     factors = [
-        one
-        for one in factors
-        if one is named or PERIOD.fullmatch(column_key(one.name)) or _are_crossed(evidence, [one])
+        factor
+        for factor in factors
+        if factor is named
+        or PERIOD.fullmatch(column_key(factor.name))
+        or _are_crossed(evidence, [factor])
     ]
     if named is None and any(
-        name_suggests(one.name, "condition") > 1 for one in evidence.varying("along a curve")
+        name_suggests(column.name, "condition") > 1 for column in evidence.varying("along a curve")
     ):
-        return Advice(open={"condition": [one.name for one in factors]})
+        return Advice(open={"condition": [factor.name for factor in factors]})
     arms = [
-        one
-        for one in between
-        if _ARM.fullmatch(column_key(one.name)) or name_suggests(one.name, "condition") > 1
+        column
+        for column in between
+        if _ARM.fullmatch(column_key(column.name)) or name_suggests(column.name, "condition") > 1
     ]
-    if measured := [one.name for one in factors if one is not named and _names_measurements(one)]:
+    if measured := [
+        factor.name for factor in factors if factor is not named and _names_measurements(factor)
+    ]:
         return Advice(
             open={"by" if arms or len(factors) > len(measured) else "condition": measured}
         )
     periods = [
-        one for one in factors if one is not named and PERIOD.fullmatch(column_key(one.name))
+        factor
+        for factor in factors
+        if factor is not named and PERIOD.fullmatch(column_key(factor.name))
     ]
-    others = [one for one in factors if one not in periods]
+    others = [factor for factor in factors if factor not in periods]
     if len(periods) == 1 and (named or len(others) == 1):
         condition = named or others[0]
         if _is_crossover(evidence, condition, periods[0]):
             rest = [
-                one
-                for one in others
-                if one is not condition and not one.follows(evidence.curves(periods[0]))
+                other
+                for other in others
+                if other is not condition and not other.follows(evidence.curves(periods[0]))
             ]
             options = {"period": periods[0].name} | _several(condition, settings)
             advice = _with_condition(condition, table) | Advice(options)
             return advice | _rest(evidence, rest, [condition, periods[0]], within)
     crossing = [
-        one
-        for one in factors
-        if one is named or not (named and one.follows(evidence.curves(named)))
+        factor
+        for factor in factors
+        if factor is named or not (named and factor.follows(evidence.curves(named)))
     ]
     if named and (
         orders := [
-            one for one in factors if one not in crossing and _is_crossover(evidence, named, one)
+            factor
+            for factor in factors
+            if factor not in crossing and _is_crossover(evidence, named, factor)
         ]
     ):
-        return _with_condition(named, table) | Advice(open={"period": [one.name for one in orders]})
+        return _with_condition(named, table) | Advice(
+            open={"period": [order.name for order in orders]}
+        )
     if len(arms) > 1 or any(
-        one is not named and ATTRIBUTE.fullmatch(column_key(one.name)) for one in crossing
+        factor is not named and ATTRIBUTE.fullmatch(column_key(factor.name)) for factor in crossing
     ):
         return Advice(
-            open={"between": [one.name for one in (*arms, *crossing) if one is not named]}
+            open={"between": [factor.name for factor in (*arms, *crossing) if factor is not named]}
         )
     # Levels that just count up, under a name that says nothing, may well number trials.
-    unsure = [one for one in crossing if one is not named and one.counts_up and one.n_levels > 2]
+    unsure = [
+        factor
+        for factor in crossing
+        if factor is not named and factor.counts_up and factor.n_levels > 2
+    ]
     if (
         unsure
         or len(crossing) > _MOST_FACTORS
         or (len(crossing) > 1 and not _are_crossed(evidence, crossing))
     ):
-        return Advice(open={"model" if named else "condition": [one.name for one in crossing]})
+        return Advice(
+            open={"model" if named else "condition": [factor.name for factor in crossing]}
+        )
     if len(crossing) > 1 or (
         arms and crossing and crossing[0].n_levels > 2 and not _picks_levels(settings)
     ):
-        terms = sorted([*crossing, *arms], key=lambda one: one is not named)
+        terms = sorted([*crossing, *arms], key=lambda factor: factor is not named)
         if settings.first_given("condition", "treatment"):
-            return Advice(open={"where": [one.name for one in crossing if one is not named]})
-        return Advice({"model": " * ".join(as_factor(one.name, one.levels) for one in terms)})
+            return Advice(
+                open={"where": [factor.name for factor in crossing if factor is not named]}
+            )
+        return Advice(
+            {"model": " * ".join(as_factor(factor.name, factor.levels) for factor in terms)}
+        )
     if not (crossing or arms):
         return _unclear(within, between)
     advice = Advice({"between": arms[0].name} if arms else _several(crossing[0], settings))
@@ -176,20 +204,22 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
     return advice | _rest(evidence, [], crossing, within)
 
 
-def _unclear(within: Sequence[Profile], between: Sequence[Profile]) -> Advice:
-    if conditions := [one.name for one in within if _is_factor(one) and not _counts(one)]:
+def _unclear(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) -> Advice:
+    if conditions := [
+        column.name for column in within if _is_factor(column) and not _counts(column)
+    ]:
         return Advice(open={"condition": conditions})
     if between:
-        return Advice(open={"between": [one.name for one in between]})
-    slopes = [one.name for one in within if one.is_numeric]
+        return Advice(open={"between": [column.name for column in between]})
+    slopes = [column.name for column in within if column.is_numeric]
     return Advice(open={"model": slopes} if slopes else {"against": []})
 
 
-def _is_factor(column: Profile) -> bool:
+def _is_factor(column: ColumnProfile) -> bool:
     return 2 <= column.n_levels <= _MOST_LEVELS and (column.n_levels < len(column.codes) / 2)
 
 
-def _counts(column: Profile) -> bool:
+def _counts(column: ColumnProfile) -> bool:
     """Whether it numbers or names trials."""
     return bool(
         COUNTER.fullmatch(column_key(column.name))
@@ -197,44 +227,55 @@ def _counts(column: Profile) -> bool:
     )
 
 
-def _names_measurements(column: Profile) -> bool:
+def _names_measurements(column: ColumnProfile) -> bool:
     """Reshaping a table calls its conditions `variable` too, so their names may overrule."""
     return bool(MEASURED.fullmatch(column_key(column.name))) and not are_conditions(column.levels)
 
 
-def _distinct(factors: Sequence[Profile], settings: InputSettings) -> list[Profile]:
+def _distinct(factors: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
     """Of a column and its codes, only the one with the better name."""
 
-    def merit(one: Profile) -> tuple[bool, int, bool]:
-        return _is_given(one, settings), name_suggests(one.name, "condition"), not one.is_numeric
+    def merit(factor: ColumnProfile) -> tuple[bool, int, bool]:
+        return (
+            _is_given(factor, settings),
+            name_suggests(factor.name, "condition"),
+            not factor.is_numeric,
+        )
 
     return [
-        one
-        for one in factors
+        factor
+        for factor in factors
         if not any(
-            merit(other) > merit(one) and other.size == one.size and one.follows(other.codes)
+            merit(other) > merit(factor)
+            and other.size == factor.size
+            and factor.follows(other.codes)
             for other in factors
         )
     ]
 
 
-def _is_given(column: Profile, settings: InputSettings) -> bool:
+def _is_given(column: ColumnProfile, settings: InputSettings) -> bool:
     return column_key(column.name) == column_key(settings.condition or "")
 
 
-def _named(factors: Sequence[Profile], settings: InputSettings) -> Profile | None:
+def _named(factors: Sequence[ColumnProfile], settings: InputSettings) -> ColumnProfile | None:
     """The one that the call, or its name, makes the condition."""
     merits = [
-        4 if _is_given(one, settings) else name_suggests(one.name, "condition") for one in factors
+        4 if _is_given(factor, settings) else name_suggests(factor.name, "condition")
+        for factor in factors
     ]
     best = max(merits, default=0)
     return factors[merits.index(best)] if best and merits.count(best) == 1 else None
 
 
-def _with_condition(condition: Profile, table: Observations) -> Advice:
+def _with_condition(condition: ColumnProfile, table: Observations) -> Advice:
     merits = [name_suggests(name, "condition") for name in table.spare_names]
     merit = name_suggests(condition.name, "condition")
-    alone = merit > 1 and sum(own >= merit for own in merits) == 1 and not table.condition.column
+    alone = (
+        merit > 1
+        and sum(other_merit >= merit for other_merit in merits) == 1
+        and not table.condition.column
+    )
     found = alone or condition.name == table.condition.column
     return Advice({} if found else {"condition": condition.name})
 
@@ -243,34 +284,36 @@ def _picks_levels(settings: InputSettings) -> bool:
     return bool(settings.first_given("control", "treatment"))
 
 
-def _several(condition: Profile, settings: InputSettings) -> dict[str, Any]:
+def _several(condition: ColumnProfile, settings: InputSettings) -> dict[str, Any]:
     return {"overall": True} if condition.n_levels > 2 and not _picks_levels(settings) else {}
 
 
-def _is_crossover(evidence: Evidence, condition: Profile, period: Profile) -> bool:
+def _is_crossover(evidence: Evidence, condition: ColumnProfile, period: ColumnProfile) -> bool:
     """One condition in each of a subject's periods, and not the same one for all."""
     return condition.follows(evidence.curves(period)) and not condition.follows(period.codes)
 
 
-def _are_crossed(evidence: Evidence, factors: Sequence[Profile]) -> bool:
+def _are_crossed(evidence: Evidence, factors: Sequence[ColumnProfile]) -> bool:
     """Whether every combination occurs, and the subjects have most of them."""
-    size = math.prod(one.size for one in factors)
+    size = math.prod(factor.size for factor in factors)
     n_subjects = int(np.count_nonzero(np.bincount(evidence.structure.subject)))
     held = n_codes(evidence.curves(*factors)) / n_subjects
-    return n_codes(reduce(crossed, (one.codes for one in factors))) == size and held > 0.7 * size
+    return (
+        n_codes(reduce(crossed, (factor.codes for factor in factors))) == size and held > 0.7 * size
+    )
 
 
 def _rest(
     evidence: Evidence,
-    factors: Sequence[Profile],
-    used: Sequence[Profile],
-    within: Sequence[Profile],
+    factors: Sequence[ColumnProfile],
+    used: Sequence[ColumnProfile],
+    within: Sequence[ColumnProfile],
 ) -> Advice:
     """What to do about curves that the design does not tell apart."""
     if factors:
-        return Advice(open={"by": [one.name for one in factors]})
+        return Advice(open={"by": [factor.name for factor in factors]})
     curves = evidence.curves(*used)
-    telling = [one for one in within if not one.follows(curves)]
+    telling = [column for column in within if not column.follows(curves)]
     if any(map(_counts, telling)):
         return Advice({"duplicates": "mean"})
-    return Advice(open={"covariate": [one.name for one in telling]} if telling else {})
+    return Advice(open={"covariate": [labels.name for labels in telling]} if telling else {})

@@ -7,7 +7,7 @@ from typing import Any
 from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.design import DESIGN_OPTIONS, Evidence, suggest_design
 from pairfn_cli.advice.layout import suggest_reading
-from pairfn_cli.advice.survey import Profile
+from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
@@ -25,19 +25,19 @@ _NO_DESIGN: dict[str, Any] = {"model": Formula((), (), "")}
 
 
 @dataclass(frozen=True)
-class Lead:
+class AdvisedReading:
     advice: Advice
     table: Observations | None = None  # if it reads, with the advice on its layout
     evidence: Evidence | None = None
-    columns: Sequence[Profile] = ()
+    columns: Sequence[ColumnProfile] = ()
     log: Log = field(default_factory=Log)
 
 
-def find_advice(dataset: Dataset, settings: InputSettings) -> Lead:
+def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
     """For a call whose reading was refused. Raises if there is no table to look at."""
     advice, columns = suggest_reading(dataset, settings)
     if advice.open:
-        return Lead(advice, columns=columns)
+        return AdvisedReading(advice, columns=columns)
     try:
         try:
             table, log = _read(dataset, replace(settings, **advice.options))
@@ -55,14 +55,16 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> Lead:
                 not design.open
                 and len(outcomes) <= 12
                 and CONDITION_WORDS.isdisjoint(map(fold, outcomes))
-                and any(one.n_levels <= 8 for one in evidence.varying("between curves"))
+                and any(column.n_levels <= 8 for column in evidence.varying("between curves"))
             )
             chosen = Advice(outcomes_option(outcomes)) if sure else Advice(open={"value": outcomes})
-            return Lead(advice | chosen | design, None, evidence, columns)
+            return AdvisedReading(advice | chosen | design, None, evidence, columns)
     except PairfnError:
-        return Lead(Advice(), columns=columns)
+        return AdvisedReading(Advice(), columns=columns)
     evidence = Evidence.of(table, settings)
-    return Lead(advice | suggest_design(table, evidence, settings), table, evidence, columns, log)
+    return AdvisedReading(
+        advice | suggest_design(table, evidence, settings), table, evidence, columns, log
+    )
 
 
 def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:

@@ -13,7 +13,7 @@ from pairfn_cli.advice.contents import (
     describe_table,
 )
 from pairfn_cli.advice.design import Evidence, suggest_design
-from pairfn_cli.advice.driver import Lead, find_advice
+from pairfn_cli.advice.driver import AdvisedReading, find_advice
 from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.batch import failure, plan_jobs
 from pairfn_cli.analysis.preparing import gather, prepare
@@ -38,7 +38,7 @@ def inspect_all(
 ) -> tuple[Results[Inspection], Observations | None]:
     """And the last table, if it was read with no guess about its layout."""
     if len(inputs) > 1 and all(
-        isinstance(_read(one, settings, Log()), DataError) for one in inputs
+        isinstance(_read(dataset, settings, Log()), DataError) for dataset in inputs
     ):
         joined = as_one_table(inputs, settings)
         inputs = [joined] if joined else inputs
@@ -76,26 +76,28 @@ def _inspect(
     problem: DataError | None
     if isinstance(read, DataError):
         problem = read
-        lead = find_advice(dataset, settings)
+        advised = find_advice(dataset, settings)
     else:
         evidence = Evidence.of(read, settings)
-        lead = Lead(suggest_design(read, evidence, settings), read, evidence, log=log)
+        advised = AdvisedReading(suggest_design(read, evidence, settings), read, evidence, log=log)
         outcome = _prepared(dataset.name, read, settings, log)
         case, problem = (outcome, None) if isinstance(outcome, Case) else (None, outcome)
-    advice = lead.advice
-    table = lead.table
-    log = lead.log
+    advice = advised.advice
+    table = advised.table
+    log = advised.log
     if table and not _has_curves(table):
         advice = Advice(advice.options, {"value": []})
     if advice.open:
         case = None
     elif advice.options:
         # What was said on the way is not true of the reading that is shown.
-        advice, table, case, log = _follow(dataset, settings, lead)
+        advice, table, case, log = _follow(dataset, settings, advised)
     elif problem is not None:
         advice = _mended(advice, problem)
 
-    found = describe_table(dataset.name, table) if table else columns_only(dataset, settings, lead)
+    found = (
+        describe_table(dataset.name, table) if table else columns_only(dataset, settings, advised)
+    )
     options = {**settings.changed(), **advice.with_blanks}
     line = command_line("test", map(str, dataset.members), options)
     used = [name for name, role in found.columns.items() if role]
@@ -107,10 +109,12 @@ def _inspect(
         added_options=flags(**advice.options) or None,
         command=line if case else None,
         template=line if advice.open else None,
-        candidates={flag_of(name): tuple(own) for name, own in advice.open.items()},
-        structure=describe_structure(lead, found.columns),
-        covariates=tuple(lead.evidence.covariates(used)) if lead.evidence else (),
-        warnings=tuple(one for one in warnings if one.code != "period-ignored"),  # it has a p
+        candidates={flag_of(name): tuple(candidates) for name, candidates in advice.open.items()},
+        structure=describe_structure(advised, found.columns),
+        covariates=tuple(advised.evidence.covariates(used)) if advised.evidence else (),
+        warnings=tuple(
+            notice for notice in warnings if notice.code != "period-ignored"
+        ),  # it has a p
         _looks_like=words_of(case.about).looks_like if case else "",
     )
     if not isinstance(read, DataError):
@@ -119,22 +123,22 @@ def _inspect(
 
 
 def _follow(
-    dataset: Dataset, settings: InputSettings, lead: Lead
+    dataset: Dataset, settings: InputSettings, advised: AdvisedReading
 ) -> tuple[Advice, Observations | None, Case | None, Log]:
     """Advice counts only if the curves can then be tested."""
     try:
-        settings = replace(settings, **lead.advice.options)
+        settings = replace(settings, **advised.advice.options)
     except UsageError:
-        return Advice(), lead.table, None, lead.log
+        return Advice(), advised.table, None, advised.log
     table = _read(dataset, settings, log := Log())
     if isinstance(table, DataError):
         problem = table
     elif isinstance(outcome := _prepared(dataset.name, table, settings, log), DataError):
         problem = outcome
     else:
-        return lead.advice, table, outcome, log
-    lead.log.note(f"With {flags(**lead.advice.options)}, this remains: {problem}")
-    return _mended(lead.advice, problem), lead.table, None, lead.log
+        return advised.advice, table, outcome, log
+    advised.log.note(f"With {flags(**advised.advice.options)}, this remains: {problem}")
+    return _mended(advised.advice, problem), advised.table, None, advised.log
 
 
 def _mended(advice: Advice, problem: DataError) -> Advice:
@@ -154,8 +158,8 @@ def _prepared(
         if failures:
             return DataError(failures[0]._cause)
         for job in jobs:
-            gathered, own = gather(table, job, log)
-            cases = prepare(file, job, gathered, next(iter(settings.summary), None), own)
+            gathered, job_log = gather(table, job, log)
+            cases = prepare(file, job, gathered, next(iter(settings.summary), None), job_log)
             first = first or cases[0]
     except DataError as error:
         return error

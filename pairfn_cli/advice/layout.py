@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
 from pairfn_cli.advice.patterns import are_conditions, find_pattern, joining_option
-from pairfn_cli.advice.survey import Profile, survey
+from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted
@@ -28,7 +28,7 @@ _FEWEST_TIMES = 3
 
 class Suggestion(NamedTuple):
     advice: Advice
-    columns: Sequence[Profile] = ()  # those that were looked at
+    columns: Sequence[ColumnProfile] = ()  # those that were looked at
 
 
 def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
@@ -43,8 +43,8 @@ def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
             raise
         settings = replace(settings, **advice.options)
         sheet = dataset.open(settings, Log())
-    own, columns = _of_sheet(sheet, settings)
-    return Suggestion(advice | own, columns)
+    sheet_advice, columns = _of_sheet(sheet, settings)
+    return Suggestion(advice | sheet_advice, columns)
 
 
 def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
@@ -64,7 +64,7 @@ def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
     timed = _timed_columns(sheet, free, settings) if "time" in lacking or settings.wide else set()
     looked_at = [i for i in range(len(sheet.names)) if i not in timed][:_MOST_SURVEYED]
     profiles = survey(sheet, looked_at, settings)
-    columns = [one for one in profiles.values() if one]
+    columns = [column for column in profiles.values() if column]
     if settings.names:
         return Suggestion(Advice(), columns)
     if not (settings.wide or any(name_suggests(name, "value") for name in names)):
@@ -77,7 +77,7 @@ def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
         if not settings.pair_by_position:
             advice |= _unless_usual(wide_subject(columns, given), sheet, given)
         return Suggestion(advice, columns)
-    measurements = [sheet.names[i] for i, one in profiles.items() if one is None]
+    measurements = [sheet.names[i] for i, column in profiles.items() if column is None]
     return Suggestion(
         _unless_usual(long_roles(columns, measurements, given), sheet, given), columns
     )
@@ -108,12 +108,14 @@ def _timed_columns(sheet: Sheet, free: Sequence[int], settings: InputSettings) -
             list, find_stems(names, time_labels(settings), set(map(fold, settings.value))).values()
         ),
     ]
-    families = [own for own in families if len(own) >= _FEWEST_TIMES]
-    probes = survey(sheet, [column for own in families for column in own[:2]], settings)
+    families = [family for family in families if len(family) >= _FEWEST_TIMES]
+    probes = survey(sheet, [column for family in families for column in family[:2]], settings)
     numeric = {
-        column for column, one in probes.items() if one and (one.is_numeric or not one.n_levels)
+        column
+        for column, profile in probes.items()
+        if profile and (profile.is_numeric or not profile.n_levels)
     }
-    return {column for own in families if numeric >= set(own[:2]) for column in own}
+    return {column for family in families if numeric >= set(family[:2]) for column in family}
 
 
 def _blocks(names: Sequence[str]) -> Advice | None:
@@ -127,7 +129,7 @@ def _blocks(names: Sequence[str]) -> Advice | None:
 
 
 def _outside(
-    pattern: str, sheet: Sheet, columns: Sequence[Profile], given: Mapping[str, str]
+    pattern: str, sheet: Sheet, columns: Sequence[ColumnProfile], given: Mapping[str, str]
 ) -> Advice:
     """The subjects, if the pattern does not hold them."""
     fitting = compile_pattern(pattern, "--names")
@@ -136,9 +138,9 @@ def _outside(
     return _unless_usual(
         wide_subject(
             [
-                one
-                for one in columns
-                if not fitting.parse(one.name) or name_suggests(one.name, "subject")
+                column
+                for column in columns
+                if not fitting.parse(column.name) or name_suggests(column.name, "subject")
             ],
             given,
         ),
@@ -148,15 +150,15 @@ def _outside(
 
 
 def _pattern(
-    sheet: Sheet, names: Sequence[str], lacking: Sequence[str], columns: Sequence[Profile]
+    sheet: Sheet, names: Sequence[str], lacking: Sequence[str], columns: Sequence[ColumnProfile]
 ) -> str | None:
     """For names of columns that hold conditions or subjects."""
-    worded = {one.name for one in columns if one.n_levels and not one.is_numeric}
-    measured = [name for name in names if name not in worded and could_be_outcome(name)]
+    level_phrase = {column.name for column in columns if column.n_levels and not column.is_numeric}
+    measured = [name for name in names if name not in level_phrase and could_be_outcome(name)]
     roles = [role for role in lacking if role != "time" or sheet.names[0]]
-    for own in (roles, [role for role in roles if role != "subject"]):
-        if "condition" in own or own == ["subject"]:
-            pattern = find_pattern(measured, own, outcomes=own != ["subject"])
+    for tried_roles in (roles, [role for role in roles if role != "subject"]):
+        if "condition" in tried_roles or tried_roles == ["subject"]:
+            pattern = find_pattern(measured, tried_roles, outcomes=tried_roles != ["subject"])
             # A bare {condition} would take in an age or a weight too.
             bare = pattern == "{condition}" and not CONDITION_WORDS.issuperset(map(fold, measured))
             if pattern and not (bare and len(measured) > 2):
@@ -180,8 +182,8 @@ def _unless_usual(advice: Advice, sheet: Sheet, given: Mapping[str, str]) -> Adv
 
 def as_one_table(inputs: Sequence[Dataset], settings: InputSettings) -> Dataset | None:
     """Files that cannot be read one by one, if their names say how they join."""
-    members = [member for one in inputs for member in one.members]
-    if not all(isinstance(one, str) and Path(one).is_file() for one in members):
+    members = [member for dataset in inputs for member in dataset.members]
+    if not all(isinstance(member, str) and Path(member).is_file() for member in members):
         return None
     together = Dataset(members, counted(len(members), "file"))
     try:

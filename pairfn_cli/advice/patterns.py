@@ -60,9 +60,11 @@ def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = Fa
     """
     for separators in _SEPARATORS:
         split = [re.split(f"([{separators}])", name) for name in names if name]
-        forms = Counter(tuple(own[1::2]) for own in split if len(own) >= 2 * len(roles) - 1)
+        forms = Counter(
+            tuple(pieces[1::2]) for pieces in split if len(pieces) >= 2 * len(roles) - 1
+        )
         for joints, _ in forms.most_common(1):
-            rows = [own[::2] for own in split if tuple(own[1::2]) == joints]
+            rows = [pieces[::2] for pieces in split if tuple(pieces[1::2]) == joints]
             if words := _fields(rows, roles, outcomes):
                 return "".join(
                     word + joint for word, joint in zip(words, (*joints, ""), strict=True)
@@ -78,13 +80,13 @@ def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = Fa
 def _fields(rows: list[list[str]], roles: Sequence[str], outcomes: bool) -> list[str] | None:
     # A word that comes only once, where others repeat, belongs to a column of another kind.
     counts = [Counter(words) for words in zip(*rows, strict=True)]
-    levels = [[word for word in own if own[word] > 1] or list(own) for own in counts]
+    levels = [[word for word in tally if tally[word] > 1] or list(tally) for tally in counts]
     tests: dict[str, Callable[[Sequence[str]], bool]] = {
         "subject": are_subjects,
         "condition": are_conditions,
         "time": lambda words: 2 * sum(map(names_a_time, words)) > len(words),
     }
-    varying = [place for place, own in enumerate(levels) if len(own) > 1]
+    varying = [place for place, part_levels in enumerate(levels) if len(part_levels) > 1]
     fits = [
         places
         for places in permutations(varying, len(roles))
@@ -93,4 +95,7 @@ def _fields(rows: list[list[str]], roles: Sequence[str], outcomes: bool) -> list
     if len(fits) != 1 or len(varying) > len(roles) + outcomes:
         return None
     fields = dict.fromkeys(varying, "outcome") | dict(zip(fits[0], roles, strict=True))
-    return [f"{{{fields[at]}}}" if at in fields else own[0] for at, own in enumerate(levels)]
+    return [
+        f"{{{fields[at]}}}" if at in fields else part_levels[0]
+        for at, part_levels in enumerate(levels)
+    ]

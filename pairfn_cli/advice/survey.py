@@ -22,7 +22,7 @@ _MOST_TEXTS = 3_000
 
 
 @dataclass(frozen=True)
-class Profile:
+class ColumnProfile:
     """A column, with a code for each row."""
 
     name: str
@@ -32,14 +32,14 @@ class Profile:
     numbers: Floats  # NaN for a missing cell, infinite for text
 
     @classmethod
-    def of(cls, name: str, coded: Coded, settings: InputSettings) -> "Profile":
+    def of(cls, name: str, coded: Coded, settings: InputSettings) -> "ColumnProfile":
         reader = NumberReader(settings.decimal, settings.na, typed=True)
         numbers = read_values(coded.distinct, reader, replacements(settings)).numbers
         texts = [text.strip() for text in to_texts(coded.distinct[:_MOST_TEXTS])]
         return cls(name, coded.codes, len(numbers), texts, numbers)
 
     @classmethod
-    def of_labels(cls, labels: Labels, rows: Rows, settings: InputSettings) -> "Profile":
+    def of_labels(cls, labels: Labels, rows: Rows, settings: InputSettings) -> "ColumnProfile":
         used = mark(labels.codes[rows], len(labels.names))
         codes = look_up(renumber(used), labels.codes[rows])
         return cls.of(
@@ -102,9 +102,9 @@ class Profile:
 
 def survey(
     sheet: Sheet, columns: Sequence[int], settings: InputSettings
-) -> dict[int, Profile | None]:
+) -> dict[int, ColumnProfile | None]:
     """None for a column that is not worth coding."""
     return {
-        column: Profile.of(sheet.names[column], coded, settings) if coded else None
+        column: ColumnProfile.of(sheet.names[column], coded, settings) if coded else None
         for column, coded in code_columns(sheet, columns).items()
     }

@@ -76,16 +76,23 @@ def plan_jobs(
     groups = []
     for group, rows in split_groups(table):
         try:
-            for own in choose_groups(table, rows, settings):
-                groups.append((group, rows, own, choose_conditions(table.condition, rows, own)))
+            for job_settings in choose_groups(table, rows, settings):
+                groups.append(
+                    (
+                        group,
+                        rows,
+                        job_settings,
+                        choose_conditions(table.condition, rows, job_settings),
+                    )
+                )
         except DataError as error:
             only_outcome = table.outcomes[0].name if len(table.outcomes) == 1 else None
             failures.append(failure(file, only_outcome, group, error))
     vectors = [table.outcomes] if settings.joint else [(outcome,) for outcome in table.outcomes]
     return [
-        Job(outcomes, group, rows, conditions, overall, own)
+        Job(outcomes, group, rows, conditions, overall, job_settings)
         for outcomes in vectors
-        for group, rows, own, choices in groups
+        for group, rows, job_settings, choices in groups
         for conditions, overall in choices
     ]
 

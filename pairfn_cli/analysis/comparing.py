@@ -7,17 +7,17 @@ from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import as_ratio, known
-from pairfn_cli.design.base import Fits
+from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.diagnosing import with_warnings
-from pairfn_cli.inference.effect import JackknifeSize, TiedSize
+from pairfn_cli.inference.effect import JackknifeEstimate, TiedEstimate
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS
 
 
-def compare_case(case: Case, fits: Fits, settings: InferenceSettings) -> list[Comparison]:
+def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> list[Comparison]:
     require_direction(case, settings)
     design = case.design
     observed = cache(lambda: [design.observed(settings)])
@@ -68,7 +68,7 @@ def _effect(case: Case, alpha: float) -> Effect:
     level = round(1 - alpha, 14)
     if contrast is None:
         return Effect(estimate=None, ci_low=None, ci_high=None, level=level, rank_biserial=None)
-    estimate, low, high = contrast.size.interval(alpha)
+    estimate, low, high = contrast.effect.interval(alpha)
     effect = Effect(
         estimate=estimate,
         ci_low=low,
@@ -77,8 +77,8 @@ def _effect(case: Case, alpha: float) -> Effect:
         rank_biserial=None,
         widened=case.design.widens_interval,
         cohen_d=known(contrast.cohen_d()),
-        estimator="mean" if isinstance(contrast.size, JackknifeSize) else "hodges-lehmann",
-        tied=isinstance(contrast.size, TiedSize),
+        estimator="mean" if isinstance(contrast.effect, JackknifeEstimate) else "hodges-lehmann",
+        tied=isinstance(contrast.effect, TiedEstimate),
     )
     if not case.settings.log:
         return effect
@@ -88,18 +88,18 @@ def _effect(case: Case, alpha: float) -> Effect:
 
 
 def _period_effect(
-    case: Case, fits: Fits, method: str, settings: InferenceSettings
+    case: Case, fits: FpcaFits, method: str, settings: InferenceSettings
 ) -> PeriodEffect | None:
     if (design := case.design.of_period) is None or design.contrast is None:
         return None
     scores = design.scores(fits, InferenceSettings(weight=settings.weight))
     [verdict] = scores.verdicts(METHODS[method].score or "double ranks")
-    estimate, _, _ = design.contrast.size.interval(settings.alpha)
+    estimate, _, _ = design.contrast.effect.interval(settings.alpha)
     earlier, later = case.about.design.periods
     return PeriodEffect(estimate=estimate, p_value=verdict.p_value, earlier=earlier, later=later)
 
 
-def _describe_fits(fits: Fits) -> Smoothing:
+def _describe_fits(fits: FpcaFits) -> Smoothing:
     """Of several outcomes, the components add up, and the share is the least."""
     if not fits:
         return Smoothing(method="none", n_components=None, pve=None)

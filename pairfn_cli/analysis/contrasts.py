@@ -108,12 +108,13 @@ def choose_conditions(
     ]
     if not several:
         return [((chosen[0], code), False) for code in chosen[1:]]
-    pairs = (
-        combinations(sorted(chosen) if settings.control is None else chosen, 2)
-        if settings.all_pairs
-        else ()
-    )
-    return [(tuple(chosen), True)] * settings.overall + [(pair, False) for pair in pairs]
+    analyses: list[tuple[tuple[int, ...], bool]] = []
+    if settings.overall:
+        analyses.append((tuple(chosen), True))
+    if settings.all_pairs:
+        in_order = sorted(chosen) if settings.control is None else chosen
+        analyses += [(pair, False) for pair in combinations(in_order, 2)]
+    return analyses
 
 
 def _choices(control: str, settings: InputSettings) -> str:

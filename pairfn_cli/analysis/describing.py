@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
-from pairfn_cli.design.base import Fits
+from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.effect import completed_averages, spans_are_short
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
-from pairfn_cli.results.picture import Bundles, Drawing
+from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Contribution, Sketch
 from pairfn_cli.settings.analysis import Drawn
 
@@ -44,9 +44,11 @@ def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
     for name, part in zip(case.outcomes, design.parts, strict=True):
         inside = (part.times >= first) & (part.times <= last)
         if part is not design and part.contrast and inside.any():
-            own = _pair_averages(part.contrast.leads[:, inside], part.times[inside])[:, None]
-            mean = known(observed_mean(own)[0])
-            cohen_d = known(paired_d(own)[0])
+            averages = _pair_averages(part.contrast.subject_scores[:, inside], part.times[inside])[
+                :, None
+            ]
+            mean = known(observed_mean(averages)[0])
+            cohen_d = known(paired_d(averages)[0])
             parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
     return tuple(sorted(parts, key=_clarity, reverse=True))
 
@@ -64,29 +66,35 @@ def _clarity(part: Contribution) -> float:
     return abs(part.cohen_d)
 
 
-def drawings(case: Case, fits: Fits, drawn: Drawn) -> tuple[Drawing, ...]:
+def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
     each = []
     for place, (outcome, part) in enumerate(zip(case.outcomes, case.design.parts, strict=True)):
         curves = case.outcomes[outcome]
-        own = fits[place : place + 1] if drawn == "smoothed" else []
+        outcome_fits = fits[place : place + 1] if drawn == "smoothed" else []
         mean = part.contrast.mean if part.contrast and part is not case.design else None
-        sheaves = part.draw(curves, own)
-        if own:
+        drawn_curves = part.draw(curves, outcome_fits)
+        if outcome_fits:
             observed = part.draw(curves, [])
-            sheaves = replace(
-                sheaves,
-                curves=_where_observed(sheaves.curves, observed.curves),
-                differences=_where_observed(sheaves.differences, observed.differences),
+            drawn_curves = replace(
+                drawn_curves,
+                curves=_where_observed(drawn_curves.curves, observed.curves),
+                differences=_where_observed(drawn_curves.differences, observed.differences),
             )
         each.append(
             Drawing(
-                outcome, case.units[outcome], curves.times, curves.scale, sheaves, bool(own), mean
+                outcome,
+                case.units[outcome],
+                curves.times,
+                curves.scale,
+                drawn_curves,
+                bool(outcome_fits),
+                mean,
             )
         )
     return tuple(each)
 
 
-def _where_observed(fitted: Bundles, observed: Bundles) -> Bundles:
+def _where_observed(fitted: CurvesByGroup, observed: CurvesByGroup) -> CurvesByGroup:
     """Without the times at which none of a bundle's curves has a value."""
     return {
         name: np.where(np.isnan(observed[name]).all(axis=0), np.nan, curves)

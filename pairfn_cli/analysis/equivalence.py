@@ -28,11 +28,11 @@ def of_effect(case: Case, settings: InferenceSettings) -> Equivalence | None:
     ratios = case.settings.log
     if margin is None or contrast is None:
         return None
-    estimate, ci_low, ci_high = contrast.size.interval(2 * settings.alpha)
+    estimate, ci_low, ci_high = contrast.effect.interval(2 * settings.alpha)
     if estimate is None:
         return None
     below, above = _ends(margin, ratios)
-    p_value = max(contrast.size.p_value(below, "greater"), contrast.size.p_value(above, "less"))
+    p_value = max(contrast.effect.p_value(below, "greater"), contrast.effect.p_value(above, "less"))
     low, high = margin.ends(ratios)
     return Equivalence(
         low=low,
@@ -46,7 +46,7 @@ def of_effect(case: Case, settings: InferenceSettings) -> Equivalence | None:
 
 def with_verdicts(family: Sequence[Comparison], adjust: Adjustment) -> Iterator[Comparison]:
     """The tests of equivalence are adjusted among themselves, as those of a difference were."""
-    p_values = [one.equivalence.p_value for one in family if one.equivalence]
+    p_values = [member.equivalence.p_value for member in family if member.equivalence]
     adjusted = iter(adjust_p_values(p_values, adjust) if p_values else ())
     for test in family:
         if test.equivalence is None:

@@ -44,10 +44,12 @@ def _adjusted_family(
     family: Sequence[tuple[Tested, float]], settings: InferenceSettings
 ) -> Iterator[Tested]:
     floors = [floor for _, floor in family]
+    least_by_chance = 1 / (settings.flips + 1)
     drawn = [
-        max(floor, (one.p_method == "monte-carlo") / (settings.flips + 1)) for one, floor in family
+        max(floor, least_by_chance) if result.p_method == "monte-carlo" else floor
+        for result, floor in family
     ]
-    columns = ([one.p_value for one, _ in family], floors, drawn)
+    columns = ([result.p_value for result, _ in family], floors, drawn)
     p_values, least, least_drawn = (adjust_p_values(column, settings.adjust) for column in columns)
     unsmoothed = adjust_p_values([_unsmoothed_p(result) for result, _ in family], settings.adjust)
     for place, (result, _) in enumerate(family):

@@ -16,8 +16,14 @@ from pairfn_cli.design.base import Design
 from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.diagnosing import with_warnings
 from pairfn_cli.inference.cluster import cluster_test
-from pairfn_cli.inference.flipped_scores import Observed
-from pairfn_cli.inference.max_t import Finding, Stretch, critical_size, find_times, step_down
+from pairfn_cli.inference.flipped_scores import FlippedScores
+from pairfn_cli.inference.max_t import (
+    DifferingRun,
+    LocatedRuns,
+    critical_size,
+    find_times,
+    step_down,
+)
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.results.records import Location, Point, Region
 from pairfn_cli.settings.analysis import InferenceSettings
@@ -28,22 +34,22 @@ class _Times(NamedTuple):
     """What every method of locating starts from."""
 
     design: Design
-    observed: Observed
+    observed: FlippedScores
     p_adjusted: Floats  # of each time, by max-t
     mean: Floats
 
 
-def _by_max_t(times: _Times, alpha: float) -> Finding:
+def _by_max_t(times: _Times, alpha: float) -> LocatedRuns:
     return find_times(times.p_adjusted, np.sign(np.nan_to_num(times.mean)), alpha)
 
 
-def _by_scan(times: _Times, alpha: float) -> Finding:
+def _by_scan(times: _Times, alpha: float) -> LocatedRuns:
     return scan(times.observed).finding(alpha, directed=times.design.contrast is not None)
 
 
-def _by_clusters(times: _Times, alpha: float) -> Finding:
+def _by_clusters(times: _Times, alpha: float) -> LocatedRuns:
     assert times.design.contrast is not None
-    n_pairs = (~np.isnan(times.design.contrast.leads)).sum(axis=0)
+    n_pairs = (~np.isnan(times.design.contrast.subject_scores)).sum(axis=0)
     return cluster_test(times.observed, n_pairs, alpha)
 
 
@@ -74,7 +80,7 @@ def locate_case(case: Case, method: str, settings: InferenceSettings) -> Locatio
         flips=flips.count if flips.exhaustive else flips.asked,
         time_unit=case.curves.scale.number_unit,
         warnings=(),
-        regions=tuple(_region(case, stretch, mean) for stretch in finding.stretches),
+        regions=tuple(_region(case, stretch, mean) for stretch in finding.runs),
         points=_points(equivalent, design.times, mean, low, high, p_adjusted, cohen_d),
         method=method,
         outcomes=contributions(case, slice(None)),
@@ -82,11 +88,15 @@ def locate_case(case: Case, method: str, settings: InferenceSettings) -> Locatio
         equivalence=within,
         _sketch=sketch(case),
     )
-    return with_warnings(case, location, settings, int(observed.silent.sum()))
+    return with_warnings(case, location, settings, int(observed.uninformative.sum()))
 
 
 def _band(
-    design: Design, observed: Observed, maxima: Floats, method: str, settings: InferenceSettings
+    design: Design,
+    observed: FlippedScores,
+    maxima: Floats,
+    method: str,
+    settings: InferenceSettings,
 ) -> tuple[Floats, Floats]:
     """The ends of the simultaneous band. NaN is a side that has none."""
     low, high = np.full((2, len(design.times)), np.nan)
@@ -94,7 +104,7 @@ def _band(
     if design.contrast is None or least_p > settings.alpha:
         return low, high
     # Values that still hold an effect make the times look more alike than they are.
-    residual_maxima = design.contrast.without_effect(observed).peaks
+    residual_maxima = design.contrast.without_effect(observed).max_statistics
     critical = max(
         critical_size(maxima, settings.alpha), critical_size(residual_maxima, settings.alpha)
     )
@@ -106,7 +116,7 @@ def _band(
     return low, high
 
 
-def _region(case: Case, stretch: Stretch, mean: Floats) -> Region:
+def _region(case: Case, stretch: DifferingRun, mean: Floats) -> Region:
     design = case.design
     label = case.curves.scale.label
     start, end = design.times[stretch.times][[0, -1]].tolist()

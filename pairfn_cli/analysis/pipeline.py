@@ -9,7 +9,7 @@ from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
-from pairfn_cli.design.base import Fits
+from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
@@ -40,7 +40,7 @@ def compare_all(
     def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
         fits = smooth_cases(cases, smoothing) if any_smoothed(inference.methods) else []
         for case in cases:
-            yield from (with_floor(case, one) for one in compare_case(case, fits, inference))
+            yield from (with_floor(case, test) for test in compare_case(case, fits, inference))
 
     reading.require_support(inference, *inference.methods)
     batch = run_batch(inputs, reading, analyse, progress)
@@ -90,14 +90,15 @@ def picture_all(
             comparisons = tuple(compare_case(case, fits, inference))
             location = None if reading.summary else locate_case(case, locator, inference)
             picture = Picture(comparisons, location, drawings(case, fits, figure.curves))
-            tested.extend(with_floor(case, one) for one in comparisons)
+            tested.extend(with_floor(case, test) for test in comparisons)
             yield picture
 
     reading.require_support(inference, *inference.methods, locator)
     batch = run_batch(inputs, reading, analyse, progress)
     tests = iter(adjusted(tested, inference))
     pictures = (
-        replace(one, comparisons=tuple(next(tests) for _ in one.comparisons)) for one in batch
+        replace(picture, comparisons=tuple(next(tests) for _ in picture.comparisons))
+        for picture in batch
     )
     shown = tuple(pictures)
     results = [result for picture in shown for result in picture.results]
@@ -133,7 +134,7 @@ def smooth_all(
     return replace(batch, notes=(*batch.notes, *notes))
 
 
-def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> Fits:
+def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> FpcaFits:
     """They share their curves, and so their fit and their warnings."""
     design = cases[0].design
     log = cases[0].log

@@ -60,11 +60,11 @@ def prepare(
     log = shared_log.branch()
     units = {outcome.name: outcome.unit for outcome in job.outcomes}
     gathered = dict(whole)
-    for name, own in whole.items():
+    for name, outcome_curves in whole.items():
         if summary:
-            own = summarise(own, summary, settings, log)
-            units[name] = summary_unit(summary, units[name], own.scale)
-        gathered[name] = finish_curves(own, settings, log)
+            outcome_curves = summarise(outcome_curves, summary, settings, log)
+            units[name] = summary_unit(summary, units[name], outcome_curves.scale)
+        gathered[name] = finish_curves(outcome_curves, settings, log)
     try:
         each, designs = choose_designs(gathered, job.overall, settings, log)
     except DataError as error:
@@ -73,7 +73,7 @@ def prepare(
 
     curves = each[0]
     measured = list(whole.values()) if summary else each
-    times = reduce(np.union1d, (own.times for own in measured))
+    times = reduce(np.union1d, (outcome.times for outcome in measured))
     about = Analysis(
         file=file,
         outcome=job.name,
@@ -85,9 +85,9 @@ def prepare(
         summary=summary,
         summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
         _time_unit=curves.scale.spoken_unit,
-        missing_fraction=sum(own.missing_fraction for own in measured) / len(each),
+        missing_fraction=sum(outcome.missing_fraction for outcome in measured) / len(each),
         dropped_subjects=tuple(
-            dict.fromkeys(name for own in each for name in own.dropped_subjects)
+            dict.fromkeys(name for outcome in each for name in outcome.dropped_subjects)
         ),
         unit=units.get(job.name),
         preparation=_preparation(settings, curves.history),

@@ -26,14 +26,14 @@ def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> li
         data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
     )
     inputs: list[Input] = [
-        os.fspath(one) if isinstance(one, os.PathLike) else one for one in several
+        os.fspath(given) if isinstance(given, os.PathLike) else given for given in several
     ]
-    for one in inputs:
-        frames = one.values() if isinstance(one, Mapping) else [one]
-        if not isinstance(one, str) and not all(hasattr(frame, "iloc") for frame in frames):
+    for source in inputs:
+        frames = source.values() if isinstance(source, Mapping) else [source]
+        if not isinstance(source, str) and not all(hasattr(frame, "iloc") for frame in frames):
             raise TypeError(
                 "data must be a path, a pandas DataFrame, or arrays with their times=; "
-                f"not {type(one).__name__}"
+                f"not {type(source).__name__}"
             )
     return datasets(inputs, reading)
 
@@ -52,17 +52,17 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
             data = dict(
                 zip(("control", "treatment") if len(each) == 2 else numbers, each, strict=True)
             )
-        if all(isinstance(own, pd.DataFrame) for own in data.values()):
+        if all(isinstance(frame, pd.DataFrame) for frame in data.values()):
             data, subjects = _by_label(data)
         arrays = [
-            np.ma.filled(np.ma.asarray(own, dtype=np.float64), np.nan) for own in data.values()
+            np.ma.filled(np.ma.asarray(array, dtype=np.float64), np.nan) for array in data.values()
         ]
     except DataError:
         raise
     except (TypeError, ValueError, IndexError) as error:
         raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
     axis = pd.Index(np.asarray(times))
-    shapes = {own.shape for own in arrays}
+    shapes = {array.shape for array in arrays}
     if len(shapes) != 1 or arrays[0].ndim not in (2, 3) or arrays[0].shape[1] != len(axis):
         raise DataError(
             f"array: each condition must be subjects × {len(axis)} times, with the same subjects "
@@ -86,23 +86,26 @@ def _by_label(
 ) -> "tuple[Mapping[Any, pd.DataFrame], pd.Index | None]":
     """With their rows and columns in one order; and the subjects, if the rows were not so."""
     first, *others = frames.values()
-    if all(set(own.columns) == set(first.columns) for own in others) and first.columns.is_unique:
-        frames = {name: own[first.columns] for name, own in frames.items()}
-    if all(own.index.equals(first.index) for own in others):
+    if (
+        all(set(frame.columns) == set(first.columns) for frame in others)
+        and first.columns.is_unique
+    ):
+        frames = {name: frame[first.columns] for name, frame in frames.items()}
+    if all(frame.index.equals(first.index) for frame in others):
         return frames, None
-    if all(own.index.intersection(first.index).empty for own in others):
+    if all(frame.index.intersection(first.index).empty for frame in others):
         warnings.warn(
             "The frames share no index label, so they were paired by row. Give them the subjects "
             "as their index, or pass .to_numpy() to say that the rows match.",
             stacklevel=6,
         )
         return frames, None
-    if not all(own.index.is_unique for own in frames.values()):
+    if not all(frame.index.is_unique for frame in frames.values()):
         raise DataError(
             "array: the frames are paired by their index, but a label comes twice in one. Give "
             "each subject one row, or pass .to_numpy() to pair by row."
         )
-    labels = first.index.append([own.index for own in others]).unique()
-    return {name: own.reindex(labels) for name, own in frames.items()}, labels.to_flat_index().map(
-        str
-    )
+    labels = first.index.append([frame.index for frame in others]).unique()
+    return {
+        name: frame.reindex(labels) for name, frame in frames.items()
+    }, labels.to_flat_index().map(str)

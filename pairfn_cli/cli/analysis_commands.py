@@ -48,7 +48,7 @@ def test(
     with progress_bar("Testing", out.quiet) as progress:
         batch = compare_all(inputs, reading, smoothing, inference, progress)
     batch = with_hints(batch, inputs, reading)
-    out.report(batch, ((one, one.warnings) for one in batch), describe_comparisons)
+    out.report(batch, ((result, result.warnings) for result in batch), describe_comparisons)
 
 
 def locate(
@@ -77,7 +77,7 @@ def locate(
     with progress_bar("Locating", out.quiet) as progress:
         batch = locate_all(inputs, reading, locating, levels, progress)
     batch = with_hints(batch, inputs, reading)
-    out.report(batch, ((one, one.warnings) for one in batch), describe_locations)
+    out.report(batch, ((result, result.warnings) for result in batch), describe_locations)
 
 
 def plot(
@@ -108,7 +108,7 @@ def plot(
     call = Presentation(inputs, reading, smoothing, inference, drawing)
     with progress_bar("Drawing", quiet) as progress:
         batch = call.pictures(progress)
-    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
+    status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
     if not status:
         out.note(save_figure(call.figure(batch), output))
     out.finish(batch, status)
@@ -142,7 +142,7 @@ def report(
     call = Presentation(inputs, reading, smoothing, inference, drawing)
     with progress_bar("Analysing", quiet) as progress:
         batch = call.pictures(progress)
-    status = out.tell(batch, ((one.about, one.warnings) for one in batch))
+    status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
     if not status:
         write_output(output, [call.page(batch).encode()])
     out.finish(batch, status)

@@ -37,9 +37,9 @@ class Fields(Group):
     ) -> None:
         self.build = lambda **given: (build or settings.of)(given)
         each = (
-            _parameter(one, one.name in hidden)
-            for one in fields(settings)
-            if one.name not in without
+            _parameter(entry, entry.name in hidden)
+            for entry in fields(settings)
+            if entry.name not in without
         )
         self.options = inspect.Signature(list(each)).parameters
 
@@ -86,7 +86,7 @@ def with_groups(function: Callable[..., Built]) -> Callable[..., Built]:
         }
         return function(**given, **built)
 
-    keywords = [one.replace(kind=inspect.Parameter.KEYWORD_ONLY) for one in parameters]
+    keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     spread.__dict__["__signature__"] = inspect.Signature(keywords)
-    spread.__annotations__ = {one.name: one.annotation for one in parameters}
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread

@@ -49,8 +49,8 @@ class Command(TyperCommand):
             record = parameter.get_help_record(ctx)
             if record and (panel == "Options" or parameter.name in _USUAL):
                 panels[panel if panel in panels else "Shared"].append(record)
-        own, shared, output = panels.values()
-        rows = (own + shared)[: _MOST_BRIEF - len(output)] + output
+        particular, shared, output = panels.values()
+        rows = (particular + shared)[: _MOST_BRIEF - len(output)] + output
         with formatter.section("Usual options (--help lists all)"):
             formatter.write_dl([(usage, re.split(r"(?<=[.?]) ", text)[0]) for usage, text in rows])
 

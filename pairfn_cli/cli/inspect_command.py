@@ -53,7 +53,7 @@ def inspect(
 
     to_pipe = str(output) == "-"
     out: Output = choose_output(None, output_format, json, {"": "table"}, strict, quiet)
-    warnings = [(one.file, one.warnings) for one in batch]
+    warnings = [(inspection.file, inspection.warnings) for inspection in batch]
     if to_pipe:
         out.finish(batch, out.tell(batch, warnings))
     else:

@@ -51,5 +51,5 @@ def open_inputs(
 
     inputs = datasets(files, reading)
     for output in filter(None, outputs):
-        check_destination(output, [path for one in inputs for path in one.paths(reading)])
+        check_destination(output, [path for dataset in inputs for path in dataset.paths(reading)])
     return inputs

@@ -121,7 +121,7 @@ class Output:
 
 
 def _place(abouts: Sequence[Analysis | str | None], named: bool = True) -> str:
-    analyses = [one for one in abouts if isinstance(one, Analysis)]
+    analyses = [about for about in abouts if isinstance(about, Analysis)]
     if not analyses:
         return f"{describe_analysis(str(abouts[0]))}: " if abouts[0] else ""
     from pairfn_cli.reporting.text.phrases import place

@@ -46,11 +46,11 @@ def renumber(used: Bools) -> Ints:
     return numbers
 
 
-def crossed(one: Ints, other: Ints) -> Ints:
+def crossed(first: Ints, other: Ints) -> Ints:
     """A number from 0 up for each pair of codes that occurs, in the order of the pairs."""
     width = int(other.max(initial=0)) + 1
-    size = (int(one.max(initial=0)) + 1) * width
-    keys: Any = one.astype(np.int32 if size < 1 << 31 else np.int64)
+    size = (int(first.max(initial=0)) + 1) * width
+    keys: Any = first.astype(np.int32 if size < 1 << 31 else np.int64)
     keys *= width
     keys += other
     if size <= max(4 * len(keys), _CACHED_CODES):
@@ -68,9 +68,9 @@ def n_codes(codes: Ints) -> int:
 
 def of_each(groups: Ints, values: NDArray[Any], size: int | None = None) -> NDArray[Any]:
     """For each group, one of its entries' values."""
-    own = np.zeros(n_codes(groups) if size is None else size, dtype=values.dtype)
-    own[groups] = values
-    return own
+    by_group = np.zeros(n_codes(groups) if size is None else size, dtype=values.dtype)
+    by_group[groups] = values
+    return by_group
 
 
 def is_constant(values: Ints, groups: Ints) -> bool:
@@ -117,9 +117,9 @@ def in_own_unit(times: Floats) -> Floats:
     return np.ldexp(times, -math.frexp(np.abs(times).max())[1])
 
 
-def wrapped(angles: Floats, turn: float) -> Floats:
+def wrapped(angles: Floats, full_turn: float) -> Floats:
     """Into (−turn/2, turn/2]."""
-    return angles - turn * np.ceil(angles / turn - 0.5 - 1e-12)
+    return angles - full_turn * np.ceil(angles / full_turn - 0.5 - 1e-12)
 
 
 def bridge_gaps(curves: Floats, times: Floats) -> Floats:

@@ -41,7 +41,7 @@ def align_percent(points: Points) -> tuple[Points, TimeScale]:
         row[:] = np.interp(_PERCENT, elapsed / elapsed[-1] * 100, points.value[run])
     curves = np.repeat(points.curve[[run.start for run in stretches]], len(_PERCENT))
     slots = np.tile(np.arange(len(_PERCENT)), len(stretches))
-    return Points(curves, slots, values.ravel(), _PERCENT, points.turn), TimeScale(
+    return Points(curves, slots, values.ravel(), _PERCENT, points.full_turn), TimeScale(
         name="progress", unit="%"
     )
 
@@ -101,8 +101,8 @@ def require_common_span(
 ) -> None:
     present = mark(points.curve, len(subjects) * per_subject)
     first, last = np.full((2, len(subjects), per_subject), np.nan)
-    for ends, own in zip((first, last), points.ends(), strict=True):
-        ends.ravel()[present] = own[present[: len(own)]]
+    for ends, curve_ends in zip((first, last), points.ends(), strict=True):
+        ends.ravel()[present] = curve_ends[present[: len(curve_ends)]]
     apart = np.nanmax(first, axis=1) > np.nanmin(last, axis=1)
     earliest = np.nanmin(first)
     latest = np.nanmax(last)
@@ -114,13 +114,13 @@ def require_common_span(
         )
     elif apart.mean() >= 0.5:
         pair = int(apart.argmax())
-        one, other = (
+        earlier, other = (
             f"{scale.label(first[pair, side])} to {scale.label(last[pair, side])}"
             for side in sorted((np.nanargmin(last[pair]), np.nanargmax(first[pair])))
         )
         cause = (
             f"the two curves of a pair cover different times: subject {quoted(subjects[pair])} "
-            f"has {one} and {other}."
+            f"has {earlier} and {other}."
         )
     else:
         return

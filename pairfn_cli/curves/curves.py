@@ -54,7 +54,7 @@ class Curves:
     period: Ints | None = None  # of each curve; -1 where there is none
     column: str = ""  # that holds the groups or the periods
     history: History = field(default_factory=History)
-    turn: float | None = None  # where the values are angles
+    full_turn: float | None = None  # where the values are angles
     variables: Mapping[str, Variable] = field(default_factory=dict)  # with a code for each curve
     magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
 
@@ -121,7 +121,8 @@ class Curves:
             group=None if self.group is None else self.group[kept],
             period=None if self.period is None else self.period[:, kept],
             variables={
-                name: one.having(one.codes[:, kept]) for name, one in self.variables.items()
+                name: variable.having(variable.codes[:, kept])
+                for name, variable in self.variables.items()
             },
         )
 

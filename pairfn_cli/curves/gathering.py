@@ -36,7 +36,7 @@ from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import BASELINE, Variable
-from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.formula import ModelColumn
 from pairfn_cli.settings.reading import InputSettings
 
 
@@ -68,15 +68,17 @@ def gather_curves(
     recordings = replace(recordings, points=points)
     if logs:
         require_logarithms(points, baselines, table, numbering.rows, outcome)
-    mentions = [mention for mention in settings.mentions if mention.column == BASELINE]
-    if baselines is not None and mentions:
-        numbering, recordings = _with_baselines(numbering, recordings, baselines, mentions)
+    model_columns = [
+        model_column for model_column in settings.model_columns if model_column.column == BASELINE
+    ]
+    if baselines is not None and model_columns:
+        numbering, recordings = _with_baselines(numbering, recordings, baselines, model_columns)
     shape = numbering.shape
 
     held = mark(recordings.by_curve().curve, numbering.size).reshape(shape)
     present = np.asarray(held.all(axis=3))
     both_sides = np.asarray(held.any(axis=1)).all(axis=2)
-    if settings.mentions and (both_sides & ~present.any(axis=1)).any():
+    if settings.model_columns and (both_sides & ~present.any(axis=1)).any():
         raise DataError(
             "the two curves of a --change differ in a variable of the model, so their change has "
             "no one value of it. Name the column of --change among the terms of --model instead."
@@ -110,9 +112,10 @@ def gather_curves(
             "",
         ),
         history=history,
-        turn=settings.circular,
+        full_turn=settings.circular,
         variables={
-            name: one.having(in_layers(one.codes)) for name, one in numbering.variables.items()
+            name: variable.having(in_layers(variable.codes))
+            for name, variable in numbering.variables.items()
         },
         magnitude=magnitude,
     )
@@ -151,7 +154,8 @@ def _require_subjects(
     if kept >= 2:
         return
     counts = f"{counted(kept, 'subject')} of {listed:,} {'has' if kept else 'have'} values"
-    counts += " at both levels of --change" * bool(settings.change)
+    if settings.change:
+        counts += " at both levels of --change"
     if len(levels) == 1:
         raise DataError(f"{counts}, and a test needs at least 2. Check --subject.")
     both = f"both {quoted(levels[0])} and {quoted(levels[1])}"
@@ -182,7 +186,7 @@ def _pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: Tim
 
 
 def _points(
-    table: Observations, numbering: Numbering, outcome: Outcome, turn: float | None
+    table: Observations, numbering: Numbering, outcome: Outcome, full_turn: float | None
 ) -> Points:
     values = outcome.checked(numbering.rows)
     if np.isnan(values).all():
@@ -192,7 +196,7 @@ def _points(
     codes = table.time_codes[numbering.rows]
     used = mark(codes, len(table.times))
     times, slots = distinct_times(table.times[used])
-    return Points(numbering.curve, look_up(slots[renumber(used)], codes), values, times, turn)
+    return Points(numbering.curve, look_up(slots[renumber(used)], codes), values, times, full_turn)
 
 
 def _prepare(
@@ -216,7 +220,9 @@ def _prepare(
     for span in filter(None, (settings.baseline, settings.window)):
         if scale.offsets and parse_clock(span.low or span.high) is not None:
             zones = in_words(
-                dict.fromkeys(str(timezone(timedelta(seconds=own))) for _, own in scale.offsets)
+                dict.fromkeys(
+                    str(timezone(timedelta(seconds=offset))) for _, offset in scale.offsets
+                )
             )
             log.note(f"{span} was taken on the file's own clock, {zones}.")
     if settings.baseline is not None:
@@ -231,19 +237,22 @@ def _prepare(
 
 
 def _with_baselines(
-    numbering: Numbering, recordings: Recordings, baselines: Floats, mentions: Sequence[Mention]
+    numbering: Numbering,
+    recordings: Recordings,
+    baselines: Floats,
+    model_columns: Sequence[ModelColumn],
 ) -> tuple[Numbering, Recordings]:
     """The baseline becomes a variable, so trials that differ in it are curves of their own."""
     used = np.flatnonzero(~np.isnan(baselines))
     curves = used if recordings.curve_of is None else recordings.curve_of[used]
     subject = curves // numbering.per_subject
     variables = {}
-    for mention in mentions:
+    for model_column in model_columns:
         numbers = baselines[used]
-        if mention.mean_of:
+        if model_column.mean_of:
             numbers = ratio(np.bincount(subject, numbers), np.bincount(subject))[subject]
-        variable = Variable.of_numbers(mention.name, numbers, "slope")
-        variables[mention.name] = replace(variable, mean_of=mention.mean_of)
+        variable = Variable.of_numbers(model_column.name, numbers, "slope")
+        variables[model_column.name] = replace(variable, mean_of=model_column.mean_of)
     numbering = split_by(numbering, curves, variables)
     curve_of = np.zeros(len(baselines), dtype=np.int32)
     curve_of[used] = numbering.curve

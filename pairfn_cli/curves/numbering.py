@@ -61,11 +61,11 @@ def number_curves(
     rows = _holding(table.condition, conditions, outcome.among(rows))
     for role, labels in table.design.items():
         rows = _labelled(table, labels, role, rows, outcome, settings, log)
-    asked = {role: one.levels for role, one in settings.clauses.items() if role != "period"}
+    asked = {role: clause.levels for role, clause in settings.clauses.items() if role != "period"}
     picked = {
-        role: [own.find(name, own.present(rows), f"--{role}") for name in asked[role]]
-        or own.present(rows)
-        for role, own in table.design.items()
+        role: [labels.find(name, labels.present(rows), f"--{role}") for name in asked[role]]
+        or labels.present(rows)
+        for role, labels in table.design.items()
         if role in asked
     }
     for role, levels in picked.items():
@@ -88,8 +88,8 @@ def number_curves(
         labels = table.design["between"]
         groups = tuple(labels.names[code] for code in picked["between"])
         _require_whole_curves(table, labels, rows, settings)
-        own = _places(labels, picked["between"], rows)
-        subject, names, group = _people(table, rows, own, groups, log)
+        entry_group = _places(labels, picked["between"], rows)
+        subject, names, group = _people(table, rows, entry_group, groups, log)
     if "period" in table.design:
         _require_whole_curves(table, table.design["period"], rows, settings)
         repeat, period = _repeats(table, rows, condition, len(conditions))
@@ -107,10 +107,12 @@ def number_curves(
     factors.sort(key=lambda factor: len(factor.levels) == 1)
     sides = settings.change.levels if settings.change else ()
     numbering = Numbering(rows, curve, shape, names, factors, groups, group, period, sides)
-    if not settings.mentions:
+    if not settings.model_columns:
         return numbering
     numbering = replace(numbering, variables=_design_variables(table, numbering, named))
-    variables = {name: one.having(one.codes[rows]) for name, one in table.variables.items()}
+    variables = {
+        name: variable.having(variable.codes[rows]) for name, variable in table.variables.items()
+    }
     return split_by(numbering, curve, variables)
 
 
@@ -157,26 +159,29 @@ def split_by(numbering: Numbering, curve: Ints, variables: Mapping[str, Variable
         return Factor(column, levels, np.repeat(codes.ravel(), n_sides))
 
     old = {
-        name: one.having(placed(one.codes.ravel()[origin]))
-        for name, one in numbering.variables.items()
+        name: variable.having(placed(variable.codes.ravel()[origin]))
+        for name, variable in numbering.variables.items()
     }
-    new = {name: one.having(placed(of_each(part, one.codes))) for name, one in variables.items()}
+    new = {
+        name: variable.having(placed(of_each(part, variable.codes)))
+        for name, variable in variables.items()
+    }
     factors = [
         *(
-            factor(one.column, one.levels, placed(one.level[origin * n_sides]))
-            for one in numbering.factors
+            factor(old_factor.column, old_factor.levels, placed(old_factor.level[origin * n_sides]))
+            for old_factor in numbering.factors
         ),
         *(
-            factor(one.name, levels, one.codes)
-            for one in new.values()
-            if (levels := few_levels(one))
+            factor(variable.name, levels, variable.codes)
+            for variable in new.values()
+            if (levels := few_levels(variable))
         ),
     ]
     return replace(
         numbering,
         curve=place[part] * n_sides + curve % n_sides,
         shape=(*shape, n_sides),
-        factors=sorted(factors, key=lambda one: len(one.levels) == 1),
+        factors=sorted(factors, key=lambda split: len(split.levels) == 1),
         period=None if numbering.period is None else placed(numbering.period.ravel()[origin]),
         variables=old | new,
     )
@@ -216,8 +221,10 @@ def _labelled(
             f"{quoted(table.subject.at(entry))} has a value but no {_NOUNS[role]}."
         )
         if role != "between" or not named:
-            remedy = "or name the groups to compare, as --between COLUMN=A,B" * (role == "between")
-            raise DataError(f"{cause} Fill it in, {remedy or 'or remove those rows'}.")
+            remedy = "remove those rows"
+            if role == "between":
+                remedy = "name the groups to compare, as --between COLUMN=A,B"
+            raise DataError(f"{cause} Fill it in, or {remedy}.")
         log.note(f"{cause} Left out {counted(len(lost), 'such value')}.")
     return narrowed(rows, ~blank)
 
@@ -237,14 +244,14 @@ def _require_whole_curves(
         return
     time = table.times[table.time_codes[rows]]
     whole = _spans(curve, time)
-    own = _spans(piece, time)
+    piece_span = _spans(piece, time)
     sizes = np.bincount(curve)[curve]
     counts = np.bincount(piece)[piece]
     shared = np.unique(time, return_inverse=True)[1] + curve * len(time)
     _, cell, visits = np.unique(shared, return_inverse=True, return_counts=True)
     overlaps = np.bincount(piece, visits[cell] > 1)[piece] > 0
     # Recordings with jittered times, or on different days, share no time and are still whole.
-    stands_alone = 2 * own > whole if settings.align == "none" else counts > 1
+    stands_alone = 2 * piece_span > whole if settings.align == "none" else counts > 1
     if len(broken := np.flatnonzero((counts < sizes) & ~overlaps & ~stands_alone)):
         entry = position_of(rows, broken[0])
         raise DataError(
@@ -285,8 +292,8 @@ def _people(
         names = list(dict.fromkeys(labels[code] for code in label[reused]))
         log.warn("subjects-reused", labels=names, column=column)
     subjects = [
-        f"{labels[code]} ({groups[own]})" if twice else labels[code]
-        for code, own, twice in zip(label, own_group, reused, strict=True)
+        f"{labels[code]} ({groups[place]})" if twice else labels[code]
+        for code, place, twice in zip(label, own_group, reused, strict=True)
     ]
     return person, tuple(subjects), own_group
 
@@ -302,12 +309,12 @@ def _repeats(
     keys, first, curve = np.unique(keys, return_index=True, return_inverse=True)
     subject, period, given = np.unravel_index(keys, shape)
     if len(clashes := np.flatnonzero(np.diff(keys // n_conditions) == 0)):
-        one = position_of(rows, first[clashes[0] + 0])
+        row = position_of(rows, first[clashes[0]])
         other = position_of(rows, first[clashes[0] + 1])
         raise DataError(
-            f"subject {quoted(table.subject.at(one))} has both {quoted(table.condition.at(one))} "
-            f"({table.place(one)}) and {quoted(table.condition.at(other))} ({table.place(other)}) "
-            f"in period {quoted(labels.at(one))}. --period needs the column that says when each "
+            f"subject {quoted(table.subject.at(row))} has both {quoted(table.condition.at(row))} "
+            f"({table.place(row)}) and {quoted(table.condition.at(other))} ({table.place(other)}) "
+            f"in period {quoted(labels.at(row))}. --period needs the column that says when each "
             "condition was given, not the subject's sequence."
         )
     repeat = occurrence(subject * n_conditions + given)

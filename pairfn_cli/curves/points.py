@@ -27,7 +27,7 @@ class Points:
     slot: Ints  # index into `times`
     value: Floats
     times: Floats  # ascending
-    turn: float | None = None  # where the values are angles
+    full_turn: float | None = None  # where the values are angles
 
     @property
     def time(self) -> Floats:
@@ -73,10 +73,10 @@ class Points:
 
     def unwound(self) -> "Points":
         """Angles with no jump from one time to the next, so that they can be averaged along it."""
-        if self.turn is None:
+        if self.full_turn is None:
             return self
         points = self.observed().in_order()
-        pieces = [np.unwrap(points.value[run], period=self.turn) for run in runs(points.curve)]
+        pieces = [np.unwrap(points.value[run], period=self.full_turn) for run in runs(points.curve)]
         return replace(points, value=np.concatenate(pieces))
 
     def ends(self) -> tuple[Floats, Floats]:
@@ -101,7 +101,7 @@ class Points:
 
     def combined(self, how: Literal["mean", "median"]) -> "Points":
         """One point for each curve and time."""
-        if how == "mean" and self.turn is None:
+        if how == "mean" and self.full_turn is None:
             cell = crossed(self.curve, self.slot)
             curve = of_each(cell, self.curve)
             slot = of_each(cell, self.slot)
@@ -113,9 +113,9 @@ class Points:
         starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
         counts = np.diff(starts, append=len(order))
         ordered = self.value[order]
-        if self.turn is not None:  # the mean of 359 and 1 is not 180
+        if self.full_turn is not None:  # the mean of 359 and 1 is not 180
             first = np.repeat(ordered[starts], counts)
-            ordered = first + wrapped(ordered - first, self.turn)
+            ordered = first + wrapped(ordered - first, self.full_turn)
             ordered = ordered[np.lexsort((ordered, cells[order]))]
         if how == "mean":
             value = np.add.reduceat(ordered, starts) / counts

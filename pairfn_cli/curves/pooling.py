@@ -39,12 +39,19 @@ class Factor:
         """Each level's curves' counts of trials. A curve with none is not there."""
         held = counts.reshape(len(counts), -1).any(axis=1)
         each = (counts[held & (self.level == code)] for code in range(len(self.levels)))
-        return {name: own for name, own in zip(self.levels, each, strict=True) if len(own)}
+        return {
+            name: level_counts
+            for name, level_counts in zip(self.levels, each, strict=True)
+            if len(level_counts)
+        }
 
 
 def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
     """The fewest and the most at each level, of the `counts` of each curve."""
-    return {name: (int(own.min()), int(own.max())) for name, own in factor.split(counts).items()}
+    return {
+        name: (int(level_counts.min()), int(level_counts.max()))
+        for name, level_counts in factor.split(counts).items()
+    }
 
 
 def find_imbalance(
@@ -101,9 +108,12 @@ def warn_of_pooling(
         ).reshape(-1, width)
         for factor in factors:
             if seen := _uneven_shares(counts, factor, labels):
-                compared = [(one.column, one.levels) for one in factors if len(one.levels) > 1]
+                compared = [
+                    (factor.column, factor.levels) for factor in factors if len(factor.levels) > 1
+                ]
                 both = " * ".join(
-                    as_factor(*one) for one in (*compared, (labels.column, labels.names))
+                    as_factor(*column_and_levels)
+                    for column_and_levels in (*compared, (labels.column, labels.names))
                 )
                 log.warn(
                     "factor-pooled", column=labels.column, factor=factor.column, model=both, **seen
@@ -113,15 +123,17 @@ def warn_of_pooling(
 def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, object] | None:
     """The clearest gap in the shares of the labels, curve × label, between two levels."""
     shares = {
-        name: ratio(own, own.sum(axis=1, keepdims=True))
-        for name, own in factor.split(counts).items()
+        name: ratio(level_counts, level_counts.sum(axis=1, keepdims=True))
+        for name, level_counts in factor.split(counts).items()
     }
     # Labels that belong to one level, as its stimuli do, are no factor beside it.
-    shared = np.flatnonzero(np.all([own.any(axis=0) for own in shares.values()], axis=0))
+    shared = np.flatnonzero(
+        np.all([level_shares.any(axis=0) for level_shares in shares.values()], axis=0)
+    )
     looks = list(product(combinations(shares, 2), shared.tolist()))
     threshold = clear_deviate(_FALSE_ALARMS, len(looks))
-    for (one, other), label in looks:
-        first = shares[one][:, label]
+    for (reference, other), label in looks:
+        first = shares[reference][:, label]
         second = shares[other][:, label]
         if (
             abs(first.mean() - second.mean()) > _CLEAR_SHARE
@@ -129,7 +141,7 @@ def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, ob
         ):
             return {
                 "label": labels.names[label],
-                "first": one,
+                "first": reference,
                 "first_share": first.mean(),
                 "second": other,
                 "second_share": second.mean(),

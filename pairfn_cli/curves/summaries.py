@@ -1,4 +1,13 @@
-"""--summary: one number for each curve."""
+"""--summary: one number for each curve.
+
+With y the curve, its gaps bridged linearly, and y₀ its baseline or else its first value:
+
+    auc = ∫ y dt,   mean = auc / duration,   iauc = ∫ max(y − y₀, 0) dt
+
+and half-area is the time at which the integral of iauc reaches half its total. All are exact for
+the broken line. The functions take curve × time, and give a number for each curve.
+Source: Matthews, Altman, Campbell and Royston (1990).
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -75,7 +75,7 @@ def separate_trials(
             told_apart = True
     counts = _count(points, recording if told_apart else None, numbering.size)
     one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
-    factor = one_level if settings.mentions else numbering.factors[0]
+    factor = one_level if settings.model_columns else numbering.factors[0]
     trials = count_trials(counts, factor) if counts.max() > 1 else {}
     imbalance = find_imbalance(points, counts, numbering.compared)
     history = History(averaged_over=columns, trials=trials, imbalance=imbalance)
@@ -116,7 +116,9 @@ def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[l
     n_curves = np.count_nonzero(mark(points.curve, points.n_curves))
     most = len(points.curve) / min(2, len(points.times))
     candidates = [
-        one for one in spare if n_curves < one.subdivide(points.curve, rows).max() + 1 <= most
+        labels
+        for labels in spare
+        if n_curves < labels.subdivide(points.curve, rows).max() + 1 <= most
     ]
     recording = points.curve
     chosen = list[Labels]()
@@ -149,21 +151,23 @@ def _describe_repeats(
     order = np.argsort(cells, kind="stable")
     cause = "subjects have several trials under one condition."
     if len(twins := np.flatnonzero(np.diff(cells[order]) == 0)):
-        one, other = observed[order[twins[0] : twins[0] + 2]]
-        first = position_of(rows, one)
+        earlier, other = observed[order[twins[0] : twins[0] + 2]]
+        first = position_of(rows, earlier)
         second = position_of(rows, other)
-        condition = f", condition {quoted(table.condition.at(first))}" * bool(
-            table.condition.column
-        )
+        condition = ""
+        if table.condition.column:
+            condition = f", condition {quoted(table.condition.at(first))}"
         cause = (
             f"duplicate rows: {table.place(first).removeprefix('row ')} and "
             f"{table.place(second).removeprefix('row ')} both hold subject "
             f"{quoted(table.subject.at(first))}{condition}, time "
-            f"{table.scale.label(points.time[one])}."
+            f"{table.scale.label(points.time[earlier])}."
         )
     if not telling:
         return f"{cause} No other column tells them apart, so remove any that are there by mistake."
-    return f"{cause} The rows differ in {' and '.join(quoted(one.column) for one in telling)}."
+    return (
+        f"{cause} The rows differ in {' and '.join(quoted(labels.column) for labels in telling)}."
+    )
 
 
 def _ways_out(
@@ -203,7 +207,9 @@ def _ways_out(
             ways["to test the change"] = {"change": Clause(first.column, tuple(levels))}
     if pairs.max() >= 2:
         entry = position_of(rows, np.argmax(pairs[level] >= 2))
-        ways["to keep one"] = {"where": tuple(Filter(one.column, one.at(entry)) for one in telling)}
+        ways["to keep one"] = {
+            "where": tuple(Filter(labels.column, labels.at(entry)) for labels in telling)
+        }
     if any(GROUP.fullmatch(column_key(name)) for name in columns) and ways:
         return ways
     return (

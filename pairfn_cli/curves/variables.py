@@ -116,11 +116,11 @@ def _require_steady(table: Observations, rows: Rows, variable: Variable) -> None
 
 def _require_every_level(table: Observations, variable: Variable, lost: Rows, left: Rows) -> None:
     designed = (table.condition, *table.design.values())
-    factors = [(one.column, list(one.names), one.codes) for one in designed]
+    factors = [(labels.column, list(labels.names), labels.codes) for labels in designed]
     factors += [
-        (one.name, few_levels(one), one.codes)
-        for one in table.variables.values()
-        if one is not variable
+        (other_variable.name, few_levels(other_variable), other_variable.codes)
+        for other_variable in table.variables.values()
+        if other_variable is not variable
     ]
     for column, levels, codes in factors:
         for code in np.setdiff1d(codes[lost], codes[left]).tolist() if levels else ():

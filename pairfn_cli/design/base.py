@@ -12,19 +12,19 @@ from pairfn_cli.common.arrays import Bools, Floats, observed_ends, wrapped
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference import nulls
-from pairfn_cli.inference.effect import Size
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.effect import EffectEstimate
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.screens import Spread, changes_sign, clear_spread
 from pairfn_cli.inference.testing import Scores
-from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothSettings
-from pairfn_cli.smoothing.fpca import Fit, smooth
+from pairfn_cli.smoothing.fpca import FpcaFit, smooth
 
 if TYPE_CHECKING:
     from pairfn_cli.design.model.terms import Predictor
 
-Fits = Sequence[Fit]  # one for each outcome; none where nothing is smoothed
+FpcaFits = Sequence[FpcaFit]  # one for each outcome; none where nothing is smoothed
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Design(ABC):
 
     @cached_property
     def changes_sign(self) -> bool:
-        return self.contrast is not None and changes_sign(self.contrast.leads)
+        return self.contrast is not None and changes_sign(self.contrast.subject_scores)
 
     @cached_property
     def present(self) -> Bools:
@@ -84,15 +84,15 @@ class Design(ABC):
             return self.values.reshape(-1, len(self.times))
         return self.values[self.present]
 
-    def smooth(self, settings: SmoothSettings) -> Fits:
+    def smooth(self, settings: SmoothSettings) -> FpcaFits:
         fit = smooth(self.smoothed_curves[None], self.times, settings)
         return [fit] if fit else []
 
-    def fitted(self, fits: Fits) -> Floats:
+    def fitted(self, fits: FpcaFits) -> Floats:
         """In the shape of `values`."""
         return self.in_layers(fits[0].curves()[0]) if fits else self.values
 
-    def drawn(self, fits: Fits) -> Floats:
+    def drawn(self, fits: FpcaFits) -> Floats:
         """The fitted curves, each only from its first value to its last."""
         first, last = observed_ends(self.values)
         place = np.arange(len(self.times))
@@ -108,16 +108,16 @@ class Design(ABC):
         return layers
 
     @abstractmethod
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> Scores:
         """For the rank and sign tests."""
 
     @abstractmethod
-    def observed(self, settings: InferenceSettings) -> Observed:
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
         """For max-t, the scan and the omnibus test."""
 
     @property
     @abstractmethod
-    def is_level(self) -> bool:
+    def differs_nowhere(self) -> bool:
         """Whether the curves that are compared differ at no shared time."""
 
     def n_uninformative(self, smoothed: bool) -> int:
@@ -138,22 +138,24 @@ class Design(ABC):
         """The design that finds the later period minus the earlier, if there are just two."""
         return None
 
-    def by_condition(self, curves: Curves) -> Bundles:
+    def by_condition(self, curves: Curves) -> CurvesByGroup:
         """The curves that are compared within subjects."""
         return dict(zip(curves.levels, curves.by_condition(), strict=True))
 
     def samples(self, curves: Curves) -> "Samples":
         return Samples()
 
-    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
         tested = self.drawn(fits)
         differences = self.split(tested[1] - tested[0], curves)
-        if curves.turn is not None:  # the halves of the differences were tested, not the angles
+        if (
+            curves.full_turn is not None
+        ):  # the halves of the differences were tested, not the angles
             tested = curves.values[: len(curves.levels)]
             fits = []
-        return Sheaves(dict(zip(curves.levels, tested, strict=True)), differences, bool(fits))
+        return DrawnCurves(dict(zip(curves.levels, tested, strict=True)), differences, bool(fits))
 
-    def split(self, values: Floats, curves: Curves) -> Bundles:
+    def split(self, values: Floats, curves: Curves) -> CurvesByGroup:
         """Subject × time, by group."""
         return {"": values}
 
@@ -165,14 +167,14 @@ class Contrast(Protocol):
     def mean(self) -> Floats:
         """At each time."""
 
-    def margin(self, observed: Observed, critical: float) -> Floats:
+    def margin(self, observed: FlippedScores, critical: float) -> Floats:
         """Half the width of the band, given the critical size of `observed`."""
 
-    def without_effect(self, observed: Observed) -> Observed:
+    def without_effect(self, observed: FlippedScores) -> FlippedScores:
         """The same flips, of the residuals that the estimated effect leaves."""
 
     @property
-    def size(self) -> Size: ...
+    def effect(self) -> EffectEstimate: ...
 
     def cohen_d(self, times: slice | None = None) -> float:
         """Of each subject's mean over these times, or of its average over elapsed time."""
@@ -181,7 +183,7 @@ class Contrast(Protocol):
     def cohen_d_by_time(self) -> Floats: ...
 
     @property
-    def leads(self) -> Floats:
+    def subject_scores(self) -> Floats:
         """Subject × time: how far each speaks for a positive difference."""
 
 
@@ -189,14 +191,14 @@ class Contrast(Protocol):
 class Samples:
     """The curves, subject × time, on which the assumptions of the tests can be checked."""
 
-    groups: Bundles = field(default_factory=dict)  # of different subjects
+    groups: CurvesByGroup = field(default_factory=dict)  # of different subjects
     noun: str = "group"
-    conditions: Bundles = field(default_factory=dict)  # of the same subjects
+    conditions: CurvesByGroup = field(default_factory=dict)  # of the same subjects
     shuffled: bool = True  # whether the rank tests shuffle the groups
     symmetric: Floats | None = None  # taken to be so
 
     @property
-    def compared(self) -> Bundles:
+    def compared(self) -> CurvesByGroup:
         return self.groups or self.conditions
 
     @cached_property
@@ -207,27 +209,27 @@ class Samples:
 def compared_values(curves: Curves, against: float | None = None) -> tuple[Floats, float]:
     """Condition × subject × time, and the size of the numbers that these came from."""
     values = curves.by_condition()
-    turn = curves.turn
-    if against is None and turn is None:
+    full_turn = curves.full_turn
+    if against is None and full_turn is None:
         return values, curves.magnitude
-    if turn is not None:
+    if full_turn is not None:
         first = np.fmax.reduce(curves.values.reshape(-1, *values.shape))
         repeated = np.tile(first, (len(curves.values) // len(values), 1, 1))
-        values = first + curves.by_condition(wrapped(curves.values - repeated, turn))
+        values = first + curves.by_condition(wrapped(curves.values - repeated, full_turn))
     if against is None and len(values) == 1:
         raise DataError(
             "--circular wraps the difference between two conditions, and there is only one. "
             "Angles themselves have no order by which to compare groups."
         )
     differences = values[1] - values[0] if against is None else values[0] - against
-    if turn is not None:
-        differences = wrapped(differences, turn)
+    if full_turn is not None:
+        differences = wrapped(differences, full_turn)
     if np.isnan(differences).all(axis=1).any() or np.isnan(differences).all(axis=0).any():
         raise DataError(
             "--circular needs both curves of a pair at the same times, but some pair or some time "
             "has no such value. Narrow the times with --window, or join them with --bin."
         )
-    sizes = (curves.magnitude, np.nanmax(np.abs(values)), abs(against or 0), turn or 0)
+    sizes = (curves.magnitude, np.nanmax(np.abs(values)), abs(against or 0), full_turn or 0)
     return halves(differences), float(max(sizes))
 
 

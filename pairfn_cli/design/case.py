@@ -3,35 +3,32 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib import import_module
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Samples
-from pairfn_cli.design.model.term import model_designs
-from pairfn_cli.design.model.words import ModelWords
-from pairfn_cli.design.named.conditions import Conditions, ConditionWords
-from pairfn_cli.design.named.crossover import Crossover, CrossoverWords, keep_informative
-from pairfn_cli.design.named.groups import Groups, GroupWords
-from pairfn_cli.design.named.joint import JointSampleWords, JointWords, join_outcomes
-from pairfn_cli.design.named.one_sample import OneSample, OneSampleWords
-from pairfn_cli.design.named.paired import Paired, PairedWords
-from pairfn_cli.design.named.sequences import OverallCrossoverWords, Sequences
+from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.design.words import Words
-from pairfn_cli.results.picture import Bundles
+from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.results.records import (
     Analysis,
 )
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.reading import InputSettings
 
-_WORDS: dict[str, type[Words]] = {
-    "paired": PairedWords,
-    "one-sample": OneSampleWords,
-    "crossover": CrossoverWords,
-    "groups": GroupWords,
-    "overall": ConditionWords,
-    "model": ModelWords,
+# A design's module is loaded only by a call that has it, which keeps start-up short.
+_WORDS = {
+    "paired": "named.paired.PairedWords",
+    "one-sample": "named.one_sample.OneSampleWords",
+    "crossover": "named.crossover.CrossoverWords",
+    "groups": "named.groups.GroupWords",
+    "overall": "named.conditions.ConditionWords",
+    "overall, in sequences": "named.sequences.OverallCrossoverWords",
+    "paired, joint": "named.joint.JointWords",
+    "one-sample, joint": "named.joint.JointSampleWords",
+    "model": "model.words.ModelWords",
 }
 
 
@@ -64,7 +61,7 @@ class Case:
         return self.design.samples(self.curves)
 
     @cached_property
-    def gapped_conditions(self) -> Bundles:
+    def gapped_conditions(self) -> CurvesByGroup:
         """The curves that are compared within subjects, if any has a gap."""
         return self.design.by_condition(self.curves) if self.curves.missing_fraction else {}
 
@@ -77,30 +74,47 @@ def choose_designs(
     def in_pairs(curves: Curves) -> Paired:
         if settings.against is None:
             return Paired.of(curves)
+        from pairfn_cli.design.named.one_sample import OneSample
+
         return OneSample.against_constant(curves, settings.against, settings.log)
 
     if settings.joint:
+        from pairfn_cli.design.named.joint import join_outcomes
+
         kept, joint = join_outcomes(outcomes, in_pairs, log)
         return kept, [joint]
     [curves] = outcomes.values()
-    if settings.mentions:
+    if settings.model_columns:
+        from pairfn_cli.design.model.term import model_designs
+
         curves, terms = model_designs(curves, settings, log)
         return [curves], terms
     if overall:
+        from pairfn_cli.design.named.conditions import Conditions
+        from pairfn_cli.design.named.sequences import Sequences
+
         return [curves], [Conditions.of(curves) if curves.period is None else Sequences.of(curves)]
     if curves.period is not None:
+        from pairfn_cli.design.named.crossover import Crossover, keep_informative
+
         curves = keep_informative(curves, log)
         return [curves], [Crossover.of(curves)]
-    return [curves], [in_pairs(curves) if curves.group is None else Groups.of(curves)]
+    if curves.group is not None:
+        from pairfn_cli.design.named.groups import Groups
+
+        return [curves], [Groups.of(curves)]
+    return [curves], [in_pairs(curves)]
 
 
 def words_of(about: Analysis) -> Words:
-    design = about.design
+    kind: str = about.design.kind
     if getattr(about, "outcomes", ()):
-        return JointWords(about) if design.against is None else JointSampleWords(about)
-    if design.kind == "overall" and design.sizes:
-        return OverallCrossoverWords(about)
-    return _WORDS[design.kind](about)
+        kind += ", joint"
+    elif kind == "overall" and about.design.sizes:
+        kind += ", in sequences"
+    module, _, name = _WORDS[kind].rpartition(".")
+    words: type[Words] = getattr(import_module(f"pairfn_cli.design.{module}"), name)
+    return words(about)
 
 
 def identity(about: Analysis) -> tuple[object, ...]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.design.base import Design
-from pairfn_cli.inference.effect import JackknifeSize
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.effect import JackknifeEstimate
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.scores import time_weights
@@ -18,7 +18,7 @@ from pairfn_cli.settings.analysis import InferenceSettings, Weight
 
 
 @dataclass(frozen=True)
-class Fitted(Design):
+class RegressionDesign(Design):
     @property
     @abstractmethod
     def regression(self) -> Regression: ...
@@ -37,11 +37,11 @@ class Fitted(Design):
         """Of the observed values, on all but the tested term."""
         return self.regression.residuals(self.responses, self.response_magnitude)
 
-    def observed(self, settings: InferenceSettings) -> Observed:
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
         return self.regression.observed(self.residuals, settings)
 
     @property
-    def is_level(self) -> bool:
+    def differs_nowhere(self) -> bool:
         scores = self.regression.scores(self.residuals)[: self.regression.rank]
         return not (scores.any() or np.isnan(self.residuals).all())
 
@@ -57,7 +57,7 @@ class Fitted(Design):
     def mean(self) -> Floats:
         return self.regression.coefficients(self.responses)
 
-    def margin(self, observed: Observed, critical: float) -> Floats:
+    def margin(self, observed: FlippedScores, critical: float) -> Floats:
         t = math.sqrt(observed.statistic.squared_t(critical, len(self.responses)))
         return t * self.regression.standard_errors(self.responses)
 
@@ -65,15 +65,15 @@ class Fitted(Design):
     def full_residuals(self) -> Floats:
         return self.regression.full_residuals(self.responses, self.response_magnitude)
 
-    def without_effect(self, observed: Observed) -> Observed:
+    def without_effect(self, observed: FlippedScores) -> FlippedScores:
         return replace(observed, scores=self.regression.scores(self.full_residuals))
 
-    def fitted_size(self) -> JackknifeSize:
-        return JackknifeSize.over_time(
+    def jackknife_effect(self) -> JackknifeEstimate:
+        return JackknifeEstimate.over_time(
             self.mean, self.regression.left_out(self.responses), self.times
         )
 
     @property
-    def leads(self) -> Floats:
+    def subject_scores(self) -> Floats:
         seen = ~np.isnan(self.residuals).all(axis=1)
         return np.where(seen, self.regression.scores(self.residuals)[0], np.nan)

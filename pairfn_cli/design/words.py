@@ -168,7 +168,7 @@ class Words(ABC):
         about = self.about
         name = "".join(self.about.design.conditions)
         outcome = "the value" if about.outcome == "value" else about.outcome
-        curve = worded(name, "condition") if name else outcome
+        curve = level_phrase(name, "condition") if name else outcome
         return f"the change in {curve}" if about.preparation.change else curve
 
     @property
@@ -181,17 +181,17 @@ class Words(ABC):
         averages = "summaries" if self.about.summary else "observed time averages"
         return f"{averages}, on the log scale" if self.about.preparation.log else averages
 
-    def minus(self, one: str | None, other: str | None) -> str:
-        return f"{one} {'/' if self.about.preparation.log else '-'} {other}"
+    def minus(self, second: str | None, first: str | None) -> str:
+        return f"{second} {'/' if self.about.preparation.log else '-'} {first}"
 
 
-def worded(name: str, noun: str) -> str:
+def level_phrase(name: str, noun: str) -> str:
     """Not '2 differs from 1'."""
     return name if any(map(str.isalpha, name)) else f"{noun} {name}"
 
 
-def compared(one: str, other: str, side: str | None, verb: str) -> str:
+def compared(second: str, other: str, side: str | None, verb: str) -> str:
     if side is None:
         that = "that " if other.startswith(("under ", "in ")) else ""
-        return f"{one} differs from {that}{other}"
-    return f"{one} {verb} {side} than {other}"
+        return f"{second} differs from {that}{other}"
+    return f"{second} {verb} {side} than {other}"

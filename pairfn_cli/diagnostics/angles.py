@@ -12,32 +12,33 @@ _TURNS = {"360": 360.0, "6.283185307": 2 * math.pi}
 
 
 def check_opposition(case: Case, warn: Warn) -> None:
-    turn = case.curves.turn
-    if turn is None:
+    full_turn = case.curves.full_turn
+    if full_turn is None:
         return
     control, treatment = case.design.values[:2]
-    cosines = np.cos(2 * np.pi / turn * (treatment - control))
+    cosines = np.cos(2 * np.pi / full_turn * (treatment - control))
     counts = np.maximum((~np.isnan(cosines)).sum(axis=0), 1)
     # Angles that fall anywhere have a mean cosine of 0, with a variance of 1 / 2n.
     opposed = observed_mean(cosines) < -np.clip(3 * np.sqrt(0.5 / counts), 0.3, 0.7)
     if (opposed & (counts > 2)).mean() >= 0.05:
-        warn(share=opposed.mean(), half=turn / 2)
+        warn(share=opposed.mean(), half=full_turn / 2)
 
 
 def check_wrapping(case: Case, warn: Warn) -> None:
-    if case.curves.turn is not None:
+    if case.curves.full_turn is not None:
         return
     values = case.curves.values
     low = np.fmin.reduce(values, axis=None)
     high = np.fmax.reduce(values, axis=None)
-    for written, turn in _TURNS.items():
+    for written, full_turn in _TURNS.items():
         inside_a_turn = any(
-            start - turn / 500 <= low and high <= start + 1.002 * turn for start in (0, -turn / 2)
+            start - full_turn / 500 <= low and high <= start + 1.002 * full_turn
+            for start in (0, -full_turn / 2)
         )
-        if not inside_a_turn or high - low <= 0.8 * turn:
+        if not inside_a_turn or high - low <= 0.8 * full_turn:
             continue
         steps = np.concatenate([np.diff(values, axis=axis).ravel() for axis in (0, 2)])
-        steps = np.abs(steps) / turn
+        steps = np.abs(steps) / full_turn
         # Values that merely vary widely take more middling steps than whole ones.
         if np.count_nonzero(steps > 0.75) > 2 * np.count_nonzero(np.abs(steps - 0.5) < 0.125):
-            warn(turn=turn, written=written)
+            warn(full_turn=full_turn, written=written)

@@ -73,9 +73,9 @@ def _is_skewed(samples: Sequence[Floats], level: float) -> bool:
     for curves in samples:
         step = -(-len(curves) * len(samples) // _MOST_SUBJECTS)
         stride = -(-curves.shape[1] // _MOST_TIMES)
-        own = curves[::step, ::stride]
-        own = np.nan_to_num(own - _medians(own))[~np.isnan(own).all(axis=1)]
-        parts.append(ratio(own, np.abs(own).sum(axis=0) / max(len(own), 1)))
+        sampled = curves[::step, ::stride]
+        sampled = np.nan_to_num(sampled - _medians(sampled))[~np.isnan(sampled).all(axis=1)]
+        parts.append(ratio(sampled, np.abs(sampled).sum(axis=0) / max(len(sampled), 1)))
     deviations = np.vstack(parts)
     deviations = deviations[canonical_order(deviations)]
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SKEW_FLIPS + 1, len(deviations), 1))

@@ -23,7 +23,7 @@ def _reasons(
     results: Sequence[Comparison | Location], given: set[str]
 ) -> Iterator[tuple[str, str]]:
     """Options that cannot have mattered to these results, and why."""
-    tests = [one for one in results if isinstance(one, Comparison)]
+    tests = [result for result in results if isinstance(result, Comparison)]
     smoothers = "+".join(test.smoothing.method for test in tests).replace("none", "").strip("+")
     if not smoothers:
         yield from (
@@ -40,7 +40,7 @@ def _reasons(
             yield "basis", "it is for SC, and FACE was used"
     if not any(test._weighs_time for test in tests):
         yield "weight", "it weights ranks and signs over time, and no test of this call has any"
-    if all(one.p_method != "monte-carlo" for one in results):
+    if all(result.p_method != "monte-carlo" for result in results):
         yield "seed", "no p-value was drawn at random"
     if len(tests) == len(results) and all(map(_has_own_distribution, tests)):
         yield "flips", "no test of this call needs flips or shuffles"
@@ -55,9 +55,9 @@ def _reasons(
         yield "all_pairs", "there is only one pair of conditions"
     if all(result.control for result in results):
         yield "overall", "with a covariate and two conditions, it is the test of their difference"
-    if not any(one.equivalence for one in results):
+    if not any(result.equivalence for result in results):
         yield "margin", "no result has one effect to set against it"
-    if not any(one.preparation.duplicates for one in results):
+    if not any(result.preparation.duplicates for result in results):
         yield "duplicates", "no curve is repeated"
 
 

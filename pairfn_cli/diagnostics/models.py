@@ -10,7 +10,7 @@ from pairfn_cli.common.wording import quoted
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 from pairfn_cli.reading.roles import ATTRIBUTE, column_key
-from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.formula import ModelColumn
 
 if TYPE_CHECKING:
     from pairfn_cli.design.model.terms import Predictor
@@ -33,12 +33,16 @@ def check_variation(case: Case, warn: Warn) -> None:
         within = slope.values - observed_mean(slope.values, axis=1)[:, None]
         share = np.nanvar(within) / np.nanvar(slope.values)
         if share < _LITTLE_VARIANCE:
-            warn(column=slope.name, percent=100 * share, mean=Mention.declared("mean", slope.name))
+            warn(
+                column=slope.name,
+                percent=100 * share,
+                mean=ModelColumn.declared("mean", slope.name),
+            )
 
 
 def check_adjustment(case: Case, warn: Warn) -> None:
     """Does a factor that is tested go with another variable, which it may have changed?"""
-    covariates = [mention.name for mention in case.settings.covariate]
+    covariates = [model_column.name for model_column in case.settings.covariate]
     factors = [predictor for predictor in case.design.tested_predictors if predictor.levels]
     for key, other in case.design.predictors.items():
         if other.levels and (key not in covariates or other.width > 1):

@@ -29,15 +29,15 @@ class Tested(NamedTuple):
         return self.result.n_pairs - self.n_zero
 
     @property
-    def is_level(self) -> bool:
-        return self.result.p_value == 1 and self.case.design.is_level
+    def differs_nowhere(self) -> bool:
+        return self.result.p_value == 1 and self.case.design.differs_nowhere
 
     def smallest_p(self, method: str) -> float:
         return self.case.design.smallest_p(method, self.settings.alternative, self.n_zero)
 
 
 def check_difference(tested: Tested, warn: Warn) -> None:
-    if tested.is_level:
+    if tested.differs_nowhere:
         warn()
     elif tested.n_informative == 0:
         warn("scores", noun=words_of(tested.case.about).noun)
@@ -48,7 +48,7 @@ def check_sample_size(tested: Tested, warn: Warn) -> None:
     alternative = tested.settings.alternative
     floor = tested.smallest_p(tested.result.method)
     least = min(floor, tested.result.p_value)
-    if least <= alpha or tested.n_informative == 0 or tested.is_level:
+    if least <= alpha or tested.n_informative == 0 or tested.differs_nowhere:
         return
     sample = "so few subjects in this design"
     needed = "more"

@@ -149,8 +149,9 @@ OF_THE_FILE = {
     "values-look-circular": WarningKind(
         "the values fill both ends of a turn of 360 or 2π, and jump between them",
         Wording(
-            "The values fill both ends of a turn of {turn:.4g} and jump between them. If they are "
-            "angles, such a jump is a small step, and this result may even point the wrong way.",
+            "The values fill both ends of a turn of {full_turn:.4g} and jump between them. If "
+            "they are angles, such a jump is a small step, and this result may even point the "
+            "wrong way.",
             "Then add {written:option circular}",
         ),
         caveat="the values may be angles that wrap",

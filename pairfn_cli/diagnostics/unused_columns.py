@@ -91,7 +91,7 @@ def _period_p(curves: Curves) -> tuple[float, bool]:
     periods = curves.used_periods
     contrasts = len(curves.levels) == 2 and informative(curves).any()
     tested: Design
-    if contrasts and (len(periods) == 2 or curves.turn):
+    if contrasts and (len(periods) == 2 or curves.full_turn):
         tested = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)
     else:  # periods and conditions change places
         layer, subject = np.nonzero(curves.period >= 0)

@@ -1,4 +1,12 @@
-"""P-values adjusted for the number of analyses in one call."""
+"""P-values adjusted for the number of analyses in one call.
+
+With p_(1) ≤ … ≤ p_(m), and each result at most 1:
+
+    holm   the largest (m − j + 1) p_(j) over j ≤ k
+    bh     the smallest m p_(j) / j over j ≥ k
+
+Source: Holm (1979); Benjamini and Hochberg (1995).
+"""
 
 from collections.abc import Sequence
 

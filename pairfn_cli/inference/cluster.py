@@ -1,23 +1,31 @@
-"""The cluster test (Maris and Oostenveld, 2007), over sign flips."""
+"""The cluster test, over sign flips.
+
+A cluster is a run of times whose t lies beyond the pointwise 5% point, on one side. Its mass is the
+sum of those t, and its p-value is the share of flips whose largest |mass| reaches its own.
+
+Columns are time × subject, and signs subject × flip.
+Source: Maris and Oostenveld (2007).
+"""
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
-from pairfn_cli.inference.flipped_scores import Observed, count_as_extreme
-from pairfn_cli.inference.max_t import Finding, Stretch
+from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
+from pairfn_cli.inference.max_t import DifferingRun, LocatedRuns
 from pairfn_cli.inference.relabellings import TIE
 
 _POINTWISE_LEVEL = 0.05
 _CACHED_CELLS = 1 << 17
 
 
-def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
+def cluster_test(observed: FlippedScores, pairs: Ints, alpha: float) -> LocatedRuns:
     """Runs of paired t beyond the pointwise 5% point, judged by their sum. `pairs` is by time."""
     from scipy.special import stdtrit
 
     columns = observed.columns[:, 0]
     freedom = np.maximum(pairs - 1, 1)
-    critical = stdtrit(freedom, 1 - _POINTWISE_LEVEL / (1 + observed.two_sided))
+    tail = _POINTWISE_LEVEL / 2 if observed.two_sided else _POINTWISE_LEVEL
+    critical = stdtrit(freedom, 1 - tail)
     # On m pairs, the sum u of a unit column is t = u √((m − 1) / (m − u²)).
     bound = np.where(pairs > 1, critical * np.sqrt(pairs / (freedom + critical**2)), np.inf)
 
@@ -44,9 +52,9 @@ def cluster_test(observed: Observed, pairs: Ints, alpha: float) -> Finding:
     _, first, length, mass = clusters(np.ones((columns.shape[1], 1)))
     p_values = count_as_extreme(maxima, np.abs(mass) * (1 - TIE)) / len(maxima)
     signs = np.sign(-mass if observed.alternative == "less" else mass)
-    stretches = [
-        Stretch(slice(int(start), int(start + size)), int(sign), float(p_value))
+    runs = [
+        DifferingRun(slice(int(start), int(start + size)), int(sign), float(p_value))
         for start, size, sign, p_value in zip(first, length, signs, p_values, strict=True)
         if p_value <= alpha
     ]
-    return Finding(float(p_values.min(initial=1.0)), stretches)
+    return LocatedRuns(float(p_values.min(initial=1.0)), runs)

@@ -1,4 +1,10 @@
-"""Difference curves that know their own round-off, so that it neither makes nor breaks a tie."""
+"""Difference curves that know their own round-off, so that it neither makes nor breaks a tie.
+
+    D_i(s) = Y_i,treatment(s) − Y_i,control(s), set to 0 where |D_i(s)| ≤ its tolerance
+
+The tolerance is relative to the size of the Y, so that 1.3 − 1.2 ties with 1.2 − 1.1 in any unit.
+Y is batch × condition × pair × time, observed or fitted, and D is batch × pair × time.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +12,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import EPSILON, Floats, blocks
 from pairfn_cli.common.cores import threaded_map
-from pairfn_cli.smoothing.fpca import Fit
+from pairfn_cli.smoothing.fpca import FpcaFit
 
 # Allowances for arithmetic done before the file was saved, and for our own in smoothing.
 _UPSTREAM_ROUND_OFF = 1e-12
@@ -28,11 +34,13 @@ def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) 
     differences, tolerance = np.empty((2, *values[:, 0].shape))
 
     def work(pairs: slice) -> None:
-        own = values[:, :, pairs]
-        control = own[:, 0]
-        treatment = own[:, 1]
+        block_values = values[:, :, pairs]
+        control = block_values[:, 0]
+        treatment = block_values[:, 1]
         size = np.fmax(np.abs(control), np.abs(treatment))
-        spread = np.fmax.reduce(own, axis=(1, 3)) - np.fmin.reduce(own, axis=(1, 3))
+        spread = np.fmax.reduce(block_values, axis=(1, 3)) - np.fmin.reduce(
+            block_values, axis=(1, 3)
+        )
         # Capping by the pair's spread keeps a large offset from widening the allowance.
         slack = np.fmin(size, spread[..., None], out=tolerance[:, pairs])
         slack *= _UPSTREAM_ROUND_OFF
@@ -46,7 +54,7 @@ def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) 
 
 
 def tested_differences(
-    values: Floats, times: Floats, fit: Fit | None, magnitude: float = 0.0
+    values: Floats, times: Floats, fit: FpcaFit | None, magnitude: float = 0.0
 ) -> Differences:
     """The differences that the tests see: fitted if there is a fit, else observed."""
     if fit is None:
@@ -68,7 +76,9 @@ def tested_differences(
     return Differences(differences, tolerance, times)
 
 
-def tested_curves(values: Floats, times: Floats, fit: Fit | None, magnitude: float) -> Differences:
+def tested_curves(
+    values: Floats, times: Floats, fit: FpcaFit | None, magnitude: float
+) -> Differences:
     """One curve for each subject, batch × subject × time, to be ranked as differences are."""
     if fit is None:
         size = np.fmax(np.abs(values), magnitude)
@@ -85,7 +95,7 @@ def tested_curves(values: Floats, times: Floats, fit: Fit | None, magnitude: flo
     return Differences(np.where(level, 0.0, fit.curves()), tolerance, times)
 
 
-def _fitted_tolerance(fit: Fit, magnitude: float) -> Floats:
+def _fitted_tolerance(fit: FpcaFit, magnitude: float) -> Floats:
     size = np.maximum(np.abs(fit.centre) + fit.half_range, magnitude)
     tolerance: Floats = _SMOOTHING_ROUND_OFF * fit.half_range + EPSILON * size
     return tolerance

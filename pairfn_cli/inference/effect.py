@@ -1,4 +1,15 @@
-"""The size of the difference, averaged over time, with its interval and the test behind that."""
+"""The size of the difference, averaged over time, with its interval and the test behind that.
+
+With a_i the time average of subject i's curve or difference:
+
+    pairs    the median of (a_i + a_j)/2 over i ≤ j, with the signed-rank interval
+    groups   the median of a_j − a_i between the groups, with the rank-sum interval
+    fitted   b, the time average of the coefficient at each time. Its variance is
+             (n − 1)/n · Σ (b₋ᵢ − b)², where b₋ᵢ leaves out subject i, with t on n − 1 df
+
+Curves are condition × subject × time, and averages have an entry for each subject.
+Source: Hodges and Lehmann (1963); Brunner and Munzel (2000) for unequal spread; Tukey's jackknife.
+"""
 
 import math
 import sys
@@ -35,7 +46,7 @@ _MOST_TIED = 0.25
 Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
 
 
-class Size(Protocol):
+class EffectEstimate(Protocol):
     def interval(self, alpha: float) -> Interval: ...
 
     def p_value(self, null: float, alternative: Alternative) -> float:
@@ -43,7 +54,7 @@ class Size(Protocol):
 
 
 @dataclass(frozen=True)
-class PairedSize:
+class PairedEstimate:
     averages: Floats
 
     def interval(self, alpha: float) -> Interval:
@@ -58,7 +69,7 @@ class PairedSize:
 
 
 @dataclass(frozen=True)
-class ShiftSize:
+class ShiftEstimate:
     strata: Sequence[tuple[Floats, Floats]]  # the first and the second group of each
     unequal: bool = False  # in spread, so that the rank sum varies more than shuffles show
 
@@ -73,7 +84,7 @@ class ShiftSize:
 
     @property
     def _known(self) -> list[list[Floats]]:
-        return [[own[~np.isnan(own)] for own in pair] for pair in self.strata]
+        return [[group[~np.isnan(group)] for group in pair] for pair in self.strata]
 
     @cached_property
     def _studentized(self) -> tuple[int, float, float]:
@@ -84,11 +95,11 @@ class ShiftSize:
         n_pairs = 0
         for first, second in self._known:
             n_pairs += len(first) * len(second)
-            for own, other in permutations((first, second - estimate)):
-                if len(own) > 1:
-                    variances.append(len(own) * _placements(own, other).var(ddof=1))
-                    freedoms.append(len(own) - 1)
-                elif len(own):  # a lone subject shows no spread, so it has that of shuffles
+            for group, other in permutations((first, second - estimate)):
+                if len(group) > 1:
+                    variances.append(len(group) * _placements(group, other).var(ddof=1))
+                    freedoms.append(len(group) - 1)
+                elif len(group):  # a lone subject shows no spread, so it has that of shuffles
                     variances.append(len(other) * (len(other) + 2) / 12)
                     freedoms.append(np.inf)
         parts = np.array(variances) + 1e-12
@@ -118,12 +129,14 @@ class ShiftSize:
 
 
 @dataclass(frozen=True)
-class JackknifeSize:
+class JackknifeEstimate:
     estimate: float
     left_out: Floats  # the estimate without each subject
 
     @classmethod
-    def over_time(cls, coefficients: Floats, left_out: Floats, times: Floats) -> "JackknifeSize":
+    def over_time(
+        cls, coefficients: Floats, left_out: Floats, times: Floats
+    ) -> "JackknifeEstimate":
         """From the coefficient at each time, and the same without each subject."""
         left_out = np.where(np.isnan(left_out), coefficients, left_out)
         averages = time_means(np.vstack([coefficients, left_out]), times)
@@ -149,11 +162,11 @@ class JackknifeSize:
 
 
 @dataclass(frozen=True)
-class TiedSize:
+class TiedEstimate:
     """Ties collapse an interval of ranks, so it is widened to hold the mean's interval too."""
 
-    ranked: Size
-    mean: JackknifeSize
+    ranked: EffectEstimate
+    mean: JackknifeEstimate
 
     def interval(self, alpha: float) -> Interval:
         estimate, low, high = self.ranked.interval(alpha)
@@ -230,7 +243,7 @@ def time_averaged_differences(values: Floats, times: Floats) -> Floats:
 def hodges_lehmann(sample: Floats, alpha: float) -> Interval:
     """The median of the Walsh averages and its two-sided interval; None where undefined."""
     halves = np.sort(sample[~np.isnan(sample)]) / 2
-    sums = _Sums(halves, halves, np.arange(len(halves)), np.full(len(halves), len(halves)))
+    sums = _PairwiseSums(halves, halves, np.arange(len(halves)), np.full(len(halves), len(halves)))
     return sums.interval(signed_rank_critical(len(halves), alpha / 2))
 
 
@@ -239,19 +252,19 @@ def hodges_lehmann_shift(
 ) -> Interval:
     """The median of second minus first, over all such pairs within a stratum, and its interval."""
     firsts, seconds = (
-        [np.sort(own[~np.isnan(own)]) for own in side] for side in zip(*strata, strict=True)
+        [np.sort(group[~np.isnan(group)]) for group in side] for side in zip(*strata, strict=True)
     )
     sizes = [(len(first), len(second)) for first, second in zip(firsts, seconds, strict=True)]
     n_first, n_second = np.array(sizes).T
     stop = np.repeat(n_second.cumsum(), n_first)
-    sums = _Sums(
+    sums = _PairwiseSums(
         -np.concatenate(firsts), np.concatenate(seconds), stop - np.repeat(n_second, n_first), stop
     )
     return sums.interval(min(rank_sum_critical(sizes, alpha / 2), most_outside))
 
 
 @dataclass(frozen=True)
-class _Sums:
+class _PairwiseSums:
     """left[i] + right[start[i]:stop[i]] for every i, each ascending, and never all listed."""
 
     left: Floats

@@ -1,4 +1,11 @@
-"""Means and spreads of columns: for the band, the regions and Cohen's d."""
+"""Means and spreads of columns: for the band, the regions and Cohen's d.
+
+    d = mean / √(Σ residual² / df)
+
+For m pairs, a flipped sum u of a column with unit sum of squares is t = u √((m − 1)/(m − u²)), so
+the band's half-width t · SE is u ‖D − mean D‖ / √(m (m − u²)). Arrays are unit × column, and NaN is
+a gap.
+"""
 
 import numpy as np
 

@@ -1,4 +1,14 @@
-"""Columns of the subjects' scores under sign flips: what max-t, the scan and the omnibus share."""
+"""Columns of the subjects' scores under sign flips: what max-t, the scan and the omnibus share.
+
+A score is what one subject contributes at one time: for pairs, its difference. A column holds the
+scores of one time or window, standardised. A flip f gives each subject a sign, and `statistics.py`
+turns Σ f_i · score_i into a size, which rises with the evidence. So
+
+    p = the share of flips whose largest size reaches the observed one
+
+Scores are score × subject × time, columns are column × score × subject, and signs subject × flip.
+Source: Westfall and Young (1993).
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +19,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
 from pairfn_cli.inference.relabellings import TIE, Flips
-from pairfn_cli.inference.statistics import Statistic, Sums, unit_columns
+from pairfn_cli.inference.statistics import Statistic, SumStatistic, unit_columns
 from pairfn_cli.settings.analysis import Alternative, Resampling
 
 _CACHED_CELLS = 1 << 16
@@ -18,11 +28,11 @@ _LONGEST_STRETCH = 1024
 
 
 @dataclass(frozen=True)
-class Observed:
+class FlippedScores:
     scores: Floats  # score × subject × time, 0 where missing. They add up over times
     flips: Flips
     alternative: Alternative = "two-sided"
-    statistic: Statistic = Sums()
+    statistic: Statistic = SumStatistic()
     exact: bool = True  # whether the null hypothesis itself makes all flips alike
 
     @property
@@ -38,7 +48,7 @@ class Observed:
         return "sign-flips" if self.exact else "wild-bootstrap"
 
     @property
-    def silent(self) -> Bools:
+    def uninformative(self) -> Bools:
         """The subjects that no flip can change."""
         return np.asarray(~self.scores.any(axis=(0, 2)))
 
@@ -64,23 +74,23 @@ class Observed:
 
         def work(positions: slice, signs: Floats) -> None:
             for running, columns in zip(maxima[:, positions], families, strict=True):
-                for _, rising, sizes in self.records(columns, signs, running):
+                for _, rising, sizes in self.possible_maxima(columns, signs, running):
                     running[rising] = np.maximum(running[rising], sizes.max(axis=0))
 
         self.flips.each(work, sum(columns.size for columns in families))
         return maxima
 
     @cached_property
-    def peaks(self) -> Floats:
+    def max_statistics(self) -> Floats:
         """Max-t, under each flip."""
-        peaks: Floats = self.maxima(self.columns)[0]
-        return peaks
+        max_statistics: Floats = self.maxima(self.columns)[0]
+        return max_statistics
 
     @property
     def p_value(self) -> float:
-        return float(np.mean(self.peaks >= self.peaks[0] - TIE))
+        return float(np.mean(self.max_statistics >= self.max_statistics[0] - TIE))
 
-    def records(
+    def possible_maxima(
         self, columns: Floats, signs: Floats, running: Floats
     ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
         """Stretches of columns, the flips that may pass their `running` maximum there, and their
@@ -91,12 +101,20 @@ class Observed:
         """
         (n_subjects, n_flips) = signs.shape
         sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
-        start = min(len(columns), _UNSCREENED) if isinstance(self.statistic, Sums) else len(columns)
+        start = (
+            min(len(columns), _UNSCREENED)
+            if isinstance(self.statistic, SumStatistic)
+            else len(columns)
+        )
         step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
         room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
         for block in blocks(start, step):
-            own = columns[block]
-            yield block, slice(None), sizes_of(own, signs, room=room[: len(own)])
+            block_columns = columns[block]
+            yield (
+                block,
+                slice(None),
+                sizes_of(block_columns, signs, room=room[: len(block_columns)]),
+            )
         if start == len(columns):
             return
 

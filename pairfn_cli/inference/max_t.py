@@ -1,4 +1,13 @@
-"""Where the curves differ: Westfall and Young's step-down max-t."""
+"""Where the curves differ: the step-down max-t.
+
+With T(s) the size at time s, and T*(s) the same under a flip:
+
+    p(s) = the share of flips in which max T*(r), over the r with T(r) ≤ T(s), reaches T(s)
+
+made to rise as T falls. The band's critical size is the 1 − alpha quantile of max T* over all
+times. Sizes are time × flip, and the observed flip is the first.
+Source: Westfall and Young (1993).
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,12 +15,12 @@ from itertools import pairwise
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.relabellings import TIE
 
 
 @dataclass(frozen=True)
-class Stretch:
+class DifferingRun:
     """Neighbouring times at which the curves differ. With no direction, the sign is 0."""
 
     times: slice
@@ -20,14 +29,14 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Finding:
+class LocatedRuns:
     """`p_value` tests whether the curves differ anywhere."""
 
     p_value: float
-    stretches: list[Stretch]
+    runs: list[DifferingRun]
 
 
-def step_down(observed: Observed) -> tuple[Floats, Floats]:
+def step_down(observed: FlippedScores) -> tuple[Floats, Floats]:
     """Each time's family-wise p-value, and each flip's maximum over all times.
 
     A time is compared with the flipped maximum over itself and all weaker times.
@@ -43,8 +52,8 @@ def step_down(observed: Observed) -> tuple[Floats, Floats]:
     def work(positions: slice, signs: Floats) -> None:
         running = maxima[positions]
         tally = np.empty(len(columns), dtype=np.int64)
-        for stretch, rising, own in observed.records(columns, signs, running):
-            tally[stretch] = _advance(running, rising, own, thresholds[stretch])
+        for stretch, rising, stretch_sizes in observed.possible_maxima(columns, signs, running):
+            tally[stretch] = _advance(running, rising, stretch_sizes, thresholds[stretch])
         tallies.append(tally)
 
     observed.flips.each(work, columns.size)
@@ -75,7 +84,10 @@ def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: F
 def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
     rows = zip(sizes, thresholds.tolist(), strict=True)
     return np.array(
-        [np.count_nonzero(np.maximum(running, row, out=running) >= own) for row, own in rows]
+        [
+            np.count_nonzero(np.maximum(running, row, out=running) >= threshold)
+            for row, threshold in rows
+        ]
     )
 
 
@@ -84,13 +96,13 @@ def critical_size(maxima: Floats, alpha: float) -> float:
     return float(np.partition(maxima, position)[position])
 
 
-def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> Finding:
+def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> LocatedRuns:
     """Runs of neighbouring times that differ in the same direction."""
-    stretches = [
-        Stretch(run, int(signs[run.start]), float(p_adjusted[run].min()))
+    runs = [
+        DifferingRun(run, int(signs[run.start]), float(p_adjusted[run].min()))
         for run in runs_of(np.where(p_adjusted <= alpha, signs + 2, 0))
     ]
-    return Finding(float(p_adjusted.min()), stretches)
+    return LocatedRuns(float(p_adjusted.min()), runs)
 
 
 def runs_of(state: Floats | Ints) -> list[slice]:

@@ -1,6 +1,13 @@
 """Null distributions of the sign and signed rank statistics.
 
+With no effect, each of the n non-zero scores is positive with probability ½, whatever its size:
+
+    U ~ Binomial(n, ½)
+    W = Σ r_i B_i, with r the midranks of the scores' sizes and B_i independent fair coins
+
+W's distribution is convolved over the doubled midranks, which are whole numbers, so ties are exact.
 Both are symmetric, so every tail is summed from its small end and tiny p-values keep their digits.
+Source: Wilcoxon (1945); Streitberg and Röhmel (1986) for the convolution.
 """
 
 import math
@@ -27,7 +34,8 @@ def smallest_p(n_pairs: int, alternative: Alternative) -> float:
 
 def fewest_pairs(alpha: float, alternative: Alternative) -> int:
     """The smallest sample whose p-value can reach alpha."""
-    return math.ceil(-math.log2(alpha)) + (alternative == "two-sided")
+    tail = alpha / 2 if alternative == "two-sided" else alpha
+    return math.ceil(-math.log2(tail))
 
 
 def sign_test_p(positives: int, n_pairs: int, alternative: Alternative) -> float:

@@ -1,11 +1,22 @@
-"""The omnibus test, pairfn's extension: the least p of three statistics, on shared flips."""
+"""The omnibus test: the least p of three statistics, on shared flips.
+
+With R_i(s) the signed rank at time s, r_i the double rank and f_i a flip's sign:
+
+    shift    |Σ_i f_i r_i|, as in sdrt
+    energy   Σ_s (Σ_i f_i R_i(s))²
+    max-t    of the observed values
+
+Each becomes a p-value among the flips, and the least of the three is referred to its own
+distribution. Columns are column × score × subject.
+Source: Tippett's combination, as in Pesarin and Salmaso (2010). This use is pairfn's.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.inference.flipped_scores import Observed, count_as_extreme
+from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
 from pairfn_cli.inference.relabellings import TIE
 
 
@@ -18,7 +29,7 @@ class RankColumns:
     weights: Floats | None  # of the times, unless they count alike
 
 
-def omnibus_test(ranks: RankColumns, observed: Observed) -> tuple[float, float]:
+def omnibus_test(ranks: RankColumns, observed: FlippedScores) -> tuple[float, float]:
     """The smallest of the three p-values, and its own p-value among the flips.
 
     The double ranks catch a steady shift, the ranks at each time a difference that changes sign,
@@ -32,6 +43,6 @@ def omnibus_test(ranks: RankColumns, observed: Observed) -> tuple[float, float]:
         energy[positions] = energy_of(signs)
 
     observed.flips.each(work, ranks.by_time.size)
-    statistics = (shift, energy, observed.peaks)
+    statistics = (shift, energy, observed.max_statistics)
     fewest = np.min([count_as_extreme(row, row, TIE * row.mean()) for row in statistics], axis=0)
     return int(fewest[0]) / len(fewest), int((fewest <= fewest[0]).sum()) / len(fewest)

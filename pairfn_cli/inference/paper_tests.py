@@ -1,6 +1,18 @@
 """Meyer's three tests of paired curves, on a batch of data sets.
 
-The scores are in `scores.py`, and the null distributions in `nulls.py`.
+With n pairs and S times, D_i(s) is pair i's treatment minus its control at time s. Each test gives
+a pair one score, and tests whether the scores are symmetric about 0:
+
+    sdrt      d_i = mean over s of  sign D_i(s) · rank of |D_i(s)| among the pairs
+              W = Σ rank of |d_i|, over the d_i > 0, with null mean n(n + 1)/4
+    fst-int   d_i = ∫ D_i(s) ds,    U = the number of d_i > 0, with null mean n/2
+    fst-suff  d_i = Σ_s sign D_i(s),  U likewise
+
+The steps of sdrt: `differences.py` makes D from the fitted curves, `ranks.py` ranks it at each
+time, `scores.py` averages and ranks again, `signed_rank_tests` below gives W, and `nulls.py` its p.
+
+Arrays are batch × pair × time, and a file is a batch of one.
+Source: Meyer, Sign and signed rank tests for paired functions. W is as in its Table 3.
 """
 
 from dataclasses import dataclass, replace

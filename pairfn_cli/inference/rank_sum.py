@@ -1,4 +1,12 @@
-"""The null distribution of the rank sum of one of two groups."""
+"""The null distribution of the rank sum of one of two groups.
+
+    R = Σ over strata of the sum of the second group's midranks
+
+With no effect, every choice of that group's members within a stratum is as likely. Each stratum's
+distribution is counted over doubled midranks, and the strata are convolved. Large samples take the
+normal approximation, with the variance that the ties leave. Arrays have an entry for each subject.
+Source: Wilcoxon (1945); Mann and Whitney (1947).
+"""
 
 import math
 import sys
@@ -23,21 +31,31 @@ def rank_sum_p(
     """
     strata = list(zip(ranks, seconds, strict=True))
     if sum(map(len, ranks)) > MAX_EXACT_SUBJECTS:
-        variance = sum(own.var() * at.sum() * (~at).sum() / (len(own) - 1) for own, at in strata)
+        variance = sum(
+            stratum_ranks.var() * at.sum() * (~at).sum() / (len(stratum_ranks) - 1)
+            for stratum_ranks, at in strata
+        )
         if variance == 0:
             return 1.0
-        excess = sum(float((own[at] - own.mean()).sum()) for own, at in strata)
+        excess = sum(
+            float((stratum_ranks[at] - stratum_ranks.mean()).sum()) for stratum_ranks, at in strata
+        )
         less = math.erfc((-1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
         greater = math.erfc((1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
     else:
-        doubled = [np.rint(2 * (own - own.min())).astype(np.int64) for own in ranks]
-        step = max(math.gcd(*(int(score) for own in doubled for score in own)), 1)
+        doubled = [
+            np.rint(2 * (stratum_scores - stratum_scores.min())).astype(np.int64)
+            for stratum_scores in ranks
+        ]
+        step = max(
+            math.gcd(*(int(score) for stratum_scores in doubled for score in stratum_scores)), 1
+        )
         chances = np.ones(1)
         total = 0
-        for own, second in zip(doubled, seconds, strict=True):
+        for stratum_scores, second in zip(doubled, seconds, strict=True):
             smaller = second if 2 * second.sum() <= len(second) else ~second
-            table = _chances(tuple(sorted((own // step).tolist())), int(smaller.sum()))
-            place = int(own[smaller].sum()) // step
+            table = _chances(tuple(sorted((stratum_scores // step).tolist())), int(smaller.sum()))
+            place = int(stratum_scores[smaller].sum()) // step
             if smaller is not second:
                 table = table[::-1]
                 place = len(table) - 1 - place
@@ -52,8 +70,10 @@ def rank_sum_p(
 def rank_sum_critical(sizes: Sequence[tuple[int, int]], tail: float) -> int:
     """How many values 0, 1, 2, … of Mann and Whitney's U, summed over strata, fit in a tail."""
     if sum(map(sum, sizes)) > MAX_EXACT_SUBJECTS:
-        mean = sum(one * other for one, other in sizes) / 2
-        variance = sum(one * other * (one + other + 1) for one, other in sizes) / 12
+        mean = sum(n_first * n_second for n_first, n_second in sizes) / 2
+        variance = (
+            sum(n_first * n_second * (n_first + n_second + 1) for n_first, n_second in sizes) / 12
+        )
         return max(math.floor(mean + NormalDist().inv_cdf(tail) * math.sqrt(variance) + 0.5), 0)
     each = (np.trim_zeros(_chances(tuple(range(sum(pair))), min(pair))) for pair in sizes)
     chances = reduce(np.convolve, each)

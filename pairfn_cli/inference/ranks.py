@@ -1,4 +1,12 @@
-"""Midranks, with ties judged up to round-off."""
+"""Midranks, with ties judged up to round-off.
+
+    signed rank   R_i(s) = sign D_i(s) · midrank of |D_i(s)| among the pairs, for pairs
+    scaled rank   midrank of X_i(s) among the m curves observed at s, over m + 1, for groups
+
+Two numbers are tied if they differ by no more than the sum of their tolerances. Ranks are taken
+along the last axis, and NaN is a gap.
+Source: Meyer, Sign and signed rank tests for paired functions.
+"""
 
 import numpy as np
 
@@ -93,9 +101,11 @@ def ranks_over_times(curves: Differences, block: Ints) -> Floats:
     ranks = np.empty(values.shape)
 
     def rank(times: slice) -> None:
-        own = values[:, times]
-        counts = sums_within((~np.isnan(own)).astype(np.float64), block)[block]
-        ranks[:, times] = ranks_within(own.T, tolerance[:, times].T, block).T / (counts + 1)
+        block_values = values[:, times]
+        counts = sums_within((~np.isnan(block_values)).astype(np.float64), block)[block]
+        ranks[:, times] = ranks_within(block_values.T, tolerance[:, times].T, block).T / (
+            counts + 1
+        )
 
     threaded_map(rank, blocks(values.shape[1], 4 * _BLOCK_CELLS // len(values)), values.size)
     return ranks

@@ -1,6 +1,17 @@
 """One term of a linear model, fitted at each time, for the restricted wild cluster bootstrap.
 
+At each time, y = X β + Z γ + error. X holds the tested columns and Z all others, with an intercept
+for each subject if the term varies within subjects. Let r be the residuals of y on Z, and x an
+orthonormal basis of X after Z is projected out. A flip f gives each subject i a sign, and with e
+the residuals of f∘r on both X and Z,
+
+    T = ‖xᵀ(f∘r)‖² / Σ_i ‖x_iᵀ e_i‖²
+
+With one column, T is the square of the cluster-robust (CR0) t. With P = [x, a basis of Z], the
+subject's scores c_i = P_iᵀ r_i and leverage A_i = x_iᵀ P_i give T for any flip with no refit.
+
 Arrays are subject × curve × …, and a curve that a subject lacks has the weight 0.
+Source: Cameron, Gelbach and Miller (2008); for images, Guillaume and Nichols (2015).
 """
 
 from collections.abc import Iterator
@@ -11,9 +22,9 @@ import numpy as np
 
 from pairfn_cli.common.arrays import EPSILON, Bools, Floats, Ints, blocks, observed_mean, ratio
 from pairfn_cli.inference.estimates import cohen_d, column_norms
-from pairfn_cli.inference.flipped_scores import Observed, canonical_order
+from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.relabellings import Flips
-from pairfn_cli.inference.statistics import Robust, Statistic, Sums
+from pairfn_cli.inference.statistics import RobustStatistic, Statistic, SumStatistic
 from pairfn_cli.settings.analysis import InferenceSettings
 
 _NEGLIGIBLE = 1e-9  # of a basis that has length 1
@@ -95,21 +106,21 @@ class Regression:
         """Where all subjects weigh alike, the robust t rises with the plain sum."""
         shares = self.leverage[..., : self.rank] * len(self.weight)
         if self.isolated and np.allclose(shares, np.eye(self.rank), rtol=0, atol=_NEGLIGIBLE):
-            return Sums()
-        return Robust(self.leverage[..., self._leaking])
+            return SumStatistic()
+        return RobustStatistic(self.leverage[..., self._leaking])
 
     def residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
         """Of the observed values on Z, at each time; NaN where a value is missing."""
         others = self._bases[1]
         residuals = np.empty(values.shape)
-        for times, own, weight in self._blocks(values):
-            grams, moments = self._moments(others, own, weight)
+        for times, centred, weight in self._blocks(values):
+            grams, moments = self._moments(others, centred, weight)
             inverse, _ = _inverse(grams.sum(axis=1))
             fitted = others @ (inverse @ moments.sum(axis=1)[..., None])[..., 0].T
-            left = self._centred(own - fitted, weight)
+            left = self._centred(centred - fitted, weight)
             # Equal values leave only round-off.
             size = np.fmax.reduce(np.abs(values[..., times]), axis=(0, 1), initial=magnitude)
-            slack = 16 * EPSILON * size + 1e-12 * np.abs(own).max(axis=(0, 1))
+            slack = 16 * EPSILON * size + 1e-12 * np.abs(centred).max(axis=(0, 1))
             residuals[..., times] = np.where(np.abs(left) <= slack, 0.0, left)
         residuals[np.isnan(values)] = np.nan
         return residuals
@@ -127,19 +138,19 @@ class Regression:
         scores[np.abs(scores) <= 1e-12 * np.abs(filled).max(axis=(0, 1))] = 0
         return np.ascontiguousarray(scores.transpose(1, 0, 2))
 
-    def observed(self, residuals: Floats, settings: InferenceSettings) -> Observed:
+    def observed(self, residuals: Floats, settings: InferenceSettings) -> FlippedScores:
         scores = self.scores(residuals)
         has_gaps = bool(np.isnan(residuals)[self.weight > 0].any())
         # With gaps, the other terms reach a subject's contrast through their fit.
         exact = self.symmetric and self.rank == 1 and not (has_gaps and self._bases[1].size)
-        return Observed(
+        return FlippedScores(
             scores, self.flips(scores, settings), settings.alternative, self.statistic, exact
         )
 
     def flips(self, scores: Floats, settings: InferenceSettings) -> Flips:
         # Lengths do not depend on which basis the levels were given.
-        own = scores[0] if self.rank == 1 else np.hypot.reduce(scores[: self.rank])
-        return Flips(settings.flips, settings.seed, canonical_order(own))
+        lengths = scores[0] if self.rank == 1 else np.hypot.reduce(scores[: self.rank])
+        return Flips(settings.flips, settings.seed, canonical_order(lengths))
 
     def columns(self, values: Floats) -> Floats:
         """Any numbers for each curve, such as ranks, as the columns of `statistic`."""
@@ -147,7 +158,7 @@ class Regression:
 
     def coefficients(self, values: Floats) -> Floats:
         """Of the one tested column, at each time; NaN where the observed values cannot give it."""
-        return np.concatenate([self._solve(*own)[0] for own in self._totals(values)])
+        return np.concatenate([self._solve(*equations)[0] for equations in self._totals(values)])
 
     def cohen_d(self, values: Floats) -> Floats:
         """The coefficient over the residual standard deviation, where all curves weigh alike."""
@@ -159,12 +170,15 @@ class Regression:
         """Cluster-robust, and widened by the share of the information that gaps take away."""
         scores = self.scores(self.residuals(values))
         left = scores[0] - self.leverage[:, 0, self._leaking] @ scores.sum(axis=1)
-        shares = np.hstack([self._solve(*own)[1] for own in self._totals(values)])
+        shares = np.hstack([self._solve(*equations)[1] for equations in self._totals(values)])
         return ratio(column_norms(left), shares * self._length, np.nan)
 
     def left_out(self, values: Floats) -> Floats:
         """Subject × time: the coefficients with each subject left out in turn."""
-        each = (self._moments(self._whole, own, weight) for _, own, weight in self._blocks(values))
+        each = (
+            self._moments(self._whole, centred, weight)
+            for _, centred, weight in self._blocks(values)
+        )
         parts = [
             self._solve(
                 grams.sum(1, keepdims=True) - grams, moments.sum(1, keepdims=True) - moments
@@ -176,9 +190,9 @@ class Regression:
     def informed(self, values: Floats) -> Bools:
         """Subject × time: whether a subject's own observed curves differ in the tested term."""
         each = []
-        for _, own, weight in self._blocks(values):
-            information = np.einsum("sikk->is", self._moments(self._bases[0], own, weight)[0])
-            each.append(np.broadcast_to(information, (len(own), own.shape[2])))
+        for _, centred, weight in self._blocks(values):
+            information = np.einsum("sikk->is", self._moments(self._bases[0], centred, weight)[0])
+            each.append(np.broadcast_to(information, (len(centred), centred.shape[2])))
         return np.hstack(each) > _NEGLIGIBLE / len(values)
 
     @cached_property
@@ -195,21 +209,23 @@ class Regression:
         return ratio(score, share * self._length, np.nan), share
 
     def _totals(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
-        for _, own, weight in self._blocks(values):
-            grams, moments = (one.sum(axis=1) for one in self._moments(self._whole, own, weight))
+        for _, centred, weight in self._blocks(values):
+            grams, moments = (
+                by_subject.sum(axis=1) for by_subject in self._moments(self._whole, centred, weight)
+            )
             yield np.broadcast_to(grams, (len(moments), *grams.shape[1:])), moments
 
     def _blocks(self, values: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """Some times, their centred values with 0 in the gaps, and the weights of those."""
         cells = max(self.weight.size, len(self.weight) * self._whole.shape[2] ** 2)
         for times in blocks(values.shape[2], _BLOCK_CELLS // cells):
-            own = values[..., times]
+            centred = values[..., times]
             weight = self.weight[..., None]
-            missing = np.isnan(own)
+            missing = np.isnan(centred)
             if missing[self.weight > 0].any():
                 weight = weight * ~missing
-            own = np.where(missing, 0.0, own - observed_mean(_rows(own)))
-            yield times, self._centred(own, weight), weight
+            centred = np.where(missing, 0.0, centred - observed_mean(_rows(centred)))
+            yield times, self._centred(centred, weight), weight
 
     def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
         """Each subject's normal equations: time × subject × …, one time if there are no gaps."""

@@ -1,4 +1,14 @@
-"""What the null hypothesis cannot tell from the observed labels, as weights on the units."""
+"""What the null hypothesis cannot tell from the observed labels, as weights on the units.
+
+    flips      each of n subjects gets a sign: 2ⁿ in all
+    shuffles   labels are permuted within blocks: the product of the blocks' multinomial counts
+
+    p = the share of relabellings whose statistic reaches the observed one
+
+The observed labels are always counted, so p is never 0. Signs are subject × flip, and the weights
+of shuffles row × unit × shuffle.
+Source: Phipson and Smyth (2010), for counting the observed labels.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -133,16 +143,18 @@ class Shuffles(Relabellings):
             for kind, items in self._kinds.items():
                 if self.exhaustive:
                     table = _arrangements(kind)
-                    for own in items:
-                        observed = np.argmax((table == self.labels[own]).all(axis=1))
+                    for block_items in items:
+                        observed = np.argmax((table == self.labels[block_items]).all(axis=1))
                         numbers, digit = np.divmod(numbers, len(table))
-                        labels[own] = table[(observed + digit) % len(table)].T
+                        labels[block_items] = table[(observed + digit) % len(table)].T
                 elif _count(kind) <= _MOST_TABLED:
                     drawn = generator.integers(_count(kind), size=(len(items), len(numbers)))
                     labels[items.T] = _arrangements(kind).T.take(drawn, axis=1)
                 else:
-                    for own in items:
-                        labels[own] = generator.permuted(np.tile(kind, (len(numbers), 1)), axis=1).T
+                    for block_items in items:
+                        labels[block_items] = generator.permuted(
+                            np.tile(kind, (len(numbers), 1)), axis=1
+                        ).T
             if block.start == 0:
                 labels[:, 0] = self.labels
             yield self.weigh(labels)

@@ -1,4 +1,14 @@
-"""The multiscale scan: max-t over windows of every width, each width judged on its own scale."""
+"""The multiscale scan: max-t over windows of every width, each width judged on its own scale.
+
+Windows have the widths w = 1, 2, 4, … and the whole axis, and start every max(1, w/4) times. A
+window's column is each subject's sum in it. With M_w the largest size of width w under a flip:
+
+    p_w(x)       = the share of flips with M_w ≥ x
+    adjusted p   = the share of flips whose least p_w(M_w) is at most the window's p_w(size)
+
+Scores are score × subject × time, and maxima width × flip.
+Source: Westfall and Young's (1993) min-p, applied to the widths. This use is pairfn's.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,8 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
-from pairfn_cli.inference.flipped_scores import Observed, count_as_extreme
-from pairfn_cli.inference.max_t import Finding, Stretch
+from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
+from pairfn_cli.inference.max_t import DifferingRun, LocatedRuns
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Scan:
     p_adjusted: Floats
     least_p: float  # of any one width, before allowing for the others
 
-    def finding(self, alpha: float, directed: bool) -> Finding:
+    def finding(self, alpha: float, directed: bool) -> LocatedRuns:
         """The strongest significant windows that do not overlap, neighbours joined."""
         significant = np.flatnonzero(self.p_adjusted <= alpha)
         strongest_first = significant[np.argsort(-self.size[significant].round(9), kind="stable")]
@@ -36,20 +46,19 @@ class Scan:
         for window, start, stop in windows:
             if taken.find(1, start, stop) < 0:
                 taken[start:stop] = b"\1" * (stop - start)
-                kept.append(
-                    (start, stop, int(self.sign[window]) * directed, float(self.p_adjusted[window]))
-                )
-        stretches: list[Stretch] = []
+                sign = int(self.sign[window]) if directed else 0
+                kept.append((start, stop, sign, float(self.p_adjusted[window])))
+        runs: list[DifferingRun] = []
         for start, stop, sign, p_value in sorted(kept):
-            if stretches and (stretches[-1].times.stop, stretches[-1].sign) == (start, sign):
-                last = stretches.pop()
+            if runs and (runs[-1].times.stop, runs[-1].sign) == (start, sign):
+                last = runs.pop()
                 start = last.times.start
                 p_value = min(last.p_value, p_value)
-            stretches.append(Stretch(slice(start, stop), sign, p_value))
-        return Finding(float(self.p_adjusted.min()), stretches)
+            runs.append(DifferingRun(slice(start, stop), sign, p_value))
+        return LocatedRuns(float(self.p_adjusted.min()), runs)
 
 
-def scan(observed: Observed) -> Scan:
+def scan(observed: FlippedScores) -> Scan:
     starts = []
     stops = []
     families = []
@@ -60,14 +69,14 @@ def scan(observed: Observed) -> Scan:
     maxima = observed.maxima(*families)
     sizes = list(map(observed.sizes, families))
     fewest = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
-    own = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
+    n_reaching = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
     count = observed.flips.count
     return Scan(
         start=np.concatenate(starts),
         stop=np.concatenate(stops),
         size=np.concatenate(sizes),
         sign=np.concatenate(list(map(observed.signs, families))),
-        p_adjusted=np.searchsorted(np.sort(fewest), own, side="right") / count,
+        p_adjusted=np.searchsorted(np.sort(fewest), n_reaching, side="right") / count,
         least_p=int(fewest[0]) / count,
     )
 

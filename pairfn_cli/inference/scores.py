@@ -1,4 +1,14 @@
-"""One number for each pair: how the paper's three tests summarise a difference curve."""
+"""One number for each curve: how the paper's tests, and their extensions, sum over time.
+
+With D_i(s) the difference of pair i at time s, and R_i(s) its signed rank among the pairs there:
+
+    sum of signs       Σ_s sign D_i(s)
+    integral           Σ_s w_s D_i(s), with w the trapezoid weights of the pair's own times
+    mean signed rank   mean over s of R_i(s), which is then ranked again: the double rank
+
+Differences are batch × pair × time, ranks batch × time × pair, and scores batch × pair.
+Source: Meyer, Sign and signed rank tests for paired functions.
+"""
 
 import numpy as np
 
@@ -52,8 +62,8 @@ def mean_signed_ranks(
     """The mean of each pair's signed ranks (batch × time × pair) over its own times."""
     missing = np.isnan(differences.values)
     if weight == "time":
-        own = np.where(missing, np.nan, ranks.transpose(0, 2, 1))
-        scores = np.nan_to_num(time_means(own, differences.times))
+        observed_ranks = np.where(missing, np.nan, ranks.transpose(0, 2, 1))
+        scores = np.nan_to_num(time_means(observed_ranks, differences.times))
     else:
         n_missing = missing.sum(axis=2) if missing.any() else np.zeros(1)
         scores = ratio(ranks.sum(axis=1), len(differences.times) - n_missing)

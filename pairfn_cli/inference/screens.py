@@ -1,4 +1,12 @@
-"""Rough tests, for deciding whether to warn. They need no SciPy, which is slow to load."""
+"""Rough tests, for deciding whether to warn. They need no SciPy, which is slow to load.
+
+A t on ν degrees of freedom is turned into the normal deviate that is as rare:
+
+    z = √(ν ln(1 + t²/ν)) · (8ν + 1)/(8ν + 3)
+
+and is clear if it passes Bonferroni's bound for all the looks taken. Curves are subject × time.
+Source: Wallace (1959); Welch (1947).
+"""
 
 import math
 from collections.abc import Mapping
@@ -76,17 +84,17 @@ def normal_deviate(t: float, freedom: float) -> float:
     return math.copysign(size, t)
 
 
-def gap_deviate(one: Floats, other: Floats) -> float:
+def gap_deviate(first: Floats, other: Floats) -> float:
     """Of Welch's test that the first mean is the larger; 0 where the samples are too small."""
-    one = one[~np.isnan(one)]
+    first = first[~np.isnan(first)]
     other = other[~np.isnan(other)]
-    if min(len(one), len(other)) < 2 or (gap := float(one.mean() - other.mean())) == 0:
+    if min(len(first), len(other)) < 2 or (gap := float(first.mean() - other.mean())) == 0:
         return 0.0
-    variances = np.array([own.var(ddof=1) / len(own) for own in (one, other)])
+    variances = np.array([sample.var(ddof=1) / len(sample) for sample in (first, other)])
     if variances.sum() <= (1e-9 * gap) ** 2:
         return math.copysign(math.inf, gap)
     shares = variances / variances.sum()
-    freedom = 1 / (shares[0] ** 2 / (len(one) - 1) + shares[1] ** 2 / (len(other) - 1))
+    freedom = 1 / (shares[0] ** 2 / (len(first) - 1) + shares[1] ** 2 / (len(other) - 1))
     return normal_deviate(gap / math.sqrt(variances.sum()), freedom)
 
 
@@ -101,19 +109,21 @@ class Spread(NamedTuple):
     ratio: float
 
 
-def clear_spread(bundles: Mapping[str, Floats]) -> Spread | None:
+def clear_spread(curves_by_group: Mapping[str, Floats]) -> Spread | None:
     """Two whose spreads clearly differ, in the subjects' levels or in their whole curves."""
-    clues = {name: _distances(curves) for name, curves in bundles.items()}
-    pairs = list(permutations(bundles, 2))
+    clues = {name: _distances(curves) for name, curves in curves_by_group.items()}
+    pairs = list(permutations(curves_by_group, 2))
     threshold = clear_deviate(_SPREAD_FALSE_ALARMS, len(pairs))
     found = []
     for wider, narrower in pairs:
-        for one, other in zip(clues[wider], clues[narrower], strict=True):
-            if gap_deviate(one, other) > threshold:
-                times = (float(one.mean()) / max(float(other.mean()), 1e-9)) ** 2
+        for wide, other in zip(clues[wider], clues[narrower], strict=True):
+            if gap_deviate(wide, other) > threshold:
+                times = (float(wide.mean()) / max(float(other.mean()), 1e-9)) ** 2
                 found.append(Spread(wider, narrower, times))
     return max(
-        (one for one in found if one.ratio > _CLEAR_RATIO), key=lambda one: one.ratio, default=None
+        (spread for spread in found if spread.ratio > _CLEAR_RATIO),
+        key=lambda spread: spread.ratio,
+        default=None,
     )
 
 

@@ -1,6 +1,13 @@
 """How a column of the subjects' scores becomes one size for each sign flip.
 
 A size rises with the evidence, and is on one scale in every column, so that maxima make sense.
+With c_i subject i's scores and f_i its sign:
+
+    SumStatistic      u = Σ f_i c_i / √(Σ c_i²), which orders the flips as the paired t does
+    RobustStatistic   T / (1 + T/n), with T the squared cluster-robust t of `regression.py`
+
+Columns are column × score × subject, signs subject × flip, and sizes column × flip.
+Source: Cameron, Gelbach and Miller (2008).
 """
 
 import math
@@ -23,7 +30,7 @@ Energy = Callable[[Floats], Floats]  # from signs, subject × flip, to a number 
 
 
 @dataclass(frozen=True)
-class Sums:
+class SumStatistic:
     """The flipped sum of unit scores or, where a subject has several, its squared length.
 
     A flip leaves the sum of squares alone, so this orders the flips as the paired t does.
@@ -65,15 +72,15 @@ class Sums:
         # Single precision is twice as fast, and adds signed midranks exactly until a sum nears 2²³.
         exact = (np.rint(2 * rows) == 2 * rows).all()
         terms = int(2**22 / max(np.abs(rows).max(), 1)) if exact else n_subjects
-        own = rows.astype(np.float32 if exact else np.float64)
+        working_rows = rows.astype(np.float32 if exact else np.float64)
 
         def energy(signs: Floats) -> Floats:
-            flips = signs.astype(own.dtype, copy=False)
+            flips = signs.astype(working_rows.dtype, copy=False)
             total = np.zeros(signs.shape[1])
             for block in blocks(n_rows, max(_CACHED_CELLS // len(total), n_subjects // 4, 32)):
                 sums = np.zeros((block.stop - block.start, len(total)))
                 for subjects in blocks(n_subjects, terms):
-                    sums += own[block, subjects] @ flips[subjects]
+                    sums += working_rows[block, subjects] @ flips[subjects]
                 total += np.einsum("sf,sf->f", sums, sums)
             return total
 
@@ -85,7 +92,7 @@ class Sums:
 
 
 @dataclass(frozen=True)
-class Robust:
+class RobustStatistic:
     """The square T of the cluster-robust t, as a refit after each flip would give it.
 
     A subject's scores c are its residuals on a basis whose first columns are the tested term's.
@@ -101,13 +108,13 @@ class Robust:
         """Column × score × subject: the scores c, and then what multiplies their sum a."""
         n_subjects, n_tested, _ = self.leverage.shape
         largest = np.abs(scores[:n_tested]).max(axis=(0, 1))
-        own = ratio(scores, largest)
-        own = ratio(own, np.sqrt(np.square(own[:n_tested]).sum(axis=(0, 1))))
+        scaled = ratio(scores, largest)
+        scaled = ratio(scaled, np.sqrt(np.square(scaled[:n_tested]).sum(axis=(0, 1))))
         squares = np.einsum("iqk,iql->kl", self.leverage, self.leverage)
-        partners = np.tensordot(squares, own, 1)
-        partners -= 2 * np.einsum("iqk,qic->kic", self.leverage, own[:n_tested])
-        partners[:n_tested] += own[:n_tested] / n_subjects
-        return np.ascontiguousarray(np.concatenate([own, partners]).transpose(2, 0, 1))
+        partners = np.tensordot(squares, scaled, 1)
+        partners -= 2 * np.einsum("iqk,qic->kic", self.leverage, scaled[:n_tested])
+        partners[:n_tested] += scaled[:n_tested] / n_subjects
+        return np.ascontiguousarray(np.concatenate([scaled, partners]).transpose(2, 0, 1))
 
     def sizes(
         self, columns: Floats, signs: Floats, two_sided: bool, room: Floats | None = None
@@ -132,8 +139,8 @@ class Robust:
         return lambda signs: reduce(
             np.add,
             (
-                shares[own] @ self.sizes(columns[own], signs, True)
-                for own in blocks(len(columns), 32)
+                shares[block] @ self.sizes(columns[block], signs, True)
+                for block in blocks(len(columns), 32)
             ),
         )
 
@@ -141,7 +148,7 @@ class Robust:
         return _squared_t(abs(size), n_subjects)
 
 
-Statistic = Sums | Robust
+Statistic = SumStatistic | RobustStatistic
 
 
 def _squared_t(bounded: float, n_subjects: int) -> float:

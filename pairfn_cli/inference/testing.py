@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from pairfn_cli.common.arrays import Bools, Floats
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.omnibus import RankColumns, omnibus_test
 from pairfn_cli.inference.relabellings import Shuffles
 from pairfn_cli.settings.analysis import Alternative, Resampling
@@ -37,7 +37,7 @@ class Scores(ABC):
 def run_tests(
     methods: Sequence[str],
     scores: Callable[[], Scores],
-    observed: Callable[[], Iterable[Observed]],
+    observed: Callable[[], Iterable[FlippedScores]],
 ) -> dict[str, list[Verdict]]:
     """Neither the scores nor the observed columns are made unless a method needs them."""
     scores = cache(scores)
@@ -54,9 +54,9 @@ def run_tests(
 
 
 def flipped_verdict(
-    observed: Observed, statistic: float, p_value: float, silent: Bools | None = None
+    observed: FlippedScores, statistic: float, p_value: float, uninformative: Bools | None = None
 ) -> Verdict:
-    n_zero = int((observed.silent if silent is None else silent).sum())
+    n_zero = int((observed.uninformative if uninformative is None else uninformative).sum())
     return Verdict(statistic, None, n_zero, p_value, observed.p_method, None, observed.resampling)
 
 
@@ -71,17 +71,17 @@ def shuffled_verdict(
     return Verdict(statistic, null_mean, 0, p_value, shuffles.p_method(), None, "shuffles")
 
 
-def _scan(observed: Observed, scores: Callable[[], Scores], data_set: int) -> Verdict:
+def _scan(observed: FlippedScores, scores: Callable[[], Scores], data_set: int) -> Verdict:
     from pairfn_cli.inference.scan import scan
 
     found = scan(observed)
     return flipped_verdict(observed, found.least_p, float(found.p_adjusted.min()))
 
 
-def _omnibus(observed: Observed, scores: Callable[[], Scores], data_set: int) -> Verdict:
+def _omnibus(observed: FlippedScores, scores: Callable[[], Scores], data_set: int) -> Verdict:
     ranks = scores().omnibus_columns(data_set)
-    silent = observed.silent & ~ranks.by_time.any(axis=(0, 1))
-    return flipped_verdict(observed, *omnibus_test(ranks, observed), silent)
+    uninformative = observed.uninformative & ~ranks.by_time.any(axis=(0, 1))
+    return flipped_verdict(observed, *omnibus_test(ranks, observed), uninformative)
 
 
 _FLIPPED_TESTS = {SCAN.name: _scan, OMNIBUS.name: _omnibus}

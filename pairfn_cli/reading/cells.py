@@ -118,8 +118,10 @@ def encode(cells: Cells) -> Coded:
     row = 0
     entry = 0
     for chunk in chunks:
-        own = np.frombuffer(chunk.indices.buffers()[1], np.int32, len(chunk), 4 * chunk.offset)
-        known[entry:].take(own, out=codes[row : row + len(chunk)], mode="clip")
+        chunk_codes = np.frombuffer(
+            chunk.indices.buffers()[1], np.int32, len(chunk), 4 * chunk.offset
+        )
+        known[entry:].take(chunk_codes, out=codes[row : row + len(chunk)], mode="clip")
         row = row + len(chunk)
         entry = entry + len(chunk.dictionary)
     return Coded(codes, distinct)

@@ -9,12 +9,12 @@ from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.wording import quoted, quoted_listing
-from pairfn_cli.reading.joined_table import Companion
+from pairfn_cli.reading.joined_table import JoinedTable
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.reading.variables import BASELINE
-from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.formula import ModelColumn
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import split_commas
 
@@ -31,12 +31,12 @@ class Layout:
     unknown_values: dict[str, str]  # outcomes that were asked for in vain, with the message
     by: tuple[int, ...]
     where: dict[int, list[str]]
-    variables: dict[Mention, int]
-    companion: Companion | None  # whose further columns come last
+    variables: dict[ModelColumn, int]
+    joined_table: JoinedTable | None  # whose further columns come last
 
     def joined(self, index: int) -> int | None:
         """The column of the companion that this is, if it is one."""
-        extra = self.companion.extra if self.companion else ()
+        extra = self.joined_table.extra if self.joined_table else ()
         place = index - (len(self.names) - len(extra))
         return extra[place] if place >= 0 else None
 
@@ -55,20 +55,24 @@ def resolve_layout(
     sheet: Sheet, settings: InputSettings, log: Log, attached: Sheet | None = None
 ) -> Layout:
     pattern = settings.patterns.get("names")
-    name_fields = pattern.fields if pattern else ("time",) * settings.wide
-    own = [*sheet.names, *name_fields]
-    companion = None
+    name_fields = pattern.fields if pattern else ()
+    if settings.wide:
+        name_fields = ("time",)
+    data_names = [*sheet.names, *name_fields]
+    joined_table = None
     if attached:
         finder = _Finder(sheet, name_fields, [], settings, Log())
-        companion = Companion.of(
-            str(settings.join), attached, own, finder.subject(), settings.named_columns, log
+        joined_table = JoinedTable.of(
+            str(settings.join), attached, data_names, finder.subject(), settings.named_columns, log
         )
-    joined = [companion.sheet.names[column] for column in companion.extra] if companion else []
+    joined = (
+        [joined_table.sheet.names[column] for column in joined_table.extra] if joined_table else []
+    )
     finder = _Finder(sheet, name_fields, joined, settings, log)
     finder.variables = dict(
-        finder.variable(mention)
-        for mention in settings.mentions
-        if not (settings.baseline and mention.column == BASELINE)
+        finder.variable(model_column)
+        for model_column in settings.model_columns
+        if not (settings.baseline and model_column.column == BASELINE)
     )
     wanted = ("subject", "time") if settings.model else ("subject", "condition", "time")
     given = {
@@ -108,7 +112,7 @@ def resolve_layout(
                 "cannot be a variable of the model too. Take it out of --model or --covariate."
             )
     return Layout(
-        finder.names, roles, values, unknown, tuple(by), where, finder.variables, companion
+        finder.names, roles, values, unknown, tuple(by), where, finder.variables, joined_table
     )
 
 
@@ -128,7 +132,7 @@ class _Finder:
         self.fields = [*sorted(sheet.fields), *range(len(sheet.names), len(self.names))]
         self.joined = range(len(self.names), len(self.names) + len(joined))
         self.names += joined
-        self.variables: dict[Mention, int] = {}
+        self.variables: dict[ModelColumn, int] = {}
         self.keys = [column_key(name) for name in self.names]
         self.claimed: dict[int, str] = {}
 
@@ -137,8 +141,8 @@ class _Finder:
 
     def find(self, name: str, flag: str) -> int:
         key = column_key(name)
-        matches = [i for i, own in enumerate(self.names) if own == name.strip()] or [
-            i for i, own in enumerate(self.keys) if key and own == key
+        matches = [i for i, heading in enumerate(self.names) if heading == name.strip()] or [
+            i for i, heading_key in enumerate(self.keys) if key and heading_key == key
         ]
         # Units are ignored only where the user left them out: 'hr (rest)' is not 'hr (run)'.
         if TRAILING_UNIT.search(name):
@@ -159,11 +163,13 @@ class _Finder:
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
-    def variable(self, mention: Mention) -> tuple[Mention, int]:
-        flag = "--covariate" if mention in self.settings.covariate else "--model"
-        if mention.mean_of and fold(mention.name) in map(fold, self.names):
-            mention = Mention(mention.name)  # a column's own name, as R's summarise writes it
-        return mention, self.find(mention.column, flag)
+    def variable(self, model_column: ModelColumn) -> tuple[ModelColumn, int]:
+        flag = "--covariate" if model_column in self.settings.covariate else "--model"
+        if model_column.mean_of and fold(model_column.name) in map(fold, self.names):
+            model_column = ModelColumn(
+                model_column.name
+            )  # a column's own name, as R's summarise writes it
+        return model_column, self.find(model_column.column, flag)
 
     def subject(self) -> int | None:
         """The column of subjects, if that is clear already."""

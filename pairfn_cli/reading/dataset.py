@@ -46,7 +46,7 @@ class Dataset:
         key = (settings.sheet, settings.sheet_names, settings.file_names, settings.header_rows)
         by_outcome = settings.value if "{outcome}" in (settings.file_names or "").lower() else ()
         if (key, by_outcome) not in self._opened:
-            self._opened[key, by_outcome] = self._open(settings, own := Log()), own
+            self._opened[key, by_outcome] = self._open(settings, opening_log := Log()), opening_log
         sheet, said = self._opened[key, by_outcome]
         log.notes += said.notes
         log.concerns += said.concerns
@@ -62,8 +62,8 @@ class Dataset:
         dialects: Dialects = {}
         if not isinstance(first, str):
             pages = [
-                Page(str(name), partial(_open_frame, own, settings), takes=())
-                for name, own in _frames(first).items()
+                Page(str(name), partial(_open_frame, frame, settings), takes=())
+                for name, frame in _frames(first).items()
             ]
             parts = choose_pages(pages, settings, log)
         elif settings.file_names is None and not others and not Path(first).is_dir():
@@ -82,19 +82,19 @@ class Dataset:
         if (attached := settings.join) is None:
             return None
         plain = InputSettings(encoding=settings.encoding)
-        own = Log()
+        opening_log = Log()
         held = set(map(column_key, data.names))
         sought = [name for name in settings.named_columns if column_key(name) not in held]
         try:
             table = Dataset([attached.source], str(attached), self._sources, sought=sought)
-            sheet = table.open(plain, own)
+            sheet = table.open(plain, opening_log)
         except LayoutError as error:
             raise DataError(
                 f"in {attached}, for --join, {error.cause} Save the table as a file of its own."
             ) from None
         except DataError as error:
             raise DataError(f"in {attached}, for --join, {error}") from None
-        log.notes += [f"In {attached}: {note}" for note in own.notes]
+        log.notes += [f"In {attached}: {note}" for note in opening_log.notes]
         return sheet
 
     def paths(self, settings: InputSettings) -> list[str]:
@@ -161,7 +161,7 @@ class Dataset:
                 misfits.append(path)
                 self._sources.pop(path, None)
         if not files:
-            outcome = " and --value" * ("outcome" in pattern.fields and bool(settings.value))
+            outcome = " and --value" if "outcome" in pattern.fields and settings.value else ""
             raise DataError(
                 f"no file fits --file-names {quoted(settings.file_names or '')}{outcome}. There "
                 f"{'are ' + listing(paths, 6) if paths else 'is none in the folder'}."
@@ -187,7 +187,7 @@ class Dataset:
         if (
             len(self.members) > 1
             or not paths
-            or not all(is_parquet(self._source(one)) for one in paths)
+            or not all(is_parquet(self._source(path)) for path in paths)
         ):
             raise LayoutError(
                 "these files are not one table yet."
@@ -210,7 +210,10 @@ def datasets(inputs: Sequence[Input], settings: InputSettings) -> list[Dataset]:
     require(len(inputs) > 0, "Name at least one file.")
     require(len(set(names)) == len(names), "A file is named twice, which would count it twice.")
     if settings.file_names is None:
-        return [Dataset([one], one if isinstance(one, str) else "DataFrame") for one in inputs]
+        return [
+            Dataset([dataset], dataset if isinstance(dataset, str) else "DataFrame")
+            for dataset in inputs
+        ]
     require(
         len(names) == len(inputs) and "-" not in names,
         "--file-names needs files or folders. Data frames join as a dict, with sheet_names.",

@@ -21,7 +21,7 @@ _REMARKS = re.compile(r".*(note|comment|remark|memo)s?|description|x|index|row|r
 
 
 @dataclass(frozen=True)
-class Companion:
+class JoinedTable:
     name: str
     sheet: Sheet
     keys: dict[int, int]  # its columns that rows are matched on, and where the data have them
@@ -36,7 +36,7 @@ class Companion:
         subject: int | None,
         named: Sequence[str],
         log: Log,
-    ) -> "Companion":
+    ) -> "JoinedTable":
         """`names` are the data's columns, with the `subject` among them; `named` are the call's."""
         in_data = {fold(heading): index for index, heading in enumerate(names) if heading}
         shared = {
@@ -84,20 +84,24 @@ class Companion:
 
     def match(self, keys: Sequence[Labels], needed: Bools) -> Ints:
         """The row for each entry of the data, whose `keys` are in the order of ours."""
-        own = [read_labels(self.sheet.names[column], self.coded(column)) for column in self.keys]
-        n_rows = len(own[0].codes)
+        our_keys = [
+            read_labels(self.sheet.names[column], self.coded(column)) for column in self.keys
+        ]
+        n_rows = len(our_keys[0].codes)
         key = np.zeros(n_rows + len(needed), dtype=np.int32)
-        for ours, theirs in zip(own, keys, strict=True):
+        for ours, theirs in zip(our_keys, keys, strict=True):
             shared = _shared_codes(ours.names, theirs.names)
             key = crossed(key, np.append(shared[ours.codes], theirs.codes))
-        filled = np.any([np.array(list(map(bool, one.names)))[one.codes] for one in own], axis=0)
+        filled = np.any(
+            [np.array(list(map(bool, labels.names)))[labels.codes] for labels in our_keys], axis=0
+        )
         rows = np.flatnonzero(filled)
         if len(again := rows[occurrence(key[rows]) > 0]):
             first = int(np.argmax(key[:n_rows] == key[again[0]]))
             raise DataError(
                 f"rows {self.sheet.row_label(first)} and {self.row_label(int(again[0]))} both "
-                f"hold {_described(own, first)}, and --join needs one row for each. Remove one; "
-                "if they are of different curves, add the column that tells those apart."
+                f"hold {_described(our_keys, first)}, and --join needs one row for each. Remove "
+                "one; if they are of different curves, add the column that tells those apart."
             )
         row_of = np.full(n_codes(key), -1, dtype=np.int32)
         row_of[key[rows]] = rows
@@ -107,7 +111,7 @@ class Companion:
             raise DataError(
                 f"{self.name} has no row for {listing((_described(keys, i) for i in firsts), 4)}. "
                 "Add one to it, with blank cells if nothing is known. --join matches on "
-                f"{in_words(quoted(one.column) for one in own)}."
+                f"{in_words(quoted(labels.column) for labels in our_keys)}."
             )
         return np.maximum(matched, 0)
 

@@ -102,9 +102,9 @@ def read_labels(column: str, coded: Coded, aliases: Mapping[str, str] | None = N
     for code, name in enumerate(names):
         recode[named[name]] = code
     merged = {
-        name: sorted(own)
+        name: sorted(variants)
         for name in names
-        if name and len(own := {spellings[code] for code in named[name]}) > 1
+        if name and len(variants := {spellings[code] for code in named[name]}) > 1
     }
     return Labels(column, look_up(recode, codes), tuple(names), merged, aliases or {})
 
@@ -123,4 +123,4 @@ def unlabelled(cells: Cells, meanings: Mapping[str, str]) -> Cells:
     """With the file's codes in place of its labels."""
     code_of = {label: TYPED + code for code, label in meanings.items()}
     both = zip(to_texts(cells), as_text(cells).to_pylist(), strict=True)
-    return text_cells([code_of.get(text, own or "") for text, own in both])
+    return text_cells([code_of.get(text, cell or "") for text, cell in both])

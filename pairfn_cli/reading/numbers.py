@@ -163,9 +163,9 @@ class NumberReader:
         numbers = np.empty(len(cells))
         if typed.any():
             with suppress(pa.ArrowInvalid):
-                own = cells.take(from_numpy(np.flatnonzero(typed)))
+                typed_cells = cells.take(from_numpy(np.flatnonzero(typed)))
                 rest = cells.take(from_numpy(np.flatnonzero(~typed)))
-                numbers[typed] = _parse_floats(pc.utf8_ltrim(own, TYPED))
+                numbers[typed] = _parse_floats(pc.utf8_ltrim(typed_cells, TYPED))
                 numbers[~typed] = self._read_text(rest)
                 return numbers
         return self._read_text(cells)

@@ -65,7 +65,7 @@ def _places(names: Sequence[str]) -> tuple[Sequence[float], bool]:
             return _on_cycle([place[word] for word in words], len(cycle))
     if orders := _as_times(names):
         return orders[0], all(
-            np.array_equal(np.argsort(orders[0]), np.argsort(own)) for own in orders
+            np.array_equal(np.argsort(orders[0]), np.argsort(order)) for order in orders
         )
     numbered = len({re.sub(r"\d+", "", word) for word in words}) == 1
     lettered = all(len(word) == 1 for word in words)
@@ -77,7 +77,7 @@ def _telling_words(names: Sequence[str]) -> list[str]:
     """Each name without the words that all of them have, as 'visit' in 'first visit'."""
     split = [re.split(r"[\s_]+", name.casefold()) for name in names]
     shared = set.intersection(*map(set, split)) if len(split) > 1 else set()
-    return ["".join(word for word in own if word not in shared) for own in split]
+    return ["".join(word for word in words if word not in shared) for words in split]
 
 
 def _on_cycle(places: Sequence[int], length: int) -> tuple[Sequence[float], bool]:
@@ -93,9 +93,9 @@ def _as_times(names: Sequence[str]) -> list[list[float]]:
     """Every way to read all the names as dates or times."""
     readings = [[parse_date(name, day_first) for name in names] for day_first in (True, False)]
     if whole := [
-        [one.replace(tzinfo=one.tzinfo or UTC).timestamp() for one in own if one]
-        for own in readings
-        if all(own)
+        [moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() for moment in moments if moment]
+        for moments in readings
+        if all(moments)
     ]:
         return whole
     for parse in (parse_number, parse_seconds):

@@ -41,7 +41,7 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
         refuse_time=lambda row: _bad_time(
             body, row, f"row {sheet.row_label(row)}, column {quoted(body.scale.name)}"
         ),
-        values=[one.values.reshape(shape) for one in body.outcomes],
+        values=[outcome.values.reshape(shape) for outcome in body.outcomes],
         slots=slots,
         sheet=sheet,
     )
@@ -62,12 +62,17 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
 def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
     kept = _where(body, body.slots.count, in_names=True)
     roles = body.layout.roles
-    values = [one.values.reshape(body.slots.count, body.n_rows) for one in body.outcomes]
+    values = [outcome.values.reshape(body.slots.count, body.n_rows) for outcome in body.outcomes]
     if (
         settings.names and len(settings.patterns["names"].fields) == 1
     ):  # then any name fits, even that of a note
-        numbers = np.any([np.isfinite(one).any(axis=1) for one in values], axis=0)
-        words = np.any([np.isinf(one).sum(axis=1) > body.n_rows / 2 for one in values], axis=0)
+        numbers = np.any(
+            [np.isfinite(outcome_values).any(axis=1) for outcome_values in values], axis=0
+        )
+        words = np.any(
+            [np.isinf(outcome_values).sum(axis=1) > body.n_rows / 2 for outcome_values in values],
+            axis=0,
+        )
         if (words := words & ~numbers & kept).any() and numbers.any():
             log.note(f"Left out {_columns(body, words)}, with text and no numbers.")
             kept &= ~words
@@ -137,7 +142,7 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
 
     keys = unsaved(body.layout.keys)
     values = unsaved(body.value_columns) if sheet.typed else []
-    if keys or (values and all(np.isnan(one.values).all() for one in body.outcomes)):
+    if keys or (values and all(np.isnan(outcome.values).all() for outcome in body.outcomes)):
         raise DataError(
             f"{(keys or values)[0]} holds a formula with no saved result. {_RECALCULATE}"
         )

@@ -55,8 +55,8 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
     skipped: dict[str, list[int]] = {}
     for row in np.flatnonzero(suspect & wanted).tolist():
         part = bisect_right(bounds, row)
-        own = inside[slice(*np.searchsorted(inside, bounds[part - 1 : part + 1]))]
-        first, last = (own[0], own[-1]) if len(own) else (0, len(sound))
+        sound_rows = inside[slice(*np.searchsorted(inside, bounds[part - 1 : part + 1]))]
+        first, last = (sound_rows[0], sound_rows[-1]) if len(sound_rows) else (0, len(sound))
         kind = odd_names.get(int(subject.codes[row])) if subject else None
         skipped.setdefault(kind or _classify(keys, row, known, first, last), []).append(row)
     for kind, rows in skipped.items():

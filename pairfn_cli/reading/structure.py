@@ -54,8 +54,8 @@ class Structure:
         rows = self._sample
         subject = self.subject[rows]
         time = self.time[rows]
-        own = codes[rows]
-        piece = crossed(subject, own)
+        sampled = codes[rows]
+        piece = crossed(subject, sampled)
         if self._shares_times:  # a change along a curve makes it look like several
             splits = count_curves(piece, time).sum() > 1.25 * count_curves(subject, time).sum()
         else:

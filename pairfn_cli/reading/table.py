@@ -11,7 +11,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reading.joined_table import Companion
+from pairfn_cli.reading.joined_table import JoinedTable
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.position import number_subjects
@@ -38,8 +38,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     kept_slots = keep_slots(body, settings, log)
     kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, log)).ravel()
 
-    if layout.companion:
-        body, kept = _join(body, layout.companion, kept)
+    if layout.joined_table:
+        body, kept = _join(body, layout.joined_table, kept)
     keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
     for index in (*keys.values(), *layout.by):
         warn_of_merges(body.labels[index], log)
@@ -68,10 +68,14 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
 
     def place(entry: int) -> str:
         slot, row = divmod(entry, body.n_rows)
-        return f"row {sheet.row_label(row)}" + f", {body.column_label(slot)}" * bool(settings.names)
+        column = f", {body.column_label(slot)}" if settings.names else ""
+        return f"row {sheet.row_label(row)}{column}"
 
     outcomes, unknown = _split_outcomes(body, settings)
-    variables = {mention.name: body.read_variable(mention, kept, log) for mention in body.variables}
+    variables = {
+        model_column.name: body.read_variable(model_column, kept, log)
+        for model_column in body.variables
+    }
     _note_idle_readings(body, variables.values(), settings, log)
     return Observations(
         subject=labels.pop("subject"),
@@ -98,7 +102,7 @@ def _note_idle_readings(
     body: Unfolded, variables: Iterable[Variable], settings: InputSettings, log: Log
 ) -> None:
     layout = body.layout
-    if layout.companion and all(layout.joined(index) is None for index in layout.keys):
+    if layout.joined_table and all(layout.joined(index) is None for index in layout.keys):
         log.note(idle_note("join", "the call uses none of that table's columns"))
     replaced = body.replaced.union(*(column.folded_texts() for column in body.variables.values()))
     if unused := replacements(settings).keys() - replaced:
@@ -112,13 +116,13 @@ def _note_idle_readings(
 
 
 def _measured(body: Unfolded) -> Bools:
-    return np.asarray(np.any([~np.isnan(one.values) for one in body.outcomes], axis=0))
+    return np.asarray(np.any([~np.isnan(outcome.values) for outcome in body.outcomes], axis=0))
 
 
-def _join(body: Unfolded, companion: Companion, kept: Bools) -> tuple[Unfolded, Bools]:
+def _join(body: Unfolded, joined_table: JoinedTable, kept: Bools) -> tuple[Unfolded, Bools]:
     """And the entries that also pass any --where on the companion's columns."""
-    keys = body.read_labels(list(companion.keys.values()))
-    body = replace(body, match=companion.match(keys, kept & _measured(body)))
+    keys = body.read_labels(list(joined_table.keys.values()))
+    body = replace(body, match=joined_table.match(keys, kept & _measured(body)))
     for index, levels in body.layout.where.items():
         if body.layout.joined(index) is not None:
             kept = kept & passes_where(body.read_labels([index])[0], levels)

@@ -155,7 +155,7 @@ def _read_moments(name: str, texts: Sequence[str]) -> Reading:
         for moment in known.values()
         if (offset := moment.utcoffset()) is not None
     )
-    offsets = tuple(next(run) for _, run in groupby(zoned, key=lambda one: one[1]))
+    offsets = tuple(next(run) for _, run in groupby(zoned, key=lambda change: change[1]))
     return np.array(seconds), TimeScale("datetime", name, origin=origin, offsets=offsets)
 
 
@@ -166,8 +166,8 @@ def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
     days = {moment.date() for moment in day_first if moment}
     if day_first.count(None) != month_first.count(None):
         return min(day_first, month_first, key=lambda moments: moments.count(None))
-    for text, one, other in zip(texts, day_first, month_first, strict=True):
-        if one != other and len(days) > 1:
+    for text, by_day, other in zip(texts, day_first, month_first, strict=True):
+        if by_day != other and len(days) > 1:
             raise DataError(
                 f"in column {quoted(name)}, {quoted(text)} could be day first or month first. "
                 "Write the dates as 2024-03-01."
@@ -181,7 +181,7 @@ def parse_date(text: str, day_first: bool) -> datetime | None:
     text = re.sub(r"^(\d\d?)-(\d\d?)-(\d{4})", r"\1/\2/\3", text)
     forms = (text, f"{text}-01", f"1 {text}")
     return next(
-        filter(None, (parse_moment(one) or _parse_local_date(one, day_first) for one in forms)),
+        filter(None, (parse_moment(form) or _parse_local_date(form, day_first) for form in forms)),
         None,
     )
 

@@ -63,9 +63,9 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
         for text in meanings
         if (code := parse_number(text)) is not None
     }
-    worded = any(map(is_censored, missing_words(reader.missing)))
+    level_phrase = any(map(is_censored, missing_words(reader.missing)))
     censored = None
-    if cells.type != pa.float64() and (meanings or worded or np.isinf(numbers).any()):
+    if cells.type != pa.float64() and (meanings or level_phrase or np.isinf(numbers).any()):
         odd = np.flatnonzero(~np.isfinite(numbers))
         codes, distinct = encode(cells.take(from_numpy(odd)))
         texts = to_texts(distinct)
@@ -73,7 +73,7 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
         given = np.array([known.get(fold(text), np.nan) for text in texts])[codes]
         numbers[odd] = np.where(np.isnan(given), numbers[odd], given)
         replaced = set(map(fold, texts)) & meanings.keys()
-        if worded:
+        if level_phrase:
             censored = np.zeros(len(numbers), dtype=bool)
             censored[odd] = np.array(list(map(is_censored, texts)), dtype=bool)[codes]
             censored &= np.isnan(numbers)

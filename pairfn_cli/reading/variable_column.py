@@ -24,7 +24,7 @@ from pairfn_cli.reading.sheet import Storage
 from pairfn_cli.reading.times import parse_date, read_times
 from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
 from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
-from pairfn_cli.settings.formula import Kind, Mention
+from pairfn_cli.settings.formula import Kind, ModelColumn
 
 _CODE = re.compile(r"0\d+")
 _SHORT_UNITS = "y|yr|yrs|years?|mo|months?|[kmµu]?g|lbs?|[kcm]m|m[lL]|bpm|mmHg|Hz"
@@ -70,7 +70,9 @@ class VariableColumn:
         many = len(texts) > MOST_UNDECLARED
         if not words.any():
             if kind is None and many and self.stored_as == "text":
-                log.warn("variable-kind", column=self.name, otherwise=Mention(self.name, "factor"))
+                log.warn(
+                    "variable-kind", column=self.name, otherwise=ModelColumn(self.name, "factor")
+                )
             return self._of_numbers(numbers, kind)
         measured = kind is None and _look_measured(texts)
         mostly_numbers = kind is None and np.isfinite(numbers).sum() > words.sum()
@@ -78,7 +80,7 @@ class VariableColumn:
             return self._measurement(numbers, kind)
         if measured and len(texts) > 2:
             levels = sorted(texts, key=natural_key)
-            slope = Mention(self.name, "slope")
+            slope = ModelColumn(self.name, "slope")
             log.warn("variable-kind", "amounts", column=self.name, cells=levels, otherwise=slope)
         return self._factor(present, log)
 
@@ -137,7 +139,7 @@ class VariableColumn:
             what, unit = ("dates", "day") if scale.origin else ("clock times", "second")
             cause = (
                 f"it holds {what}, such as {quoted(texts[0])}. To fit a straight line, per "
-                f"{unit}, write {Mention(self.name, 'slope')}."
+                f"{unit}, write {ModelColumn(self.name, 'slope')}."
             )
             return unread, None, cause
         times = np.where(np.isnan(times), np.inf, times)
@@ -155,7 +157,7 @@ class VariableColumn:
                 cause = f"{quoted(cell)} has a unit, and other cells have none. Write all alike."
         return DataError(
             f"row {self.row_label(row)}, column {quoted(self.name)}: {cause} If these are the "
-            f"names of levels, write {Mention(self.name, 'factor')}"
+            f"names of levels, write {ModelColumn(self.name, 'factor')}"
         )
 
 

@@ -99,7 +99,9 @@ def _public(kind: Any) -> dict[str, Mapping[str, Any]]:
 def _rows(result: object) -> Iterator[Row]:
     cells = list(_cells(result))
     if isinstance(result, Location):
-        renamed = [(_LOCATE_NAMES[name], own, 1) for name, own, _ in cells if name in _LOCATE_NAMES]
+        renamed = [
+            (_LOCATE_NAMES[name], value, 1) for name, value, _ in cells if name in _LOCATE_NAMES
+        ]
         cells = [*(cell for cell in cells if cell[0] not in _LOCATE_NAMES), *renamed]
         cells += [*_cells(result.points[0]), ("region", None, 1)]
     row = {name: value for name, value, _ in sorted(cells, key=lambda cell: cell[2])}

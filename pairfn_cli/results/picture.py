@@ -8,15 +8,15 @@ from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.records import Comparison, Location
 
-Bundles = Mapping[str, Floats]  # a name, and its curves: subject × time
+CurvesByGroup = Mapping[str, Floats]  # a name, and its curves: subject × time
 
 
 @dataclass(frozen=True)
-class Sheaves:
+class DrawnCurves:
     """The curves, and the differences that the design compares."""
 
-    curves: Bundles
-    differences: Bundles
+    curves: CurvesByGroup
+    differences: CurvesByGroup
     curves_smoothed: bool
     reference: str | None = None  # what the differences are taken from, if not from a control
     baseline: float | None = None  # a level to draw among the curves
@@ -33,7 +33,7 @@ class Drawing:
     unit: str | None
     times: Floats
     scale: TimeScale
-    sheaves: Sheaves
+    drawn_curves: DrawnCurves
     smoothed: bool
     mean_difference: Floats | None  # observed; only where the location has none of its own
 
@@ -54,4 +54,4 @@ class Picture:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return tuple(dict.fromkeys(notice for one in self.results for notice in one.warnings))
+        return tuple(dict.fromkeys(notice for result in self.results for notice in result.warnings))

@@ -59,5 +59,5 @@ class Plan(Results[PowerEstimate]):
     _search_limit: int | None  # None where there is no effect to find
 
     def to_dict(self) -> dict[str, Any]:
-        own = ("target", "effect", "required_n", "required_n_range", "pilot", "warnings")
-        return super().to_dict() | {name: plain(getattr(self, name)) for name in own}
+        names = ("target", "effect", "required_n", "required_n_range", "pilot", "warnings")
+        return super().to_dict() | {name: plain(getattr(self, name)) for name in names}

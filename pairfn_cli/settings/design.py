@@ -7,7 +7,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.formula import Formula, Mention
+from pairfn_cli.settings.formula import Formula, ModelColumn
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.summaries import SUMMARIES, parse_summaries
@@ -54,8 +54,8 @@ _CLASHES = {
         for other in ("condition", "treatment", "period", "between", "overall", "all_pairs")
     },
     **{
-        (one, other): f"{flag_of(other)} is for one difference curve for each subject."
-        for one in ("model", "covariate")
+        (option, other): f"{flag_of(other)} is for one difference curve for each subject."
+        for option in ("model", "covariate")
         for other in ("against", "circular")
     },
 }
@@ -88,8 +88,8 @@ class DesignSettings(Options):
         otherwise="must be a finite number.",
     )
     joint: bool = _design(False, None, "Test the outcomes as one vector.")
-    covariate: tuple[Mention, ...] = _design(
-        (), "COL", "Allow for this column. Repeats.", parse=Mention.parse_all, usual=True
+    covariate: tuple[ModelColumn, ...] = _design(
+        (), "COL", "Allow for this column. Repeats.", parse=ModelColumn.parse_all, usual=True
     )
     model: Formula | None = _design(
         None,
@@ -118,7 +118,7 @@ class DesignSettings(Options):
         None,
         "PERIOD",
         "The values are angles that wrap, as at 360.",
-        valid=lambda turn: 0 < turn < math.inf,
+        valid=lambda full_turn: 0 < full_turn < math.inf,
         otherwise="takes the length of one turn, such as 360.",
     )
 
@@ -126,10 +126,10 @@ class DesignSettings(Options):
         super().__post_init__()
         require(self.control not in self.treatment, "--control and --treatment must differ.")
         given = self.changed()
-        for (one, other), remedy in _CLASHES.items():
+        for (option, other), remedy in _CLASHES.items():
             require(
-                not (one in given and other in given),
-                f"{flag_of(one)} does not go with {flag_of(other)}. {remedy}",
+                not (option in given and other in given),
+                f"{flag_of(option)} does not go with {flag_of(other)}. {remedy}",
             )
 
         require(
@@ -137,7 +137,7 @@ class DesignSettings(Options):
             "With --log, --against is the number that the ratios are taken to, and must be above "
             "0. After --baseline or --change, no change is --against 1.",
         )
-        names = [one.name for one in self.mentions]
+        names = [model_column.name for model_column in self.model_columns]
         for name in names:
             require(
                 names.count(name) == 1,
@@ -146,9 +146,9 @@ class DesignSettings(Options):
             )
 
     @property
-    def mentions(self) -> tuple[Mention, ...]:
+    def model_columns(self) -> tuple[ModelColumn, ...]:
         """The variables of a model. Without any, the call has none."""
-        return (*(self.model.mentions if self.model else ()), *self.covariate)
+        return (*(self.model.model_columns if self.model else ()), *self.covariate)
 
     def first_given(self, *names: str) -> str | None:
         """The flag of the first of these options that the call has."""

@@ -20,7 +20,7 @@ _MOST_BRACKETS = 100
 
 
 @dataclass(frozen=True)
-class Mention:
+class ModelColumn:
     """A column, and what it is declared to be."""
 
     name: str
@@ -28,7 +28,7 @@ class Mention:
     mean_of: str | None = None  # the column, if this is each subject's mean of one
 
     @classmethod
-    def declared(cls, function: str | None, column: str) -> "Mention":
+    def declared(cls, function: str | None, column: str) -> "ModelColumn":
         if function == "mean":
             return cls(f"mean({column})", "slope", column)
         return cls(column, cast(Kind, function) or None)
@@ -44,23 +44,23 @@ class Mention:
         return f"{self.kind}({name})" if self.kind else name
 
     @classmethod
-    def parse_all(cls, given: Any, flag: str) -> tuple["Mention", ...]:
+    def parse_all(cls, given: Any, flag: str) -> tuple["ModelColumn", ...]:
         """Of --covariate, whose names need no backticks unless they hold a comma."""
-        mentions: dict[str, Mention] = {}
+        model_columns: dict[str, ModelColumn] = {}
         for entry in texts(given):
             for item in re.findall(r"(?:`[^`]*`|[^,])+", entry) or [""]:
                 declared = _DECLARED.fullmatch(item.strip())
                 name = _unquoted((declared[2] if declared else item).strip())
                 require(bool(name), f"{flag} takes the name of a column.")
-                mention = cls.declared(declared[1] if declared else None, name)
-                mentions[mention.name] = mention
-        return tuple(mentions.values())
+                model_column = cls.declared(declared[1] if declared else None, name)
+                model_columns[model_column.name] = model_column
+        return tuple(model_columns.values())
 
 
 @dataclass(frozen=True)
 class Formula:
     terms: tuple[Term, ...]  # main effects as written, then interactions by size
-    mentions: tuple[Mention, ...]
+    model_columns: tuple[ModelColumn, ...]
     text: str
 
     def __str__(self) -> str:
@@ -72,16 +72,16 @@ class Formula:
             return given
         parser = _Parser(str(given), flag)
         found = parser.whole()
-        terms = [tuple(name for name in parser.mentions if name in own) for own in found]
+        terms = [tuple(name for name in parser.model_columns if name in names) for names in found]
         for term in terms:
-            product_of_parts = " * ".join(str(parser.mentions[name]) for name in term)
+            product_of_parts = " * ".join(str(parser.model_columns[name]) for name in term)
             for part in combinations(term, len(term) - 1):
                 require(
                     not part or part in terms,
                     f"{flag} has the interaction {':'.join(term)} without {':'.join(part)}, and "
                     f"an interaction needs its parts. Write {product_of_parts}",
                 )
-        return cls(tuple(sorted(terms, key=len)), tuple(parser.mentions.values()), str(given))
+        return cls(tuple(sorted(terms, key=len)), tuple(parser.model_columns.values()), str(given))
 
 
 def in_formula(name: str) -> str:
@@ -100,7 +100,7 @@ class _Parser:
         self.flag = flag
         self.tokens: Iterator[str] = iter(_TOKEN.findall(text))
         self.token = next(self.tokens, "")
-        self.mentions: dict[str, Mention] = {}
+        self.model_columns: dict[str, ModelColumn] = {}
 
     def whole(self) -> list[frozenset[str]]:
         require(self.text.count("(") <= _MOST_BRACKETS, f"{self.flag} has too many brackets.")
@@ -145,14 +145,15 @@ class _Parser:
     def _name(self, function: str) -> frozenset[str]:
         if not (_PLAIN.match(self.token) or len(self.token) > 2) or self.token.endswith("("):
             self._refuse("the name of a column")
-        mention = Mention.declared(function, _unquoted(self._take(self.token)))
-        known = self.mentions.get(mention.name, mention)
+        model_column = ModelColumn.declared(function, _unquoted(self._take(self.token)))
+        known = self.model_columns.get(model_column.name, model_column)
         require(
-            not (known.kind and mention.kind and known.kind != mention.kind),
-            f"{self.flag} takes {quoted(mention.name)} as a factor and as a slope. Choose one.",
+            not (known.kind and model_column.kind and known.kind != model_column.kind),
+            f"{self.flag} takes {quoted(model_column.name)} as a factor and as a slope. "
+            "Choose one.",
         )
-        self.mentions[mention.name] = known if known.kind else mention
-        return frozenset([mention.name])
+        self.model_columns[model_column.name] = known if known.kind else model_column
+        return frozenset([model_column.name])
 
     def _distinct(self, terms: list[frozenset[str]]) -> list[frozenset[str]]:
         distinct = list(dict.fromkeys(terms))
@@ -174,4 +175,4 @@ class _Parser:
 def as_factor(name: str, levels: Sequence[str]) -> str:
     """Declared only where its levels could be taken for numbers."""
     numbered = len(levels) > 2 and any(level.strip("+-.")[:1].isdigit() for level in levels)
-    return str(Mention(name, "factor" if numbered else None))
+    return str(ModelColumn(name, "factor" if numbered else None))

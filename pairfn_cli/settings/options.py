@@ -54,8 +54,8 @@ class Options:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """From those of the keywords that are its own. None is an option that was not given."""
-        own = {entry.name: given.get(keyword_of(entry.name)) for entry in fields(cls)}
-        return cls(**{name: value for name, value in own.items() if value is not None})
+        values = {entry.name: given.get(keyword_of(entry.name)) for entry in fields(cls)}
+        return cls(**{name: value for name, value in values.items() if value is not None})
 
     def changed(self) -> dict[str, Any]:
         """The keywords that would make these settings."""

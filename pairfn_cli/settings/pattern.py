@@ -51,7 +51,9 @@ def compile_pattern(text: str, flag: str) -> Pattern:
 
     # With nothing between two fields, as in pre10, the time starts where its number does.
     joined = "time" in names[1:] and not literals[names.index("time", 1)]
-    times = [rf"-?\d{character}*?"] * joined + [f"{character}+?"]
+    times = [f"{character}+?"]
+    if joined:
+        times.insert(0, rf"-?\d{character}*?")
     return Pattern(fields, tuple(map(form, times)))
 
 

@@ -56,7 +56,9 @@ class InputSettings(DesignSettings):
         "NAME=TIME",
         "Times that have names: rest=0,post=10.",
         parse=Glossary.parse_all,
-        valid=lambda entries: all(name and time for one in entries for name, time in one.pairs),
+        valid=lambda entries: all(
+            name and time for glossary in entries for name, time in glossary.pairs
+        ),
         otherwise="takes NAME=TIME, such as rest=0,post=10.",
     )
     join: Attached | None = _layout(
@@ -113,8 +115,8 @@ class InputSettings(DesignSettings):
         parse=Glossary.parse_all,
         valid=lambda entries: all(
             text and abs(parse_number(number) or 0) < 1e150 and parse_number(number) is not None
-            for one in entries
-            for text, number in one.pairs
+            for glossary in entries
+            for text, number in glossary.pairs
         ),
         otherwise="takes TEXT=NUMBER, such as BQL=0 or '<0.5=0.25'.",
     )
@@ -148,7 +150,8 @@ class InputSettings(DesignSettings):
             "--sheet picks one sheet and --sheet-names joins several. Give one of them.",
         )
         fields = [name for pattern in self.patterns.values() for name in pattern.fields]
-        fields += ["time"] * self.wide
+        if self.wide:
+            fields.append("time")
         for name in fields:
             require(fields.count(name) == 1, f"{{{name}}} is given by two options. Keep one.")
         require(
@@ -174,13 +177,13 @@ class InputSettings(DesignSettings):
         names = [self.subject, self.condition, self.time, *self.by, *split_commas(self.by)]
         names += [clause.column for clause in self.clauses.values()]
         names += [wanted.column for wanted in self.where]
-        names += [mention.column for mention in self.mentions]
+        names += [model_column.column for model_column in self.model_columns]
         return list(dict.fromkeys(filter(None, names)))
 
     @property
     def averaging(self) -> Duplicates:
         """In a model, curves that agree in every variable are trials, and need no leave."""
-        return "mean" if self.mentions and self.duplicates == "error" else self.duplicates
+        return "mean" if self.model_columns and self.duplicates == "error" else self.duplicates
 
     @property
     def separator(self) -> str | None:

@@ -16,7 +16,7 @@ DEFAULT_N = 30
 DEFAULT_TIMES = 120
 DEFAULT_RHO = 0.5
 
-_own = section("Options")
+_option = section("Options")
 _model = section("Model")
 _running = section("Running")
 _TIMES = f"Number of times, evenly spaced from 0 to 1 ({DEFAULT_TIMES} if not given)."
@@ -43,8 +43,8 @@ class ModelSettings(Options):
 class SampleSettings(Options):
     """The one data set of `simulate`."""
 
-    n: int = _own(DEFAULT_N, "N", "Number of pairs.")
-    seed: int = _own(
+    n: int = _option(DEFAULT_N, "N", "Number of pairs.")
+    seed: int = _option(
         DEFAULT_SEED,
         "N",
         "Seed of the random numbers.",
@@ -57,7 +57,7 @@ class SampleSettings(Options):
 class GridSettings(Options):
     """The settings of `study`, of which every combination is run."""
 
-    preset: Preset | None = _own(None, None, "The paper's grids. Other options override.")
+    preset: Preset | None = _option(None, None, "The paper's grids. Other options override.")
     n: tuple[str, ...] = _model((), "LIST", f"Pairs ({DEFAULT_N} if not given).", parse=texts)
     times: tuple[str, ...] = _model((), "LIST", _TIMES, parse=texts)
     rho: tuple[str, ...] = _model((), "LIST", _RHO, parse=texts)
@@ -65,7 +65,7 @@ class GridSettings(Options):
     missing: tuple[str, ...] = _model((), "LIST", _MISSING, parse=texts)
     shape: tuple[str, ...] = _model((), "LIST", _SHAPE, parse=texts)
     xi: tuple[str, ...] = _model((), "LIST", _XI, parse=texts)
-    reps: int | None = _own(None, "N", "Data sets for each setting (1,000, or the preset's).")
+    reps: int | None = _option(None, "N", "Data sets for each setting (1,000, or the preset's).")
     smooth: tuple[str, ...] = section("Smoothing")(
         (), "LIST", "auto (default), face, sc or none.", parse=texts
     )
@@ -75,10 +75,12 @@ class GridSettings(Options):
 class PowerSettings(Options):
     """The question of `power`."""
 
-    n: tuple[str, ...] = _own((), "LIST", "Numbers of pairs (10,20,40 if not given).", parse=texts)
-    effect: float | None = _own(None, "SIZE", "A constant shift, in the units of the value.")
-    target: float = _own(0.8, "POWER", "The power to reach.")
-    reps: int = _own(2_000, "N", "Simulated studies for each size.")
+    n: tuple[str, ...] = _option(
+        (), "LIST", "Numbers of pairs (10,20,40 if not given).", parse=texts
+    )
+    effect: float | None = _option(None, "SIZE", "A constant shift, in the units of the value.")
+    target: float = _option(0.8, "POWER", "The power to reach.")
+    reps: int = _option(2_000, "N", "Simulated studies for each size.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,9 +80,11 @@ class Filter:
         if isinstance(given, Mapping):
             return tuple(cls(str(key), level) for key in given for level in texts(given[key]))
         filters = []
-        for one in _each(given):
-            column, level = _parted(str(one))
-            require(bool(column) and level is not None, f"{flag} takes COLUMN=VALUE; not '{one}'.")
+        for entry in _each(given):
+            column, level = _parted(str(entry))
+            require(
+                bool(column) and level is not None, f"{flag} takes COLUMN=VALUE; not '{entry}'."
+            )
             filters.append(cls(column, level or ""))
         return tuple(filters)
 
@@ -110,8 +112,13 @@ class Glossary:
     @classmethod
     def parse_all(cls, given: Any, _: str) -> tuple["Glossary", ...]:
         if isinstance(given, Mapping):
-            return tuple(cls(((str(key), str(own)),), f"{key}={own}") for key, own in given.items())
-        return tuple(one if isinstance(one, cls) else cls._parse(str(one)) for one in _each(given))
+            return tuple(
+                cls(((str(key), str(meaning)),), f"{key}={meaning}")
+                for key, meaning in given.items()
+            )
+        return tuple(
+            entry if isinstance(entry, cls) else cls._parse(str(entry)) for entry in _each(given)
+        )
 
     @classmethod
     def _parse(cls, text: str) -> "Glossary":

@@ -1,4 +1,11 @@
-"""The paper's model: Brownian motion or a t process in each condition, plus AR(1) noise."""
+"""The paper's model: Brownian motion or a t process in each condition, plus AR(1) noise.
+
+    Y_i(s) = Σ_k ξ_ik √2 sin((k − ½)πs) / ((k − ½)π) + ε_i(s),   k = 1 … 1,000
+
+A pair's two ξ are bivariate normal or t on 2 degrees of freedom, with correlation ρ, and ε is
+stationary with variance 1. The treatment gains Δ(s). Draws are batch × condition × pair × time.
+Source: Meyer, Sign and signed rank tests for paired functions, section 5.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -65,9 +72,9 @@ class Model:
         else:
             halves = _autoregressive(generator.standard_normal(shape))
             halves *= np.sqrt(0.5)
-            for one in halves:
+            for half in halves:
                 for pairs in blocks(self.n, _BLOCK_PAIRS):
-                    self._add_expansion(one[:, pairs], generator)
+                    self._add_expansion(half[:, pairs], generator)
         values = np.empty(shape)
         np.subtract(halves[:, 0], halves[:, 1], out=values[:, 0])
         np.add(halves[:, 0], halves[:, 1], out=values[:, 1])

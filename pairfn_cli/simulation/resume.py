@@ -30,7 +30,9 @@ class Ledger:
 
     def load(self, settings: Mapping[str, Any]) -> None:
         assert self._stream is not None
-        settings = {key: own for key, own in settings.items() if _UNSTATED.get(key, ...) != own}
+        settings = {
+            key: value for key, value in settings.items() if _UNSTATED.get(key, ...) != value
+        }
         self._stream.seek(0)
         content = self._stream.read()
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}

@@ -12,7 +12,7 @@ from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.design.base import halves
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.differences import tested_differences
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
@@ -110,8 +110,8 @@ def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: li
         each = zip(values, seen, seeds, strict=True)
         counts: Ints = np.sum(
             [
-                _rejections(one[None, ..., at], times[at], experiment, [seed])
-                for one, at, seed in each
+                _rejections(data_set[None, ..., at], times[at], experiment, [seed])
+                for data_set, at, seed in each
             ],
             axis=0,
         )
@@ -122,13 +122,13 @@ def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: li
         tested = tested_differences(values, times, smooth(values, times, experiment.smoothing))
         return PairedScores(tested, inference.alternative, inference.weight)
 
-    def observed() -> Iterator[Observed]:
-        for one, seed in zip(values, seeds, strict=True):
-            yield Paired(one, times, 0.0).observed(replace(inference, seed=seed))
+    def observed() -> Iterator[FlippedScores]:
+        for data_set, seed in zip(values, seeds, strict=True):
+            yield Paired(data_set, times, 0.0).observed(replace(inference, seed=seed))
 
     verdicts = run_tests(inference.methods, scores, observed).values()
     alpha = inference.alpha
-    return np.array([sum(one.p_value <= alpha for one in batch) for batch in verdicts])
+    return np.array([sum(verdict.p_value <= alpha for verdict in batch) for batch in verdicts])
 
 
 @cache

@@ -1,4 +1,10 @@
-"""What both kinds of FPCA return, and their shared rule for how many components to keep."""
+"""What both kinds of FPCA return, and their shared rule for how many components to keep.
+
+    fitted = mean + scores · functions
+
+The fewest components are kept whose share of the summed eigenvalues exceeds --pve. The mean is
+batch × time, scores are batch × curve × component, and functions batch × component × time.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields

@@ -1,4 +1,15 @@
-"""FPCA by fast covariance estimation (Xiao, Zipunnikov, Ruppert and Crainiceanu, 2016)."""
+"""FPCA by fast covariance estimation (FACE).
+
+Y is the N × S matrix of curves less their smoothed mean. A is an orthonormal basis of cubic
+B-splines in which the second-difference penalty is diagonal, with roughness d. Then
+
+    T = Y A,   T̃ = T diag(1 / (1 + λ d)), with λ by pooled GCV
+    T̃ᵀT̃ / N = V diag(S e) Vᵀ,   σ² = mean(Y²) − Σ e
+    fitted = T V diag(e / (e + σ²/S)) (A V)ᵀ, over the components kept
+
+Arrays are batch × curve × time.
+Source: Xiao, Zipunnikov, Ruppert and Crainiceanu (2016), as in refund's fpca.face.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -52,7 +63,7 @@ def fit_face(curves: Floats, grid: Floats, settings: SmoothSettings) -> Componen
 
 
 def fit_face_with_gaps(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
-    return Components.concatenate([_refilled(one, grid, settings) for one in curves])
+    return Components.concatenate([_refilled(data_set, grid, settings) for data_set in curves])
 
 
 def _refilled(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:

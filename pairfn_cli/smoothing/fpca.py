@@ -1,4 +1,13 @@
-"""Choose a smoother and run it on all curves pooled, so that it never sees the labels."""
+"""Choose a smoother and run it on all curves pooled, so that it never sees the labels.
+
+Functional principal component analysis writes curve i as
+
+    Y_i(s) = μ(s) + Σ_k ξ_ik φ_k(s) + noise
+
+and the fitted curve keeps the mean μ and the first components φ_k, with predicted scores ξ. Time is
+mapped to [0, 1], and values to [−1, 1]. Arrays are batch × curve × time.
+Source: Meyer, Sign and signed rank tests for paired functions, for the choice of FACE or SC.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -20,7 +29,7 @@ _FITTERS = {
 
 
 @dataclass(frozen=True)
-class Fit:
+class FpcaFit:
     """A fit of values mapped to [−1, 1], which makes it the same in every unit."""
 
     method: Smoother
@@ -44,7 +53,7 @@ class Fit:
         )
         return max((max(float(part.max()), -float(part.min())) - 1) / 2 for part in parts)
 
-    def of_curves(self, chosen: Ints) -> "Fit":
+    def of_curves(self, chosen: Ints) -> "FpcaFit":
         scores = self.components.scores[:, chosen]
         return replace(self, components=replace(self.components, scores=scores))
 
@@ -67,13 +76,13 @@ def resolve_smoother(asked: Smoother, n_times: int, has_gaps: bool) -> Smoother:
     return asked
 
 
-def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | None:
+def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> FpcaFit | None:
     """Fit each data set of batch × … × time; None where no smoothing applies.
 
     Every curve and every time must hold at least one value.
     """
     curves = values.reshape(len(values), -1, len(times))
-    gapped = any(np.isnan(one).any() for one in curves)
+    gapped = any(np.isnan(data_set).any() for data_set in curves)
     method = resolve_smoother(settings.smooth, len(times), gapped)
     if method == "none":
         return None
@@ -91,7 +100,7 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
         if gapped:
             size = _CACHED_CELLS // (len(times) * max(curves.shape[1:]))
             parts = [
-                fit_with_gaps(scaled[own], grid, settings) for own in blocks(len(scaled), size)
+                fit_with_gaps(scaled[block], grid, settings) for block in blocks(len(scaled), size)
             ]
         else:
             parts = [fit_complete(scaled, grid, settings)]
@@ -100,4 +109,4 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> Fit | Non
             f"the times are too unevenly spaced for {method.upper()} smoothing. Look for a stray "
             "time and leave it out with --window, or use --smooth none."
         ) from None
-    return Fit(method, Components.concatenate(parts), centre, half_range)
+    return FpcaFit(method, Components.concatenate(parts), centre, half_range)

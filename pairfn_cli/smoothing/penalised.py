@@ -1,4 +1,12 @@
-"""Penalised least squares, with the smoothing parameter λ chosen by GCV."""
+"""Penalised least squares, with the smoothing parameter λ chosen by GCV.
+
+    b minimises ‖y − B b‖² + λ bᵀ P b,   GCV(λ) = N · RSS / (N − trace of the smoother)²
+
+One generalised eigendecomposition of BᵀB and P makes both diagonal, so each λ costs O(k) for k
+basis functions. GCV can have several minima, so a wide grid is searched and then refined. The first
+axis of every array is the batch.
+Source: Craven and Wahba (1979); Demmler and Reinsch (1975).
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -38,11 +46,11 @@ class Spectrum:
 
     @classmethod
     def from_penalty(
-        cls, grams: Floats, penalty: Floats, unpenalised: int, silent: bool = False
+        cls, grams: Floats, penalty: Floats, unpenalised: int, uninformative: bool = False
     ) -> "Spectrum":
         """For designs that gaps may have left singular: what the data cannot see is dropped.
 
-        `silent` coordinates get no signal, so they need no directions.
+        `uninformative` coordinates get no signal, so they need no directions.
         """
         # Balancing at a middling roughness leaves both ends of the spectrum clear of round-off.
         softness = ratio(np.einsum("dkk->dk", grams), np.diag(penalty))
@@ -52,7 +60,7 @@ class Spectrum:
         diagonal += _NEGLIGIBLE * np.abs(diagonal)
         whitening = _invert_lower(np.asarray(np.linalg.cholesky(both), dtype=np.float64))
         whitened = whitening @ grams @ whitening.transpose(0, 2, 1)
-        if silent:
+        if uninformative:
             seen = np.linalg.eigvalsh(whitened)
             rotation = whitened[..., :0]
         else:
@@ -64,10 +72,10 @@ class Spectrum:
         directions = whitening.transpose(0, 2, 1) @ scaled
         return cls(directions, penalised * inverse / balance, np.count_nonzero(inverse, axis=1))
 
-    def counting(self, silent: "Spectrum") -> "Spectrum":
+    def counting(self, uninformative: "Spectrum") -> "Spectrum":
         """With coordinates that count towards GCV's trace alone."""
-        roughness = np.hstack([self.roughness, silent.roughness])
-        return replace(self, roughness=roughness, rank=self.rank + silent.rank)
+        roughness = np.hstack([self.roughness, uninformative.roughness])
+        return replace(self, roughness=roughness, rank=self.rank + uninformative.rank)
 
     def fit(self, moments: Floats, sum_of_squares: Floats, count: Ints | int) -> Floats:
         """Coefficients for each row of XᵀWy, given its yᵀWy and the number of observations."""
@@ -97,7 +105,7 @@ class Spectrum:
         last = -logs.min(axis=1, where=rough, initial=700, keepdims=True) + _LOG_MARGIN
         steps = np.maximum(np.ceil((last - first) / _LOG_STEP), 1)
         grid = np.minimum(first, 600) + _LOG_STEP * np.minimum(np.arange(steps.max()), steps - 1)
-        parts = [self._removed(grid[own], own) for own in blocks(len(grid), _CACHED_DESIGNS)]
+        parts = [self._removed(grid[block], block) for block in blocks(len(grid), _CACHED_DESIGNS)]
         squares, sums = map(np.concatenate, zip(*parts, strict=True))
         return grid, squares.transpose(0, 2, 1), sums[:, None]
 

@@ -1,4 +1,16 @@
-"""FPCA with a smoothed covariance (Yao, Müller and Wang, 2005; Di et al., 2009)."""
+"""FPCA with a smoothed covariance (SC), for curves with gaps.
+
+With y_i a curve's observed values less the mean, a thin plate regression spline:
+
+    G(s, t) = the mean of y_i(s) y_i(t) over the curves that have both, for s ≠ t
+
+G is smoothed by a tensor product of natural cubic splines, each cell weighted by its count, and
+decomposed into functions Φ and values e. σ² is the excess of the raw diagonal over the middle half
+of the axis, and a curve's scores are (ΦᵀΦ + σ² diag(1/e))⁻¹ Φᵀ y_i over its observed times.
+
+Arrays are batch × curve × time.
+Source: Yao, Müller and Wang (2005); Di et al. (2009), as in refund's fpca.sc.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -71,15 +83,17 @@ class _Design:
         self.noise_weights = _middle_weights(grid)
 
     def coverage(self, shares: Floats) -> _Coverage:
-        own = np.einsum("pss->ps", shares)
-        weighted = shares @ self.row_products - own[..., None] * self.row_products
+        diagonals = np.einsum("pss->ps", shares)
+        weighted = shares @ self.row_products - diagonals[..., None] * self.row_products
         products = self.row_products.T @ weighted
         signal = Spectrum.from_penalty(self.symmetric.grams(products), self.symmetric.penalty, 3)
         mirrored = self.antisymmetric
-        silent = Spectrum.from_penalty(mirrored.grams(products), mirrored.penalty, 1, silent=True)
-        mean_grams = (self.mean_basis.T * own[:, None, :]) @ self.mean_basis
+        uninformative = Spectrum.from_penalty(
+            mirrored.grams(products), mirrored.penalty, 1, uninformative=True
+        )
+        mean_grams = (self.mean_basis.T * diagonals[:, None, :]) @ self.mean_basis
         mean = Spectrum.from_penalty(mean_grams, self.mean_penalty, 2)
-        return _Coverage(shares, mean, signal.counting(silent))
+        return _Coverage(shares, mean, signal.counting(uninformative))
 
     @cached_property
     def full_coverage(self) -> _Coverage:

@@ -1,4 +1,12 @@
-"""The three spline bases, in numpy alone: importing scipy.interpolate would dominate start-up."""
+"""The three spline bases, in numpy alone: importing scipy.interpolate would dominate start-up.
+
+    B-splines    cubic, on equal intervals, for FACE
+    natural      cubic, given by its values at the knots, with the penalty ∫ f″(s)² ds
+    thin plate   the largest eigenpairs of |s − t|³/12, with 1 and s unpenalised
+
+A basis is time × function, on a grid in [0, 1].
+Source: Eilers and Marx (1996); Green and Silverman (1994); Wood (2003).
+"""
 
 from dataclasses import dataclass
 

@@ -10,7 +10,7 @@ from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.design.model.terms import Terms
 from pairfn_cli.reading.numbers import looks_numeric
-from pairfn_cli.settings.formula import Mention, Term
+from pairfn_cli.settings.formula import ModelColumn, Term
 
 _MOST_COLUMNS = 100
 _FEWEST_SUBJECTS = 3  # that a term may rest on
@@ -48,7 +48,7 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
 
 
 def _removed_by_pairing(terms: Terms, key: str) -> DataError:
-    factors = [one.written for one in terms.parts((*terms.tested[0], key))]
+    factors = [predictor.written for predictor in terms.parts((*terms.tested[0], key))]
     return DataError(
         f"each subject has one {quoted(terms.predictors[key].name)}, so comparing within subjects "
         "allows for it already. Drop it from --covariate or, to ask whether the effect depends on "
@@ -57,12 +57,12 @@ def _removed_by_pairing(terms: Terms, key: str) -> DataError:
 
 
 def _too_many(terms: Terms, n_subjects: int) -> DataError:
-    widest = max(terms.predictors.values(), key=lambda one: len(one.levels))
+    widest = max(terms.predictors.values(), key=lambda factor: len(factor.levels))
     levels = ""
     if widest.width > 4:
         levels = f" {quoted(widest.name)} has {len(widest.levels):,} levels."
         if all(map(looks_numeric, widest.levels)):
-            levels += f" If it is a measurement, write {Mention(widest.name, 'slope')}."
+            levels += f" If it is a measurement, write {ModelColumn(widest.name, 'slope')}."
     return DataError(
         f"the model has {counted(len(terms.all), 'term')}, with "
         f"{counted(sum(map(terms.width, terms.all)), 'coefficient')}, which is too many for "
@@ -71,16 +71,17 @@ def _too_many(terms: Terms, n_subjects: int) -> DataError:
 
 
 def _require_cells(terms: Terms, term: Term) -> None:
-    factors = [one for one in terms.parts(term) if one.levels]
+    factors = [factor for factor in terms.parts(term) if factor.levels]
     if len(factors) < 2:
         return
-    counts = np.zeros([len(one.levels) for one in factors], dtype=np.int64)
-    np.add.at(counts, tuple(one.values[terms.present].astype(np.intp) for one in factors), 1)
+    counts = np.zeros([len(factor.levels) for factor in factors], dtype=np.int64)
+    np.add.at(counts, tuple(factor.values[terms.present].astype(np.intp) for factor in factors), 1)
     if counts.all():
         return
     cell = zip(factors, np.argwhere(counts == 0)[0], strict=True)
+    levels = in_words(f"{factor.name} {quoted(factor.levels[at])}" for factor, at in cell)
     raise DataError(
-        f"no curve has {in_words(f'{one.name} {quoted(one.levels[at])}' for one, at in cell)}, so "
+        f"no curve has {levels}, so "
         f"the term {terms.name(term)} cannot be estimated. Write + in place of *, or leave a "
         "level out with --where."
     )

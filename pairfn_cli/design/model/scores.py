@@ -1,4 +1,16 @@
-"""`sdrt` for one term of a model."""
+"""`sdrt` for one term of a model.
+
+With x the term's columns after the others are projected out, and r the residuals on those others:
+
+    s_i(t) = x_iᵀ r_i(t)
+
+Where that is subject i's own contrast, and symmetric, it takes the place of the paper's D_i. With
+several columns its direction stands for the sign, and its length for the size. Otherwise the curves
+r are doubly ranked as for groups, and the ranks go through the bootstrap of `regression.py`.
+
+Values are subject × curve × time.
+Source: pairfn's extension of Meyer's test.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +18,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
-from pairfn_cli.design.base import Fits
-from pairfn_cli.design.regression_design import Fitted
+from pairfn_cli.design.base import FpcaFits
+from pairfn_cli.design.regression_design import RegressionDesign
 from pairfn_cli.inference.differences import Differences, curve_tolerance, tested_curves
-from pairfn_cli.inference.flipped_scores import Observed
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.ranks import ranks_over_times
 from pairfn_cli.inference.relabellings import TIE
@@ -21,8 +33,8 @@ from pairfn_cli.settings.methods import Score
 
 @dataclass(frozen=True)
 class ModelScores(Scores):
-    design: Fitted
-    fits: Fits
+    design: RegressionDesign
+    fits: FpcaFits
     settings: InferenceSettings
     ranks_mislead: bool  # so that the unranked residuals must agree
 
@@ -69,7 +81,7 @@ class ModelScores(Scores):
         sizes = np.hypot.reduce(means)
         sizes[sizes <= score_tolerance(len(sizes), settings.weight)] = 0
         second = (ratio(means, sizes) * rank_scores(sizes, settings.weight))[..., None]
-        observed = Observed(second, regression.flips(contrasts, settings), exact=False)
+        observed = FlippedScores(second, regression.flips(contrasts, settings), exact=False)
         return flipped_verdict(
             observed, float(np.square(second.sum(axis=1)).sum()), observed.p_value
         )
@@ -107,7 +119,7 @@ class ModelScores(Scores):
         t = float(observed.signs(observed.columns)[0]) * math.sqrt(squared)
         return flipped_verdict(observed, t, p_value)._replace(null_mean=0.0)
 
-    def _observed(self, numbers: Floats) -> Observed:
+    def _observed(self, numbers: Floats) -> FlippedScores:
         """Of one number for each curve."""
         regression = self.design.regression
         column = self.design.in_layers(numbers[:, None]).swapaxes(0, 1)

@@ -12,18 +12,18 @@ from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import unit_of
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Contrast, Fits, Samples
+from pairfn_cli.design.base import Contrast, FpcaFits, Samples
 from pairfn_cli.design.model.estimable import require_estimable, require_several
 from pairfn_cli.design.model.scores import ModelScores
 from pairfn_cli.design.model.terms import Predictor, Terms
 from pairfn_cli.design.model.words import spoken_name
-from pairfn_cli.design.regression_design import Fitted
-from pairfn_cli.design.words import worded
-from pairfn_cli.inference.effect import JackknifeSize
+from pairfn_cli.design.regression_design import RegressionDesign
+from pairfn_cli.design.words import level_phrase
+from pairfn_cli.inference.effect import JackknifeEstimate
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores
-from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import DesignSummary, ModelVariable
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import DesignSettings
@@ -42,7 +42,7 @@ def model_designs(
         require_several(terms, list(compress(curves.subjects, ~lone)))
         curves = curves.keeping(~lone)
         terms = Terms.of(curves, settings)
-    covariates = [one.name for one in settings.covariate]
+    covariates = [model_column.name for model_column in settings.covariate]
     require_estimable(terms, curves.subjects, covariates)
     return curves, [
         Model(curves.values, curves.times, curves.magnitude, terms, term) for term in terms.tested
@@ -50,7 +50,7 @@ def model_designs(
 
 
 @dataclass(frozen=True)
-class Model(Fitted):
+class Model(RegressionDesign):
     terms: Terms
     tested: Term
 
@@ -80,43 +80,51 @@ class Model(Fitted):
 
     @property
     def has_stated_direction(self) -> bool:
-        return bool(self.contrast) and all(one.stated for one in self.terms.parts(self.tested))
+        return bool(self.contrast) and all(
+            predictor.stated for predictor in self.terms.parts(self.tested)
+        )
 
     @cached_property
     def ranks_mislead(self) -> bool:
         """Ranks stretch a narrow cell's residuals, and with them the error in another factor's
         fit, which all subjects share and so no flip shows."""
-        factors = [one for one in self.terms.predictors.values() if one.levels and one.within]
+        factors = [
+            predictor
+            for predictor in self.terms.predictors.values()
+            if predictor.levels and predictor.within
+        ]
         if len(factors) < 2 or self.regression.isolated or not self.terms.within(self.tested):
             return False
         residuals = self.residuals.swapaxes(0, 1)
         pairs = combinations(factors, 2)
-        return any(clear_spread(self._bundles(residuals, pair)) for pair in pairs)
+        return any(clear_spread(self._cell_means(residuals, pair)) for pair in pairs)
 
     def describe(self, curves: Curves) -> DesignSummary:
         terms = self.terms
         asked = {key for term in terms.tested for key in term}
         variables = (
             ModelVariable(
-                name=one.name,
-                kind="factor" if one.levels else "slope",
-                varies="within" if one.within else "between",
-                levels=one.levels,
-                centre=None if one.levels else one.centre(terms.weight),
+                name=predictor.name,
+                kind="factor" if predictor.levels else "slope",
+                varies="within" if predictor.within else "between",
+                levels=predictor.levels,
+                centre=None if predictor.levels else predictor.centre(terms.weight),
                 covariate=key not in asked,
-                low=None if one.levels else float(np.nanmin(one.values)),
-                high=None if one.levels else float(np.nanmax(one.values)),
-                unit=None if one.levels else one.unit or unit_of(one.mean_of or one.name),
-                mean_of=one.mean_of,
+                low=None if predictor.levels else float(np.nanmin(predictor.values)),
+                high=None if predictor.levels else float(np.nanmax(predictor.values)),
+                unit=None
+                if predictor.levels
+                else predictor.unit or unit_of(predictor.mean_of or predictor.name),
+                mean_of=predictor.mean_of,
             )
-            for key, one in self.predictors.items()
+            for key, predictor in self.predictors.items()
         )
         return DesignSummary(
             kind="model",
             conditions=curves.named_levels,
             terms=tuple(map(terms.name, terms.all)),
             variables=tuple(variables),
-            tested=tuple(one.name for one in terms.parts(self.tested)),
+            tested=tuple(predictor.name for predictor in terms.parts(self.tested)),
             own_contrasts=self.regression.symmetric,
             unequal_spread=self.ranks_mislead,
         )
@@ -125,7 +133,7 @@ class Model(Fitted):
         levels = self._factor.levels if self._factor and self._factor.within else curves.levels
         return (levels[0], levels[1]) if len(levels) == 2 else (None, None)
 
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> Scores:
         return ModelScores(self, fits, settings, self.ranks_mislead)
 
     @property
@@ -133,8 +141,8 @@ class Model(Fitted):
         return self if self.regression.rank == 1 else None
 
     @cached_property
-    def size(self) -> JackknifeSize:
-        return self.fitted_size()
+    def effect(self) -> JackknifeEstimate:
+        return self.jackknife_effect()
 
     def cohen_d(self, times: slice | None = None) -> float:
         """A model has no one standard deviation to divide by."""
@@ -147,30 +155,35 @@ class Model(Fitted):
     def samples(self, curves: Curves) -> Samples:
         if self._factor is None or self._factor.within:
             return Samples()
-        bundles = self._bundles(self.values)
-        groups = {name: own[~np.isnan(own).all(axis=1)] for name, own in bundles.items()}
+        curves_by_group = self._cell_means(self.values)
+        groups = {
+            name: curves_in_cell[~np.isnan(curves_in_cell).all(axis=1)]
+            for name, curves_in_cell in curves_by_group.items()
+        }
         return Samples(groups=groups, shuffled=False)
 
-    def by_condition(self, curves: Curves) -> Bundles:
+    def by_condition(self, curves: Curves) -> CurvesByGroup:
         if len(curves.levels) == 1 and self._factor and self._factor.within:
-            means = self._bundles(self.values).values()
+            means = self._cell_means(self.values).values()
             return dict(zip(self._factor.levels, means, strict=True))
         return super().by_condition(curves)
 
-    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
-        bundles = self._bundles(self.drawn(fits))
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
+        curves_by_group = self._cell_means(self.drawn(fits))
         within = self.terms.within(self.tested)
-        means = observed_mean(np.array(list(bundles.values())))
+        means = observed_mean(np.array(list(curves_by_group.values())))
         if self._factor and within and self.contrast:
-            control, treatment = bundles.values()
-            return Sheaves(bundles, {"": treatment - control}, bool(fits))
+            control, treatment = curves_by_group.values()
+            return DrawnCurves(curves_by_group, {"": treatment - control}, bool(fits))
         centre = means if within else observed_mean(means)
-        differences = {name: own - centre for name, own in bundles.items()}
+        differences = {
+            name: curves_in_cell - centre for name, curves_in_cell in curves_by_group.items()
+        }
         reference = "own mean" if within else "grand mean"
         cells = self._cells(self.terms.parts(self.tested))
         levels = {", ".join(names): (names[0], ", ".join(names[1:])) for names in cells}
-        return Sheaves(
-            bundles,
+        return DrawnCurves(
+            curves_by_group,
             differences,
             bool(fits),
             reference,
@@ -183,7 +196,7 @@ class Model(Fitted):
         cells: dict[tuple[str, ...], Bools] = {(): self.terms.present}
         for predictor in predictors:
             if predictor.levels:
-                names = [worded(level, predictor.name) for level in predictor.levels]
+                names = [level_phrase(level, predictor.name) for level in predictor.levels]
                 places = predictor.values
             else:
                 spoken = spoken_name(predictor.name, predictor.mean_of)
@@ -196,7 +209,7 @@ class Model(Fitted):
             }
         return {cell: members for cell, members in cells.items() if members.any()}
 
-    def _bundles(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
+    def _cell_means(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
         """Each subject's mean curve in each cell of the term, or of these."""
         weight = self.terms.weight
         cells = self._cells(parts or self.terms.parts(self.tested))

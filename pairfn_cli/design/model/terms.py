@@ -1,4 +1,9 @@
-"""The terms of a model: what its variables are taken for, and their columns."""
+"""The terms of a model: what its variables are taken for, and their columns.
+
+A factor's columns sum to 0 over its levels, a slope is centred at its weighted mean, and an
+interaction's columns are the products of its parts'. A curve's weight is 1 over the number of its
+subject's curves in the same cell of the factors. Arrays are subject × curve × column.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +22,7 @@ from pairfn_cli.inference.relabellings import contrast_rows
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
 from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable, few_levels
 from pairfn_cli.settings.design import DesignSettings
-from pairfn_cli.settings.formula import Mention, Term, as_factor
+from pairfn_cli.settings.formula import ModelColumn, Term, as_factor
 from pairfn_cli.settings.values import split_commas
 
 
@@ -36,7 +41,7 @@ class Predictor:
     def written(self) -> str:
         """As a formula takes it."""
         if self.mean_of:
-            return str(Mention.declared("mean", self.mean_of))
+            return str(ModelColumn.declared("mean", self.mean_of))
         return as_factor(self.name, self.levels)
 
     def subject_means(self) -> list["Predictor"]:
@@ -97,7 +102,7 @@ class Terms:
             key: _predictor(variable, present, controls.get(key), designed=key.startswith("--"))
             for key, variable in curves.variables.items()
         }
-        covariates: list[Term] = [(one.name,) for one in settings.covariate]
+        covariates: list[Term] = [(model_column.name,) for model_column in settings.covariate]
         if settings.model:
             return cls(
                 predictors, (*settings.model.terms, *covariates), settings.model.terms, present
@@ -122,25 +127,25 @@ class Terms:
         return [self.predictors[key] for key in term]
 
     def name(self, term: Term) -> str:
-        return ":".join(one.name for one in self.parts(term))
+        return ":".join(predictor.name for predictor in self.parts(term))
 
     def within(self, term: Term) -> bool:
-        return any(one.within for one in self.parts(term))
+        return any(predictor.within for predictor in self.parts(term))
 
     def width(self, term: Term) -> int:
-        return math.prod(one.width for one in self.parts(term))
+        return math.prod(predictor.width for predictor in self.parts(term))
 
     def cells(self, predictors: Iterable[Predictor]) -> Ints:
         """For each curve that there is, a number for its subject and its levels of these."""
         cell = np.nonzero(self.present)[0]
-        for one in predictors:
-            cell = crossed(cell, one.values[self.present].astype(np.intp))
+        for predictor in predictors:
+            cell = crossed(cell, predictor.values[self.present].astype(np.intp))
         return cell
 
     @cached_property
     def weight(self) -> Floats:
         """Every subject counts alike in every cell of the factors."""
-        cell = self.cells(one for one in self.predictors.values() if one.levels)
+        cell = self.cells(predictor for predictor in self.predictors.values() if predictor.levels)
         weight = np.zeros(self.present.shape)
         weight[self.present] = 1 / np.bincount(cell)[cell]
         return weight
@@ -150,8 +155,8 @@ class Terms:
         each = [np.empty((*self.present.shape, 0))]
         for term in terms:
             columns = np.ones((*self.present.shape, 1))
-            for one in self.parts(term):
-                products = columns[..., None] * one.columns(self.weight)[..., None, :]
+            for predictor in self.parts(term):
+                products = columns[..., None] * predictor.columns(self.weight)[..., None, :]
                 columns = products.reshape(*self.present.shape, -1)
             each.append(columns)
         return np.dstack(each)
@@ -166,9 +171,9 @@ def _controls(control: str | None, variables: Mapping[str, Variable]) -> dict[st
     if control is None:
         return {}
     factors = {
-        key: Labels(one.name, one.codes, tuple(levels), aliases=one.aliases)
-        for key, one in variables.items()
-        if (levels := one.texts or few_levels(one))
+        key: Labels(variable.name, variable.codes, tuple(levels), aliases=variable.aliases)
+        for key, variable in variables.items()
+        if (levels := variable.texts or few_levels(variable))
     }
     known = {fold(name) for labels in factors.values() for name in labels.names}
     controls: dict[str, int] = {}
@@ -203,8 +208,8 @@ def _predictor(
     if variable.kind is None and 2 < len(used) <= MOST_UNDECLARED:
         raise DataError(
             f"{quoted(name)} holds the {len(used)} numbers {listing(map(variable.label, used))}. "
-            f"Write {Mention(name, 'factor')} to compare them as levels, or "
-            f"{Mention(name, 'slope')} to fit a straight line."
+            f"Write {ModelColumn(name, 'factor')} to compare them as levels, or "
+            f"{ModelColumn(name, 'slope')} to fit a straight line."
         )
     if variable.kind == "slope" or (variable.kind is None and len(used) > 2):
         numbers = np.where(present, variable.numbers[codes], np.nan)

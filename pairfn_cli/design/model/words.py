@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words, listing, upper_first
-from pairfn_cli.design.words import AFTER_MEYER, Words, compared, worded
+from pairfn_cli.design.words import AFTER_MEYER, Words, compared, level_phrase
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
 from pairfn_cli.settings.methods import OURS
 
@@ -15,21 +15,26 @@ class ModelWords(Words):
     @property
     def _parts(self) -> list[ModelVariable]:
         """The variables of the term, the factors first."""
-        known = {one.name: one for one in self.about.design.variables}
+        known = {variable.name: variable for variable in self.about.design.variables}
         return sorted(
-            (known[name] for name in self.about.design.tested), key=lambda one: not one.levels
+            (known[name] for name in self.about.design.tested),
+            key=lambda variable: not variable.levels,
         )
 
     @property
     def _slopes(self) -> list[ModelVariable]:
-        return [one for one in self._parts if not one.levels]
+        return [variable for variable in self._parts if not variable.levels]
 
     @property
     def _pairs(self) -> list[tuple[str, str]]:
         """The second level and the first, of each factor."""
-        factors = (one for one in self._parts if one.levels)
+        factors = (variable for variable in self._parts if variable.levels)
         return [
-            (worded(one.levels[1], one.name), worded(one.levels[0], one.name)) for one in factors
+            (
+                level_phrase(factor.levels[1], factor.name),
+                level_phrase(factor.levels[0], factor.name),
+            )
+            for factor in factors
         ]
 
     @property
@@ -40,7 +45,7 @@ class ModelWords(Words):
 
     @property
     def directed(self) -> bool:
-        return all(len(one.levels) <= 2 for one in self._parts)
+        return all(len(variable.levels) <= 2 for variable in self._parts)
 
     @property
     def family(self) -> str:
@@ -48,7 +53,7 @@ class ModelWords(Words):
 
     @property
     def per(self) -> str:
-        return "".join(f" per {one.unit or 'unit'} of {_spoken(one)}" for one in self._slopes)
+        return "".join(f" per {slope.unit or 'unit'} of {_spoken(slope)}" for slope in self._slopes)
 
     @property
     def _difference(self) -> str:
@@ -69,12 +74,10 @@ class ModelWords(Words):
                 f"{self._difference}{',' if self._pairs and self._slopes else ''}{self.per}".strip()
             )
         if others:
-            return (
-                f"how the effect of {first.name} depends on {in_words(one.name for one in others)}"
-            )
-        return (
-            f"any difference among {listing((worded(one, first.name) for one in first.levels), 6)}"
-        )
+            names = in_words(other.name for other in others)
+            return f"how the effect of {first.name} depends on {names}"
+        levels = (level_phrase(level, first.name) for level in first.levels)
+        return f"any difference among {listing(levels, 6)}"
 
     @property
     def contrast_in_full(self) -> str:
@@ -90,8 +93,8 @@ class ModelWords(Words):
     def facts(self) -> list[tuple[str, str]]:
         design = self.about.design
         variables = (
-            ("" if place else "Variables", f"{one.name}: {_taken_as(one)}")
-            for place, one in enumerate(design.variables)
+            ("" if place else "Variables", f"{variable.name}: {_taken_as(variable)}")
+            for place, variable in enumerate(design.variables)
         )
         return [("Model", " + ".join(design.terms)), *variables]
 
@@ -99,9 +102,9 @@ class ModelWords(Words):
     def allowed_for(self) -> str:
         design = self.about.design
         names = [
-            _spoken(one)
-            for one in design.variables
-            if one.covariate or not (one.levels or one.name in design.tested)
+            _spoken(variable)
+            for variable in design.variables
+            if variable.covariate or not (variable.levels or variable.name in design.tested)
         ]
         return in_words(names)
 
@@ -126,7 +129,7 @@ class ModelWords(Words):
             sign = "" if side is None else f", {'positively' if side in _RISING else 'negatively'}"
             if not others:
                 return f"{measure} changes with {_spoken(first)}"
-            names = in_words(_spoken(one) for one in others)
+            names = in_words(_spoken(other) for other in others)
             return f"the effect of {_spoken(first)} depends on {names}{sign}"
         if self._slopes:
             trend = "rises" if side in _RISING else "falls"
@@ -150,7 +153,9 @@ class ModelWords(Words):
     @property
     def setting(self) -> str:
         design = self.about.design
-        variables = in_words(f"{one.name} ({_taken_as(one)})" for one in design.variables)
+        variables = in_words(
+            f"{variable.name} ({_taken_as(variable)})" for variable in design.variables
+        )
         where = "to the summaries" if self.about.summary else "at each time"
         sentences = [
             f"A linear model with the terms {in_words(design.terms)} was fitted {where} ({OURS}).",
@@ -158,7 +163,7 @@ class ModelWords(Words):
             if len(design.variables) > 1
             else f"Its variable was {variables}.",
         ]
-        if any(one.varies == "within" for one in design.variables):
+        if any(variable.varies == "within" for variable in design.variables):
             sentences.append(
                 "Terms that vary within subjects were estimated with an intercept for each "
                 "subject, and every subject had the same weight in each combination of the "
@@ -176,7 +181,7 @@ class ModelWords(Words):
         return f"The term {self.about.term} was tested"
 
     def comparison_with(self, alike: Sequence[Words]) -> str:
-        terms = list(dict.fromkeys(one.about.term or "" for one in alike))
+        terms = list(dict.fromkeys(words.about.term or "" for words in alike))
         return (
             f"The terms {in_words(terms)} were each tested" if len(terms) > 1 else self.comparison
         )

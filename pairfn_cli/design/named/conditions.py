@@ -1,4 +1,13 @@
-"""Several conditions. The rank tests permute each subject's curves among those that it has."""
+"""Several conditions. The rank tests permute each subject's curves among those that it has.
+
+The differences between every two curves of a subject form one pool, which is doubly ranked as for
+sdrt. A curve's score is the sum of its ranks against the subject's other curves, and
+
+    Q = Σ over conditions of (the sum of that condition's scores)²
+
+With two conditions this is sdrt. Values are condition × subject × time.
+Source: pairfn's extension of Meyer's test; Friedman (1937) for fst-int.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,8 +20,8 @@ from pairfn_cli.common.arrays import Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Fits, Samples
-from pairfn_cli.design.regression_design import Fitted
+from pairfn_cli.design.base import FpcaFits, Samples
+from pairfn_cli.design.regression_design import RegressionDesign
 from pairfn_cli.design.words import AFTER_MEYER, Words
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import tested_curves, tested_differences
@@ -24,14 +33,14 @@ from pairfn_cli.inference.ranks import ranks_within
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
-from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.picture import DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 from pairfn_cli.settings.methods import METHODS, OURS, Score
 
 
 @dataclass(frozen=True)
-class Conditions(Fitted):
+class Conditions(RegressionDesign):
     """A unit is one of the curves that there are."""
 
     n_conditions: int
@@ -95,7 +104,7 @@ class Conditions(Fitted):
             settings.flips, settings.seed, self.condition, self.subject, self.order, weigh
         )
 
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> Scores:
         return _PoolScores(self, fits, settings)
 
     def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
@@ -115,11 +124,11 @@ class Conditions(Fitted):
     def samples(self, curves: Curves) -> Samples:
         return Samples(conditions=self.by_condition(curves))
 
-    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
         tested = curves.by_condition(self.drawn(fits))
         shown = dict(zip(curves.levels, tested, strict=True))
         differences = dict(zip(curves.levels, tested - observed_mean(tested), strict=True))
-        return Sheaves(shown, differences, bool(fits), "own mean")
+        return DrawnCurves(shown, differences, bool(fits), "own mean")
 
 
 def require_conditions(curves: Curves) -> None:
@@ -136,7 +145,7 @@ class _PoolScores(Scores):
     """Every two curves of a subject give a difference, and all are ranked as one pool."""
 
     design: Conditions
-    fits: Fits
+    fits: FpcaFits
     settings: InferenceSettings
 
     @cached_property
@@ -163,24 +172,26 @@ class _PoolScores(Scores):
     def verdicts(self, score: Score) -> list[Verdict]:
         design = self.design
         if score == "double ranks":
-            own = self._of_units(self.pool.double_ranks.T)[:, 0]
+            unit_scores = self._of_units(self.pool.double_ranks.T)[:, 0]
         else:
             tested = tested_curves(
                 design.units[None], design.times, next(iter(self.fits), None), design.magnitude
             )
             ranks = ranks_within(*scores.tolerant_means(tested), design.subject)
-            own = design.centre(ranks[:, None])[:, 0]
-        statistic = float(np.square(np.bincount(design.condition, own)).sum())
+            unit_scores = design.centre(ranks[:, None])[:, 0]
+        statistic = float(np.square(np.bincount(design.condition, unit_scores)).sum())
         if score != "double ranks":  # Friedman's, with its correction for ties
-            statistic *= (design.n_conditions - 1) / (float(own @ own) or 1.0)
+            statistic *= (design.n_conditions - 1) / (float(unit_scores @ unit_scores) or 1.0)
         elif design.is_paired:
             [paired] = self.pool.verdicts("double ranks")
             return [Verdict(statistic, None, paired.n_zero, paired.p_value, paired.p_method)]
-        return [shuffled_verdict(design.shuffles(self.settings), own, statistic, "two-sided")]
+        return [
+            shuffled_verdict(design.shuffles(self.settings), unit_scores, statistic, "two-sided")
+        ]
 
     def omnibus_columns(self, data_set: int) -> RankColumns:
         signed = (self.pool.double_ranks.T, self.pool.ranks[0].T)
-        double, by_time = (self.design.by_subject(self._of_units(own)) for own in signed)
+        double, by_time = (self.design.by_subject(self._of_units(ranks)) for ranks in signed)
         return self.design.rank_columns(double, by_time, self.settings.weight)
 
 

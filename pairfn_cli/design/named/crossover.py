@@ -1,4 +1,12 @@
-"""One contrast of a crossover (Koch, 1972): the orders are groups, compared on later − earlier."""
+"""One contrast of a crossover: the orders are groups, compared on later − earlier.
+
+With τ the treatment's effect and π the period's, and no carry-over:
+
+    later − earlier = π + τ for those who had the treatment later, and π − τ for the others
+
+So half the difference between the orders is τ. Values are condition × subject × time.
+Source: Koch (1972).
+"""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -14,7 +22,7 @@ from pairfn_cli.design.base import Design, Samples, compared_values
 from pairfn_cli.design.named.groups import Groups, RankSumWords
 from pairfn_cli.design.named.paired import PairedWords
 from pairfn_cli.design.words import Words
-from pairfn_cli.results.picture import Bundles
+from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.results.records import DesignKind, DesignSummary, Order
 
 _MOST_SPOKEN = 3
@@ -46,8 +54,8 @@ class Crossover(Groups):
         return describe_sequences(curves, "crossover")
 
     @property
-    def turn(self) -> Floats:
-        return super().turn if self.tests_period else 2.0 * self.group - 1
+    def orientation(self) -> Floats:
+        return super().orientation if self.tests_period else 2.0 * self.group - 1
 
     @property
     def of_period(self) -> Design | None:
@@ -56,7 +64,7 @@ class Crossover(Groups):
     def samples(self, curves: Curves) -> Samples:
         return replace(super().samples(curves), noun="order")
 
-    def split(self, values: Floats, curves: Curves) -> Bundles:
+    def split(self, values: Floats, curves: Curves) -> CurvesByGroup:
         firsts = enumerate(curves.levels[::-1])
         return {f"{name} first": values[self.group == group] for group, name in firsts}
 
@@ -68,8 +76,8 @@ def strata_of(curves: Curves) -> tuple[Ints, Bools]:
     """
     assert curves.period is not None
     sets = [
-        [tuple(sorted(set(own[side::2]) - {-1})) for side in (0, 1)]
-        for own in curves.period.T.tolist()
+        [tuple(sorted(set(subject_periods[side::2]) - {-1})) for side in (0, 1)]
+        for subject_periods in curves.period.T.tolist()
     ]
     keys = [tuple(sorted(pair)) for pair in sets]
     numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
@@ -112,8 +120,11 @@ def describe_sequences(curves: Curves, kind: DesignKind) -> DesignSummary:
     """A period in which a subject has none of these conditions shows in `sizes` as a dot."""
     assert curves.period is not None
     used = curves.used_periods
-    given = (dict(zip(own, curves.conditions, strict=True)) for own in curves.period.T.tolist())
-    orders = [[own.get(period) for period in used] for own in given]
+    given = (
+        dict(zip(subject_periods, curves.conditions, strict=True))
+        for subject_periods in curves.period.T.tolist()
+    )
+    orders = [[condition_in.get(period) for period in used] for condition_in in given]
     sizes = Counter("-".join(name or "." for name in order) for order in orders)
     spoken = Counter(tuple(filter(None, order)) for order in orders)
     return DesignSummary(
@@ -140,7 +151,7 @@ class SequenceWords(Words):
         orders = self.about.design.orders
         if len(orders) > _MOST_SPOKEN:
             return f"in {len(orders)} sequences"
-        return in_words(f"{one.n} had {' then '.join(one.conditions)}" for one in orders)
+        return in_words(f"{order.n} had {' then '.join(order.conditions)}" for order in orders)
 
     @property
     def allowed_for(self) -> str:

@@ -1,4 +1,14 @@
-"""Groups of different subjects. The rank tests shuffle the groups, within strata if any."""
+"""Groups of different subjects. The rank tests shuffle the groups, within strata if any.
+
+X_i is subject i's difference curve or, with one condition, the curve itself. It is ranked at each
+time, averaged over time and ranked again, giving r_i. With c_i = r_i/(m + 1) − ½ in a stratum of m:
+
+    two groups   R = Σ r_i in the second group; with strata, V = Σ c_i there
+    more         H = (n − 1) Σ_g (Σ c_i in g)² / n_g / Σ c_i²
+
+Values are condition × subject × time.
+Source: Wilcoxon (1945); van Elteren (1960); Kruskal and Wallis (1952); Meyer, for double ranks.
+"""
 
 import math
 from collections import Counter
@@ -13,12 +23,18 @@ from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Contrast, Fits, Samples, compared_values
-from pairfn_cli.design.regression_design import Fitted
-from pairfn_cli.design.words import AFTER_MEYER, Words, compared, worded
+from pairfn_cli.design.base import Contrast, FpcaFits, Samples, compared_values
+from pairfn_cli.design.regression_design import RegressionDesign
+from pairfn_cli.design.words import AFTER_MEYER, Words, compared, level_phrase
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
-from pairfn_cli.inference.effect import ShiftSize, Size, TiedSize, are_tied, spans_are_short
+from pairfn_cli.inference.effect import (
+    EffectEstimate,
+    ShiftEstimate,
+    TiedEstimate,
+    are_tied,
+    spans_are_short,
+)
 from pairfn_cli.inference.estimates import centre_within
 from pairfn_cli.inference.flipped_scores import canonical_order
 from pairfn_cli.inference.omnibus import RankColumns
@@ -28,7 +44,7 @@ from pairfn_cli.inference.regression import Regression, indicators
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
 from pairfn_cli.inference.screens import clear_spread
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
-from pairfn_cli.results.picture import Bundles, Sheaves
+from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 from pairfn_cli.settings.methods import METHODS, OURS, Score
@@ -42,7 +58,7 @@ _RANK_TESTS = {
 
 
 @dataclass(frozen=True)
-class Groups(Fitted):
+class Groups(RegressionDesign):
     """A subject's curve is its difference curve or, with one condition, the curve itself."""
 
     group: Ints
@@ -64,16 +80,16 @@ class Groups(Fitted):
         )
 
     @property
-    def turn(self) -> Floats:
+    def orientation(self) -> Floats:
         """For each subject, 1, or −1 to take its difference the other way round."""
         return np.ones(len(self.group))
 
-    def tested(self, fits: Fits) -> Differences:
+    def tested(self, fits: FpcaFits) -> Differences:
         fit = fits[0] if fits else None
         if len(self.values) == 1:
             return tested_curves(self.values, self.times, fit, self.magnitude)
         plain = tested_differences(self.values[None], self.times, fit, self.magnitude)
-        return Differences(plain.values * self.turn[:, None], plain.tolerance, self.times)
+        return Differences(plain.values * self.orientation[:, None], plain.tolerance, self.times)
 
     @cached_property
     def responses(self) -> Floats:
@@ -108,7 +124,7 @@ class Groups(Fitted):
         weigh = by_label(self._rows)
         return Shuffles(settings.flips, settings.seed, self.group, self.stratum, self._order, weigh)
 
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> Scores:
         return _GroupScores(self, self.tested(fits), settings)
 
     def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
@@ -127,8 +143,8 @@ class Groups(Fitted):
     @cached_property
     def _departures(self) -> Floats:
         """Each subject's curve less the mean curve, which dropout would turn into a difference."""
-        own: Floats = self.responses[:, 0]
-        return own - observed_mean(own) if np.isnan(own).any() else own
+        curves: Floats = self.responses[:, 0]
+        return curves - observed_mean(curves) if np.isnan(curves).any() else curves
 
     @cached_property
     def curves_stop(self) -> bool:
@@ -148,30 +164,32 @@ class Groups(Fitted):
         """The rank-sum interval is too short where the smaller group varies more."""
         if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1] or self.curves_stop:
             return False
-        spread = clear_spread({str(own): self.responses[self.group == own, 0] for own in (0, 1)})
+        spread = clear_spread(
+            {str(group): self.responses[self.group == group, 0] for group in (0, 1)}
+        )
         return spread is not None and spread.wider == str(self.sizes.argmin())
 
     @cached_property
-    def size(self) -> Size:
+    def effect(self) -> EffectEstimate:
         if self.curves_stop:
-            return self.fitted_size()
+            return self.jackknife_effect()
         averages = self.share * self._time_averages
         strata = [
             (averages[members & (self.group == 0)], averages[members & (self.group == 1)])
             for members in self.stratum == np.unique(self.stratum)[:, None]
         ]
-        ranked = ShiftSize(strata, self.widens_interval)
+        ranked = ShiftEstimate(strata, self.widens_interval)
         if are_tied(averages, self.response_magnitude):
-            return TiedSize(ranked, self.fitted_size())
+            return TiedEstimate(ranked, self.jackknife_effect())
         return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:
-        own = (
+        averages = (
             self._time_averages
             if times is None
             else observed_mean(self._departures[:, times], axis=1)
         )
-        return float(self.regression.cohen_d(own[:, None, None])[0])
+        return float(self.regression.cohen_d(averages[:, None, None])[0])
 
     @property
     def cohen_d_by_time(self) -> Floats:
@@ -180,16 +198,16 @@ class Groups(Fitted):
     def samples(self, curves: Curves) -> Samples:
         return Samples(groups=self.split(self.responses[:, 0], curves))
 
-    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
         if len(self.values) > 1:
             return super().draw(curves, fits)
         [tested] = self.drawn(fits)
         differences = self.split(tested - observed_mean(tested), curves)
-        return Sheaves(
+        return DrawnCurves(
             self.split(tested, curves), differences, bool(fits), "grand mean", of_groups=True
         )
 
-    def split(self, values: Floats, curves: Curves) -> Bundles:
+    def split(self, values: Floats, curves: Curves) -> CurvesByGroup:
         return {name: values[self.group == group] for group, name in enumerate(curves.groups)}
 
 
@@ -337,7 +355,7 @@ class GroupWords(RankSumWords):
     def sizes(self) -> str:
         sizes = self.about.design.sizes
         noun = self.about.design.column or "group"
-        return in_words(f"{n} in {worded(name, noun)}" for name, n in sizes.items())
+        return in_words(f"{n} in {level_phrase(name, noun)}" for name, n in sizes.items())
 
     def question(self, side: str | None) -> str:
         if side is None:
@@ -347,7 +365,9 @@ class GroupWords(RankSumWords):
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
         if side is None:
             return f"{self._measure} differs between the groups"
-        first, second = (worded(name, self.about.design.column or "group") for name in self._groups)
+        first, second = (
+            level_phrase(name, self.about.design.column or "group") for name in self._groups
+        )
         return compared(f"{self._measure} in {second}", f"in {first}", side, verb)
 
     @property

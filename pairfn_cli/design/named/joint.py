@@ -1,4 +1,11 @@
-"""Several outcomes of the same pairs as one vector: each flip turns all of them."""
+"""Several outcomes of the same pairs as one vector: each flip turns all of them.
+
+With B an orthonormal basis of the outcomes' columns, pair × outcome, and f the signs:
+
+    Q = ‖Bᵀ f‖², which orders the flips as Hotelling's T² does
+
+Source: Hotelling (1931).
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,13 +18,13 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, lower_first
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Design, Fits
+from pairfn_cli.design.base import Design, FpcaFits
 from pairfn_cli.design.named.one_sample import OneSampleWords
 from pairfn_cli.design.named.paired import Paired, PairedWords
 from pairfn_cli.design.words import AFTER_MEYER
-from pairfn_cli.inference.flipped_scores import Observed, canonical_order
+from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.relabellings import Flips
-from pairfn_cli.inference.statistics import Sums, unit_columns
+from pairfn_cli.inference.statistics import SumStatistic, unit_columns
 from pairfn_cli.inference.testing import Scores, Verdict, flipped_verdict
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
@@ -38,7 +45,7 @@ class Joint(Design):
     def describe(self, curves: Curves) -> DesignSummary:
         return self.parts[0].describe(curves)
 
-    def smooth(self, settings: SmoothSettings) -> Fits:
+    def smooth(self, settings: SmoothSettings) -> FpcaFits:
         if min(len(part.times) for part in self.parts) < MIN_TIMES[settings.smooth]:
             return []
         return [fit for part in self.parts for fit in part.smooth(settings)]
@@ -47,28 +54,30 @@ class Joint(Design):
     def differences(self) -> Floats:
         """Outcome × subject × time, 0 where missing."""
         differences = np.zeros((len(self.parts), self.values.shape[1], len(self.times)))
-        for own, part in zip(differences, self.parts, strict=True):
-            own[:, np.searchsorted(self.times, part.times)] = np.nan_to_num(part.leads)
+        for outcome_differences, part in zip(differences, self.parts, strict=True):
+            outcome_differences[:, np.searchsorted(self.times, part.times)] = np.nan_to_num(
+                part.subject_scores
+            )
         return differences
 
-    def observed(self, settings: InferenceSettings) -> Observed:
-        order = canonical_order(np.hstack([part.leads for part in self.parts]))
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
+        order = canonical_order(np.hstack([part.subject_scores for part in self.parts]))
         flips = Flips(settings.flips, settings.seed, order)
-        return Observed(self.differences, flips, statistic=Sums(whitened=True))
+        return FlippedScores(self.differences, flips, statistic=SumStatistic(whitened=True))
 
-    def scores(self, fits: Fits, settings: InferenceSettings) -> Scores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> Scores:
         each = (part.scores(fits[i : i + 1], settings) for i, part in enumerate(self.parts))
-        double_ranks = np.array([one.double_ranks[0] for one in each])
+        double_ranks = np.array([outcome_scores.double_ranks[0] for outcome_scores in each])
         return _JointScores(replace(self.observed(settings), scores=double_ranks[..., None]))
 
     @property
-    def is_level(self) -> bool:
-        return all(part.is_level for part in self.parts)
+    def differs_nowhere(self) -> bool:
+        return all(part.differs_nowhere for part in self.parts)
 
 
 @dataclass(frozen=True)
 class _JointScores(Scores):
-    double_ranks: Observed
+    double_ranks: FlippedScores
 
     def verdicts(self, score: Score) -> list[Verdict]:
         ranks = self.double_ranks
@@ -89,11 +98,13 @@ def join_outcomes(
     ]:
         log.warn("unpaired-subjects", "joint", subjects=list(dict.fromkeys(partial)))
     kept = [
-        one.keeping(np.array([name in common for name in one.subjects]))
-        for one in outcomes.values()
+        outcome.keeping(np.array([name in common for name in outcome.subjects]))
+        for outcome in outcomes.values()
     ]
     parts = list(map(design_of, kept))
-    design = Joint(parts[0].values, reduce(np.union1d, (one.times for one in kept)), 0.0, parts)
+    design = Joint(
+        parts[0].values, reduce(np.union1d, (curves.times for curves in kept)), 0.0, parts
+    )
     vectors = unit_columns(design.differences.reshape(len(outcomes), -1).T)
     for name, left in zip(outcomes, np.diag(np.linalg.qr(vectors, mode="r")), strict=True):
         if abs(left) < 1e-5:

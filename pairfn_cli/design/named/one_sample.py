@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Fits, Samples, compared_values
+from pairfn_cli.design.base import FpcaFits, Samples, compared_values
 from pairfn_cli.design.named.paired import Paired, PairedWords
 from pairfn_cli.design.words import compared
-from pairfn_cli.results.picture import Sheaves
+from pairfn_cli.results.picture import DrawnCurves
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.methods import OURS
 
@@ -31,14 +31,14 @@ class OneSample(Paired):
         )
 
     def samples(self, curves: Curves) -> Samples:
-        return Samples(symmetric=self.leads)
+        return Samples(symmetric=self.subject_scores)
 
-    def draw(self, curves: Curves, fits: Fits) -> Sheaves:
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
         [differences] = np.diff(self.drawn(fits), axis=0)
-        angles = curves.turn is not None
+        angles = curves.full_turn is not None
         shown = {curves.levels[0]: curves.values[0] if angles else self.level + differences}
         smoothed = bool(fits) and not angles
-        return Sheaves(shown, {"": differences}, smoothed, f"{self.against:g}", self.level)
+        return DrawnCurves(shown, {"": differences}, smoothed, f"{self.against:g}", self.level)
 
 
 class OneSampleWords(PairedWords):

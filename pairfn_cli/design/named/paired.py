@@ -1,4 +1,11 @@
-"""Two conditions on the same subjects: flip the sign of whole pairs."""
+"""Two conditions on the same subjects: flip the sign of whole pairs.
+
+    D_i(s) = Y_i,treatment(s) − Y_i,control(s)
+
+With no effect, D_i and −D_i are equally likely. The tests are those of `inference/paper_tests.py`.
+Values are condition × pair × time, the control first.
+Source: Meyer, Sign and signed rank tests for paired functions.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,21 +14,21 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Contrast, Design, Fits, compared_values
-from pairfn_cli.design.words import Words, compared, worded
+from pairfn_cli.design.base import Contrast, Design, FpcaFits, compared_values
+from pairfn_cli.design.words import Words, compared, level_phrase
 from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
 from pairfn_cli.inference.effect import (
-    JackknifeSize,
-    PairedSize,
-    Size,
-    TiedSize,
+    EffectEstimate,
+    JackknifeEstimate,
+    PairedEstimate,
+    TiedEstimate,
     are_tied,
     completed_averages,
     spans_are_short,
     time_averaged_differences,
 )
 from pairfn_cli.inference.estimates import centre_within, paired_d, paired_margin
-from pairfn_cli.inference.flipped_scores import Observed, canonical_order
+from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.results.records import Comparison, DesignSummary
@@ -44,32 +51,32 @@ class Paired(Design):
         return observed_differences(self.values[None], self.times, self.magnitude)
 
     @property
-    def leads(self) -> Floats:
+    def subject_scores(self) -> Floats:
         differences: Floats = self._observed.values[0]
         return differences
 
     @cached_property
     def order(self) -> Ints:
-        return canonical_order(self.leads)
+        return canonical_order(self.subject_scores)
 
-    def scores(self, fits: Fits, settings: InferenceSettings) -> PairedScores:
+    def scores(self, fits: FpcaFits, settings: InferenceSettings) -> PairedScores:
         tested = self._observed
         if fits:
             tested = tested_differences(self.values[None], self.times, fits[0], self.magnitude)
         return PairedScores(tested, settings.alternative, settings.weight)
 
-    def observed(self, settings: InferenceSettings) -> Observed:
-        scores = np.where(np.isnan(self.leads), 0.0, self.leads)[None]
-        return Observed(
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
+        scores = np.where(np.isnan(self.subject_scores), 0.0, self.subject_scores)[None]
+        return FlippedScores(
             scores, Flips(settings.flips, settings.seed, self.order), settings.alternative
         )
 
     @property
-    def is_level(self) -> bool:
-        return bool(np.fmax.reduce(np.abs(self.leads), axis=None) == 0)
+    def differs_nowhere(self) -> bool:
+        return bool(np.fmax.reduce(np.abs(self.subject_scores), axis=None) == 0)
 
     def n_uninformative(self, smoothed: bool) -> int:
-        return 0 if smoothed else int(np.isnan(self.leads).all(axis=1).sum())
+        return 0 if smoothed else int(np.isnan(self.subject_scores).all(axis=1).sum())
 
     @property
     def contrast(self) -> Contrast:
@@ -77,20 +84,22 @@ class Paired(Design):
 
     @cached_property
     def mean(self) -> Floats:
-        return observed_mean(self.leads)
+        return observed_mean(self.subject_scores)
 
-    def margin(self, observed: Observed, critical: float) -> Floats:
-        return paired_margin(self.leads, critical)
+    def margin(self, observed: FlippedScores, critical: float) -> Floats:
+        return paired_margin(self.subject_scores, critical)
 
-    def without_effect(self, observed: Observed) -> Observed:
-        residuals = centre_within(self.leads, np.zeros(len(self.leads), dtype=np.intp))
+    def without_effect(self, observed: FlippedScores) -> FlippedScores:
+        residuals = centre_within(
+            self.subject_scores, np.zeros(len(self.subject_scores), dtype=np.intp)
+        )
         return replace(observed, scores=np.nan_to_num(residuals)[None])
 
-    def fitted_size(self) -> JackknifeSize:
-        seen = ~np.isnan(self.leads)
-        differences = np.where(seen, self.leads, 0.0)
+    def jackknife_effect(self) -> JackknifeEstimate:
+        seen = ~np.isnan(self.subject_scores)
+        differences = np.where(seen, self.subject_scores, 0.0)
         left_out = ratio(differences.sum(axis=0) - differences, seen.sum(axis=0) - seen, np.nan)
-        return JackknifeSize.over_time(self.mean, left_out, self.times)
+        return JackknifeEstimate.over_time(self.mean, left_out, self.times)
 
     @cached_property
     def curves_stop(self) -> bool:
@@ -99,28 +108,28 @@ class Paired(Design):
     @cached_property
     def _time_averages(self) -> Floats:
         if self.curves_stop:
-            return completed_averages(self.leads, self.times)
+            return completed_averages(self.subject_scores, self.times)
         return time_averaged_differences(self.values, self.times)
 
     @cached_property
-    def size(self) -> Size:
+    def effect(self) -> EffectEstimate:
         if self.curves_stop:
-            return self.fitted_size()
-        ranked = PairedSize(self._time_averages)
+            return self.jackknife_effect()
+        ranked = PairedEstimate(self._time_averages)
         if are_tied(self._time_averages, self.magnitude):
-            return TiedSize(ranked, self.fitted_size())
+            return TiedEstimate(ranked, self.jackknife_effect())
         return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:
         if times is None:
             averages = self._time_averages
         else:
-            averages = observed_mean(self.leads[:, times], axis=1)
+            averages = observed_mean(self.subject_scores[:, times], axis=1)
         return float(paired_d(averages[:, None])[0])
 
     @property
     def cohen_d_by_time(self) -> Floats:
-        return paired_d(self.leads)
+        return paired_d(self.subject_scores)
 
 
 class PairedWords(Words):
@@ -142,8 +151,8 @@ class PairedWords(Words):
 
     def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
         about = self.about
-        treatment = worded(about.treatment or "", "condition")
-        control = worded(about.control or "", "condition")
+        treatment = level_phrase(about.treatment or "", "condition")
+        control = level_phrase(about.control or "", "condition")
         if about.preparation.change:
             return compared(f"the change under {treatment}", f"under {control}", side, verb)
         return compared(treatment, control, side, verb)

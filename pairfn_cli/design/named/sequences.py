@@ -8,7 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.base import Fits
+from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.named.conditions import Conditions, ConditionWords, require_conditions
 from pairfn_cli.design.named.crossover import SequenceWords, describe_sequences
 from pairfn_cli.inference.estimates import centre_within
@@ -52,11 +52,11 @@ class Sequences(Conditions):
     def smoothed_curves(self) -> Floats:
         return centre_within(self.values[self.present], self.period)
 
-    def fitted(self, fits: Fits) -> Floats:
+    def fitted(self, fits: FpcaFits) -> Floats:
         if not fits:
             return self.values
         curves = self.values[self.present]
-        means = [observed_mean(curves[self.period == own]) for own in np.unique(self.period)]
+        means = [observed_mean(curves[self.period == period]) for period in np.unique(self.period)]
         return self.in_layers(fits[0].curves()[0] + np.array(means)[self.period])
 
     def adjust(self, scores: Floats) -> Floats:

@@ -95,7 +95,7 @@ def read_parquet(source: Source) -> Sheet:
         wanted = set(names)
         chunks = (group.column(place) for group in groups for place in range(group.num_columns))
         check_unpacked(
-            sum(one.total_uncompressed_size for one in chunks if one.path_in_schema in wanted)
+            sum(chunk.total_uncompressed_size for chunk in chunks if chunk.path_in_schema in wanted)
         )
         return file.read(names)
 
@@ -177,9 +177,9 @@ def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind:
         ]
     # Of an index that counts evenly, pandas stores only the rule.
     ranges = {
-        str(one["name"]): one
-        for one in index_columns
-        if isinstance(one, dict) and one.get("name") not in (None, *stored)
+        str(rule["name"]): rule
+        for rule in index_columns
+        if isinstance(rule, dict) and rule.get("name") not in (None, *stored)
     }
     names = [*ranges, *stored]
 
@@ -217,7 +217,10 @@ def _simplify(cells: Cells, name: str) -> Cells:
             cells = pa.chunked_array(
                 [chunk.storage for chunk in cells.chunks], cells.type.storage_type
             )
-        if pa.types.is_struct(cells.type) and [one.name for one in cells.type] == ["left", "right"]:
+        if pa.types.is_struct(cells.type) and [member.name for member in cells.type] == [
+            "left",
+            "right",
+        ]:
             ends = zip(*map(to_texts, cells.flatten()), strict=True)
             return text_cells([f"({left}, {right}]" if left else "" for left, right in ends])
         if cells.type == pa.float64():
@@ -283,7 +286,8 @@ def as_ticks(seconds: Floats, kind: Literal["timedelta64", "datetime64"]) -> NDA
 
 def duration_text(seconds: float) -> str:
     """A leading sign marks a duration, which unlike a clock time never wraps at midnight."""
-    return "+" * (seconds >= 0) + TimeScale("duration").label(seconds)
+    label = TimeScale("duration").label(seconds)
+    return f"+{label}" if seconds >= 0 else label
 
 
 def _labelled(cells: Cells, meanings: Mapping[str, str] | None) -> Cells:

@@ -93,10 +93,12 @@ def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSet
     width = max(map(len, rows[start : start + count]))
     levels = [*(_run_on(row, width) for row in uppers), [*lowest, *[""] * (width - len(lowest))]]
     parts = (
-        dict.fromkeys(cell.strip().removeprefix(TYPED) for cell in own)
-        for own in zip(*levels, strict=True)
+        dict.fromkeys(cell.strip().removeprefix(TYPED) for cell in headings)
+        for headings in zip(*levels, strict=True)
     )
-    return Headings(["_".join(filter(None, own)) for own in parts], start, start + count)
+    return Headings(
+        ["_".join(filter(None, column_parts)) for column_parts in parts], start, start + count
+    )
 
 
 def _run_on(row: Sequence[str], width: int) -> list[str]:
@@ -130,7 +132,7 @@ def _heads_blocks(upper: Sequence[str], lower: Sequence[str]) -> bool:
     for name, cell in zip(_run_on(upper, len(lower)), lower, strict=False):
         if name and cell.strip():
             blocks.setdefault(name, []).append(cell.strip())
-    alike = Counter(tuple(own) for own in blocks.values() if len(set(own)) == len(own) > 1)
+    alike = Counter(tuple(block) for block in blocks.values() if len(set(block)) == len(block) > 1)
     return max(alike.values(), default=0) > 1
 
 
@@ -155,7 +157,7 @@ def _is_like_data(header: Sequence[str], below: Sequence[Sequence[str]], unfolde
     ]
     if not unfolded:  # a program may number the columns, and a wide file has its times there
         return len(header) > 2 and (not _ascends(numbers) or len(numbers) < 3)
-    return len(numbers) > 4 and not _ascends(numbers[2:]) and any(one % 1 for one in numbers)
+    return len(numbers) > 4 and not _ascends(numbers[2:]) and any(number % 1 for number in numbers)
 
 
 def _ascends(numbers: Sequence[float]) -> bool:

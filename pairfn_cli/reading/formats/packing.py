@@ -62,7 +62,9 @@ def unpack(source: Source) -> Source:
     """The bytes inside any wrapping. A workbook, though it is a zip archive, stays as it is."""
     for _ in range(_MAX_LAYERS):
         head = source.read(8)
-        opener = next((one for marks, one in _OPENERS.items() if head.startswith(marks)), None)
+        opener = next(
+            (opener for marks, opener in _OPENERS.items() if head.startswith(marks)), None
+        )
         opener = opener or (_only_member(source) if head.startswith(ZIP_MARK) else None)
         if opener is None:
             break

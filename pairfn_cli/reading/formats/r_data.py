@@ -119,7 +119,7 @@ def _cells(name: str, column: RObject, rows: slice) -> Cells:
         declared = _attribute(column, "na_values")
         return text_cells(["" if text in declared else text for text in _values(column)])
     classes = _attribute(column, "class")
-    unknown = [one for one in classes if one not in _CLASSES]
+    unknown = [name_of_class for name_of_class in classes if name_of_class not in _CLASSES]
     if column.info.type not in _NUMERIC or unknown:
         held = (
             f"has the R class {quoted(unknown[0])}, which pairfn does not know"
@@ -154,7 +154,7 @@ def _typed(name: str, numbers: Floats, classes: Sequence[str], column: RObject) 
                 f"column {quoted(name)} counts months or years, which have no one length. In R, "
                 "convert it with as.numeric."
             )
-        numbers = numbers + sum(own * UNIT_SECONDS[unit] for unit, own in parts.items())
+        numbers = numbers + sum(amounts * UNIT_SECONDS[unit] for unit, amounts in parts.items())
     elif "difftime" in classes:
         numbers = numbers * UNIT_SECONDS[(_attribute(column, "units") or ["secs"])[0]]
     elif "ITime" not in classes and "Duration" not in classes:

@@ -68,11 +68,13 @@ def _excel(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, M
 def _unsaved(xml: bytes, awaits_calculation: bool) -> list[Cell]:
     formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
     results: dict[Cell, bytes] = {}
-    for attributes, own, result in formulas:
+    for attributes, formula_text, result in formulas:
         if b't="str"' not in attributes and (place := re.search(rb'\br="([A-Z]+\d+)"', attributes)):
             # Of an array's cells, only the first holds the formula.
             area = (
-                re.search(rb'\bref="([A-Z]+\d+):([A-Z]+\d+)"', own) if b'"array"' in own else None
+                re.search(rb'\bref="([A-Z]+\d+):([A-Z]+\d+)"', formula_text)
+                if b'"array"' in formula_text
+                else None
             )
             (top, left), (bottom, right) = map(_cell, area.groups() if area else [place[1]] * 2)
             cells = product(range(top, bottom + 1), range(left, right + 1))
@@ -80,7 +82,9 @@ def _unsaved(xml: bytes, awaits_calculation: bool) -> list[Cell]:
     # Some writers save 0 for a formula, and leave the sum to the spreadsheet.
     zeros = Counter(column for (_, column), result in results.items() if result == b"0")
     totals = Counter(column for _, column in results)
-    placeholders = {one for one in zeros if awaits_calculation and 2 * zeros[one] >= totals[one]}
+    placeholders = {
+        column for column in zeros if awaits_calculation and 2 * zeros[column] >= totals[column]
+    }
     return [
         cell
         for cell, result in results.items()
@@ -132,8 +136,8 @@ def _column_number(letters: bytes) -> int:
 
 
 def _column_letters(number: int) -> bytes:
-    lead, last = divmod(number, 26)
-    return (_column_letters(lead - 1) if lead else b"") + bytes([65 + last])
+    advised, last = divmod(number, 26)
+    return (_column_letters(advised - 1) if advised else b"") + bytes([65 + last])
 
 
 def _open_document(xml: bytes) -> dict[str, Markup]:

@@ -40,18 +40,20 @@ class JoinedSheet(Sheet):
         union: dict[tuple[str, int], int] = {}
         headings: list[str] = []
         known: dict[tuple[str, ...], dict[int, int]] = {}
-        self._own: list[dict[int, int]] = []  # for each part, where it has each of our columns
+        self._positions: list[
+            dict[int, int]
+        ] = []  # for each part, where it has each of our columns
         for part in parts:
             names = tuple(_names(part))
             if names not in known:
                 known[names] = {}
                 seen = Counter[str]()
-                for own, key in enumerate(map(fold, names)):
+                for position_in_part, key in enumerate(map(fold, names)):
                     seen[key] += 1
                     if union.setdefault((key, seen[key]), len(headings)) == len(headings):
-                        headings.append(names[own])
-                    known[names][union[key, seen[key]]] = own
-            self._own.append(known[names])
+                        headings.append(names[position_in_part])
+                    known[names][union[key, seen[key]]] = position_in_part
+            self._positions.append(known[names])
         fields = list(dict.fromkeys(name for part in parts for name in part.fields))
         super().__init__([*headings, *fields])
         self.fields = frozenset(range(len(headings), len(self.names)))
@@ -62,10 +64,12 @@ class JoinedSheet(Sheet):
         self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
         labels: dict[int, dict[str, str]] = {}
         row_names = set()
-        for sheet, columns in zip(sheets, self._own, strict=True):
-            for column, own in columns.items() if sheet.value_labels or sheet.row_names else ():
-                labels.setdefault(column, {}).update(sheet.value_labels.get(own, {}))
-                row_names |= {column} if own in sheet.row_names else set()
+        for sheet, columns in zip(sheets, self._positions, strict=True):
+            for column, position_in_part in (
+                columns.items() if sheet.value_labels or sheet.row_names else ()
+            ):
+                labels.setdefault(column, {}).update(sheet.value_labels.get(position_in_part, {}))
+                row_names |= {column} if position_in_part in sheet.row_names else set()
         self.value_labels = labels
         self.row_names = frozenset(row_names)
 
@@ -80,7 +84,9 @@ class JoinedSheet(Sheet):
         lengths, loaded = zip(*threaded_map(load_part, range(len(self._parts)), work), strict=True)
         self._lengths = list(lengths)
         joined = iter(map(self._join, wanted, zip(*loaded, strict=True)))
-        named = [self._field(one) if one in self.fields else next(joined) for one in labels]
+        named = [
+            self._field(column) if column in self.fields else next(joined) for column in labels
+        ]
         return [*named, *joined]
 
     def _load_part(
@@ -88,12 +94,14 @@ class JoinedSheet(Sheet):
     ) -> tuple[int, list[Cells | None]]:
         """The number of rows, and what the part has of each of the labels and stacks."""
         sheet = self._parts[position].sheet
-        own = self._own[position]
-        shown = [own[column] for column in labels if column in own]
-        stacked = [[own[column] for column in stack if column in own] for stack in stacks]
+        held_at = self._positions[position]
+        shown = [held_at[column] for column in labels if column in held_at]
+        stacked = [[held_at[column] for column in stack if column in held_at] for stack in stacks]
         filled = list(filter(None, stacked))
+        # A part with none of the columns loads its first, to count its rows.
+        loaded = shown if shown or filled else [0]
         try:
-            found = sheet.load(shown or [0] * (not filled), filled)
+            found = sheet.load(loaded, filled)
         except DataError as error:
             raise DataError(f"in {sheet.origin}, {error}") from None
         n_rows = len(found[0]) // (1 if shown or not filled else len(filled[0]))
@@ -103,7 +111,7 @@ class JoinedSheet(Sheet):
                 for cells in found
             ]
         each = iter(found)
-        present = [*(column in own for column in labels), *map(bool, stacked)]
+        present = [*(column in held_at for column in labels), *map(bool, stacked)]
         return n_rows, [next(each) if there else None for there in present]
 
     def _join(self, stack: Sequence[int], pieces: Sequence[Cells | None]) -> Cells:
@@ -114,8 +122,8 @@ class JoinedSheet(Sheet):
         starts = self.part_starts()
         positions = np.full((len(stack), sum(self._lengths)), len(cells) - 1)
         offset = 0
-        for own, start, n_rows in zip(self._own, starts, self._lengths, strict=True):
-            held = [place for place, column in enumerate(stack) if column in own]
+        for held_at, start, n_rows in zip(self._positions, starts, self._lengths, strict=True):
+            held = [place for place, column in enumerate(stack) if column in held_at]
             block = offset + np.arange(len(held) * n_rows).reshape(len(held), n_rows)
             positions[held, start : start + n_rows] = block
             offset += block.size
@@ -131,7 +139,7 @@ class JoinedSheet(Sheet):
     def stored_as(self, column: int) -> Storage | None:
         kinds = {
             part.sheet.stored_as(columns[column])
-            for part, columns in zip(self._parts, self._own, strict=True)
+            for part, columns in zip(self._parts, self._positions, strict=True)
             if column in columns
         }
         if "factor" in kinds:
@@ -147,11 +155,11 @@ class JoinedSheet(Sheet):
         return self._parts[part].sheet.row_label(row - int(starts[part]))
 
     def row_lengths(self) -> Ints | None:
-        own = [part.sheet.row_lengths() for part in self._parts]
-        if all(lengths is None for lengths in own):
+        part_lengths = [part.sheet.row_lengths() for part in self._parts]
+        if all(lengths is None for lengths in part_lengths):
             return None
         whole = np.full(sum(self._lengths), len(self.names))
-        for part, start, lengths in zip(self._parts, self.part_starts(), own, strict=True):
+        for part, start, lengths in zip(self._parts, self.part_starts(), part_lengths, strict=True):
             if lengths is not None:
                 short = np.flatnonzero(lengths < len(part.sheet.names))
                 whole[start + short] = lengths[short]
@@ -160,18 +168,23 @@ class JoinedSheet(Sheet):
     def unsaved_rows(self, column: int) -> list[int]:
         return [
             int(start) + row
-            for part, own, start in zip(self._parts, self._own, self.part_starts(), strict=True)
-            if column in own
-            for row in part.sheet.unsaved_rows(own[column])
+            for part, held_at, start in zip(
+                self._parts, self._positions, self.part_starts(), strict=True
+            )
+            if column in held_at
+            for row in part.sheet.unsaved_rows(held_at[column])
         ]
 
     def parts_without(self, column: int) -> list[str]:
-        pairs = zip(self._parts, self._own, strict=True)
-        lacking = [part.sheet.origin for part, own in pairs if column not in own]
+        pairs = zip(self._parts, self._positions, strict=True)
+        lacking = [part.sheet.origin for part, held_at in pairs if column not in held_at]
         return [] if column in self.fields else lacking
 
 
 def _names(part: Part) -> list[str]:
     """A file named for its outcome may name its column of values so too."""
     outcome = fold(part.fields["outcome"]) if "outcome" in part.fields else None
-    return ["value" if outcome and fold(one) == outcome else one for one in part.sheet.headings]
+    return [
+        "value" if outcome and fold(heading) == outcome else heading
+        for heading in part.sheet.headings
+    ]

@@ -39,7 +39,7 @@ def choose_pages(
 def _the_one(
     pages: Sequence[Page], settings: InputSettings, sought: Sequence[str], log: Log
 ) -> tuple[Page, Sheet, Log]:
-    opened = [(page, page.open(own), own) for page in pages for own in [Log()]]
+    opened = [(page, page.open(page_log), page_log) for page in pages for page_log in [Log()]]
     filled = [entry for entry in opened if entry[1].names]
     if not filled:
         names = quoted_listing(page.name for page in pages)

@@ -36,7 +36,7 @@ def find_stems(
     families: dict[str, Family] = {}
     attached: dict[str, Family] = {}  # with nothing between stem and time
     ends_in_digit = "|".join(
-        [_NUMBERED_OUTCOMES, *(re.escape(one) for one in asked if one[-1:].isdigit())]
+        [_NUMBERED_OUTCOMES, *(re.escape(name) for name in asked if name[-1:].isdigit())]
     )
     numbered = re.compile(rf"({ends_in_digit})({_TIME})", re.IGNORECASE)
     for column, name in names.items():
@@ -52,13 +52,17 @@ def find_stems(
     for stem, family in attached.items():
         if all(time.startswith("-") for time in family.values()):  # in lac-1, lac-2, a hyphen
             family = {column: time[1:] for column, time in family.items()}
-        for own, members in _split_at_dots(stem, family, {*map(fold, families), *asked}).items():
-            families.setdefault(own, {}).update(members)
+        for family_stem, members in _split_at_dots(
+            stem, family, {*map(fold, families), *asked}
+        ).items():
+            families.setdefault(family_stem, {}).update(members)
 
     merged: dict[str, tuple[str, Family]] = {}
     for stem, family in sorted(families.items(), key=lambda entry: min(entry[1])):
         merged.setdefault(fold(stem), (stem, {}))[1].update(family)
-    return {stem: dict(sorted(own.items())) for stem, own in merged.values() if len(own) > 1}
+    return {
+        stem: dict(sorted(family.items())) for stem, family in merged.values() if len(family) > 1
+    }
 
 
 def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Family]:
@@ -77,7 +81,7 @@ def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Fami
             or any(time.isdecimal() for time in family.values())
             or min(dotted) < 1
             or (len(parts) > 1 and len(steps) == 1)
-            or not all(_are_whole_numbers(list(own.values())) for own in parts.values())
+            or not all(_are_whole_numbers(list(family.values())) for family in parts.values())
         )
         if decimals:
             return {stem: family}
@@ -86,11 +90,11 @@ def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Fami
 
 def _are_whole_numbers(digits: list[str]) -> bool:
     """Of what follows the dots: 50, 100, 125 are, and 05, 1, 25, 5 are fractions."""
-    if len(digits) < 2 or any(len(own) > 1 and own[0] == "0" for own in digits):
+    if len(digits) < 2 or any(len(number) > 1 and number[0] == "0" for number in digits):
         return False
     numbers = list(map(int, digits))
     in_order = sorted(numbers) in (numbers, numbers[::-1])
-    return in_order or any(own[-1] == "0" for own in digits if len(own) > 1)
+    return in_order or any(number[-1] == "0" for number in digits if len(number) > 1)
 
 
 def names_a_time(text: str) -> bool:

@@ -34,7 +34,7 @@ from pairfn_cli.reading.times import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variable_column import VariableColumn
 from pairfn_cli.reading.variables import Variable
-from pairfn_cli.settings.formula import Mention
+from pairfn_cli.settings.formula import ModelColumn
 from pairfn_cli.settings.reading import InputSettings
 
 _FEW_LABELS = 1_000
@@ -54,7 +54,7 @@ class Unfolded:
     scale: TimeScale
     outcomes: list[Outcome]
     unknown_outcomes: dict[str, str]
-    variables: dict[Mention, VariableColumn]
+    variables: dict[ModelColumn, VariableColumn]
     replaced: set[str]  # the texts of --replace that occur among the outcomes
     match: Ints | None = None  # for each entry, its row of the companion
 
@@ -65,11 +65,17 @@ class Unfolded:
         """With a code for each entry. `labelling` passes over what cannot name a curve."""
         unread = [index for index in indices if index not in self.labels]
         if labelling:
-            own = code_columns(self.sheet, [i for i in unread if i < len(self.sheet.names)])
+            coded_columns = code_columns(
+                self.sheet, [i for i in unread if i < len(self.sheet.names)]
+            )
             most = max(self.n_rows * self.slots.count // 2, _FEW_LABELS)
-            coded = {i: one for i, one in own.items() if one and len(one.distinct) <= most}
-            indices = [index for index in indices if index in coded or index not in own]
-            unread = [index for index in unread if index not in own]
+            coded = {
+                i: cells
+                for i, cells in coded_columns.items()
+                if cells and len(cells.distinct) <= most
+            }
+            indices = [index for index in indices if index in coded or index not in coded_columns]
+            unread = [index for index in unread if index not in coded_columns]
         else:
             coded = {}
         coded |= read_keys(self.sheet, self.layout, self.slots, unread, values=False)[0]
@@ -78,13 +84,13 @@ class Unfolded:
         }
         return [self.spread_labels(index, labels[index]) for index in indices]
 
-    def read_variable(self, mention: Mention, kept: Bools, log: Log) -> Variable:
+    def read_variable(self, model_column: ModelColumn, kept: Bools, log: Log) -> Variable:
         """With a code for each entry. A word in a row of units or totals does not count."""
-        index = self.layout.variables[mention]
-        column = self.variables[mention]
+        index = self.layout.variables[model_column]
+        column = self.variables[model_column]
         held = mark(self.spread(index, column.coded.codes)[kept], len(column.coded.distinct))
-        variable = column.read(mention.kind, held, log)
-        if mention.mean_of:
+        variable = column.read(model_column.kind, held, log)
+        if model_column.mean_of:
             variable = replace(variable, name=f"mean({variable.name})", mean_of=variable.name)
         return variable.having(self.spread(index, variable.codes))
 
@@ -101,10 +107,18 @@ class Unfolded:
 
     @property
     def value_columns(self) -> list[int]:
-        return [column for own in self.slots.outcomes.values() for column in own.values()]
+        return [
+            column
+            for slot_columns in self.slots.outcomes.values()
+            for column in slot_columns.values()
+        ]
 
     def column_label(self, slot: int) -> str:
-        columns = (own[slot] for own in self.slots.outcomes.values() if slot in own)
+        columns = (
+            slot_columns[slot]
+            for slot_columns in self.slots.outcomes.values()
+            if slot in slot_columns
+        )
         return _column_label(self.sheet, next(columns))
 
 
@@ -123,8 +137,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     texts = [cells for cells in (time.distinct, *stacks) if cells.type != pa.float64()]
     numbers = replace(numbers, neighbours=texts)
     variables = {
-        mention: _variable_column(sheet, layout, index, coded[index], numbers, settings)
-        for mention, index in layout.variables.items()
+        model_column: _variable_column(sheet, layout, index, coded[index], numbers, settings)
+        for model_column, index in layout.variables.items()
     }
     del coded, texts
     times, scale = read_labelled_times(
@@ -153,7 +167,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
         units = [_unit(text_at(cells, 0)) for cells in stacks]
         outcomes = [
-            replace(one, unit=unit or one.unit) for one, unit in zip(outcomes, units, strict=True)
+            replace(outcome, unit=unit or outcome.unit)
+            for outcome, unit in zip(outcomes, units, strict=True)
         ]
     del stacks, numbers, cells
     pa.default_memory_pool().release_unused()
@@ -177,18 +192,18 @@ def read_keys(
     sheet: Sheet, layout: Layout, slots: Slots, keys: Sequence[int], values: bool = True
 ) -> tuple[dict[int, Coded], list[Cells]]:
     """The codes of some columns or fields and, in the same pass, the cells of each outcome."""
-    own = [index for index in keys if index < len(sheet.names)]
+    in_sheet = [index for index in keys if index < len(sheet.names)]
     stacks = [list(columns.values()) for columns in slots.outcomes.values() if values]
-    cells = sheet.load(own, stacks) if own or stacks else []
-    codes = threaded_map(encode, cells[: len(own)], len(cells[0]) if cells else 0)
-    coded = dict(zip(own, codes, strict=True))
+    cells = sheet.load(in_sheet, stacks) if in_sheet or stacks else []
+    codes = threaded_map(encode, cells[: len(in_sheet)], len(cells[0]) if cells else 0)
+    coded = dict(zip(in_sheet, codes, strict=True))
     for index in keys:
-        if layout.companion and (column := layout.joined(index)) is not None:
-            coded[index] = layout.companion.coded(column)
+        if layout.joined_table and (column := layout.joined(index)) is not None:
+            coded[index] = layout.joined_table.coded(column)
         elif index not in coded:
             texts = slots.fields.get(layout.names[index], [""] * slots.count)
             coded[index] = encode(text_cells(texts))
-    return coded, cells[len(own) :]
+    return coded, cells[len(in_sheet) :]
 
 
 def label_column(sheet: Sheet, layout: Layout, index: int, coded: Coded) -> Labels:
@@ -207,11 +222,13 @@ def _variable_column(
     home, column = _home(sheet, layout, index)
     reader = replace(reader, typed=True)
     row_label = sheet.row_label
-    if layout.companion and home is not sheet:
-        others = [cells for cells in code_columns(home, layout.companion.extra).values() if cells]
+    if layout.joined_table and home is not sheet:
+        others = [
+            cells for cells in code_columns(home, layout.joined_table.extra).values() if cells
+        ]
         reader = replace(reader, separator=home.separator, neighbours=[c.distinct for c in others])
         reader = reader.with_own_mark(coded.distinct)
-        row_label = layout.companion.row_label
+        row_label = layout.joined_table.row_label
     return VariableColumn(
         name=layout.names[index],
         coded=coded,
@@ -231,8 +248,8 @@ def _variable_column(
 def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
     column = layout.joined(index)
     return (
-        (layout.companion.sheet, column)
-        if layout.companion and column is not None
+        (layout.joined_table.sheet, column)
+        if layout.joined_table and column is not None
         else (sheet, index)
     )
 
@@ -244,7 +261,7 @@ def _meanings(
         meanings = {column: {"outcome": name} for name, column in layout.values.items()}
         return meanings, layout.unknown_values
     taken = {*layout.keys, *sheet.fields}
-    taken |= set(layout.companion.keys.values() if layout.companion else ())
+    taken |= set(layout.joined_table.keys.values() if layout.joined_table else ())
     free = [column for column in range(len(sheet.names)) if column not in taken]
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
         settings = replace(settings, value=())
@@ -292,28 +309,30 @@ def _outcome(
     columns: dict[int, int],
     n_slots: int,
 ) -> Outcome:
-    own = list(columns)
+    filled_slots = list(columns)
     n_rows = len(cells) // len(columns)
 
     def explain(entry: int) -> str:
         slot, row = divmod(entry, n_rows)
-        cell = text_at(cells, own.index(slot) * n_rows + row)
+        cell = text_at(cells, filled_slots.index(slot) * n_rows + row)
         cause = explain_bad_value(cell, has_numbers=bool(np.isfinite(read.numbers).any()))
         return f"row {sheet.row_label(row)}, {_column_label(sheet, columns[slot])}: {cause}"
 
     def placed(entries: NDArray[Any], otherwise: object) -> NDArray[Any]:
-        if own == list(range(n_slots)):
+        if filled_slots == list(range(n_slots)):
             return entries
         every = np.full((n_slots, n_rows), otherwise)
-        every[own] = entries.reshape(len(own), n_rows)
+        every[filled_slots] = entries.reshape(len(filled_slots), n_rows)
         return every.ravel()
 
     return Outcome(
         name,
-        sheet.units.get(columns[own[0]]) or unit_of(name),
+        sheet.units.get(columns[filled_slots[0]]) or unit_of(name),
         placed(read.numbers, np.nan),
         explain if is_bad(read.numbers).any() else None,  # or else the text can be freed
-        None if own == list(range(n_slots)) else placed(np.ones(len(cells), dtype=bool), False),
+        None
+        if filled_slots == list(range(n_slots))
+        else placed(np.ones(len(cells), dtype=bool), False),
         None if read.censored is None else placed(read.censored, False),
     )
 

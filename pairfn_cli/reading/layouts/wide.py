@@ -35,7 +35,9 @@ def wide_meanings(
     labels = time_labels(settings)
     asked = split_commas(settings.value)
     stems = find_stems({i: sheet.names[i] for i in free}, labels, set(map(fold, asked)))
-    rivals = sum(is_plain(stem) and len(own) > _FEW for stem, own in stems.items()) > 1  # x and v
+    rivals = (
+        sum(is_plain(stem) and len(members) > _FEW for stem, members in stems.items()) > 1
+    )  # x and v
     named = {stem: family for stem, family in stems.items() if rivals or not is_plain(stem)}
     taken = {column for family in named.values() for column in family}
     rest = {column: sheet.headings[column] for column in free if column not in taken}
@@ -57,11 +59,13 @@ def wide_meanings(
         return dict(compress(family.items(), ~np.isnan(times)))
 
     plain = timed(rest)
-    families = {stem: own for stem in named if len(own := timed(named[stem])) > 1}
+    families = {
+        stem: timed_columns for stem in named if len(timed_columns := timed(named[stem])) > 1
+    }
     if len(plain) > 1 or not families:
         prefix = next((stem for stem in stems if stem not in named), "value")
         minor = len(taken) <= _FEW or (
-            prefix == "value" and all(len(own) < len(plain) for own in families.values())
+            prefix == "value" and all(len(members) < len(plain) for members in families.values())
         )
         picked = not set(map(fold, families)).isdisjoint(map(fold, asked))
         families = {prefix: plain} | (families if picked or not minor else {})
@@ -84,11 +88,15 @@ def wide_meanings(
         elif not others:
             _refuse_slips(sheet, named[stem] | _among(rest, named[stem]), named[stem], numbers)
         if stem in named:
-            own = families[stem]
+            timed_columns = families[stem]
             earliest, latest = (
-                f"{quoted(sheet.names[i])} is time {own[i]}" for i in (min(own), max(own))
+                f"{quoted(sheet.names[i])} is time {timed_columns[i]}"
+                for i in (min(timed_columns), max(timed_columns))
             )
-            log.note(f"Read {len(own)} columns as {quoted(stem)}, where {earliest} and {latest}.")
+            log.note(
+                f"Read {len(timed_columns)} columns as {quoted(stem)}, "
+                f"where {earliest} and {latest}."
+            )
     return keep_outcomes(meanings, found), unknown
 
 
@@ -143,7 +151,7 @@ def _refuse_lost_headings(sheet: Sheet, free: Sequence[int], numbers: NumberRead
     missing = np.isnan(numbers.read(text_cells([sheet.headings[column] for column in free])))
     lost = [column for column in compress(free, missing) if column > 0]
     for column, cells in zip(
-        lost, sheet.load((), [[one] for one in lost]) if lost else (), strict=True
+        lost, sheet.load((), [[lone] for lone in lost]) if lost else (), strict=True
     ):
         if np.isfinite(numbers.read(cells)).any():
             raise DataError(

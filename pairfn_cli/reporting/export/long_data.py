@@ -83,7 +83,8 @@ def tidy_table(table: Observations) -> pa.Table:
         table.subject.codes,
     )
     # Clock times keep their order, which shows where a recording starts.
-    entries = entries[np.lexsort([key[entries] for key in keys[table.scale.kind == "clock" :]])]
+    sorted_by = keys[1:] if table.scale.kind == "clock" else keys
+    entries = entries[np.lexsort([key[entries] for key in sorted_by])]
 
     def texts(labels: Labels) -> pa.Array:
         return pa.array(labels.names, pa.string()).take(labels.codes[entries])

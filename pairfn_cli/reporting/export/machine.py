@@ -30,5 +30,5 @@ def csv_line(cells: Iterable[object]) -> str:
 def csv_cell(text: str) -> str:
     """Quoted as needed. A leading apostrophe stops a spreadsheet from running it as a formula."""
     runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(text)
-    text = "'" * runs + printable(text)
+    text = f"'{printable(text)}" if runs else printable(text)
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text

@@ -47,7 +47,7 @@ def render_page(
             "effect": phrases.effect_facts(picture.about) + margins.facts(picture.about),
             "data": phrases.opening_facts(picture.comparisons[0]),
             "smoothing": phrases.smoothing_used(
-                *(one.smoothing for one in picture.comparisons if METHODS[one.method].smoothed)
+                *(test.smoothing for test in picture.comparisons if METHODS[test.method].smoothed)
             ),
             "dropped": picture.about.dropped_subjects,
             "panels": [
@@ -86,5 +86,5 @@ def _located(location: Location, tests: Sequence[Comparison]) -> dict[str, objec
     return {
         "regions": locations.region_table(location),
         "finding": " ".join(found).strip(),
-        "footing": verdicts.footing([location]),
+        "p_value_basis": verdicts.p_value_basis([location]),
     }

@@ -41,7 +41,9 @@ class Presentation:
         options = self.reading.changed() | self.inference.changed() | self.smoothing.changed()
         options |= self.drawing.changed()
         files = [
-            one if isinstance(one, str) else "DATA" for own in self.inputs for one in own.members
+            member if isinstance(member, str) else "DATA"
+            for dataset in self.inputs
+            for member in dataset.members
         ]
         command = command_line("report", files, options) + " -o report.html"
         digests: dict[str, str] = {}

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.reporting.figures.style import GREEN, label_text
-from pairfn_cli.results.picture import Drawing, Sheaves
+from pairfn_cli.results.picture import Drawing, DrawnCurves
 from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes
 from pairfn_cli.settings.analysis import FigureSettings
 
@@ -69,8 +69,8 @@ def undo_logarithms(axes: Axes) -> None:
         ratios = 2.0 ** np.asarray(
             MaxNLocator(6, integer=True).tick_values(low / math.log(2), high / math.log(2))
         )
-    shown = [one for one in ratios.tolist() if one > 0 and low <= math.log(one) <= high]
-    axes.set_yticks(np.log(shown), [f"{one:.6g}" for one in shown])
+    shown = [ratio for ratio in ratios.tolist() if ratio > 0 and low <= math.log(ratio) <= high]
+    axes.set_yticks(np.log(shown), [f"{ratio:.6g}" for ratio in shown])
 
 
 def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTimes) -> Artist:
@@ -82,9 +82,9 @@ def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTim
     return lines[0]
 
 
-def compared_title(about: Analysis, sheaves: Sheaves) -> str:
+def compared_title(about: Analysis, drawn_curves: DrawnCurves) -> str:
     noun, word = ("ratios", "to") if about.preparation.log else ("differences", "from")
-    return f"{noun} {word} {sheaves.reference}" if sheaves.reference else noun
+    return f"{noun} {word} {drawn_curves.reference}" if drawn_curves.reference else noun
 
 
 def time_ticks(first: float, last: float, scale: TimeScale) -> tuple[dict[float, str], str | None]:

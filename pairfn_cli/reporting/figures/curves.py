@@ -32,7 +32,7 @@ from pairfn_cli.reporting.figures.style import (
     label_text,
 )
 from pairfn_cli.reporting.text.formatting import printable
-from pairfn_cli.results.picture import Bundles, Drawing
+from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Location
 from pairfn_cli.settings.analysis import FigureSettings
 from pairfn_cli.settings.methods import regions_of
@@ -48,16 +48,20 @@ def draw_curve_panels(
     panels: Sequence[Axes], drawing: Drawing, location: Location, titles: FigureSettings
 ) -> None:
     curves, differences, where = panels
-    sheaves = drawing.sheaves
+    drawn_curves = drawing.drawn_curves
     times = drawing.times
-    colours = GROUP_COLOURS if sheaves.of_groups else CONDITION_COLOURS
-    what = f"{'Smoothed' if sheaves.curves_smoothed else 'Observed'} curves"
-    _draw_bundles(curves, times, sheaves.curves, colours, what, sheaves.crossed)
-    colours = colours if sheaves.differences.keys() == sheaves.curves.keys() else GROUP_COLOURS
-    what = f"{'Smoothed' if drawing.smoothed else 'Observed'} {compared_title(location, sheaves)}"
-    _draw_bundles(differences, times, sheaves.differences, colours, what, sheaves.crossed)
-    if sheaves.baseline is not None:
-        curves.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
+    colours = GROUP_COLOURS if drawn_curves.of_groups else CONDITION_COLOURS
+    what = f"{'Smoothed' if drawn_curves.curves_smoothed else 'Observed'} curves"
+    _draw_groups(curves, times, drawn_curves.curves, colours, what, drawn_curves.crossed)
+    colours = (
+        colours if drawn_curves.differences.keys() == drawn_curves.curves.keys() else GROUP_COLOURS
+    )
+    what = (
+        f"{'Smoothed' if drawing.smoothed else 'Observed'} {compared_title(location, drawn_curves)}"
+    )
+    _draw_groups(differences, times, drawn_curves.differences, colours, what, drawn_curves.crossed)
+    if drawn_curves.baseline is not None:
+        curves.axhline(drawn_curves.baseline, color="black", lw=0.6, zorder=1)
 
     words = words_of(location)
     located = np.array([point.time for point in location.points])
@@ -80,22 +84,22 @@ def draw_curve_panels(
         _label_time_axis(axes, times, drawing.scale, titles.xlabel)
 
 
-def _draw_bundles(
+def _draw_groups(
     axes: Axes,
     times: Floats,
-    bundles: Bundles,
+    curves_by_group: CurvesByGroup,
     colours: Sequence[str],
     title: str,
     crossed: Mapping[str, tuple[str, str]],
 ) -> None:
     """In an interaction, the first factor has the colours and the others the dashes."""
-    levels = crossed or {name: (name, name) for name in bundles}
+    levels = crossed or {name: (name, name) for name in curves_by_group}
     colour_of = dict(zip(dict.fromkeys(first for first, _ in levels.values()), cycle(colours)))
-    dashes = _DASHES[1:] if len(bundles) == 1 else _DASHES
+    dashes = _DASHES[1:] if len(curves_by_group) == 1 else _DASHES
     dash_of = dict(zip(dict.fromkeys(rest for _, rest in levels.values()), cycle(dashes)))
     keys: dict[Artist, str] = {}
     most = 0
-    for name, curves in bundles.items():
+    for name, curves in curves_by_group.items():
         colour = colour_of[levels[name][0]]
         dash = dash_of[levels[name][1]]
         there = curves[~np.isnan(curves).all(axis=1)]
@@ -106,8 +110,8 @@ def _draw_bundles(
             times, mean, color=colour if name else "black", ls=dash, lw=1.8, zorder=3
         )
         _mark_lone_points(line, mean)
-        keys[line] = _key(name, len(bundles)) if name else "mean"
-    if crossed and len(bundles) > _MOST_KEYS:
+        keys[line] = _key(name, len(curves_by_group)) if name else "mean"
+    if crossed and len(curves_by_group) > _MOST_KEYS:
         keys = {Line2D([], [], color=colour): _key(name, 3) for name, colour in colour_of.items()}
         keys |= {
             Line2D([], [], color=GREY, ls=dash): _key(name, 3) for name, dash in dash_of.items()
@@ -144,7 +148,9 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     if drawing.mean_difference is not None:
         axes.plot(times, drawing.mean_difference, color="black", lw=1.2, marker=marker, ms=2.5)
         return "Observed mean difference", {}
-    estimates = [(one.mean_difference, one.band_low, one.band_high) for one in location.points]
+    estimates = [
+        (point.mean_difference, point.band_low, point.band_high) for point in location.points
+    ]
     mean, low, high = np.array(estimates, dtype=np.float64).T
     axes.plot(times, mean, color="black", lw=1.2, marker=marker, ms=2.5)
     # A one-sided band is open on the other side, and is drawn as far as the mean.
@@ -155,7 +161,7 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     has_band = (high > low).any()
     key = f"{(1 - location.alpha) * 100:g}% simultaneous band" if has_band else "no band"
     title = textwrap.shorten(printable(words_of(location).mean_title), 48, placeholder=" …")
-    return title, {Patch(color=GREY, alpha=0.3 * has_band, lw=0): key}
+    return title, {Patch(color=GREY, alpha=0.3 if has_band else 0, lw=0): key}
 
 
 def _draw_p(axes: Axes, times: Floats, location: Location) -> tuple[str, dict[Artist, str]]:
@@ -180,7 +186,7 @@ def _draw_regions(
         axes.axvspan(edges[first], edges[last + 1], color=ORANGE, alpha=0.4, lw=0, zorder=0)
     noun = regions_of(location.method).key
     noun = f"joint {noun}" if location.outcomes else noun
-    key = Patch(color=ORANGE, alpha=0.4 * bool(location.regions), lw=0)
+    key = Patch(color=ORANGE, alpha=0.4 if location.regions else 0, lw=0)
     _caption(axes, caption[0], caption[1] | {key: noun if location.regions else f"no {noun}"})
 
 

@@ -48,7 +48,9 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
     levels = {name: list(_group(rates, attrgetter(name))) for name in _PANEL_SETTINGS}
     varying = [name for name in levels if len(levels[name]) > 1]
     panels = _group(
-        sorted(rates, key=lambda one: [levels[name].index(getattr(one, name)) for name in varying]),
+        sorted(
+            rates, key=lambda rate: [levels[name].index(getattr(rate, name)) for name in varying]
+        ),
         lambda rate: ", ".join(
             _PANEL_SETTINGS[name].format(getattr(rate, name)) for name in varying or ["shape"]
         ),
@@ -64,15 +66,17 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
         grid = figure.subplots(n_rows, n_columns, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (title, members) in zip(grid, panels.items(), strict=False):
             for (method, n), line in _group(
-                members, lambda one: (one.method, one.n * by_effect)
+                members, lambda rate: (rate.method, rate.n if by_effect else 0)
             ).items():
-                points = [(one.xi if by_effect else one.n, one.rejection_rate) for one in line]
+                points = [
+                    (point.xi if by_effect else point.n, point.rejection_rate) for point in line
+                ]
                 _draw_line(axes, points, method).set_linestyle(dashes.get(n, "-"))
             axes.axhline(rates[0].alpha, color=GREY, lw=0.6)
             axes.set_title(title)
         for axes in grid[len(panels) :]:
             axes.set_visible(False)
-        grid[0].set_ylim(0, min(1.02, 1.5 * max(rates[0].alpha, *(one.ci_high for one in rates))))
+        grid[0].set_ylim(0, min(1.02, 1.5 * max(rates[0].alpha, *(rate.ci_high for rate in rates))))
         figure.supxlabel("Size of the effect, ξ" if by_effect else "Pairs", fontsize=9)
         figure.supylabel("Rejection rate on simulated data", fontsize=9)
         keys = [Line2D([], [], color=GREY, ls=dash, label=f"n = {n}") for n, dash in dashes.items()]
@@ -85,16 +89,18 @@ def draw_power(plan: Plan) -> Figure:
         figure = Figure((5.4, 3.6), layout="constrained")
         axes = figure.subplots()
         keys: list[Artist] = [Line2D([], [], color=GREY, lw=0.6, label="target")]
-        for method, line in _group(plan, lambda one: one.method).items():
-            line.sort(key=lambda one: one.n)
-            _draw_line(axes, [(one.n, one.power) for one in line], method)
+        for method, line in _group(plan, lambda estimate: estimate.method).items():
+            line.sort(key=lambda estimate: estimate.n)
+            _draw_line(axes, [(point.n, point.power) for point in line], method)
             if line[0].pilot_low is not None:
-                limits = np.array([(one.n, one.pilot_low, one.pilot_high) for one in line]).T
+                limits = np.array(
+                    [(point.n, point.pilot_low, point.pilot_high) for point in line]
+                ).T
                 axes.fill_between(*limits, color=METHOD_COLOURS[method], alpha=0.15, lw=0)
                 keys[1:] = [Patch(color=GREY, alpha=0.15, lw=0, label="pilot's uncertainty")]
         axes.axhline(plan.target, color=GREY, lw=0.6)
         axes.set(xlabel="Pairs", ylabel="Power of a future study", ylim=(0, 1.02))
-        _legend(figure, [one.method for one in plan], keys)
+        _legend(figure, [estimate.method for estimate in plan], keys)
     return figure
 
 

@@ -72,9 +72,9 @@ def figure_bytes(figure: Figure, kind: str, dots: int = _PRINT_DOTS) -> tuple[by
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_UNDATED[kind])
-    lacking = kind != "svg" and any("missing from" in str(one.message) for one in caught)
+    lacking = kind != "svg" and any("missing from" in str(warning.message) for warning in caught)
     note = "The font lacks some characters of the labels. An .svg figure keeps them as text."
-    return buffer.getvalue(), [note] * lacking
+    return buffer.getvalue(), [note] if lacking else []
 
 
 def save_figure(figure: Figure, path: Path) -> list[str]:

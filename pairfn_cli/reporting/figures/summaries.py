@@ -17,7 +17,7 @@ from pairfn_cli.reporting.figures.axes import (
 )
 from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
 from pairfn_cli.reporting.text import phrases
-from pairfn_cli.results.picture import Bundles, Drawing
+from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Comparison
 from pairfn_cli.settings.analysis import FigureSettings
 
@@ -28,26 +28,28 @@ def draw_summary_panels(
     panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: FigureSettings
 ) -> None:
     numbers, differences, effect = panels
-    sheaves = drawing.sheaves
+    drawn_curves = drawing.drawn_curves
     quantity = quantity_label(test, drawing, titles)
-    _draw_dots(numbers, sheaves.curves, joined=not sheaves.of_groups)
-    if sheaves.baseline is not None:
-        numbers.axhline(sheaves.baseline, color="black", lw=0.6, zorder=1)
+    _draw_dots(numbers, drawn_curves.curves, joined=not drawn_curves.of_groups)
+    if drawn_curves.baseline is not None:
+        numbers.axhline(drawn_curves.baseline, color="black", lw=0.6, zorder=1)
     numbers.set_title("Each subject, and the median")
     label_values(numbers, test, quantity)
-    alike = sheaves.differences.keys() == sheaves.curves.keys()
-    _draw_dots(differences, sheaves.differences, joined=alike and not sheaves.of_groups)
+    alike = drawn_curves.differences.keys() == drawn_curves.curves.keys()
+    _draw_dots(differences, drawn_curves.differences, joined=alike and not drawn_curves.of_groups)
     differences.axhline(0, color="black", lw=0.6, zorder=1)
-    differences.set_title(upper_first(compared_title(test, sheaves)))
+    differences.set_title(upper_first(compared_title(test, drawn_curves)))
     label_differences(differences, test, quantity)
     _draw_effect(effect, test, quantity)
 
 
-def _draw_dots(axes: Axes, bundles: Bundles, joined: bool) -> None:
-    columns = [own[:, 0] for own in bundles.values()]
+def _draw_dots(axes: Axes, curves_by_group: CurvesByGroup, joined: bool) -> None:
+    columns = [curves[:, 0] for curves in curves_by_group.values()]
     colours = cycle(CONDITION_COLOURS if joined else GROUP_COLOURS)
     places = []
-    for place, (name, values, colour) in enumerate(zip(bundles, columns, colours, strict=False)):
+    for place, (name, values, colour) in enumerate(
+        zip(curves_by_group, columns, colours, strict=False)
+    ):
         # Spread by the subject's number, so that its dots line up and the figure repeats.
         places.append(place + 0.2 * (np.arange(len(values)) * 0.618 % 1 - 0.5))
         axes.plot(places[-1], values, "o", color=colour if name else GREY, ms=3, alpha=0.7, mew=0)
@@ -59,9 +61,11 @@ def _draw_dots(axes: Axes, bundles: Bundles, joined: bool) -> None:
         across = np.array(places)[:, :_MOST_JOINED]
         heights = np.array(columns)[:, :_MOST_JOINED]
         axes.plot(across, heights, color=GREY, lw=0.5, alpha=0.5, zorder=1)
-    width = max(36 // len(bundles), 6)
-    axes.set_xticks(range(len(bundles)), [label_text(name, width) for name in bundles])
-    axes.set_xlim(-0.5, len(bundles) - 0.5)
+    width = max(36 // len(curves_by_group), 6)
+    axes.set_xticks(
+        range(len(curves_by_group)), [label_text(name, width) for name in curves_by_group]
+    )
+    axes.set_xlim(-0.5, len(curves_by_group) - 0.5)
 
 
 def _draw_effect(axes: Axes, test: Comparison, quantity: str) -> None:

@@ -60,7 +60,7 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
 def _batch(analyses: list[list[Comparison]]) -> Document:
     """A line for each result. What they all share is said once, above."""
     firsts = [tests[0] for tests in analyses]
-    everything = [one for tests in analyses for one in tests]
+    everything = [test for tests in analyses for test in tests]
     heading, facts = phrases.batch_heading(firsts)
     facts += _smoothing_facts(everything)
     name = phrases.namer(firsts)
@@ -71,11 +71,11 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         return lambda test: cell(test) if test.method == firsts[0].method else ""
 
     columns: Columns = {phrases.name_column(firsts): once(name)}
-    if len({one.n_pairs for one in firsts}) > 1:
+    if len({first_test.n_pairs for first_test in firsts}) > 1:
         columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
     if several_methods:
         columns[Column("Test", numeric=False)] = lambda test: test.method
-    margined = [one for one in firsts if one.equivalence]
+    margined = [first_test for first_test in firsts if first_test.equivalence]
     # The columns of a margin take the room of the statistic.
     if margined or not any(map(verdicts.shows_statistic, everything)):
         facts += [] if several_methods else [("Test", _test_title(firsts[0]))]
@@ -88,7 +88,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
     columns[Column("p")] = lambda test: p_text(test.p_value)
     if firsts[0].adjust != "none":
         columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted)
-    if any(one.effect.estimate is not None for one in firsts):
+    if any(first_test.effect.estimate is not None for first_test in firsts):
         effects, fact = _effect_columns(firsts, with_d=not (several_methods or margined))
         columns |= {column: once(cell) for column, cell in effects.items()}
         facts.append(("Effect", fact))
@@ -114,7 +114,7 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
     first = results[0]
     fact = words_of(first).effect_kind(first.effect) + phrases.over_time(first)
     columns: Columns = {Column("Effect"): lambda test: phrases.size_of(test, test.effect.estimate)}
-    units = set() if first.preparation.log else {one.unit for one in results}
+    units = set() if first.preparation.log else {result.unit for result in results}
     if len(units) > 1:
         columns[Column("Unit", numeric=False, wraps=True)] = lambda test: test.unit or ""
         with_d = False
@@ -124,7 +124,7 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
         columns[Column(margins.narrow_level(first))] = margins.narrow_ends
     else:
         columns[Column(phrases.level(first.effect))] = phrases.interval
-    if with_d and any(one.effect.cohen_d is not None for one in results):
+    if with_d and any(result.effect.cohen_d is not None for result in results):
         columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
     return columns, fact
 
@@ -152,13 +152,13 @@ def _tests_used(tests: Sequence[Comparison]) -> str:
 
 
 def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:
-    smoothings = (one.smoothing for one in tests if METHODS[one.method].smoothed)
+    smoothings = (test.smoothing for test in tests if METHODS[test.method].smoothed)
     return [] if tests[0].summary else [("Smoothing", phrases.smoothing_used(*smoothings))]
 
 
 def _small_print(tests: list[Comparison]) -> str:
     methods = {test.method for test in tests}
-    remarks = [verdicts.footing(tests)]
+    remarks = [verdicts.p_value_basis(tests)]
     if len(methods) > 1:
         remarks.append("The methods are not adjusted for one another.")
     if phrases.are_terms(tests):

@@ -107,7 +107,10 @@ def _fitted(document: Document, screen: Screen) -> tuple[Document, list[tuple[st
     asides = dict.fromkeys((cells[0], cells[-1]) for rows in document.sections for cells in rows)
     sections = [[cells[:-1] for cells in rows] for rows in document.sections]
     narrower = replace(document, columns=document.columns[:-1], sections=sections)
-    return narrower, [("", f"{document.columns[-1].title}:"), *(one for one in asides if all(one))]
+    return narrower, [
+        ("", f"{document.columns[-1].title}:"),
+        *(aside for aside in asides if all(aside)),
+    ]
 
 
 def _widths(document: Document) -> list[int]:

@@ -25,7 +25,9 @@ def describe_inspection(found: Inspection) -> Document:
         paragraphs.append(check if found.added_options else "This command fits:")
     elif found.template:
         paragraphs += [
-            f"{flag} could be: {listing(own)}." for flag, own in found.candidates.items() if own
+            f"{flag} could be: {listing(candidates)}."
+            for flag, candidates in found.candidates.items()
+            if candidates
         ]
         paragraphs.append(
             "The file does not show what belongs in the blanks. Fill them in, and run:"
@@ -64,20 +66,22 @@ def _facts(found: Inspection) -> list[tuple[str, str]]:
                 f"{counted(found.n_repeats, 'value')} at a time that the {whose} already has",
             )
         )
-    return facts + [("Looks like", found._looks_like)] * bool(found._looks_like)
+    if found._looks_like:
+        facts.append(("Looks like", found._looks_like))
+    return facts
 
 
 def _rows(found: Inspection) -> list[list[str]]:
     """Columns of which nothing is to be said but their role share a row."""
-    summaries = {one.name: one for one in found.structure}
+    summaries = {column.name: column for column in found.structure}
     rows = list[list[str]]()
     plain = dict[str, list[str]]()
     for name, role in found.columns.items():
-        one = summaries.get(name.strip("{}"))
-        if one is None or len(rows) >= _MOST_ROWS:
+        column = summaries.get(name.strip("{}"))
+        if column is None or len(rows) >= _MOST_ROWS:
             plain.setdefault(role or "", []).append(name or "(no name)")
         else:
-            rows.append([name or "(no name)", role or "", one.varies or "", _values(one)])
+            rows.append([name or "(no name)", role or "", column.varies or "", _values(column)])
     grouped = [[listing(names, 3), role, _USUAL.get(role, ""), ""] for role, names in plain.items()]
     return sorted([*rows, *grouped], key=lambda row: not row[1])
 

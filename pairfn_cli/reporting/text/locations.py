@@ -88,7 +88,11 @@ def _single(result: Location, screen: Screen) -> Document:
         *sketch_facts(result, screen),
     ]
     columns, rows = region_table(result)
-    paragraphs = [finding(result), margins.equivalent_times(result), verdicts.footing([result])]
+    paragraphs = [
+        finding(result),
+        margins.equivalent_times(result),
+        verdicts.p_value_basis([result]),
+    ]
     paragraphs = list(filter(None, paragraphs))
     return Document(phrases.title(result), facts, columns, [rows] if rows else [], paragraphs)
 
@@ -99,12 +103,12 @@ def _batch(results: Sequence[Location]) -> Document:
     facts.append(("p", "for a difference at any time"))
     name = phrases.namer(results)
     opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}
-    if len({one.n_pairs for one in results}) > 1:
+    if len({result.n_pairs for result in results}) > 1:
         opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
     opening[Column("p")] = lambda result: p_text(result.p_value)
     opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted)
     longest = max(
-        (len(phrases.span(one)) for result in results for one in result.regions), default=0
+        (len(phrases.span(region)) for result in results for region in result.regions), default=0
     )
     regions: dict[Column, Callable[[Found], str]] = {
         Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: phrases.span(
@@ -115,15 +119,23 @@ def _batch(results: Sequence[Location]) -> Document:
     }
     rows = []
     for result, shared in zip(results, tabulate(results, opening), strict=True):
-        own = tabulate([(result, region) for region in result.regions], regions)
-        first, *others = own or [["none found", *[""] * (len(regions) - 1)]]
+        region_rows = tabulate([(result, region) for region in result.regions], regions)
+        first, *others = region_rows or [["none found", *[""] * (len(regions) - 1)]]
         rows += [shared + first, *([""] * len(shared) + cells for cells in others)]
     if phrases.are_terms(results):
-        meanings = dict.fromkeys(f"{one.term}: {words_of(one).contrast_in_full}" for one in results)
-        facts += [("Terms" if place == 0 else "", own) for place, own in enumerate(meanings)]
+        meanings = dict.fromkeys(
+            f"{result.term}: {words_of(result).contrast_in_full}" for result in results
+        )
+        facts += [
+            ("Terms" if place == 0 else "", meaning) for place, meaning in enumerate(meanings)
+        ]
     conclusion = f"{claim_of(results)} A region's p does not allow for the other analyses."
-    within = (f"{name(one)}: {margins.equivalent_times(one)}" for one in results if one.equivalence)
-    paragraphs = [conclusion, *within, verdicts.footing(results)]
+    within = (
+        f"{name(result)}: {margins.equivalent_times(result)}"
+        for result in results
+        if result.equivalence
+    )
+    paragraphs = [conclusion, *within, verdicts.p_value_basis(results)]
     return Document(heading, facts, [*opening, *regions], [rows], paragraphs)
 
 
@@ -134,14 +146,14 @@ def _region_p(found: Found) -> str:
 def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable[[Found], str]]:
     def clearest(found: Found) -> str:
         parts = found[1].outcomes[: 1 if brief else 3]
-        return ", ".join(f"{one.outcome} (d {phrases.d_text(one.cohen_d)})" for one in parts)
+        return ", ".join(f"{part.outcome} (d {phrases.d_text(part.cohen_d)})" for part in parts)
 
     def size(found: Found) -> str:
         return phrases.size_of(found[0], found[1].mean_difference)
 
     if results[0].outcomes:
         return {Column("Clearest in", numeric=False, wraps=True): clearest}
-    if not any(words_of(one).directed for one in results):
+    if not any(words_of(result).directed for result in results):
         return {}
     title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
     column = Column("Ratio" if results[0].preparation.log else title)
@@ -151,6 +163,6 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
         Column("Direction", numeric=False): lambda found: found[1].direction or "-",
         column: size,
     }
-    if any(one.cohen_d is not None for one in results[0].regions):
+    if any(region.cohen_d is not None for region in results[0].regions):
         measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)
     return measures

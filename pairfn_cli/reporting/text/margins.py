@@ -49,7 +49,7 @@ def facts(test: Comparison) -> list[phrases.Fact]:
 
 def verdict(tests: Sequence[Comparison], numbers: bool = False) -> str:
     """Of one analysis. Where its methods disagree on a difference, any one of them counts."""
-    test = min(tests, key=lambda one: one.p_adjusted)
+    test = min(tests, key=lambda candidate: candidate.p_adjusted)
     if (found := test.equivalence) is None:
         return ""
     name = "equivalence p" if found.p_adjusted == found.p_value else "adjusted equivalence p"
@@ -61,7 +61,7 @@ def verdict(tests: Sequence[Comparison], numbers: bool = False) -> str:
 
 
 def caution(tests: Sequence[Comparison]) -> str:
-    if not any(one.equivalence and not one.summary for one in tests):
+    if not any(test.equivalence and not test.summary for test in tests):
         return ""
     return "The margin is for the average over time; pairfn locate --margin checks each time."
 
@@ -82,7 +82,7 @@ def equivalent_times(result: Location) -> str:
 
 def shared(tests: Sequence[Comparison]) -> str:
     """The margin of a batch."""
-    texts = dict.fromkeys(margin_text(one, one.equivalence) for one in tests if one.equivalence)
+    texts = dict.fromkeys(margin_text(test, test.equivalence) for test in tests if test.equivalence)
     adjusted = "" if tests[0].adjust == "none" else "; its p-values are adjusted too"
     return in_words(texts, "or") + adjusted
 

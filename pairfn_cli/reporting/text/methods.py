@@ -49,7 +49,9 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
     """Each sentence once, however many analyses it is true of."""
     tests = [test for picture in pictures for test in picture.comparisons]
     firsts = [picture.comparisons[0] for picture in pictures]
-    drawn = any(one.p_method == "monte-carlo" for picture in pictures for one in picture.results)
+    drawn = any(
+        result.p_method == "monte-carlo" for picture in pictures for result in picture.results
+    )
     seed = f", with seed {settings.seed}" if drawn else ""
     sentences = [
         *(f"Preparation: {steps}." for _, steps in preparation_facts(firsts)),
@@ -84,7 +86,7 @@ def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
     yield f"Each observed curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
     if missing := _missing(tests):
         yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
-    if any(one.code == "short-curves" for test in tests for one in test.warnings):
+    if any(notice.code == "short-curves" for test in tests for notice in test.warnings):
         yield "Curves that lacked the first or the last time were left out."
 
 
@@ -96,7 +98,11 @@ def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
             yield f"{upper_first(missing)} of the values were missing."
         return
     fitted = [test.smoothing for test in smoothed]
-    used = (text for name, text in _SMOOTHERS.items() if any(name in one.method for one in fitted))
+    used = (
+        text
+        for name, text in _SMOOTHERS.items()
+        if any(name in smoothing.method for smoothing in fitted)
+    )
     apart = " in all, each outcome being smoothed apart" if tests[0].outcomes else ""
     some = any(test.smoothing.method == "none" and METHODS[test.method].smoothed for test in tests)
     yield (
@@ -186,7 +192,7 @@ def _locating(found: Sequence[Location]) -> Iterator[str]:
     used = " or ".join(dict.fromkeys(map(locations.flips_used, found)))
     regions = regions_of(found[0].method)
     method = regions.described
-    approximate = any(one.resampling == "wild-bootstrap" for one in found)
+    approximate = any(location.resampling == "wild-bootstrap" for location in found)
     if approximate:
         used += f" of whole subjects, as in {_BOOTSTRAP}"
     if regions.controls and not caveats(found):

@@ -7,7 +7,7 @@ from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.common.units import with_space
 from pairfn_cli.common.wording import counted, describe_analysis, in_words, listing
 from pairfn_cli.design.case import words_of
-from pairfn_cli.design.words import worded
+from pairfn_cli.design.words import level_phrase
 from pairfn_cli.reporting.text import verdicts
 from pairfn_cli.reporting.text.document import Column, Screen
 from pairfn_cli.reporting.text.formatting import p_text, ratio_text, size_text
@@ -35,15 +35,15 @@ def title(about: Analysis) -> str:
 def place(analyses: Sequence[Analysis], named: bool = True) -> str:
     """Which analyses of one file, outcome and group a warning is about."""
     first = analyses[0]
-    names = dict.fromkeys(one.summary for one in analyses) | dict.fromkeys(
-        words_of(one).name for one in analyses
+    names = dict.fromkeys(analysis.summary for analysis in analyses) | dict.fromkeys(
+        words_of(analysis).name for analysis in analyses
     )
     which = listing(filter(None, names), 4) if named else None
     return describe_analysis(first.file, first.outcome, first.group, which)
 
 
 def are_terms(analyses: Sequence[Analysis]) -> bool:
-    return len({one.term for one in analyses}) > 1
+    return len({analysis.term for analysis in analyses}) > 1
 
 
 def name_column(analyses: Sequence[Analysis]) -> Column:
@@ -53,19 +53,23 @@ def name_column(analyses: Sequence[Analysis]) -> Column:
 def namer(batch: Sequence[Analysis], by_contrast: bool = True) -> Callable[[Analysis], str]:
     """Names an analysis by just what sets it apart from the others."""
     aspects: list[Callable[[Analysis], str]] = [
-        lambda one: describe_analysis(one.file),
-        lambda one: one.outcome,
-        lambda one: one.summary or "",
-        lambda one: describe_analysis(None, group=one.group),
+        lambda analysis: describe_analysis(analysis.file),
+        lambda analysis: analysis.outcome,
+        lambda analysis: analysis.summary or "",
+        lambda analysis: describe_analysis(None, group=analysis.group),
     ]
     if by_contrast:
-        names = {words_of(one).name for one in batch}
-        aspects.append(lambda one: words_of(one).name if len(names) > 1 else words_of(one).contrast)
+        names = {words_of(analysis).name for analysis in batch}
+        aspects.append(
+            lambda analysis: (
+                words_of(analysis).name if len(names) > 1 else words_of(analysis).contrast
+            )
+        )
     telling = [aspect for aspect in aspects if len(set(map(aspect, batch))) > 1]
 
     def name(about: Analysis) -> str:
-        own = ", ".join(aspect(about) for aspect in telling)
-        return own or (about.outcome if by_contrast else "")
+        aspects_named = ", ".join(aspect(about) for aspect in telling)
+        return aspects_named or (about.outcome if by_contrast else "")
 
     return name
 
@@ -105,19 +109,23 @@ def when(times: Region | TimeSpan, unit: str | None) -> str:
 def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[Fact]]:
     """The title and the facts that hold for all of several analyses."""
     first = analyses[0]
-    files = {one.file for one in analyses}
+    files = {analysis.file for analysis in analyses}
     source = describe_analysis(first.file) if len(files) == 1 else counted(len(files), "file")
-    each = [opening_facts(one) for one in analyses]
-    facts = [fact for fact in each[0] if fact[0] != "Prepared" and all(fact in own for own in each)]
+    each = [opening_facts(analysis) for analysis in analyses]
+    facts = [
+        fact
+        for fact in each[0]
+        if fact[0] != "Prepared" and all(fact in its_facts for its_facts in each)
+    ]
     shared = dict(facts)
     if not shared.keys() & {words_of(first).contrast_title, "Model"}:
         roles = (
             f"{words_of(first).minus('treatment', 'control')}, "
-            if all(one.control for one in analyses)
+            if all(analysis.control for analysis in analyses)
             else ""
         )
         facts.insert(0, ("Contrast", f"{roles}as named below"))
-    if len({one.outcome for one in analyses}) == 1 and first.outcome != "value":
+    if len({analysis.outcome for analysis in analyses}) == 1 and first.outcome != "value":
         facts.insert(0, ("Outcome", first.outcome))
     if "Span" not in shared and first.summary_span:
         facts.append(("Span", in_words(dict.fromkeys(map(summary_span, analyses)), "or")))
@@ -134,7 +142,7 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
 
 
 def family(analyses: Sequence[Analysis]) -> str:
-    overall = sum(words_of(one).family == "overall" for one in analyses)
+    overall = sum(words_of(analysis).family == "overall" for analysis in analyses)
     if 0 < overall < len(analyses):
         apart = (
             "the overall test stands apart"
@@ -150,7 +158,7 @@ def counted_analyses(analyses: Sequence[Analysis]) -> str:
 
 
 def _just_terms(analyses: Sequence[Analysis]) -> bool:
-    return len({one.term for one in analyses}) == len(analyses)
+    return len({analysis.term for analysis in analyses}) == len(analyses)
 
 
 def subjects_used(about: Analysis) -> str:
@@ -169,10 +177,10 @@ def share_text(share: float) -> str:
 
 def smoothing_used(*smoothings: Smoothing, brief: bool = False) -> str:
     """Of one analysis, or the range over several."""
-    fitted = [one for one in smoothings if one.n_components is not None]
+    fitted = [smoothing for smoothing in smoothings if smoothing.n_components is not None]
     if not fitted:
         return "unsmoothed" if brief else "none"
-    methods = " or ".join(dict.fromkeys(one.method.upper() for one in fitted))
+    methods = " or ".join(dict.fromkeys(smoothing.method.upper() for smoothing in fitted))
     text = f"{methods}, {components_kept(fitted)}"
     if len(fitted) < len(smoothings):
         return f"{text} (in some)"
@@ -182,8 +190,8 @@ def smoothing_used(*smoothings: Smoothing, brief: bool = False) -> str:
 
 
 def components_kept(fitted: Sequence[Smoothing]) -> str:
-    fewest = min(one.n_components or 0 for one in fitted)
-    most = max(one.n_components or 0 for one in fitted)
+    fewest = min(smoothing.n_components or 0 for smoothing in fitted)
+    most = max(smoothing.n_components or 0 for smoothing in fitted)
     return f"{fewest} to {most} components" if fewest < most else counted(most, "component")
 
 
@@ -240,8 +248,9 @@ def effect_facts(result: Comparison) -> list[Fact]:
         facts.append(("Period", f"{size} (two-sided p = {p_text(period.p_value)})"))
     if result.outcomes:
         parts = (
-            f"{one.outcome} {size_of(result, one.mean_difference)} (d = {d_text(one.cohen_d)})"
-            for one in result.outcomes
+            f"{outcome.outcome} {size_of(result, outcome.mean_difference)} "
+            f"(d = {d_text(outcome.cohen_d)})"
+            for outcome in result.outcomes
         )
         facts.append(
             (
@@ -255,7 +264,7 @@ def effect_facts(result: Comparison) -> list[Fact]:
 
 def periods_subtracted(result: Comparison) -> str:
     design = result.design
-    names = [worded(name, design.column or "period") for name in design.periods[::-1]]
+    names = [level_phrase(name, design.column or "period") for name in design.periods[::-1]]
     return words_of(result).minus(*(names or ["later", "earlier"]))
 
 

@@ -14,9 +14,12 @@ _ALIGNMENTS = {
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
-    each = [preparation_steps(one) for one in analyses]
-    steps = dict.fromkeys(step for own in each for step in own)
-    said = [step if all(step in own for own in each) else f"{step} (in some)" for step in steps]
+    each = [preparation_steps(analysis) for analysis in analyses]
+    steps = dict.fromkeys(step for its_steps in each for step in its_steps)
+    said = [
+        step if all(step in its_steps for its_steps in each) else f"{step} (in some)"
+        for step in steps
+    ]
     return [("Prepared", "; ".join(said))] if said else []
 
 
@@ -63,7 +66,7 @@ def _averaging(done: Preparation, in_model: bool) -> str:
         return f"{done.duplicates} of the values at tied times"
     over = f" over {' and '.join(done.averaged_over)}" if done.averaged_over else ""
     over += ", where they agree in every variable" if in_model else ""
-    alike = len({(one.fewest, one.most) for one in done.trials}) == 1
+    alike = len({(count.fewest, count.most) for count in done.trials}) == 1
     counts = (
         f"{replace(done.trials[0], condition='')} each" if alike else listing(map(str, done.trials))
     )

@@ -57,7 +57,9 @@ def describe_power(plan: Plan) -> Document:
     columns.append(Column("Simulation error (95%)"))
     if plan[0].pilot_low is not None:
         columns.append(Column("Pilot's uncertainty (95%)"))
-    sections = [list(map(_power_row, rows)) for _, rows in groupby(plan, lambda one: one.n)]
+    sections = [
+        list(map(_power_row, rows)) for _, rows in groupby(plan, lambda estimate: estimate.n)
+    ]
     if len(plan.required_n) == 1:
         sections = [[row for section in sections for row in section]]
     paragraphs = [_requirement(plan, method) for method in plan.required_n]

@@ -53,9 +53,9 @@ def finding(tests: Sequence[Comparison]) -> str | None:
     first = tests[0]
     words = words_of(tests[0])
     signs = {
-        1 if one.statistic > one.null_mean else -1 for one in clear if one.null_mean is not None
+        1 if test.statistic > test.null_mean else -1 for test in clear if test.null_mean is not None
     }
-    if any(notice.code == "direction-unclear" for one in clear for notice in one.warnings):
+    if any(notice.code == "direction-unclear" for test in clear for notice in test.warnings):
         return f"{words.claim()}, but in no one direction"
     if len(signs) == 1:
         return words.claim(side_word(first, signs.pop()))
@@ -176,7 +176,7 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
         count = f"{n_found} of the {len(analyses)} analyses"
         sentence = f"there is evidence of an effect in {count}: see the table"
     else:
-        sentence = f"there is evidence {in_words(f'that {one}' for one in said)}"
+        sentence = f"there is evidence {in_words(f'that {claim}' for claim in said)}"
     others = "the other analysis" if n_open == 1 else f"the other {n_open} analyses"
     rest = ""
     if 0 < n_open == len(analyses) - n_found:
@@ -231,18 +231,18 @@ def exactness(result: Tested) -> str:
     }[result.p_method]
 
 
-def footing(results: Sequence[Tested]) -> str:
+def p_value_basis(results: Sequence[Tested]) -> str:
     """Whether each p-value is exact, and what it assumes."""
     kinds: dict[tuple[str, str], list[Tested]] = {}
     for result in results:
         if result.resampling:  # results stored by earlier releases do not say
             kinds.setdefault((exactness(result), assumptions(result)), []).append(result)
     sentences = []
-    for (how, assumed), own in kinds.items():
-        methods = dict.fromkeys(one.method for one in own)
+    for (how, assumed), alike in kinds.items():
+        methods = dict.fromkeys(member.method for member in alike)
         whose = in_words(methods)
-        if any(one.method in methods and one not in own for one in results):
-            names = dict.fromkeys(words_of(one).name for one in own)
+        if any(result.method in methods and result not in alike for result in results):
+            names = dict.fromkeys(words_of(member).name for member in alike)
             whose = some_in_words(list(names), 8)
         which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
