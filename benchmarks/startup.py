@@ -1,10 +1,23 @@
 """Whole commands on the flight sample, against importing pandas and scipy.stats."""
 
+import re
+import subprocess
 import sys
+from statistics import median
 
-from benchmarks.measure import PAIRFN, REAL, race
+from benchmarks.measure import PAIRFN, REAL, check, race
 
 FLIGHT = "sample_data/flight.csv"
+
+
+def own_imports() -> tuple[int, float]:
+    """How many of pairfn's modules `test` loads, and their time over numpy's."""
+    command = [sys.executable, "-X", "importtime", "-m", "pairfn_cli", "test", FLIGHT]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    rows = re.findall(r"(\d+) \| +(\d+) \| +(\S+)", listing)
+    ours = [int(alone) for alone, _, name in rows if name.startswith("pairfn_cli")]
+    numpy = max(int(in_all) for _, in_all, name in rows if name == "numpy")
+    return len(ours), sum(ours) / numpy
 
 
 def main() -> None:
@@ -19,6 +32,8 @@ def main() -> None:
     )
     for name, most in (("test", 0.75), ("--help", 0.3), ("test --help", 0.3)):
         costs.check(name, "import", seconds=most)
+    counts, ratios = zip(*(own_imports() for _ in range(15)), strict=True)
+    check(f"import time, pairfn's {counts[0]} modules / numpy", median(ratios), most=1.3)
     planning = {"test": [PAIRFN, "test", FLIGHT], "power": [PAIRFN, "power", FLIGHT, "--effect=2"]}
     race(planning, rounds=7).check("power", "test", seconds=10)
     if REAL.is_dir():

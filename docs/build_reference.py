@@ -8,7 +8,7 @@ from typing import Literal, get_args, get_origin
 
 from typer.models import OptionInfo
 
-from pairfn_cli.cli.app import app
+from pairfn_cli.cli.app import application
 from pairfn_cli.diagnostics.table import TOPICS
 
 OPENING = """\
@@ -56,7 +56,9 @@ def print_warnings() -> None:
 
 
 def print_commands() -> None:
-    commands = {one.callback.__name__: one.callback for one in app.registered_commands}
+    commands = {
+        entry.callback.__name__: entry.callback for entry in application().registered_commands
+    }
     users: dict[str, list[str]] = {}
     for name, command in commands.items():
         for row in option_rows(command):

@@ -1,8 +1,9 @@
 """One analysis, from its rows of the table to its curves and design."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves, History
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
-from pairfn_cli.curves.summaries import summarise, summary_unit
 from pairfn_cli.design.case import Case, choose_designs
 from pairfn_cli.diagnostics import unused_columns
 from pairfn_cli.diagnostics.diagnosing import check_cases, notices
@@ -24,8 +24,7 @@ from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import texts
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     outcomes: tuple[Outcome, ...]  # several only under --joint
     group: Mapping[str, str]
     rows: Rows
@@ -62,6 +61,8 @@ def prepare(
     gathered = dict(whole)
     for name, outcome_curves in whole.items():
         if summary:
+            from pairfn_cli.curves.summaries import summarise, summary_unit
+
             outcome_curves = summarise(outcome_curves, summary, settings, log)
             units[name] = summary_unit(summary, units[name], outcome_curves.scale)
         gathered[name] = finish_curves(outcome_curves, settings, log)

@@ -1,25 +1,37 @@
 """The Typer application: the commands, and the options of `pairfn` itself."""
 
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from pairfn_cli import __version__
-from pairfn_cli.cli.analysis_commands import locate, plot, report, smooth, test
 from pairfn_cli.cli.groups import with_groups
 from pairfn_cli.cli.help import Command
-from pairfn_cli.cli.inspect_command import inspect
-from pairfn_cli.cli.simulation_commands import power, simulate, study
 
-# Plain help starts in half the time of Rich's, and never cuts an option's name short.
-app = typer.Typer(
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (test, locate, plot, report, inspect, smooth, simulate, study, power):
-    app.command(cls=Command)(with_groups(command))
+_MODULES = {
+    **dict.fromkeys(("test", "locate", "plot", "report"), "analysis_commands"),
+    "inspect": "inspect_command",
+    "smooth": "analysis_commands",
+    **dict.fromkeys(("simulate", "study", "power"), "simulation_commands"),
+}
+
+
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """With every command, unless the arguments begin with one: the others would only slow it."""
+    # Plain help starts in half the time of Rich's, and never cuts an option's name short.
+    app = typer.Typer(
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(pairfn)
+    for name in _MODULES.keys() & arguments[:1] or _MODULES:
+        command = getattr(import_module(f"pairfn_cli.cli.{_MODULES[name]}"), name)
+        app.command(cls=Command)(with_groups(command))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -28,7 +40,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def pairfn(
     version: Annotated[
         bool,

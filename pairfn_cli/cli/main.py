@@ -22,8 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
             logging.disable()  # Dask goes on logging tracebacks as the program ends
     try:
-        from pairfn_cli.cli.app import app  # inside, so that an early Ctrl-C is clean too
+        from pairfn_cli.cli.app import application  # here, so that an early Ctrl-C is clean
 
+        app = application(sys.argv[1:] if arguments is None else arguments)
         app(arguments, prog_name="pairfn")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,9 +1,8 @@
 """Deliver results: the format, the destination, the messages and the exit status."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import typer
 
@@ -45,8 +44,7 @@ Strict = Annotated[bool, writing("--strict", None, "Exit with status 3 on any wa
 Quiet = Annotated[bool, writing("--quiet -q", None, "No progress or notes.")]
 
 
-@dataclass(frozen=True)
-class Output:
+class Output(NamedTuple):
     path: Path | None
     format: str
     strict: bool

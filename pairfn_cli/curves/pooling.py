@@ -1,9 +1,8 @@
 """What averaging trials hides: their numbers, their skew, and other factors among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +26,7 @@ _CLEAR_IMBALANCE = 0.15  # between the shares of trials below and above their me
 _FALSE_ALARMS = 0.02
 
 
-@dataclass(frozen=True)
-class Factor:
+class Factor(NamedTuple):
     """Something that the analysis compares."""
 
     column: str

@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -53,8 +53,7 @@ class EffectEstimate(Protocol):
         """Of the test that the interval inverts, against this size."""
 
 
-@dataclass(frozen=True)
-class PairedEstimate:
+class PairedEstimate(NamedTuple):
     averages: Floats
 
     def interval(self, alpha: float) -> Interval:
@@ -128,8 +127,7 @@ class ShiftEstimate:
         return rank_sum_p(ranks, seconds, alternative)
 
 
-@dataclass(frozen=True)
-class JackknifeEstimate:
+class JackknifeEstimate(NamedTuple):
     estimate: float
     left_out: Floats  # the estimate without each subject
 
@@ -161,8 +159,7 @@ class JackknifeEstimate:
         return max(float(stdtr(len(self.left_out) - 1, -t)), sys.float_info.min)
 
 
-@dataclass(frozen=True)
-class TiedEstimate:
+class TiedEstimate(NamedTuple):
     """Ties collapse an interval of ranks, so it is widened to hold the mean's interval too."""
 
     ranked: EffectEstimate
@@ -263,8 +260,7 @@ def hodges_lehmann_shift(
     return sums.interval(min(rank_sum_critical(sizes, alpha / 2), most_outside))
 
 
-@dataclass(frozen=True)
-class _PairwiseSums:
+class _PairwiseSums(NamedTuple):
     """left[i] + right[start[i]:stop[i]] for every i, each ascending, and never all listed."""
 
     left: Floats

@@ -9,8 +9,8 @@ times. Sizes are time × flip, and the observed flip is the first.
 Source: Westfall and Young (1993).
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.relabellings import TIE
 
 
-@dataclass(frozen=True)
-class DifferingRun:
+class DifferingRun(NamedTuple):
     """Neighbouring times at which the curves differ. With no direction, the sign is 0."""
 
     times: slice
@@ -28,8 +27,7 @@ class DifferingRun:
     p_value: float
 
 
-@dataclass(frozen=True)
-class LocatedRuns:
+class LocatedRuns(NamedTuple):
     """`p_value` tests whether the curves differ anywhere."""
 
     p_value: float

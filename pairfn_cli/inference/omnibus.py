@@ -11,7 +11,7 @@ distribution. Columns are column × score × subject.
 Source: Tippett's combination, as in Pesarin and Salmaso (2010). This use is pairfn's.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
 from pairfn_cli.inference.relabellings import TIE
 
 
-@dataclass(frozen=True)
-class RankColumns:
+class RankColumns(NamedTuple):
     """Ranks as the columns of some statistic: column × score × subject."""
 
     double: Floats  # the one column of the double ranks

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import TRAILING_UNIT
 from pairfn_cli.common.wording import quoted, quoted_listing
-from pairfn_cli.reading.joined_table import JoinedTable
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
@@ -18,11 +17,13 @@ from pairfn_cli.settings.formula import ModelColumn
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import split_commas
 
+if TYPE_CHECKING:
+    from pairfn_cli.reading.joined_table import JoinedTable
+
 _OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """Positions in `names`: the sheet's columns, and after them the fields of their names."""
 
     names: Sequence[str]
@@ -32,7 +33,7 @@ class Layout:
     by: tuple[int, ...]
     where: dict[int, list[str]]
     variables: dict[ModelColumn, int]
-    joined_table: JoinedTable | None  # whose further columns come last
+    joined_table: "JoinedTable | None"  # whose further columns come last
 
     def joined(self, index: int) -> int | None:
         """The column of the companion that this is, if it is one."""
@@ -61,6 +62,8 @@ def resolve_layout(
     data_names = [*sheet.names, *name_fields]
     joined_table = None
     if attached:
+        from pairfn_cli.reading.joined_table import JoinedTable
+
         finder = _Finder(sheet, name_fields, [], settings, Log())
         joined_table = JoinedTable.of(
             str(settings.join), attached, data_names, finder.subject(), settings.named_columns, log

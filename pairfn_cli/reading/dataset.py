@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -142,7 +142,7 @@ class Dataset:
             raise
         for part in parts:
             part.sheet.origin = ", ".join(filter(None, [path, part.sheet.origin]))
-            yield replace(part, fields={**fields, **part.fields})
+            yield part._replace(fields={**fields, **part.fields})
 
     def _files(self, settings: InputSettings, log: Log) -> dict[str, dict[str, str]]:
         """Each file to join, with the fields of its path."""

@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -92,8 +91,7 @@ class Sheet(ABC):
         return []
 
 
-@dataclass(frozen=True)
-class Page:
+class Page(NamedTuple):
     """One of the tables of a file, not yet read. Most formats have one, with no name."""
 
     name: str

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _SPREAD = re.compile(r"(sd|se|sem|std|stdev|var|min|max|n|count):?")
 _TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class RowKeys:
+class RowKeys(NamedTuple):
     """What identifies each row of a sheet, and what it holds."""
 
     subject: Labels | None  # None where it is not in the cells

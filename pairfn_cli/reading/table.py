@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,18 +12,18 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reading.joined_table import JoinedTable
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
-from pairfn_cli.reading.layouts.position import number_subjects
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.reading.period_order import in_order
 from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.reading.joined_table import JoinedTable
 
 
 def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:
@@ -47,6 +48,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
     time_codes = body.spread(layout.roles["time"], body.time.codes)
     if settings.pair_by_position:
+        from pairfn_cli.reading.layouts.position import number_subjects
+
         kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
         kinds += [body.spread_labels(i, body.labels[i]) for i in _outcome_field(body)]
         labels["subject"], kept = number_subjects(
@@ -57,6 +60,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
             f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
         )
     if settings.period:
+        from pairfn_cli.reading.period_order import in_order
+
         labels["period"] = in_order(labels["period"], np.flatnonzero(kept), settings.period, log)
     if "condition" not in labels:
         labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
@@ -119,7 +124,7 @@ def _measured(body: Unfolded) -> Bools:
     return np.asarray(np.any([~np.isnan(outcome.values) for outcome in body.outcomes], axis=0))
 
 
-def _join(body: Unfolded, joined_table: JoinedTable, kept: Bools) -> tuple[Unfolded, Bools]:
+def _join(body: Unfolded, joined_table: "JoinedTable", kept: Bools) -> tuple[Unfolded, Bools]:
     """And the entries that also pass any --where on the companion's columns."""
     keys = body.read_labels(list(joined_table.keys.values()))
     body = replace(body, match=joined_table.match(keys, kept & _measured(body)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Notice
@@ -25,8 +26,7 @@ class DrawnCurves:
     crossed: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Drawing:
+class Drawing(NamedTuple):
     """One outcome of an analysis."""
 
     outcome: str

@@ -11,8 +11,8 @@ Arrays are batch × curve × time.
 Source: Xiao, Zipunnikov, Ruppert and Crainiceanu (2016), as in refund's fpca.face.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,7 @@ _MAX_REFILLS = 50
 _SETTLED = 1e-3  # change in the filled values, in standard deviations about the mean curve
 
 
-@dataclass(frozen=True)
-class _Design:
+class _Design(NamedTuple):
     """All that depends on the grid alone."""
 
     mean_spline: NaturalSpline

@@ -12,8 +12,8 @@ Arrays are batch × curve × time.
 Source: Yao, Müller and Wang (2005); Di et al. (2009), as in refund's fpca.sc.
 """
 
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ MIN_TIMES = 4
 MAX_TIMES = 5_000  # it holds several times × times matrices
 
 
-@dataclass(frozen=True)
-class _Coverage:
+class _Coverage(NamedTuple):
     """The two regressions, for one pattern of gaps or for each data set's own."""
 
     shares: Floats  # pattern × times × times: the share of curves observed at both

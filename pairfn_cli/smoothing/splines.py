@@ -8,7 +8,7 @@ A basis is time × function, on a grid in [0, 1].
 Source: Eilers and Marx (1996); Green and Silverman (1994); Wood (2003).
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,7 @@ def even_bspline_basis(grid: Floats, intervals: int) -> Floats:
     return basis
 
 
-@dataclass(frozen=True)
-class NaturalSpline:
+class NaturalSpline(NamedTuple):
     """Natural cubic splines on a grid, parameterised by their values at the knots.
 
     A point depends on four numbers only, the values and curvatures at the knots either side,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -25,8 +25,7 @@ from pairfn_cli.reading.sheet import Sheet, Stacks, Storage
 _PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     sheet: Sheet
     fields: Mapping[str, str]
 

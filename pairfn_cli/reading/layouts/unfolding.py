@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -26,16 +26,17 @@ from pairfn_cli.reading.layouts.meanings import (
     pick_outcomes,
     without_strangers,
 )
-from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, is_bad
 from pairfn_cli.reading.observations import Outcome
 from pairfn_cli.reading.sheet import Sheet, code_columns
 from pairfn_cli.reading.times import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
-from pairfn_cli.reading.variable_column import VariableColumn
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.formula import ModelColumn
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.reading.variable_column import VariableColumn
 
 _FEW_LABELS = 1_000
 
@@ -54,7 +55,7 @@ class Unfolded:
     scale: TimeScale
     outcomes: list[Outcome]
     unknown_outcomes: dict[str, str]
-    variables: dict[ModelColumn, VariableColumn]
+    variables: dict[ModelColumn, "VariableColumn"]
     replaced: set[str]  # the texts of --replace that occur among the outcomes
     match: Ints | None = None  # for each entry, its row of the companion
 
@@ -218,7 +219,9 @@ def _variable_column(
     coded: Coded,
     reader: NumberReader,
     settings: InputSettings,
-) -> VariableColumn:
+) -> "VariableColumn":
+    from pairfn_cli.reading.variable_column import VariableColumn
+
     home, column = _home(sheet, layout, index)
     reader = replace(reader, typed=True)
     row_label = sheet.row_label
@@ -266,6 +269,8 @@ def _meanings(
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
         settings = replace(settings, value=())
     if settings.wide:
+        from pairfn_cli.reading.layouts.wide import wide_meanings
+
         return wide_meanings(sheet, free, settings, numbers, log)
     pattern = settings.patterns["names"]
     meanings = without_strangers(parse_names(sheet, free, pattern, settings), time_labels(settings))

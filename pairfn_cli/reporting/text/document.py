@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from rich import box
 from rich.console import Console
@@ -18,8 +18,7 @@ _LONGEST_WORD = 12  # that is never broken
 _ASCII_RULES = box.Box(str(box.HORIZONTALS).replace("─", "-"), ascii=True)
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     title: str
     numeric: bool = True
     aside: bool = False  # goes below the table, if the terminal has no room for it
