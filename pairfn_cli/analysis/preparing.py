@@ -21,6 +21,7 @@ from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.summaries import in_ratios
 from pairfn_cli.settings.values import texts
 
 
@@ -57,15 +58,17 @@ def prepare(
     """A case for each question that the design asks of the same curves, or of their summary."""
     settings = job.settings
     log = shared_log.branch()
-    units = {outcome.name: outcome.unit for outcome in job.outcomes}
     gathered = dict(whole)
     for name, outcome_curves in whole.items():
         if summary:
-            from pairfn_cli.curves.summaries import summarise, summary_unit
+            from pairfn_cli.curves.summaries import summarise
 
             outcome_curves = summarise(outcome_curves, summary, settings, log)
-            units[name] = summary_unit(summary, units[name], outcome_curves.scale)
         gathered[name] = finish_curves(outcome_curves, settings, log)
+    units = {name: outcome_curves.unit for name, outcome_curves in gathered.items()}
+    preparation = describe_preparation(settings, next(iter(gathered.values())).history)
+    if settings.log and not in_ratios(settings.log, summary):  # rates are compared as they are
+        settings = replace(settings, log=False)
     try:
         each, designs = choose_designs(gathered, job.overall, settings, log)
     except DataError as error:
@@ -91,7 +94,7 @@ def prepare(
             dict.fromkeys(name for outcome in each for name in outcome.dropped_subjects)
         ),
         unit=units.get(job.name),
-        preparation=_preparation(settings, curves.history),
+        preparation=preparation,
     )
     outcomes = dict(zip(gathered, each, strict=True))
     cases = []
@@ -117,7 +120,7 @@ def _with_losses(error: DataError, log: Log) -> DataError:
     return DataError(f"{error.cause} {losses[0]}")
 
 
-def _preparation(settings: InputSettings, history: History) -> Preparation:
+def describe_preparation(settings: InputSettings, history: History) -> Preparation:
     return Preparation(
         where=texts(settings.where),
         time_labels=texts(settings.time_labels),
@@ -138,6 +141,7 @@ def _preparation(settings: InputSettings, history: History) -> Preparation:
         circular=settings.circular,
         log=settings.log,
         replace=texts(settings.replace),
+        divide_by=settings.divide_by,
     )
 
 

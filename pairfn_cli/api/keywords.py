@@ -54,6 +54,7 @@ class ReadOptions(TypedDict, total=False):
     by: str | Sequence[str] | None
     duplicates: Duplicates
     baseline: Times
+    divide_by: str | None
     window: Times
     bin: Label | None
     align: Alignment

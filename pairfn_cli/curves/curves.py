@@ -57,6 +57,8 @@ class Curves:
     full_turn: float | None = None  # where the values are angles
     variables: Mapping[str, Variable] = field(default_factory=dict)  # with a code for each curve
     magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
+    condition_column: str = ""
+    unit: str | None = None
 
     @property
     def present(self) -> Bools:

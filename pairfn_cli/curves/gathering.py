@@ -11,7 +11,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark,
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_clock
-from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.units import TimeScale, unit_of
 from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.curves.alignment import (
     align_percent,
@@ -26,17 +26,18 @@ from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.curves.suspects import warn_of_censoring, warn_of_codes
 from pairfn_cli.curves.transforms import (
     apply_window,
+    divided,
+    from_baseline,
     logarithms,
     parse_width,
     require_logarithms,
-    subtract_baseline,
 )
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements
-from pairfn_cli.reading.variables import BASELINE, Variable
-from pairfn_cli.settings.formula import ModelColumn
+from pairfn_cli.reading.variables import Variable
+from pairfn_cli.settings.formula import BASELINE, ModelColumn
 from pairfn_cli.settings.reading import InputSettings
 
 
@@ -54,9 +55,13 @@ def gather_curves(
     points = _points(table, numbering, outcome, settings.circular)
     warn_of_censoring(table, numbering.rows, outcome, log)
     warn_of_codes(points, replacements(settings).values(), log)
-    subtracts = settings.baseline or settings.change
+    if numbering.divisor:
+        points = divided(points, numbering.divisor, table, numbering.rows)
+    subtracts = (settings.baseline or settings.change) and not settings.in_percent
     logs = settings.log and not settings.summary
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
+    if settings.in_percent:
+        magnitude = 100.0
     if logs:  # a logarithm's round-off is that of 1, however small it is
         points = logarithms(points)
         magnitude = 1 + abs(math.log(magnitude or 1))
@@ -118,7 +123,18 @@ def gather_curves(
             for name, variable in numbering.variables.items()
         },
         magnitude=magnitude,
+        condition_column=table.condition.column,
+        unit=_unit(outcome, numbering.divisor, settings),
     )
+
+
+def _unit(outcome: Outcome, divisor: Variable | None, settings: InputSettings) -> str | None:
+    if settings.in_percent:
+        return "% of baseline"
+    if divisor is None:
+        return outcome.unit
+    per = divisor.unit or unit_of(divisor.name) or f"unit of {divisor.name}"
+    return f"{outcome.unit or ''} per {per}".strip()
 
 
 def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
@@ -226,7 +242,9 @@ def _prepare(
             )
             log.note(f"{span} was taken on the file's own clock, {zones}.")
     if settings.baseline is not None:
-        points, baselines, lacking = subtract_baseline(points.unwound(), settings.baseline, scale)
+        points, baselines, lacking = from_baseline(
+            points.unwound(), settings.baseline, scale, settings.in_percent
+        )
         if len(lacking):
             curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
             names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)

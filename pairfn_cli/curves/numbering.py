@@ -33,6 +33,7 @@ class Numbering:
     period: Ints | None = None  # subject × repeat × condition
     sides: tuple[str, ...] = ()  # of a --change
     variables: Mapping[str, Variable] = field(default_factory=dict)  # codes in the same shape
+    divisor: Variable | None = None  # of --divide-by, with a code for each of `rows`
 
     @property
     def size(self) -> int:
@@ -107,12 +108,13 @@ def number_curves(
     factors.sort(key=lambda factor: len(factor.levels) == 1)
     sides = settings.change.levels if settings.change else ()
     numbering = Numbering(rows, curve, shape, names, factors, groups, group, period, sides)
-    if not settings.model_columns:
-        return numbering
-    numbering = replace(numbering, variables=_design_variables(table, numbering, named))
     variables = {
         name: variable.having(variable.codes[rows]) for name, variable in table.variables.items()
     }
+    numbering = replace(numbering, divisor=variables.pop("--divide-by", None))
+    if not settings.model_columns:
+        return numbering
+    numbering = replace(numbering, variables=_design_variables(table, numbering, named))
     return split_by(numbering, curve, variables)
 
 

@@ -5,7 +5,8 @@ With y the curve, its gaps bridged linearly, and y₀ its baseline or else its f
     auc = ∫ y dt,   mean = auc / duration,   iauc = ∫ max(y − y₀, 0) dt
 
 and half-area is the time at which the integral of iauc reaches half its total. All are exact for
-the broken line. The functions take curve × time, and give a number for each curve.
+the broken line. The slope is that of least squares, on the observed values alone.
+The functions take curve × time, and give a number for each curve.
 Source: Matthews, Altman, Campbell and Royston (1990).
 """
 
@@ -15,7 +16,14 @@ from functools import partial
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, bridge_gaps, ratio, trapezoid_weights
+from pairfn_cli.common.arrays import (
+    Bools,
+    Floats,
+    bridge_gaps,
+    observed_mean,
+    ratio,
+    trapezoid_weights,
+)
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
@@ -25,6 +33,8 @@ from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.summaries import SUMMARIES, start_of_area
 from pairfn_cli.settings.values import Span
+
+_FEWEST_FOR_SLOPE = 3
 
 
 def _areas_above_zero(rise: Floats, times: Floats) -> Floats:
@@ -61,6 +71,15 @@ def _time_of_max(curves: Floats, times: Floats) -> Floats:
     return first
 
 
+def _slopes(curves: Floats, times: Floats) -> Floats:
+    span = np.ptp(times)
+    own_times = np.where(np.isnan(curves), np.nan, (times - times[0]) / span)
+    centred = own_times - observed_mean(own_times, axis=1)[:, None]
+    rise = curves - observed_mean(curves, axis=1)[:, None]
+    slopes: Floats = np.nansum(centred * rise, axis=1) / np.nansum(centred**2, axis=1) / span
+    return slopes
+
+
 # From curve × time with no gaps, and the times.
 _FUNCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "auc": lambda curves, times: curves @ trapezoid_weights(times),
@@ -72,21 +91,24 @@ _FUNCTIONS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "time-of-max": _time_of_max,
     "time-of-min": lambda curves, times: _time_of_max(-curves, times),
     "half-area": _half_area,
+    "slope": _slopes,
 }
 
 
-def summary_unit(name: str, unit: str | None, scale: TimeScale) -> str | None:
+def summary_unit(name: str, unit: str | None, scale: TimeScale, log: bool) -> str | None:
     of_time = scale.spoken_unit if scale.kind == "number" else "s"
     kind = SUMMARIES[name].unit
     if kind == "area":
         return f"{unit or 'units'} × {of_time or 'time'}" if unit or of_time else None
+    if kind == "rate":
+        return f"{'' if log else unit or ''} per {of_time or 'unit of time'}".strip()
     return of_time if kind == "time" else unit
 
 
-def summary_values(rows: Floats, times: Floats, name: str, has_baseline: bool) -> Floats:
-    """Of curve × time with no gaps. A baseline has been subtracted already."""
-    if SUMMARIES[name].incremental and not has_baseline:
-        rows = rows - rows[:, :1]
+def summary_values(rows: Floats, times: Floats, name: str, baseline: float | None) -> Floats:
+    """Of curve × time with no gaps. `baseline` is where it now lies, if there is one."""
+    if SUMMARIES[name].incremental:
+        rows = rows - (rows[:, :1] if baseline is None else baseline)
     return _FUNCTIONS[name](rows, times)
 
 
@@ -96,11 +118,15 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
     times = curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
         raise DataError(f"--summary {name} needs at least 2 times, and there is 1. See --window.")
+    curves = replace(curves, unit=summary_unit(name, curves.unit, curves.scale, settings.log))
+    if summary.unit == "rate":
+        return _rates(curves, name, settings, log)
     whole = _spanning(curves, log)
     rows = bridge_gaps(curves.values[whole], times)
     values = np.full(whole.shape, np.nan)
     has_baseline = settings.baseline is not None
-    summary_of = partial(summary_values, times=times, name=name, has_baseline=has_baseline)
+    baseline = 100.0 if settings.in_percent else 0.0 if has_baseline else None
+    summary_of = partial(summary_values, times=times, name=name, baseline=baseline)
     values[whole] = summary_of(rows)
     warn_of_bridged_gaps(curves, values, summary_of, summary.peak, log)
     if (flat := whole & np.isnan(values)).any():
@@ -129,6 +155,32 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
         magnitude /= float(np.nanmedian(values))
         values = np.log(values)
     return replace(curves, values=values[..., None], times=times[:1], magnitude=float(magnitude))
+
+
+def _rates(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curves:
+    """A slope needs no ends, so a curve of any span has one."""
+    values = curves.values
+    size = max(curves.magnitude, float(np.nanmax(np.abs(values))))
+    if settings.log:
+        if (low := np.asarray((values <= 0).any(axis=2))).any():
+            raise DataError(
+                f"--log needs values above 0, but {curves.some(low)} have 0 or less. Leave those "
+                "times out with --window, or drop --log."
+            )
+        values = np.log(values)
+        size = 1 + float(np.nanmax(np.abs(values)))
+    enough = (~np.isnan(values)).sum(axis=2) >= _FEWEST_FOR_SLOPE
+    if not enough.any():
+        raise DataError(
+            f"--summary {name} needs {_FEWEST_FOR_SLOPE} values, and no curve has so many. For the "
+            "change between two times, see --baseline."
+        )
+    if (short := curves.present & ~enough).any():
+        log.warn("short-curves", "slope", curves=curves.some(short), needed=_FEWEST_FOR_SLOPE)
+    rates = np.full(enough.shape, np.nan)
+    rates[enough] = _FUNCTIONS[name](values[enough], curves.times)
+    magnitude = size / float(np.ptp(curves.times))
+    return replace(curves, values=rates[..., None], times=curves.times[:1], magnitude=magnitude)
 
 
 def _spanning(curves: Curves, log: Log) -> Bools:

@@ -14,18 +14,34 @@ from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
+from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.values import Span
 
 _NO_LOGARITHM = -1e200  # stays far out through every mean and interpolation
 _FAR_OUT = 1e100
+_LEAST_DIVISOR = 1e-100
 
 
 def apply_window(points: Points, window: Span, scale: TimeScale) -> Points:
     return points.select(times_inside(points.times, window, scale, "--window")[points.slot])
 
 
-def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Points, Floats, Ints]:
-    """Each curve less its mean in the span; the means; and the curves with none, which go."""
+def divided(points: Points, divisor: Variable, table: Observations, rows: Rows) -> Points:
+    """`divisor` has a code for each point."""
+    numbers = divisor.numbers[divisor.codes]
+    if len(bad := np.flatnonzero((numbers < _LEAST_DIVISOR) & ~np.isnan(points.value))):
+        raise DataError(
+            f"{table.place(position_of(rows, bad[0]))}: {quoted(divisor.name)} is "
+            f"{numbers[bad[0]]:g}, and --divide-by needs numbers above 0. If that marks a missing "
+            "value, give it to --na."
+        )
+    return replace(points, value=ratio(points.value, numbers, np.nan))
+
+
+def from_baseline(
+    points: Points, span: Span, scale: TimeScale, in_percent: bool
+) -> tuple[Points, Floats, Ints]:
+    """Each curve less, or in percent of, its mean in the span; the means; the curves with none."""
     points = points.observed()
     base = points.select(
         times_inside(points.times, span, scale, "--baseline")[points.slot]
@@ -35,7 +51,14 @@ def subtract_baseline(points: Points, span: Span, scale: TimeScale) -> tuple[Poi
     counts = np.bincount(base.curve, minlength=points.n_curves)
     means = ratio(np.bincount(base.curve, base.value, points.n_curves), counts, np.nan)
     lacking = np.flatnonzero(mark(points.curve, points.n_curves) & (counts == 0))
-    return replace(points, value=points.value - means[points.curve]), means, lacking
+    if not in_percent:
+        return replace(points, value=points.value - means[points.curve]), means, lacking
+    if n_bad := int((means < _LEAST_DIVISOR).sum()):
+        raise DataError(
+            f"the mean over --baseline {span} is 0 or less in {counted(n_bad, 'curve')}, so "
+            "there is no percent of it. Drop --divide-by, for the difference from the baseline."
+        )
+    return replace(points, value=100 * points.value / means[points.curve]), means, lacking
 
 
 def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bools:

@@ -109,8 +109,8 @@ def _require_steady(table: Observations, rows: Rows, variable: Variable) -> None
         entry = position_of(rows, row)
         raise DataError(
             f"{table.place(entry)}: column {quoted(variable.name)} changes along a curve of "
-            f"subject {quoted(table.subject.at(entry))}, and a variable of a model needs one value "
-            "for a whole curve. Give every row of a curve the same value, such as its mean."
+            f"subject {quoted(table.subject.at(entry))}, and a variable needs one value for a "
+            "whole curve. Give every row of a curve the same value, such as its mean."
         )
 
 
@@ -127,6 +127,6 @@ def _require_every_level(table: Observations, variable: Variable, lost: Rows, le
             if code >= 0:
                 where = f" with {column} {quoted(levels[code])}" if column else ""
                 raise DataError(
-                    f"{quoted(variable.name)} is missing for every curve{where}, so the model "
-                    "cannot allow for it. Fill it in, or take it out of the model."
+                    f"{quoted(variable.name)} is missing for every curve{where}, so it cannot be "
+                    "allowed for. Fill it in, or take it out of the call."
                 )

@@ -114,7 +114,7 @@ class Words(ABC):
 
     def effect_kind(self, effect: Effect) -> str:
         average = "mean" if effect.estimator == "mean" else "typical"
-        return f"the {average} {'ratio' if self.about.preparation.log else 'difference'}"
+        return f"the {average} {'ratio' if self.about._in_ratios else 'difference'}"
 
     def effect_remark(self, effect: Effect) -> str:
         """Why the estimate or its interval is not the design's usual one."""
@@ -153,9 +153,7 @@ class Words(ABC):
     @property
     def mean_title(self) -> str:
         return (
-            "Ratio of the geometric means"
-            if self.about.preparation.log
-            else "Observed mean difference"
+            "Ratio of the geometric means" if self.about._in_ratios else "Observed mean difference"
         )
 
     @property
@@ -179,10 +177,10 @@ class Words(ABC):
     def averages(self) -> str:
         """What a subject's one number is."""
         averages = "summaries" if self.about.summary else "observed time averages"
-        return f"{averages}, on the log scale" if self.about.preparation.log else averages
+        return f"{averages}, on the log scale" if self.about._in_ratios else averages
 
     def minus(self, second: str | None, first: str | None) -> str:
-        return f"{second} {'/' if self.about.preparation.log else '-'} {first}"
+        return f"{second} {'/' if self.about._in_ratios else '-'} {first}"
 
 
 def level_phrase(name: str, noun: str) -> str:

@@ -175,11 +175,16 @@ OF_WHAT_WAS_LEFT_OUT = {
         caveat="censored values were dropped as missing",
     ),
     "missing-variable": WarningKind(
-        "curves lack a variable of the model",
+        "curves lack a variable of the model, of `--divide-by` or of a comparison in `--where`",
         Wording(
             "Left out the curves that have no {column:quoted}, of {subjects:count subject}: "
             "{subjects:names 6}. That can bias the result, unless it is missing by chance."
         ),
+        {
+            "where": Wording(
+                "Left out {n:count value} with no {column:quoted} for --where to compare."
+            )
+        },
         loses_subjects=True,
     ),
     "no-baseline": WarningKind(
@@ -191,11 +196,12 @@ OF_WHAT_WAS_LEFT_OUT = {
         loses_subjects=True,
     ),
     "short-curves": WarningKind(
-        "curves lack the first or last time, which a summary needs",
+        "curves lack the first or last time, which a summary needs, or 3 values for a slope",
         Wording(
             "{curves} lack a value at time {first} or {last}, and were left out of the summary.",
             "To keep them all, shorten the span with {shared:option window}",
         ),
+        {"slope": Wording("{curves} have fewer than {needed} values, and so have no slope.")},
         loses_subjects=True,
     ),
     "no-area": WarningKind(

@@ -12,10 +12,9 @@ from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.variables import BASELINE
-from pairfn_cli.settings.formula import ModelColumn
+from pairfn_cli.settings.formula import BASELINE, ModelColumn, in_formula
 from pairfn_cli.settings.reading import InputSettings
-from pairfn_cli.settings.values import split_commas
+from pairfn_cli.settings.values import Filter, split_commas
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.joined_table import JoinedTable
@@ -31,7 +30,8 @@ class Layout(NamedTuple):
     values: dict[str, int]  # none where columns are unfolded
     unknown_values: dict[str, str]  # outcomes that were asked for in vain, with the message
     by: tuple[int, ...]
-    where: dict[int, list[str]]
+    where: dict[int, list[Filter]]  # those that name levels
+    limits: list[Filter]  # those that compare numbers, whose columns are among the variables
     variables: dict[ModelColumn, int]
     joined_table: "JoinedTable | None"  # whose further columns come last
 
@@ -72,10 +72,12 @@ def resolve_layout(
         [joined_table.sheet.names[column] for column in joined_table.extra] if joined_table else []
     )
     finder = _Finder(sheet, name_fields, joined, settings, log)
+    filters = [wanted.read_with(finder.names) for wanted in settings.where]
+    limits = [wanted for wanted in filters if wanted.compares_numbers]
     finder.variables = dict(
         finder.variable(model_column)
-        for model_column in settings.model_columns
-        if not (settings.baseline and model_column.column == BASELINE)
+        for model_column in (*settings.model_columns, *settings.divisors)
+        if finder.needs_column(model_column)
     )
     wanted = ("subject", "time") if settings.model else ("subject", "condition", "time")
     given = {
@@ -92,9 +94,11 @@ def resolve_layout(
             finder.claimed[roles.setdefault(role, index)] = f"--{role}"
     picks_columns = not name_fields and "outcome" not in roles
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
-    where: dict[int, list[str]] = {}
-    for clause in settings.where:
-        where.setdefault(finder.find(clause.column, "--where"), []).append(clause.level)
+    where: dict[int, list[Filter]] = {}
+    for clause in filters:
+        if not clause.compares_numbers:
+            where.setdefault(finder.find(clause.column, "--where"), []).append(clause)
+    limited = dict(finder.variable(limited_column(limit)) for limit in limits)
 
     for role in wanted:
         if role in roles or (role == "subject" and settings.pair_by_position):
@@ -103,8 +107,9 @@ def resolve_layout(
         if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
     if not (name_fields or values):
-        index = finder.guess("value", ignoring=list(where))
+        index = finder.guess("value", ignoring=[*where, *limited.values()])
         values = {sheet.names[index]: index}
+    finder.leave_time_to_the_model(roles["time"])
     for index in (*finder.variables.values(), *finder.joined):
         flag = finder.claimed.get(index)
         if flag in ("--time", "--value") and index in finder.joined:
@@ -112,11 +117,16 @@ def resolve_layout(
         if flag not in (None, "--by") and index in finder.variables.values():
             raise DataError(
                 f"column {quoted(finder.names[index])} is the {flag[2:]} of this call, so it "
-                "cannot be a variable of the model too. Take it out of --model or --covariate."
+                f"cannot be a variable too. Take it out of {settings.variable_flags}."
             )
+    variables = finder.variables | limited
     return Layout(
-        finder.names, roles, values, unknown, tuple(by), where, finder.variables, joined_table
+        finder.names, roles, values, unknown, tuple(by), where, limits, variables, joined_table
     )
+
+
+def limited_column(limit: Filter) -> ModelColumn:
+    return ModelColumn(limit.column, "slope", use="--where")
 
 
 class _Finder:
@@ -161,18 +171,42 @@ class _Finder:
             raise self._several(matches, f"{flag} {quoted(name)}", flag)
         cause = f"no column {quoted(name)} for {flag}. {self._available()}"
         if signs and flag == "--where":
-            raise DataError(f"{cause} --where takes only COLUMN=VALUE, for each level to keep.")
-        if name == BASELINE and flag in ("--model", "--covariate"):
+            raise DataError(f"{cause} --where takes one of =, !=, <, <=, > and >=.")
+        if name == BASELINE and flag in ("--model", "--covariate", "--divide-by"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
     def variable(self, model_column: ModelColumn) -> tuple[ModelColumn, int]:
-        flag = "--covariate" if model_column in self.settings.covariate else "--model"
+        flag = "--covariate" if model_column in self.settings.covariate else model_column.use
         if model_column.mean_of and fold(model_column.name) in map(fold, self.names):
             model_column = ModelColumn(
                 model_column.name
             )  # a column's own name, as R's summarise writes it
         return model_column, self.find(model_column.column, flag)
+
+    def needs_column(self, model_column: ModelColumn) -> bool:
+        """Not a curve's own baseline, nor the word time, which means the column of times."""
+        if self.settings.baseline and model_column.column == BASELINE:
+            return False
+        return not (
+            model_column.name == "time" and "time" not in self.keys and self._is_term(model_column)
+        )
+
+    def _is_term(self, model_column: ModelColumn) -> bool:
+        model = self.settings.model
+        return model is not None and model_column in model.model_columns
+
+    def leave_time_to_the_model(self, time: int) -> None:
+        """A model knows the time as the one name among its terms that is no variable."""
+        for model_column, index in list(self.variables.items()):
+            if index == time and self._is_term(model_column):
+                if model_column.kind == "slope":
+                    raise DataError(
+                        f"{model_column} cannot be a term: the model is fitted at each time. "
+                        f"Write {in_formula(model_column.column)} alone or, for a straight line "
+                        "over time, take it out and add --summary slope."
+                    )
+                del self.variables[model_column]
 
     def subject(self) -> int | None:
         """The column of subjects, if that is clear already."""
@@ -207,6 +241,8 @@ class _Finder:
         free = [i for i in range(self.joined.start) if i not in self.claimed and i not in ignoring]
         alike = [i for i in free if self.keys[i] in SYNONYMS[role]]
         unused = [i for i in alike if i not in self.variables.values()]
+        if role == "time" and not unused:  # a model may cross its terms with the time
+            unused = alike
         return [i for i in free if self.keys[i] == role] or unused
 
     def guess(self, role: str, ignoring: Sequence[int] = ()) -> int:

@@ -7,8 +7,10 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.time_text import parse_number
 from pairfn_cli.common.wording import listing, quoted
 from pairfn_cli.reading.cells import text_at, to_texts
+from pairfn_cli.reading.columns import limited_column
 from pairfn_cli.reading.labels import Labels
 from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.stray_rows import (
@@ -19,7 +21,9 @@ from pairfn_cli.reading.stray_rows import (
 )
 from pairfn_cli.reading.times import explain_bad_time, looks_like_time, unnamed_times
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import Filter
 
+_RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
 
 
@@ -106,9 +110,34 @@ def _where(body: Unfolded, size: int, in_names: bool) -> Bools:
     return wanted
 
 
-def passes_where(labels: Labels, levels: Sequence[str]) -> Bools:
-    codes = [labels.find(level, range(len(labels.names)), "--where") for level in levels]
-    return np.isin(labels.codes, codes)
+def passes_where(labels: Labels, filters: Sequence[Filter]) -> Bools:
+    """A label must be any of those after =, if there are some, and none of those after !=."""
+    named: dict[str, list[int]] = {"=": [], "!=": []}
+    for wanted in filters:
+        named[wanted.relation].append(
+            labels.find(wanted.level, range(len(labels.names)), "--where")
+        )
+    codes = set(named["="] or range(len(labels.names))) - set(named["!="])
+    return np.isin(labels.codes, list(codes))
+
+
+def within_limits(body: Unfolded, kept: Bools, measured: Bools, log: Log) -> Bools:
+    """Those of the kept entries that also pass every --where that compares numbers."""
+    for limit in body.layout.limits:
+        bound = parse_number(limit.level)
+        if bound is None:
+            raise DataError(
+                f"--where compares {quoted(limit.column)} with {quoted(limit.level)}, which is not "
+                "a number. Name levels with = or !=, and a span of times with --window."
+            )
+        variable = body.read_variable(limited_column(limit), kept, log)
+        if n_lacking := int((kept & measured & (variable.codes < 0)).sum()):
+            log.warn("missing-variable", "where", column=variable.name, n=n_lacking)
+        passes = np.append(_RELATIONS[limit.relation](variable.numbers, bound), False)
+        kept = kept & passes[variable.codes]
+    if not kept.any():
+        raise DataError("no row passes every --where.")
+    return kept
 
 
 def _bad_time(body: Unfolded, at: int, place: str) -> DataError:

@@ -17,7 +17,7 @@ from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import GROUP, column_key
-from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where
+from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where, within_limits
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.reading import InputSettings
@@ -41,6 +41,8 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
 
     if layout.joined_table:
         body, kept = _join(body, layout.joined_table, kept)
+    if layout.limits:
+        kept = within_limits(body, kept, _measured(body), log)
     keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
     for index in (*keys.values(), *layout.by):
         warn_of_merges(body.labels[index], log)
@@ -80,7 +82,10 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     variables = {
         model_column.name: body.read_variable(model_column, kept, log)
         for model_column in body.variables
+        if model_column.use == "--model"
     }
+    for model_column in settings.divisors:
+        variables[model_column.use] = body.read_variable(model_column, kept, log)
     _note_idle_readings(body, variables.values(), settings, log)
     return Observations(
         subject=labels.pop("subject"),
@@ -194,6 +199,7 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
 
     roles = {name(index): role for role, index in layout.roles.items()}
     for role, indices in (
+        ("where", [index for key, index in layout.variables.items() if key.use == "--where"]),
         ("variable", layout.variables.values()),
         ("by", layout.by),
         ("where", layout.where),

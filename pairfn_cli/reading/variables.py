@@ -8,7 +8,6 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.settings.formula import Kind
 
-BASELINE = "baseline"
 MOST_UNDECLARED = 8  # numbers with up to so many values could be levels or a slope
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.settings.methods import MAX_T, METHODS
+from pairfn_cli.settings.summaries import in_ratios
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
@@ -125,6 +126,7 @@ class Preparation:
     log: bool = added(3, False)
     replace: tuple[str, ...] = added(3, ())
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
+    divide_by: str | None = added(4, None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +149,10 @@ class Analysis:
     summary: str | None = added(3, None)
     summary_span: TimeSpan | None = added(4, None, TimeSpan)
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
+
+    @property
+    def _in_ratios(self) -> bool:
+        return in_ratios(self.preparation.log, self.summary)
 
     def __str__(self) -> str:
         from pairfn_cli.reporting.export.notebook import as_text

@@ -10,7 +10,7 @@ from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import Formula, ModelColumn
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options, section
-from pairfn_cli.settings.summaries import SUMMARIES, parse_summaries
+from pairfn_cli.settings.summaries import SUMMARIES, in_ratios, parse_summaries
 from pairfn_cli.settings.values import Clause, texts
 
 UNSTATED_GROUPS = (
@@ -101,7 +101,7 @@ class DesignSettings(Options):
     summary: tuple[str, ...] = _scale(
         (),
         "NAME",
-        f"Test an area, a peak or its time. One of {', '.join(SUMMARIES)}. Repeats.",
+        f"Test an area, a peak or a slope. One of {', '.join(SUMMARIES)}. Repeats.",
         parse=parse_summaries,
         usual=True,
     )
@@ -133,9 +133,14 @@ class DesignSettings(Options):
             )
 
         require(
-            not self.log or self.against is None or self.against > 0,
+            not self.has_ratios or self.against is None or self.against > 0,
             "With --log, --against is the number that the ratios are taken to, and must be above "
             "0. After --baseline or --change, no change is --against 1.",
+        )
+        require(
+            self.against is None or not (self.has_ratios and "slope" in self.summary),
+            "With --log, --against is a rate for the slope and a ratio for other summaries. Ask "
+            "for the slope in a call of its own.",
         )
         names = [model_column.name for model_column in self.model_columns]
         for name in names:
@@ -149,6 +154,10 @@ class DesignSettings(Options):
     def model_columns(self) -> tuple[ModelColumn, ...]:
         """The variables of a model. Without any, the call has none."""
         return (*(self.model.model_columns if self.model else ()), *self.covariate)
+
+    @property
+    def has_ratios(self) -> bool:
+        return any(in_ratios(self.log, summary) for summary in self.summary or (None,))
 
     def first_given(self, *names: str) -> str | None:
         """The flag of the first of these options that the call has."""
@@ -187,7 +196,12 @@ class DesignSettings(Options):
         undirected = self.overall or self.joint or len(groups) > 2
         lack = "--overall, --joint and three or more groups have no direction."
         if inference.margin:
-            inference.margin.ends(ratios=self.log)
+            require(
+                not (self.has_ratios and "slope" in self.summary),
+                "With --log, --margin is a rate for the slope and a ratio for other summaries. Ask "
+                "for the slope in a call of its own.",
+            )
+            inference.margin.ends(ratios=self.has_ratios)
             require(
                 not undirected or (self.all_pairs and not self.joint and len(groups) < 3),
                 f"{lack} Drop --margin, or compare two at a time.",

@@ -4,17 +4,26 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any, Literal, NoReturn, cast
+from typing import Any, Literal, NamedTuple, NoReturn, cast
 
 from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.settings.values import texts
 
+BASELINE = "baseline"  # in place of a column: each curve's own, under --baseline
 Kind = Literal["factor", "slope"]
 Term = tuple[str, ...]  # the names of its variables
-_TOKEN = re.compile(r"\s*(`(?:[^`]|``)+`|(?:factor|slope|mean)\(|[\w.]+(?: +[\w.]+)*|\S)")
+Use = Literal["--model", "--divide-by", "--where"]  # --covariate counts as --model
+# With R's and patsy's spellings.
+_FUNCTIONS = {
+    **dict.fromkeys(("factor(", "as.factor(", "C("), "factor"),
+    **dict.fromkeys(("slope(", "as.numeric("), "slope"),
+    "mean(": "mean",
+}
+_OPENING = "|".join(map(re.escape, _FUNCTIONS))
+_TOKEN = re.compile(rf"\s*(`(?:[^`]|``)+`|{_OPENING}|\*\*|[\w.]+(?: +[\w.]+)*|\S)")
 _PLAIN = re.compile(r"[\w.]+")
-_DECLARED = re.compile(r"(factor|slope|mean)\((.+)\)", re.DOTALL)
+_DECLARED = re.compile(rf"({_OPENING})(.+)\)", re.DOTALL)
 _MOST_TERMS = 63
 _MOST_BRACKETS = 100
 
@@ -26,6 +35,7 @@ class ModelColumn:
     name: str
     kind: Kind | None = None
     mean_of: str | None = None  # the column, if this is each subject's mean of one
+    use: Use = "--model"
 
     @classmethod
     def declared(cls, function: str | None, column: str) -> "ModelColumn":
@@ -52,7 +62,7 @@ class ModelColumn:
                 declared = _DECLARED.fullmatch(item.strip())
                 name = _unquoted((declared[2] if declared else item).strip())
                 require(bool(name), f"{flag} takes the name of a column.")
-                model_column = cls.declared(declared[1] if declared else None, name)
+                model_column = cls.declared(_FUNCTIONS[declared[1]] if declared else None, name)
                 model_columns[model_column.name] = model_column
         return tuple(model_columns.values())
 
@@ -62,6 +72,7 @@ class Formula:
     terms: tuple[Term, ...]  # main effects as written, then interactions by size
     model_columns: tuple[ModelColumn, ...]
     text: str
+    response: str | None = None  # what stands before a ~
 
     def __str__(self) -> str:
         return self.text
@@ -81,7 +92,41 @@ class Formula:
                     f"{flag} has the interaction {':'.join(term)} without {':'.join(part)}, and "
                     f"an interaction needs its parts. Write {product_of_parts}",
                 )
-        return cls(tuple(sorted(terms, key=len)), tuple(parser.model_columns.values()), str(given))
+        model_columns = tuple(parser.model_columns.values())
+        return cls(tuple(sorted(terms, key=len)), model_columns, str(given), parser.response)
+
+
+class Contrasts(NamedTuple):
+    """FACTOR, or FACTOR | OTHER + OTHER: its levels are compared at each level of the others."""
+
+    factor: str
+    given: tuple[str, ...]
+
+    def __str__(self) -> str:
+        others = " + ".join(map(in_formula, self.given))
+        return in_formula(self.factor) + (f" | {others}" if others else "")
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Contrasts":
+        if isinstance(given, Contrasts):
+            return given
+        tokens = _TOKEN.findall(str(given))
+        marks = tokens[1::2]
+        require(
+            len(tokens) % 2 == 1
+            and all(map(_is_name, tokens[::2]))
+            and marks[:1] in ([], ["|"])
+            and set(marks[1:]) <= set("+*:,"),
+            f"{flag} takes a factor, as in 'shoe', and after | any factors at whose levels it is "
+            f"compared, as in 'shoe | incline'; not {quoted(str(given))}.",
+        )
+        factor, *others = names = list(map(_unquoted, tokens[::2]))
+        require(len(set(names)) == len(names), f"{flag} names a factor twice.")
+        return cls(factor, tuple(others))
+
+
+def _is_name(token: str) -> bool:
+    return bool(_PLAIN.match(token) or len(token) > 2) and not token.endswith("(")
 
 
 def in_formula(name: str) -> str:
@@ -93,12 +138,23 @@ def _unquoted(name: str) -> str:
 
 
 class _Parser:
-    """A sum of products (*) of interactions (:) of names and brackets."""
+    """A sum of products (*) of interactions (:) of powers (^) of names and brackets."""
 
     def __init__(self, text: str, flag: str) -> None:
         self.text = text
         self.flag = flag
-        self.tokens: Iterator[str] = iter(_TOKEN.findall(text))
+        tokens = _TOKEN.findall(text)
+        self.response = None
+        if "~" in tokens:
+            response = tokens[: tokens.index("~")]
+            require(
+                len(response) <= 1 and all(map(_is_name, response)),
+                f"{flag} takes just the name of the outcome before ~. For its logarithm add --log, "
+                "and give several outcomes to --value.",
+            )
+            self.response = _unquoted(response[0]) if response else None
+            tokens = tokens[len(response) + 1 :]
+        self.tokens: Iterator[str] = iter(tokens)
         self.token = next(self.tokens, "")
         self.model_columns: dict[str, ModelColumn] = {}
 
@@ -130,20 +186,34 @@ class _Parser:
         return terms
 
     def _interaction(self) -> list[frozenset[str]]:
-        terms = self._atom()
+        terms = self._power()
         while self._take(":"):
-            terms = self._distinct([a | b for a, b in product(terms, self._atom())])
+            terms = self._distinct([a | b for a, b in product(terms, self._power())])
+        return terms
+
+    def _power(self) -> list[frozenset[str]]:
+        """(a + b + c)^2 is their interactions up to that size."""
+        terms = parts = self._atom()
+        if self._take("^", "**"):
+            require(
+                len(parts) > 1,
+                f"{self.flag} takes ^ after a sum, as in (a + b)^2, for its interactions. For the "
+                "square of a number, add a column that holds it.",
+            )
+            order = self._take(*"123456") or self._refuse("a number from 1 to 6")
+            for _ in range(int(order) - 1):
+                terms = self._distinct(terms + [a | b for a, b in product(terms, parts)])
         return terms
 
     def _atom(self) -> list[frozenset[str]]:
-        opened = self._take("(", "factor(", "slope(", "mean(")
-        terms = self._sum() if opened == "(" else [self._name(opened[:-1])]
+        opened = self._take("(", *_FUNCTIONS)
+        terms = self._sum() if opened == "(" else [self._name(_FUNCTIONS.get(opened))]
         if opened and not self._take(")"):
             self._refuse("a closing bracket")
         return terms
 
-    def _name(self, function: str) -> frozenset[str]:
-        if not (_PLAIN.match(self.token) or len(self.token) > 2) or self.token.endswith("("):
+    def _name(self, function: str | None) -> frozenset[str]:
+        if not _is_name(self.token):
             self._refuse("the name of a column")
         model_column = ModelColumn.declared(function, _unquoted(self._take(self.token)))
         known = self.model_columns.get(model_column.name, model_column)

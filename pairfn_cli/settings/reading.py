@@ -8,7 +8,9 @@ from typing import Literal
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.time_text import parse_number, parse_seconds
+from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.formula import BASELINE, ModelColumn
 from pairfn_cli.settings.options import section
 from pairfn_cli.settings.pattern import Pattern, compile_pattern
 from pairfn_cli.settings.values import Attached, Filter, Glossary, Span, split_commas, texts
@@ -65,11 +67,14 @@ class InputSettings(DesignSettings):
         None, "FILE", "Add this table's columns, matched on the shared ones.", parse=Attached.parse
     )
     where: tuple[Filter, ...] = _preparing(
-        (), "COL=VALUE", "Keep these rows. Repeats.", parse=Filter.parse_all
+        (), "COL=VALUE", "Keep these rows. Also !=, <, <=, >, >=. Repeats.", parse=Filter.parse_all
     )
     align: Alignment = _preparing("none", None, "Time each curve from its start, or 0 to 100%.")
     baseline: Span | None = _preparing(
         None, "LO:HI", "Subtract each curve's mean over these times.", parse=Span.parse
+    )
+    divide_by: str | None = _preparing(
+        None, "COL", "Divide each curve by this, such as mass. baseline: percent of --baseline."
     )
     window: Span | None = _preparing(
         None, "LO:HI", "Keep these times, ends included.", parse=Span.parse
@@ -130,11 +135,39 @@ class InputSettings(DesignSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._take_response()
+        self._check_scale()
         require(
             not self.joint or len(set(split_commas(self.value))) > 1,
             "--joint tests several outcomes as one vector, so give --value two or more.",
         )
         self._check_layout()
+
+    def _take_response(self) -> None:
+        """What stands before the ~ of --model is the outcome. The word value stands for any."""
+        response = self.model.response if self.model else None
+        if response in (None, "value"):
+            return
+        require(
+            self.value in ((), (response,)),
+            f"--model names the outcome {quoted(str(response))}, and --value another. Keep one.",
+        )
+        object.__setattr__(self, "value", (response,))
+
+    def _check_scale(self) -> None:
+        require(
+            not (self.divide_by and self.circular),
+            "--divide-by does not go with --circular. Angles have no ratios.",
+        )
+        require(
+            not (self.in_percent and self.log and not self.summary),
+            "With --log, --baseline gives the ratio to the baseline already. Drop --divide-by.",
+        )
+        require(
+            not (self.log and "slope" in self.summary and self.baseline) or self.in_percent,
+            "The slope of the logarithms needs the values themselves, and no baseline changes it. "
+            "Drop --baseline, or add --divide-by baseline.",
+        )
 
     def _check_layout(self) -> None:
         require(
@@ -177,8 +210,25 @@ class InputSettings(DesignSettings):
         names = [self.subject, self.condition, self.time, *self.by, *split_commas(self.by)]
         names += [clause.column for clause in self.clauses.values()]
         names += [wanted.column for wanted in self.where]
-        names += [model_column.column for model_column in self.model_columns]
+        names += [model_column.column for model_column in (*self.model_columns, *self.divisors)]
         return list(dict.fromkeys(filter(None, names)))
+
+    @property
+    def in_percent(self) -> bool:
+        """Of each curve's baseline."""
+        return self.baseline is not None and self.divide_by == BASELINE
+
+    @property
+    def divisors(self) -> list[ModelColumn]:
+        """The column of --divide-by, if it names one."""
+        if self.divide_by is None or self.in_percent:
+            return []
+        return [ModelColumn(self.divide_by, "slope", use="--divide-by")]
+
+    @property
+    def variable_flags(self) -> str:
+        flags = ["--model", "--covariate"] if self.model_columns else []
+        return in_words([*flags, "--divide-by"] if self.divisors else flags, "or")
 
     @property
     def averaging(self) -> Duplicates:

@@ -7,7 +7,7 @@ from pairfn_cli.settings.values import split_commas, texts
 
 
 class Summary(NamedTuple):
-    unit: Literal["value", "area", "time"]
+    unit: Literal["value", "area", "time", "rate"]
     noun: str  # in a sentence
     definition: str  # in the methods
     peak: int = 0  # 1 where the highest value must lie inside the times, −1 the lowest
@@ -49,7 +49,13 @@ SUMMARIES = {
         "the time by which half of its area above its {start} had passed",
         incremental=True,
     ),
+    "slope": Summary("rate", "the slope", "its least-squares slope on time"),
 }
+
+
+def in_ratios(log: bool, summary: str | None) -> bool:
+    """Whether a difference stands for a ratio. A slope of logarithms is just a rate."""
+    return log and (summary is None or SUMMARIES[summary].unit != "rate")
 
 
 def parse_summaries(given: Any, flag: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,26 +67,49 @@ class Clause:
 
 @dataclass(frozen=True)
 class Filter:
-    """One level of a column: COLUMN=VALUE."""
+    """COLUMN=VALUE, or the same with another relation: !=, <, <=, > or >=."""
 
     column: str
     level: str
+    relation: str = "="
 
     def __str__(self) -> str:
-        return _joined(self.column, self.level)
+        if self.relation.endswith("="):
+            return _joined(self.column + self.relation[:-1], self.level)
+        return _joined(self.column, None) + self.relation + self.level
+
+    @property
+    def compares_numbers(self) -> bool:
+        return self.relation[0] in "<>"
+
+    def read_with(self, names: Collection[str]) -> "Filter":
+        """A column's own name may end in a sign, as 'done!' does."""
+        column = self.column + self.relation[:-1]
+        return Filter(column, self.level) if self.relation[1:] and column in names else self
 
     @classmethod
     def parse_all(cls, given: Any, flag: str) -> tuple["Filter", ...]:
         if isinstance(given, Mapping):
             return tuple(cls(str(key), level) for key in given for level in texts(given[key]))
-        filters = []
-        for entry in _each(given):
-            column, level = _parted(str(entry))
-            require(
-                bool(column) and level is not None, f"{flag} takes COLUMN=VALUE; not '{entry}'."
-            )
-            filters.append(cls(column, level or ""))
-        return tuple(filters)
+        return tuple(
+            entry if isinstance(entry, cls) else cls._parse(str(entry), flag)
+            for entry in _each(given)
+        )
+
+    @classmethod
+    def _parse(cls, text: str, flag: str) -> "Filter":
+        column, level = _parted(text)
+        relation = "="
+        if level is None and (strict := re.fullmatch(r"(.*)([<>])([^<>]*)", column)):
+            column, relation, level = strict.groups()
+        elif column.endswith(("!", "<", ">")):
+            relation = column[-1] + "="
+            column = column[:-1]
+        require(
+            bool(column) and level is not None,
+            f"{flag} takes COLUMN=VALUE, or !=, <, <=, > or >= in place of =; not '{text}'.",
+        )
+        return cls(column, level or "", relation)
 
 
 def _parted(text: str) -> tuple[str, str | None]:

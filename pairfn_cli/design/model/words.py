@@ -61,7 +61,7 @@ class ModelWords(Words):
             return ""
         first, *others = self._pairs
         difference = self.minus(*first)
-        minus = "over" if self.about.preparation.log else "minus"
+        minus = "over" if self.about._in_ratios else "minus"
         for second, reference in others:
             difference = f"({difference}) in {second} {minus} in {reference}"
         return difference
@@ -81,7 +81,7 @@ class ModelWords(Words):
 
     @property
     def contrast_in_full(self) -> str:
-        noun = "ratio" if self.about.preparation.log else "difference"
+        noun = "ratio" if self.about._in_ratios else "difference"
         nested = self.directed and len(self._pairs) > 1
         return f"{self.contrast}, the {noun} of those {noun}s" if nested else self.contrast
 
@@ -135,7 +135,7 @@ class ModelWords(Words):
             trend = "rises" if side in _RISING else "falls"
             return f"{self._difference or measure} {trend} with {_spoken(self._slopes[0])}"
         if len(others) > 1:
-            none = 1 if self.about.preparation.log else 0
+            none = 1 if self.about._in_ratios else 0
             return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
         (treatment, control), (second, reference) = self._pairs
         return compared(
@@ -210,7 +210,7 @@ class ModelWords(Words):
         return "a subject's contrast is as likely to have either sign"
 
     def effect_kind(self, effect: Effect) -> str:
-        return f"the model's coefficient{', as a ratio' if self.about.preparation.log else ''}"
+        return f"the model's coefficient{', as a ratio' if self.about._in_ratios else ''}"
 
     def effect_remark(self, effect: Effect) -> str:
         return ""

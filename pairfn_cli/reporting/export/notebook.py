@@ -98,12 +98,12 @@ def _short_rows(result: Any) -> Iterator[Row]:
 
 def _test_numbers(test: Comparison) -> Row:
     effect = test.effect
-    if test.preparation.log:
+    if test._in_ratios:
         size = {"ratio": effect.ratio, "ci_low": effect.ratio_low, "ci_high": effect.ratio_high}
     else:
         size = {"estimate": effect.estimate, "ci_low": effect.ci_low, "ci_high": effect.ci_high}
     return size | {
-        "unit": None if test.preparation.log else test.unit,
+        "unit": None if test._in_ratios else test.unit,
         "cohen_d": effect.cohen_d,
         "p_value": test.p_value,
         "p_adjusted": test.p_adjusted,
@@ -116,7 +116,7 @@ def _region_numbers(location: Location, region: Region | None) -> Row:
     if region is None:
         return numbers
     size = {"mean_difference": region.mean_difference}
-    if location.preparation.log:
+    if location._in_ratios:
         size = {"ratio": as_ratio(region.mean_difference)}
     times = {"start": region.start, "end": region.end, "direction": region.direction}
     return numbers | times | size | {"region_p": region.p_value}

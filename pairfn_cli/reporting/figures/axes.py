@@ -39,21 +39,21 @@ def quantity_label(about: Analysis, drawing: Drawing, titles: FigureSettings) ->
             about.summary + ("" if outcome == "value" else f" of {outcome}"), drawing.unit
         )
     done = about.preparation
-    if done.log and (done.change or (done.baseline and not about.summary)):
+    if about._in_ratios and (done.change or (done.baseline and not about.summary)):
         return f"{without_unit(name)}, relative to {'before' if done.change else 'baseline'}"
     return f"change in {name}" if about.preparation.change and not titles.ylabel else name
 
 
 def label_differences(axes: Axes, about: Analysis, quantity: str, per: str = "") -> None:
     """After all is drawn."""
-    if about.preparation.log:
+    if about._in_ratios:
         undo_logarithms(axes)
-    label = f"ratio{per}" if about.preparation.log else f"{quantity},{per or ' difference'}"
+    label = f"ratio{per}" if about._in_ratios else f"{quantity},{per or ' difference'}"
     axes.set_ylabel(label_text(label, 36))
 
 
 def label_values(axes: Axes, about: Analysis, quantity: str) -> None:
-    if about.preparation.log:
+    if about._in_ratios:
         undo_logarithms(axes)
     axes.set_ylabel(label_text(quantity, 36))
 
@@ -76,14 +76,14 @@ def undo_logarithms(axes: Axes) -> None:
 def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTimes) -> Artist:
     ends = (margin.low, margin.high)
     lines = [
-        axes.axhline(math.log(end) if about.preparation.log else end, color=GREEN, lw=0.9, ls="--")
+        axes.axhline(math.log(end) if about._in_ratios else end, color=GREEN, lw=0.9, ls="--")
         for end in ends
     ]
     return lines[0]
 
 
 def compared_title(about: Analysis, drawn_curves: DrawnCurves) -> str:
-    noun, word = ("ratios", "to") if about.preparation.log else ("differences", "from")
+    noun, word = ("ratios", "to") if about._in_ratios else ("differences", "from")
     return f"{noun} {word} {drawn_curves.reference}" if drawn_curves.reference else noun
 
 

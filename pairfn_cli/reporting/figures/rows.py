@@ -74,7 +74,11 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
     if first.alternative != "two-sided":
         tests[-1] += f" (one-sided, {first.alternative})"
     smoothing = phrases.smoothing_used(first.smoothing, brief=True)
-    details = [*tests, smoothing, *preparation_steps(first)]
+    details = [
+        *tests,
+        smoothing,
+        *preparation_steps(first.preparation, first.summary, bool(first.term)),
+    ]
     return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
 
 

@@ -114,7 +114,7 @@ def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Column
     first = results[0]
     fact = words_of(first).effect_kind(first.effect) + phrases.over_time(first)
     columns: Columns = {Column("Effect"): lambda test: phrases.size_of(test, test.effect.estimate)}
-    units = set() if first.preparation.log else {result.unit for result in results}
+    units = set() if first._in_ratios else {result.unit for result in results}
     if len(units) > 1:
         columns[Column("Unit", numeric=False, wraps=True)] = lambda test: test.unit or ""
         with_d = False

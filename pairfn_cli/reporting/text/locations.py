@@ -156,7 +156,7 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
     if not any(words_of(result).directed for result in results):
         return {}
     title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
-    column = Column("Ratio" if results[0].preparation.log else title)
+    column = Column("Ratio" if results[0]._in_ratios else title)
     if brief:
         return {column: size}
     measures: dict[Column, Callable[[Found], str]] = {

@@ -19,7 +19,7 @@ _MOST_SPANS = 8
 
 def margin_text(about: Analysis, margin: Equivalence | EquivalentTimes) -> str:
     ends = f"{margin.low:.4g} to {margin.high:.4g}"
-    return f"ratios of {ends}" if about.preparation.log else ends + phrases.unit_suffix(about)
+    return f"ratios of {ends}" if about._in_ratios else ends + phrases.unit_suffix(about)
 
 
 def narrow_level(test: Comparison) -> str:
@@ -31,7 +31,7 @@ def narrow_ends(test: Comparison) -> str:
         return "-"
     if found.ci_low is None or found.ci_high is None:
         return "too few subjects"
-    shown = ratio_text if test.preparation.log else size_text
+    shown = ratio_text if test._in_ratios else size_text
     return f"{shown(found.ci_low)} to {shown(found.ci_high)}"
 
 

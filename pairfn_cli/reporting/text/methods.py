@@ -84,10 +84,18 @@ def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
     )
     spans = in_words(dict.fromkeys(map(phrases.summary_span, tests)), "or")
     yield f"Each observed curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
-    if missing := _missing(tests):
-        yield f"Gaps inside a curve were bridged linearly ({missing} of the values were missing)."
-    if any(notice.code == "short-curves" for test in tests for notice in test.warnings):
-        yield "Curves that lacked the first or the last time were left out."
+    for test in tests:
+        is_slope = SUMMARIES[test.summary or ""].unit == "rate"
+        if missing := _missing(tests):
+            how = (
+                "A slope was fitted to a curve's observed values"
+                if is_slope
+                else "Gaps inside a curve were bridged linearly"
+            )
+            yield f"{how} ({missing} of the values were missing)."
+        if any(notice.code == "short-curves" for notice in test.warnings):
+            lacking = "had fewer than 3 values" if is_slope else "lacked the first or the last time"
+            yield f"Curves that {lacking} were left out."
 
 
 def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:

@@ -197,7 +197,7 @@ def components_kept(fitted: Sequence[Smoothing]) -> str:
 
 def size_of(about: Analysis, size: float | None) -> str:
     """A difference, or under --log the ratio that it stands for."""
-    ratio = as_ratio(size) if about.preparation.log else None
+    ratio = as_ratio(size) if about._in_ratios else None
     return size_text(size) if ratio is None else ratio_text(ratio)
 
 
@@ -206,7 +206,7 @@ def over_time(about: Analysis) -> str:
 
 
 def unit_suffix(about: Analysis) -> str:
-    if about.preparation.log:
+    if about._in_ratios:
         return " times"
     return f" {about.unit}" if about.unit else ""
 
@@ -294,7 +294,7 @@ def sketch_facts(result: Comparison | Location, screen: Screen) -> list[tuple[st
         return []
     low, high = (size_of(result, mean) for mean in _extremes(sketch.means))
     return [
-        ("Ratio" if result.preparation.log else "Difference", _bars(sketch.means, screen)),
+        ("Ratio" if result._in_ratios else "Difference", _bars(sketch.means, screen)),
         ("", f"the mean, from time {sketch.start} to {sketch.end}; lowest {low}, highest {high}"),
     ]
 

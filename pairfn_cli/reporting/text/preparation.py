@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from pairfn_cli.common.wording import listing
 from pairfn_cli.results.records import Analysis, Preparation
+from pairfn_cli.settings.formula import BASELINE
+from pairfn_cli.settings.summaries import in_ratios
 from pairfn_cli.settings.values import Clause
 
 _ALIGNMENTS = {
@@ -14,7 +16,15 @@ _ALIGNMENTS = {
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
-    each = [preparation_steps(analysis) for analysis in analyses]
+    return steps_fact(
+        [
+            preparation_steps(about.preparation, about.summary, bool(about.term))
+            for about in analyses
+        ]
+    )
+
+
+def steps_fact(each: Sequence[Sequence[str]]) -> list[tuple[str, str]]:
     steps = dict.fromkeys(step for its_steps in each for step in its_steps)
     said = [
         step if all(step in its_steps for its_steps in each) else f"{step} (in some)"
@@ -23,9 +33,8 @@ def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
     return [("Prepared", "; ".join(said))] if said else []
 
 
-def preparation_steps(about: Analysis) -> list[str]:
-    done = about.preparation
-    summarised = about.summary is not None
+def preparation_steps(done: Preparation, summary: str | None, in_model: bool) -> list[str]:
+    in_percent = done.baseline is not None and done.divide_by == BASELINE
     steps = []
     if done.join:
         steps.append(f"joined with {done.join}")
@@ -39,9 +48,13 @@ def preparation_steps(about: Analysis) -> list[str]:
         steps.append("paired by position")
     if done.align:
         steps.append(_ALIGNMENTS[done.align])
-    if done.log and not summarised:
+    if done.divide_by and not in_percent:
+        steps.append(f"divided by {done.divide_by}")
+    if done.log and summary is None:
         steps.append("logarithms taken")
-    if done.baseline:
+    if in_percent:
+        steps.append(f"in percent of each curve's mean over {done.baseline}")
+    elif done.baseline:
         steps.append(f"each curve's mean over {done.baseline} subtracted")
     if done.window:
         steps.append(f"times {done.window} kept")
@@ -50,9 +63,10 @@ def preparation_steps(about: Analysis) -> list[str]:
     elif done.bin:
         steps.append(f"averaged in bins of {done.bin_width or done.bin}")
     if done.duplicates:
-        steps.append(_averaging(done, in_model=bool(about.term)))
-    if done.log and summarised:
-        steps.append("logarithm of each summary taken")
+        steps.append(_averaging(done, in_model))
+    if done.log and summary:
+        of_summary = in_ratios(done.log, summary)
+        steps.append("logarithm of each summary taken" if of_summary else "logarithms taken")
     if done.change:
         change = Clause.parse(done.change, "--change")
         steps.append(f"change in {change.column} from {' to '.join(change.levels)}")

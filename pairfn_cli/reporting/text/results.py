@@ -28,11 +28,11 @@ def results_sentence(picture: Picture, adjusted: bool, titles: FigureSettings) -
         size = phrases.effect_with_interval(first)
         if first.effect.cohen_d is not None:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
-        noun = "ratio" if first.preparation.log else "effect" if first.term else "difference"
+        noun = "ratio" if first._in_ratios else "effect" if first.term else "difference"
         opening = "The" if first.summary else "Averaged over time, the"
         named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
         named = "" if words.contrast == words.per.strip() else named
-        size = size.replace(" times", "", 1) if first.preparation.log else size
+        size = size.replace(" times", "", 1) if first._in_ratios else size
         sentences.append(f"{opening} {noun}{named} was {size}.")
         sentences.append(verdicts.disagreement(tests))
         sentences.append(margins.verdict(tests, numbers=True))

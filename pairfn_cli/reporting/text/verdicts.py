@@ -110,7 +110,7 @@ def disagreement(tests: Sequence[Comparison]) -> str:
     interval = f"{'two-sided ' if side_asked(first) else ''}{first.effect.level * 100:g}% CI"
     effect = "the effect" if first.summary else "the time-averaged effect"
     verb = "includes" if rejecting(tests) else "excludes"
-    seen = f"the {interval} of {effect} {verb} {1 if first.preparation.log else 0}"
+    seen = f"the {interval} of {effect} {verb} {1 if first._in_ratios else 0}"
     if rejecting(tests):
         if not first.summary and all(test.null_mean is None for test in rejecting(tests)):
             return f"It need not hold on average: {seen}."
