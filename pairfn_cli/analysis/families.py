@@ -20,7 +20,8 @@ def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
     """The result, and the least that its p-value could have been."""
     alternative = cast(Alternative, result.alternative)
     n_zero = result.n_zero if isinstance(result, Comparison) else 0
-    return result, min(case.design.smallest_p(result.method, alternative, n_zero), result.p_value)
+    floor = case.design.smallest_p(result.method, alternative, n_zero) if result.resampling else 0
+    return result, min(floor, result.p_value)
 
 
 def adjusted(
@@ -51,10 +52,19 @@ def _adjusted_family(
     ]
     columns = ([result.p_value for result, _ in family], floors, drawn)
     p_values, least, least_drawn = (adjust_p_values(column, settings.adjust) for column in columns)
+    n_passing = max(sum(p_value <= settings.alpha for p_value in p_values), 1)
+    # Holm's steps do not carry over to regions.
+    factor = {"holm": len(family), "bh": len(family) / n_passing, "none": 1}[settings.adjust]
     unsmoothed = adjust_p_values([_unsmoothed_p(result) for result, _ in family], settings.adjust)
     for place, (result, _) in enumerate(family):
         if isinstance(result, Comparison) and result.p_unsmoothed is not None:
             result = replace(result, p_unsmoothed_adjusted=unsmoothed[place])
+        if isinstance(result, Location):
+            regions = (
+                replace(region, p_adjusted=min(region.p_value * factor, 1.0))
+                for region in result.regions
+            )
+            result = replace(result, regions=tuple(regions))
         yield _finished(result, p_values[place], len(family), least[place], least_drawn[place])
 
 

@@ -3,17 +3,19 @@
 On observed values: smoothing would spread a local effect over the whole axis.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
-from pairfn_cli.common.arrays import Floats, known, observed_mean
+from pairfn_cli.common.arrays import Floats, by_row, known, observed_mean
+from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.base import Design
-from pairfn_cli.design.case import Case
+from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.diagnostics.diagnosing import with_warnings
 from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.flipped_scores import FlippedScores
@@ -24,10 +26,11 @@ from pairfn_cli.inference.max_t import (
     find_times,
     step_down,
 )
+from pairfn_cli.inference.pointwise import Pointwise, TScale, false_discovery_rates, t_tests
 from pairfn_cli.inference.scan import scan
 from pairfn_cli.results.records import Location, Point, Region
-from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.methods import CLUSTER, MAX_T, SCAN
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings
+from pairfn_cli.settings.methods import CLUSTER, FDR, MAX_T, METHODS, SCAN, regions_of
 
 
 class _Times(NamedTuple):
@@ -36,11 +39,16 @@ class _Times(NamedTuple):
     design: Design
     observed: FlippedScores
     p_adjusted: Floats  # of each time, by max-t
-    mean: Floats
+    p_alone: Floats
+    signs: Floats
 
 
 def _by_max_t(times: _Times, alpha: float) -> LocatedRuns:
-    return find_times(times.p_adjusted, np.sign(np.nan_to_num(times.mean)), alpha)
+    return find_times(times.p_adjusted, times.signs, alpha)
+
+
+def _by_fdr(times: _Times, alpha: float) -> LocatedRuns:
+    return find_times(false_discovery_rates(times.p_alone), times.signs, alpha)
 
 
 def _by_scan(times: _Times, alpha: float) -> LocatedRuns:
@@ -48,66 +56,127 @@ def _by_scan(times: _Times, alpha: float) -> LocatedRuns:
 
 
 def _by_clusters(times: _Times, alpha: float) -> LocatedRuns:
-    assert times.design.contrast is not None
-    n_pairs = (~np.isnan(times.design.contrast.subject_scores)).sum(axis=0)
-    return cluster_test(times.observed, n_pairs, alpha)
+    return cluster_test(times.observed, t_scale(times.design), times.design.n_by_time, alpha)
 
 
-_LOCATORS = {MAX_T.name: _by_max_t, SCAN.name: _by_scan, CLUSTER.name: _by_clusters}
+_LOCATORS = {
+    MAX_T.name: _by_max_t,
+    SCAN.name: _by_scan,
+    CLUSTER.name: _by_clusters,
+    FDR.name: _by_fdr,
+}
 
 
-def locate_case(case: Case, method: str, settings: InferenceSettings) -> Location:
+def locate_case(case: Case, locating: LocateSettings, settings: InferenceSettings) -> Location:
     require_direction(case, settings)
+    method = locating.method
     design = case.design
+    contrast = design.contrast
+    if contrast is None and regions_of(method).needs_direction:
+        raise DataError(
+            f"the {METHODS[method].title} needs one difference with a direction, and "
+            f"{words_of(case.about).name} has none. Compare two levels at a time, with "
+            f"{'--contrasts' if case.settings.model else '--all-pairs'}, or choose another method."
+        )
     observed = design.observed(settings)
     flips = observed.flips
-    p_adjusted, maxima = step_down(observed)
-    mean, cohen_d = np.full((2, len(design.times)), np.nan)
-    if design.contrast:
-        mean = design.contrast.mean
-        cohen_d = design.contrast.cohen_d_by_time
-    low, high = _band(design, observed, maxima, method, settings)
-    finding = _LOCATORS[method](_Times(design, observed, p_adjusted, mean), settings.alpha)
+    p_adjusted, maxima, p_alone = step_down(observed, also_alone=contrast is None)
+    unknown = np.full(len(design.times), np.nan)
+    mean = contrast.mean if contrast else unknown
+    alone = Pointwise(unknown, unknown, unknown, p_alone)
+    if contrast:
+        errors = contrast.standard_errors
+        alone = t_tests(mean, errors, design.n_by_time, settings.alpha, settings.alternative)
+    critical = _critical_size(design, observed, maxima, method, settings)
+    low, high = _band(design, observed, critical, settings)
+    times = _Times(design, observed, p_adjusted, alone.p_value, np.sign(np.nan_to_num(mean)))
+    located = _LOCATORS[method](times, settings.alpha)
     within, equivalent = equivalence.of_band(case, settings, low, high)
+    by_t = contrast is not None and regions_of(method).uses_t
+    columns: dict[str, NDArray[Any]] = {
+        "time": design.times,
+        "mean_difference": mean,
+        "band_low": low,
+        "band_high": high,
+        "p_adjusted": p_adjusted,
+        "cohen_d": contrast.cohen_d_by_time if contrast else unknown,
+        "equivalent": np.array(equivalent),
+        "n": design.n_by_time,
+        **alone._asdict(),
+        "statistic": _statistics(design, observed),
+        "p_fdr": false_discovery_rates(alone.p_value) if method == FDR.name else unknown,
+    }
     location = Location(
         **vars(case.about),
         alternative=settings.alternative,
-        p_value=finding.p_value,
-        p_method=observed.p_method,
-        p_adjusted=finding.p_value,
+        p_value=located.p_value,
+        p_method="approximate" if by_t else observed.p_method,
+        p_adjusted=located.p_value,
         alpha=settings.alpha,
         adjust=settings.adjust,
         flips=flips.count if flips.exhaustive else flips.asked,
         time_unit=case.curves.scale.number_unit,
         warnings=(),
-        regions=tuple(_region(case, stretch, mean) for stretch in finding.runs),
-        points=_points(equivalent, design.times, mean, low, high, p_adjusted, cohen_d),
+        regions=tuple(_region(case, run, mean) for run in located.runs),
+        points=_points(columns),
         method=method,
         outcomes=contributions(case, slice(None)),
-        resampling=observed.resampling,
+        resampling=None if by_t else observed.resampling,
         equivalence=within,
+        threshold=_threshold(design, observed, critical),
         _sketch=sketch(case),
+        _per=locating.per,
+        _scale=case.curves.scale,
     )
     return with_warnings(case, location, settings, int(observed.uninformative.sum()))
 
 
-def _band(
+def t_scale(design: Design) -> TScale:
+    if design.flips_differences:
+        return TScale.student(design.n_by_time)
+    return TScale.robust(design.values.shape[1], len(design.times))
+
+
+def _statistics(design: Design, observed: FlippedScores) -> Floats:
+    """At each time: t or, with no direction, its square over the number of columns."""
+    t = np.abs(t_scale(design).t(observed.roots(observed.sizes(observed.columns))))
+    if design.contrast is None:
+        return np.where(design.n_by_time > 1, t**2 / observed.n_tested, np.nan)
+    return np.where(design.n_by_time > 1, t * observed.signs(observed.columns), np.nan)
+
+
+def _threshold(design: Design, observed: FlippedScores, critical: float | None) -> float | None:
+    """On the scale of `_statistics`, at the times that the most subjects inform."""
+    if critical is None:
+        return None
+    t = t_scale(design).t(observed.roots(np.array([critical])))[design.n_by_time.argmax()]
+    if design.contrast is None:
+        return known(t**2 / observed.n_tested)
+    return known(-t if observed.alternative == "less" else t)
+
+
+def _critical_size(
     design: Design,
     observed: FlippedScores,
     maxima: Floats,
     method: str,
     settings: InferenceSettings,
+) -> float | None:
+    """None where no data could be significant."""
+    least_p = max(design.smallest_p(method, settings.alternative), 1 / observed.flips.count)
+    return critical_size(maxima, settings.alpha) if least_p <= settings.alpha else None
+
+
+def _band(
+    design: Design, observed: FlippedScores, critical: float | None, settings: InferenceSettings
 ) -> tuple[Floats, Floats]:
     """The ends of the simultaneous band. NaN is a side that has none."""
     low, high = np.full((2, len(design.times)), np.nan)
-    least_p = max(design.smallest_p(method, settings.alternative), 1 / observed.flips.count)
-    if design.contrast is None or least_p > settings.alpha:
+    if design.contrast is None or critical is None:
         return low, high
     # Values that still hold an effect make the times look more alike than they are.
     residual_maxima = design.contrast.without_effect(observed).max_statistics
-    critical = max(
-        critical_size(maxima, settings.alpha), critical_size(residual_maxima, settings.alpha)
-    )
+    critical = max(critical, critical_size(residual_maxima, settings.alpha))
     half_width = design.contrast.margin(observed, critical)
     if settings.alternative != "less":
         low = design.contrast.mean - half_width
@@ -116,36 +185,23 @@ def _band(
     return low, high
 
 
-def _region(case: Case, stretch: DifferingRun, mean: Floats) -> Region:
+def _region(case: Case, run: DifferingRun, mean: Floats) -> Region:
     design = case.design
     label = case.curves.scale.label
-    start, end = design.times[stretch.times][[0, -1]].tolist()
+    start, end = design.times[run.times][[0, -1]].tolist()
     return Region(
         start=start,
         end=end,
-        direction=("higher" if stretch.sign > 0 else "lower") if design.contrast else None,
-        p_value=stretch.p_value,
-        mean_difference=known(observed_mean(mean[stretch.times])),
+        direction=("higher" if run.sign > 0 else "lower") if design.contrast else None,
+        p_value=run.p_value,
+        p_adjusted=run.p_value,
+        mean_difference=known(observed_mean(mean[run.times])),
         start_label=label(start),
         end_label=label(end),
-        cohen_d=known(design.contrast.cohen_d(stretch.times)) if design.contrast else None,
-        outcomes=contributions(case, stretch.times),
+        cohen_d=known(design.contrast.cohen_d(run.times)) if design.contrast else None,
+        outcomes=contributions(case, run.times),
     )
 
 
-def _points(equivalent: Sequence[bool | None], *columns: Floats) -> tuple[Point, ...]:
-    table = np.array(columns)
-    cells = table.astype(object)
-    cells[np.isnan(table)] = None
-    return tuple(
-        Point(
-            time=time,
-            mean_difference=mean,
-            band_low=low,
-            band_high=high,
-            p_adjusted=p,
-            cohen_d=d,
-            equivalent=inside,
-        )
-        for time, mean, low, high, p, d, inside in zip(*cells.tolist(), equivalent, strict=True)
-    )
+def _points(columns: Mapping[str, NDArray[Any]]) -> tuple[Point, ...]:
+    return tuple(Point(**fields) for fields in by_row(columns))

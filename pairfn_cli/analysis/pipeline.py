@@ -59,13 +59,11 @@ def locate_all(
 ) -> Results[Location]:
     from pairfn_cli.analysis.locating import locate_case
 
-    method = locating.method
-
     def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
-        return [with_floor(case, locate_case(case, method, inference)) for case in cases]
+        return [with_floor(case, locate_case(case, locating, inference)) for case in cases]
 
     require(not reading.summary, "A summary has no times to locate. Give --summary to pairfn test.")
-    reading.require_support(inference, method)
+    reading.require_support(inference, locating.method)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
     return Results(results, batch.errors, batch.notes + idle_options(results, reading, inference))
@@ -81,23 +79,31 @@ def picture_all(
 ) -> Results[Picture]:
     from pairfn_cli.analysis.locating import locate_case
 
-    locator = figure.locate
+    locating = LocateSettings(method=figure.locate)
     tested: list[tuple[Comparison, float]] = []
+    located: list[tuple[Location, float]] = []
 
     def analyse(cases: Sequence[Case]) -> Iterator[Picture]:
         fits = smooth_cases(cases, smoothing)
         for case in cases:
             comparisons = tuple(compare_case(case, fits, inference))
-            location = None if reading.summary else locate_case(case, locator, inference)
+            location = None if reading.summary else locate_case(case, locating, inference)
             picture = Picture(comparisons, location, drawings(case, fits, figure.curves))
             tested.extend(with_floor(case, test) for test in comparisons)
+            if location:
+                located.append(with_floor(case, location))
             yield picture
 
-    reading.require_support(inference, *inference.methods, locator)
+    reading.require_support(inference, *inference.methods, locating.method)
     batch = run_batch(inputs, reading, analyse, progress)
     tests = iter(adjusted(tested, inference))
+    locations = iter(adjusted(located, inference))
     pictures = (
-        replace(picture, comparisons=tuple(next(tests) for _ in picture.comparisons))
+        replace(
+            picture,
+            comparisons=tuple(next(tests) for _ in picture.comparisons),
+            location=picture.location and next(locations),
+        )
         for picture in batch
     )
     shown = tuple(pictures)

@@ -8,6 +8,7 @@ from pairfn_cli.settings.analysis import (
     Alternative,
     Drawn,
     InferenceSettings,
+    LocatedRow,
     Smoother,
     SmoothSettings,
     Weight,
@@ -94,6 +95,7 @@ class SmoothOptions(ReadOptions, TuningOptions, total=False):
 
 class LocateOptions(ReadOptions, LevelOptions, total=False):
     method: LocatorName
+    per: LocatedRow
     adjust: Adjustment
     margin: Ends
 

@@ -1,7 +1,7 @@
 """Array types and the few grid routines that several folders share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -146,3 +146,9 @@ def known(number: SupportsFloat) -> float | None:
 def as_ratio(logarithm: float | None) -> float | None:
     """Kept short of overflow."""
     return None if logarithm is None else math.exp(min(logarithm, 700))
+
+
+def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
+    """The columns' entries at each place, as plain values, with None for NaN."""
+    lists = [np.where(column != column, None, column).tolist() for column in columns.values()]  # type: ignore[call-overload]
+    return (dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))

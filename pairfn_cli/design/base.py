@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, observed_ends, wrapped
+from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_ends, wrapped
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference import nulls
@@ -32,6 +32,8 @@ class Design(ABC):
     values: Floats  # layer × subject × time, where a layer is a condition or a further curve
     times: Floats
     magnitude: float
+
+    flips_differences: ClassVar[bool] = False  # so that its t is Student's, and not the robust one
 
     @abstractmethod
     def describe(self, curves: Curves) -> DesignSummary: ...
@@ -70,7 +72,9 @@ class Design(ABC):
 
     @cached_property
     def changes_sign(self) -> bool:
-        return self.contrast is not None and changes_sign(self.contrast.subject_scores)
+        return bool(
+            self.has_effect and self.contrast and changes_sign(self.contrast.subject_scores)
+        )
 
     @cached_property
     def present(self) -> Bools:
@@ -120,6 +124,11 @@ class Design(ABC):
     def differs_nowhere(self) -> bool:
         """Whether the curves that are compared differ at no shared time."""
 
+    @property
+    @abstractmethod
+    def n_by_time(self) -> Ints:
+        """The subjects that inform each time."""
+
     def n_uninformative(self, smoothed: bool) -> int:
         """The subjects whose score is 0 only because they have nothing to compare."""
         return 0
@@ -132,6 +141,11 @@ class Design(ABC):
     def contrast(self) -> "Contrast | None":
         """The one difference, if there is one."""
         return None
+
+    @property
+    def has_effect(self) -> bool:
+        """Whether the contrast's average over time is what is asked about."""
+        return self.contrast is not None
 
     @property
     def of_period(self) -> "Design | None":
@@ -166,6 +180,10 @@ class Contrast(Protocol):
     @property
     def mean(self) -> Floats:
         """At each time."""
+
+    @property
+    def standard_errors(self) -> Floats:
+        """The jackknife's, at each time."""
 
     def margin(self, observed: FlippedScores, critical: float) -> Floats:
         """Half the width of the band, given the critical size of `observed`."""

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
 from pairfn_cli.design.base import Design
 from pairfn_cli.inference.effect import JackknifeEstimate
+from pairfn_cli.inference.estimates import column_norms
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.regression import Regression
@@ -46,7 +47,29 @@ class RegressionDesign(Design):
         return not (scores.any() or np.isnan(self.residuals).all())
 
     def n_uninformative(self, smoothed: bool) -> int:
-        return int((~self.regression.informed(self.responses).any(axis=1)).sum())
+        return int((~self.informed.any(axis=1)).sum())
+
+    @cached_property
+    def informed(self) -> Bools:
+        """Subject × time."""
+        return self.regression.informed(self.responses)
+
+    @cached_property
+    def n_by_time(self) -> Ints:
+        return np.asarray(self.informed.sum(axis=0))
+
+    @cached_property
+    def left_out(self) -> Floats:
+        """Subject × time: the coefficients without each subject."""
+        return self.regression.left_out(self.responses)
+
+    @property
+    def standard_errors(self) -> Floats:
+        """A time that rests on one subject has none."""
+        n = self.n_by_time
+        shifts = self.left_out - self.mean
+        errors = column_norms(shifts) * np.sqrt(ratio(n - 1.0, n * (n > 1.0), np.nan))
+        return np.where(np.isnan(shifts).any(axis=0), np.nan, errors)
 
     def rank_columns(self, double: Floats, by_time: Floats, weight: Weight) -> RankColumns:
         """From subject × curve × column."""
@@ -69,9 +92,7 @@ class RegressionDesign(Design):
         return replace(observed, scores=self.regression.scores(self.full_residuals))
 
     def jackknife_effect(self) -> JackknifeEstimate:
-        return JackknifeEstimate.over_time(
-            self.mean, self.regression.left_out(self.responses), self.times
-        )
+        return JackknifeEstimate.over_time(self.mean, self.left_out, self.times)
 
     @property
     def subject_scores(self) -> Floats:

@@ -48,7 +48,8 @@ def check_sample_size(tested: Tested, warn: Warn) -> None:
     alternative = tested.settings.alternative
     floor = tested.smallest_p(tested.result.method)
     least = min(floor, tested.result.p_value)
-    if least <= alpha or tested.n_informative == 0 or tested.differs_nowhere:
+    by_t = tested.result.resampling is None  # which has no least p-value
+    if by_t or least <= alpha or tested.n_informative == 0 or tested.differs_nowhere:
         return
     sample = "so few subjects in this design"
     needed = "more"
@@ -91,7 +92,7 @@ def check_baseline(tested: Tested, warn: Warn) -> None:
     """The difference is 0 there by construction, and so dilutes an average over time."""
     case = tested.case
     averaged = isinstance(tested.result, Comparison) and case.about.summary in (None, "mean")
-    if not averaged or case.design.contrast is None or case.settings.baseline is None:
+    if not averaged or not case.design.has_effect or case.settings.baseline is None:
         return
     weights = trapezoid_weights(case.times)
     inside = baseline_times(case.times, case.settings.baseline, case.curves.scale)

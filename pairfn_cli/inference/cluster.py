@@ -3,7 +3,7 @@
 A cluster is a run of times whose t lies beyond the pointwise 5% point, on one side. Its mass is the
 sum of those t, and its p-value is the share of flips whose largest |mass| reaches its own.
 
-Columns are time × subject, and signs subject × flip.
+The t is Student's for pairs, and otherwise the cluster-robust one. Signs are subject × flip.
 Source: Maris and Oostenveld (2007).
 """
 
@@ -12,31 +12,27 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
 from pairfn_cli.inference.max_t import DifferingRun, LocatedRuns
+from pairfn_cli.inference.pointwise import TScale
 from pairfn_cli.inference.relabellings import TIE
+from pairfn_cli.inference.student import critical_t
 
 _POINTWISE_LEVEL = 0.05
 _CACHED_CELLS = 1 << 17
 
 
-def cluster_test(observed: FlippedScores, pairs: Ints, alpha: float) -> LocatedRuns:
-    """Runs of paired t beyond the pointwise 5% point, judged by their sum. `pairs` is by time."""
-    from scipy.special import stdtrit
-
-    columns = observed.columns[:, 0]
-    freedom = np.maximum(pairs - 1, 1)
+def cluster_test(observed: FlippedScores, scale: TScale, n: Ints, alpha: float) -> LocatedRuns:
+    """Runs of t beyond the pointwise 5% point, judged by their sum. `n` subjects inform a time."""
+    columns = observed.columns
     tail = _POINTWISE_LEVEL / 2 if observed.two_sided else _POINTWISE_LEVEL
-    critical = stdtrit(freedom, 1 - tail)
-    # On m pairs, the sum u of a unit column is t = u √((m − 1) / (m − u²)).
-    bound = np.where(pairs > 1, critical * np.sqrt(pairs / (freedom + critical**2)), np.inf)
+    bound = np.nan_to_num(scale.roots(critical_t(tail, n - 1)), nan=np.inf)
 
     def clusters(signs: Floats) -> tuple[Ints, Ints, Ints, Floats]:
         """The flip, the first time, the length and the sum of t of every cluster."""
-        sums = signs.T @ columns.T
-        cells = np.flatnonzero((np.abs(sums) if observed.two_sided else sums) > bound)
+        roots = observed.signed_roots(signs)
+        cells = np.flatnonzero((np.abs(roots) if observed.two_sided else roots) > bound)
         flip, time = np.divmod(cells, len(columns))
-        u = sums.take(cells)
-        m = pairs[time]
-        t = u * np.sqrt((m - 1) / np.maximum(m - u**2, TIE))
+        u = roots.take(cells)
+        t = u * np.sqrt(scale.top[time] / np.maximum(scale.n[time] - u**2, TIE))
         turns = np.diff(np.sign(u), prepend=0) != 0
         opens = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (time == 0) | turns)
         return flip[opens], time[opens], np.diff(opens, append=len(u)), np.add.reduceat(t, opens)
@@ -49,7 +45,7 @@ def cluster_test(observed: FlippedScores, pairs: Ints, alpha: float) -> LocatedR
             np.maximum.at(maxima[positions][block], flip, np.abs(mass))
 
     observed.flips.each(work, columns.size)
-    _, first, length, mass = clusters(np.ones((columns.shape[1], 1)))
+    _, first, length, mass = clusters(np.ones((columns.shape[2], 1)))
     p_values = count_as_extreme(maxima, np.abs(mass) * (1 - TIE)) / len(maxima)
     signs = np.sign(-mass if observed.alternative == "less" else mass)
     runs = [

@@ -28,11 +28,10 @@ def paired_d(differences: Floats) -> Floats:
     return cohen_d(mean, differences - mean, (~np.isnan(differences)).sum(axis=0) - 1)
 
 
-def paired_margin(differences: Floats, critical: float) -> Floats:
+def paired_margin(spread: Floats, pairs: Ints, critical: float) -> Floats:
     """Critical t × standard error, where `critical` is a flipped sum of a unit column."""
-    pairs = (~np.isnan(differences)).sum(axis=0)
     room = np.sqrt(np.maximum(pairs * (pairs - critical**2 - TIE), 0))
-    return ratio(column_norms(differences - observed_mean(differences)), room, np.nan) * critical
+    return ratio(spread, room, np.nan) * critical
 
 
 def sums_within(values: Floats, block: Ints) -> Floats:

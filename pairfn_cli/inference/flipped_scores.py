@@ -68,6 +68,29 @@ class FlippedScores:
         signs: Floats = np.sign(columns[:, 0].sum(axis=1))
         return -signs if self.alternative == "less" else signs
 
+    @property
+    def n_tested(self) -> int:
+        """The columns of the tested term, or the outcomes of a joint test."""
+        if isinstance(self.statistic, SumStatistic):
+            return len(self.scores)
+        return int(self.statistic.leverage.shape[1])
+
+    @property
+    def _sizes_are_sums(self) -> bool:
+        """Otherwise they are squares."""
+        return isinstance(self.statistic, SumStatistic) and self.n_tested == 1
+
+    def roots(self, sizes: Floats) -> Floats:
+        """On the scale of a sum of unit scores."""
+        return sizes if self._sizes_are_sums else np.copysign(np.sqrt(np.abs(sizes)), sizes)
+
+    def signed_roots(self, signs: Floats) -> Floats:
+        """Flip × time, where there is just one difference."""
+        if self._sizes_are_sums:
+            sums: Floats = signs.T @ self.columns[:, 0].T
+            return sums
+        return np.ascontiguousarray(self.roots(self.statistic.sizes(self.columns, signs, False)).T)
+
     def maxima(self, *families: Floats) -> Floats:
         """Family × flip: the largest size among each family of columns."""
         maxima = np.full((len(families), self.flips.count), -np.inf)
@@ -91,7 +114,7 @@ class FlippedScores:
         return float(np.mean(self.max_statistics >= self.max_statistics[0] - TIE))
 
     def possible_maxima(
-        self, columns: Floats, signs: Floats, running: Floats
+        self, columns: Floats, signs: Floats, running: Floats, every_flip: bool = False
     ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
         """Stretches of columns, the flips that may pass their `running` maximum there, and their
         sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
@@ -103,7 +126,7 @@ class FlippedScores:
         sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
         start = (
             min(len(columns), _UNSCREENED)
-            if isinstance(self.statistic, SumStatistic)
+            if isinstance(self.statistic, SumStatistic) and not every_flip
             else len(columns)
         )
         step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))

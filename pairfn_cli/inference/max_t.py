@@ -34,11 +34,14 @@ class LocatedRuns(NamedTuple):
     runs: list[DifferingRun]
 
 
-def step_down(observed: FlippedScores) -> tuple[Floats, Floats]:
-    """Each time's family-wise p-value, and each flip's maximum over all times.
+class StepDown(NamedTuple):
+    p_adjusted: Floats  # of each time, family-wise
+    maxima: Floats  # of each flip, over all times
+    p_alone: Floats  # of each time, from its own flips; NaN unless asked for
 
-    A time is compared with the flipped maximum over itself and all weaker times.
-    """
+
+def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
+    """A time is compared with the flipped maximum over itself and all weaker times."""
     sizes = observed.sizes(observed.columns)
     count = observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
@@ -49,16 +52,24 @@ def step_down(observed: FlippedScores) -> tuple[Floats, Floats]:
 
     def work(positions: slice, signs: Floats) -> None:
         running = maxima[positions]
-        tally = np.empty(len(columns), dtype=np.int64)
-        for stretch, rising, stretch_sizes in observed.possible_maxima(columns, signs, running):
-            tally[stretch] = _advance(running, rising, stretch_sizes, thresholds[stretch])
+        tally = np.zeros((2, len(columns)), dtype=np.int64)
+        for stretch, rising, flipped in observed.possible_maxima(
+            columns, signs, running, also_alone
+        ):
+            if also_alone:
+                reached = flipped >= thresholds[stretch, None]
+                tally[1, stretch] = list(map(np.count_nonzero, reached))
+            tally[0, stretch] = _advance(running, rising, flipped, thresholds[stretch])
         tallies.append(tally)
 
     observed.flips.each(work, columns.size)
-    p_adjusted = np.empty(len(columns))
+    family_wise, alone = np.sum(tallies, axis=0) / count
+    p_adjusted, p_alone = np.full((2, len(columns)), np.nan)
     # A weaker time never gets a smaller p-value than a stronger one.
-    p_adjusted[weakest_first] = np.maximum.accumulate(np.sum(tallies, axis=0)[::-1])[::-1] / count
-    return p_adjusted, maxima
+    p_adjusted[weakest_first] = np.maximum.accumulate(family_wise[::-1])[::-1]
+    if also_alone:
+        p_alone[weakest_first] = alone
+    return StepDown(p_adjusted, maxima, p_alone)
 
 
 def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: Floats) -> Ints:

@@ -189,11 +189,14 @@ class Regression:
 
     def informed(self, values: Floats) -> Bools:
         """Subject × time: whether a subject's own observed curves differ in the tested term."""
+        n_times = values.shape[2]
+        if not np.isnan(values)[self.weight > 0].any():  # then every time is alike
+            values = values[..., :1]
         each = []
         for _, centred, weight in self._blocks(values):
             information = np.einsum("sikk->is", self._moments(self._bases[0], centred, weight)[0])
             each.append(np.broadcast_to(information, (len(centred), centred.shape[2])))
-        return np.hstack(each) > _NEGLIGIBLE / len(values)
+        return np.broadcast_to(np.hstack(each) > _NEGLIGIBLE / len(values), (len(values), n_times))
 
     @cached_property
     def _length(self) -> float:

@@ -283,6 +283,7 @@ class Region:
     end_label: str
     cohen_d: float | None = None
     outcomes: tuple[Contribution, ...] = ()
+    p_adjusted: float | None = None  # over the call's analyses too; earlier releases stored none
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -294,6 +295,13 @@ class Point:
     p_adjusted: float
     cohen_d: float | None = added(2, None)
     equivalent: bool | None = added(3, None)
+    n: int | None = added(4, None)  # from here to `p_value`: of this time alone
+    se: float | None = added(4, None)
+    ci_low: float | None = added(4, None)
+    ci_high: float | None = added(4, None)
+    p_value: float | None = added(4, None)
+    statistic: float | None = added(4, None)  # max-t's
+    p_fdr: float | None = added(4, None)  # under --method fdr
 
     def __setstate__(self, state: Sequence[Any]) -> None:
         """A pickle of an earlier release lacks the last fields."""
@@ -320,7 +328,15 @@ class Location(Analysis):
     outcomes: tuple[Contribution, ...] = added(2, ())
     resampling: str | None = added(3, None)
     equivalence: EquivalentTimes | None = added(3, None, EquivalentTimes)
+    threshold: float | None = added(4, None)  # max-t's critical value of the points' statistic
     _sketch: Sketch | None = field(repr=False, compare=False)
+    _per: str = field(default="region", repr=False, compare=False)  # what the table's rows are
+    _scale: TimeScale | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _claimed(self) -> list[Region]:
+        """The regions that still stand when the call's other analyses are allowed for."""
+        return [region for region in self.regions if (region.p_adjusted or 0) <= self.alpha]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,8 @@ Alternative = Literal["two-sided", "greater", "less"]
 Adjustment = Literal["holm", "bh", "none"]
 Smoother = Literal["auto", "face", "sc", "none"]
 Weight = Literal["samples", "time"]
+LocatedRow = Literal["region", "time"]
+DescribedRow = Literal["cell", "time", "subject"]
 Drawn = Literal["smoothed", "observed"]
 Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
 
@@ -148,6 +150,7 @@ class LocateSettings(Options):
     method: LocatorName = _testing(
         MAX_T.name, None, "max-t tests each time; scan finds broad effects better."
     )
+    per: LocatedRow = _testing("region", None, "What a row of the table is.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -195,6 +195,13 @@ class DesignSettings(Options):
         groups = self.between.levels if self.between else ()
         undirected = self.overall or self.joint or len(groups) > 2
         lack = "--overall, --joint and three or more groups have no direction."
+        for method in methods:
+            regions = METHODS[method].regions
+            require(
+                not (undirected and regions and regions.needs_direction),
+                f"{lack} The {METHODS[method].title} needs one: compare two at a time, or choose "
+                "another method.",
+            )
         if inference.margin:
             require(
                 not (self.has_ratios and "slope" in self.summary),

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 TestName = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
-LocatorName = Literal["max-t", "scan", "cluster"]
+LocatorName = Literal["max-t", "scan", "cluster", "fdr"]
 Score = Literal["double ranks", "integral", "sum of signs"]
 # Each takes in the one before it.
 Reach = Literal["pairs", "named designs", "models"]
@@ -28,6 +28,8 @@ class Regions(NamedTuple):
     key: str = ""  # in a legend
     p_title: str = "Family-wise p"
     tests_extent: bool = True
+    needs_direction: bool = False
+    uses_t: bool = False  # its p-values are those of the t distribution, where there is a direction
 
 
 class Method(NamedTuple):
@@ -123,7 +125,7 @@ MAX_T = Method(
 CLUSTER = Method(
     "cluster",
     "cluster test",
-    "pairs",
+    "models",
     regions=Regions(
         noun="cluster",
         looks_at="cluster",
@@ -134,11 +136,28 @@ CLUSTER = Method(
         key="cluster",
         p_title="Cluster p",
         tests_extent=False,
+        needs_direction=True,
+    ),
+)
+FDR = Method(
+    "fdr",
+    "false discovery rate procedure",
+    "models",
+    regions=Regions(
+        noun="region",
+        looks_at="single time",
+        claim="Among the times in regions, the expected share of false ones is at most alpha. No "
+        f"one time or region is assured, and {_EDGES}.",
+        described="a test at each time, adjusted over the times (Benjamini and Hochberg, 1995)",
+        controls="the expected share of false ones among the times that are marked",
+        key="FDR region",
+        p_title="FDR p",
+        uses_t=True,
     ),
 )
 
 METHODS = {
-    method.name: method for method in (SDRT, FST_INT, FST_SUFF, OMNIBUS, SCAN, MAX_T, CLUSTER)
+    method.name: method for method in (SDRT, FST_INT, FST_SUFF, OMNIBUS, SCAN, MAX_T, CLUSTER, FDR)
 }
 TESTS = tuple(name for name, method in METHODS.items() if method.is_test)
 PAPER_TESTS = tuple(name for name, method in METHODS.items() if method.from_paper)

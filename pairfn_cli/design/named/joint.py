@@ -13,7 +13,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, lower_first
@@ -38,6 +38,8 @@ class Joint(Design):
 
     outcomes: Sequence[Paired]
 
+    flips_differences = True
+
     @property
     def parts(self) -> Sequence[Paired]:
         return self.outcomes
@@ -59,6 +61,14 @@ class Joint(Design):
                 part.subject_scores
             )
         return differences
+
+    @property
+    def n_by_time(self) -> Ints:
+        """The pairs that have any outcome there."""
+        seen = np.zeros(self.differences.shape[1:], dtype=bool)
+        for part in self.parts:
+            seen[:, np.searchsorted(self.times, part.times)] |= ~np.isnan(part.subject_scores)
+        return np.asarray(seen.sum(axis=0))
 
     def observed(self, settings: InferenceSettings) -> FlippedScores:
         order = canonical_order(np.hstack([part.subject_scores for part in self.parts]))

@@ -27,7 +27,7 @@ from pairfn_cli.inference.effect import (
     spans_are_short,
     time_averaged_differences,
 )
-from pairfn_cli.inference.estimates import centre_within, paired_d, paired_margin
+from pairfn_cli.inference.estimates import centre_within, column_norms, paired_d, paired_margin
 from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
@@ -38,6 +38,8 @@ from pairfn_cli.settings.methods import METHODS
 
 @dataclass(frozen=True)
 class Paired(Design):
+    flips_differences = True
+
     @classmethod
     def of(cls, curves: Curves) -> "Paired":
         values, magnitude = compared_values(curves)
@@ -86,8 +88,21 @@ class Paired(Design):
     def mean(self) -> Floats:
         return observed_mean(self.subject_scores)
 
+    @cached_property
+    def n_by_time(self) -> Ints:
+        return np.asarray(np.count_nonzero(~np.isnan(self.subject_scores), axis=0))
+
+    @cached_property
+    def _spread(self) -> Floats:
+        """The root of the sum of squares about the mean, at each time."""
+        return column_norms(self.subject_scores - self.mean)
+
+    @property
+    def standard_errors(self) -> Floats:
+        return ratio(self._spread, np.sqrt(self.n_by_time * (self.n_by_time - 1)), np.nan)
+
     def margin(self, observed: FlippedScores, critical: float) -> Floats:
-        return paired_margin(self.subject_scores, critical)
+        return paired_margin(self._spread, self.n_by_time, critical)
 
     def without_effect(self, observed: FlippedScores) -> FlippedScores:
         residuals = centre_within(

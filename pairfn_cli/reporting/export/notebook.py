@@ -12,7 +12,7 @@ from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.reporting.text.locations import describe_locations
 from pairfn_cli.reporting.text.simulations import describe_power, describe_study
 from pairfn_cli.results.collection import Results, flat_rows
-from pairfn_cli.results.records import Analysis, Comparison, Location, Region
+from pairfn_cli.results.records import Analysis, Comparison, Location, Point, Region
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.spelling import in_keywords
 
@@ -92,8 +92,19 @@ def _short_rows(result: Any) -> Iterator[Row]:
     if isinstance(result, Comparison):
         yield which | _test_numbers(result)
         return
+    if result._per == "time":
+        yield from (which | _time_numbers(result, point) for point in result.points)
+        return
     for region in result.regions or (None,):
         yield which | _region_numbers(result, region)
+
+
+def _time_numbers(location: Location, point: Point) -> Row:
+    sizes = [point.mean_difference, point.ci_low, point.ci_high]
+    names = ["ratio" if location._in_ratios else "mean_difference", "ci_low", "ci_high"]
+    shown = map(as_ratio, sizes) if location._in_ratios else sizes
+    p_values = {"p_value": point.p_value, "p_fdr": point.p_fdr, "p_adjusted": point.p_adjusted}
+    return {"time": point.time, "n": point.n, **dict(zip(names, shown, strict=True)), **p_values}
 
 
 def _test_numbers(test: Comparison) -> Row:
@@ -119,4 +130,4 @@ def _region_numbers(location: Location, region: Region | None) -> Row:
     if location._in_ratios:
         size = {"ratio": as_ratio(region.mean_difference)}
     times = {"start": region.start, "end": region.end, "direction": region.direction}
-    return numbers | times | size | {"region_p": region.p_value}
+    return numbers | times | size | {"region_p": region.p_adjusted or region.p_value}

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -37,6 +38,8 @@ from pairfn_cli.results.records import Location
 from pairfn_cli.settings.analysis import FigureSettings
 from pairfn_cli.settings.methods import regions_of
 
+_CLAIMED: dict[str, Any] = {"color": ORANGE, "alpha": 0.4, "lw": 0}
+_UNCLAIMED: dict[str, Any] = {"fill": False, "edgecolor": GREY, "lw": 0.6, "ls": ":"}
 _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
 _MAX_VECTOR_POINTS = 30_000
@@ -181,13 +184,19 @@ def _draw_regions(
     axes: Axes, times: Floats, location: Location, caption: tuple[str, dict[Artist, str]]
 ) -> None:
     edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
+    claimed = set(location._claimed)
     for region in location.regions:
         first, last = np.searchsorted(times, [region.start, region.end])
-        axes.axvspan(edges[first], edges[last + 1], color=ORANGE, alpha=0.4, lw=0, zorder=0)
+        style = _CLAIMED if region in claimed else _UNCLAIMED
+        axes.axvspan(edges[first], edges[last + 1], zorder=0, **style)
     noun = regions_of(location.method).key
     noun = f"joint {noun}" if location.outcomes else noun
-    key = Patch(color=ORANGE, alpha=0.4 if location.regions else 0, lw=0)
-    _caption(axes, caption[0], caption[1] | {key: noun if location.regions else f"no {noun}"})
+    keys: dict[Artist, str] = (
+        {Patch(**_CLAIMED): noun} if claimed else {Patch(alpha=0): f"no {noun}"}
+    )
+    if len(claimed) < len(location.regions):
+        keys[Patch(**_UNCLAIMED)] = "fails the adjustment"
+    _caption(axes, caption[0], caption[1] | keys)
 
 
 def _caption(axes: Axes, title: str, keys: dict[Artist, str]) -> None:

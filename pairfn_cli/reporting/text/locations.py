@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.wording import counted
+from pairfn_cli.common.wording import counted, lower_first
 from pairfn_cli.design.case import words_of
 from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import margins, phrases, verdicts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.phrases import sketch_facts
+from pairfn_cli.reporting.text.visits import with_times
 from pairfn_cli.results.records import Comparison, Location, Region
 from pairfn_cli.settings.methods import METHODS, regions_of
 
@@ -18,10 +19,15 @@ Found = tuple[Location, Region]
 
 
 def describe_locations(results: Sequence[Location], screen: Screen) -> Document:
-    return _single(results[0], screen) if len(results) == 1 else _batch(results)
+    document = _single(results[0], screen) if len(results) == 1 else _batch(results)
+    if results[0]._per != "time":
+        return document
+    return with_times(document, results, document.paragraphs[1:])  # the first is of the regions
 
 
-def flips_used(result: Location) -> str:
+def reference_used(result: Location) -> str:
+    if verdicts.rests_on_t(result):
+        return "t tests"
     noun = "sign flip" if result.resampling or not words_of(result).is_extension else "relabelling"
     count = counted(result.flips, noun)
     return count if result.p_method == "monte-carlo" else f"all {count}"
@@ -33,9 +39,29 @@ def region_noun(result: Location) -> str:
 
 def claim_of(results: Sequence[Location]) -> str:
     """What a region means, unless a warning voids that."""
+    noun = region_noun(results[0])
+    claim = regions_of(results[0].method).claim
     if reasons := caveats(results):
-        return f"A {region_noun(results[0])} may not be a real difference here, because {reasons}."
-    return regions_of(results[0].method).claim
+        claim = f"A {noun} may not be a real difference here, because {reasons}."
+    if not (marked := _unclaimed(results)):
+        return claim
+    if not any(result._claimed for result in results):
+        return marked
+    return f"{marked} Of the others: {lower_first(claim)}"
+
+
+def _unclaimed(results: Sequence[Location]) -> str:
+    if all(len(result._claimed) == len(result.regions) for result in results):
+        return ""
+    return (
+        f"A {region_noun(results[0])} in brackets does not pass the adjustment for the other "
+        "analyses, and may well be chance."
+    )
+
+
+def _marked(found: Found, text: str) -> str:
+    result, region = found
+    return text if (region.p_adjusted or 0) <= result.alpha else f"({text})"
 
 
 def finding(result: Location) -> str:
@@ -56,15 +82,18 @@ def standing(result: Location, tests: Sequence[Comparison]) -> str:
     """How the regions stand beside the verdict of the tests, which is the headline."""
     method = f"The {METHODS[result.method].title}"
     noun = region_noun(result)
-    regions = counted(len(result.regions), noun)
+    regions = counted(len(result._claimed), noun)
     rejected = verdicts.rejecting(tests)
-    if result.regions and rejected:
+    if result._claimed and rejected:
         return f"{method} finds {regions}. {claim_of([result])}"
+    if result.regions and not result._claimed:
+        return f"{method} finds no {noun} that passes the adjustment. {_unclaimed([result])}"
     if result.regions:
         return (
             f"{method} marks {regions}. It is a separate test, not adjusted for the one that was "
-            "asked for, so this is exploratory and leaves the verdict as it is."
-        )
+            "asked for, so this is exploratory and leaves the verdict as it is. "
+            + _unclaimed([result])
+        ).strip()
     if rejected:
         return f"{method} finds no {noun}, so it cannot say where the difference lies."
     return f"{method} finds no {noun} either."
@@ -72,18 +101,23 @@ def standing(result: Location, tests: Sequence[Comparison]) -> str:
 
 def region_table(result: Location) -> tuple[list[Column], list[list[str]]]:
     columns: dict[Column, Callable[[Found], str]] = {
-        Column("From", wraps=True): lambda found: found[1].start_label,
-        Column("To", wraps=True): lambda found: found[1].end_label,
+        Column("From", wraps=True): lambda found: _marked(found, found[1].start_label),
+        Column("To", wraps=True): lambda found: _marked(found, found[1].end_label),
         **_measures([result], brief=False),
         Column(regions_of(result.method).p_title): _region_p,
     }
+    if any(region.p_adjusted not in (None, region.p_value) for region in result.regions):
+        columns[Column("Adj. p")] = _adjusted_region_p
     return list(columns), tabulate([(result, region) for region in result.regions], columns)
 
 
 def _single(result: Location, screen: Screen) -> Document:
     facts = [
         *phrases.opening_facts(result),
-        ("Method", f"{METHODS[result.method].title} on the observed values, {flips_used(result)}"),
+        (
+            "Method",
+            f"{METHODS[result.method].title} on the observed values, {reference_used(result)}",
+        ),
         ("Anywhere", f"p = {p_text(result.p_value)}"),
         *sketch_facts(result, screen),
     ]
@@ -111,11 +145,11 @@ def _batch(results: Sequence[Location]) -> Document:
         (len(phrases.span(region)) for result in results for region in result.regions), default=0
     )
     regions: dict[Column, Callable[[Found], str]] = {
-        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: phrases.span(
-            found[1]
+        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: _marked(
+            found, phrases.span(found[1])
         ),
         **_measures(results, brief=True),
-        Column("Region p"): _region_p,
+        Column("Region p"): _adjusted_region_p,
     }
     rows = []
     for result, shared in zip(results, tabulate(results, opening), strict=True):
@@ -129,7 +163,12 @@ def _batch(results: Sequence[Location]) -> Document:
         facts += [
             ("Terms" if place == 0 else "", meaning) for place, meaning in enumerate(meanings)
         ]
-    conclusion = f"{claim_of(results)} A region's p does not allow for the other analyses."
+    stored = any(region.p_adjusted is None for result in results for region in result.regions)
+    if results[0].adjust == "none" or stored:
+        conclusion = "A region's p does not allow for the other analyses. Within one analysis: "
+        conclusion += lower_first(claim_of(results))
+    else:
+        conclusion = f"A region's p allows for the other analyses. {claim_of(results)}"
     within = (
         f"{name(result)}: {margins.equivalent_times(result)}"
         for result in results
@@ -141,6 +180,10 @@ def _batch(results: Sequence[Location]) -> Document:
 
 def _region_p(found: Found) -> str:
     return p_text(found[1].p_value)
+
+
+def _adjusted_region_p(found: Found) -> str:
+    return p_text(found[1].p_adjusted or found[1].p_value)
 
 
 def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable[[Found], str]]:

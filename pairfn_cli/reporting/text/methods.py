@@ -25,6 +25,9 @@ _BOOTSTRAP = "the restricted wild cluster bootstrap (Cameron, Gelbach and Miller
 _WORKS = {
     "Meyer": "Meyer MJ. Sign and signed rank tests for paired functions. Manuscript, Department of "
     "Mathematics and Statistics, Georgetown University.",
+    "Benjamini and Hochberg, 1995": "Benjamini Y, Hochberg Y. Controlling the false discovery "
+    "rate: a practical and powerful approach to multiple testing. J R Stat Soc B. "
+    "1995;57(1):289-300.",
     "Brunner and Munzel, 2000": "Brunner E, Munzel U. The nonparametric Behrens-Fisher problem: "
     "asymptotic theory and a small-sample approximation. Biom J. 2000;42(1):17-25.",
     "Cameron, Gelbach and Miller, 2008": "Cameron AC, Gelbach JB, Miller DL. Bootstrap-based "
@@ -197,19 +200,25 @@ def _effect(test: Comparison) -> Iterator[str]:
 def _locating(found: Sequence[Location]) -> Iterator[str]:
     if not found:
         return
-    used = " or ".join(dict.fromkeys(map(locations.flips_used, found)))
+    used = " or ".join(dict.fromkeys(map(locations.reference_used, found)))
     regions = regions_of(found[0].method)
     method = regions.described
-    approximate = any(location.resampling == "wild-bootstrap" for location in found)
-    if approximate:
+    approximate = any(location.resampling != "sign-flips" for location in found)
+    if any(location.resampling == "wild-bootstrap" for location in found):
         used += f" of whole subjects, as in {_BOOTSTRAP}"
     if regions.controls and not caveats(found):
         method += f", which {'approximately ' if approximate else ''}controls {regions.controls}"
     yield f"Differences were located in the observed values, over {used}, by {method}."
     yield regions.limit
     yield _doubt(found, "Its error rate")
-    across = " or across analyses" if len(found) > 1 else ""
-    yield f"The regions' p-values were not adjusted for the test of the whole curves{across}."
+    yield "The regions' p-values were not adjusted for the test of the whole curves."
+    if len(found) > 1:
+        yield {
+            "holm": "They were multiplied by the number of analyses in their family.",
+            "bh": "They were multiplied by the number of analyses in their family, over the "
+            "number of those that passed.",
+            "none": "Nor were they adjusted across analyses.",
+        }[found[0].adjust]
 
 
 def _level(tests: Sequence[Comparison]) -> str:

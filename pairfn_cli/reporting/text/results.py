@@ -74,16 +74,19 @@ def _regions(
     location: Location, tests: Sequence[Comparison], adjusted: bool, unit: str | None
 ) -> str:
     def described(region: Region) -> str:
-        facts = filter(None, [region.direction, journal_p(region.p_value, location.alpha)])
+        name = "adjusted p" if adjusted else "p"
+        p_value = journal_p(region.p_adjusted or region.p_value, location.alpha, name)
+        facts = filter(None, [region.direction, p_value])
         return f"{phrases.when(region, unit)} ({', '.join(facts)})"
 
     method = METHODS[location.method].title
     noun = locations.region_noun(location)
     if not location.regions:
         return f"The {method} found no {noun} ({journal_p(location.p_value, location.alpha)})."
+    if not location._claimed:
+        return f"The {method} found no {noun} that passed the adjustment for the other analyses."
     opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"
-    each = list(map(described, location.regions))
+    each = list(map(described, location._claimed))
     found = f"{len(each)} {noun}s," if len(each) > 1 else f"a {noun}"
     listed = some_in_words(each, _MOST_REGIONS)
-    alone = ", not adjusted for the other analyses" if adjusted else ""
-    return f"{opening} {method} found {found} {listed}{alone}."
+    return f"{opening} {method} found {found} {listed}."

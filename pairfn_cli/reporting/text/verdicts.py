@@ -9,6 +9,10 @@ from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.summaries import SUMMARIES
 
 NOT_PROOF = "which does not show that there is none"
+T_BASIS = (
+    "A time's own p-value is from the t distribution. It assumes independent subjects, and enough "
+    "of them for a mean to be nearly normal."
+)
 _SIDES = {"greater": 1, "less": -1}
 _MOST_CLAIMS = 3
 
@@ -231,19 +235,24 @@ def exactness(result: Tested) -> str:
     }[result.p_method]
 
 
+def rests_on_t(result: Tested) -> bool:
+    regions = METHODS[result.method].regions
+    return bool(regions and regions.uses_t and result.resampling is None)
+
+
 def p_value_basis(results: Sequence[Tested]) -> str:
     """Whether each p-value is exact, and what it assumes."""
     kinds: dict[tuple[str, str], list[Tested]] = {}
     for result in results:
         if result.resampling:  # results stored by earlier releases do not say
             kinds.setdefault((exactness(result), assumptions(result)), []).append(result)
-    sentences = []
+    sentences = [T_BASIS] if any(map(rests_on_t, results)) else []
     for (how, assumed), alike in kinds.items():
         methods = dict.fromkeys(member.method for member in alike)
         whose = in_words(methods)
         if any(result.method in methods and result not in alike for result in results):
             names = dict.fromkeys(words_of(member).name for member in alike)
             whose = some_in_words(list(names), 8)
-        which = "The p-value" if len(kinds) == 1 else f"For {whose}, p"
+        which = "The p-value" if len(kinds) == 1 and T_BASIS not in sentences else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
     return " ".join(sentences)

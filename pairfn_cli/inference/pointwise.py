@@ -1,0 +1,71 @@
+"""Each time alone: an ordinary interval and p-value, and the t curve.
+
+With b the coefficient at one time, b₋ᵢ the same without subject i, and n subjects informing it:
+
+    se² = (n − 1)/n · Σ (b₋ᵢ − b)²,   and b / se is referred to t on n − 1 df
+
+For pairs this is the paired t test. The false discovery rate adjusts these p-values over the times.
+Arrays have an entry for each time, and NaN is a number that the data there cannot give.
+Source: Tukey's jackknife; Benjamini and Hochberg (1995).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, Ints, ratio
+from pairfn_cli.inference.adjust import adjust_p_values
+from pairfn_cli.inference.relabellings import TIE
+from pairfn_cli.inference.student import critical_t, upper_tail
+from pairfn_cli.settings.analysis import Alternative
+
+_NO_SPREAD = 1e-12
+
+
+class Pointwise(NamedTuple):
+    se: Floats
+    ci_low: Floats
+    ci_high: Floats
+    p_value: Floats
+
+
+def t_tests(mean: Floats, se: Floats, n: Ints, alpha: float, alternative: Alternative) -> Pointwise:
+    """The interval is two-sided, whatever the test. Values with no spread have no t."""
+    t = ratio(mean, np.where(se > _NO_SPREAD * np.abs(mean), se, 0.0), np.nan)
+    if alternative == "two-sided":
+        p_value = 2 * upper_tail(np.abs(t), n - 1)
+    else:
+        p_value = upper_tail(t if alternative == "greater" else -t, n - 1)
+    p_value = np.where((mean == 0) & (se == 0), 1.0, np.maximum(p_value, np.finfo(float).tiny))
+    margin = critical_t(alpha / 2, n - 1) * se
+    return Pointwise(se, mean - margin, mean + margin, p_value)
+
+
+def false_discovery_rates(p_values: Floats) -> Floats:
+    """A time with no p-value counts among the times, and is no discovery."""
+    return np.array(adjust_p_values(np.nan_to_num(p_values, nan=1.0).tolist(), "bh"))
+
+
+class TScale(NamedTuple):
+    """From u, the root of a size in `statistics.py`, to t = u √(top / (n − u²)), and back."""
+
+    top: Ints
+    n: Ints
+
+    @classmethod
+    def student(cls, n_pairs: Ints) -> "TScale":
+        return cls(n_pairs - 1, n_pairs)
+
+    @classmethod
+    def robust(cls, n_subjects: int, n_times: int) -> "TScale":
+        counts = np.full(n_times, n_subjects)
+        return cls(counts, counts)
+
+    def t(self, roots: Floats) -> Floats:
+        """NaN for a perfect fit."""
+        room = self.n - roots**2
+        return roots * np.sqrt(ratio(self.top * 1.0, room * (room > TIE * self.n), np.nan))
+
+    def roots(self, t: Floats) -> Floats:
+        roots: Floats = t * np.sqrt(self.n / (self.top + t**2))
+        return roots
