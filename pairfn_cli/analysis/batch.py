@@ -47,6 +47,8 @@ def run_batch(
         for jobs_done, job in enumerate(jobs, 1):
             names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
             which = ("overall" if job.overall else names) if several else None
+            if job.pairwise and job.settings.between:
+                which = " - ".join(job.settings.between.levels[::-1])
             with _noting(failures, file, job, which):
                 gathered, own_log = gather(table, job, log)
                 for summary in settings.summary or (None,):
@@ -76,23 +78,17 @@ def plan_jobs(
     groups = []
     for group, rows in split_groups(table):
         try:
-            for job_settings in choose_groups(table, rows, settings):
-                groups.append(
-                    (
-                        group,
-                        rows,
-                        job_settings,
-                        choose_conditions(table.condition, rows, job_settings),
-                    )
-                )
+            for chosen, pairwise in choose_groups(table, rows, settings):
+                choices = choose_conditions(table.condition, rows, chosen)
+                groups.append((group, rows, chosen, pairwise, choices))
         except DataError as error:
             only_outcome = table.outcomes[0].name if len(table.outcomes) == 1 else None
             failures.append(failure(file, only_outcome, group, error))
     vectors = [table.outcomes] if settings.joint else [(outcome,) for outcome in table.outcomes]
     return [
-        Job(outcomes, group, rows, conditions, overall, job_settings)
+        Job(outcomes, group, rows, conditions, overall, chosen, pairwise)
         for outcomes in vectors
-        for group, rows, job_settings, choices in groups
+        for group, rows, chosen, pairwise, choices in groups
         for conditions, overall in choices
     ]
 

@@ -14,12 +14,14 @@ from pairfn_cli.inference.effect import JackknifeEstimate, TiedEstimate
 from pairfn_cli.inference.testing import run_tests
 from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.methods import METHODS
+from pairfn_cli.settings.methods import METHODS, SCAN
 
 
 def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> list[Comparison]:
     require_direction(case, settings)
     design = case.design
+    if design.asks_of_time:  # a sum over time would cancel
+        settings = replace(settings, methods=(SCAN.name,))
     observed = cache(lambda: [design.observed(settings)])
     on_fits = [name for name in settings.methods if fits and METHODS[name].smoothed]
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
@@ -66,7 +68,7 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
 def _effect(case: Case, alpha: float) -> Effect:
     contrast = case.design.contrast
     level = round(1 - alpha, 14)
-    if contrast is None:
+    if contrast is None or not case.design.has_effect:
         return Effect(estimate=None, ci_low=None, ci_high=None, level=level, rank_biserial=None)
     estimate, low, high = contrast.effect.interval(alpha)
     effect = Effect(

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.curves.points import runs
@@ -32,7 +32,59 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
         yield {labels.column: labels.at(members[0]) for labels in table.groups}, members
 
 
-def choose_groups(table: Observations, rows: Rows, settings: InputSettings) -> list[InputSettings]:
+def choose_groups(
+    table: Observations, rows: Rows, settings: InputSettings
+) -> list[tuple[InputSettings, bool]]:
+    """The settings of each comparison of groups, and whether it is one of all their pairs."""
+    between = settings.between
+    conditions = table.condition.present(rows)
+    if between and settings.overall and len(conditions) > 2:
+        raise UsageError(
+            "With three or more conditions, --overall does not go with --between. Compare the "
+            "groups on each pair of conditions with --all-pairs, or cross the two in --model."
+        )
+    # With three or more conditions, --all-pairs means pairs of those.
+    if between is None or len(conditions) > 2 or not (settings.all_pairs or settings.overall):
+        return [(each, False) for each in _against_control(table, rows, settings)]
+    names = _groups_in_order(table, rows, settings)
+    if len(names) < 3:
+        plain = replace(settings, overall=False)
+        return [(each, False) for each in _against_control(table, rows, plain)]
+    plain = replace(settings, overall=False, all_pairs=False)
+    pairs = list(combinations(names, 2)) if settings.all_pairs else []
+    if settings.control and not table.condition.holds(settings.control, conditions):
+        labels = table.design["between"]
+        labels.find(settings.control, _held_groups(labels, rows, between), "--control")
+        plain = replace(plain, control=None)
+        pairs = pairs or [(names[0], other) for other in names[1:]]
+    overall = [(plain, False)] if settings.overall else []
+    return overall + [
+        (replace(plain, between=Clause(between.column, pair)), True) for pair in pairs
+    ]
+
+
+def _held_groups(labels: Labels, rows: Rows, between: Clause) -> list[int]:
+    present = labels.present(rows)
+    asked = [labels.find(name, present, "--between") for name in between.levels]
+    return asked or [code for code in present if not looks_missing(labels.names[code])]
+
+
+def _groups_in_order(table: Observations, rows: Rows, settings: InputSettings) -> list[str]:
+    """The control first: the one that is named or, unless --between gives the order, the usual."""
+    assert settings.between is not None
+    labels = table.design["between"]
+    codes = _held_groups(labels, rows, settings.between)
+    if not settings.between.levels:
+        codes.sort(key=lambda code: fold(labels.names[code]) not in CONTROL_NAMES)
+    if settings.control and labels.holds(settings.control, codes):
+        reference = labels.find(settings.control, codes, "--control")
+        codes.sort(key=lambda code: code != reference)
+    return [labels.names[code] for code in codes]
+
+
+def _against_control(
+    table: Observations, rows: Rows, settings: InputSettings
+) -> list[InputSettings]:
     """--control may name, in place of a condition, the group that each other is compared with."""
     between = settings.between
     control = settings.control
@@ -44,10 +96,7 @@ def choose_groups(table: Observations, rows: Rows, settings: InputSettings) -> l
         return [settings]
     if len(conditions) > 1 and not labels.holds(control, labels.present(rows)):
         return [settings]  # to be refused as no condition
-    held = [code for code in labels.present(rows) if not looks_missing(labels.names[code])]
-    asked = [
-        labels.find(name, labels.present(rows), "--between") for name in between.levels
-    ] or held
+    asked = _held_groups(labels, rows, between)
     reference = labels.find(control, asked, "--control")
     if len(between.levels) == 2 and reference != asked[0]:
         raise DataError(

@@ -26,7 +26,7 @@ def of_effect(case: Case, settings: InferenceSettings) -> Equivalence | None:
     contrast = case.design.contrast
     margin = settings.margin
     ratios = case.settings.log
-    if margin is None or contrast is None:
+    if margin is None or contrast is None or not case.design.has_effect:
         return None
     estimate, ci_low, ci_high = contrast.effect.interval(2 * settings.alpha)
     if estimate is None:
@@ -67,7 +67,7 @@ def of_band(
 ) -> tuple[EquivalentTimes | None, list[bool | None]]:
     """And for each time, whether the band from `low` to `high` lies inside."""
     times = case.design.times
-    if settings.margin is None or case.design.contrast is None:
+    if settings.margin is None or not case.design.has_effect:
         return None, [None] * len(times)
     require(
         settings.alternative == "two-sided",

@@ -11,6 +11,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
+from pairfn_cli.diagnostics.follow_ups import follow_ups
 from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
@@ -45,9 +46,8 @@ def compare_all(
     reading.require_support(inference, *inference.methods)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
-    return Results(
-        results, batch.errors, batch.notes + idle_options(results, reading, smoothing, inference)
-    )
+    notes = idle_options(results, reading, smoothing, inference) + follow_ups(results, reading)
+    return Results(results, batch.errors, batch.notes + notes)
 
 
 def locate_all(
@@ -66,7 +66,8 @@ def locate_all(
     reading.require_support(inference, locating.method)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
-    return Results(results, batch.errors, batch.notes + idle_options(results, reading, inference))
+    notes = idle_options(results, reading, inference) + follow_ups(results, reading)
+    return Results(results, batch.errors, batch.notes + notes)
 
 
 def picture_all(

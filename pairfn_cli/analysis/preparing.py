@@ -32,6 +32,7 @@ class Job(NamedTuple):
     conditions: tuple[int, ...]
     overall: bool
     settings: InputSettings
+    pairwise: bool = False  # whether it is one of the pairs of three or more groups
 
     @property
     def name(self) -> str:
@@ -100,11 +101,17 @@ def prepare(
     cases = []
     for design in designs:
         control, treatment = design.sides(curves)
+        described = design.describe(curves)
+        if job.pairwise:
+            described = replace(described, pairwise=True)
+            if control is None:
+                control, treatment = curves.groups
         asked = replace(
             about,
             control=control,
             treatment=treatment,
-            design=design.describe(curves),
+            group={**job.group, **design.at_levels},
+            design=described,
             term=design.term,
         )
         cases.append(Case(asked, outcomes, units, design, settings, log, times))
@@ -153,6 +160,11 @@ def require_direction(case: Case, inference: InferenceSettings) -> None:
     """Only the data show whether --control named a group, and how many groups there are."""
     if inference.alternative != "two-sided":
         require(not case.settings.between or bool(case.settings.between.levels), UNSTATED_GROUPS)
+        require(
+            not case.design.asks_of_time,
+            f"The term {case.about.term} has no direction. Drop --alternative, or ask about a "
+            "rise or fall with --summary slope.",
+        )
         require(
             case.design.has_stated_direction,
             f"A one-sided test needs its direction stated, and the term {case.about.term} has "

@@ -50,6 +50,7 @@ class ReadOptions(TypedDict, total=False):
     log: bool
     covariate: str | Sequence[str] | None
     model: str | None
+    contrasts: str | None
     join: "str | os.PathLike[str] | pd.DataFrame | None"
     where: Mapping[str, Label | Sequence[Label]] | str | Sequence[str] | None
     by: str | Sequence[str] | None

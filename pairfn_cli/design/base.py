@@ -34,6 +34,7 @@ class Design(ABC):
     magnitude: float
 
     flips_differences: ClassVar[bool] = False  # so that its t is Student's, and not the robust one
+    asks_of_time: ClassVar[bool] = False  # whether it is about change along the curve
 
     @abstractmethod
     def describe(self, curves: Curves) -> DesignSummary: ...
@@ -45,6 +46,11 @@ class Design(ABC):
     @property
     def term(self) -> str | None:
         return None
+
+    @property
+    def at_levels(self) -> Mapping[str, str]:
+        """The levels of other factors at which the question is asked."""
+        return {}
 
     @property
     def has_stated_direction(self) -> bool:

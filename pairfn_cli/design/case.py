@@ -29,6 +29,7 @@ _WORDS = {
     "paired, joint": "named.joint.JointWords",
     "one-sample, joint": "named.joint.JointSampleWords",
     "model": "model.words.ModelWords",
+    "model, over time": "model.words.TimeTermWords",
 }
 
 
@@ -85,7 +86,7 @@ def choose_designs(
         return kept, [joint]
     [curves] = outcomes.values()
     if settings.model_columns:
-        from pairfn_cli.design.model.term import model_designs
+        from pairfn_cli.design.model.questions import model_designs
 
         curves, terms = model_designs(curves, settings, log)
         return [curves], terms
@@ -110,6 +111,8 @@ def words_of(about: Analysis) -> Words:
     kind: str = about.design.kind
     if getattr(about, "outcomes", ()):
         kind += ", joint"
+    elif about.design.over_time:
+        kind += ", over time"
     elif kind == "overall" and about.design.sizes:
         kind += ", in sequences"
     module, _, name = _WORDS[kind].rpartition(".")

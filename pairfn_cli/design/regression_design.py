@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
+from pairfn_cli.common.arrays import Floats, Ints, ratio
 from pairfn_cli.design.base import Design
 from pairfn_cli.inference.effect import JackknifeEstimate
 from pairfn_cli.inference.estimates import column_norms
@@ -47,16 +47,15 @@ class RegressionDesign(Design):
         return not (scores.any() or np.isnan(self.residuals).all())
 
     def n_uninformative(self, smoothed: bool) -> int:
-        return int((~self.informed.any(axis=1)).sum())
-
-    @cached_property
-    def informed(self) -> Bools:
-        """Subject × time."""
-        return self.regression.informed(self.responses)
+        return int((~self.regression.informed(self.responses).any(axis=1)).sum())
 
     @cached_property
     def n_by_time(self) -> Ints:
-        return np.asarray(self.informed.sum(axis=0))
+        """A subject with an intercept of its own informs a time only with two values there."""
+        n_values = (~np.isnan(self.responses)).sum(axis=1, dtype=np.int32)
+        return np.asarray(
+            np.count_nonzero(n_values >= (2 if self.regression.within else 1), axis=0)
+        )
 
     @cached_property
     def left_out(self) -> Floats:

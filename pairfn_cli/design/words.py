@@ -42,7 +42,7 @@ class Words(ABC):
     @property
     def family(self) -> str:
         """Results are adjusted together with those of their family."""
-        return "contrasts"
+        return "pairs" if self.about.design.pairwise else "contrasts"
 
     @property
     def facts(self) -> list[tuple[str, str]]:

@@ -49,11 +49,13 @@ def _reasons(
     contrasts = {(result.control, result.treatment) for result in results}
     # --all-pairs takes the conditions in natural order, which may put a placebo second.
     in_usual_order = fold(results[0].treatment or "") not in CONTROL_NAMES
-    if contrasts == {(None, None)} and "overall" not in given:
-        yield "all_pairs", "it is for conditions, and there is one. Compare groups with --control"
+    if "between" in given and len(contrasts) == 1:
+        if not any(result.design.pairwise for result in results):
+            yield "all_pairs", "there is only one pair of groups"
+            yield "overall", "--between asks whether any of the groups differ already"
     elif len(contrasts) == 1 and in_usual_order and given.isdisjoint({"overall", "treatment"}):
         yield "all_pairs", "there is only one pair of conditions"
-    if all(result.control for result in results):
+    if "between" not in given and all(result.control for result in results):
         yield "overall", "with a covariate and two conditions, it is the test of their difference"
     if not any(result.equivalence for result in results):
         yield "margin", "no result has one effect to set against it"

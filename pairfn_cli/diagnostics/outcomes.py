@@ -12,6 +12,7 @@ from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.methods import METHODS, SDRT
 from pairfn_cli.settings.values import Span
 
@@ -108,5 +109,17 @@ def check_baseline(tested: Tested, warn: Warn) -> None:
 
 
 def check_sign(tested: Tested, warn: Warn) -> None:
-    if METHODS[tested.result.method].from_paper and tested.case.design.changes_sign:
+    case = tested.case
+    if not (METHODS[tested.result.method].from_paper and case.design.changes_sign):
+        return
+    factors = [predictor.written for predictor in case.design.tested_predictors]
+    if case.settings.between and len(case.curves.levels) == 1:
+        factors = [as_factor(case.curves.column, case.curves.groups)]
+    elif not case.settings.model or len(factors) > 1:
         warn()
+        return
+    model = case.settings.model
+    if model and any(len(term) > 1 for term in model.terms):  # it is crossed with the time already
+        warn()
+    else:
+        warn("groups", model=f"{factors[0]} * time", old="--model" if model else "--between")

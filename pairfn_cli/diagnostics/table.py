@@ -52,6 +52,10 @@ _DIRECTION = (
 )
 _TOO_FEW = "p cannot fall below {least:.3g}, however large the difference. Reaching {alpha:g} takes"
 _GAPS = "Straight lines across them may have moved the summary, and so made or hidden a difference."
+_CHANGES_SIGN = (
+    "The difference looks positive at some times and negative at others. The paper's tests sum "
+    "over time, so the two can cancel."
+)
 _PILOT = (
     "A pilot of {n_pairs} pairs knows its standard deviation only to about {doubt:.0%}, so the "
     "power is uncertain; plan for the cautious end of the range."
@@ -525,11 +529,14 @@ OF_THE_RESULT = {
     ),
     "difference-changes-sign": WarningKind(
         "the difference looks positive at some times and negative at others",
-        Wording(
-            "The difference looks positive at some times and negative at others. The paper's "
-            "tests sum over time, so the two can cancel.",
-            "See --method scan, and pairfn locate.",
-        ),
+        Wording(_CHANGES_SIGN, "See --method scan, and pairfn locate."),
+        {
+            "groups": Wording(
+                _CHANGES_SIGN,
+                "See --method scan, and pairfn locate. To ask whether the difference changes over "
+                "time, replace {old} with {model:option model}",
+            )
+        },
         check_result=outcomes.check_sign,
     ),
     "small-pilot": WarningKind(

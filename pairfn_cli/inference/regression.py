@@ -38,12 +38,15 @@ class Regression:
     others: Floats  # Z, apart from its intercepts
     weight: Floats  # subject × curve
     within: bool  # whether each subject has an intercept of its own, or all share one
+    intercept: bool = True  # False where X is the intercept, and so Z has none
 
     @cached_property
     def _bases(self) -> tuple[Floats, Floats]:
         """Orthonormal, of X after Z, and of Z after any intercepts of the subjects."""
         ones = np.ones((*self.weight.shape, 1))
-        columns = self.others if self.within else np.dstack([ones, self.others])
+        columns = (
+            np.dstack([ones, self.others]) if self.intercept and not self.within else self.others
+        )
         others = self._basis(columns, columns[..., :0])
         return self._basis(self.tested, others), others
 
@@ -189,14 +192,11 @@ class Regression:
 
     def informed(self, values: Floats) -> Bools:
         """Subject × time: whether a subject's own observed curves differ in the tested term."""
-        n_times = values.shape[2]
-        if not np.isnan(values)[self.weight > 0].any():  # then every time is alike
-            values = values[..., :1]
         each = []
         for _, centred, weight in self._blocks(values):
             information = np.einsum("sikk->is", self._moments(self._bases[0], centred, weight)[0])
             each.append(np.broadcast_to(information, (len(centred), centred.shape[2])))
-        return np.broadcast_to(np.hstack(each) > _NEGLIGIBLE / len(values), (len(values), n_times))
+        return np.hstack(each) > _NEGLIGIBLE / len(values)
 
     @cached_property
     def _length(self) -> float:
@@ -227,7 +227,8 @@ class Regression:
             missing = np.isnan(centred)
             if missing[self.weight > 0].any():
                 weight = weight * ~missing
-            centred = np.where(missing, 0.0, centred - observed_mean(_rows(centred)))
+            level = observed_mean(_rows(centred)) if self.intercept else 0.0
+            centred = np.where(missing, 0.0, centred - level)
             yield times, self._centred(centred, weight), weight
 
     def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:

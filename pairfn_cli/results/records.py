@@ -104,6 +104,8 @@ class DesignSummary:
     tested: tuple[str, ...] = added(3, ())  # the variables of the term
     own_contrasts: bool | None = added(3, None)  # whether each subject gives the term alone
     unequal_spread: bool | None = added(3, None)  # whether sdrt allows for that between cells
+    pairwise: bool = added(4, False)  # whether it is one of --contrasts, or of all pairs of groups
+    over_time: bool = added(4, False)  # whether the term is crossed with the time
 
 
 @dataclass(frozen=True, kw_only=True)

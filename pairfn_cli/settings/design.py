@@ -7,7 +7,7 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.formula import Formula, ModelColumn
+from pairfn_cli.settings.formula import Contrasts, Formula, ModelColumn
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.summaries import SUMMARIES, in_ratios, parse_summaries
@@ -25,11 +25,22 @@ NOT_SMOOTHED = (
     "joint",
     "circular",
     "model",
+    "contrasts",
     "covariate",
     "summary",
     "log",
 )
-NOT_PLANNED = ("period", "between", "overall", "joint", "model", "covariate", "summary", "log")
+NOT_PLANNED = (
+    "period",
+    "between",
+    "overall",
+    "joint",
+    "model",
+    "contrasts",
+    "covariate",
+    "summary",
+    "log",
+)
 _design = section("Design")
 _preparing = section("Preparing the curves")
 _scale = section("Summaries and ratios")
@@ -37,7 +48,6 @@ _scale = section("Summaries and ratios")
 # The options of a design that cannot share a call, and the way out.
 _CLASHES = {
     ("period", "between"): "To see each group's crossover, use --by for the groups.",
-    ("overall", "between"): "Compare the groups on each pair of conditions with --all-pairs.",
     ("summary", "circular"): "Angles have no area, and no highest value.",
     ("log", "circular"): "Angles have no ratios.",
     ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
@@ -51,8 +61,9 @@ _CLASHES = {
     },
     **{
         ("model", other): "Name the column among the terms, and pick its levels with --where."
-        for other in ("condition", "treatment", "period", "between", "overall", "all_pairs")
+        for other in ("condition", "treatment", "period", "between", "overall")
     },
+    ("model", "all_pairs"): "Compare the levels of a factor with --contrasts.",
     **{
         (option, other): f"{flag_of(other)} is for one difference curve for each subject."
         for option in ("model", "covariate")
@@ -79,7 +90,7 @@ class DesignSettings(Options):
         None, "COL[=A,B]", "Compare groups of subjects: B - A.", parse=Clause.parse, usual=True
     )
     overall: bool = _design(False, None, "Do any of the conditions differ?", usual=True)
-    all_pairs: bool = _design(False, None, "Test every pair of conditions.")
+    all_pairs: bool = _design(False, None, "Test every pair of conditions, or of groups.")
     against: float | None = _design(
         None,
         "NUMBER",
@@ -94,9 +105,15 @@ class DesignSettings(Options):
     model: Formula | None = _design(
         None,
         "TERMS",
-        "Test each term, as in 'shoe * incline + speed'.",
+        "Test each term, as in 'shoe * incline + speed' or 'arm * time'.",
         parse=Formula.parse,
         usual=True,
+    )
+    contrasts: Contrasts | None = _design(
+        None,
+        "FACTOR",
+        "With --model: compare its levels. 'shoe | incline': at each incline.",
+        parse=Contrasts.parse,
     )
     summary: tuple[str, ...] = _scale(
         (),
@@ -143,6 +160,17 @@ class DesignSettings(Options):
             "for the slope in a call of its own.",
         )
         names = [model_column.name for model_column in self.model_columns]
+        if self.contrasts:
+            require(
+                self.model is not None,
+                "--contrasts compares levels in a model, so give --model too. Without one, see "
+                "--all-pairs and --control.",
+            )
+            for name in (self.contrasts.factor, *self.contrasts.given):
+                require(
+                    name in names and (name,) in (self.model.terms if self.model else ()),
+                    f"--contrasts names {quoted(name)}, which is not in --model. Add it there.",
+                )
         for name in names:
             require(
                 names.count(name) == 1,
@@ -193,7 +221,8 @@ class DesignSettings(Options):
             flag = self.lacks(method)
             require(flag is None, f"{method} does not go with {flag}, which takes {others}.")
         groups = self.between.levels if self.between else ()
-        undirected = self.overall or self.joint or len(groups) > 2
+        in_pairs = self.all_pairs and not self.overall
+        undirected = self.overall or self.joint or (len(groups) > 2 and not in_pairs)
         lack = "--overall, --joint and three or more groups have no direction."
         for method in methods:
             regions = METHODS[method].regions
@@ -210,7 +239,7 @@ class DesignSettings(Options):
             )
             inference.margin.ends(ratios=self.has_ratios)
             require(
-                not undirected or (self.all_pairs and not self.joint and len(groups) < 3),
+                not undirected or (self.all_pairs and not self.joint),
                 f"{lack} Drop --margin, or compare two at a time.",
             )
         if inference.alternative == "two-sided":

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any, Literal, NamedTuple, NoReturn, cast
+from typing import Any, Literal, NoReturn, cast
 
 from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.wording import quoted
@@ -96,7 +96,8 @@ class Formula:
         return cls(tuple(sorted(terms, key=len)), model_columns, str(given), parser.response)
 
 
-class Contrasts(NamedTuple):
+@dataclass(frozen=True)
+class Contrasts:
     """FACTOR, or FACTOR | OTHER + OTHER: its levels are compared at each level of the others."""
 
     factor: str

@@ -67,6 +67,7 @@ OPTIONS = {
     "log": True,
     "covariate": "site,speed",
     "model": "site",
+    "contrasts": "condition | arm",
     "join": pd.DataFrame({"site": ["north", "south"], "height": [1, 2]}),
     "where": "site=north",
     "by": "site",
@@ -126,7 +127,7 @@ def test_no_option_is_ignored(tmp_path, design, function):
     data, call = save(tmp_path, frame), {"flips": 199, **call}
     usual, _ = findings(function, data, call)
     ignored = []
-    for name in keywords.__annotations__:
+    for name in keywords.__annotations__.keys() - {"per"}:  # which only lays out the table
         if call.get(name) is True or (name == "period" and name in call):
             continue
         try:

@@ -9,6 +9,7 @@ from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.design.model.terms import Terms
+from pairfn_cli.inference.regression import Regression
 from pairfn_cli.reading.numbers import looks_numeric
 from pairfn_cli.settings.formula import ModelColumn, Term
 
@@ -19,7 +20,7 @@ _FEWEST_SUBJECTS = 3  # that a term may rest on
 def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
     n_subjects = len(subjects)
     n_columns = sum(map(terms.width, terms.all))
-    all_within = all(map(terms.within, terms.tested))
+    all_within = bool(terms.tested) and all(map(terms.within, terms.tested))
     for key in covariates:
         if (
             all_within
@@ -43,8 +44,9 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
             regression = terms.regression(term, without=rivals)
         if regression.rank < terms.width(term) and not may_repeat:
             raise _confounded(terms, term, regression.rank)
-    for term in terms.tested:
-        _require_support(terms, term, subjects)
+    for term in dict.fromkeys((*terms.tested, *terms.over_time)):
+        name = quoted(terms.name(term) or terms.time or "")
+        require_support(terms.regression(term), f"the term {name}", subjects)
 
 
 def _removed_by_pairing(terms: Terms, key: str) -> DataError:
@@ -99,9 +101,8 @@ def _confounded(terms: Terms, term: Term, rank: int) -> DataError:
     )
 
 
-def _require_support(terms: Terms, term: Term, subjects: Sequence[str]) -> None:
+def require_support(regression: Regression, what: str, subjects: Sequence[str]) -> None:
     """Leave out those who weigh most, one after the other."""
-    regression = terms.regression(term)
     gone = list[str]()
     while len(gone) < _FEWEST_SUBJECTS - 1:
         shares = np.linalg.eigvalsh(regression.leverage[..., : regression.rank])[:, -1]
@@ -109,18 +110,18 @@ def _require_support(terms: Terms, term: Term, subjects: Sequence[str]) -> None:
         weight = regression.weight.copy()
         weight[heaviest] = 0
         regression = replace(regression, weight=weight)
-        if regression.rank < terms.width(term):
-            raise _resting(terms, term, gone)
+        if regression.rank < regression.tested.shape[2]:
+            raise _resting(what, gone)
 
 
 def require_several(terms: Terms, informative: Sequence[str]) -> None:
     if len(informative) < _FEWEST_SUBJECTS:
-        raise _resting(terms, terms.tested[0], informative)
+        raise _resting(f"the term {quoted(terms.name(terms.tested[0]))}", informative)
 
 
-def _resting(terms: Terms, term: Term, subjects: Sequence[str]) -> DataError:
+def _resting(what: str, subjects: Sequence[str]) -> DataError:
     return TooFewSubjectsError(
-        f"the term {quoted(terms.name(term))} rests on {in_words(map(quoted, subjects))} alone, "
+        f"{what} rests on {in_words(map(quoted, subjects))} alone, "
         f"and a test needs at least {_FEWEST_SUBJECTS} subjects to inform it.",
         "Check their values, leave a rare level out with --where, or take the term out.",
     )

@@ -4,16 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, compress
+from itertools import combinations
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, observed_mean, ratio
-from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import unit_of
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, FpcaFits, Samples
-from pairfn_cli.design.model.estimable import require_estimable, require_several
 from pairfn_cli.design.model.scores import ModelScores
 from pairfn_cli.design.model.terms import Predictor, Terms
 from pairfn_cli.design.model.words import spoken_name
@@ -26,27 +24,7 @@ from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import DesignSummary, ModelVariable
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.formula import Term
-
-
-def model_designs(
-    curves: Curves, settings: DesignSettings, log: Log
-) -> tuple[Curves, list["Model"]]:
-    """The curves that can be used, and a design for each term that is tested."""
-    terms = Terms.of(curves, settings)
-    lone = curves.present.sum(axis=0) == 1
-    if all(map(terms.within, terms.tested)) and lone.any():
-        left_out = list(compress(curves.subjects, lone))
-        log.warn("unpaired-subjects", "not in pairs", subjects=left_out, lacking="second curve")
-        require_several(terms, list(compress(curves.subjects, ~lone)))
-        curves = curves.keeping(~lone)
-        terms = Terms.of(curves, settings)
-    covariates = [model_column.name for model_column in settings.covariate]
-    require_estimable(terms, curves.subjects, covariates)
-    return curves, [
-        Model(curves.values, curves.times, curves.magnitude, terms, term) for term in terms.tested
-    ]
 
 
 @dataclass(frozen=True)
@@ -72,11 +50,15 @@ class Model(RegressionDesign):
         keys = dict.fromkeys(key for term in self.terms.tested for key in term)
         return self.terms.parts(tuple(keys))
 
+    @cached_property
+    def tested_parts(self) -> list[Predictor]:
+        return self.terms.parts(self.tested)
+
     @property
     def _factor(self) -> Predictor | None:
         """If the term is just that."""
-        first, *others = self.terms.parts(self.tested)
-        return first if first.levels and not others else None
+        parts = self.tested_parts
+        return parts[0] if len(parts) == 1 and parts[0].levels else None
 
     @property
     def has_stated_direction(self) -> bool:
@@ -102,6 +84,7 @@ class Model(RegressionDesign):
     def describe(self, curves: Curves) -> DesignSummary:
         terms = self.terms
         asked = {key for term in terms.tested for key in term}
+        timed = (":".join(filter(None, [terms.name(term), terms.time])) for term in terms.over_time)
         variables = (
             ModelVariable(
                 name=predictor.name,
@@ -122,7 +105,7 @@ class Model(RegressionDesign):
         return DesignSummary(
             kind="model",
             conditions=curves.named_levels,
-            terms=tuple(map(terms.name, terms.all)),
+            terms=(*map(terms.name, terms.all), *timed),
             variables=tuple(variables),
             tested=tuple(predictor.name for predictor in terms.parts(self.tested)),
             own_contrasts=self.regression.symmetric,
@@ -180,7 +163,7 @@ class Model(RegressionDesign):
             name: curves_in_cell - centre for name, curves_in_cell in curves_by_group.items()
         }
         reference = "own mean" if within else "grand mean"
-        cells = self._cells(self.terms.parts(self.tested))
+        cells = self._cells(self.tested_parts)
         levels = {", ".join(names): (names[0], ", ".join(names[1:])) for names in cells}
         return DrawnCurves(
             curves_by_group,
@@ -212,7 +195,7 @@ class Model(RegressionDesign):
     def _cell_means(self, values: Floats, parts: Sequence[Predictor] = ()) -> dict[str, Floats]:
         """Each subject's mean curve in each cell of the term, or of these."""
         weight = self.terms.weight
-        cells = self._cells(parts or self.terms.parts(self.tested))
+        cells = self._cells(parts or self.tested_parts)
         seen = ~np.isnan(values)
         filled = np.nan_to_num(values)
 

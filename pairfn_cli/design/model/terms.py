@@ -22,7 +22,7 @@ from pairfn_cli.inference.relabellings import contrast_rows
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
 from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable, few_levels
 from pairfn_cli.settings.design import DesignSettings
-from pairfn_cli.settings.formula import ModelColumn, Term, as_factor
+from pairfn_cli.settings.formula import Formula, ModelColumn, Term, as_factor
 from pairfn_cli.settings.values import split_commas
 
 
@@ -74,14 +74,18 @@ class Predictor:
     def centre(self, weight: Floats) -> float:
         return float(np.average(np.nan_to_num(self.values), weights=weight))
 
+    @property
+    def coding(self) -> Floats:
+        """Level × column, of a factor. It sums to 0, and two levels are 1 apart."""
+        if self.width == 1:
+            return np.array([[-0.5], [0.5]])
+        return contrast_rows(np.ones(len(self.levels))).T
+
     def columns(self, weight: Floats) -> Floats:
-        """A factor sums to 0, so that two levels are 1 apart. A slope is centred."""
+        """A slope is centred."""
         if not self.levels:
             return np.nan_to_num(self.values - self.centre(weight))[..., None]
-        rows = (
-            np.array([[-0.5, 0.5]]) if self.width == 1 else contrast_rows(np.ones(len(self.levels)))
-        )
-        return rows.T[np.nan_to_num(self.values).astype(np.intp)]
+        return self.coding[np.nan_to_num(self.values).astype(np.intp)]
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,8 @@ class Terms:
     tested: tuple[Term, ...]
     present: Bools  # subject × curve
     derived: tuple[str, ...] = ()  # the predictors that the call does not name
+    time: str | None = None  # what the formula calls it, if it has it
+    over_time: tuple[Term, ...] = ()  # those that it crosses with the time; () is the time itself
 
     @classmethod
     def of(cls, curves: Curves, settings: DesignSettings) -> "Terms":
@@ -104,9 +110,7 @@ class Terms:
         }
         covariates: list[Term] = [(model_column.name,) for model_column in settings.covariate]
         if settings.model:
-            return cls(
-                predictors, (*settings.model.terms, *covariates), settings.model.terms, present
-            )
+            return cls._of_formula(settings.model, predictors, covariates, present)
         design: list[Term] = [(key,) for key in predictors if key.startswith("--")]
         question = tuple(key for key in ("--condition", "--between") if key in predictors)
         derived: dict[str, Predictor] = {}
@@ -122,6 +126,25 @@ class Terms:
             covariates += [("--condition", key) for key in (*attributes, *derived)]
         every_term = (*design, *covariates)
         return cls(predictors | derived, every_term, (question,), present, tuple(derived))
+
+    @classmethod
+    def _of_formula(
+        cls,
+        formula: Formula,
+        predictors: Mapping[str, Predictor],
+        covariates: Sequence[Term],
+        present: Bools,
+    ) -> "Terms":
+        """The reader has left the time out of the variables, and every term is fitted at each."""
+        times = [column.name for column in formula.model_columns if column.name not in predictors]
+        if len(times) > 1:
+            raise DataError(f"{quoted_listing(times)} in --model are both the time. Keep one.")
+        time = next(iter(times), None)
+        tested = tuple(term for term in formula.terms if time not in term)
+        over_time = tuple(
+            tuple(key for key in term if key != time) for term in formula.terms if time in term
+        )
+        return cls(predictors, (*tested, *covariates), tested, present, (), time, over_time)
 
     def parts(self, term: Term) -> list[Predictor]:
         return [self.predictors[key] for key in term]
@@ -161,9 +184,23 @@ class Terms:
             each.append(columns)
         return np.dstack(each)
 
+    def row(self, cell: Mapping[str, int]) -> Floats:
+        """All columns for a cell, which gives the place of some factors' levels.
+
+        The other factors' levels weigh equally and the slopes are at their means, so these are 0.
+        """
+        each = [np.empty(0)]
+        for term in self.all:
+            columns = np.ones(1)
+            for key, predictor in zip(term, self.parts(term), strict=True):
+                coded = predictor.coding[cell[key]] if key in cell else np.zeros(predictor.width)
+                columns = np.outer(columns, coded).ravel()
+            each.append(columns)
+        return np.concatenate(each)
+
     def regression(self, term: Term, without: Sequence[Term] = ()) -> Regression:
         others = self.columns(other for other in self.all if other not in (term, *without))
-        return Regression(self.columns([term]), others, self.weight, self.within(term))
+        return Regression(self.columns([term]), others, self.weight, self.within(term), bool(term))
 
 
 def _controls(control: str | None, variables: Mapping[str, Variable]) -> dict[str, int]:

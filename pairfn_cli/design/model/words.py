@@ -1,6 +1,7 @@
 """What a term of a model says of itself."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words, listing, upper_first
@@ -15,7 +16,11 @@ class ModelWords(Words):
     @property
     def _parts(self) -> list[ModelVariable]:
         """The variables of the term, the factors first."""
-        known = {variable.name: variable for variable in self.about.design.variables}
+        about = self.about
+        known = {variable.name: variable for variable in about.design.variables}
+        if about.design.pairwise and not about.design.conditions:
+            levels = (about.control or "", about.treatment or "")
+            return [replace(known[about.design.tested[0]], levels=levels)]
         return sorted(
             (known[name] for name in self.about.design.tested),
             key=lambda variable: not variable.levels,
@@ -41,7 +46,7 @@ class ModelWords(Words):
     def name(self) -> str:
         about = self.about
         paired = len(about.design.conditions) == 2 and len(about.design.tested) == 1
-        return self.contrast if paired else about.term or ""
+        return self.contrast if paired or about.design.pairwise else about.term or ""
 
     @property
     def directed(self) -> bool:
@@ -49,7 +54,7 @@ class ModelWords(Words):
 
     @property
     def family(self) -> str:
-        return "overall" if len(self.about.design.conditions) > 2 else "contrasts"
+        return "overall" if len(self.about.design.conditions) > 2 else super().family
 
     @property
     def per(self) -> str:
@@ -109,6 +114,8 @@ class ModelWords(Words):
         return in_words(names)
 
     def question(self, side: str | None) -> str:
+        if self.about.design.pairwise and not side:
+            return "do the two levels differ"
         return (
             f"is it so that {self.claim(side, 'is')}"
             if side
@@ -169,7 +176,12 @@ class ModelWords(Words):
                 "subject, and every subject had the same weight in each combination of the "
                 "factors' levels."
             )
-        if len(design.terms) > 1:
+        if design.pairwise and not design.conditions:
+            sentences.append(
+                "Two levels were compared by the difference of their means in that model, with "
+                "the levels of other factors weighed equally and any slopes at their means."
+            )
+        elif len(design.terms) > 1:
             sentences.append(
                 "Each term was tested with all others in the model (type III), any factors being "
                 "coded to sum to zero and any slopes centred."
@@ -178,6 +190,8 @@ class ModelWords(Words):
 
     @property
     def comparison(self) -> str:
+        if self.about.design.pairwise:
+            return f"Each contrast of {self.about.term} was tested"
         return f"The term {self.about.term} was tested"
 
     def comparison_with(self, alike: Sequence[Words]) -> str:
@@ -225,6 +239,54 @@ class ModelWords(Words):
     @property
     def looks_like(self) -> str:
         return f"a model with the terms {in_words(self.about.design.terms)}"
+
+
+class TimeTermWords(ModelWords):
+    """The term's variables are those without the time."""
+
+    @property
+    def name(self) -> str:
+        return self.about.term or ""
+
+    @property
+    def directed(self) -> bool:
+        return False
+
+    @property
+    def per(self) -> str:
+        return ""
+
+    @property
+    def _changing(self) -> str:
+        names = " by ".join(_spoken(variable) for variable in self._parts)
+        if len(self._parts) > 1:
+            return f"the interaction of {names}"
+        return f"the effect of {names}" if names else "the mean curve"
+
+    @property
+    def contrast(self) -> str:
+        return f"how {self._changing} changes over time"
+
+    @property
+    def mean_title(self) -> str:
+        return "Effect, less its average" if self._parts else "Mean curve, less its average"
+
+    @property
+    def allowed_for(self) -> str:
+        return super().allowed_for if self._parts else ""
+
+    def question(self, side: str | None) -> str:
+        return f"does {self._changing} change over time"
+
+    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+        return f"{self._changing} changes over time"
+
+    @property
+    def setting(self) -> str:
+        return (
+            "For terms with time, each curve's own mean was subtracted from its residuals, so "
+            "that a constant difference had no part."
+        )
 
 
 def spoken_name(name: str, mean_of: str | None) -> str:

@@ -326,12 +326,19 @@ class GroupWords(RankSumWords):
     @property
     def _measure(self) -> str:
         about = self.about
-        return self.curve if about.control is None else self.minus(about.treatment, about.control)
+        return self.minus(about.treatment, about.control) if self._of_pairs else self.curve
+
+    @property
+    def _of_pairs(self) -> bool:
+        """Whether the groups are compared on each subject's difference."""
+        return len(self.about.design.conditions) == 2
 
     @property
     def name(self) -> str:
         design = self.about.design
-        within = "".join(design.conditions) if self.about.control is None else self._measure
+        if design.pairwise:
+            return self.contrast if self._of_pairs else self.mean_title
+        within = self._measure if self._of_pairs else "".join(design.conditions)
         return f"{within} by {design.column}".strip()
 
     @property
@@ -373,7 +380,7 @@ class GroupWords(RankSumWords):
     @property
     def comparison(self) -> str:
         curve = "summary" if self.about.summary else "curve"
-        if self.about.control is not None:
+        if self._of_pairs:
             curve = "difference in the summary" if self.about.summary else "difference curve"
         return f"The levels of {self.about.design.column} were compared on each subject's {curve}"
 

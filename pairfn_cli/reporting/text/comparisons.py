@@ -64,26 +64,27 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
     heading, facts = phrases.batch_heading(firsts)
     facts += _smoothing_facts(everything)
     name = phrases.namer(firsts)
-    several_methods = len(analyses[0]) > 1
+    several_methods = any(len(tests) > 1 for tests in analyses)
+    leading = set(map(id, firsts))
 
     def once(cell: Callable[[Comparison], str]) -> Callable[[Comparison], str]:
         """What an analysis's tests share stands beside the first."""
-        return lambda test: cell(test) if test.method == firsts[0].method else ""
+        return lambda test: cell(test) if id(test) in leading else ""
 
     columns: Columns = {phrases.name_column(firsts): once(name)}
     if len({first_test.n_pairs for first_test in firsts}) > 1:
         columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
-    if several_methods:
+    if len({test.method for test in everything}) > 1:
         columns[Column("Test", numeric=False)] = lambda test: test.method
     margined = [first_test for first_test in firsts if first_test.equivalence]
     # The columns of a margin take the room of the statistic.
     if margined or not any(map(verdicts.shows_statistic, everything)):
-        facts += [] if several_methods else [("Test", _test_title(firsts[0]))]
+        facts += [] if several_methods else [("Test", _tests_used(firsts, with_letters=False))]
     elif len(titles := set(map(_test_title, everything))) == 1:
         facts.append(("Test", titles.pop()))
         columns[Column(verdicts.test_name(firsts[0])[1])] = verdicts.statistic_number
     else:
-        facts += [] if several_methods else [("Test", _tests_used(firsts))]
+        facts += [] if several_methods else [("Test", _tests_used(firsts, with_letters=True))]
         columns[Column("Statistic")] = verdicts.statistic
     columns[Column("p")] = lambda test: p_text(test.p_value)
     if firsts[0].adjust != "none":
@@ -146,9 +147,17 @@ def _test_title(test: Comparison) -> str:
     return f"{test.method} ({verdicts.test_name(test)[0]})"
 
 
-def _tests_used(tests: Sequence[Comparison]) -> str:
-    names = dict.fromkeys(map(verdicts.test_name, tests))
-    return f"{tests[0].method} ({'; '.join(f'{letter}: {name}' for name, letter in names)})"
+def _tests_used(tests: Sequence[Comparison], with_letters: bool) -> str:
+    """A term with time has the scan, whatever the others have."""
+    titles = []
+    for method in dict.fromkeys(test.method for test in tests):
+        alike = [test for test in tests if test.method == method]
+        names = dict.fromkeys(map(verdicts.test_name, alike))
+        if with_letters and verdicts.shows_statistic(alike[0]):
+            titles.append(f"{method} ({'; '.join(f'{letter}: {name}' for name, letter in names)})")
+        else:
+            titles.append(_test_title(alike[0]))
+    return "; ".join(titles)
 
 
 def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:

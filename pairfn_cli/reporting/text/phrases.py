@@ -141,15 +141,21 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
     return f"{source}: {counted_analyses(analyses)}", facts
 
 
-def family(analyses: Sequence[Analysis]) -> str:
+def family(analyses: Sequence[Comparison | Location]) -> str:
+    scanned = sum(analysis.design.over_time for analysis in analyses)
+    if scanned and len({analysis.method for analysis in analyses}) > 1:
+        return "the results of each test, so that the terms with time stand apart"
+    of_groups = sum(analysis.design.pairwise for analysis in analyses)
     overall = sum(words_of(analysis).family == "overall" for analysis in analyses)
+    overall = len(analyses) - of_groups if of_groups else overall
     if 0 < overall < len(analyses):
+        levels = "groups" if of_groups else "conditions"
         apart = (
             "the overall test stands apart"
             if overall == 1
             else "the overall tests form another family"
         )
-        return f"the {counted(len(analyses) - overall, 'pair')} of conditions; {apart}"
+        return f"the {counted(len(analyses) - overall, 'pair')} of {levels}; {apart}"
     return f"the {counted_analyses(analyses)}"
 
 

@@ -1,0 +1,73 @@
+"""A term crossed with the time: does its effect change along the curve?
+
+With r the residuals on the model's other terms, as in `inference/regression.py`, each curve becomes
+
+    r(s) − the mean of r over that curve's observed times
+
+and the scan tests the term on those. A sum over time would cancel, so no rank test applies, and the
+contrast at a time is the term's effect there less its average. For the time itself, the term is the
+intercept.
+
+Values are layer × subject × time, and responses subject × curve × time.
+Source: pairfn's counterpart of the interaction in a repeated-measures analysis of variance.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pairfn_cli.common.arrays import EPSILON, Floats, observed_mean
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.design.base import FpcaFits
+from pairfn_cli.design.model.term import Model
+from pairfn_cli.results.picture import DrawnCurves
+from pairfn_cli.results.records import DesignSummary
+
+
+@dataclass(frozen=True)
+class TimeTerm(Model):
+    """`tested` is the term without the time."""
+
+    asks_of_time = True
+
+    @property
+    def term(self) -> str:
+        return ":".join(filter(None, [self.terms.name(self.tested), self.terms.time]))
+
+    @property
+    def has_effect(self) -> bool:
+        return False
+
+    @property
+    def has_stated_direction(self) -> bool:
+        return False
+
+    @cached_property
+    def responses(self) -> Floats:
+        values = self.values.swapaxes(0, 1)
+        # Without an intercept, gaps would let the values' common level into the fit.
+        residuals = self.regression.residuals(values - np.nanmean(values), self.magnitude)
+        return _less_own_mean(residuals, max(self.magnitude, float(np.nanmax(np.abs(values)))))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.responses
+
+    def describe(self, curves: Curves) -> DesignSummary:
+        return replace(super().describe(curves), over_time=True)
+
+    def sides(self, curves: Curves) -> tuple[str | None, str | None]:
+        return None, None
+
+    def draw(self, curves: Curves, fits: FpcaFits) -> DrawnCurves:
+        if self.tested:
+            return super().draw(curves, fits)
+        means = observed_mean(self.drawn(fits))
+        return DrawnCurves({"": means}, {"": _less_own_mean(means, 0)}, bool(fits), "own mean")
+
+
+def _less_own_mean(curves: Floats, magnitude: float) -> Floats:
+    """A flat curve leaves only round-off."""
+    centred = curves - observed_mean(curves, axis=curves.ndim - 1)[..., None]
+    return np.where(np.abs(centred) <= 16 * EPSILON * magnitude, 0.0, centred)
