@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import check, print_table
 from pairfn_cli import study
+from pairfn_cli.analysis.locating import t_scale
 from pairfn_cli.common.arrays import Bools
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.cluster import cluster_test
@@ -37,7 +38,7 @@ def findings(design: Paired, flips: int, seed: int) -> dict[str, LocatedRuns]:
     observed = design.observed(InferenceSettings(flips=flips, seed=seed))
     return {
         "max-t": find_times(step_down(observed)[0], np.sign(design.mean), 0.05),
-        "cluster": cluster_test(observed, (~np.isnan(design.leads)).sum(axis=0), 0.05),
+        "cluster": cluster_test(observed, t_scale(design), design.n_by_time, 0.05),
         "scan": scan(observed).finding(0.05, directed=True),
     }
 
@@ -66,7 +67,7 @@ def located(setting: tuple[Model, Shape, float]) -> dict[str, object]:
         _, low, high = Paired(values, model.times, 0.0).size.interval(0.05)
         values[1] += effect
         design = Paired(values, model.times, 0.0)
-        row = {"sign warning": changes_sign(design.leads), "coverage": low <= 0 <= high}
+        row = {"sign warning": changes_sign(design.subject_scores), "coverage": low <= 0 <= high}
         for name, finding in findings(design, flips, seed).items():
             row |= judge(name, finding, effect != 0)
         rows.append(row)

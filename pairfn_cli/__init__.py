@@ -8,20 +8,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pairfn_cli.api.analyses import compare, locate, plot, report, smooth
+    from pairfn_cli.api.analyses import compare, describe, locate, plot, report, smooth
     from pairfn_cli.api.simulations import power, simulate, study
     from pairfn_cli.common.errors import DataError, PairfnError, UsageError
     from pairfn_cli.results import Comparison, Location, Results
+    from pairfn_cli.results.descriptions import Description
 
 __version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "DataError",
+    "Description",
     "Location",
     "PairfnError",
     "Results",
     "UsageError",
     "compare",
+    "describe",
     "locate",
     "plot",
     "power",
@@ -30,7 +33,7 @@ __all__ = [
     "smooth",
     "study",
 ]
-_HOMES = ("common.errors", "results", "api.analyses", "api.simulations")
+_HOMES = ("common.errors", "results", "results.descriptions", "api.analyses", "api.simulations")
 
 
 def __getattr__(name: str) -> object:

@@ -9,6 +9,7 @@ from pairfn_cli.analysis.preparing import Job, gather, prepare
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log, Progress, ignore_progress
 from pairfn_cli.common.wording import describe_analysis
+from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.unused_columns import about_by
 from pairfn_cli.reading.dataset import Dataset
@@ -27,6 +28,21 @@ def run_batch(
     analyse: Callable[[Sequence[Case]], Iterable[Result]],
     progress: Progress = ignore_progress,
 ) -> Results[Result]:
+    def run(
+        file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
+    ) -> Iterable[Result]:
+        return analyse(prepare(file, job, gathered, summary, log))
+
+    return run_jobs(inputs, settings, run, progress)
+
+
+def run_jobs(
+    inputs: Sequence[Dataset],
+    settings: InputSettings,
+    run: Callable[[str, Job, Mapping[str, Curves], str | None, Log], Iterable[Result]],
+    progress: Progress,
+) -> Results[Result]:
+    """`run` gets each job's curves, once for each summary."""
     results: list[Result] = []
     failures: list[Failure] = []
     notes: list[str] = []
@@ -50,10 +66,10 @@ def run_batch(
             if job.pairwise and job.settings.between:
                 which = " - ".join(job.settings.between.levels[::-1])
             with _noting(failures, file, job, which):
-                gathered, own_log = gather(table, job, log)
+                gathered, job_log = gather(table, job, log)
                 for summary in settings.summary or (None,):
                     with _noting(failures, file, job, ", ".join(filter(None, [summary, which]))):
-                        results += analyse(prepare(file, job, gathered, summary, own_log))
+                        results += run(file, job, gathered, summary, job_log)
                 del gathered  # before the next job's curves are held too
             progress(files_done + jobs_done / len(jobs), len(inputs))
         notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
@@ -84,7 +100,8 @@ def plan_jobs(
         except DataError as error:
             only_outcome = table.outcomes[0].name if len(table.outcomes) == 1 else None
             failures.append(failure(file, only_outcome, group, error))
-    vectors = [table.outcomes] if settings.joint else [(outcome,) for outcome in table.outcomes]
+    together = settings.joint and settings.compares
+    vectors = [table.outcomes] if together else [(outcome,) for outcome in table.outcomes]
     return [
         Job(outcomes, group, rows, conditions, overall, chosen, pairwise)
         for outcomes in vectors

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from pairfn_cli.analysis import equivalence
+from pairfn_cli.analysis.cells import tested_cells
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
 from pairfn_cli.common.arrays import as_ratio, known
@@ -30,6 +31,7 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
     margin = equivalence.of_effect(case, settings)
     outcomes = contributions(case, slice(None))
     outline = sketch(case)
+    cells = tested_cells(case, settings.alpha)
 
     comparisons = []
     for method in settings.methods:
@@ -59,7 +61,9 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
             outcomes=outcomes,
             resampling=verdict.resampling,
             equivalence=margin,
+            cells=cells,
             _sketch=outline,
+            _has_short_curves=bool((case.curves.present & ~case.curves.reach_ends).any()),
         )
         comparisons.append(with_warnings(case, comparison, settings, verdict.n_zero))
     return comparisons

@@ -1,6 +1,6 @@
 """Split a table into groups, and decide which condition is compared with which."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -38,6 +38,8 @@ def choose_groups(
     """The settings of each comparison of groups, and whether it is one of all their pairs."""
     between = settings.between
     conditions = table.condition.present(rows)
+    if not settings.compares:
+        return [(_with_groups_in_order(table, rows, settings), False)]
     if between and settings.overall and len(conditions) > 2:
         raise UsageError(
             "With three or more conditions, --overall does not go with --between. Compare the "
@@ -50,17 +52,28 @@ def choose_groups(
     if len(names) < 3:
         plain = replace(settings, overall=False)
         return [(each, False) for each in _against_control(table, rows, plain)]
-    plain = replace(settings, overall=False, all_pairs=False)
+    plain = replace(_with_groups_in_order(table, rows, settings), overall=False, all_pairs=False)
     pairs = list(combinations(names, 2)) if settings.all_pairs else []
-    if settings.control and not table.condition.holds(settings.control, conditions):
-        labels = table.design["between"]
-        labels.find(settings.control, _held_groups(labels, rows, between), "--control")
-        plain = replace(plain, control=None)
-        pairs = pairs or [(names[0], other) for other in names[1:]]
+    if plain.control != settings.control and not pairs:
+        pairs = [(names[0], other) for other in names[1:]]
     overall = [(plain, False)] if settings.overall else []
     return overall + [
         (replace(plain, between=Clause(between.column, pair)), True) for pair in pairs
     ]
+
+
+def _with_groups_in_order(
+    table: Observations, rows: Rows, settings: InputSettings
+) -> InputSettings:
+    """If --control names a group, that comes first."""
+    if not (settings.between and settings.control):
+        return settings
+    if table.condition.holds(settings.control, table.condition.present(rows)):
+        return settings
+    labels = table.design["between"]
+    labels.find(settings.control, _held_groups(labels, rows, settings.between), "--control")
+    groups = Clause(settings.between.column, tuple(_groups_in_order(table, rows, settings)))
+    return replace(settings, between=groups, control=None)
 
 
 def _held_groups(labels: Labels, rows: Rows, between: Clause) -> list[int]:
@@ -128,6 +141,8 @@ def choose_conditions(
         raise DataError(
             f"{quoted(condition.names[control])} cannot be both --control and --treatment."
         )
+    if not settings.compares:
+        return [(_to_describe(condition, levels, control, treatments), False)]
     if settings.against is not None:
         if len(levels) > 1 and not treatments:
             raise DataError(
@@ -164,6 +179,17 @@ def choose_conditions(
         in_order = sorted(chosen) if settings.control is None else chosen
         analyses += [(pair, False) for pair in combinations(in_order, 2)]
     return analyses
+
+
+def _to_describe(
+    condition: Labels, levels: Sequence[int], control: int | None, treatments: Sequence[int]
+) -> tuple[int, ...]:
+    """Those that a test would use, with its control first; all, if the call picks none."""
+    others = [code for code in levels if code not in treatments]
+    usual = [code for code in others if fold(condition.names[code]) in CONTROL_NAMES]
+    first = (usual or others or levels)[0] if control is None else control
+    chosen = treatments if treatments and control is not None else levels
+    return tuple(dict.fromkeys([first, *chosen]))
 
 
 def _choices(control: str, settings: InputSettings) -> str:

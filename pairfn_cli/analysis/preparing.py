@@ -47,7 +47,8 @@ def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curv
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
     }
-    if not settings.first_given("period", "between") and len(job.conditions) > 1:
+    in_pairs = len(job.conditions) > 1 and not settings.first_given("period", "between")
+    if in_pairs and settings.compares:
         for outcome in job.outcomes:
             unused_columns.about_periods(table, job.rows, outcome, job.conditions, settings, log)
     return gathered, log

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis import pipeline
+from pairfn_cli.analysis.tabulating import describe_all
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import (
     CompareOptions,
+    DescribeOptions,
     FigureOptions,
     LocateOptions,
     SmoothOptions,
@@ -26,6 +28,7 @@ from pairfn_cli.reporting.export.destination import (
     write_output,
 )
 from pairfn_cli.results.collection import Results
+from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import (
     FigureSettings,
@@ -34,6 +37,7 @@ from pairfn_cli.settings.analysis import (
     PageSettings,
     SmoothSettings,
 )
+from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 
@@ -106,6 +110,34 @@ def locate(
     inputs = open_data(data, times, reading)
     levels = InferenceSettings.of({**options, "method": None})
     batch = pipeline.locate_all(inputs, reading, locating, levels)
+    return usable(with_hints(batch, inputs, reading))
+
+
+@public(DescribeOptions, DescribeSettings, CellSettings)
+def describe(
+    data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
+) -> Results[Description]:
+    """Each condition's or group's n, mean, SD, interval and quartiles. This is `pairfn describe`.
+
+    Parameters
+    ----------
+    {data}
+
+    {keywords}
+    Returns
+    -------
+    Results of Description
+        One for each outcome, summary and cell, with its `points` and `subjects`. `to_frame()` has
+        a row for each cell, or for each of what `per` names.
+
+    Examples
+    --------
+    >>> [(cell.cell["condition"], cell.n) for cell in describe("sample_data/flight.csv")]
+    [('control', 34), ('flight', 34)]
+    """
+    reading = CellSettings.of(options)
+    inputs = open_data(data, times, reading)
+    batch = describe_all(inputs, reading, DescribeSettings.of(options))
     return usable(with_hints(batch, inputs, reading))
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 from pairfn_cli.settings.analysis import (
     Adjustment,
     Alternative,
+    DescribedRow,
     Drawn,
     InferenceSettings,
     LocatedRow,
@@ -99,6 +100,11 @@ class LocateOptions(ReadOptions, LevelOptions, total=False):
     per: LocatedRow
     adjust: Adjustment
     margin: Ends
+
+
+class DescribeOptions(ReadOptions, total=False):
+    per: DescribedRow
+    alpha: float
 
 
 class CompareOptions(SmoothOptions, TestOptions, total=False):

@@ -11,7 +11,9 @@ from pairfn_cli.cli.groups import with_groups
 from pairfn_cli.cli.help import Command
 
 _MODULES = {
-    **dict.fromkeys(("test", "locate", "plot", "report"), "analysis_commands"),
+    **dict.fromkeys(("test", "locate"), "analysis_commands"),
+    "describe": "describe_command",
+    **dict.fromkeys(("plot", "report"), "analysis_commands"),
     "inspect": "inspect_command",
     "smooth": "analysis_commands",
     **dict.fromkeys(("simulate", "study", "power"), "simulation_commands"),

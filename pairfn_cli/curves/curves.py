@@ -60,9 +60,14 @@ class Curves:
     condition_column: str = ""
     unit: str | None = None
 
-    @property
+    @cached_property
     def present(self) -> Bools:
         return np.asarray(~np.isnan(self.values).all(axis=2))
+
+    @property
+    def reach_ends(self) -> Bools:
+        """The curves that have both the first and the last time."""
+        return np.asarray(~np.isnan(self.values[..., [0, -1]]).any(axis=2))
 
     @cached_property
     def missing_fraction(self) -> float:

@@ -88,7 +88,8 @@ def gather_curves(
             "the two curves of a --change differ in a variable of the model, so their change has "
             "no one value of it. Name the column of --change among the terms of --model instead."
         )
-    kept = _enough(np.count_nonzero(present.sum(axis=1), axis=1), levels)
+    n_conditions = np.count_nonzero(present.sum(axis=1), axis=1)
+    kept = _enough(n_conditions, levels) if settings.compares else n_conditions > 0
     subjects = tuple(names[kept])
     dropped = tuple(names[listed & ~kept])
     _require_subjects(len(subjects), int(listed.sum()), levels, settings)
@@ -137,12 +138,17 @@ def _unit(outcome: Outcome, divisor: Variable | None, settings: InputSettings) -
     return f"{outcome.unit or ''} per {per}".strip()
 
 
+def with_change(curves: Curves, settings: InputSettings) -> Curves:
+    if settings.change is None:
+        return curves
+    return replace(curves, values=curves.values[1::2] - curves.values[::2])
+
+
 def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     """Take any --change, and leave out who then has nothing to compare."""
     levels = curves.levels
     listed = len(curves.subjects) + len(curves.dropped_subjects)
-    if settings.change:
-        curves = replace(curves, values=curves.values[1::2] - curves.values[::2])
+    curves = with_change(curves, settings)
     if settings.change or settings.summary:
         changed = ~np.isnan(curves.by_condition()).all(axis=2)
         curves = curves.keeping(_enough(changed.sum(axis=0), levels))
@@ -167,11 +173,13 @@ def _enough(n_conditions: Ints, levels: Sequence[str]) -> Bools:
 def _require_subjects(
     kept: int, listed: int, levels: Sequence[str], settings: InputSettings
 ) -> None:
-    if kept >= 2:
+    if kept >= (2 if settings.compares else 1):
         return
     counts = f"{counted(kept, 'subject')} of {listed:,} {'has' if kept else 'have'} values"
     if settings.change:
         counts += " at both levels of --change"
+    if not settings.compares:
+        raise DataError(f"{counts}, so there is nothing to describe. Check --subject.")
     if len(levels) == 1:
         raise DataError(f"{counts}, and a test needs at least 2. Check --subject.")
     both = f"both {quoted(levels[0])} and {quoted(levels[1])}"

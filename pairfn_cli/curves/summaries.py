@@ -121,7 +121,7 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
     curves = replace(curves, unit=summary_unit(name, curves.unit, curves.scale, settings.log))
     if summary.unit == "rate":
         return _rates(curves, name, settings, log)
-    whole = _spanning(curves, log)
+    whole = _spanning(curves, log, needed=2 if settings.compares else 0)
     rows = bridge_gaps(curves.values[whole], times)
     values = np.full(whole.shape, np.nan)
     has_baseline = settings.baseline is not None
@@ -143,7 +143,7 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
         if at_edge.any() and len(times) > 1:
             extreme = "highest" if sign > 0 else "lowest"
             log.warn("peak-at-edge", curves=curves.some(at_edge), extreme=extreme)
-    size = max(curves.magnitude, float(np.abs(rows).max()))
+    size = max(curves.magnitude, float(np.abs(rows).max(initial=0)))
     sizes = {"value": size, "area": size * np.ptp(times), "time": np.abs(times).max()}
     magnitude = sizes[summary.unit]
     if settings.log:
@@ -152,7 +152,7 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
                 f"--log needs every {name} to be above 0, but {curves.some(values <= 0)} have "
                 "0 or less. Drop --log, or choose another --summary."
             )
-        magnitude /= float(np.nanmedian(values))
+        magnitude /= float(np.nanmedian(values)) if whole.any() else 1
         values = np.log(values)
     return replace(curves, values=values[..., None], times=times[:1], magnitude=float(magnitude))
 
@@ -183,12 +183,12 @@ def _rates(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curv
     return replace(curves, values=rates[..., None], times=curves.times[:1], magnitude=magnitude)
 
 
-def _spanning(curves: Curves, log: Log) -> Bools:
-    """Areas and peaks over different spans cannot be compared."""
+def _spanning(curves: Curves, log: Log, needed: int) -> Bools:
+    """Areas and peaks over different spans cannot be compared. `needed` subjects must be left."""
     seen = ~np.isnan(curves.values)
     present = curves.present
     scale = curves.scale
-    whole: Bools = seen[..., 0] & seen[..., -1]
+    whole = curves.reach_ends
     if not (short := present & ~whole).any():
         return whole
     first, last = map(scale.label, curves.times[[0, -1]])
@@ -196,7 +196,7 @@ def _spanning(curves: Curves, log: Log) -> Bools:
     span = None
     if len(shared) > 1:
         span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
-    if np.count_nonzero((whole == present).all(axis=0)) < 2:
+    if np.count_nonzero((whole == present).all(axis=0)) < needed:
         remedy = "See --window and --bin."
         if span:
             remedy = f"To keep them all, shorten the span with {flags(window=span)}"

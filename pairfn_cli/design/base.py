@@ -22,7 +22,7 @@ from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothS
 from pairfn_cli.smoothing.fpca import FpcaFit, smooth
 
 if TYPE_CHECKING:
-    from pairfn_cli.design.model.terms import Predictor
+    from pairfn_cli.design.model.terms import Predictor, Terms
 
 FpcaFits = Sequence[FpcaFit]  # one for each outcome; none where nothing is smoothed
 
@@ -65,6 +65,15 @@ class Design(ABC):
     def parts(self) -> Sequence["Design"]:
         """One design for each outcome."""
         return [self]
+
+    @property
+    def model_terms(self) -> "Terms | None":
+        return None
+
+    @property
+    def compared_cells(self) -> Sequence[Mapping[str, int]]:
+        """Of a model, if it is only some: the place of each factor's level."""
+        return ()
 
     @property
     def predictors(self) -> Mapping[str, "Predictor"]:

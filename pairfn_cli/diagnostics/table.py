@@ -208,6 +208,10 @@ OF_WHAT_WAS_LEFT_OUT = {
         {"slope": Wording("{curves} have fewer than {needed} values, and so have no slope.")},
         loses_subjects=True,
     ),
+    "no-spread": WarningKind(
+        "a cell of `describe` has fewer than 2 subjects",
+        Wording("The cell {cell:quoted} has {n:count subject}, and so no SD and no interval."),
+    ),
     "no-area": WarningKind(
         "curves never rise, so `half-area` has nothing to halve",
         Wording(
@@ -226,6 +230,9 @@ OF_WHAT_WAS_LEFT_OUT = {
             "not in pairs": Wording(
                 "Left out {subjects:count subject} with no {lacking} to compare: "
                 "{subjects:names 6}."
+            ),
+            "described": Wording(
+                "Left out {subjects:count subject} with no values to describe: {subjects:names 6}."
             ),
             "joint": Wording(
                 "Left out of the joint test, for lack of an outcome: {subjects:names 6}."

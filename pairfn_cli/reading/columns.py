@@ -103,7 +103,8 @@ def resolve_layout(
     for role in wanted:
         if role in roles or (role == "subject" and settings.pair_by_position):
             continue
-        optional = role == "condition" and (settings.one_condition_serves or settings.change)
+        one_serves = settings.one_condition_serves or settings.change or not settings.compares
+        optional = role == "condition" and one_serves
         if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
     if not (name_fields or values):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 from pairfn_cli import __version__
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.results.records import Failure, Location
+from pairfn_cli.results.records import Failure, Location, Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,7 @@ _LOCATE_NAMES = {"p_value": "global_p_value", "p_adjusted": "global_p_adjusted"}
 
 
 @dataclass(frozen=True)
-class Results(Sequence[Result], Generic[Result]):
+class Results(Shown, Sequence[Result], Generic[Result]):
     """The results of one call, in order, with any failures and the notes on the input."""
 
     results: tuple[Result, ...]
@@ -62,19 +62,6 @@ class Results(Sequence[Result], Generic[Result]):
 
         return as_table(self)
 
-    def __str__(self) -> str:
-        from pairfn_cli.reporting.export.notebook import as_text
-
-        return as_text(self)
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.export.notebook import as_html
-
-        return as_html(self)
-
 
 def plain(item: Any) -> Any:
     if item is None or isinstance(item, str | float | int):
@@ -96,7 +83,10 @@ def _public(kind: Any) -> dict[str, Mapping[str, Any]]:
     return {entry.name: entry.metadata for entry in fields(kind) if not entry.name.startswith("_")}
 
 
-def _rows(result: object) -> Iterator[Row]:
+def _rows(result: Any) -> Iterator[Row]:
+    if hasattr(result, "_rows"):
+        yield from result._rows()
+        return
     cells = list(_cells(result))
     if isinstance(result, Location):
         renamed = [

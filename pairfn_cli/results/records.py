@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
+from pairfn_cli.results.cells import Cell
 from pairfn_cli.settings.methods import MAX_T, METHODS
 from pairfn_cli.settings.summaries import in_ratios
 
@@ -131,8 +132,25 @@ class Preparation:
     divide_by: str | None = added(4, None)
 
 
+class Shown:
+    """A result that prints as its report."""
+
+    def __str__(self) -> str:
+        from pairfn_cli.reporting.export.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str | None:
+        from pairfn_cli.reporting.export.notebook import as_html
+
+        return as_html(self)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Analysis:
+class Analysis(Shown):
     """Which curves were compared. Differences are always treatment minus control."""
 
     file: str
@@ -155,19 +173,6 @@ class Analysis:
     @property
     def _in_ratios(self) -> bool:
         return in_ratios(self.preparation.log, self.summary)
-
-    def __str__(self) -> str:
-        from pairfn_cli.reporting.export.notebook import as_text
-
-        return as_text(self)
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
-
-    def _repr_html_(self) -> str | None:
-        from pairfn_cli.reporting.export.notebook import as_html
-
-        return as_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -264,7 +269,9 @@ class Comparison(Analysis):
     equivalence: Equivalence | None = added(3, None, Equivalence)
     p_unsmoothed_adjusted: float | None = added(4, None)
     n_uninformative: int = added(4, 0)  # those of `n_zero` that have nothing to compare
+    cells: tuple[Cell, ...] = added(4, ())  # of the subjects tested; the reference first
     _sketch: Sketch | None = field(repr=False, compare=False)
+    _has_short_curves: bool = field(default=False, repr=False, compare=False)
 
     @property
     def _weighs_time(self) -> bool:

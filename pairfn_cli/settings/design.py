@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
@@ -74,6 +75,8 @@ _CLASHES = {
 
 @dataclass(frozen=True, kw_only=True)
 class DesignSettings(Options):
+    compares: ClassVar[bool] = True  # if not, every curve is kept, and one condition is enough
+
     control: str | None = _design(
         None,
         "LEVEL",

@@ -41,6 +41,10 @@ class Model(RegressionDesign):
         return self.terms.name(self.tested)
 
     @property
+    def model_terms(self) -> Terms:
+        return self.terms
+
+    @property
     def predictors(self) -> dict[str, Predictor]:
         terms = self.terms
         return {key: terms.predictors[key] for key in terms.predictors if key not in terms.derived}

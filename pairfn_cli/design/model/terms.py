@@ -146,6 +146,16 @@ class Terms:
         )
         return cls(predictors, (*tested, *covariates), tested, present, (), time, over_time)
 
+    @property
+    def adjusters(self) -> list[Predictor]:
+        """The covariates and slopes, for which a cell's mean can be adjusted."""
+        tested = {key for term in self.tested for key in term}
+        return [
+            predictor
+            for key, predictor in self.predictors.items()
+            if key not in (*tested, *self.derived) or (key in tested and not predictor.levels)
+        ]
+
     def parts(self, term: Term) -> list[Predictor]:
         return [self.predictors[key] for key in term]
 

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
+from pairfn_cli.reporting.text.descriptions import describe_cells
 from pairfn_cli.reporting.text.document import Document, Screen, render_terminal
 from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.reporting.text.locations import describe_locations
 from pairfn_cli.reporting.text.simulations import describe_power, describe_study
 from pairfn_cli.results.collection import Results, flat_rows
-from pairfn_cli.results.records import Analysis, Comparison, Location, Point, Region
+from pairfn_cli.results.descriptions import Description
+from pairfn_cli.results.records import Comparison, Location, Point, Region, Shown
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.spelling import in_keywords
 
@@ -21,45 +23,58 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
+_LOGARITHMS = {
+    *("sd", "median", "q1", "q3", "ci_low", "ci_high", "value"),
+    *("adjusted_mean", "adjusted_ci_low", "adjusted_ci_high"),
+}
 
-def as_text(shown: Results[Any] | Analysis) -> str:
-    document = _document(shown)
-    report = render_terminal(document, Screen()) if document else repr(shown) + "\n"
+
+def as_text(shown: Shown) -> str:
+    reports = (render_terminal(document, Screen()) for document in _documents(shown))
+    report = "\n".join(reports) or repr(shown) + "\n"
     remarks = (
         f"\n{textwrap.fill(printable(remark), Screen().width)}\n" for remark in _remarks(shown)
     )
     return (report + "".join(remarks)).rstrip("\n")
 
 
-def as_html(shown: Results[Any] | Analysis) -> str | None:
+def as_html(shown: Shown) -> str | None:
     """None leaves the notebook to show the plain text."""
     from pairfn_cli.reporting.export.templating import render_template
 
-    document = _document(shown)
-    if document is None:
-        return None
-    return render_template("notebook.html", document=document, remarks=_remarks(shown))
+    documents = _documents(shown)
+    parts = (
+        render_template(
+            "notebook.html",
+            document=document,
+            remarks=_remarks(shown) if document is documents[-1] else [],
+        )
+        for document in documents
+    )
+    return "\n".join(parts) or None
 
 
-def _listed(shown: Results[Any] | Analysis) -> Sequence[Any]:
+def _listed(shown: Shown) -> Sequence[Any]:
     return shown.results if isinstance(shown, Results) else [shown]
 
 
-def _document(shown: Results[Any] | Analysis) -> Document | None:
+def _documents(shown: Shown) -> list[Document]:
     results = _listed(shown)
     if isinstance(shown, Plan):
-        return describe_power(shown)
+        return [describe_power(shown)]
     match next(iter(results), None):
         case Rate():
-            return describe_study(results)
+            return [describe_study(results)]
         case Comparison():
-            return describe_comparisons(results, Screen())
+            return [describe_comparisons(results, Screen())]
         case Location():
-            return describe_locations(results, Screen())
-    return None
+            return [describe_locations(results, Screen())]
+        case Description():
+            return describe_cells(results, Screen())
+    return []
 
 
-def _remarks(shown: Results[Any] | Analysis) -> list[str]:
+def _remarks(shown: Shown) -> list[str]:
     holders = [shown] if isinstance(shown, Plan) else _listed(shown)
     warnings = (notice for holder in holders for notice in getattr(holder, "warnings", ()))
     errors = shown.errors if isinstance(shown, Results) else ()
@@ -77,6 +92,9 @@ def as_table(results: Results[Any]) -> "pd.DataFrame":
 
 
 def _short_rows(result: Any) -> Iterator[Row]:
+    if isinstance(result, Description):
+        yield from map(_described_numbers, flat_rows([result]))
+        return
     if not isinstance(result, Comparison | Location):
         yield from flat_rows([result])
         return
@@ -97,6 +115,17 @@ def _short_rows(result: Any) -> Iterator[Row]:
         return
     for region in result.regions or (None,):
         yield which | _region_numbers(result, region)
+
+
+def _described_numbers(row: Row) -> Row:
+    """Logarithms go back to the scale of the values."""
+    short = {name: row[name] for name in row if name not in ("file", "log", "warnings")}
+    if not row["log"]:
+        return short
+    short.pop("mean", None)
+    for name in short.keys() & _LOGARITHMS:
+        short[name] = as_ratio(short[name])
+    return {"geometric_sd" if name == "sd" else name: value for name, value in short.items()}
 
 
 def _time_numbers(location: Location, point: Point) -> Row:

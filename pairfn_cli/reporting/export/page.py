@@ -11,6 +11,7 @@ from pairfn_cli.reporting.export.templating import render_template
 from pairfn_cli.reporting.figures.rows import draw_panels
 from pairfn_cli.reporting.figures.style import figure_bytes
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
+from pairfn_cli.reporting.text.cells import mean_facts
 from pairfn_cli.reporting.text.comparisons import answer, describe_comparisons
 from pairfn_cli.reporting.text.document import Screen
 from pairfn_cli.reporting.text.methods import methods_paragraph, references
@@ -44,7 +45,11 @@ def render_page(
             "name": name(picture.about),
             "answer": answer(picture.comparisons),
             "report": describe_comparisons(picture.comparisons, Screen()),
-            "effect": phrases.effect_facts(picture.about) + margins.facts(picture.about),
+            "effect": [
+                *mean_facts([picture.about]),
+                *phrases.effect_facts(picture.about),
+                *margins.facts(picture.about),
+            ],
             "data": phrases.opening_facts(picture.comparisons[0]),
             "smoothing": phrases.smoothing_used(
                 *(test.smoothing for test in picture.comparisons if METHODS[test.method].smoothed)

@@ -6,6 +6,7 @@ from itertools import groupby
 from pairfn_cli.common.wording import some_in_words
 from pairfn_cli.design.case import identity, words_of
 from pairfn_cli.reporting.text import margins, phrases, verdicts
+from pairfn_cli.reporting.text.cells import mean_facts
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.phrases import sketch_facts
@@ -37,6 +38,7 @@ def _single(tests: list[Comparison], screen: Screen) -> Document:
     facts = [
         *phrases.opening_facts(first),
         *_smoothing_facts(tests),
+        *mean_facts([first]),
         *phrases.effect_facts(first),
         *margins.facts(first),
         *sketch_facts(first, screen),
@@ -62,7 +64,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
     firsts = [tests[0] for tests in analyses]
     everything = [test for tests in analyses for test in tests]
     heading, facts = phrases.batch_heading(firsts)
-    facts += _smoothing_facts(everything)
+    facts += [*_smoothing_facts(everything), *mean_facts(firsts)]
     name = phrases.namer(firsts)
     several_methods = any(len(tests) > 1 for tests in analyses)
     leading = set(map(id, firsts))

@@ -32,6 +32,18 @@ def size_text(size: float | None) -> str:
     return f"{size:+.2e}"
 
 
+def value_text(value: float | None, spread: float | None = None) -> str:
+    """Three significant digits, or as many as show two of a small `spread`."""
+    if not value:
+        return "-" if value is None else "0"
+    if not 1e-5 <= abs(value) < 1e9:
+        return f"{value:.2e}"
+    decimals = 2 - math.floor(math.log10(abs(value)))
+    if spread:
+        decimals = min(max(decimals, 1 - math.floor(math.log10(spread))), decimals + 6)
+    return f"{value:.{max(decimals, 0)}f}"
+
+
 def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
     """As journals write it, but never rounded to the other side of alpha."""
     if p_value < 0.001 <= alpha:

@@ -1,0 +1,101 @@
+"""`describe`: each cell's own numbers, from every curve, paired or not. It tests nothing."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from pairfn_cli.analysis.batch import run_jobs
+from pairfn_cli.analysis.cells import number_cells, split_cells
+from pairfn_cli.analysis.preparing import Job, describe_preparation
+from pairfn_cli.common.arrays import by_row
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.notices import Log, Progress, ignore_progress
+from pairfn_cli.common.wording import idle_note
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.curves.gathering import with_change
+from pairfn_cli.curves.summaries import summarise
+from pairfn_cli.design.model.terms import Terms
+from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.inference.descriptive import describe_columns
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.descriptions import Description, SubjectValue, TimeNumbers
+from pairfn_cli.results.records import TimeSpan
+from pairfn_cli.settings.describing import ONLY_COMPARE, CellSettings, DescribeSettings
+
+
+def describe_all(
+    inputs: Sequence[Dataset],
+    reading: CellSettings,
+    describing: DescribeSettings,
+    progress: Progress = ignore_progress,
+) -> Results[Description]:
+    def analyse(
+        file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
+    ) -> list[Description]:
+        return list(_describe(file, job, gathered[job.name], summary, describing, log.branch()))
+
+    require(
+        describing.per != "time" or len(reading.summary) < 2,
+        "--per time describes the values, which no summary changes. Drop --summary.",
+    )
+    batch = run_jobs(inputs, reading, analyse, progress)
+    idle = [name for name in ONLY_COMPARE if name in reading.changed()]
+    notes = [idle_note(name, "describe compares nothing, and gives every cell") for name in idle]
+    if reading.duplicates != "error" and not any(cell.preparation.duplicates for cell in batch):
+        notes.append(idle_note("duplicates", "no curve is repeated"))
+    if batch.results and not any(cell.cell for cell in batch) and not (reading.model or reading.by):
+        notes.append("All subjects form one cell. For groups, give --between.")
+    return replace(batch, notes=(*batch.notes, *notes))
+
+
+def _describe(
+    file: str,
+    job: Job,
+    gathered: Curves,
+    summary: str | None,
+    describing: DescribeSettings,
+    log: Log,
+) -> Iterator[Description]:
+    settings = job.settings
+    # With no summary named, --log has taken the logarithms of the values already.
+    on_scale = settings if summary else replace(settings, log=False)
+    summarised = with_change(summarise(gathered, summary or "mean", on_scale, log), settings)
+    curves = with_change(gathered, settings)
+    if curves.dropped_subjects:
+        dropped = curves.dropped_subjects
+        log.warn("unpaired-subjects", "described", subjects=dropped)
+    terms = Terms.of(curves, settings) if settings.model_columns else None
+    cells = list(split_cells(curves, terms))
+    alpha = describing.alpha
+    numbered = number_cells(cells, summarised.values, summary or "mean", settings.log, terms, alpha)
+    for members, numbers in zip(cells, numbered, strict=True):
+        cell_log = log.branch()
+        if numbers.n < 2:
+            cell_log.warn(
+                "no-spread", cell=", ".join(members.levels.values()) or job.name, n=numbers.n
+            )
+        by_time = describe_columns(members.of(curves.values), alpha, settings.log and not summary)
+        values = members.of(summarised.values)[:, 0].tolist()
+        yield Description(
+            **vars(numbers),
+            file=file,
+            outcome=job.name,
+            group=job.group,
+            unit=summarised.unit,
+            summary_span=TimeSpan.of(curves.times[0], curves.times[-1], curves.scale),
+            level=round(1 - alpha, 14),
+            adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
+            preparation=describe_preparation(settings, curves.history),
+            warnings=notices(cell_log),
+            points=tuple(TimeNumbers(**row) for row in by_row({"time": curves.times, **by_time})),
+            subjects=tuple(
+                SubjectValue(subject=subject, value=value)
+                for subject, value in zip(curves.subjects, values, strict=True)
+                if not math.isnan(value)
+            ),
+            _per=describing.per,
+            _scale=curves.scale,
+            _value_unit=curves.unit,
+            _summarised=summary is not None,
+        )

@@ -1,0 +1,41 @@
+"""pairfn describe."""
+
+from typing import Annotated
+
+from pairfn_cli.cli.groups import Fields
+from pairfn_cli.cli.options import Files, open_inputs
+from pairfn_cli.cli.output import ReportOutput
+from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.common.wording import describe_analysis
+from pairfn_cli.settings.describing import ONLY_COMPARE, CellSettings, DescribeSettings
+
+
+def describe(
+    *,
+    files: Files,
+    describing: Annotated[DescribeSettings, Fields(DescribeSettings)],
+    reading: Annotated[CellSettings, Fields(CellSettings, hidden=(*ONLY_COMPARE, "circular"))],
+    out: ReportOutput,
+) -> None:
+    """What is each group's n, mean, SD and median?
+
+    For each condition, group or combination of a model's factors. It tests nothing, and uses every
+    curve, paired or not. A curve counts by its mean over time, unless --summary names another.
+
+    \b
+    Examples:
+      pairfn describe trial.csv --between arm --per time
+      pairfn describe crossover.csv --summary auc,max --log -o table.csv
+    """
+    from pairfn_cli.advice.hints import with_hints
+    from pairfn_cli.analysis.tabulating import describe_all
+    from pairfn_cli.reporting.text.descriptions import describe_cells
+
+    inputs = open_inputs(files, reading, out.path)
+    with progress_bar("Describing", out.quiet) as progress:
+        batch = describe_all(inputs, reading, describing, progress)
+    batch = with_hints(batch, inputs, reading)
+    warnings = (
+        (describe_analysis(cell.file, cell.outcome, cell.group), cell.warnings) for cell in batch
+    )
+    out.report(batch, warnings, describe_cells)

@@ -1,0 +1,46 @@
+"""The numbers that describe a sample.
+
+    sd² = Σ (y − mean)² / (n − 1),   interval = mean ± t(n − 1) · sd / √n
+
+The quantile q lies at (n − 1) q among the ordered values, and between two it is interpolated, as
+in numpy and R's type 7. Values are subject × column, where NaN is missing.
+Source: Hyndman and Fan (1996).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
+from pairfn_cli.inference.estimates import column_norms
+from pairfn_cli.inference.student import critical_t
+
+
+def describe_columns(values: Floats, alpha: float, logarithms: bool) -> dict[str, NDArray[Any]]:
+    """By the names of the results' fields. NaN is a number that too few values leave undefined."""
+    n = np.count_nonzero(~np.isnan(values), axis=0)
+    mean = observed_mean(values)
+    sd = ratio(column_norms(values - mean), np.sqrt(np.maximum(n - 1, 0)), np.nan)
+    margin = critical_t(alpha / 2, n - 1) * ratio(sd, np.sqrt(n), np.nan)
+    ordered = np.sort(np.ascontiguousarray(values.T))  # NaN comes last
+    return {
+        "n": n,
+        "mean": mean,
+        "sd": sd,
+        "median": _quantile(ordered, n, 0.5),
+        "q1": _quantile(ordered, n, 0.25),
+        "q3": _quantile(ordered, n, 0.75),
+        "ci_low": mean - margin,
+        "ci_high": mean + margin,
+        "geometric_mean": np.exp(mean) if logarithms else np.full(len(n), np.nan),
+    }
+
+
+def _quantile(ordered: Floats, n: Ints, share: float) -> Floats:
+    place = np.maximum(n - 1, 0) * share
+    column = np.arange(len(n))
+    below = ordered[column, np.floor(place).astype(np.intp)]
+    above = ordered[column, np.ceil(place).astype(np.intp)]
+    quantile: Floats = below + (above - below) * (place % 1)
+    return quantile

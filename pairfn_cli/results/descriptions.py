@@ -1,0 +1,76 @@
+"""The results of `describe`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.units import TimeScale
+from pairfn_cli.results.cells import Cell, Numbers
+from pairfn_cli.results.records import Preparation, Shown, TimeSpan
+from pairfn_cli.settings.summaries import in_ratios
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeNumbers(Numbers):
+    """Of the values at one time."""
+
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SubjectValue:
+    """One subject's summary."""
+
+    subject: str
+    value: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description(Cell, Shown):
+    """One cell of one outcome: its summary over the subjects, each time, and each subject."""
+
+    file: str
+    outcome: str
+    group: Mapping[str, str] = field(hash=False)
+    unit: str | None  # of the summary
+    summary_span: TimeSpan
+    level: float
+    adjusted_for: tuple[str, ...]
+    preparation: Preparation
+    warnings: tuple[Notice, ...]
+    points: tuple[TimeNumbers, ...] = field(repr=False)
+    subjects: tuple[SubjectValue, ...] = field(repr=False)
+    _per: str = field(repr=False, compare=False)  # what the rows of a table are
+    _scale: TimeScale = field(repr=False, compare=False)
+    _value_unit: str | None = field(repr=False, compare=False)
+    _summarised: bool = field(repr=False, compare=False)  # whether the call named the summary
+
+    def __str__(self) -> str:
+        return Shown.__str__(self)
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        """Of CSV: the cell's own, or one for each time or subject."""
+        whose = {
+            "file": self.file,
+            "outcome": self.outcome,
+            **{f"group_{column}": level for column, level in self.group.items()},
+            **{f"cell_{column}": level for column, level in self.cell.items()},
+        }
+        codes = "; ".join(notice.code for notice in self.warnings)
+        scale = {"unit": self.unit, "log": self._logarithms(self._per), "warnings": codes}
+        if self._per == "time":
+            scale["unit"] = self._value_unit
+            yield from (whose | {"time": point.time} | vars(point) | scale for point in self.points)
+        elif self._per == "subject":
+            whose["summary"] = self.summary
+            yield from (whose | vars(subject) | scale for subject in self.subjects)
+        else:
+            names = (entry.name for entry in fields(Cell) if entry.name != "cell")
+            yield whose | {"summary": None} | {name: getattr(self, name) for name in names} | scale
+
+    def _logarithms(self, per: str) -> bool:
+        """Whether the numbers are logarithms: --log takes those of a summary, if one is named."""
+        if per == "time":
+            return self.preparation.log and not self._summarised
+        return in_ratios(self.preparation.log, self.summary)
