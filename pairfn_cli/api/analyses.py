@@ -132,8 +132,8 @@ def describe(
 
     Examples
     --------
-    >>> [(cell.cell["condition"], cell.n) for cell in describe("sample_data/flight.csv")]
-    [('control', 34), ('flight', 34)]
+    >>> [(cell.cell["condition"], cell.n) for cell in describe("sample_data/crossover.csv")]
+    [('placebo', 24), ('drug', 24)]
     """
     reading = CellSettings.of(options)
     inputs = open_data(data, times, reading)

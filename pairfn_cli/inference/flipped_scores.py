@@ -34,6 +34,7 @@ class FlippedScores:
     alternative: Alternative = "two-sided"
     statistic: Statistic = SumStatistic()
     exact: bool = True  # whether the null hypothesis itself makes all flips alike
+    centred: bool = False  # whether a subject's scores add up to 0 over the times
 
     @property
     def two_sided(self) -> bool:

@@ -63,6 +63,8 @@ def scan(observed: FlippedScores) -> Scan:
     stops = []
     families = []
     for start, width, sums in _windows(observed.scores):
+        if observed.centred and width == observed.scores.shape[-1]:  # these sums are round-off
+            continue
         starts.append(start)
         stops.append(start + width)
         families.append(observed.standardise(sums))

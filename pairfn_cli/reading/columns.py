@@ -108,7 +108,8 @@ def resolve_layout(
         if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
     if not (name_fields or values):
-        index = finder.guess("value", ignoring=[*where, *limited.values()])
+        filtering = [index for index in limited.values() if finder.keys[index] != "value"]
+        index = finder.guess("value", ignoring=[*where, *filtering])
         values = {sheet.names[index]: index}
     finder.leave_time_to_the_model(roles["time"])
     for index in (*finder.variables.values(), *finder.joined):

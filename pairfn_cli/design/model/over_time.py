@@ -6,7 +6,9 @@ With r the residuals on the model's other terms, as in `inference/regression.py`
 
 and the scan tests the term on those. A sum over time would cancel, so no rank test applies, and the
 contrast at a time is the term's effect there less its average. For the time itself, the term is the
-intercept.
+intercept. With gaps the two steps are repeated until they agree, which fits each curve a level of
+its own. After one round, dropout from one arm would turn a constant gap into a changing one.
+
 
 Values are layer × subject × time, and responses subject × curve × time.
 Source: pairfn's counterpart of the interaction in a repeated-measures analysis of variance.
@@ -21,8 +23,13 @@ from pairfn_cli.common.arrays import EPSILON, Floats, observed_mean
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.model.term import Model
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.results.picture import DrawnCurves
 from pairfn_cli.results.records import DesignSummary
+from pairfn_cli.settings.analysis import InferenceSettings
+
+_MOST_ROUNDS = 200
+_SETTLED = 1e-7
 
 
 @dataclass(frozen=True)
@@ -46,13 +53,22 @@ class TimeTerm(Model):
     @cached_property
     def responses(self) -> Floats:
         values = self.values.swapaxes(0, 1)
-        # Without an intercept, gaps would let the values' common level into the fit.
-        residuals = self.regression.residuals(values - np.nanmean(values), self.magnitude)
-        return _less_own_mean(residuals, max(self.magnitude, float(np.nanmax(np.abs(values)))))
+        magnitude = max(self.magnitude, float(np.nanmax(np.abs(values))))
+        has_gaps = np.isnan(self.values[self.present]).any()
+        centred = _less_own_mean(values, magnitude)
+        for _ in range(_MOST_ROUNDS if has_gaps else 1):
+            residuals = self.regression.residuals(centred, magnitude)
+            centred = _less_own_mean(residuals, magnitude)
+            if np.nanmax(np.abs(centred - residuals)) <= _SETTLED * np.nanmax(np.abs(centred)):
+                break
+        return centred
 
     @cached_property
     def residuals(self) -> Floats:
         return self.responses
+
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
+        return replace(super().observed(settings), centred=True)
 
     def describe(self, curves: Curves) -> DesignSummary:
         return replace(super().describe(curves), over_time=True)

@@ -70,7 +70,7 @@ def _line(tests: Sequence[Comparison]) -> str:
     each = "; ".join(_mean_and_sd(cell, first, counted) for cell in cells.values())
     remarks = ["geometric"] if first._in_ratios else []
     if not first.summary:
-        remarks.append("of curves that reach both ends" if counted else "over time")
+        remarks.append("of curves that reach both ends" if counted else "averaged over time")
     remarks += (
         ["unadjusted"] if any(cell.adjusted_mean is not None for cell in cells.values()) else []
     )

@@ -114,7 +114,7 @@ def _fitted(document: Document, screen: Screen) -> tuple[Document, list[tuple[st
 
 def _widths(document: Document) -> list[int]:
     rows = [cells for section in document.sections for cells in section]
-    return [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    return [max(len(printable(cell)) for cell in cells) for cells in zip(*rows, strict=True)]
 
 
 def _is_roomy(document: Document, screen: Screen) -> bool:
