@@ -23,7 +23,7 @@ from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.analysis.pipeline import smooth_cases
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.reading.dataset import datasets
-from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
 
 N_SUBJECTS, FLIPS, REPS, RERUN = 24, 199, 200, 4
@@ -149,7 +149,7 @@ def outcome(cell: Cell, seed: int) -> dict[str, float]:
     else:
         found["equivalent"] = tests[0].equivalence.p_value <= 0.05
     if not cell.summary:
-        location = locate_case(case, "max-t", inference)
+        location = locate_case(case, LocateSettings(), inference)
         found |= {"max-t": location.p_value <= 0.05} if null else {}
         found["band"] = all(
             point.band_low is None or point.band_low <= truth[int(point.time)] <= point.band_high

@@ -64,7 +64,7 @@ def located(setting: tuple[Model, Shape, float]) -> dict[str, object]:
     effect = effect_curve(shape, xi, model.times)
     for seed in range(REPS):
         [values] = model.draw(generator, 1)
-        _, low, high = Paired(values, model.times, 0.0).size.interval(0.05)
+        _, low, high = Paired(values, model.times, 0.0).effect.interval(0.05)
         values[1] += effect
         design = Paired(values, model.times, 0.0)
         row = {"sign warning": changes_sign(design.subject_scores), "coverage": low <= 0 <= high}

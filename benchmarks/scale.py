@@ -73,6 +73,7 @@ def many_pairs(folder: str) -> None:
         "pandas": [sys.executable, "-c", PANDAS, large],
         "--method all": [PAIRFN, "test", large, "--method=all"],
         "--summary": [PAIRFN, "test", large, "--summary=iauc"],
+        "describe": [PAIRFN, "describe", large],
         "inspect": [PAIRFN, "inspect", large],
         "--names": [PAIRFN, "test", named, "--names={condition}_{time}"],
     }
@@ -82,6 +83,7 @@ def many_pairs(folder: str) -> None:
     costs.check("test", "pyarrow", seconds=2)
     costs.check("--method all", "test", seconds=3)
     costs.check("--summary", "test", seconds=1)
+    costs.check("describe", "test", seconds=1)
     costs.check("inspect", "test", seconds=2)
     costs.check("--names", "test", seconds=3, memory=2)
 
@@ -92,11 +94,13 @@ def many_times(folder: str) -> None:
         "a tenth": [PAIRFN, "test", small],
         "test": [PAIRFN, "test", large],
         "with gaps": [PAIRFN, "test", simulated(folder, 50, 100_000, 0.1)],
+        "describe": [PAIRFN, "describe", large],
         "locate": [PAIRFN, "locate", large],
         "scan": [PAIRFN, "locate", large, "--method=scan"],
     }
     costs = race(commands, ROUNDS)
     costs.check("test", "a tenth", seconds=12, memory=12)
+    costs.check("describe", "test", seconds=1)
     costs.check("locate", "test", seconds=1.8)
     costs.check("scan", "locate", seconds=5)
     check("peak memory in GB", max(cost.megabytes for cost in costs.values()) / 1e3, most=1.5)

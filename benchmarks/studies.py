@@ -14,7 +14,7 @@ from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.analysis.pipeline import smooth_cases
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.reading.dataset import datasets
-from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.simulation.model import Model
 
@@ -60,7 +60,7 @@ def outcome(study: Study, seed: int) -> dict[str, bool]:
     tests = compare_case(case, smooth_cases([case], SmoothSettings()), inference)
     if study.margin:
         return {"equivalent": tests[0].equivalence.p_value <= 0.05}
-    location, effect = locate_case(case, "max-t", inference), tests[0].effect
+    location, effect = locate_case(case, LocateSettings(), inference), tests[0].effect
     found = {one.method: one.p_value <= 0.05 for one in (*tests, location)}
     if effect.estimate is not None:
         # A small group may give no interval, and so no wrong one.

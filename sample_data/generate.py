@@ -102,6 +102,28 @@ def strides() -> pd.DataFrame:
     return pd.concat(parts)
 
 
+def trial() -> pd.DataFrame:
+    """A parallel trial. Pressure falls for a few weeks under either dose, and some people leave."""
+    generator, weeks = np.random.default_rng(5), np.array([0, 2, 4, 8, 12])
+    arms = np.repeat(["placebo", "low", "high"], [24, 22, 23])
+    age = generator.integers(40, 76, len(arms))
+    fall = pd.Series(arms).map({"placebo": 2.0, "low": 6.0, "high": 13.0}).to_numpy()
+    level = 152 + 0.4 * (age - 58) + generator.normal(0, 6, len(arms))
+    pressure = level[:, None] - fall[:, None] * (1 - np.exp(-weeks / 3))
+    pressure += generator.normal(0, 4, pressure.shape)
+    last = np.where(generator.random(len(arms)) < 0.1, generator.choice([4, 8], len(arms)), 12)
+    person, visit = np.nonzero(weeks <= last[:, None])
+    return pd.DataFrame(
+        {
+            "subject": [f"sim{number + 1:02}" for number in person],
+            "arm": arms[person],
+            "age": age[person],
+            "time (weeks)": weeks[visit],
+            "value (mmHg)": pressure[person, visit].round().astype(int),
+        }
+    )
+
+
 def main() -> None:
     generator = np.random.default_rng(2019)
     gaps = generator.random((N_PAIRS, 2, len(MINUTES))) < 0.01
@@ -125,7 +147,7 @@ def main() -> None:
     frame.to_parquet(folder / "flight_outcomes.parquet", index=False)
     heart_rate = frame[["subject", "condition", "time", "hr"]].rename(columns={"hr": "value"})
     heart_rate.to_csv(folder / "flight.csv", index=False)
-    for sample in (crossover, three_arms, three_doses, strides):
+    for sample in (crossover, three_arms, three_doses, strides, trial):
         sample().to_csv(folder / f"{sample.__name__}.csv", index=False)
 
 

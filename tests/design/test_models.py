@@ -390,7 +390,7 @@ REFUSED = {
         "shoe + drift",
         ["'drift' changes along a curve"],
     ),
-    "the time itself": (FRAME, "shoe * time", ["'time' is the time"]),
+    "the time itself": (FRAME, "shoe * slope(time)", ["slope(time) cannot", "--summary slope"]),
     "levels or slope": (FRAME.assign(dose=NUMBER % 3), "dose", ["factor(dose)", "slope(dose)"]),
     "a constant": (FRAME.assign(site="north"), "shoe + site", ["'site' is 'north' in every curve"]),
     "a word among numbers": (
@@ -466,6 +466,8 @@ def test_control_names_the_reference_of_any_factor():
         ("a*b*c", "a b c a:b a:c b:c a:b:c"),
         ("(a + b) * factor(c)", "a b c a:c b:c"),
         ("b:a + a + b + a", "a b b:a"),
+        ("y ~ (a + C(b) + as.factor(c))^2", "a b c a:b a:c b:c"),
+        ("~ (a + b + c)**3", "a b c a:b a:c b:c a:b:c"),
         ("`x+y` * slope(`a``b`)", "x+y a`b x+y:a`b"),
     ],
 )
@@ -478,11 +480,25 @@ def test_the_grammar(text, terms):
     [
         *(
             {"model": text}
-            for text in ("", "a +", "a:b", "(a", "y ~ a", "a + (1|id)", "log(a)", "a - b")
+            for text in (
+                "",
+                "a +",
+                "a:b",
+                "(a",
+                "log(y) ~ a",
+                "a + (1|id)",
+                "log(a)",
+                "a - b",
+                "a^2",
+            )
         ),
         {"model": "factor(a) + slope(a)"},
         {"model": "a", "covariate": "a"},
         {"model": "a", "between": "b"},
+        {"model": "y ~ a", "value": "z"},
+        {"model": "a", "contrasts": "b"},
+        {"model": "a * b", "contrasts": "a + b"},
+        {"contrasts": "a"},
         {"model": "a", "method": "omnibus"},
         {"covariate": "a", "against": 0},
     ],

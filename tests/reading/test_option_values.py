@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare
-from tests.reading.saved import FRAME
+from tests.reading.saved import FRAME, VALUES, times_of, values_of
 from tests.support import mentions, refusal
 
 
@@ -27,12 +27,47 @@ def test_options_that_a_format_does_not_need_get_a_note():
     )
 
 
-@pytest.mark.parametrize("operator", ["!=", " != ", ">=", "<=", "~=", "^="])
-def test_a_comparison_in_where_is_never_taken_for_equality(operator):
-    frame = pd.concat([FRAME.assign(trial=1), FRAME.assign(trial=2)])
-    assert "takes only COLUMN=VALUE" in refusal(frame, where=f"trial{operator}1")
-    [odd] = compare(frame.rename(columns={"trial": "trial!"}), where="trial!=1")
-    assert odd.p_value == compare(FRAME)[0].p_value
+TRIALS = pd.concat([FRAME.assign(trial=n, value=FRAME.value * n) for n in (1, 2, 10)])
+
+
+@pytest.mark.parametrize(
+    ("where", "kept"),
+    [
+        ("trial!=1", [2, 10]),
+        ("trial != 1", [2, 10]),
+        (["trial!=1", "trial!=2"], [10]),
+        (["trial=1", "trial=2", "trial!=2"], [1]),
+        ("trial>2", [10]),
+        ("trial >= 2", [2, 10]),
+        ("trial<2", [1]),
+        ("trial<=2", [1, 2]),
+        (["trial>1", "trial<10"], [2]),
+    ],
+)
+def test_where_compares(where, kept):
+    found = values_of(TRIALS, where=where, duplicates="mean")
+    assert found == pytest.approx(VALUES * np.mean(kept))
+
+
+def test_a_comparison_in_where_is_never_taken_for_equality():
+    for operator in ("~=", "^="):
+        assert "takes one of =, !=" in refusal(TRIALS, where=f"trial{operator}1")
+    assert values_of(TRIALS.rename(columns={"trial": "trial!"}), where="trial!=1") == pytest.approx(
+        VALUES
+    )
+    assert "not a number" in refusal(TRIALS, where="trial>two")
+    assert "'trial' holds" in refusal(TRIALS, where="trial!=3")
+
+
+def test_a_row_with_no_number_to_compare_is_warned_of():
+    aged = FRAME.assign(age=FRAME.subject.str[1:].astype(float).replace(1, np.nan))
+    [result] = compare(aged, where="age<6")
+    assert result.n_pairs == 4 and "8 values with no 'age'" in result.warnings[0].message
+
+
+def test_where_compares_the_times_and_the_values_too():
+    assert times_of(FRAME, where="time>=2") == [2, 3]
+    assert np.nanmax(values_of(FRAME, where="value<22")) == VALUES[VALUES < 22].max()
 
 
 @pytest.mark.parametrize(("column", "asked"), [("hr", "-hr"), ("CD4-", "CD4+")])

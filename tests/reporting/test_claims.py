@@ -89,7 +89,8 @@ def test_the_direction_in_every_sentence(design, sign):
         test = compare(frame, alternative=alternative, flips=199, **options)[-1]
         assert f"that {claim}" in headline and f"There is evidence that {claim}" in result
         assert test.effect.estimate * sign > 0 and (test.statistic - test.null_mean) * sign > 0
-        assert re.search(rf" was \{'+' if sign > 0 else '-'}\d", result) and f"({word}, p" in result
+        assert re.search(rf" was \{'+' if sign > 0 else '-'}\d", result)
+        assert re.search(rf"\({word}, (adjusted )?p", result)
         assert mentions(result, journal_p(test.p_value, 0.05), contrast or "per unit of age")
         assert ("two-sided, at" if alternative == "two-sided" else f"one-sided ({word})") in methods
         if test.effect.rank_biserial is not None:

@@ -53,7 +53,7 @@ def text_of(page, name):
         (
             SAMPLES / "three_doses.csv",
             {"overall": True, "all_pairs": True},
-            ["Holm", "3 pairs", "all at once, within subjects, by", "or across analyses"],
+            ["Holm", "3 pairs", "all at once, within subjects, by", "number of analyses"],
             [],
         ),
         (
@@ -152,7 +152,7 @@ def test_in_a_browser(browser, tmp_path):
     assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
 
 
-def test_no_warning_speaks_of_a_p_value_that_the_page_lacks():
-    # Three exact tests pass Holm, although three drawn from 39 flips could not.
+def test_the_page_says_when_too_few_flips_keep_every_region_from_passing():
+    # Three exact tests pass Holm, but three regions drawn from 39 flips cannot.
     page = report(OUTCOMES, value=["hr", "rmssd", "sdnn"], flips=39)
-    assert "Holm" in page and "Raise --flips" not in page
+    assert "Holm" in page and "Raise --flips" in page and "no region that passed" in page
