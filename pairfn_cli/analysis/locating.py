@@ -175,8 +175,9 @@ def _band(
     if design.contrast is None or critical is None:
         return low, high
     # Values that still hold an effect make the times look more alike than they are.
-    residual_maxima = design.contrast.without_effect(observed).max_statistics
-    critical = max(critical, critical_size(residual_maxima, settings.alpha))
+    residuals = design.contrast.without_effect(observed)
+    [maxima] = residuals.maxima(residuals.columns, floor=critical)
+    critical = critical_size(maxima, settings.alpha)
     half_width = design.contrast.margin(observed, critical)
     if settings.alternative != "less":
         low = design.contrast.mean - half_width

@@ -29,11 +29,15 @@ def describe_all(
     reading: CellSettings,
     describing: DescribeSettings,
     progress: Progress = ignore_progress,
+    each_time: bool = True,
 ) -> Results[Description]:
+    """Without `each_time` the results have no points, which a table of cells does not show."""
+
     def analyse(
         file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
     ) -> list[Description]:
-        return list(_describe(file, job, gathered[job.name], summary, describing, log.branch()))
+        curves = gathered[job.name]
+        return list(_describe(file, job, curves, summary, describing, each_time, log.branch()))
 
     require(
         describing.per != "time" or len(reading.summary) < 2,
@@ -55,6 +59,7 @@ def _describe(
     gathered: Curves,
     summary: str | None,
     describing: DescribeSettings,
+    each_time: bool,
     log: Log,
 ) -> Iterator[Description]:
     settings = job.settings
@@ -75,7 +80,11 @@ def _describe(
             cell_log.warn(
                 "no-spread", cell=", ".join(members.levels.values()) or job.name, n=numbers.n
             )
-        by_time = describe_columns(members.of(curves.values), alpha, settings.log and not summary)
+        points: tuple[TimeNumbers, ...] = ()
+        if each_time:
+            logarithms = settings.log and not summary
+            by_time = describe_columns(members.of(curves.values), alpha, logarithms)
+            points = tuple(TimeNumbers(**row) for row in by_row({"time": curves.times, **by_time}))
         values = members.of(summarised.values)[:, 0].tolist()
         yield Description(
             **vars(numbers),
@@ -88,7 +97,7 @@ def _describe(
             adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
             preparation=describe_preparation(settings, curves.history),
             warnings=notices(cell_log),
-            points=tuple(TimeNumbers(**row) for row in by_row({"time": curves.times, **by_time})),
+            points=points,
             subjects=tuple(
                 SubjectValue(subject=subject, value=value)
                 for subject, value in zip(curves.subjects, values, strict=True)

@@ -33,7 +33,8 @@ def describe(
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Describing", out.quiet) as progress:
-        batch = describe_all(inputs, reading, describing, progress)
+        each_time = describing.per == "time" or out.format == "json"
+        batch = describe_all(inputs, reading, describing, progress, each_time)
     batch = with_hints(batch, inputs, reading)
     warnings = (
         (describe_analysis(cell.file, cell.outcome, cell.group), cell.warnings) for cell in batch

@@ -16,16 +16,15 @@ from pairfn_cli.inference.statistics import unit_columns
 _NO_SPREAD = 1e-12
 
 
-def cohen_d(mean: Floats, residuals: Floats, freedom: Ints) -> Floats:
-    """The mean over the standard deviation of each column's residuals; NaN if they have none."""
-    norms = column_norms(residuals)
+def cohen_d(mean: Floats, norms: Floats, freedom: Ints) -> Floats:
+    """The mean over the standard deviation of residuals with these norms; NaN if they have none."""
     varies = (norms > _NO_SPREAD * np.abs(mean)) & (freedom > 0)
     return ratio(mean * np.sqrt(np.maximum(freedom, 0)), norms * varies, np.nan)
 
 
 def paired_d(differences: Floats) -> Floats:
     mean = observed_mean(differences)
-    return cohen_d(mean, differences - mean, (~np.isnan(differences)).sum(axis=0) - 1)
+    return cohen_d(mean, column_norms(differences - mean), (~np.isnan(differences)).sum(axis=0) - 1)
 
 
 def paired_margin(spread: Floats, pairs: Ints, critical: float) -> Floats:
@@ -51,5 +50,6 @@ def centre_within(values: Floats, block: Ints) -> Floats:
 
 
 def column_norms(residuals: Floats) -> Floats:
-    norms: Floats = np.einsum("us,us->s", np.nan_to_num(residuals), unit_columns(residuals))
+    filled = np.where(np.isnan(residuals), 0.0, residuals)
+    norms: Floats = np.einsum("us,us->s", filled, unit_columns(filled))
     return norms

@@ -92,9 +92,9 @@ class FlippedScores:
             return sums
         return np.ascontiguousarray(self.roots(self.statistic.sizes(self.columns, signs, False)).T)
 
-    def maxima(self, *families: Floats) -> Floats:
-        """Family × flip: the largest size among each family of columns."""
-        maxima = np.full((len(families), self.flips.count), -np.inf)
+    def maxima(self, *families: Floats, floor: float = -np.inf) -> Floats:
+        """Family × flip: the largest size among each family of columns, and at least `floor`."""
+        maxima = np.full((len(families), self.flips.count), floor)
 
         def work(positions: slice, signs: Floats) -> None:
             for running, columns in zip(maxima[:, positions], families, strict=True):
@@ -125,11 +125,10 @@ class FlippedScores:
         """
         (n_subjects, n_flips) = signs.shape
         sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
-        start = (
-            min(len(columns), _UNSCREENED)
-            if isinstance(self.statistic, SumStatistic) and not every_flip
-            else len(columns)
-        )
+        start = len(columns)
+        if isinstance(self.statistic, SumStatistic) and not every_flip:
+            # Until a flip has a maximum to pass, there is nothing to screen by.
+            start = 0 if running.min() > -np.inf else min(start, _UNSCREENED)
         step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
         room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
         for block in blocks(start, step):
@@ -147,11 +146,15 @@ class FlippedScores:
         largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
         slack = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
         while start < len(columns):
-            stretch = slice(start, min(start + min(start // 4, _LONGEST_STRETCH), len(columns)))
+            length = min(max(start, _UNSCREENED) // 4, _LONGEST_STRETCH)
+            stretch = slice(start, min(start + length, len(columns)))
             rough = columns[stretch].astype(np.float32)
             highest = np.full(n_flips, -np.inf, np.float32)
             for block in blocks(len(rough), 2 * step):
-                np.maximum(highest, sizes_of(rough[block], rough_signs).max(axis=0), out=highest)
+                sizes = self.statistic.sizes(rough[block], rough_signs, two_sided=False)
+                np.maximum(highest, sizes.max(axis=0), out=highest)
+                if self.two_sided and depth == 1:  # quicker than taking every absolute value
+                    np.maximum(highest, -sizes.min(axis=0), out=highest)
             rising = np.flatnonzero(highest >= running - slack)
             yield stretch, rising, sizes_of(columns[stretch], signs[:, rising])
             start = stretch.stop

@@ -167,7 +167,8 @@ class Regression:
         """The coefficient over the residual standard deviation, where all curves weigh alike."""
         ranks = np.hstack([_inverse(grams)[1] for grams, _ in self._totals(values)])
         freedom = (~np.isnan(values)).sum(axis=(0, 1)) - ranks
-        return cohen_d(self.coefficients(values), _rows(self.full_residuals(values)), freedom)
+        norms = column_norms(_rows(self.full_residuals(values)))
+        return cohen_d(self.coefficients(values), norms, freedom)
 
     def standard_errors(self, values: Floats) -> Floats:
         """Cluster-robust, and widened by the share of the information that gaps take away."""

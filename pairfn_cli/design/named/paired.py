@@ -27,7 +27,12 @@ from pairfn_cli.inference.effect import (
     spans_are_short,
     time_averaged_differences,
 )
-from pairfn_cli.inference.estimates import centre_within, column_norms, paired_d, paired_margin
+from pairfn_cli.inference.estimates import (
+    cohen_d,
+    column_norms,
+    paired_d,
+    paired_margin,
+)
 from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
@@ -105,10 +110,9 @@ class Paired(Design):
         return paired_margin(self._spread, self.n_by_time, critical)
 
     def without_effect(self, observed: FlippedScores) -> FlippedScores:
-        residuals = centre_within(
-            self.subject_scores, np.zeros(len(self.subject_scores), dtype=np.intp)
-        )
-        return replace(observed, scores=np.nan_to_num(residuals)[None])
+        residuals = self.subject_scores - self.mean
+        varies = np.abs(residuals) > 1e-14 * np.abs(self.mean)  # neither a gap nor round-off
+        return replace(observed, scores=np.where(varies, residuals, 0.0)[None])
 
     def jackknife_effect(self) -> JackknifeEstimate:
         seen = ~np.isnan(self.subject_scores)
@@ -144,7 +148,7 @@ class Paired(Design):
 
     @property
     def cohen_d_by_time(self) -> Floats:
-        return paired_d(self.subject_scores)
+        return cohen_d(self.mean, self._spread, self.n_by_time - 1)
 
 
 class PairedWords(Words):
