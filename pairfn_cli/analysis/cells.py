@@ -10,9 +10,11 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats, Ints, by_row, known, observed_mean
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
+from pairfn_cli.design.words import cell_phrase
 from pairfn_cli.inference.descriptive import describe_columns
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.results.cells import Cell
+from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.summaries import in_ratios
 
 if TYPE_CHECKING:
@@ -84,7 +86,10 @@ def number_cells(
         from pairfn_cli.design.model.adjusted import adjusted_means
 
         means = adjusted_means(terms, summaries[..., 0].T, [members.places for members in cells])
-        adjusted = [mean.interval(alpha) for mean in means]
+        # With all subjects' degrees of freedom, a small arm's interval would be too short.
+        sizes = np.count_nonzero(~np.isnan(values), axis=0).tolist()
+        each = (mean._replace(n_informing=n) for mean, n in zip(means, sizes, strict=True))
+        adjusted = [mean.interval(alpha) for mean in each]
     numbered = []
     for members, plain, (mean, low, high) in zip(cells, numbers, adjusted, strict=True):
         rate = (plain["mean"] or 0) if log and not in_ratios(log, summary) else 0
@@ -100,6 +105,12 @@ def number_cells(
         )
         numbered.append(cell)
     return numbered
+
+
+def observed_cells(curves: Curves, case: Case) -> CurvesByGroup:
+    """Subject × time for each cell, by its name."""
+    cells = split_cells(curves, case.design.model_terms) if curves.full_turn is None else ()
+    return {cell_phrase(members.levels): members.of(curves.values) for members in cells}
 
 
 def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pairfn_cli.analysis.cells import observed_cells
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
 from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
@@ -13,7 +14,7 @@ from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Contribution, Sketch
-from pairfn_cli.settings.analysis import Drawn
+from pairfn_cli.settings.figures import Drawn
 
 _SKETCH_WIDTH = 40
 
@@ -89,6 +90,7 @@ def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
                 drawn_curves,
                 bool(outcome_fits),
                 mean,
+                observed_cells(curves, case),
             )
         )
     return tuple(each)

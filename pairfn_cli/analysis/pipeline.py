@@ -17,13 +17,9 @@ from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import (
-    FigureSettings,
-    InferenceSettings,
-    LocateSettings,
-    SmoothSettings,
-)
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.figures import FigureSettings
 from pairfn_cli.settings.methods import any_smoothed
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.smoothing.fpca import MIN_TIMES
@@ -95,6 +91,14 @@ def picture_all(
                 located.append(with_floor(case, location))
             yield picture
 
+    require(
+        not reading.summary or {"statistic", "map"}.isdisjoint(figure.panels),
+        "A summary has no times, and so no statistic curve and no map. Choose other --panels.",
+    )
+    require(
+        reading.circular is None or "means" not in figure.panels,
+        "Angles that wrap have no ordinary mean. Choose other --panels, or drop --circular.",
+    )
     reading.require_support(inference, *inference.methods, locating.method)
     batch = run_batch(inputs, reading, analyse, progress)
     tests = iter(adjusted(tested, inference))

@@ -30,14 +30,9 @@ from pairfn_cli.reporting.export.destination import (
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import (
-    FigureSettings,
-    InferenceSettings,
-    LocateSettings,
-    PageSettings,
-    SmoothSettings,
-)
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
+from pairfn_cli.settings.figures import FigureSettings, PageSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 

@@ -7,13 +7,13 @@ from pairfn_cli.settings.analysis import (
     Adjustment,
     Alternative,
     DescribedRow,
-    Drawn,
     InferenceSettings,
     LocatedRow,
     Smoother,
     SmoothSettings,
     Weight,
 )
+from pairfn_cli.settings.figures import Drawn, Spread
 from pairfn_cli.settings.methods import LocatorName
 from pairfn_cli.settings.reading import Alignment, Duplicates, InputSettings
 from pairfn_cli.settings.simulation import Preset, Process, Shape
@@ -114,6 +114,9 @@ class CompareOptions(SmoothOptions, TestOptions, total=False):
 
 class FigureOptions(CompareOptions, total=False):
     locate: LocatorName
+    panels: str | Sequence[str] | None
+    spread: Spread
+    size: str | tuple[float, float] | None
     curves: Drawn
     xlabel: str | None
     ylabel: str | None

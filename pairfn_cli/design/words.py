@@ -1,7 +1,7 @@
 """What a design says of itself: its question, contrast, verdict and methods."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -186,6 +186,10 @@ class Words(ABC):
 def level_phrase(name: str, noun: str) -> str:
     """Not '2 differs from 1'."""
     return name if any(map(str.isalpha, name)) else f"{noun} {name}"
+
+
+def cell_phrase(levels: Mapping[str, str]) -> str:
+    return ", ".join(level_phrase(level, column) for column, level in levels.items())
 
 
 def compared(second: str, other: str, side: str | None, verb: str) -> str:

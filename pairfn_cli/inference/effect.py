@@ -130,6 +130,7 @@ class ShiftEstimate:
 class JackknifeEstimate(NamedTuple):
     estimate: float
     left_out: Floats  # the estimate without each subject
+    n_informing: int | None = None  # the subjects that it mostly rests on, if not all
 
     @classmethod
     def over_time(
@@ -148,7 +149,8 @@ class JackknifeEstimate(NamedTuple):
     def interval(self, alpha: float) -> Interval:
         from scipy.special import stdtrit
 
-        margin = float(stdtrit(len(self.left_out) - 1, 1 - alpha / 2)) * self.standard_error
+        n = len(self.left_out) if self.n_informing is None else self.n_informing
+        margin = float(stdtrit(n - 1, 1 - alpha / 2)) * self.standard_error
         return known(self.estimate), known(self.estimate - margin), known(self.estimate + margin)
 
     def p_value(self, null: float, alternative: Alternative) -> float:

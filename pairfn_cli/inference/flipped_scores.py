@@ -151,7 +151,7 @@ class FlippedScores:
             rough = columns[stretch].astype(np.float32)
             highest = np.full(n_flips, -np.inf, np.float32)
             for block in blocks(len(rough), 2 * step):
-                sizes = self.statistic.sizes(rough[block], rough_signs, two_sided=False)
+                sizes = sizes_of(rough[block], rough_signs, two_sided=False)
                 np.maximum(highest, sizes.max(axis=0), out=highest)
                 if self.two_sided and depth == 1:  # quicker than taking every absolute value
                     np.maximum(highest, -sizes.min(axis=0), out=highest)

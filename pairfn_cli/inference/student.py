@@ -8,6 +8,7 @@ Source: NIST Digital Library of Mathematical Functions, 8.17.4 and 8.17.22.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ def critical_t(tail: float, freedom: Ints) -> Floats:
     return critical
 
 
+@cache
 def _quantile(tail: float, degrees: int) -> float:
     """The tail is convex, so the steps rise to the root and never pass it."""
     t = 0.0

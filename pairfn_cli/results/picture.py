@@ -36,6 +36,7 @@ class Drawing(NamedTuple):
     drawn_curves: DrawnCurves
     smoothed: bool
     mean_difference: Floats | None  # observed; only where the location has none of its own
+    cells: CurvesByGroup  # each subject's observed curve in each cell; none of angles
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from pairfn_cli.common.errors import require
-from pairfn_cli.settings.methods import MAX_T, METHODS, SCAN, SDRT, TESTS, LocatorName
+from pairfn_cli.settings.methods import MAX_T, METHODS, SDRT, TESTS, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import Margin, split_commas, texts
 
@@ -15,7 +15,6 @@ Smoother = Literal["auto", "face", "sc", "none"]
 Weight = Literal["samples", "time"]
 LocatedRow = Literal["region", "time"]
 DescribedRow = Literal["cell", "time", "subject"]
-Drawn = Literal["smoothed", "observed"]
 Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
 
 DEFAULT_ALPHA = 0.05
@@ -25,7 +24,6 @@ MAX_FLIPS = 10_000_000
 
 _testing = section("Test")
 _smoothing = section("Smoothing")
-_figure = section("Options")
 
 
 def expand_methods(
@@ -151,20 +149,3 @@ class LocateSettings(Options):
         MAX_T.name, None, "max-t tests each time; scan finds broad effects better."
     )
     per: LocatedRow = _testing("region", None, "What a row of the table is.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class FigureSettings(Options):
-    """What `plot` draws."""
-
-    locate: LocatorName = _figure(MAX_T.name, None, "How to find the regions.")
-    curves: Drawn = _figure("smoothed", None, "Which curves to draw. The test is the same.")
-    xlabel: str | None = _figure(None, "TEXT", "Title of the time axis.")
-    ylabel: str | None = _figure(None, "TEXT", "The outcome, with its unit.")
-
-
-@dataclass(frozen=True, kw_only=True)
-class PageSettings(FigureSettings):
-    """What `report` draws."""
-
-    locate: LocatorName = _figure(SCAN.name, None, "How to find the regions.")

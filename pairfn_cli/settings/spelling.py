@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pairfn_cli.common.shell import Keywords, flag_of, keyword_of
 from pairfn_cli.common.time_text import parse_number
-from pairfn_cli.settings import analysis, reading, simulation
+from pairfn_cli.settings import analysis, figures, reading, simulation
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.summaries import SUMMARIES
 
@@ -16,7 +16,7 @@ _SETTINGS = (
     reading.InputSettings,
     analysis.InferenceSettings,
     analysis.SmoothSettings,
-    analysis.FigureSettings,
+    figures.FigureSettings,
     simulation.ModelSettings,
     simulation.GridSettings,
     simulation.PowerSettings,

@@ -1,17 +1,20 @@
 """What the panels of curves and of summaries share: labels, ratios and margins."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.reporting.figures.style import GREEN, label_text
 from pairfn_cli.results.picture import Drawing, DrawnCurves
-from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes
-from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.results.records import Analysis, Equivalence, EquivalentTimes, Location, Region
+from pairfn_cli.settings.figures import FigureSettings
+from pairfn_cli.settings.methods import regions_of
 
 _MOST_TICKS = 5
 _STEPS = [
@@ -60,7 +63,12 @@ def label_values(axes: Axes, about: Analysis, quantity: str) -> None:
 
 def undo_logarithms(axes: Axes) -> None:
     """Label an axis of logarithms with the round numbers that they stand for."""
-    low, high = np.clip(axes.get_ylim(), -700, 700)
+    shown = round_ratios(*np.clip(axes.get_ylim(), -700, 700))
+    axes.set_yticks(np.log(shown), [f"{ratio:.6g}" for ratio in shown])
+
+
+def round_ratios(low: float, high: float) -> list[float]:
+    """Those whose logarithms lie between these."""
     if high - low < 3:
         ratios = np.asarray(
             MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(math.exp(low), math.exp(high))
@@ -69,8 +77,7 @@ def undo_logarithms(axes: Axes) -> None:
         ratios = 2.0 ** np.asarray(
             MaxNLocator(6, integer=True).tick_values(low / math.log(2), high / math.log(2))
         )
-    shown = [ratio for ratio in ratios.tolist() if ratio > 0 and low <= math.log(ratio) <= high]
-    axes.set_yticks(np.log(shown), [f"{ratio:.6g}" for ratio in shown])
+    return [ratio for ratio in ratios.tolist() if ratio > 0 and low <= math.log(ratio) <= high]
 
 
 def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTimes) -> Artist:
@@ -85,6 +92,43 @@ def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTim
 def compared_title(about: Analysis, drawn_curves: DrawnCurves) -> str:
     noun, word = ("ratios", "to") if about._in_ratios else ("differences", "from")
     return f"{noun} {word} {drawn_curves.reference}" if drawn_curves.reference else noun
+
+
+def times_of(location: Location) -> Floats:
+    return np.array([point.time for point in location.points])
+
+
+def is_signed(location: Location) -> bool:
+    return any(point.mean_difference is not None for point in location.points)
+
+
+def edges_of(times: Floats) -> Floats:
+    """Each time stands for the stretch up to half way to its neighbours."""
+    if len(times) == 1:
+        return np.array([times[0] - 0.5, times[0] + 0.5])
+    return np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
+
+
+def extents(location: Location, regions: Sequence[Region]) -> list[tuple[float, float]]:
+    times = times_of(location)
+    edges = edges_of(times)
+    places = (np.searchsorted(times, [region.start, region.end]) for region in regions)
+    return [(edges[first], edges[last + 1]) for first, last in places]
+
+
+def region_key(location: Location) -> str:
+    noun = regions_of(location.method).key
+    return f"joint {noun}" if location.outcomes else noun
+
+
+def label_time_axis(axes: Axes, drawing: Drawing, titles: FigureSettings) -> None:
+    scale = drawing.scale
+    unit = scale.unit
+    if scale.kind != "number":
+        ticks, unit = time_ticks(drawing.times[0], drawing.times[-1], scale)
+        axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.set_xlabel(label_text(titles.xlabel or with_unit(scale.name, unit), 50))
+    axes.margins(x=0.01)
 
 
 def time_ticks(first: float, last: float, scale: TimeScale) -> tuple[dict[float, str], str | None]:

@@ -11,32 +11,34 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.typing import LineStyleType
 
 from pairfn_cli.common.arrays import Floats, observed_mean
-from pairfn_cli.common.units import TimeScale
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.axes import (
     compared_title,
     draw_margin,
+    extents,
+    is_signed,
     label_differences,
+    label_time_axis,
     label_values,
     quantity_label,
-    time_ticks,
-    with_unit,
+    region_key,
+    times_of,
 )
 from pairfn_cli.reporting.figures.style import (
     CONDITION_COLOURS,
+    DASHES,
     GREY,
     GROUP_COLOURS,
     ORANGE,
-    label_text,
+    VERMILION,
 )
+from pairfn_cli.reporting.figures.tiles import Caption, Tile
 from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Location
-from pairfn_cli.settings.analysis import FigureSettings
-from pairfn_cli.settings.methods import regions_of
+from pairfn_cli.settings.figures import FigureSettings
 
 _CLAIMED: dict[str, Any] = {"color": ORANGE, "alpha": 0.4, "lw": 0}
 _UNCLAIMED: dict[str, Any] = {"fill": False, "edgecolor": GREY, "lw": 0.6, "ls": ":"}
@@ -44,47 +46,69 @@ _MAX_CURVES = 100  # more would be a solid smear, and a huge PDF
 _MAX_POINTS = 2_000
 _MAX_VECTOR_POINTS = 30_000
 _MOST_KEYS = 9
-_DASHES: tuple[LineStyleType, ...] = ("--", "-", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
 
 
-def draw_curve_panels(
-    panels: Sequence[Axes], drawing: Drawing, location: Location, titles: FigureSettings
-) -> None:
-    curves, differences, where = panels
-    drawn_curves = drawing.drawn_curves
-    times = drawing.times
-    colours = GROUP_COLOURS if drawn_curves.of_groups else CONDITION_COLOURS
-    what = f"{'Smoothed' if drawn_curves.curves_smoothed else 'Observed'} curves"
-    _draw_groups(curves, times, drawn_curves.curves, colours, what, drawn_curves.crossed)
-    colours = (
-        colours if drawn_curves.differences.keys() == drawn_curves.curves.keys() else GROUP_COLOURS
-    )
-    what = (
-        f"{'Smoothed' if drawing.smoothed else 'Observed'} {compared_title(location, drawn_curves)}"
-    )
-    _draw_groups(differences, times, drawn_curves.differences, colours, what, drawn_curves.crossed)
-    if drawn_curves.baseline is not None:
-        curves.axhline(drawn_curves.baseline, color="black", lw=0.6, zorder=1)
+def draw_each_curve(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    drawn = tile.drawing.drawn_curves
+    colours = GROUP_COLOURS if drawn.of_groups else CONDITION_COLOURS
+    what = f"{'Smoothed' if drawn.curves_smoothed else 'Observed'} curves"
+    caption = _draw_groups(axes, tile.drawing.times, drawn.curves, colours, what, drawn.crossed)
+    if drawn.baseline is not None:
+        axes.axhline(drawn.baseline, color="black", lw=0.6, zorder=1)
+    label_values(axes, tile.about, quantity_label(tile.about, tile.drawing, titles))
+    label_time_axis(axes, tile.drawing, titles)
+    return caption
 
-    words = words_of(location)
-    located = np.array([point.time for point in location.points])
-    has_mean = words.directed or drawing.mean_difference is not None
-    for axes in (differences, where) if has_mean else (differences,):
-        axes.axhline(0, color="black", lw=0.6, zorder=1)
-    title, keys = (
-        _draw_mean(where, drawing, location) if has_mean else _draw_p(where, located, location)
-    )
-    if location.equivalence:
-        keys[draw_margin(where, location, location.equivalence)] = "margin"
-    _draw_regions(where, located, location, (title, keys))
 
-    quantity = quantity_label(location, drawing, titles)
-    label_values(curves, location, quantity)
-    label_differences(differences, location, quantity)
+def draw_differences(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    drawing = tile.drawing
+    drawn = drawing.drawn_curves
+    of_conditions = drawn.differences.keys() == drawn.curves.keys() and not drawn.of_groups
+    colours = CONDITION_COLOURS if of_conditions else GROUP_COLOURS
+    what = f"{'Smoothed' if drawing.smoothed else 'Observed'} {compared_title(tile.about, drawn)}"
+    caption = _draw_groups(axes, drawing.times, drawn.differences, colours, what, drawn.crossed)
+    axes.axhline(0, color="black", lw=0.6, zorder=1)
+    label_differences(axes, tile.about, quantity_label(tile.about, drawing, titles))
+    label_time_axis(axes, drawing, titles)
+    return caption
+
+
+def draw_band(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    drawing = tile.drawing
+    location = tile.location
+    has_mean = is_signed(location) or drawing.mean_difference is not None
     if has_mean:
-        label_differences(where, location, quantity, words.per)
-    for axes in panels:
-        _label_time_axis(axes, times, drawing.scale, titles.xlabel)
+        axes.axhline(0, color="black", lw=0.6, zorder=1)
+    title, keys = _draw_mean(axes, drawing, location) if has_mean else _draw_p(axes, location)
+    if location.equivalence:
+        keys[draw_margin(axes, location, location.equivalence)] = "margin"
+    keys |= shade_regions(axes, location)
+    if has_mean:
+        quantity = quantity_label(location, drawing, titles)
+        label_differences(axes, location, quantity, words_of(location).per)
+    label_time_axis(axes, drawing, titles)
+    return Caption(title, keys)
+
+
+def draw_statistic(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    """The t curve or, with no direction, its square over the number of columns."""
+    location = tile.location
+    times = times_of(location)
+    statistic = np.array([point.statistic for point in location.points], dtype=np.float64)
+    axes.axhline(0, color="black", lw=0.6, zorder=1)
+    [line] = axes.plot(times, statistic, color="black", lw=1.2)
+    _mark_lone_points(line, statistic)
+    keys: dict[Artist, str] = {}
+    if (threshold := location.threshold) is not None:
+        both = is_signed(location) and location.alternative == "two-sided"
+        for level in (threshold, -threshold) if both else (threshold,):
+            rule = axes.axhline(level, color=VERMILION, lw=0.9, ls="--")
+        keys[rule] = "max-t threshold"
+        axes.autoscale_view()
+    keys |= shade_regions(axes, location)
+    axes.set_ylabel("t" if is_signed(location) else "F")
+    label_time_axis(axes, tile.drawing, titles)
+    return Caption("Statistic", keys)
 
 
 def _draw_groups(
@@ -94,11 +118,11 @@ def _draw_groups(
     colours: Sequence[str],
     title: str,
     crossed: Mapping[str, tuple[str, str]],
-) -> None:
+) -> Caption:
     """In an interaction, the first factor has the colours and the others the dashes."""
     levels = crossed or {name: (name, name) for name in curves_by_group}
     colour_of = dict(zip(dict.fromkeys(first for first, _ in levels.values()), cycle(colours)))
-    dashes = _DASHES[1:] if len(curves_by_group) == 1 else _DASHES
+    dashes = DASHES[1:] if len(curves_by_group) == 1 else DASHES
     dash_of = dict(zip(dict.fromkeys(rest for _, rest in levels.values()), cycle(dashes)))
     keys: dict[Artist, str] = {}
     most = 0
@@ -120,7 +144,7 @@ def _draw_groups(
             Line2D([], [], color=GREY, ls=dash): _key(name, 3) for name, dash in dash_of.items()
         }
     shown = f" ({_MAX_CURVES} of {most:,} pairs)" if most > _MAX_CURVES else ""
-    _caption(axes, title + shown, keys)
+    return Caption(title + shown, keys)
 
 
 def _mark_lone_points(line: Line2D, values: Floats) -> None:
@@ -167,8 +191,9 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     return title, {Patch(color=GREY, alpha=0.3 if has_band else 0, lw=0): key}
 
 
-def _draw_p(axes: Axes, times: Floats, location: Location) -> tuple[str, dict[Artist, str]]:
+def _draw_p(axes: Axes, location: Location) -> tuple[str, dict[Artist, str]]:
     """With more than two conditions or groups there is no one difference to draw."""
+    times = times_of(location)
     p_values = [point.p_adjusted for point in location.points]
     axes.plot(times, p_values, color="black", lw=1.2, marker="o" if len(times) < 15 else "", ms=2.5)
     level = axes.axhline(location.alpha, color="black", lw=0.6, ls="--")
@@ -180,52 +205,18 @@ def _draw_p(axes: Axes, times: Floats, location: Location) -> tuple[str, dict[Ar
     return "Evidence at each time", {level: f"p = {location.alpha:g}"}
 
 
-def _draw_regions(
-    axes: Axes, times: Floats, location: Location, caption: tuple[str, dict[Artist, str]]
-) -> None:
-    edges = np.concatenate([times[:1], (times[1:] + times[:-1]) / 2, times[-1:]])
+def shade_regions(axes: Axes, location: Location) -> dict[Artist, str]:
     claimed = set(location._claimed)
     for region in location.regions:
-        first, last = np.searchsorted(times, [region.start, region.end])
         style = _CLAIMED if region in claimed else _UNCLAIMED
-        axes.axvspan(edges[first], edges[last + 1], zorder=0, **style)
-    noun = regions_of(location.method).key
-    noun = f"joint {noun}" if location.outcomes else noun
+        axes.axvspan(*extents(location, [region])[0], zorder=0, **style)
+    noun = region_key(location)
     keys: dict[Artist, str] = (
         {Patch(**_CLAIMED): noun} if claimed else {Patch(alpha=0): f"no {noun}"}
     )
     if len(claimed) < len(location.regions):
         keys[Patch(**_UNCLAIMED)] = "fails the adjustment"
-    _caption(axes, caption[0], caption[1] | keys)
-
-
-def _caption(axes: Axes, title: str, keys: dict[Artist, str]) -> None:
-    """The legend goes between the title and the axes, where it cannot cover a curve."""
-    across = 3 if len(keys) > 2 and max(map(len, keys.values())) <= 10 else 2
-    axes.set_title(title, pad=5 + 11 * -(-len(keys) // across))
-    legend = axes.legend(
-        list(keys),
-        [" " for _ in keys],
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=across,
-        borderpad=0,
-        borderaxespad=0.3,
-        columnspacing=1,
-        handletextpad=0.5,
-        labelspacing=0.3,
-    )
-    for text, label in zip(legend.get_texts(), keys.values(), strict=True):
-        text.set_text(label)  # set afterwards, as matplotlib hides labels that start with _
-
-
-def _label_time_axis(axes: Axes, times: Floats, scale: TimeScale, xlabel: str | None) -> None:
-    unit = scale.unit
-    if scale.kind != "number":
-        ticks, unit = time_ticks(times[0], times[-1], scale)
-        axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set_xlabel(label_text(xlabel or with_unit(scale.name, unit), 50))
-    axes.margins(x=0.01)
+    return keys
 
 
 def _key(condition: str, among: int) -> str:

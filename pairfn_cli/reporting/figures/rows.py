@@ -2,27 +2,43 @@
 
 from collections.abc import Iterator, Sequence
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.case import words_of
-from pairfn_cli.reporting.figures.curves import draw_curve_panels
-from pairfn_cli.reporting.figures.style import NotebookFigure, journal_style, label_text
-from pairfn_cli.reporting.figures.summaries import draw_summary_panels
+from pairfn_cli.reporting.figures.chosen import OF_CURVES, OF_SUMMARIES, draw_chosen
+from pairfn_cli.reporting.figures.style import NotebookFigure, journal_style, label_text, name_keys
+from pairfn_cli.reporting.figures.tiles import Tile
 from pairfn_cli.reporting.text import phrases
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.preparation import preparation_steps
 from pairfn_cli.reporting.text.verdicts import smoothing_decides
 from pairfn_cli.results.picture import Drawing, Picture
-from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
 
+_ROW = ("curves", "differences", "band")
 _MAX_ROWS = 40
 _ROW_INCHES = (10.0, 3.2)
 _PANEL_INCHES = (3.5, 3.0)
 
 
-def draw_curves(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
+def chosen_panels(pictures: Sequence[Picture], titles: FigureSettings) -> tuple[str, ...]:
+    """None where the figure is a row of diagnostics for each analysis."""
+    if titles.panels:
+        return titles.panels
+    if len(pictures) > MOST_ROWS and pictures[0].location:
+        return ("map",)
+    return _ROW if titles.size else ()
+
+
+def draw_figure(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
+    panels = chosen_panels(pictures, titles)
+    return draw_chosen(pictures, panels, titles) if panels else _draw_rows(pictures, titles)
+
+
+def _draw_rows(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
     rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
     if len(rows) > _MAX_ROWS:
         raise DataError(
@@ -85,7 +101,29 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
 def _draw_row(
     panels: Sequence[Axes], drawing: Drawing, picture: Picture, titles: FigureSettings
 ) -> None:
-    if picture.location is None:
-        draw_summary_panels(panels, drawing, picture.about, titles)
-    else:
-        draw_curve_panels(panels, drawing, picture.location, titles)
+    tile = Tile("", [picture], [shown is drawing for shown in picture.drawings].index(True))
+    for axes, panel in zip(panels, _ROW, strict=True):
+        draw = (OF_CURVES if picture.location else OF_SUMMARIES)[panel]
+        _caption(axes, *draw(axes, tile, titles))
+
+
+def _caption(axes: Axes, title: str, keys: dict[Artist, str]) -> None:
+    """The legend goes between the title and the axes, where it cannot cover a curve."""
+    if not keys:
+        axes.set_title(title)
+        return
+    across = 3 if len(keys) > 2 and max(map(len, keys.values())) <= 10 else 2
+    axes.set_title(title, pad=5 + 11 * -(-len(keys) // across))
+    legend = axes.legend(
+        list(keys),
+        [" " for _ in keys],
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=across,
+        borderpad=0,
+        borderaxespad=0.3,
+        columnspacing=1,
+        handletextpad=0.5,
+        labelspacing=0.3,
+    )
+    name_keys(legend, keys.values())

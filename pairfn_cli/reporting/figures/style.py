@@ -3,13 +3,15 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.typing import LineStyleType
 
 from pairfn_cli.reporting.export.destination import figure_format, write_output
 from pairfn_cli.reporting.text.formatting import printable
@@ -24,6 +26,9 @@ PURPLE = "#CC79A7"
 GREY = "#666666"
 CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
 GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
+DASHES: tuple[LineStyleType, ...] = ("--", "-", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
+MM = 1 / 25.4  # in inches
+LETTER_MM = 1.5  # a generous width of one letter of the labels
 METHOD_COLOURS = dict(zip(TESTS, cycle((GREEN, BLUE, ORANGE, PURPLE, VERMILION))))
 
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -63,6 +68,19 @@ def journal_style() -> Iterator[None]:
 
 def label_text(text: str, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=3, placeholder=" ...")
+
+
+def short_text(text: str, most: int) -> str:
+    """On one line. The middle goes, since names tend to differ at their ends."""
+    name = printable(text)
+    half = max((most - 1) // 2, 1)
+    return name if len(name) <= most else f"{name[:half]}…{name[-half:]}"
+
+
+def name_keys(legend: Legend, labels: Iterable[str]) -> None:
+    """Afterwards, as matplotlib hides labels that start with _."""
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
 
 
 def figure_bytes(figure: Figure, kind: str, dots: int = _PRINT_DOTS) -> tuple[bytes, list[str]]:

@@ -1,6 +1,5 @@
 """The panels of an analysis of a summary: each subject's numbers, their differences, the effect."""
 
-from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -16,31 +15,30 @@ from pairfn_cli.reporting.figures.axes import (
     quantity_label,
 )
 from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
+from pairfn_cli.reporting.figures.tiles import Caption, Tile
 from pairfn_cli.reporting.text import phrases
-from pairfn_cli.results.picture import CurvesByGroup, Drawing
-from pairfn_cli.results.records import Comparison
-from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.results.picture import CurvesByGroup
+from pairfn_cli.settings.figures import FigureSettings
 
 _MOST_JOINED = 200
 
 
-def draw_summary_panels(
-    panels: Sequence[Axes], drawing: Drawing, test: Comparison, titles: FigureSettings
-) -> None:
-    numbers, differences, effect = panels
-    drawn_curves = drawing.drawn_curves
-    quantity = quantity_label(test, drawing, titles)
-    _draw_dots(numbers, drawn_curves.curves, joined=not drawn_curves.of_groups)
-    if drawn_curves.baseline is not None:
-        numbers.axhline(drawn_curves.baseline, color="black", lw=0.6, zorder=1)
-    numbers.set_title("Each subject, and the median")
-    label_values(numbers, test, quantity)
-    alike = drawn_curves.differences.keys() == drawn_curves.curves.keys()
-    _draw_dots(differences, drawn_curves.differences, joined=alike and not drawn_curves.of_groups)
-    differences.axhline(0, color="black", lw=0.6, zorder=1)
-    differences.set_title(upper_first(compared_title(test, drawn_curves)))
-    label_differences(differences, test, quantity)
-    _draw_effect(effect, test, quantity)
+def draw_numbers(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    drawn = tile.drawing.drawn_curves
+    _draw_dots(axes, drawn.curves, joined=not drawn.of_groups)
+    if drawn.baseline is not None:
+        axes.axhline(drawn.baseline, color="black", lw=0.6, zorder=1)
+    label_values(axes, tile.about, quantity_label(tile.about, tile.drawing, titles))
+    return Caption("Each subject, and the median", {})
+
+
+def draw_differences(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    drawn = tile.drawing.drawn_curves
+    alike = drawn.differences.keys() == drawn.curves.keys()
+    _draw_dots(axes, drawn.differences, joined=alike and not drawn.of_groups)
+    axes.axhline(0, color="black", lw=0.6, zorder=1)
+    label_differences(axes, tile.about, quantity_label(tile.about, tile.drawing, titles))
+    return Caption(upper_first(compared_title(tile.about, drawn)), {})
 
 
 def _draw_dots(axes: Axes, curves_by_group: CurvesByGroup, joined: bool) -> None:
@@ -68,13 +66,14 @@ def _draw_dots(axes: Axes, curves_by_group: CurvesByGroup, joined: bool) -> None
     axes.set_xlim(-0.5, len(curves_by_group) - 0.5)
 
 
-def _draw_effect(axes: Axes, test: Comparison, quantity: str) -> None:
+def draw_effect(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
+    test = tile.about
     effect = test.effect
     words = words_of(test)
     axes.set(xlim=(-1, 1))
     if effect.estimate is None:
         axes.set_axis_off()
-        return
+        return Caption("", {})
     axes.axhline(0, color="black", lw=0.6, zorder=1)
     axes.plot(0, effect.estimate, "s", color="black", ms=5)
     if effect.ci_low is not None and effect.ci_high is not None:
@@ -84,5 +83,5 @@ def _draw_effect(axes: Axes, test: Comparison, quantity: str) -> None:
         draw_margin(axes, test, test.equivalence)
         title += " and the margin"
     axes.set_xticks([0], [label_text(words.contrast, 36)])
-    axes.set_title(title)
-    label_differences(axes, test, quantity, words.per)
+    label_differences(axes, test, quantity_label(test, tile.drawing, titles), words.per)
+    return Caption(title, {})
