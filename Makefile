@@ -18,11 +18,11 @@ lint: .venv/.installed-dev ## Check style and types
 docs: .venv/.installed ## Rebuild the references of commands and warnings, and the README's figure
 	$(BIN)/python docs/build_reference.py commands > docs/commands.md
 	$(BIN)/python docs/build_reference.py warnings > docs/warnings.md
-	$(BIN)/pairfn plot sample_data/flight.csv --locate scan --xlabel "Time (min)" \
-		--ylabel "Simulated heart rate (bpm)" -o docs/images/flight.png
+	$(BIN)/pairfn plot sample_data/trial.csv --between arm --control placebo --panels means \
+		--spread ci --size 150x85 --ylabel "Simulated pressure (mmHg)" -o docs/images/means.png
 
 bench: .venv/.installed-dev ## Measure speed and memory
-	for name in startup scale refusal locate_speed model_speed study_speed; do \
+	for name in startup scale refusal locate_speed model_speed figure_speed study_speed; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 
 validate: .venv/.installed-dev ## Measure error rates and power, and rerun the paper's study

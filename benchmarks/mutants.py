@@ -17,14 +17,16 @@ from pathlib import Path
 
 WORDING = ("phrases", "comparisons", "locations", "methods", "results", "verdicts")
 TARGETS = ("design/**/*.py", "inference/*.py", *(f"reporting/text/{name}.py" for name in WORDING))
+# The first two are quick, and catch the most.
 TESTS = (
-    "design",
+    "reporting/test_transcripts.py",
+    "release",
     "inference",
+    "design",
     "analysis",
     "reporting",
     "diagnostics",
     "test_against_r.py",
-    "release",
 )
 SECONDS = 400
 OPERATORS = {

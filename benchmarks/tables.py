@@ -113,7 +113,8 @@ def channels(seed: int) -> dict[str, float]:
     noise = effects.noise(np.random.default_rng(seed), (32, 2, 16), skewed=False)
     for channel in range(1, 32):
         noise[channel] = 0.9 * noise[channel - 1] + np.sqrt(0.19) * noise[channel]
-    found = locate(np.moveaxis(noise, 0, -1), times=TIMES, flips=1999, seed=seed)
+    names = [f"value{number}" for number in range(1, 33)]
+    found = locate(np.moveaxis(noise, 0, -1), times=TIMES, value=names, flips=1999, seed=seed)
     regions = [region for result in found for region in result.regions]
     return {
         "any region": bool(regions),

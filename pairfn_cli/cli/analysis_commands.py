@@ -9,13 +9,9 @@ from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs
 from pairfn_cli.cli.output import DataOutput, Output, Quiet, ReportOutput, Strict
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
-from pairfn_cli.settings.analysis import (
-    FigureSettings,
-    InferenceSettings,
-    LocateSettings,
-    PageSettings,
-)
+from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings
 from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.figures import FigureSettings, PageSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 

@@ -166,7 +166,7 @@ def test_the_interval_of_an_adjusted_mean_is_the_jackknifes():
     high = describe(last, between="arm", covariate="age")[0]
     se = np.sqrt((n - 1) / n * np.sum((without - high.adjusted_mean) ** 2))
     assert high.adjusted_ci_high - high.adjusted_mean == pytest.approx(
-        stats.t.isf(0.025, n - 1) * se
+        stats.t.isf(0.025, high.n - 1) * se
     )
 
 

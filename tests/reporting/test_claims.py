@@ -216,7 +216,9 @@ def test_the_verdict_uses_the_adjusted_p(pairfn, tmp_path):
     )
     unadjusted = printed(pairfn, tmp_path, "test", frame, *words, "--adjust=none")
     assert mentions(
-        unadjusted, "With no adjustment, there is evidence", "for value. In the other analysis"
+        unadjusted,
+        "With no adjustment, there is evidence",
+        "for value. For other the evidence is not",
     )
     assert f"{p_text(first.p_value)} {p_text(first.p_adjusted)}" in printed(
         pairfn, tmp_path, "test", frame, *words

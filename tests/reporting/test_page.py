@@ -9,9 +9,10 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from pairfn_cli import compare, report
+from pairfn_cli import compare, describe, report
 from pairfn_cli.reporting.text.formatting import journal_p, size_text
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
@@ -132,11 +133,13 @@ def test_in_a_browser(browser, tmp_path):
     order = [
         "no analysis gives",
         "Warnings",
-        "Effect and test",
-        "Figure",
+        "Mean (SD)",
+        "The observed mean",
+        "Tests",
         "Regions",
-        "What was read",
         "Methods",
+        "Diagnostics",
+        "What was read",
         "SHA-256",
     ]
     assert sorted(order, key=shown.index) == order
@@ -147,7 +150,7 @@ def test_in_a_browser(browser, tmp_path):
     assert ask("document.documentElement.scrollWidth") <= 360
     assert (
         ask("[...document.images].map(one => one.naturalWidth > 0 && one.width > 300)")
-        == [True] * 6
+        == [True] * 8
     )
     assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
 
@@ -156,3 +159,34 @@ def test_the_page_says_when_too_few_flips_keep_every_region_from_passing():
     # Three exact tests pass Holm, but three regions drawn from 39 flips cannot.
     page = report(OUTCOMES, value=["hr", "rmssd", "sdnn"], flips=39)
     assert "Holm" in page and "Raise --flips" in page and "no region that passed" in page
+
+
+def test_the_table_and_the_sentence_give_describes_means():
+    page = report(SAMPLES / "crossover.csv", summary="max", **QUICK)
+    placebo, drug = describe(SAMPLES / "crossover.csv", summary="max")
+    sides = [f"{cell.mean:.2f} ({cell.sd:.3f})" for cell in (placebo, drug)]
+    assert mentions(page, *(f">{side}</td>" for side in sides))
+    said = f"{sides[0]} mmol/L for placebo and {sides[1]} mmol/L for drug. The difference"
+    assert said in text_of(page, "result")
+
+
+def test_a_models_page_says_each_thing_once():
+    page = report(SAMPLES / "strides.csv", model="shoe * incline", **QUICK)
+    for words in (
+        "the mean (SD) was",
+        "Each term is tested",
+        "factor of 2 levels, within subjects</td>",
+    ):
+        assert page.count(words) == 1 + ("factor" in words)  # one for each variable
+    assert page.count('<table class="grid">') == 3 and page.count("<figure") == 1
+
+
+def test_many_analyses_get_the_map_and_one_table():
+    values = np.stack(
+        [curves(n=12, seed=seed, shift=4 * (seed == 2)) for seed in range(8)], axis=-1
+    )
+    names = [f"value{number + 1}" for number in range(8)]
+    page = report(values, times=np.arange(14), value=names, flips=999)
+    assert page.count('<table class="grid">') == page.count("<img") == 1
+    assert text_of(page, "result").startswith("For value3, there is evidence that treatment")
+    assert "None of the other 7 analyses gave clear evidence" in page

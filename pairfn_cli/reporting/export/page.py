@@ -1,26 +1,44 @@
 """The page of `pairfn report`: one file, with no script and nothing to fetch."""
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+
+from matplotlib.figure import Figure
 
 from pairfn_cli import __version__
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.wording import listing
+from pairfn_cli.common.wording import in_words, listing
 from pairfn_cli.reporting.export.templating import render_template
+from pairfn_cli.reporting.figures import means
+from pairfn_cli.reporting.figures.chosen import draw_blocks, draw_chosen, tiles_of
 from pairfn_cli.reporting.figures.rows import draw_panels
 from pairfn_cli.reporting.figures.style import figure_bytes
-from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
-from pairfn_cli.reporting.text.cells import mean_facts
-from pairfn_cli.reporting.text.comparisons import answer, describe_comparisons
+from pairfn_cli.reporting.text import locations, phrases
+from pairfn_cli.reporting.text.cells import by_source, cell_table, cells_remark
+from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.document import Screen
 from pairfn_cli.reporting.text.methods import methods_paragraph, references
-from pairfn_cli.reporting.text.results import results_sentence
+from pairfn_cli.reporting.text.phrases import Fact
+from pairfn_cli.reporting.text.results import results_paragraphs
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
-from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.analysis import FigureSettings, InferenceSettings
-from pairfn_cli.settings.methods import METHODS
+from pairfn_cli.results.records import Analysis
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
+
+_OF_THE_TESTS = {
+    "Contrast",
+    "Effect",
+    "Cohen's d",
+    "Period",
+    "Outcomes",
+    "Margin",
+    "Test",
+    "Adjusted p",
+}
+_PAGE_DOTS = 200  # to the inch, of the parts that are pixels
+_WIDE_INCHES = 4.5
 
 
 @dataclass(frozen=True)
@@ -35,61 +53,97 @@ def render_page(
     titles: FigureSettings,
     provenance: Provenance,
 ) -> str:
+    """Many analyses get the map and one table, in place of a figure and a table of each kind."""
+    firsts = [picture.about for picture in batch]
     tests = [test for picture in batch for test in picture.comparisons]
-    summary = describe_comparisons(tests, Screen())
-    name = phrases.namer([picture.about for picture in batch])
-    several = len(batch) > 1
-    adjusted = several and settings.adjust != "none"
-    sections = [
-        {
-            "name": name(picture.about),
-            "answer": answer(picture.comparisons),
-            "report": describe_comparisons(picture.comparisons, Screen()),
-            "effect": [
-                *mean_facts([picture.about]),
-                *phrases.effect_facts(picture.about),
-                *margins.facts(picture.about),
-            ],
-            "data": phrases.opening_facts(picture.comparisons[0]),
-            "smoothing": phrases.smoothing_used(
-                *(test.smoothing for test in picture.comparisons if METHODS[test.method].smoothed)
-            ),
-            "dropped": picture.about.dropped_subjects,
-            "panels": [
-                (caption, b64encode(figure_bytes(figure, "svg")[0]).decode())
-                for caption, figure in draw_panels(picture, titles)
-            ],
-            "located": picture.location and _located(picture.location, picture.comparisons),
-            "sentence": results_sentence(picture, adjusted, titles),
-        }
-        for picture in batch
-    ]
-    concerned: dict[Notice, list[str]] = {}
-    for picture in batch:
-        for notice in picture.warnings:
-            concerned.setdefault(notice, []).append(name(picture.about))
-    warnings = [
-        (listing(names) if len(names) < len(batch) else "", notice)
-        for notice, names in concerned.items()
-    ]
+    name = phrases.namer(firsts)
+    few = len(batch) <= MOST_ROWS
+    few_sources = len(by_source(firsts)) <= MOST_ROWS
+    report = describe_comparisons(tests, Screen())
+    effects, read = _parted(report.facts)
     methods = methods_paragraph(batch, settings)
     return render_template(
         "page.html",
-        summary=summary,
-        sections=sections,
-        warnings=warnings,
-        notes=batch.notes,
+        report=report,
+        warnings=_warnings(batch, name),
+        cells=cell_table(firsts) if few_sources else ([], []),
+        cells_remark=cells_remark(firsts),
+        figures=[_image(*figure) for figure in _main_figures(batch, titles, few_sources, few)],
+        effects=effects,
+        regions=locations.page_regions(batch) if few and batch[0].location else None,
         methods=methods,
         references=references(methods),
+        sentences=results_paragraphs(batch, settings, titles),
+        diagnostics=[
+            (
+                name(picture.about) if len(batch) > 1 else "",
+                [_image(*panel) for panel in draw_panels(picture, titles)],
+            )
+            for picture in (batch if few else ())
+        ],
+        read=[*read, *_left_out(firsts, name)],
+        notes=batch.notes,
         provenance=provenance,
         version=__version__,
     )
 
 
-def _located(location: Location, tests: Sequence[Comparison]) -> dict[str, object]:
-    found = [locations.standing(location, tests), margins.equivalent_times(location)]
-    return {
-        "regions": locations.region_table(location),
-        "finding": " ".join(found).strip(),
-        "p_value_basis": verdicts.p_value_basis([location]),
-    }
+def _parted(facts: Sequence[Fact]) -> tuple[list[Fact], list[Fact]]:
+    """Those of the tests, and those of the data. A fact with no title continues the one before."""
+    of_tests: list[Fact] = []
+    of_data: list[Fact] = []
+    topic = ""
+    for fact in facts:
+        topic = fact[0] or topic
+        if topic != "Means":  # which have a table
+            (of_tests if topic in _OF_THE_TESTS else of_data).append(fact)
+    return of_tests, of_data
+
+
+def _warnings(batch: Results[Picture], name: Callable[[Analysis], str]) -> list[tuple[str, Notice]]:
+    """Each once, with the analyses that it concerns unless that is all."""
+    concerned: dict[Notice, list[str]] = {}
+    for picture in batch:
+        for notice in picture.warnings:
+            concerned.setdefault(notice, []).append(name(picture.about))
+    return [
+        (listing(names) if len(names) < len(batch) else "", notice)
+        for notice, names in concerned.items()
+    ]
+
+
+def _left_out(
+    analyses: Sequence[Analysis], name: Callable[[Analysis], str]
+) -> list[tuple[str, str]]:
+    concerned: dict[tuple[str, ...], list[str]] = {}
+    for about in analyses:
+        concerned.setdefault(about.dropped_subjects, []).append(name(about))
+    return [
+        (
+            "Left out",
+            (", ".join(subjects) or "no subject")
+            + (f" ({listing(names)})" if len(concerned) > 1 else ""),
+        )
+        for subjects, names in concerned.items()
+    ]
+
+
+def _main_figures(
+    pictures: Sequence[Picture], titles: FigureSettings, few_sources: bool, few: bool
+) -> Iterator[tuple[str, Figure]]:
+    """Each set of means apart, so that a narrow page can stack them."""
+    if titles.panels:
+        yield f"The panels {in_words(titles.panels)}.", draw_chosen(pictures, titles.panels, titles)
+        return
+    if few_sources and pictures[0].drawings[0].cells:
+        for tile in tiles_of(pictures, "means"):
+            yield means.caption(tile, titles), draw_blocks([("means", [tile])], titles)
+    if not few and pictures[0].location:
+        caption = "Each analysis over time. The regions that pass the adjustment are outlined."
+        yield caption, draw_chosen(pictures, ["map"], titles)
+
+
+def _image(caption: str, figure: Figure) -> tuple[str, str, bool]:
+    """And whether it takes the page's whole width."""
+    drawn = b64encode(figure_bytes(figure, "svg", _PAGE_DOTS)[0]).decode()
+    return caption, drawn, bool(figure.get_figwidth() > _WIDE_INCHES)

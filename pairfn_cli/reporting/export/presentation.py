@@ -1,18 +1,20 @@
 """A call of `plot` or `report`, which test and locate together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis.pipeline import picture_all
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.shell import command_line
+from pairfn_cli.diagnostics.idle_options import idle_drawing
 from pairfn_cli.reading.dataset import Dataset
-from pairfn_cli.reporting.figures.rows import draw_curves
+from pairfn_cli.reporting.figures.rows import draw_figure
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
-from pairfn_cli.settings.analysis import FigureSettings, InferenceSettings, SmoothSettings
+from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.figures import FigureSettings
 from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
@@ -29,10 +31,11 @@ class Presentation:
 
     def pictures(self, progress: Progress = ignore_progress) -> Results[Picture]:
         settings = (self.reading, self.smoothing, self.inference, self.drawing)
-        return with_hints(picture_all(self.inputs, *settings, progress), self.inputs, self.reading)
+        batch = with_hints(picture_all(self.inputs, *settings, progress), self.inputs, self.reading)
+        return replace(batch, notes=batch.notes + idle_drawing(batch, self.drawing))
 
     def figure(self, pictures: Results[Picture]) -> "Figure":
-        return draw_curves(pictures, self.drawing)
+        return draw_figure(pictures, self.drawing)
 
     def page(self, pictures: Results[Picture]) -> str:
         from pairfn_cli.reporting.export.page import Provenance, render_page

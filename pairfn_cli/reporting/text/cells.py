@@ -1,22 +1,24 @@
 """The cells' own numbers in words: a line or two for the report of `pairfn test`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import compress
 
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.common.units import with_space
-from pairfn_cli.common.wording import describe_analysis
-from pairfn_cli.design.words import level_phrase
+from pairfn_cli.common.wording import describe_analysis, in_words
+from pairfn_cli.design.words import cell_phrase, level_phrase
+from pairfn_cli.reporting.text.document import Column
 from pairfn_cli.reporting.text.formatting import value_text
-from pairfn_cli.results.cells import Cell
-from pairfn_cli.results.records import Comparison
+from pairfn_cli.results.cells import Cell, Numbers
+from pairfn_cli.results.records import Analysis, Comparison
 
 _MOST_CELLS = 6
 _MOST_LINES = 4
 
 
 def cell_name(cell: Cell) -> str:
-    return ", ".join(level_phrase(level, column) for column, level in cell.cell.items())
+    return cell_phrase(cell.cell)
 
 
 def shown(number: float | None, logarithm: bool, spread: float | None = None) -> str:
@@ -27,6 +29,10 @@ def shown(number: float | None, logarithm: bool, spread: float | None = None) ->
     return value_text(value, value and spread and value * spread)
 
 
+def least_sd(samples: Iterable[Numbers]) -> float | None:
+    return min((sample.sd for sample in samples if sample.sd), default=None)
+
+
 def rate_text(cell: Cell, time_unit: str | None) -> str:
     if cell.doubling_time:
         return f"doubling time {value_text(cell.doubling_time)}{with_space(time_unit)}"
@@ -35,21 +41,38 @@ def rate_text(cell: Cell, time_unit: str | None) -> str:
     )
 
 
+def source_of(about: Analysis) -> tuple[str, ...]:
+    """What the analyses of the same curves share, as a model's terms and contrasts do."""
+    factors = {variable.name for variable in about.design.variables}
+    by = {column: level for column, level in about.group.items() if column not in factors}
+    outcome = describe_analysis(None, about.outcome)
+    return (
+        describe_analysis(about.file),
+        outcome,
+        about.summary or "",
+        describe_analysis(None, group=by),
+    )
+
+
+def by_source(analyses: Sequence[Analysis]) -> dict[str, list[int]]:
+    """The places of the analyses of each set of curves, named by what sets it apart."""
+    places: dict[tuple[str, ...], list[int]] = {}
+    for place, about in enumerate(analyses):
+        places.setdefault(source_of(about), []).append(place)
+    telling = [len(set(aspect)) > 1 for aspect in zip(*places, strict=True)]
+    return {
+        ", ".join(filter(None, compress(source, telling))): held for source, held in places.items()
+    }
+
+
 def mean_facts(tests: Sequence[Comparison]) -> list[tuple[str, str]]:
     """A line for each outcome and summary. Too many are left to pairfn describe."""
-    lines: dict[tuple[str, ...], list[Comparison]] = {}
-    for test in tests:
-        of_cells = {column for cell in test.cells for column in cell.cell}
-        by = {column: level for column, level in test.group.items() if column not in of_cells}
-        key = (test.file, test.outcome, test.summary or "", describe_analysis(None, group=by))
-        lines.setdefault(key, []).append(test)
-    texts = list(map(_line, lines.values()))
+    lines = by_source(tests)
+    texts = [_line([tests[place] for place in places]) for places in lines.values()]
     if len(lines) > _MOST_LINES or not all(texts):
         return []
-    telling = [place for place, parts in enumerate(zip(*lines, strict=True)) if len(set(parts)) > 1]
     facts: list[tuple[str, str]] = []
-    for aspects, text in zip(lines, texts, strict=True):
-        name = ", ".join(aspects[place] for place in telling)
+    for name, text in zip(lines, texts, strict=True):
         facts.append(("" if facts else "Means", f"{name}: {text}" if name else text))
     return facts
 
@@ -88,3 +111,72 @@ def _mean_and_sd(cell: Cell, test: Comparison, counted: bool) -> str:
     return (
         f"{cell_name(cell)} {shown(cell.mean, logarithm, cell.sd)} ({', '.join(details)})".strip()
     )
+
+
+def cell_table(tests: Sequence[Comparison]) -> tuple[list[Column], list[list[list[str]]]]:
+    """For the page. A cell stands twice only if two tests have different subjects in it."""
+    sections = []
+    for source, places in by_source(tests).items():
+        cells = [(tests[place], cell) for place in places for cell in tests[place].cells]
+        spread = least_sd(cell for _, cell in cells)
+        rows = dict.fromkeys(_cell_row(source, test, cell, spread) for test, cell in cells)
+        sections += [list(map(list, rows))] if rows else []
+    in_ratios = {test._in_ratios for test in tests}
+    title = "Mean (SD)" if in_ratios == {False} else "Geometric mean (GSD)"
+    title += ", or for a slope the mean (SD)" if len(in_ratios) > 1 else ""
+    level = f"{tests[0].effect.level * 100:g}% CI"
+    columns = [Column(name, numeric=False) for name in ("Outcome", "Cell", "Unit")]
+    columns += map(Column, ("n", title, level, "Median (quartiles)", f"Adjusted mean ({level})"))
+    used = [any(row[at] for rows in sections for row in rows) for at in range(len(columns))]
+    kept = [[list(compress(row, used)) for row in rows] for rows in sections]
+    return list(compress(columns, used)), kept
+
+
+def cells_remark(tests: Sequence[Comparison]) -> str:
+    remarks = ["n counts the subjects tested."]
+    if not tests[0].summary:
+        remarks.append("Each counts by its observed curve's average over time.")
+    if any(test._has_short_curves for test in tests):
+        remarks.append(
+            "A curve that lacks the first or the last time has none, but is in the tests."
+        )
+    return " ".join(remarks)
+
+
+def _cell_row(source: str, test: Comparison, cell: Cell, spread: float | None) -> tuple[str, ...]:
+    def text(number: float | None) -> str:
+        return shown(number, test._in_ratios, spread)
+
+    ends = f"{text(cell.adjusted_ci_low)} to {text(cell.adjusted_ci_high)}"
+    return (
+        source,
+        cell_name(cell),
+        test.unit or "",
+        f"{cell.n:,}",
+        f"{text(cell.mean)} ({shown(cell.sd, test._in_ratios) if cell.n > 1 else 'no SD'})",
+        f"{text(cell.ci_low)} to {text(cell.ci_high)}" if cell.n > 1 else "-",
+        f"{text(cell.median)} ({text(cell.q1)} to {text(cell.q3)})",
+        "" if cell.adjusted_mean is None else f"{text(cell.adjusted_mean)} ({ends})",
+    )
+
+
+def means_sentence(test: Comparison) -> str:
+    """Each side's mean (SD), as a paper gives it before the difference."""
+    cells = test.cells
+    if not 0 < len(cells) <= _MOST_CELLS or any(cell.sd is None for cell in cells):
+        return ""
+    each = []
+    for cell in cells:
+        rate = rate_text(cell, test._time_unit)
+        details = "; ".join(filter(None, [shown(cell.sd, test._in_ratios), rate]))
+        size = f"{shown(cell.mean, test._in_ratios, least_sd(cells))} ({details})"
+        levels = " and ".join(level_phrase(level, column) for column, level in cell.cell.items())
+        each.append(f"{size}{with_space(test.unit)}" + (f" for {levels}" if levels else ""))
+    noun = "geometric mean (GSD)" if test._in_ratios else "mean (SD)"
+    if any(cell.adjusted_mean is not None for cell in cells):
+        noun = f"unadjusted {noun}"
+    opening = "The" if test.summary else "Averaged over time, the"
+    if test._has_short_curves:
+        opening = "Averaged over time in the curves that reached both ends, the"
+    listed = in_words(each) if len(cells[0].cell) < 2 else "; ".join(each)
+    return f"{opening} {noun} was {listed}."

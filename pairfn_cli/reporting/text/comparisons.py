@@ -97,7 +97,7 @@ def _batch(analyses: list[list[Comparison]]) -> Document:
         facts.append(("Effect", fact))
         facts += _effect_remarks(firsts, name)
 
-    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False))
+    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False), name)
     if margined:
         columns[Column("Equiv. p")] = once(margins.p_cell)
         columns[Column("Verdict", numeric=False)] = margins.verdict_cell

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pairfn_cli.common.wording import counted, describe_analysis, in_words
 from pairfn_cli.reporting.text import phrases
-from pairfn_cli.reporting.text.cells import cell_name, rate_text, shown
+from pairfn_cli.reporting.text.cells import cell_name, least_sd, rate_text, shown
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.preparation import preparation_steps, steps_fact
 from pairfn_cli.results.cells import Numbers
@@ -17,10 +17,11 @@ from pairfn_cli.settings.summaries import SUMMARIES
 class _Line(NamedTuple):
     of: Description
     numbers: Numbers
+    spread: float | None  # the least SD of the table, which sets the digits of all its rows
     time: float = 0.0
 
     def text(self, number: float | None) -> str:
-        return shown(number, self.of._logarithms(self.of._per), self.numbers.sd)
+        return shown(number, self.of._logarithms(self.of._per), self.spread)
 
 
 Columns = dict[Column, Callable[[_Line], str]]
@@ -64,10 +65,13 @@ def _document(cells: Sequence[Description]) -> Document:
     table: Columns = {name: lambda line: _name(line.of)}
     if per == "time":
         table[Column("Time", wraps=True)] = lambda line: line.of._scale.label(line.time)
-        groups = [[_Line(cell, point, point.time) for point in cell.points] for cell in cells]
+        spread = least_sd(point for cell in cells for point in cell.points)
+        groups = [
+            [_Line(cell, point, spread, point.time) for point in cell.points] for cell in cells
+        ]
     else:
         levels = groupby(cells, lambda cell: cell.group)
-        groups = [[_Line(cell, cell) for cell in alike] for _, alike in levels]
+        groups = [[_Line(cell, cell, least_sd(cells)) for cell in alike] for _, alike in levels]
     table |= _number_columns(first)
     if per == "cell":
         table |= _further_columns(cells)

@@ -1,8 +1,8 @@
 """The report of `pairfn locate`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from pairfn_cli.common.wording import counted, lower_first
+from pairfn_cli.common.wording import counted, in_words, lower_first
 from pairfn_cli.design.case import words_of
 from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import margins, phrases, verdicts
@@ -10,7 +10,8 @@ from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulat
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.phrases import sketch_facts
 from pairfn_cli.reporting.text.visits import with_times
-from pairfn_cli.results.records import Comparison, Location, Region
+from pairfn_cli.results.picture import Picture
+from pairfn_cli.results.records import Location, Region
 from pairfn_cli.settings.methods import METHODS, regions_of
 
 _SHORT_SPAN = 16
@@ -78,37 +79,61 @@ def finding(result: Location) -> str:
     return f"No {noun} gives clear evidence of a difference, {verdicts.NOT_PROOF}."
 
 
-def standing(result: Location, tests: Sequence[Comparison]) -> str:
-    """How the regions stand beside the verdict of the tests, which is the headline."""
-    method = f"The {METHODS[result.method].title}"
-    noun = region_noun(result)
-    regions = counted(len(result._claimed), noun)
-    rejected = verdicts.rejecting(tests)
-    if result._claimed and rejected:
-        return f"{method} finds {regions}. {claim_of([result])}"
-    if result.regions and not result._claimed:
-        return f"{method} finds no {noun} that passes the adjustment. {_unclaimed([result])}"
-    if result.regions:
-        return (
-            f"{method} marks {regions}. It is a separate test, not adjusted for the one that was "
-            "asked for, so this is exploratory and leaves the verdict as it is. "
-            + _unclaimed([result])
-        ).strip()
-    if rejected:
-        return f"{method} finds no {noun}, so it cannot say where the difference lies."
-    return f"{method} finds no {noun} either."
+def page_regions(pictures: Sequence[Picture]) -> Document:
+    """One table of all regions, and how they stand beside the tests, which are the headline."""
+    results = [picture.location for picture in pictures if picture.location]
+    name = phrases.namer(results)
+    found = [(result, region) for result in results for region in result.regions]
+    columns: dict[Column, Callable[[Found], str]] = {}
+    if len(results) > 1:
+        columns[phrases.name_column(results)] = lambda found: name(found[0])
+    columns |= _region_columns(results)
+    within = (
+        f"For {name(result)}, {lower_first(text)}" if len(results) > 1 else text
+        for result in results
+        if (text := margins.equivalent_times(result))
+    )
+    standing = " ".join([*_standing(pictures, results), *within])
+    sections = [tabulate(found, columns)] if found else []
+    return Document("", [], list(columns), sections, [standing, verdicts.p_value_basis(results)])
 
 
-def region_table(result: Location) -> tuple[list[Column], list[list[str]]]:
+def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Iterator[str]:
+    method = f"The {METHODS[results[0].method].title}"
+    noun = region_noun(results[0])
+    n_claimed = sum(len(result._claimed) for result in results)
+    rejected = [bool(verdicts.rejecting(picture.comparisons)) for picture in pictures]
+    if not any(result.regions for result in results):
+        ending = ", so it cannot say where the difference lies" if any(rejected) else " either"
+        yield f"{method} finds no {noun}{ending}."
+        return
+    if not n_claimed:
+        yield f"{method} finds no {noun} that passes the adjustment. {_unclaimed(results)}"
+        return
+    name = phrases.namer(results)
+    both = zip(results, rejected, strict=True)
+    alone = [name(result) for result, clear in both if result._claimed and not clear]
+    yield f"{method} {'finds' if any(rejected) else 'marks'} {counted(n_claimed, noun)}."
+    if alone:
+        which = f"for {in_words(alone)} " if len(results) > 1 else ""
+        yield (
+            "It is a separate test, not adjusted for the one that was asked for, so "
+            f"{which}this is exploratory and leaves the verdict as it is."
+        )
+    yield claim_of(results) if any(rejected) else _unclaimed(results)
+
+
+def _region_columns(results: Sequence[Location]) -> dict[Column, Callable[[Found], str]]:
     columns: dict[Column, Callable[[Found], str]] = {
         Column("From", wraps=True): lambda found: _marked(found, found[1].start_label),
         Column("To", wraps=True): lambda found: _marked(found, found[1].end_label),
-        **_measures([result], brief=False),
-        Column(regions_of(result.method).p_title): _region_p,
+        **_measures(results, brief=False),
+        Column(regions_of(results[0].method).p_title): _region_p,
     }
-    if any(region.p_adjusted not in (None, region.p_value) for region in result.regions):
+    regions = (region for result in results for region in result.regions)
+    if any(region.p_adjusted not in (None, region.p_value) for region in regions):
         columns[Column("Adj. p")] = _adjusted_region_p
-    return list(columns), tabulate([(result, region) for region in result.regions], columns)
+    return columns
 
 
 def _single(result: Location, screen: Screen) -> Document:
@@ -121,14 +146,15 @@ def _single(result: Location, screen: Screen) -> Document:
         ("Anywhere", f"p = {p_text(result.p_value)}"),
         *sketch_facts(result, screen),
     ]
-    columns, rows = region_table(result)
+    columns = _region_columns([result])
+    rows = tabulate([(result, region) for region in result.regions], columns)
     paragraphs = [
         finding(result),
         margins.equivalent_times(result),
         verdicts.p_value_basis([result]),
     ]
     paragraphs = list(filter(None, paragraphs))
-    return Document(phrases.title(result), facts, columns, [rows] if rows else [], paragraphs)
+    return Document(phrases.title(result), facts, list(columns), [rows] if rows else [], paragraphs)
 
 
 def _batch(results: Sequence[Location]) -> Document:
@@ -196,7 +222,7 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
 
     if results[0].outcomes:
         return {Column("Clearest in", numeric=False, wraps=True): clearest}
-    if not any(words_of(result).directed for result in results):
+    if not any(words_of(result).directed or result.design.over_time for result in results):
         return {}
     title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
     column = Column("Ratio" if results[0]._in_ratios else title)
@@ -206,6 +232,6 @@ def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable
         Column("Direction", numeric=False): lambda found: found[1].direction or "-",
         column: size,
     }
-    if any(region.cohen_d is not None for region in results[0].regions):
+    if any(region.cohen_d is not None for result in results for region in result.regions):
         measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)
     return measures

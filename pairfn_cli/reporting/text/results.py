@@ -3,33 +3,71 @@
 from collections.abc import Sequence
 
 from pairfn_cli.common.units import unit_of, without_unit
-from pairfn_cli.common.wording import in_words, some_in_words
+from pairfn_cli.common.wording import describe_analysis, in_words, some_in_words
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
+from pairfn_cli.reporting.text.cells import means_sentence, source_of
 from pairfn_cli.reporting.text.formatting import journal_p
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Analysis, Comparison, Location, Region
-from pairfn_cli.settings.analysis import FigureSettings
+from pairfn_cli.settings.analysis import InferenceSettings
+from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
 from pairfn_cli.settings.methods import METHODS
 
 _MOST_REGIONS = 8
 
 
-def results_sentence(picture: Picture, adjusted: bool, titles: FigureSettings) -> str:
+def results_paragraphs(
+    pictures: Sequence[Picture], settings: InferenceSettings, titles: FigureSettings
+) -> list[str]:
+    """One for each analysis. Of many, those that found nothing share a sentence."""
+    adjusted = len(pictures) > 1 and settings.adjust != "none"
+    several_files = len({picture.about.file for picture in pictures}) > 1
+    told = list(filter(_finds_something, pictures)) if len(pictures) > MOST_ROWS else pictures
+    said = set()
+    paragraphs = []
+    for picture in told:
+        first = picture.about
+        means = (source_of(first), means_sentence(first))
+        measured = _measured(first, titles, several_files)
+        paragraphs.append(
+            _paragraph(picture, adjusted, titles, measured, "" if means in said else means[1])
+        )
+        said.add(means)
+    if rest := len(pictures) - len(told):
+        which = f"the other {rest}" if told else f"the {rest}"
+        which = f"None of {which} analyses gave" if rest > 1 else "The other analysis gave no"
+        after = " after adjustment" if adjusted else ""
+        paragraphs.append(
+            f"{which} clear evidence of an effect{after}; this does not rule one out."
+        )
+    return paragraphs
+
+
+def _finds_something(picture: Picture) -> bool:
+    located = picture.location is not None and picture.location._claimed
+    tests = picture.comparisons
+    return bool(located or verdicts.rejecting(tests) or verdicts.is_equivalent(tests[0]))
+
+
+def _paragraph(
+    picture: Picture, adjusted: bool, titles: FigureSettings, measured: str, means: str
+) -> str:
     tests = picture.comparisons
     drawing = picture.drawings[0]
     first = tests[0]
     words = words_of(tests[0])
     sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
     numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in tests)])
-    sentences = [verdicts.conclusion(tests, f" ({numbers})", _measured(first, titles))]
-    sentences.append(verdicts.smoothing_remark(tests))
+    sentences = [verdicts.conclusion(tests, f" ({numbers})", measured)]
+    sentences += [verdicts.smoothing_remark(tests), means]
     if first.effect.estimate is not None:
         size = phrases.effect_with_interval(first)
         if first.effect.cohen_d is not None:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
         noun = "ratio" if first._in_ratios else "effect" if first.term else "difference"
-        opening = "The" if first.summary else "Averaged over time, the"
+        is_said = first.summary or (means and not first._has_short_curves)
+        opening = "The" if is_said else "Averaged over time, the"
         named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
         named = "" if words.contrast == words.per.strip() else named
         size = size.replace(" times", "", 1) if first._in_ratios else size
@@ -47,13 +85,14 @@ def results_sentence(picture: Picture, adjusted: bool, titles: FigureSettings) -
     return " ".join(filter(None, sentences))
 
 
-def _measured(about: Analysis, titles: FigureSettings) -> str:
+def _measured(about: Analysis, titles: FigureSettings, with_file: bool) -> str:
     """The outcome's name, without a unit, and with any level of --by."""
     name = without_unit(about.outcome)
     if name == "value" and titles.ylabel:
         name = without_unit(titles.ylabel)
     levels = in_words(f"{column} {level}" for column, level in about.group.items())
-    return " in ".join(filter(None, ["" if name == "value" else name, levels]))
+    file = describe_analysis(about.file) if with_file else ""
+    return " in ".join(filter(None, ["" if name == "value" else name, levels, file]))
 
 
 def _numbers(test: Comparison, adjusted: bool) -> str:

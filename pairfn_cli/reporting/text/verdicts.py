@@ -152,7 +152,11 @@ def doubts(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis], 
     )
 
 
-def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis], str]) -> str:
+def headline(
+    analyses: Sequence[Sequence[Comparison]],
+    name: Callable[[Analysis], str],
+    full_name: Callable[[Analysis], str],
+) -> str:
     """One verdict on several analyses. `name` tells apart those that make the same claim."""
     first = analyses[0][0]
     opening = "With no adjustment" if first.adjust == "none" else "After adjustment"
@@ -162,7 +166,10 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
             sources = f"({_sources(tests)})" if _sources(tests) else ""
             claims.setdefault(found, []).append(f"{name(tests[0])} {sources}".strip())
     n_found = sum(map(len, claims.values()))
-    n_open = sum(not rejecting(tests) and not is_equivalent(tests[0]) for tests in analyses)
+    undecided = [
+        tests[0] for tests in analyses if not (rejecting(tests) or is_equivalent(tests[0]))
+    ]
+    n_open = len(undecided)
     if not claims:
         asked = {sought(tests[0]) for tests in analyses}
         if len(asked) == 1:
@@ -181,10 +188,12 @@ def headline(analyses: Sequence[Sequence[Comparison]], name: Callable[[Analysis]
         sentence = f"there is evidence of an effect in {count}: see the table"
     else:
         sentence = f"there is evidence {in_words(f'that {claim}' for claim in said)}"
-    others = "the other analysis" if n_open == 1 else f"the other {n_open} analyses"
+    others = in_words(map(full_name, undecided))
+    if n_open > _MOST_CLAIMS:
+        others = f"the other {n_open}"
     rest = ""
     if 0 < n_open == len(analyses) - n_found:
-        rest = f" In {others}, an effect is neither shown nor ruled out."
+        rest = f" For {others} the evidence is not clear, which does not rule out an effect."
     return f"{opening}, {sentence}.{rest}"
 
 
