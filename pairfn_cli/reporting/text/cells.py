@@ -133,12 +133,12 @@ def cell_table(tests: Sequence[Comparison]) -> tuple[list[Column], list[list[lis
 
 
 def cells_remark(tests: Sequence[Comparison]) -> str:
-    remarks = ["n counts the subjects tested."]
+    remarks = ["n counts subjects."]
     if not tests[0].summary:
         remarks.append("Each counts by its observed curve's average over time.")
     if any(test._has_short_curves for test in tests):
         remarks.append(
-            "A curve that lacks the first or the last time has none, but is in the tests."
+            "Curves that lack the first or the last time are in the tests, but not here."
         )
     return " ".join(remarks)
 

@@ -95,7 +95,12 @@ def page_regions(pictures: Sequence[Picture]) -> Document:
     )
     standing = " ".join([*_standing(pictures, results), *within])
     sections = [tabulate(found, columns)] if found else []
-    return Document("", [], list(columns), sections, [standing, verdicts.p_value_basis(results)])
+    basis = verdicts.p_value_basis(results)
+    of_tests = verdicts.p_value_basis(
+        [test for picture in pictures for test in picture.comparisons]
+    )
+    paragraphs = [standing] if basis == of_tests else [standing, basis]
+    return Document("", [], list(columns), sections, paragraphs)
 
 
 def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Iterator[str]:
