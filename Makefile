@@ -24,6 +24,7 @@ docs: .venv/.installed ## Rebuild the references of commands and warnings, and t
 bench: .venv/.installed-dev ## Measure speed and memory
 	for name in startup scale refusal locate_speed model_speed figure_speed study_speed; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
+	$(BIN)/python -m benchmarks.dropout speed
 
 validate: .venv/.installed-dev ## Measure error rates and power, and rerun the paper's study
 	$(BIN)/python -m benchmarks.calibration

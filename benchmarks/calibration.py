@@ -4,5 +4,5 @@ import subprocess
 import sys
 
 if __name__ == "__main__":
-    for part in ("designs", "rough", "models", "effects", "tables", "regions", "pilots"):
+    for part in ("designs", "rough", "models", "effects", "tables", "dropout", "regions", "pilots"):
         subprocess.check_call([sys.executable, "-m", f"benchmarks.{part}"])

@@ -127,10 +127,13 @@ def rates(function, key, seeds: range) -> pd.Series:
     return pd.DataFrame([function(key, seed) for seed in seeds], dtype=float).mean()
 
 
-def measure(function, keys: list, seeds: range) -> pd.DataFrame:
+def rates_in_parallel(function, keys: list, seeds: range) -> pd.DataFrame:
     with ProcessPoolExecutor() as pool:
-        found = list(pool.map(partial(rates, function, seeds=seeds), keys))
-    return pd.DataFrame(found).reindex(columns=[*COVERAGES, *ERRORS, "warned"])
+        return pd.DataFrame(list(pool.map(partial(rates, function, seeds=seeds), keys)))
+
+
+def measure(function, keys: list, seeds: range) -> pd.DataFrame:
+    return rates_in_parallel(function, keys, seeds).reindex(columns=[*COVERAGES, *ERRORS, "warned"])
 
 
 def missing(found: pd.DataFrame) -> pd.Series:
@@ -139,13 +142,16 @@ def missing(found: pd.DataFrame) -> pd.Series:
     )
 
 
-def main(reps: int = effects.REPS) -> None:
+def trials_and_channels(reps: int) -> None:
     found = measure(trial, list(TRIALS), range(5 * reps))
     print_table(found.dropna(axis=1).assign(trial=list(TRIALS)))
     with ProcessPoolExecutor() as pool:
         print(pd.DataFrame(pool.map(channels, range(2 * reps))).mean().to_string(), flush=True)
 
-    cells = [Cell(*keys, "none") for keys in product(DESIGNS, effects.EFFECTS, effects.DATA)]
+
+def grid(reps: int) -> None:
+    # A constant effect moves each of these estimates by its size, and so adds nothing to "none".
+    cells = [Cell(*keys, "none") for keys in product(DESIGNS, ("none", "growing"), effects.DATA)]
     found = measure(outcome, cells, range(reps))
     again = found.index[missing(found)]
     print(f"{len(again)} of {len(found)} cells missed on {reps} data sets, and are run again")
@@ -162,4 +168,5 @@ def main(reps: int = effects.REPS) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    for part in (grid, trials_and_channels):
+        part(int((*sys.argv, effects.REPS)[1]))

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, by_row, known, observed_mean
 from pairfn_cli.curves.curves import Curves
@@ -73,14 +74,16 @@ def curve_means(curves: Curves) -> Floats:
 def number_cells(
     cells: Sequence[Members],
     summaries: Floats,
+    observed: Floats | None,
     summary: str,
     log: bool,
     terms: "Terms | None",
     alpha: float,
 ) -> list[Cell]:
-    """`summaries` are layer × subject × 1."""
+    """`summaries` are layer × subject × 1, and so are the `observed` ones under --impute."""
     values = np.hstack([members.of(summaries) for members in cells])
-    numbers = by_row(describe_columns(values, alpha, in_ratios(log, summary)))
+    seen = None if observed is None else np.hstack([members.of(observed) for members in cells])
+    numbers = by_row(sample_numbers(values, seen, alpha, in_ratios(log, summary)))
     adjusted: list[tuple[float | None, ...]] = [(None, None, None)] * len(cells)
     if terms and terms.adjusters and not np.isnan(values).all():
         from pairfn_cli.design.model.adjusted import adjusted_means
@@ -107,10 +110,21 @@ def number_cells(
     return numbered
 
 
-def observed_cells(curves: Curves, case: Case) -> CurvesByGroup:
-    """Subject × time for each cell, by its name."""
+def cell_curves(curves: Curves, case: Case, values: Floats) -> CurvesByGroup:
+    """The values, as subject × time for each cell, by its name."""
     cells = split_cells(curves, case.design.model_terms) if curves.full_turn is None else ()
-    return {cell_phrase(members.levels): members.of(curves.values) for members in cells}
+    return {cell_phrase(members.levels): members.of(values) for members in cells}
+
+
+def sample_numbers(
+    values: Floats, observed: Floats | None, alpha: float, logarithms: bool
+) -> dict[str, NDArray[Any]]:
+    """Under --impute, the mean and its interval are the working values', and the rest observed."""
+    numbers = describe_columns(values, alpha, logarithms)
+    if observed is None:
+        return numbers
+    seen = describe_columns(observed, alpha, logarithms)
+    return numbers | {name: seen[name] for name in ("n", "sd", "median", "q1", "q3")}
 
 
 def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:
@@ -122,4 +136,5 @@ def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:
     cells = list(split_cells(curves, terms, case.design.compared_cells))
     summary = case.about.summary or "mean"
     log = case.about.preparation.log
-    return tuple(number_cells(cells, curve_means(curves), summary, log, terms, alpha))
+    observed = None if curves.observed is None else curve_means(curves.as_observed)
+    return tuple(number_cells(cells, curve_means(curves), observed, summary, log, terms, alpha))

@@ -82,7 +82,7 @@ def _effect(case: Case, alpha: float) -> Effect:
         level=level,
         rank_biserial=None,
         widened=case.design.widens_interval,
-        cohen_d=known(contrast.cohen_d()),
+        cohen_d=None if case.design.imputed else known(contrast.cohen_d()),
         estimator="mean" if isinstance(contrast.effect, JackknifeEstimate) else "hodges-lehmann",
         tied=isinstance(contrast.effect, TiedEstimate),
     )
@@ -98,11 +98,15 @@ def _period_effect(
 ) -> PeriodEffect | None:
     if (design := case.design.of_period) is None or design.contrast is None:
         return None
-    scores = design.scores(fits, InferenceSettings(weight=settings.weight))
-    [verdict] = scores.verdicts(METHODS[method].score or "double ranks")
-    estimate, _, _ = design.contrast.effect.interval(settings.alpha)
+    effect = design.contrast.effect
+    if design.imputed:  # ranks of working curves are not valid
+        p_value = min(2 * min(effect.p_value(0, "greater"), effect.p_value(0, "less")), 1.0)
+    else:
+        scores = design.scores(fits, InferenceSettings(weight=settings.weight))
+        p_value = scores.verdicts(METHODS[method].score or "double ranks")[0].p_value
+    estimate, _, _ = effect.interval(settings.alpha)
     earlier, later = case.about.design.periods
-    return PeriodEffect(estimate=estimate, p_value=verdict.p_value, earlier=earlier, later=later)
+    return PeriodEffect(estimate=estimate, p_value=p_value, earlier=earlier, later=later)
 
 
 def _describe_fits(fits: FpcaFits) -> Smoothing:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.analysis.cells import observed_cells
+from pairfn_cli.analysis.cells import cell_curves
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
 from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
@@ -68,11 +68,14 @@ def _clarity(part: Contribution) -> float:
 
 
 def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
+    """Single curves are always the observed ones, whatever was imputed."""
     each = []
-    for place, (outcome, part) in enumerate(zip(case.outcomes, case.design.parts, strict=True)):
-        curves = case.outcomes[outcome]
+    seen = case.as_observed
+    for place, (outcome, part) in enumerate(zip(case.outcomes, seen.design.parts, strict=True)):
+        curves = seen.outcomes[outcome]
+        tested = case.outcomes[outcome]
         outcome_fits = fits[place : place + 1] if drawn == "smoothed" else []
-        mean = part.contrast.mean if part.contrast and part is not case.design else None
+        mean = part.contrast.mean if part.contrast and part is not seen.design else None
         drawn_curves = part.draw(curves, outcome_fits)
         if outcome_fits:
             observed = part.draw(curves, [])
@@ -90,7 +93,8 @@ def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
                 drawn_curves,
                 bool(outcome_fits),
                 mean,
-                observed_cells(curves, case),
+                cell_curves(tested, case, tested.as_observed.values),
+                cell_curves(tested, case, tested.values) if case.design.imputed else {},
             )
         )
     return tuple(each)

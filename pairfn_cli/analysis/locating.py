@@ -99,7 +99,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         "band_low": low,
         "band_high": high,
         "p_adjusted": p_adjusted,
-        "cohen_d": contrast.cohen_d_by_time if contrast else unknown,
+        "cohen_d": contrast.cohen_d_by_time if contrast and not design.imputed else unknown,
         "equivalent": np.array(equivalent),
         "n": design.n_by_time,
         **alone._asdict(),
@@ -199,7 +199,9 @@ def _region(case: Case, run: DifferingRun, mean: Floats) -> Region:
         mean_difference=known(observed_mean(mean[run.times])),
         start_label=label(start),
         end_label=label(end),
-        cohen_d=known(design.contrast.cohen_d(run.times)) if design.contrast else None,
+        cohen_d=known(design.contrast.cohen_d(run.times))
+        if design.contrast and not design.imputed
+        else None,
         outcomes=contributions(case, run.times),
     )
 

@@ -149,7 +149,7 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> FpcaFits:
     """They share their curves, and so their fit and their warnings."""
     design = cases[0].design
     log = cases[0].log
-    if cases[0].about.summary:
+    if cases[0].about.summary or design.imputed:
         return []
     needed = MIN_TIMES[settings.smooth]
     if settings.smooth != "auto" and len(design.times) < needed:

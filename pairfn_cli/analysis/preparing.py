@@ -1,6 +1,6 @@
 """One analysis, from its rows of the table to its curves and design."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -9,11 +9,12 @@ import numpy as np
 
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.notices import Log
-from pairfn_cli.curves.curves import Curves, History
+from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.case import Case, choose_designs
 from pairfn_cli.diagnostics import unused_columns
 from pairfn_cli.diagnostics.diagnosing import check_cases, notices
+from pairfn_cli.diagnostics.dropout import check_dropout
 from pairfn_cli.diagnostics.table import WARNINGS
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
@@ -47,6 +48,13 @@ def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curv
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
     }
+    if settings.impute:
+        from pairfn_cli.analysis.imputing import imputed
+
+        gathered = {name: imputed(curves, settings) for name, curves in gathered.items()}
+    else:
+        for curves in gathered.values():
+            check_dropout(curves, settings, log)
     in_pairs = len(job.conditions) > 1 and not settings.first_given("period", "between")
     if in_pairs and settings.compares:
         for outcome in job.outcomes:
@@ -68,7 +76,7 @@ def prepare(
             outcome_curves = summarise(outcome_curves, summary, settings, log)
         gathered[name] = finish_curves(outcome_curves, settings, log)
     units = {name: outcome_curves.unit for name, outcome_curves in gathered.items()}
-    preparation = describe_preparation(settings, next(iter(gathered.values())).history)
+    preparation = describe_preparation(settings, list(whole.values()))
     if settings.log and not in_ratios(settings.log, summary):  # rates are compared as they are
         settings = replace(settings, log=False)
     try:
@@ -101,6 +109,7 @@ def prepare(
     outcomes = dict(zip(gathered, each, strict=True))
     cases = []
     for design in designs:
+        design = replace(design, imputed=True) if settings.impute else design
         control, treatment = design.sides(curves)
         described = design.describe(curves)
         if job.pairwise:
@@ -115,7 +124,7 @@ def prepare(
             design=described,
             term=design.term,
         )
-        cases.append(Case(asked, outcomes, units, design, settings, log, times))
+        cases.append(Case(asked, outcomes, units, design, settings, log, times, job.overall))
     check_cases(cases)
     return cases
 
@@ -128,7 +137,8 @@ def _with_losses(error: DataError, log: Log) -> DataError:
     return DataError(f"{error.cause} {losses[0]}")
 
 
-def describe_preparation(settings: InputSettings, history: History) -> Preparation:
+def describe_preparation(settings: InputSettings, outcomes: Sequence[Curves]) -> Preparation:
+    history = outcomes[0].history
     return Preparation(
         where=texts(settings.where),
         time_labels=texts(settings.time_labels),
@@ -150,6 +160,7 @@ def describe_preparation(settings: InputSettings, history: History) -> Preparati
         log=settings.log,
         replace=texts(settings.replace),
         divide_by=settings.divide_by,
+        n_imputed=sum(curves.n_imputed for curves in outcomes) if settings.impute else None,
     )
 
 

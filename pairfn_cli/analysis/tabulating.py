@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pairfn_cli.analysis.batch import run_jobs
-from pairfn_cli.analysis.cells import number_cells, split_cells
+from pairfn_cli.analysis.cells import number_cells, sample_numbers, split_cells
 from pairfn_cli.analysis.preparing import Job, describe_preparation
 from pairfn_cli.common.arrays import by_row
 from pairfn_cli.common.errors import require
@@ -16,7 +16,6 @@ from pairfn_cli.curves.gathering import with_change
 from pairfn_cli.curves.summaries import summarise
 from pairfn_cli.design.model.terms import Terms
 from pairfn_cli.diagnostics.diagnosing import notices
-from pairfn_cli.inference.descriptive import describe_columns
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description, SubjectValue, TimeNumbers
@@ -73,7 +72,9 @@ def _describe(
     terms = Terms.of(curves, settings) if settings.model_columns else None
     cells = list(split_cells(curves, terms))
     alpha = describing.alpha
-    numbered = number_cells(cells, summarised.values, summary or "mean", settings.log, terms, alpha)
+    numbered = number_cells(
+        cells, summarised.values, summarised.observed, summary or "mean", settings.log, terms, alpha
+    )
     for members, numbers in zip(cells, numbered, strict=True):
         cell_log = log.branch()
         if numbers.n < 2:
@@ -82,10 +83,12 @@ def _describe(
             )
         points: tuple[TimeNumbers, ...] = ()
         if each_time:
-            logarithms = settings.log and not summary
-            by_time = describe_columns(members.of(curves.values), alpha, logarithms)
+            observed = None if curves.observed is None else members.of(curves.observed)
+            by_time = sample_numbers(
+                members.of(curves.values), observed, alpha, settings.logs_values
+            )
             points = tuple(TimeNumbers(**row) for row in by_row({"time": curves.times, **by_time}))
-        values = members.of(summarised.values)[:, 0].tolist()
+        values = members.of(summarised.as_observed.values)[:, 0].tolist()
         yield Description(
             **vars(numbers),
             file=file,
@@ -95,7 +98,7 @@ def _describe(
             summary_span=TimeSpan.of(curves.times[0], curves.times[-1], curves.scale),
             level=round(1 - alpha, 14),
             adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
-            preparation=describe_preparation(settings, curves.history),
+            preparation=describe_preparation(settings, [gathered]),
             warnings=notices(cell_log),
             points=points,
             subjects=tuple(

@@ -62,6 +62,7 @@ class ReadOptions(TypedDict, total=False):
     bin: Label | None
     align: Alignment
     change: str | Mapping[str, Sequence[Label]] | None
+    impute: bool
     circular: float | None
     sep: str | None
     decimal: str | None

@@ -59,6 +59,17 @@ class Curves:
     magnitude: float = 0.0  # of the numbers that the values were computed from, for round-off
     condition_column: str = ""
     unit: str | None = None
+    observed: Floats | None = None  # under --impute, where `values` are the working curves
+
+    @property
+    def as_observed(self) -> "Curves":
+        return self if self.observed is None else replace(self, values=self.observed, observed=None)
+
+    @property
+    def n_imputed(self) -> int:
+        if self.observed is None:
+            return 0
+        return int(np.count_nonzero(np.isnan(self.observed) & ~np.isnan(self.values)))
 
     @cached_property
     def present(self) -> Bools:
@@ -72,6 +83,8 @@ class Curves:
     @cached_property
     def missing_fraction(self) -> float:
         """Of the curves that there are."""
+        if self.observed is not None:
+            return self.n_imputed / int(np.count_nonzero(~np.isnan(self.values)))
         gaps = np.isnan(self.values)
         absent = int(gaps.all(axis=2).sum()) * len(self.times)
         return float((np.count_nonzero(gaps) - absent) / (gaps.size - absent))
@@ -122,6 +135,7 @@ class Curves:
         return replace(
             self,
             values=values[..., seen],
+            observed=None if self.observed is None else self.observed[:, kept][..., seen],
             times=self.times[seen],
             subjects=tuple(names[kept]),
             dropped_subjects=(*self.dropped_subjects, *names[~kept]),

@@ -58,7 +58,7 @@ def gather_curves(
     if numbering.divisor:
         points = divided(points, numbering.divisor, table, numbering.rows)
     subtracts = (settings.baseline or settings.change) and not settings.in_percent
-    logs = settings.log and not settings.summary
+    logs = settings.logs_values
     magnitude = float(np.nanmax(np.abs(points.value))) if subtracts else 0.0
     if settings.in_percent:
         magnitude = 100.0
@@ -141,7 +141,8 @@ def _unit(outcome: Outcome, divisor: Variable | None, settings: InputSettings) -
 def with_change(curves: Curves, settings: InputSettings) -> Curves:
     if settings.change is None:
         return curves
-    return replace(curves, values=curves.values[1::2] - curves.values[::2])
+    observed = None if curves.observed is None else curves.observed[1::2] - curves.observed[::2]
+    return replace(curves, values=curves.values[1::2] - curves.values[::2], observed=observed)
 
 
 def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
@@ -257,7 +258,7 @@ def _prepare(
             curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
             names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)
             log.warn("no-baseline", n=len(lacking), subjects=list(dict.fromkeys(names)))
-    if settings.window is not None:
+    if settings.window is not None and not settings.impute:  # which needs the earlier times
         points = apply_window(points, settings.window, scale)
     return points.observed(), scale, baselines
 

@@ -28,6 +28,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
 from pairfn_cli.settings.reading import InputSettings
@@ -114,6 +115,9 @@ def summary_values(rows: Floats, times: Floats, name: str, baseline: float | Non
 
 def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curves:
     """Curves of one time. NaN where a curve has no such summary."""
+    if curves.observed is not None:
+        working = summarise(replace(curves, observed=None), name, settings, log)
+        return replace(working, observed=_of_observed(curves.as_observed, name))
     summary = SUMMARIES[name]
     times = curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
@@ -157,11 +161,24 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
     return replace(curves, values=values[..., None], times=times[:1], magnitude=float(magnitude))
 
 
+def _of_observed(curves: Curves, name: str) -> Floats:
+    """A linear summary of those curves that have one with nothing imputed."""
+    values = np.full(curves.present.shape, np.nan)
+    if SUMMARIES[name].unit == "rate":
+        has_one = (~np.isnan(curves.values)).sum(axis=2) >= _FEWEST_FOR_SLOPE
+        rows = curves.values[has_one]
+    else:
+        has_one = curves.reach_ends
+        rows = bridge_gaps(curves.values[has_one], curves.times)
+    values[has_one] = _FUNCTIONS[name](rows, curves.times)
+    return values[..., None]
+
+
 def _rates(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curves:
     """A slope needs no ends, so a curve of any span has one."""
     values = curves.values
     size = max(curves.magnitude, float(np.nanmax(np.abs(values))))
-    if settings.log:
+    if settings.log and not settings.logs_values:
         if (low := np.asarray((values <= 0).any(axis=2))).any():
             raise DataError(
                 f"--log needs values above 0, but {curves.some(low)} have 0 or less. Leave those "
@@ -183,6 +200,14 @@ def _rates(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curv
     return replace(curves, values=rates[..., None], times=curves.times[:1], magnitude=magnitude)
 
 
+def _emptied_group(curves: Curves, whole: Bools) -> str:
+    """The end of a sentence, if some group would be left with nobody."""
+    if curves.group is not None:
+        for place in np.setdiff1d(curves.group, curves.group[whole.any(axis=0)]).tolist():
+            return f", which nobody in {quoted(curves.groups[place])} has"
+    return ""
+
+
 def _spanning(curves: Curves, log: Log, needed: int) -> Bools:
     """Areas and peaks over different spans cannot be compared. `needed` subjects must be left."""
     seen = ~np.isnan(curves.values)
@@ -196,13 +221,14 @@ def _spanning(curves: Curves, log: Log, needed: int) -> Bools:
     span = None
     if len(shared) > 1:
         span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
-    if np.count_nonzero((whole == present).all(axis=0)) < needed:
+    emptied = _emptied_group(curves, whole) if needed else ""
+    if emptied or np.count_nonzero((whole == present).all(axis=0)) < needed:
         remedy = "See --window and --bin."
         if span:
             remedy = f"To keep them all, shorten the span with {flags(window=span)}"
         raise DataError(
             f"{curves.some(short)} lack a value at time {first} or {last}, and a summary needs "
-            f"both ends. {remedy}"
+            f"both ends{emptied}. {remedy}"
         )
     log.warn("short-curves", curves=curves.some(short), first=first, last=last, shared=span)
     return whole

@@ -32,6 +32,7 @@ class Design(ABC):
     values: Floats  # layer × subject × time, where a layer is a condition or a further curve
     times: Floats
     magnitude: float
+    imputed: bool = field(default=False, kw_only=True)  # whether the values are working curves
 
     flips_differences: ClassVar[bool] = False  # so that its t is Student's, and not the robust one
     asks_of_time: ClassVar[bool] = False  # whether it is about change along the curve

@@ -44,6 +44,7 @@ class Case:
     settings: InputSettings
     log: Log
     times: Floats  # of the curves, before any summary
+    overall: bool = False
 
     @property
     def curves(self) -> Curves:
@@ -57,14 +58,27 @@ class Case:
             for (name, curves), design in zip(self.outcomes.items(), self.design.parts, strict=True)
         ]
 
+    @property
+    def as_observed(self) -> "Case":
+        """The same question about the observed values, for drawing them."""
+        if not self.design.imputed:
+            return self
+        observed = {name: curves.as_observed for name, curves in self.outcomes.items()}
+        each, designs = choose_designs(observed, self.overall, self.settings, Log())
+        asked = (self.design.term, self.design.compared_cells)
+        design = next(other for other in designs if (other.term, other.compared_cells) == asked)
+        return replace(self, outcomes=dict(zip(observed, each, strict=True)), design=design)
+
     @cached_property
     def samples(self) -> Samples:
-        return self.design.samples(self.curves)
+        """Working curves vary as the doubt about them does, and tell nothing of the assumptions."""
+        return Samples() if self.design.imputed else self.design.samples(self.curves)
 
     @cached_property
     def gapped_conditions(self) -> CurvesByGroup:
         """The curves that are compared within subjects, if any has a gap."""
-        return self.design.by_condition(self.curves) if self.curves.missing_fraction else {}
+        has_gaps = self.curves.missing_fraction and not self.design.imputed
+        return self.design.by_condition(self.curves) if has_gaps else {}
 
 
 def choose_designs(

@@ -118,6 +118,8 @@ class Words(ABC):
 
     def effect_remark(self, effect: Effect) -> str:
         """Why the estimate or its interval is not the design's usual one."""
+        if self.about.preparation.n_imputed is not None:
+            return ""
         if effect.estimator == "mean":
             return "as curves are cut short, the mean at each time, with a jackknife interval"
         if effect.tied:
@@ -127,7 +129,13 @@ class Words(ABC):
     def estimation(self, effect: Effect) -> Iterator[str]:
         """The sentences of the methods on the effect."""
         interval = f"{effect.level * 100:g}% interval"
-        if effect.estimator == "mean":
+        if self.about.preparation.n_imputed is not None:
+            averaged = "" if self.about.summary else ", averaged over time"
+            yield (
+                f"The effect is the mean difference{averaged}, with its leave-one-subject-out "
+                f"jackknife {interval}."
+            )
+        elif effect.estimator == "mean":
             yield (
                 "Where curves were cut short, the effect is the mean difference fitted to the "
                 "observed values at each time and averaged over time, with its "
@@ -152,9 +160,9 @@ class Words(ABC):
 
     @property
     def mean_title(self) -> str:
-        return (
-            "Ratio of the geometric means" if self.about._in_ratios else "Observed mean difference"
-        )
+        if self.about._in_ratios:
+            return "Ratio of the geometric means"
+        return "Mean difference" if self.about.preparation.n_imputed else "Observed mean difference"
 
     @property
     def looks_like(self) -> str:
@@ -168,6 +176,11 @@ class Words(ABC):
         outcome = "the value" if about.outcome == "value" else about.outcome
         curve = level_phrase(name, "condition") if name else outcome
         return f"the change in {curve}" if about.preparation.change else curve
+
+    @property
+    def values(self) -> str:
+        """What the scan, the band and the effect are computed from."""
+        return "working curves" if self.about.preparation.n_imputed else "observed values"
 
     @property
     def things(self) -> str:

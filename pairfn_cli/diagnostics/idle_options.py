@@ -74,6 +74,8 @@ def _reasons(
         yield "overall", "with a covariate and two conditions, it is the test of their difference"
     if not any(result.equivalence for result in results):
         yield "margin", "no result has one effect to set against it"
+    if not any(result.preparation.n_imputed for result in results):
+        yield "impute", "no value of these times is missing. It only chose the scan and the mean"
     if not any(result.preparation.duplicates for result in results):
         yield "duplicates", "no curve is repeated"
 

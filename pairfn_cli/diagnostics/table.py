@@ -52,6 +52,10 @@ _DIRECTION = (
 )
 _TOO_FEW = "p cannot fall below {least:.3g}, however large the difference. Reaching {alpha:g} takes"
 _GAPS = "Straight lines across them may have moved the summary, and so made or hidden a difference."
+_SELECTIVE = (
+    "{curves} end early, and were {side} than the others of their cell when they did. Those who "
+    "remain are no fair sample, so the result may be biased."
+)
 _CHANGES_SIGN = (
     "The difference looks positive at some times and negative at others. The paper's tests sum "
     "over time, so the two can cancel."
@@ -207,6 +211,15 @@ OF_WHAT_WAS_LEFT_OUT = {
         ),
         {"slope": Wording("{curves} have fewer than {needed} values, and so have no slope.")},
         loses_subjects=True,
+    ),
+    "selective-dropout": WarningKind(
+        "curves that end early were unlike the others when they ended",
+        Wording(
+            _SELECTIVE,
+            "If leaving depends only on earlier values, use the scan and add --impute",
+        ),
+        {"no remedy": Wording(_SELECTIVE)},
+        caveat="subjects who left were unlike those who stayed",
     ),
     "no-spread": WarningKind(
         "a cell of `describe` has fewer than 2 subjects",

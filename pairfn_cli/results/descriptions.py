@@ -72,5 +72,6 @@ class Description(Cell, Shown):
     def _logarithms(self, per: str) -> bool:
         """Whether the numbers are logarithms: --log takes those of a summary, if one is named."""
         if per == "time":
-            return self.preparation.log and not self._summarised
+            imputed = self.preparation.n_imputed is not None
+            return self.preparation.log and (imputed or not self._summarised)
         return in_ratios(self.preparation.log, self.summary)

@@ -37,6 +37,7 @@ class Drawing(NamedTuple):
     smoothed: bool
     mean_difference: Floats | None  # observed; only where the location has none of its own
     cells: CurvesByGroup  # each subject's observed curve in each cell; none of angles
+    working_cells: CurvesByGroup  # the same under --impute, for the means alone
 
 
 @dataclass(frozen=True)

@@ -130,6 +130,7 @@ class Preparation:
     replace: tuple[str, ...] = added(3, ())
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
     divide_by: str | None = added(4, None)
+    n_imputed: int | None = added(4, None)  # under --impute: the values, among the times analysed
 
 
 class Shown:

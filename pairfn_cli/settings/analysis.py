@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from pairfn_cli.common.errors import require
-from pairfn_cli.settings.methods import MAX_T, METHODS, SDRT, TESTS, LocatorName
+from pairfn_cli.settings.methods import MAX_T, METHODS, SCAN, SDRT, TESTS, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import Margin, split_commas, texts
 
@@ -34,7 +34,7 @@ def expand_methods(
         name
         for name, method in METHODS.items()
         if method.in_all and (method.one_sided or alternative == "two-sided") and not lacks(name)
-    ]
+    ] or [SCAN.name]
     methods: list[str] = []
     for name in split_commas(names):
         choose("--method", name, (*TESTS, "all"))
@@ -136,7 +136,8 @@ class InferenceSettings(Options):
         cls, given: Mapping[str, Any], lacks: Callable[[str], object] = lambda _: None
     ) -> Self:
         """What the method `all` means depends on the design, which `lacks` some."""
-        names = [SDRT.name] if given.get("method") is None else texts(given["method"])
+        usual = SCAN if lacks(SDRT.name) else SDRT
+        names = [usual.name] if given.get("method") is None else texts(given["method"])
         methods = expand_methods(names, given.get("alternative") or "two-sided", lacks)
         return cls.of({**given, "method": methods})
 

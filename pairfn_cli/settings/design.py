@@ -30,6 +30,7 @@ NOT_SMOOTHED = (
     "covariate",
     "summary",
     "log",
+    "impute",
 )
 NOT_PLANNED = (
     "period",
@@ -41,6 +42,7 @@ NOT_PLANNED = (
     "covariate",
     "summary",
     "log",
+    "impute",
 )
 _design = section("Design")
 _preparing = section("Preparing the curves")
@@ -50,6 +52,7 @@ _scale = section("Summaries and ratios")
 _CLASHES = {
     ("period", "between"): "To see each group's crossover, use --by for the groups.",
     ("summary", "circular"): "Angles have no area, and no highest value.",
+    ("impute", "circular"): "Angles that wrap cannot be predicted by a line.",
     ("log", "circular"): "Angles have no ratios.",
     ("overall", "circular"): "Angles are compared two conditions at a time: use --all-pairs.",
     **{
@@ -134,6 +137,9 @@ class DesignSettings(Options):
         valid=lambda clause: len(clause.levels) == 2,
         otherwise="takes COLUMN=FROM,TO with two different levels.",
     )
+    impute: bool = _preparing(
+        False, None, "Allow for dropout that follows earlier values. The test is then the scan."
+    )
     circular: float | None = _preparing(
         None,
         "PERIOD",
@@ -162,6 +168,18 @@ class DesignSettings(Options):
             "With --log, --against is a rate for the slope and a ratio for other summaries. Ask "
             "for the slope in a call of its own.",
         )
+        for summary in self.summary if self.impute else ():
+            require(
+                SUMMARIES[summary].linear,
+                f"--impute does not go with --summary {summary}: imputed curves have the right "
+                "means, but not the right peaks or shapes. Choose auc, mean or slope, or a "
+                "--window in which all are observed.",
+            )
+            require(
+                not in_ratios(self.log, summary),
+                f"--impute cannot give the logarithm of --summary {summary}. Drop --summary, for "
+                "the ratio averaged over time, or drop --log.",
+            )
         names = [model_column.name for model_column in self.model_columns]
         if self.contrasts:
             require(
@@ -190,6 +208,11 @@ class DesignSettings(Options):
     def has_ratios(self) -> bool:
         return any(in_ratios(self.log, summary) for summary in self.summary or (None,))
 
+    @property
+    def logs_values(self) -> bool:
+        """Whether --log is taken as the values are read, and not later, of a summary."""
+        return self.log and (self.impute or not self.summary)
+
     def first_given(self, *names: str) -> str | None:
         """The flag of the first of these options that the call has."""
         given = self.changed()
@@ -212,6 +235,8 @@ class DesignSettings(Options):
 
     def lacks(self, method: str) -> str | None:
         """The option under which a method is not defined, if there is one."""
+        if self.impute and METHODS[method].smoothed:  # ranks of working curves are not valid
+            return "--impute"
         reach = METHODS[method].reach
         if reach == "models":
             return None

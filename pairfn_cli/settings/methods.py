@@ -96,8 +96,8 @@ SCAN = Method(
     "multiscale scan",
     "models",
     withstands_skew=True,
-    described=("a multiscale scan of the observed values", "a sign-flip test of the t statistic"),
-    remark="The scan is not in Meyer's paper, and uses the observed values.",
+    described=("a multiscale scan of the {}", "a sign-flip test of the t statistic"),
+    remark="The scan is not in Meyer's paper, and uses the {}.",
     regions=Regions(
         noun="region",
         looks_at="window of time",

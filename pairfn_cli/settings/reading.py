@@ -160,7 +160,7 @@ class InputSettings(DesignSettings):
             "--divide-by does not go with --circular. Angles have no ratios.",
         )
         require(
-            not (self.in_percent and self.log and not self.summary),
+            not (self.in_percent and self.logs_values),
             "With --log, --baseline gives the ratio to the baseline already. Drop --divide-by.",
         )
         require(

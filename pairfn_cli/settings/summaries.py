@@ -13,6 +13,7 @@ class Summary(NamedTuple):
     peak: int = 0  # 1 where the highest value must lie inside the times, −1 the lowest
     grows_with_noise: bool = False
     incremental: bool = False  # of the rise above the baseline or, with none, the first value
+    linear: bool = False  # in the values, so that it holds for imputed curves
 
     def defined(self, has_baseline: bool) -> str:
         return self.definition.format(start=start_of_area(has_baseline))
@@ -23,7 +24,7 @@ def start_of_area(has_baseline: bool) -> str:
 
 
 SUMMARIES = {
-    "auc": Summary("area", "the area under the curve", "its trapezoid area"),
+    "auc": Summary("area", "the area under the curve", "its trapezoid area", linear=True),
     "iauc": Summary(
         "area",
         "the incremental area",
@@ -31,7 +32,9 @@ SUMMARIES = {
         incremental=True,
         grows_with_noise=True,
     ),
-    "mean": Summary("value", "the mean over time", "its trapezoid area divided by its duration"),
+    "mean": Summary(
+        "value", "the mean over time", "its trapezoid area divided by its duration", linear=True
+    ),
     "max": Summary("value", "the maximum", "its highest observed value", 1, grows_with_noise=True),
     "min": Summary("value", "the minimum", "its lowest observed value", -1, grows_with_noise=True),
     "range": Summary(
@@ -49,7 +52,7 @@ SUMMARIES = {
         "the time by which half of its area above its {start} had passed",
         incremental=True,
     ),
-    "slope": Summary("rate", "the slope", "its least-squares slope on time"),
+    "slope": Summary("rate", "the slope", "its least-squares slope on time", linear=True),
 }
 
 

@@ -78,6 +78,7 @@ OPTIONS = {
     "bin": 8,
     "align": "percent",
     "change": "site=north,south",
+    "impute": True,
     "circular": 0.5,
     "sep": ";",
     "decimal": ",",

@@ -230,7 +230,7 @@ class ModelWords(Words):
         return ""
 
     def estimation(self, effect: Effect) -> Iterator[str]:
-        averaged = "" if self.about.summary else " for the observed values, averaged over time"
+        averaged = "" if self.about.summary else f" for the {self.values}, averaged over time"
         yield (
             f"The effect is the term's coefficient{averaged}, with its leave-one-subject-out "
             f"jackknife {effect.level * 100:g}% interval."

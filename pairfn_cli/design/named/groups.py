@@ -162,7 +162,12 @@ class Groups(RegressionDesign):
     @cached_property
     def widens_interval(self) -> bool:
         """The rank-sum interval is too short where the smaller group varies more."""
-        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1] or self.curves_stop:
+        if (
+            len(self.sizes) != 2
+            or self.sizes[0] == self.sizes[1]
+            or self.curves_stop
+            or self.imputed
+        ):
             return False
         spread = clear_spread(
             {str(group): self.responses[self.group == group, 0] for group in (0, 1)}
@@ -171,7 +176,7 @@ class Groups(RegressionDesign):
 
     @cached_property
     def effect(self) -> EffectEstimate:
-        if self.curves_stop:
+        if self.curves_stop or self.imputed:
             return self.jackknife_effect()
         averages = self.share * self._time_averages
         strata = [

@@ -132,7 +132,7 @@ class Paired(Design):
 
     @cached_property
     def effect(self) -> EffectEstimate:
-        if self.curves_stop:
+        if self.curves_stop or self.imputed:
             return self.jackknife_effect()
         ranked = PairedEstimate(self._time_averages)
         if are_tied(self._time_averages, self.magnitude):

@@ -39,15 +39,16 @@ _BAR_MM = 1.0  # the thickness of a region's bar
 _LINE_POINTS = 9
 
 
-def cells_of(tile: Tile) -> CurvesByGroup:
-    """Of all its analyses: each pair of three arms holds only two."""
+def cells_of(tile: Tile, working: bool = False) -> CurvesByGroup:
+    """Of all its analyses: each pair of three arms holds only two. `working` is for the means."""
     cells: dict[str, Floats] = {}
-    drawings = [picture.drawings[tile.place] for picture in tile.pictures]
     times = all_times(tile)
-    for drawing in drawings:
-        for name in [name for name in drawing.cells if name not in cells]:
-            cells[name] = np.full((len(drawing.cells[name]), len(times)), np.nan)
-            cells[name][:, np.searchsorted(times, drawing.times)] = drawing.cells[name]
+    for picture in tile.pictures:
+        drawing = picture.drawings[tile.place]
+        held = (drawing.working_cells if working else None) or drawing.cells
+        for name in [name for name in held if name not in cells]:
+            cells[name] = np.full((len(held[name]), len(times)), np.nan)
+            cells[name][:, np.searchsorted(times, drawing.times)] = held[name]
     return cells
 
 
@@ -77,6 +78,8 @@ def draw_means(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
         title = f"geometric mean, {'G' if titles.spread != 'ci' else ''}{what}"
     else:
         title = f"mean, {what}" if titles.spread == "ci" else f"mean ± {what}"
+    if tile.about.preparation.n_imputed:
+        title += ", with imputed values"
     quantity = quantity_label(tile.about, tile.drawing, titles)
     axes.set_ylabel(f"{label_text(quantity, 36)}\n{title}")
     return Caption(upper_first(title), keys)
@@ -88,6 +91,8 @@ def caption(tile: Tile, titles: FigureSettings) -> str:
     spread = {"sd": "standard deviation", "se": "standard error", "ci": level}[titles.spread]
     mean = "geometric mean" if tile.about._in_ratios else "mean"
     shown = f"Each subject, and the {mean}" if tile.about.summary else f"The observed {mean}"
+    if tile.about.preparation.n_imputed:
+        shown = shown.replace("observed ", "") + ", allowing for imputed values,"
     sentences = [f"{shown} with its {spread}{', for ' if tile.name else ''}{tile.name}."]
     if found := located(tile):
         sentences.append(f"A bar under the curves marks a {region_key(found[0])}.")
@@ -96,15 +101,16 @@ def caption(tile: Tile, titles: FigureSettings) -> str:
     return " ".join(sentences)
 
 
-def _mean_and_ends(curves: Floats, tile: Tile, titles: FigureSettings) -> Floats:
-    """3 × time, on the scale of the values."""
-    numbers = describe_columns(curves, tile.about.alpha, logarithms=False)
+def _mean_and_ends(curves: Floats, working: Floats, tile: Tile, titles: FigureSettings) -> Floats:
+    """3 × time, on the scale of the values. Under --impute, only the SD is of the observed ones."""
+    numbers = describe_columns(working, tile.about.alpha, logarithms=False)
     mean = numbers["mean"]
-    reach = {
-        "sd": numbers["sd"],
-        "se": ratio(numbers["sd"], np.sqrt(numbers["n"]), np.nan),
-        "ci": numbers["ci_high"] - mean,
-    }[titles.spread]
+    if titles.spread == "sd":
+        reach = describe_columns(curves, tile.about.alpha, logarithms=False)["sd"]
+    elif titles.spread == "se":
+        reach = ratio(numbers["sd"], np.sqrt(numbers["n"]), np.nan)
+    else:
+        reach = numbers["ci_high"] - mean
     return _unlogged(np.array([mean, mean - reach, mean + reach]), tile)
 
 
@@ -117,12 +123,13 @@ def _draw_lines(
 ) -> dict[Artist, str]:
     times = all_times(tile)
     few = len(times) <= _FEW_TIMES
+    working = cells_of(tile, working=True)
     keys: dict[Artist, str] = {}
     styles = zip(cycle(CONDITION_COLOURS), cycle(DASHES[len(cells) == 1 :]), cycle(_MARKERS))
     for place, ((name, curves), (colour, dash, marker)) in enumerate(
         zip(cells.items(), styles, strict=False)
     ):
-        mean, low, high = _mean_and_ends(curves, tile, titles)
+        mean, low, high = _mean_and_ends(curves, working[name], tile, titles)
         seen = ~np.isnan(mean)
         [line] = axes.plot(
             times[seen], mean[seen], color=colour, ls=dash, lw=1.3, zorder=3, label=name
@@ -166,9 +173,10 @@ def _draw_subjects(
         for place, values in enumerate(columns)
     ]
     styles = zip(cycle(CONDITION_COLOURS), cycle(_MARKERS))
-    for place, (curves, (colour, marker)) in enumerate(zip(cells.values(), styles, strict=False)):
+    working = cells_of(tile, working=True)
+    for place, (name, (colour, marker)) in enumerate(zip(cells, styles, strict=False)):
         axes.plot(across[place], columns[place], marker, color=colour, ms=3, alpha=0.7, mew=0)
-        mean, low, high = _mean_and_ends(curves, tile, titles)[:, 0]
+        mean, low, high = _mean_and_ends(cells[name], working[name], tile, titles)[:, 0]
         beside = place + (-0.25 if place == 0 and len(cells) > 1 else 0.25)
         axes.plot(beside, mean, "_", color="black", ms=7, mew=1.5)
         axes.vlines(beside, low, high, color="black", lw=1)

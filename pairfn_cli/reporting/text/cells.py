@@ -97,6 +97,7 @@ def _line(tests: Sequence[Comparison]) -> str:
     remarks += (
         ["unadjusted"] if any(cell.adjusted_mean is not None for cell in cells.values()) else []
     )
+    remarks += ["with imputed values in the means alone"] if first.preparation.n_imputed else []
     return ", ".join([each, *remarks])
 
 
@@ -136,6 +137,10 @@ def cells_remark(tests: Sequence[Comparison]) -> str:
     remarks = ["n counts subjects."]
     if not tests[0].summary:
         remarks.append("Each counts by its observed curve's average over time.")
+    if any(test.preparation.n_imputed for test in tests):
+        remarks.append(
+            "Means allow for the imputed values; n, SD and quartiles are of the observed."
+        )
     if any(test._has_short_curves for test in tests):
         remarks.append(
             "Curves that lack the first or the last time are in the tests, but not here."
@@ -175,6 +180,8 @@ def means_sentence(test: Comparison) -> str:
     noun = "geometric mean (GSD)" if test._in_ratios else "mean (SD)"
     if any(cell.adjusted_mean is not None for cell in cells):
         noun = f"unadjusted {noun}"
+    if test.preparation.n_imputed:
+        noun = noun.replace(" (", " with imputed values (observed ")
     opening = "The" if test.summary else "Averaged over time, the"
     if test._has_short_curves:
         opening = "Averaged over time in the curves that reached both ends, the"

@@ -177,7 +177,9 @@ def _small_print(tests: list[Comparison]) -> str:
     if caution := margins.caution(tests):
         remarks.append(caution)
     remarks += [
-        method.remark for name, method in METHODS.items() if name in methods and method.remark
+        method.remark.format(words_of(tests[0]).values)
+        for name, method in METHODS.items()
+        if name in methods and method.remark
     ]
     if any(words_of(test).is_extension for test in tests):
         remarks.append("This design is pairfn's extension of Meyer's tests.")

@@ -8,7 +8,7 @@ from pairfn_cli.common.wording import counted, describe_analysis, in_words
 from pairfn_cli.reporting.text import phrases
 from pairfn_cli.reporting.text.cells import cell_name, least_sd, rate_text, shown
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
-from pairfn_cli.reporting.text.preparation import preparation_steps, steps_fact
+from pairfn_cli.reporting.text.preparation import AT_RANDOM, preparation_steps, steps_fact
 from pairfn_cli.results.cells import Numbers
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.settings.summaries import SUMMARIES
@@ -124,6 +124,11 @@ def _remarks(first: Description, groups: Sequence[Sequence[_Line]]) -> str:
     remarks = ["n counts subjects. Each interval is of one mean, and compares nothing."]
     if any(line.numbers.n == 1 for lines in groups for line in lines):
         remarks.append("One subject has no SD, and so no interval.")
+    if first.preparation.n_imputed:
+        remarks.append(
+            "Means and intervals allow for the imputed values; n, SD and quartiles are of the "
+            f"observed ones. Imputing assumes {AT_RANDOM}."
+        )
     if first._logarithms(first._per):
         remarks.append("GSD is the geometric SD, a factor.")
     elif first.preparation.log and first._per == "time":

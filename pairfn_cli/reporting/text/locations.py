@@ -141,12 +141,16 @@ def _region_columns(results: Sequence[Location]) -> dict[Column, Callable[[Found
     return columns
 
 
+def _method(result: Location) -> str:
+    return f"{METHODS[result.method].title} on the {words_of(result).values}"
+
+
 def _single(result: Location, screen: Screen) -> Document:
     facts = [
         *phrases.opening_facts(result),
         (
             "Method",
-            f"{METHODS[result.method].title} on the observed values, {reference_used(result)}",
+            f"{_method(result)}, {reference_used(result)}",
         ),
         ("Anywhere", f"p = {p_text(result.p_value)}"),
         *sketch_facts(result, screen),
@@ -164,7 +168,7 @@ def _single(result: Location, screen: Screen) -> Document:
 
 def _batch(results: Sequence[Location]) -> Document:
     heading, facts = phrases.batch_heading(results)
-    facts.append(("Method", f"{METHODS[results[0].method].title} on the observed values"))
+    facts.append(("Method", _method(results[0])))
     facts.append(("p", "for a difference at any time"))
     name = phrases.namer(results)
     opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}

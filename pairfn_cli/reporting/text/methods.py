@@ -8,7 +8,7 @@ from pairfn_cli.design.case import words_of
 from pairfn_cli.design.words import Words
 from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
-from pairfn_cli.reporting.text.preparation import preparation_facts
+from pairfn_cli.reporting.text.preparation import AT_RANDOM, preparation_facts
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
@@ -59,6 +59,7 @@ def methods_paragraph(pictures: Sequence[Picture], settings: InferenceSettings) 
     sentences = [
         *(f"Preparation: {steps}." for _, steps in preparation_facts(firsts)),
         _left_out(firsts),
+        _imputing(firsts),
         *(_summaries(firsts) if firsts[0].summary else _smoothing(tests)),
         *(words_of(test).setting for test in firsts),
         *_all_testing(tests, settings),
@@ -80,13 +81,25 @@ def _left_out(tests: Sequence[Comparison]) -> str:
     return f"Subjects whose curves did not allow the comparison were left out ({count})."
 
 
+def _imputing(tests: Sequence[Comparison]) -> str:
+    if not any(test.preparation.n_imputed for test in tests):
+        return ""
+    return (
+        "Missing values were imputed at each time in turn, by regression on the design, the "
+        "curve's last value and the mean of its earlier ones, and the analyses used working curves "
+        f"that carry the uncertainty of that ({OURS}). This assumes {AT_RANDOM} (missing at "
+        "random)."
+    )
+
+
 def _summaries(tests: Sequence[Comparison]) -> Iterator[str]:
     has_baseline = tests[0].preparation.baseline is not None
     definitions = dict.fromkeys(
         f"by {SUMMARIES[test.summary].defined(has_baseline)}" for test in tests if test.summary
     )
     spans = in_words(dict.fromkeys(map(phrases.summary_span, tests)), "or")
-    yield f"Each observed curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
+    kind = "working" if tests[0].preparation.n_imputed else "observed"
+    yield f"Each {kind} curve was summarised {spans}, unsmoothed, {in_words(definitions)}."
     for test in tests:
         is_slope = SUMMARIES[test.summary or ""].unit == "rate"
         if missing := _missing(tests):
@@ -126,7 +139,8 @@ def _smoothing(tests: Sequence[Comparison]) -> Iterator[str]:
 
 
 def _missing(tests: Sequence[Comparison]) -> str:
-    shares = {test.missing_fraction for test in tests}
+    """The share that the summaries or the smoothing had to deal with."""
+    shares = {0 if test.preparation.n_imputed else test.missing_fraction for test in tests}
     if not any(shares):
         return ""
     return f"{'up to ' if len(shares) > 1 else ''}{phrases.share_text(max(shares))}"
@@ -147,13 +161,15 @@ def _testing(test: Comparison, settings: InferenceSettings) -> Iterator[str]:
     words = words_of(test)
     if described := METHODS[test.method].described:
         of_curves, of_summaries = described
-        name = f"{of_summaries if test.summary else of_curves} ({OURS})"
+        name = f"{of_summaries if test.summary else of_curves.format(words.values)} ({OURS})"
     else:
         name = words.test_method(test)
     weighted = f", weighted by elapsed time ({OURS})" if test._weighs_time else ""
     yield f"by {name}{weighted}."
     yield f"{_p(test, settings)}, and assumes {verdicts.assumptions(test)}."
-    if test.period_effect:
+    if test.period_effect and test.preparation.n_imputed is not None:
+        yield "The period effect was tested by the jackknife's two-sided t."
+    elif test.period_effect:
         ranked = "time averages" if METHODS[test.method].score == "integral" else "double ranks"
         scores = "" if test.summary else f" of {ranked}"
         yield f"The period effect was tested by a two-sided rank-sum test{scores}."
@@ -208,7 +224,8 @@ def _locating(found: Sequence[Location]) -> Iterator[str]:
         used += f" of whole subjects, as in {_BOOTSTRAP}"
     if regions.controls and not caveats(found):
         method += f", which {'approximately ' if approximate else ''}controls {regions.controls}"
-    yield f"Differences were located in the observed values, over {used}, by {method}."
+    values = words_of(found[0]).values
+    yield f"Differences were located in the {values}, over {used}, by {method}."
     yield regions.limit
     yield _doubt(found, "Its error rate")
     yield "The regions' p-values were not adjusted for the test of the whole curves."

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pairfn_cli.common.wording import listing
+from pairfn_cli.common.wording import counted, listing
 from pairfn_cli.results.records import Analysis, Preparation
 from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.summaries import in_ratios
@@ -13,6 +13,12 @@ _ALIGNMENTS = {
     "start": "timed from each curve's start",
     "percent": "interpolated to 0-100% of each curve",
 }
+
+
+AT_RANDOM = (
+    "that leaving depended only on values that were observed, so that those who left would have "
+    "gone on like those with the same past who stayed"
+)
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
@@ -64,6 +70,8 @@ def preparation_steps(done: Preparation, summary: str | None, in_model: bool) ->
         steps.append(f"averaged in bins of {done.bin_width or done.bin}")
     if done.duplicates:
         steps.append(_averaging(done, in_model))
+    if done.n_imputed is not None:
+        steps.append(f"{counted(done.n_imputed, 'missing value')} imputed")
     if done.log and summary:
         of_summary = in_ratios(done.log, summary)
         steps.append("logarithm of each summary taken" if of_summary else "logarithms taken")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.wording import in_words, lower_first, some_in_words, upper_first
 from pairfn_cli.design.case import words_of
+from pairfn_cli.reporting.text.preparation import AT_RANDOM
 from pairfn_cli.results.records import Analysis, Comparison, Location
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.summaries import SUMMARIES
@@ -264,4 +265,6 @@ def p_value_basis(results: Sequence[Tested]) -> str:
             whose = some_in_words(list(names), 8)
         which = "The p-value" if len(kinds) == 1 and T_BASIS not in sentences else f"For {whose}, p"
         sentences.append(f"{which} is {how}. It assumes {assumed}.")
+    if any(result.preparation.n_imputed for result in results):
+        sentences.append(f"Imputing assumes {AT_RANDOM}.")
     return " ".join(sentences)
