@@ -172,6 +172,11 @@ class Analysis(Shown):
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
 
     @property
+    def _of_curves(self) -> bool:
+        """Otherwise each curve is one number: a summary, or its value at the only time."""
+        return not self.summary and self.n_times > 1
+
+    @property
     def _in_ratios(self) -> bool:
         return in_ratios(self.preparation.log, self.summary)
 

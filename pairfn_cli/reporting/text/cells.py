@@ -92,7 +92,7 @@ def _line(tests: Sequence[Comparison]) -> str:
     counted = any(test._has_short_curves for test in tests)  # which leave a cell a smaller n
     each = "; ".join(_mean_and_sd(cell, first, counted) for cell in cells.values())
     remarks = ["geometric"] if first._in_ratios else []
-    if not first.summary:
+    if first._of_curves:
         remarks.append("of curves that reach both ends" if counted else "averaged over time")
     remarks += (
         ["unadjusted"] if any(cell.adjusted_mean is not None for cell in cells.values()) else []
@@ -135,7 +135,7 @@ def cell_table(tests: Sequence[Comparison]) -> tuple[list[Column], list[list[lis
 
 def cells_remark(tests: Sequence[Comparison]) -> str:
     remarks = ["n counts subjects."]
-    if not tests[0].summary:
+    if tests[0]._of_curves:
         remarks.append("Each counts by its observed curve's average over time.")
     if any(test.preparation.n_imputed for test in tests):
         remarks.append(
@@ -182,7 +182,7 @@ def means_sentence(test: Comparison) -> str:
         noun = f"unadjusted {noun}"
     if test.preparation.n_imputed:
         noun = noun.replace(" (", " with imputed values (observed ")
-    opening = "The" if test.summary else "Averaged over time, the"
+    opening = "Averaged over time, the" if test._of_curves else "The"
     if test._has_short_curves:
         opening = "Averaged over time in the curves that reached both ends, the"
     listed = in_words(each) if len(cells[0].cell) < 2 else "; ".join(each)

@@ -208,7 +208,7 @@ def size_of(about: Analysis, size: float | None) -> str:
 
 
 def over_time(about: Analysis) -> str:
-    return "" if about.summary else ", averaged over time"
+    return ", averaged over time" if about._of_curves else ""
 
 
 def unit_suffix(about: Analysis) -> str:

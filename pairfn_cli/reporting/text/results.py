@@ -66,7 +66,7 @@ def _paragraph(
         if first.effect.cohen_d is not None:
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
         noun = "ratio" if first._in_ratios else "effect" if first.term else "difference"
-        is_said = first.summary or (means and not first._has_short_curves)
+        is_said = not first._of_curves or (means and not first._has_short_curves)
         opening = "The" if is_said else "Averaged over time, the"
         named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
         named = "" if words.contrast == words.per.strip() else named

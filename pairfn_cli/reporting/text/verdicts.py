@@ -64,7 +64,7 @@ def finding(tests: Sequence[Comparison]) -> str | None:
         return f"{words.claim()}, but in no one direction"
     if len(signs) == 1:
         return words.claim(side_word(first, signs.pop()))
-    when = " at some times" if words.directed and not first.summary else ""
+    when = " at some times" if words.directed and first._of_curves else ""
     return words.claim(side_asked(first), verb="is") + when
 
 
@@ -113,7 +113,7 @@ def disagreement(tests: Sequence[Comparison]) -> str:
         return ""
     first = tests[0]
     interval = f"{'two-sided ' if side_asked(first) else ''}{first.effect.level * 100:g}% CI"
-    effect = "the effect" if first.summary else "the time-averaged effect"
+    effect = "the time-averaged effect" if first._of_curves else "the effect"
     verb = "includes" if rejecting(tests) else "excludes"
     seen = f"the {interval} of {effect} {verb} {1 if first._in_ratios else 0}"
     if rejecting(tests):
