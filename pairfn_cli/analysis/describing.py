@@ -1,20 +1,15 @@
 """Summaries that describe a case, and test nothing."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.analysis.cells import cell_curves
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
-from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.effect import completed_averages, spans_are_short
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
-from pairfn_cli.results.picture import CurvesByGroup, Drawing
 from pairfn_cli.results.records import Contribution, Sketch
-from pairfn_cli.settings.figures import Drawn
 
 _SKETCH_WIDTH = 40
 
@@ -65,44 +60,3 @@ def _clarity(part: Contribution) -> float:
     if part.cohen_d is None:
         return math.inf if part.mean_difference else 0.0
     return abs(part.cohen_d)
-
-
-def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
-    """Single curves are always the observed ones, whatever was imputed."""
-    each = []
-    seen = case.as_observed
-    for place, (outcome, part) in enumerate(zip(case.outcomes, seen.design.parts, strict=True)):
-        curves = seen.outcomes[outcome]
-        tested = case.outcomes[outcome]
-        outcome_fits = fits[place : place + 1] if drawn == "smoothed" else []
-        mean = part.contrast.mean if part.contrast and part is not seen.design else None
-        drawn_curves = part.draw(curves, outcome_fits)
-        if outcome_fits:
-            observed = part.draw(curves, [])
-            drawn_curves = replace(
-                drawn_curves,
-                curves=_where_observed(drawn_curves.curves, observed.curves),
-                differences=_where_observed(drawn_curves.differences, observed.differences),
-            )
-        each.append(
-            Drawing(
-                outcome,
-                case.units[outcome],
-                curves.times,
-                curves.scale,
-                drawn_curves,
-                bool(outcome_fits),
-                mean,
-                cell_curves(tested, case, tested.as_observed.values),
-                cell_curves(tested, case, tested.values) if case.design.imputed else {},
-            )
-        )
-    return tuple(each)
-
-
-def _where_observed(fitted: CurvesByGroup, observed: CurvesByGroup) -> CurvesByGroup:
-    """Without the times at which none of a bundle's curves has a value."""
-    return {
-        name: np.where(np.isnan(observed[name]).all(axis=0), np.nan, curves)
-        for name, curves in fitted.items()
-    }

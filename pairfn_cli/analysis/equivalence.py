@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, as_ratio
+from pairfn_cli.common.arrays import Floats, as_ratio, runs_of
 from pairfn_cli.common.errors import require
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.adjust import adjust_p_values
-from pairfn_cli.inference.max_t import runs_of
 from pairfn_cli.results.records import Comparison, Equivalence, EquivalentTimes, TimeSpan
 from pairfn_cli.settings.analysis import Adjustment, InferenceSettings
 from pairfn_cli.settings.values import Margin

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pairfn_cli.analysis.batch import run_batch
 from pairfn_cli.analysis.comparing import compare_case
-from pairfn_cli.analysis.describing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
@@ -15,11 +14,9 @@ from pairfn_cli.diagnostics.follow_ups import follow_ups
 from pairfn_cli.diagnostics.idle_options import idle_options
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
-from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.design import NOT_SMOOTHED
-from pairfn_cli.settings.figures import FigureSettings
 from pairfn_cli.settings.methods import any_smoothed
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.smoothing.fpca import MIN_TIMES
@@ -64,58 +61,6 @@ def locate_all(
     results = adjusted(batch, inference)
     notes = idle_options(results, reading, inference) + follow_ups(results, reading)
     return Results(results, batch.errors, batch.notes + notes)
-
-
-def picture_all(
-    inputs: Sequence[Dataset],
-    reading: InputSettings,
-    smoothing: SmoothSettings,
-    inference: InferenceSettings,
-    figure: FigureSettings,
-    progress: Progress = ignore_progress,
-) -> Results[Picture]:
-    from pairfn_cli.analysis.locating import locate_case
-
-    locating = LocateSettings(method=figure.locate)
-    tested: list[tuple[Comparison, float]] = []
-    located: list[tuple[Location, float]] = []
-
-    def analyse(cases: Sequence[Case]) -> Iterator[Picture]:
-        fits = smooth_cases(cases, smoothing)
-        for case in cases:
-            comparisons = tuple(compare_case(case, fits, inference))
-            location = None if reading.summary else locate_case(case, locating, inference)
-            picture = Picture(comparisons, location, drawings(case, fits, figure.curves))
-            tested.extend(with_floor(case, test) for test in comparisons)
-            if location:
-                located.append(with_floor(case, location))
-            yield picture
-
-    require(
-        not reading.summary or {"statistic", "map"}.isdisjoint(figure.panels),
-        "A summary has no times, and so no statistic curve and no map. Choose other --panels.",
-    )
-    require(
-        reading.circular is None or "means" not in figure.panels,
-        "Angles that wrap have no ordinary mean. Choose other --panels, or drop --circular.",
-    )
-    reading.require_support(inference, *inference.methods, locating.method)
-    batch = run_batch(inputs, reading, analyse, progress)
-    tests = iter(adjusted(tested, inference))
-    locations = iter(adjusted(located, inference))
-    pictures = (
-        replace(
-            picture,
-            comparisons=tuple(next(tests) for _ in picture.comparisons),
-            location=picture.location and next(locations),
-        )
-        for picture in batch
-    )
-    shown = tuple(pictures)
-    results = [result for picture in shown for result in picture.results]
-    return Results(
-        shown, batch.errors, batch.notes + idle_options(results, reading, smoothing, inference)
-    )
 
 
 def smooth_all(

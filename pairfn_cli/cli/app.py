@@ -13,7 +13,7 @@ from pairfn_cli.cli.help import Command
 _MODULES = {
     **dict.fromkeys(("test", "locate"), "analysis_commands"),
     "describe": "describe_command",
-    **dict.fromkeys(("plot", "report"), "analysis_commands"),
+    **dict.fromkeys(("plot", "report"), "figure_commands"),
     "inspect": "inspect_command",
     "smooth": "analysis_commands",
     **dict.fromkeys(("simulate", "study", "power"), "simulation_commands"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -152,3 +153,9 @@ def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
     """The columns' entries at each place, as plain values, with None for NaN."""
     lists = [np.where(column != column, None, column).tolist() for column in columns.values()]  # type: ignore[call-overload]
     return (dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
+
+
+def runs_of(state: Floats | Ints) -> list[slice]:
+    """The stretches over which `state` is constant and not 0."""
+    edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
+    return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]

@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from pairfn_cli.common.wording import idle_note
 from pairfn_cli.design.case import identity
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
-from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison, Location
-from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings, PageSettings
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
@@ -19,19 +17,6 @@ def idle_options(
     given = {name for settings in (reading, *others) for name in settings.changed()}
     reasons = dict(_reasons(results, given)) if results else {}
     return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
-
-
-def idle_drawing(pictures: Sequence[Picture], drawing: FigureSettings) -> tuple[str, ...]:
-    """A page has the means unless other panels are asked for, and has the curves if it has room."""
-    is_page = isinstance(drawing, PageSettings)
-    has_means = "means" in drawing.panels or (is_page and not drawing.panels)
-    has_rows = len(pictures) <= MOST_ROWS and (is_page or not drawing.panels)
-    reasons = {}
-    if not has_means:
-        reasons["spread"] = "it is for --panels means"
-    if not has_rows and {"curves", "differences"}.isdisjoint(drawing.panels):
-        reasons["curves"] = "no panel shows single curves"
-    return tuple(idle_note(name, reasons[name]) for name in drawing.changed() if name in reasons)
 
 
 def _reasons(

@@ -9,12 +9,11 @@ times. Sizes are time × flip, and the observed flip is the first.
 Source: Westfall and Young (1993).
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats, Ints, runs_of
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.relabellings import TIE
 
@@ -112,9 +111,3 @@ def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> LocatedRuns:
         for run in runs_of(np.where(p_adjusted <= alpha, signs + 2, 0))
     ]
     return LocatedRuns(float(p_adjusted.min()), runs)
-
-
-def runs_of(state: Floats | Ints) -> list[slice]:
-    """The stretches over which `state` is constant and not 0."""
-    edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
-    return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]

@@ -17,8 +17,7 @@ from pairfn_cli.reading.formats.delimited import Dialects
 from pairfn_cli.reading.formats.detect import is_parquet, open_pages
 from pairfn_cli.reading.formats.source import Source, open_source
 from pairfn_cli.reading.labels import natural_key
-from pairfn_cli.reading.layouts.joined import JoinedSheet, Part
-from pairfn_cli.reading.layouts.pages import choose_pages
+from pairfn_cli.reading.layouts.pages import Part, choose_pages
 from pairfn_cli.reading.roles import column_key
 from pairfn_cli.reading.sheet import Page, Sheet
 from pairfn_cli.settings.reading import InputSettings
@@ -75,7 +74,11 @@ class Dataset:
                 for path, fields in self._files(settings, log).items()
                 for part in self._open_file(path, fields, settings, dialects, log)
             ]
-        return JoinedSheet(parts) if len(parts) > 1 or parts[0].fields else parts[0].sheet
+        if len(parts) == 1 and not parts[0].fields:
+            return parts[0].sheet
+        from pairfn_cli.reading.layouts.joined import JoinedSheet
+
+        return JoinedSheet(parts)
 
     def open_attached(self, data: Sheet, settings: InputSettings, log: Log) -> Sheet | None:
         """The table of --join, which has a layout of its own."""

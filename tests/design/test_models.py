@@ -137,6 +137,8 @@ def test_where_cells_differ_in_spread_the_unranked_residuals_must_agree():
     terms, tested = MODELS[2]
     larger = set()
     for seed in range(6, 14):
+        if len(larger) == 2:
+            break
         frame = gait(seed, n_times=11)
         noise = np.random.default_rng(seed).normal(0, 12, len(frame))
         frame["value"] += noise * ((frame.shoe == "rocker") & (frame.load == "b"))

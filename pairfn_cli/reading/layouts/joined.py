@@ -1,8 +1,7 @@
 """Several sheets or files as one sheet, with a column for each field of their names."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -20,14 +19,10 @@ from pairfn_cli.reading.cells import (
     text_array,
 )
 from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layouts.pages import Part
 from pairfn_cli.reading.sheet import Sheet, Stacks, Storage
 
 _PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
-
-
-class Part(NamedTuple):
-    sheet: Sheet
-    fields: Mapping[str, str]
 
 
 class JoinedSheet(Sheet):

@@ -1,16 +1,21 @@
 """Which sheets of a workbook, or tables of a workspace, hold the data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
-from pairfn_cli.reading.layouts.joined import Part
 from pairfn_cli.reading.roles import column_key, count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
 from pairfn_cli.settings.reading import InputSettings
 
 _ENOUGH_ROLES = 3
+
+
+class Part(NamedTuple):
+    sheet: Sheet
+    fields: Mapping[str, str]
 
 
 def choose_pages(

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pairfn_cli.advice.hints import with_hints
-from pairfn_cli.analysis.pipeline import picture_all
+from pairfn_cli.analysis.picturing import idle_drawing, picture_all
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.shell import command_line
-from pairfn_cli.diagnostics.idle_options import idle_drawing
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reporting.figures.rows import draw_figure
 from pairfn_cli.results.collection import Results

@@ -25,8 +25,7 @@ class Column(NamedTuple):
     wraps: bool = False  # only columns of users' text give way when the terminal is narrow
 
 
-@dataclass(frozen=True)
-class Screen:
+class Screen(NamedTuple):
     """What the output can show."""
 
     width: int = 80

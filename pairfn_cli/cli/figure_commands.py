@@ -1,0 +1,79 @@
+"""pairfn plot and report."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pairfn_cli.cli.groups import Fields
+from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs, option
+from pairfn_cli.cli.output import Output, Quiet, Strict
+from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
+from pairfn_cli.settings.figures import FigureSettings, PageSettings
+
+
+def plot(
+    *,
+    files: Files,
+    output: Annotated[Path, option("--output -o", "FIGURE", "A .png, .svg or .pdf file.")],
+    drawing: Annotated[FigureSettings, Fields(FigureSettings)],
+    tests: Tests,
+    reading: Reading,
+    smoothing: Smoothing,
+    strict: Strict = False,
+    quiet: Quiet = False,
+) -> None:
+    """Draw the curves, their differences, and where they differ.
+
+    One row for each outcome or group. Needs no display.
+
+    \b
+    Example:
+      pairfn plot flight.csv --xlabel Minutes -o flight.pdf
+    """
+    from pairfn_cli.reporting.export.presentation import Presentation
+    from pairfn_cli.reporting.figures.style import save_figure
+
+    out = Output(output, figure_format(output), strict, quiet)
+    inference = tests(reading)
+    inputs = open_inputs(files, reading, output)
+    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    with progress_bar("Drawing", quiet) as progress:
+        batch = call.pictures(progress)
+    status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
+    if not status:
+        out.note(save_figure(call.figure(batch), output))
+    out.finish(batch, status)
+
+
+def report(
+    *,
+    files: Files,
+    output: Annotated[Path, option("--output -o", "PAGE", "An .html file.")],
+    drawing: Annotated[PageSettings, Fields(PageSettings)],
+    tests: Tests,
+    reading: Reading,
+    smoothing: Smoothing,
+    strict: Strict = False,
+    quiet: Quiet = False,
+) -> None:
+    """Write one page to send to a co-author.
+
+    The answer, the effect, the figure and the regions, with a methods paragraph and a results
+    sentence for the paper. The page needs no network.
+
+    \b
+    Example:
+      pairfn report flight.csv -o report.html
+    """
+    from pairfn_cli.reporting.export.presentation import Presentation
+
+    out = Output(output, page_format(output), strict, quiet)
+    inference = tests(reading)
+    inputs = open_inputs(files, reading, output)
+    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    with progress_bar("Analysing", quiet) as progress:
+        batch = call.pictures(progress)
+    status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
+    if not status:
+        write_output(output, [call.page(batch).encode()])
+    out.finish(batch, status)
