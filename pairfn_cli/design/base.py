@@ -29,6 +29,8 @@ FpcaFits = Sequence[FpcaFit]  # one for each outcome; none where nothing is smoo
 
 @dataclass(frozen=True)
 class Design(ABC):
+    """One question about some curves."""
+
     values: Floats  # layer × subject × time, where a layer is a condition or a further curve
     times: Floats
     magnitude: float

@@ -69,6 +69,8 @@ class PairedEstimate(NamedTuple):
 
 @dataclass(frozen=True)
 class ShiftEstimate:
+    """Hodges and Lehmann's shift between two groups."""
+
     strata: Sequence[tuple[Floats, Floats]]  # the first and the second group of each
     unequal: bool = False  # in spread, so that the rank sum varies more than shuffles show
 

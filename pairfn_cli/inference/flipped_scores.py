@@ -29,6 +29,8 @@ _LONGEST_STRETCH = 1024
 
 @dataclass(frozen=True)
 class FlippedScores:
+    """The subjects' scores, and the flips that they are put through."""
+
     scores: Floats  # score × subject × time, 0 where missing. They add up over times
     flips: Flips
     alternative: Alternative = "two-sided"

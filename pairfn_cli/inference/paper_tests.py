@@ -32,6 +32,8 @@ from pairfn_cli.settings.methods import Score
 
 @dataclass(frozen=True)
 class PairedScores(Scores):
+    """The paper's scores of each pair's difference curve."""
+
     differences: Differences
     alternative: Alternative = "two-sided"
     weight: Weight = "samples"

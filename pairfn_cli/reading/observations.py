@@ -44,6 +44,8 @@ class SpareReader(Protocol):
 
 @dataclass(frozen=True)
 class Observations:
+    """A table's entries, before they are gathered into curves."""
+
     subject: Labels
     condition: Labels  # with no column, every entry has the one condition ""
     design: Mapping[str, Labels]  # period, between and change, as far as they were asked for

@@ -42,6 +42,8 @@ class Drawing(NamedTuple):
 
 @dataclass(frozen=True)
 class Picture:
+    """The results of one analysis, and the curves to draw beside them."""
+
     comparisons: tuple[Comparison, ...]
     location: Location | None  # a summary has no times
     drawings: tuple[Drawing, ...]

@@ -33,6 +33,8 @@ class Sketch:
 
 @dataclass(frozen=True, kw_only=True)
 class TimeSpan:
+    """A stretch of times, with its ends as the file writes them."""
+
     start: float
     end: float
     start_label: str
@@ -93,6 +95,8 @@ class ModelVariable:
 
 @dataclass(frozen=True, kw_only=True)
 class DesignSummary:
+    """What was compared, and how the subjects were laid out."""
+
     kind: DesignKind = "paired"
     conditions: tuple[str, ...] = ()
     sizes: Mapping[str, int] = field(default_factory=dict, hash=False)  # by group or sequence
@@ -245,6 +249,8 @@ class Contribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Smoothing:
+    """The FPCA that came before a test."""
+
     method: str
     n_components: int | None
     pve: float | None
@@ -303,6 +309,8 @@ class Region:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Point:
+    """One time of a location."""
+
     time: float
     mean_difference: float | None
     band_low: float | None

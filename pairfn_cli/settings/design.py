@@ -78,6 +78,8 @@ _CLASHES = {
 
 @dataclass(frozen=True, kw_only=True)
 class DesignSettings(Options):
+    """Which curves are compared, and on what scale."""
+
     compares: ClassVar[bool] = True  # if not, every curve is kept, and one condition is enough
 
     control: str | None = _design(

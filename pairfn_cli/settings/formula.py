@@ -69,6 +69,8 @@ class ModelColumn:
 
 @dataclass(frozen=True)
 class Formula:
+    """The terms of --model."""
+
     terms: tuple[Term, ...]  # main effects as written, then interactions by size
     model_columns: tuple[ModelColumn, ...]
     text: str

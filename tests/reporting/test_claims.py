@@ -75,6 +75,7 @@ def printed(pairfn, tmp_path, command, data, *words):
 
 @pytest.fixture(autouse=True)
 def no_figures(monkeypatch):
+    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())
     monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
 
 

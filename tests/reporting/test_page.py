@@ -66,7 +66,9 @@ def text_of(page, name):
         (OUTCOMES, {"value": "hr,lf", "joint": True}, ["Hotelling"], ["Hodges"]),
     ],
 )
-def test_the_words_are_true_of_the_analysis(data, options, said, unsaid):
+def test_the_words_are_true_of_the_analysis(data, options, said, unsaid, monkeypatch):
+    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())
+    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
     page, first = report(data, **options, **QUICK), compare(data, **options, **QUICK)[0]
     methods, sentence = text_of(page, "methods"), text_of(page, "result")
     assert mentions(methods, *said) and not any(word in methods for word in unsaid), methods

@@ -43,6 +43,8 @@ from pairfn_cli.settings.methods import METHODS
 
 @dataclass(frozen=True)
 class Paired(Design):
+    """Each subject under a control and a treatment."""
+
     flips_differences = True
 
     @classmethod

@@ -36,6 +36,8 @@ class Screen(NamedTuple):
 
 @dataclass(frozen=True)
 class Document:
+    """Facts, a table and paragraphs, in that order."""
+
     title: str
     facts: Sequence[tuple[str, str]] = ()
     columns: Sequence[Column] = ()
