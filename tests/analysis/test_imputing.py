@@ -129,6 +129,13 @@ def test_the_words_give_the_count_and_the_assumption():
         assert "the observed values" not in text
 
 
+def test_the_table_of_visits_says_whom_its_n_counts():
+    said = "n counts the subjects whose value was imputed too"
+    for impute in (True, False):
+        table = str(locate(TRIAL, per="time", **CALL | {"impute": impute}))
+        assert (said in " ".join(table.split())) == impute
+
+
 def test_no_imputed_value_is_drawn_as_an_observed_one():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)

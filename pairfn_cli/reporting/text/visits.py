@@ -37,6 +37,8 @@ def with_times(report: Document, results: Sequence[Location], remarks: Sequence[
         "among many times some will look clear by chance. The family-wise p, from max-t, allows "
         f"for all the times{others}."
     )
+    if any(result.preparation.n_imputed for result in results):
+        caution += " n counts the subjects whose value was imputed too."
     facts = [fact for fact in report.facts if fact[0] not in ("p", "Adjusted p")]
     return replace(
         report,
