@@ -30,15 +30,15 @@ def imputed(curves: Curves, settings: InputSettings) -> Curves:
     start, last = np.flatnonzero(inside)[[0, -1]].tolist()
     curves = replace(curves, values=curves.values[..., : last + 1], times=curves.times[: last + 1])
     # Both curves of a --change have the variables and the cell of their change.
-    unchanged = with_change(
+    analysed = with_change(
         replace(curves, values=np.where(curves.present, 0.0, np.nan)[..., None]), settings
     )
-    n_sides = len(curves.values) // len(unchanged.values)
-    terms = Terms.of(unchanged, settings) if settings.model_columns else None
-    present = curves.present & unchanged.present.repeat(n_sides, axis=0)
+    n_sides = len(curves.values) // len(analysed.values)
+    terms = Terms.of(analysed, settings) if settings.model_columns else None
+    present = curves.present & analysed.present.repeat(n_sides, axis=0)
     side = np.arange(len(present))[:, None] % n_sides
-    columns = _design_columns(unchanged, terms).repeat(n_sides, axis=0)
-    for members in split_cells(unchanged, terms):
+    columns = _design_columns(analysed, terms).repeat(n_sides, axis=0)
+    for members in split_cells(analysed, terms):
         for which in range(n_sides):
             held = members.held.repeat(n_sides, axis=0) & (side == which)
             _require_observed(curves, held, cell_phrase(members.levels), start)

@@ -21,6 +21,10 @@ DEFAULT_ALPHA = 0.05
 DEFAULT_FLIPS = 9_999
 DEFAULT_SEED = 0
 MAX_FLIPS = 10_000_000
+ALPHA_CHECK = {
+    "valid": lambda alpha: 1e-12 <= alpha < 1,
+    "otherwise": "must lie between 0 and 1, such as 0.05.",
+}
 
 _testing = section("Test")
 _smoothing = section("Smoothing")
@@ -94,8 +98,7 @@ class InferenceSettings(Options):
         DEFAULT_ALPHA,
         "LEVEL",
         "Significance level.",
-        valid=lambda alpha: 1e-12 <= alpha < 1,
-        otherwise="must lie between 0 and 1, such as 0.05.",
+        **ALPHA_CHECK,
     )
     adjust: Adjustment = _testing("holm", None, "Adjust p over each method's results in this call.")
     flips: int = _testing(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import require
-from pairfn_cli.settings.analysis import DEFAULT_ALPHA, DescribedRow
+from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.reading import InputSettings
 
@@ -21,8 +21,7 @@ class DescribeSettings(Options):
         DEFAULT_ALPHA,
         "LEVEL",
         "The intervals have the level 1 - alpha.",
-        valid=lambda alpha: 1e-12 <= alpha < 1,
-        otherwise="must lie between 0 and 1, such as 0.05.",
+        **ALPHA_CHECK,
     )
 
 

@@ -40,7 +40,7 @@ class TimeTerm(Model):
 
     @property
     def term(self) -> str:
-        return ":".join(filter(None, [self.terms.name(self.tested), self.terms.time]))
+        return self.terms.name_with_time(self.tested)
 
     @property
     def has_effect(self) -> bool:

@@ -88,7 +88,6 @@ class Model(RegressionDesign):
     def describe(self, curves: Curves) -> DesignSummary:
         terms = self.terms
         asked = {key for term in terms.tested for key in term}
-        timed = (":".join(filter(None, [terms.name(term), terms.time])) for term in terms.over_time)
         variables = (
             ModelVariable(
                 name=predictor.name,
@@ -109,7 +108,7 @@ class Model(RegressionDesign):
         return DesignSummary(
             kind="model",
             conditions=curves.named_levels,
-            terms=(*map(terms.name, terms.all), *timed),
+            terms=(*map(terms.name, terms.all), *map(terms.name_with_time, terms.over_time)),
             variables=tuple(variables),
             tested=tuple(predictor.name for predictor in terms.parts(self.tested)),
             own_contrasts=self.regression.symmetric,

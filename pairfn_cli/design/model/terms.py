@@ -162,6 +162,9 @@ class Terms:
     def name(self, term: Term) -> str:
         return ":".join(predictor.name for predictor in self.parts(term))
 
+    def name_with_time(self, term: Term) -> str:
+        return ":".join(filter(None, [self.name(term), self.time]))
+
     def within(self, term: Term) -> bool:
         return any(predictor.within for predictor in self.parts(term))
 
