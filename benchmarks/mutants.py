@@ -8,6 +8,7 @@ It works on a copy of the project, and prints each fault that no test caught.
 import ast
 import os
 import random
+import resource
 import shutil
 import subprocess
 import sys
@@ -28,7 +29,8 @@ TESTS = (
     "diagnostics",
     "test_against_r.py",
 )
-SECONDS = 400
+# Of processor time, so that an endless loop is caught and a busy machine catches nothing.
+SECONDS = 600
 OPERATORS = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
@@ -76,12 +78,13 @@ def tests_pass(project: Path) -> bool:
     command = [sys.executable, "-B", "-m", "pytest", "-xq", *(f"tests/{name}" for name in TESTS)]
     # The installed command, which some tests start, must find the copy too.
     environment = os.environ | {"PYTHONPATH": str(project), "OPENBLAS_NUM_THREADS": "1"}
-    try:
-        run = subprocess.run(
-            command, cwd=project, env=environment, capture_output=True, timeout=SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        return False
+    run = subprocess.run(
+        command,
+        cwd=project,
+        env=environment,
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS)),
+    )
     return run.returncode == 0
 
 
@@ -104,6 +107,7 @@ def main(count: int = 100, seed: int = 0) -> None:
                 where = f"{path.relative_to(project)}:{node.lineno}"
                 print(f"{where}: {before[:70]} became {ast.unparse(node)[:70]}", flush=True)
             path.write_text(source)
+            print(".", end="", file=sys.stderr, flush=True)
     print(f"caught {count - missed} of {count}, drawn from {len(possible):,} possible faults")
 
 
