@@ -66,7 +66,7 @@ class Dataset:
             ]
             parts = choose_pages(pages, settings, log)
         elif settings.file_names is None and not others and not Path(first).is_dir():
-            pages = open_pages(self._source(first), settings, dialects)
+            pages = open_pages(self._source(first), settings, dialects, log)
             parts = choose_pages(pages, settings, log, self.sought)
         else:
             parts = [
@@ -139,7 +139,8 @@ class Dataset:
         log: Log,
     ) -> Iterator[Part]:
         try:
-            parts = choose_pages(open_pages(self._source(path), settings, dialects), settings, log)
+            pages = open_pages(self._source(path), settings, dialects, log)
+            parts = choose_pages(pages, settings, log)
         except DataError as error:
             error.args = (f"in {path}, {error}",)
             raise

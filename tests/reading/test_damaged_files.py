@@ -41,9 +41,3 @@ def test_a_transport_file_cut_short(tmp_path, lost):
     assert "cut short" in refusal(
         save(tmp_path, (tmp_path / "a.xpt").read_bytes()[:-lost], "cut.xpt")
     )
-
-
-def test_numpy_files_are_named(tmp_path):
-    np.save(tmp_path / "a.npy", VALUES)
-    np.savez(tmp_path / "a.npz", *VALUES)
-    assert all("NumPy" in refusal(tmp_path / name) for name in ("a.npy", "a.npz"))

@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyreadstat
 import pytest
 import rdata
-from scipy.io import savemat
 
 from pairfn_cli.reading.formats import packing
 from tests.support import curves, long_frame, mentions, read_case, refusal, save
@@ -151,9 +150,7 @@ def test_decimal_leaves_typed_columns_alone(tmp_path, column):
 
 
 def test_other_formats_are_refused_by_name(tmp_path):
-    savemat(tmp_path / "a.mat", {"x": VALUES})
     refused = {
-        "MATLAB": (tmp_path / "a.mat").read_bytes(),
         "HDF5": b"\x89HDF\r\n\x1a\n" + bytes(99),
         "C3D": b"\x02\x50\x24\x00" + bytes(508),
         "Prism": b'<?xml version="1.0"?>\n<GraphPadPrismFile>',

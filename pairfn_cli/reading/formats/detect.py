@@ -3,10 +3,11 @@
 import re
 
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
 from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
 from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
-from pairfn_cli.reading.formats.packing import NUMPY, PRISM, ZIP_MARK, refused, unpack
+from pairfn_cli.reading.formats.packing import PRISM, ZIP_MARK, is_npz, refused, unpack
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page
 from pairfn_cli.settings.reading import InputSettings
@@ -15,6 +16,12 @@ _PARQUET = re.compile(rb"PAR1(?![A-Za-z0-9])")
 _FEATHER = (b"ARROW1\0\0", b"FEA1\0", b"\xff\xff\xff\xff")
 _WORKBOOK = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
 _R = re.compile(rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n\d+\r?\n")
+_MATLAB = re.compile(
+    rb"MATLAB \d\.\d MAT-file|.{124}(\0[\1\2]IM|[\1\2]\0MI)"
+    # Version 4 opens with five numbers and a name, in either order of bytes.
+    rb"|.\0{3}.{8}[\0\1]\0{3}[\2-@]\0{3}[A-Za-z]|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}[\2-@][A-Za-z]",
+    re.DOTALL,
+)
 _STATISTICS = {
     "sav": rb"\$FL[23]@\(#\)",
     "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0",
@@ -22,8 +29,6 @@ _STATISTICS = {
     "sas7bdat": rb"\0{12}\xc2\xea\x81\x60",
 }
 _REFUSED = {
-    rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Export a table with writetable, as CSV.",
-    rb"\x93NUMPY": NUMPY,
     rb"SQLite format 3\0": "an SQLite database. Export the table as CSV.",
     rb"\x89HDF\r\n": "an HDF5 file. Export the table as CSV or Parquet.",
     rb"[\x01-\x08]\x50.{0,300}\0\0\0\0": "a C3D file. Export each trial's curves as CSV.",
@@ -32,7 +37,7 @@ _REFUSED = {
 }
 
 
-def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> list[Page]:
+def open_pages(source: Source, settings: InputSettings, dialects: Dialects, log: Log) -> list[Page]:
     source = unpack(source)
     head = source.read(512)
     if not head:
@@ -42,6 +47,14 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> l
         return [Page("", lambda _: read_parquet(source), takes=())]
     if head.startswith(_FEATHER):
         return [Page("", lambda _: read_feather(source), takes=())]
+    if _MATLAB.match(head):
+        from pairfn_cli.reading.formats.matlab import matlab_pages
+
+        return matlab_pages(source, settings, log)
+    if head.startswith(b"\x93NUMPY") or (head.startswith(ZIP_MARK) and is_npz(source)):
+        from pairfn_cli.reading.formats.numpy_files import numpy_pages
+
+        return numpy_pages(source, settings, log)
     if head.startswith(_WORKBOOK):
         from pairfn_cli.reading.formats.spreadsheet import workbook_pages
 
@@ -59,8 +72,8 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> l
     return [
         Page(
             "",
-            lambda log: read_delimited(
-                to_utf8(source, settings.encoding, log), settings, dialects, log
+            lambda page_log: read_delimited(
+                to_utf8(source, settings.encoding, page_log), settings, dialects, page_log
             ),
         )
     ]

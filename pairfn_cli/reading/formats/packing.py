@@ -19,10 +19,6 @@ from pairfn_cli.reading.formats.source import Source
 MAX_UNPACKED_BYTES = 5_000_000_000  # 50 bytes a row, at the limit of 100 million cells
 ZIP_MARK = b"PK\x03\x04"
 PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."
-NUMPY = (
-    "a NumPy file, whose arrays have no labels. In Python, load it and call "
-    "pairfn_cli.compare(array, times=...), or save a table as CSV."
-)
 _KEPT_ON_TRUST = 1 << 29
 _CHUNK_BYTES = 1 << 20
 _MAX_LAYERS = 3
@@ -59,7 +55,7 @@ def check_cells(n_rows: int, n_columns: int) -> None:
 
 
 def unpack(source: Source) -> Source:
-    """The bytes inside any wrapping. A workbook, though it is a zip archive, stays as it is."""
+    """The bytes inside any wrapping. A workbook or an .npz is a zip archive, but stays as it is."""
     for _ in range(_MAX_LAYERS):
         head = source.read(8)
         opener = next(
@@ -97,20 +93,31 @@ def _inflate(source: Source, opener: Opener) -> Source:
     return Source(kept.getvalue())
 
 
-def _only_member(source: Source) -> Opener | None:
+def _members(source: Source) -> list[zipfile.ZipInfo] | None:
     try:
         with source.open() as stream:
-            members = zipfile.ZipFile(stream).infolist()
-    except _DAMAGE:
-        return None  # the workbook reader explains
+            return zipfile.ZipFile(stream).infolist()
+    except (*_DAMAGE, NotImplementedError):
+        return None
+
+
+def is_npz(source: Source) -> bool:
+    """Of a zip archive. If it is damaged, its first name tells."""
+    if members := _members(source):
+        return all(member.filename.endswith(".npy") for member in members)
+    return b".npy" in source.read(512)
+
+
+def _only_member(source: Source) -> Opener | None:
+    members = _members(source)
+    if members is None:
+        return None  # the reader of its format explains
     check_unpacked(sum(member.file_size for member in members))
     names = [member.filename for member in members if not member.is_dir()]
-    if not _WORKBOOK_PARTS.isdisjoint(names):
+    if not _WORKBOOK_PARTS.isdisjoint(names) or is_npz(source):
         return None
     if "document.json" in names:
         raise refused(PRISM)
-    if names and all(name.endswith(".npy") for name in names):
-        raise refused(NUMPY)
     names = [name for name in names if not _is_clutter(PurePosixPath(name))]
     if len(names) != 1:
         held = f"{len(names)} files, {quoted_listing(names, 6)}" if names else "no table"

@@ -1,0 +1,130 @@
+"""Files of plain arrays. Each numeric matrix is a sheet without a header."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import listing, quoted, quoted_listing
+from pairfn_cli.reading.cells import Cells, cell_text, from_numpy
+from pairfn_cli.reading.formats.columnar import TypedSheet
+from pairfn_cli.reading.formats.header import read_header
+from pairfn_cli.reading.formats.packing import check_cells
+from pairfn_cli.reading.sheet import Page, Sheet
+from pairfn_cli.settings.reading import InputSettings
+
+MOST_COLUMNS = 2_000_000
+
+
+class Stored(NamedTuple):
+    """A variable as its file declares it. Only `load` unpacks anything."""
+
+    name: str
+    shape: tuple[int, ...]
+    load: Callable[[], NDArray[Any]]
+    other_kind: str = ""  # such as "a struct", if it does not hold real numbers
+
+    @property
+    def long_axes(self) -> int:
+        return sum(length > 1 for length in self.shape)
+
+    @property
+    def obstacle(self) -> str:
+        """What it is instead of a matrix."""
+        if self.other_kind:
+            return self.other_kind
+        if 0 in self.shape:
+            return "empty"
+        if len(self.shape) > 2:
+            return f"an array of {len(self.shape)} axes, {' × '.join(map(str, self.shape))}"
+        return "" if self.long_axes else "a single number"
+
+    def __str__(self) -> str:
+        what = self.obstacle or " × ".join(map(str, self.shape))
+        return f"{quoted(self.name)} ({what})" if self.name else what
+
+
+def matrix_pages(
+    variables: Sequence[Stored], how_to_save: str, settings: InputSettings, log: Log
+) -> list[Page]:
+    matrices = [variable for variable in variables if not variable.obstacle]
+    others = [variable for variable in variables if variable.obstacle]
+    pattern = settings.patterns.get("sheet_names")
+
+    def is_asked(variable: Stored) -> bool:
+        if pattern:
+            return pattern.parse(variable.name) is not None
+        return (settings.sheet or "").strip().casefold() == variable.name.casefold()
+
+    asked = [variable for variable in matrices if is_asked(variable)]
+    if not matrices or (not asked and any(map(is_asked, others))):
+        held = listing(map(str, variables), 20) or "nothing"
+        which = "that is asked for is" if matrices else "in it is"
+        raise DataError(f"nothing {which} a matrix of numbers: it holds {held}. {how_to_save}")
+    if others:
+        log.note(f"Left out what is no matrix of numbers: {listing(map(str, others), 6)}.")
+
+    # Any name fits {condition}, even that of the times or the masses. One subject's may be a row.
+    vectors = [variable for variable in asked if variable.long_axes == 1]
+    if pattern and "subject" not in pattern.fields and vectors and len(asked) - len(vectors) > 1:
+        names = quoted_listing(variable.name for variable in vectors)
+        log.note(f"Left out the vectors beside the matrices: {names}.")
+        matrices = [variable for variable in matrices if variable not in vectors]
+    check_cells(sum(map(_n_cells, asked if pattern else ())), 1)
+    return [
+        Page(variable.name, partial(_open, variable, settings), takes=("header_rows",))
+        for variable in matrices
+    ]
+
+
+def _n_cells(variable: Stored) -> int:
+    return int(np.prod(variable.shape, dtype=object))
+
+
+def _open(variable: Stored, settings: InputSettings, _: Log) -> Sheet:
+    check_cells(_n_cells(variable), 1)
+    shape = variable.shape
+    if len(shape) == 1:  # which is neither a row nor a column
+        shape = (1, *shape) if settings.wide else (*shape, 1)
+    if shape[1] > MOST_COLUMNS:
+        raise DataError(
+            f"{variable} has more than the limit of {MOST_COLUMNS:,} columns. Save it transposed, "
+            "or with fewer times."
+        )
+
+    @cache
+    def matrix() -> NDArray[Any]:
+        return variable.load().reshape(shape)
+
+    n_headings = settings.header_rows or 0
+    headings = [str(place + 1) for place in range(shape[1])]
+    if n_headings >= shape[0]:
+        raise DataError(f"{variable} has no rows below --header-rows {n_headings}.")
+    if n_headings:
+        rows = [
+            ["" if cell != cell else cell_text(cell) for cell in row]
+            for row in matrix()[:n_headings]
+        ]
+        headings = read_header(rows, 0, settings).names
+    sheet = TypedSheet(
+        headings, lambda columns: [_cells(matrix()[n_headings:, column]) for column in columns]
+    )
+    sheet.first_row = n_headings + 1
+    return sheet
+
+
+def _cells(column: NDArray[Any]) -> Cells:
+    """Single precision and whole numbers keep their type, and so their digits."""
+    kind = column.dtype.kind
+    if kind in "iu":
+        return pa.chunked_array([from_numpy(column.astype(column.dtype.newbyteorder("=")))])
+    numbers = column.astype(np.float32 if kind == "f" and column.itemsize <= 4 else np.float64)
+    present = pa.py_buffer(np.packbits(~np.isnan(numbers), bitorder="little"))
+    buffers = [present, pa.py_buffer(numbers)]
+    stored = pa.from_numpy_dtype(numbers.dtype)
+    return pa.chunked_array([pa.Array.from_buffers(stored, len(numbers), buffers)])
