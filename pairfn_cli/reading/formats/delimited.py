@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 _SEPARATORS = ",;\t| "
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[;\t|] *[-+]?\d+,\d|\d,\d+ *[;\t|]|\d,\d+ +[-+]?\d+,\d")
 _SAMPLED_CHARACTERS = 1_000_000
 _FEWEST_SAMPLED_LINES = 12
 _BLOCK_BYTES = 1 << 20
@@ -88,6 +89,9 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     declared = _DECLARED_SEPARATOR.fullmatch(lines[0]) if lines else None
     lines = ["", *lines[1:]] if declared else lines
     present = [sep for sep in _SEPARATORS if any(sep in line for line in lines)]
+    if _is_one_column(lines, settings):
+        present = [sep for sep in ";|" if sep not in present][:1] or present
+    decimal_commas = 2 * sum(bool(_DECIMAL_COMMA.search(line)) for line in lines) > len(lines)
     separators = settings.separator or (declared[1] if declared else present or ",")
     readings = {sep: [_cells_of(line, sep) for line in lines] for sep in separators}
     headers = {sep: find_header(rows, settings) for sep, rows in readings.items()}
@@ -95,15 +99,27 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     def merit(separator: str) -> tuple[int, ...]:
         """Spaces also stand in names; and commas in numbers, where they miss the header."""
         roles, width, position = headers[separator]
-        return roles, separator != " " and width > 1, -position, width * (separator != " ")
+        splits = width > 1 and not (separator == "," and decimal_commas)
+        return roles, splits, splits and separator != " ", -position, width * (separator != " ")
 
     separator = max(headers, key=merit)
     header = headers[separator]
     if header.width == 0:
         raise DataError("the file is empty.")
     headings = read_header(readings[separator], header.position, settings)
-    note_rows_above(readings[separator][: headings.start], headings.start + 1, log)
+    note_rows_above(readings[separator], headings, headings.start + 1, log)
     return separator, headings
+
+
+def _is_one_column(lines: Sequence[str], settings: InputSettings) -> bool:
+    """Whether each line is one number, perhaps under a heading. 18,4 alone may be two."""
+    first, *others = [line for line in lines if not looks_missing(line)] or [""]
+    if not (others and all(map(looks_numeric, others))) or "\t" in first:
+        return False
+    if not any("," in line for line in others):
+        return not any(" " in line.strip() for line in others)
+    headed = settings.header_rows != 0 and "," not in first and not looks_numeric(first)
+    return settings.decimal == "," or headed or any("," not in line for line in others)
 
 
 def _cells_of(line: str, separator: str) -> list[str]:

@@ -12,6 +12,7 @@ from pairfn_cli.common.wording import counted, quoted_listing
 from pairfn_cli.reading.cells import TYPED
 from pairfn_cli.reading.numbers import looks_missing, looks_numeric
 from pairfn_cli.reading.roles import count_roles
+from pairfn_cli.reading.values import is_censored
 from pairfn_cli.settings.reading import InputSettings
 
 SEARCHED_ROWS = 200
@@ -27,13 +28,13 @@ class Header(NamedTuple):
 
 def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Header:
     """The row that names most of the parts; failing that, the first as wide as the data."""
-    if settings.header_rows == 0:  # the names 1, 2, 3 are in no row
-        settings = InputSettings()
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = Counter(filter(None, filled)).most_common(1)
     if not usual:
         return Header(0, 0, 0)
     width = usual[0][0]
+    if settings.header_rows == 0:
+        return Header(0, width, _first_of_data(rows, filled, width))
     first_full = next(i for i, count in enumerate(filled) if count >= width)
     first_full = _climb(rows, first_full, settings)
     best = Header(min(count_roles(rows[first_full], settings), 1), width, first_full)
@@ -51,6 +52,33 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
     return best
 
 
+def _first_of_data(rows: Sequence[Sequence[str]], filled: Sequence[int], width: int) -> int:
+    """Where there is no header: the first of the rows with numbers and words in the same places."""
+    full = [position for position, count in enumerate(filled) if count >= width]
+    last = rows[full[len(full) // 2]]
+    numeric = [looks_numeric(cell) or looks_missing(cell) for cell in last]
+
+    def is_alike(row: Sequence[str]) -> bool:
+        if row and row[0].lstrip().startswith("#") != last[0].lstrip().startswith("#"):
+            return looks_missing(row[0])
+        # A cell such as BQL is no title, so a few words may stand among the numbers.
+        cells = [cell for cell, is_number in zip(row, numeric, strict=False) if is_number]
+        n_words = sum(not (looks_numeric(c) or looks_missing(c) or is_censored(c)) for c in cells)
+        n_numbers = sum(map(looks_numeric, cells))
+        labelled = all(cell.strip() for cell in row[: [*numeric, True].index(True)])
+        return 2 * n_words <= n_numbers and (n_numbers > 0 or not any(row) or labelled)
+
+    def is_title(row: Sequence[str]) -> bool:
+        return sum(bool(cell.strip()) for cell in row) == 1 < width and not looks_numeric(row[0])
+
+    start = next(position for position in full if is_alike(rows[position]) or position == full[-1])
+    while start and is_alike(rows[start - 1]) and not is_title(rows[start - 1]):
+        start -= 1
+    while start and not filled[start]:  # the space under a title
+        start += 1
+    return start
+
+
 def _climb(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> int:
     """A header with blank names, as above blocks of columns, is narrower than its data."""
     while position and not count_roles(rows[position], settings):
@@ -62,16 +90,18 @@ def _climb(rows: Sequence[Sequence[str]], position: int, settings: InputSettings
     return position
 
 
-def note_rows_above(rows: Sequence[Sequence[str]], header_row: int, log: Log) -> None:
-    skipped = sum(any(cell.strip() for cell in row) for row in rows)
-    if skipped:
-        log.note(f"The header is row {header_row}; skipped {counted(skipped, 'row')} above it.")
-
-
 class Headings(NamedTuple):
     names: list[str]
     start: int  # the rows that hold them
     stop: int
+
+
+def note_rows_above(
+    rows: Sequence[Sequence[str]], headings: Headings, row_number: int, log: Log
+) -> None:
+    if skipped := sum(any(cell.strip() for cell in row) for row in rows[: headings.start]):
+        what = "header is" if headings.stop > headings.start else "data start at"
+        log.note(f"The {what} row {row_number}; skipped {counted(skipped, 'row')} above it.")
 
 
 def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> Headings:
@@ -81,9 +111,10 @@ def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSet
     if count is None or count == 1:
         return Headings(list(rows[position]), position, position + 1)
     if count == 0:
-        return Headings(
-            [str(place + 1) for place in range(len(rows[position]))], position, position
-        )
+        # Curves may differ in length.
+        lengths = (len(row) for row in rows[position:] if any(map(looks_numeric, row[-2:])))
+        width = max(len(rows[position]), *lengths, 1)
+        return Headings([str(place + 1) for place in range(width)], position, position)
     start = position
     while start > max(position - count + 1, 0) and any(
         cell.strip() for cell in rows[start - 1][1:]

@@ -26,6 +26,7 @@ from pairfn_cli.reading.formats.header import (
     note_rows_above,
     read_header,
 )
+from pairfn_cli.reading.formats.packing import check_cells
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.workbook_xml import Area, Markup, read_markup
 from pairfn_cli.reading.numbers import looks_numeric
@@ -105,12 +106,15 @@ def _open(
     # A blank row keeps its place, for pairing by position; a gulf before a stray cell does not.
     filled = {*grid, *(row for row, _ in markup.unsaved)}
     positions = sorted({max(row - step, 0) for row in filled for step in range(_KEPT_BLANKS + 1)})
+    if settings.counts_rows:  # then each is a time
+        check_cells(positions[-1] + 1, width)
+        positions = list(range(positions[-1] + 1))
     rows = [grid.get(position) or [""] * width for position in positions]
     _carry_midnights(rows)
     top = rows[:SEARCHED_ROWS]
     header = read_header(top, find_header(top, settings).position, settings)
     start = header.stop
-    note_rows_above(rows[: header.start], positions[header.start] + 1, log)
+    note_rows_above(rows, header, positions[header.start] + 1, log)
     table = _Worksheet(header.names, rows[start:], [row + 1 for row in positions[start:]], sheet)
     place = {position: row for row, position in enumerate(positions[start:])}
     unsaved: dict[int, list[int]] = {}
