@@ -21,7 +21,7 @@ from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 from pairfn_cli.settings.summaries import in_ratios
 from pairfn_cli.settings.values import texts
 
@@ -161,6 +161,7 @@ def describe_preparation(settings: InputSettings, outcomes: Sequence[Curves]) ->
         replace=texts(settings.replace),
         divide_by=settings.divide_by,
         n_imputed=sum(curves.n_imputed for curves in outcomes) if settings.impute else None,
+        in_order=tuple(role for role in ("subject", "time") if getattr(settings, role) == ORDER),
     )
 
 

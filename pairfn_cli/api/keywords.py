@@ -15,7 +15,7 @@ from pairfn_cli.settings.analysis import (
 )
 from pairfn_cli.settings.figures import Drawn, Spread
 from pairfn_cli.settings.methods import LocatorName
-from pairfn_cli.settings.reading import Alignment, Duplicates, InputSettings
+from pairfn_cli.settings.reading import Duplicates, InputSettings
 from pairfn_cli.settings.simulation import Preset, Process, Shape
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class ReadOptions(TypedDict, total=False):
     divide_by: str | None
     window: Times
     bin: Label | None
-    align: Alignment
+    align: str | float
     change: str | Mapping[str, Sequence[Label]] | None
     impute: bool
     circular: float | None

@@ -58,7 +58,7 @@ class TimeScale:
         """What follows a label in a sentence. Clock times and dates need nothing."""
         if self.kind != "number":
             return None
-        return self.unit or time_unit_of(self.name.removesuffix(" since start"))
+        return self.unit or time_unit_of(self.name.partition(" since ")[0])
 
     def label(self, time: float, digits: int = 12) -> str:
         if self.kind == "number":

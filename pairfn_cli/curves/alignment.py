@@ -8,10 +8,11 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.units import DAY, TimeScale
+from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import check_grid_size
 from pairfn_cli.curves.points import Points, runs
+from pairfn_cli.curves.transforms import parse_time
 
 _PERCENT = np.arange(101.0)
 
@@ -19,11 +20,41 @@ _PERCENT = np.arange(101.0)
 def align_start(points: Points, scale: TimeScale) -> tuple[Points, TimeScale]:
     """Measure each curve from its first listed time, even if the value there is missing."""
     first, _ = points.ends()
-    aligned = points.at(points.time - first[points.curve], np.abs(points.times).max())
+    return _since(points, first, scale, "start")
+
+
+def align_time(points: Points, text: str, scale: TimeScale) -> tuple[Points, TimeScale]:
+    """Measure every curve from the same time."""
+    zero = np.full(points.n_curves, parse_time(text, scale, "--align"))
+    return _since(points, _on_the_day(points, zero, scale), scale, text)
+
+
+def align_events(
+    points: Points, events: Floats, column: str, scale: TimeScale, log: Log
+) -> tuple[Points, TimeScale]:
+    """Measure each curve from its own event."""
+    events = _on_the_day(points, events[: points.n_curves], scale)
+    first, last = points.ends()
+    outside = mark(points.curve, points.n_curves) & ((events < first) | (events > last))
+    if outside.any():
+        log.warn("event-outside", n=int(outside.sum()), column=column)
+    return _since(points, events, scale, without_unit(column))
+
+
+def _on_the_day(points: Points, zero: Floats, scale: TimeScale) -> Floats:
+    """A clock time is the one nearest its curve, which may have run through midnight."""
+    if scale.kind != "clock":
+        return zero
+    first, last = points.ends()
+    nearest: Floats = zero + DAY * np.round(((first + last) / 2 - zero) / DAY)
+    return np.where((first <= zero) & (zero <= last), zero, nearest)
+
+
+def _since(points: Points, zero: Floats, scale: TimeScale, what: str) -> tuple[Points, TimeScale]:
+    aligned = points.at(points.time - zero[points.curve], np.abs(points.times).max())
     kind = scale.kind if scale.kind == "number" else "duration"
-    return aligned, replace(
-        scale, kind=kind, name=f"{scale.name} since start", origin=None, offsets=()
-    )
+    name = f"{scale.name} since {what}"
+    return aligned, replace(scale, kind=kind, name=name, origin=None, offsets=())
 
 
 def align_percent(points: Points) -> tuple[Points, TimeScale]:

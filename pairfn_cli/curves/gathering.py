@@ -7,15 +7,27 @@ from datetime import timedelta, timezone
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks, look_up, mark, ratio, renumber
+from pairfn_cli.common.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    blocks,
+    look_up,
+    mark,
+    of_each,
+    ratio,
+    renumber,
+)
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_clock
 from pairfn_cli.common.units import TimeScale, unit_of
 from pairfn_cli.common.wording import counted, in_words, quoted
 from pairfn_cli.curves.alignment import (
+    align_events,
     align_percent,
     align_start,
+    align_time,
     require_common_span,
     unwrap_clock,
 )
@@ -34,11 +46,11 @@ from pairfn_cli.curves.transforms import (
 )
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.reading.labels import Rows
-from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.reading.observations import Observations, Outcome, position_of
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.formula import BASELINE, ModelColumn
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 
 
 def gather_curves(
@@ -69,7 +81,8 @@ def gather_curves(
     listed = mark(points.curve, numbering.size).reshape(len(names), -1).any(axis=1)
 
     recordings = separate_trials(points, table, numbering, settings, log)
-    points, scale, baselines = _prepare(recordings, numbering, table, settings, log)
+    events = _events(points, recordings, numbering, table)
+    points, scale, baselines = _prepare(recordings, events, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
     if logs:
         require_logarithms(points, baselines, table, numbering.rows, outcome)
@@ -184,6 +197,12 @@ def _require_subjects(
     if len(levels) == 1:
         raise DataError(f"{counts}, and a test needs at least 2. Check --subject.")
     both = f"both {quoted(levels[0])} and {quoted(levels[1])}"
+    if settings.subject == ORDER:
+        raise DataError(
+            f"--subject {ORDER} makes each curve a subject of its own, so there are no pairs. If "
+            "the nth curve of each condition is one subject's, give --pair-by-position in its "
+            "place. If the conditions are groups of different subjects, give them to --between."
+        )
     raise DataError(
         f"{counts} under {both if len(levels) == 2 else 'two conditions'}, and a paired test needs "
         "at least 2 pairs. The two curves of a pair must carry the same label; check --subject "
@@ -224,8 +243,27 @@ def _points(
     return Points(numbering.curve, look_up(slots[renumber(used)], codes), values, times, full_turn)
 
 
+def _events(
+    points: Points, recordings: Recordings, numbering: Numbering, table: Observations
+) -> Floats | None:
+    """Each recording's value in the column of --align. `points` are still one for each row."""
+    if (event := numbering.event) is None:
+        return None
+    recording = points.curve if recordings.curve_of is None else recordings.points.curve
+    code_of = of_each(recording, event.codes)
+    if len(strays := np.flatnonzero(code_of[recording] != event.codes)):
+        entry = position_of(numbering.rows, strays[0])
+        raise DataError(
+            f"{table.place(entry)}: column {quoted(event.name)} has more than one value in a curve "
+            f"of subject {quoted(table.subject.at(entry))}, and --align needs one. If these are "
+            "several trials, add a column that numbers them."
+        )
+    return event.numbers.take(code_of)
+
+
 def _prepare(
     recordings: Recordings,
+    events: Floats | None,
     numbering: Numbering,
     table: Observations,
     settings: InputSettings,
@@ -236,12 +274,17 @@ def _prepare(
     scale = table.scale
     baselines = None
     if scale.kind == "clock":
-        points = unwrap_clock(points, each_curve=settings.align != "none", log=log)
+        each_curve = settings.align in ("start", "percent") or events is not None
+        points = unwrap_clock(points, each_curve=each_curve, log=log)
     if settings.align == "start":
         # A wide file lists every time for every curve, so there a curve starts at its first value.
         points, scale = align_start(points.observed() if table.times_in_names else points, scale)
     elif settings.align == "percent":
         points, scale = align_percent(points.unwound())
+    elif numbering.event and events is not None:
+        points, scale = align_events(points, events, numbering.event.name, scale, log)
+    elif settings.align != "none":
+        points, scale = align_time(points, settings.align, scale)
     for span in filter(None, (settings.baseline, settings.window)):
         if scale.offsets and parse_clock(span.low or span.high) is not None:
             zones = in_words(

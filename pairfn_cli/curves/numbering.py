@@ -34,6 +34,7 @@ class Numbering:
     sides: tuple[str, ...] = ()  # of a --change
     variables: Mapping[str, Variable] = field(default_factory=dict)  # codes in the same shape
     divisor: Variable | None = None  # of --divide-by, with a code for each of `rows`
+    event: Variable | None = None  # of --align, likewise
 
     @property
     def size(self) -> int:
@@ -111,7 +112,9 @@ def number_curves(
     variables = {
         name: variable.having(variable.codes[rows]) for name, variable in table.variables.items()
     }
-    numbering = replace(numbering, divisor=variables.pop("--divide-by", None))
+    numbering = replace(
+        numbering, divisor=variables.pop("--divide-by", None), event=variables.pop("--align", None)
+    )
     if not settings.model_columns:
         return numbering
     numbering = replace(numbering, variables=_design_variables(table, numbering, named))

@@ -65,8 +65,8 @@ def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bo
     """The times from LO to HI, both included. An empty side is open."""
     low_text = window.low
     high_text = window.high
-    low = _parse_time(low_text, scale, flag) if low_text else -math.inf
-    high = _parse_time(high_text, scale, flag) if high_text else math.inf
+    low = parse_time(low_text, scale, flag) if low_text else -math.inf
+    high = parse_time(high_text, scale, flag) if high_text else math.inf
     if scale.kind == "clock":
         if times[0] > 0 and (low if low_text else high) <= times[-1] - DAY:
             low = low + DAY
@@ -93,10 +93,10 @@ def baseline_times(times: Floats, baseline: Span | None, scale: TimeScale) -> Bo
 
 
 def parse_width(text: str, scale: TimeScale) -> float:
-    return _parse_time(text, scale if scale.kind == "number" else TimeScale("duration"), "--bin")
+    return parse_time(text, scale if scale.kind == "number" else TimeScale("duration"), "--bin")
 
 
-def _parse_time(text: str, scale: TimeScale, flag: str) -> float:
+def parse_time(text: str, scale: TimeScale, flag: str) -> float:
     """A bare number is in the unit of the axis, which is seconds unless the times are numbers."""
     if (number := parse_number(text)) is not None:
         return number

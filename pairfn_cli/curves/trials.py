@@ -85,7 +85,7 @@ def separate_trials(
         return Recordings(
             replace(points, curve=recording), of_each(recording, points.curve), history
         )
-    if settings.align != "none" and not _evenly_repeated(points.observed()):
+    if settings.align in ("start", "percent") and not _evenly_repeated(points.observed()):
         raise DataError(
             f"--align {settings.align} must treat each repeated trial on its own, but no column "
             "tells the trials apart. Add a column that numbers them."

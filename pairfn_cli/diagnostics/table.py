@@ -92,6 +92,29 @@ OF_THE_FILE = {
         "rows stop early, and their last cells were taken as missing",
         Wording("Rows {rows} stop early; their last cells count as missing."),
     ),
+    "labels-as-values": WarningKind(
+        "with no header, the first or last column of values looks like labels or times",
+        Wording(
+            "Column {column} was read as values, but unlike the others it holds whole numbers or "
+            "rises evenly.",
+            "If it labels the rows, give it to --subject, --between or --time.",
+        ),
+    ),
+    "rows-run-on": WarningKind(
+        "under `--time :order`, an unused column changes as if another curve began",
+        Wording(
+            "The rows of all levels of {column:quoted} were counted as one curve.",
+            "If each level is a curve of its own, name the column in --by or --where.",
+        ),
+    ),
+    "curves-share-subjects": WarningKind(
+        "under `--subject :order`, a column of subjects gives several curves one label",
+        Wording(
+            "Each curve was taken as a different subject's, but several have the same "
+            "{column:quoted}. Trials that count as subjects make p too small.",
+            "If that column names the subjects, give it to --subject.",
+        ),
+    ),
     "labels-merged": WarningKind(
         "labels that differ only in case or spacing were taken as one",
         Wording(
@@ -183,7 +206,7 @@ OF_WHAT_WAS_LEFT_OUT = {
         caveat="censored values were dropped as missing",
     ),
     "missing-variable": WarningKind(
-        "curves lack a variable of the model, of `--divide-by` or of a comparison in `--where`",
+        "curves lack a variable of the model, or of `--divide-by`, `--align` or `--where`",
         Wording(
             "Left out the curves that have no {column:quoted}, of {subjects:count subject}: "
             "{subjects:names 6}. That can bias the result, unless it is missing by chance."
@@ -194,6 +217,13 @@ OF_WHAT_WAS_LEFT_OUT = {
             )
         },
         loses_subjects=True,
+    ),
+    "event-outside": WarningKind(
+        "the event of `--align` lies before a curve's first time or after its last",
+        Wording(
+            "In {n:count curve}, {column:quoted} lies outside the curve's own times.",
+            "Check that it is on the same clock, and in the same unit.",
+        ),
     ),
     "no-baseline": WarningKind(
         "curves have no value in `--baseline`",

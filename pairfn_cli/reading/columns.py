@@ -13,13 +13,23 @@ from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.settings.formula import BASELINE, ModelColumn, in_formula
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 from pairfn_cli.settings.values import Filter, split_commas
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.joined_table import JoinedTable
 
 _OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
+
+
+# Neither is ever assumed, since the rows may be trials.
+NO_COLUMN = {
+    "subject": (
+        f"With no labels, give --subject {ORDER} if each curve is a different subject's, or "
+        "--pair-by-position if the nth curve of each condition is one subject's."
+    ),
+    "time": f"If a curve's rows are its times, in order and evenly spaced, give --time {ORDER}.",
+}
 
 
 class Layout(NamedTuple):
@@ -34,6 +44,7 @@ class Layout(NamedTuple):
     limits: list[Filter]  # those that compare numbers, whose columns are among the variables
     variables: dict[ModelColumn, int]
     joined_table: "JoinedTable | None"  # whose further columns come last
+    counts_rows: bool  # then the time is a field without a name, until the rows are counted
 
     def joined(self, index: int) -> int | None:
         """The column of the companion that this is, if it is one."""
@@ -59,6 +70,9 @@ def resolve_layout(
     name_fields = pattern.fields if pattern else ()
     if settings.wide:
         name_fields = ("time",)
+    unfolds = bool(name_fields)
+    if settings.counts_rows:
+        name_fields = (*name_fields, "")
     data_names = [*sheet.names, *name_fields]
     joined_table = None
     if attached:
@@ -76,23 +90,27 @@ def resolve_layout(
     limits = [wanted for wanted in filters if wanted.compares_numbers]
     finder.variables = dict(
         finder.variable(model_column)
-        for model_column in (*settings.model_columns, *settings.divisors)
+        for model_column in settings.curve_columns
         if finder.needs_column(model_column)
     )
-    wanted = ("subject", "time") if settings.model else ("subject", "condition", "time")
+    wanted: list[str] = ["subject", "time"] if settings.model else ["subject", "condition", "time"]
+    if settings.subject == ORDER or settings.pair_by_position:
+        wanted = wanted[1:]
     given = {
-        "subject": settings.subject,
+        "subject": settings.subject_column,
         "condition": settings.condition,
-        "time": settings.time,
+        "time": settings.time_column,
         **{role: clause.column for role, clause in settings.clauses.items()},
     }
     roles = {role: finder.claim(name, f"--{role}") for role, name in given.items() if name}
+    if settings.counts_rows:
+        roles["time"] = len(data_names) - 1
     by = [finder.claim(name, "--by") for name in dict.fromkeys(finder.split(settings.by))]
     for index in finder.fields:
         role = finder.names[index]
         if role in (*wanted, "outcome") and index not in finder.claimed:
             finder.claimed[roles.setdefault(role, index)] = f"--{role}"
-    picks_columns = not name_fields and "outcome" not in roles
+    picks_columns = not unfolds and "outcome" not in roles
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[Filter]] = {}
     for clause in filters:
@@ -101,13 +119,13 @@ def resolve_layout(
     limited = dict(finder.variable(limited_column(limit)) for limit in limits)
 
     for role in wanted:
-        if role in roles or (role == "subject" and settings.pair_by_position):
+        if role in roles:
             continue
         one_serves = settings.one_condition_serves or settings.change or not settings.compares
         optional = role == "condition" and one_serves
         if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
-    if not (name_fields or values):
+    if not (unfolds or values):
         filtering = [index for index in limited.values() if finder.keys[index] != "value"]
         index = finder.guess("value", ignoring=[*where, *filtering])
         values = {sheet.names[index]: index}
@@ -123,7 +141,16 @@ def resolve_layout(
             )
     variables = finder.variables | limited
     return Layout(
-        finder.names, roles, values, unknown, tuple(by), where, limits, variables, joined_table
+        finder.names,
+        roles,
+        values,
+        unknown,
+        tuple(by),
+        where,
+        limits,
+        variables,
+        joined_table,
+        settings.counts_rows,
     )
 
 
@@ -176,6 +203,8 @@ class _Finder:
             raise DataError(f"{cause} --where takes one of =, !=, <, <=, > and >=.")
         if name == BASELINE and flag in ("--model", "--covariate", "--divide-by"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
+        if flag == "--align":
+            raise DataError(f"{cause} --align takes start, percent, a time or a column.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
     def variable(self, model_column: ModelColumn) -> tuple[ModelColumn, int]:
@@ -212,6 +241,8 @@ class _Finder:
 
     def subject(self) -> int | None:
         """The column of subjects, if that is clear already."""
+        if self.settings.subject == ORDER:
+            return None
         with suppress(DataError):
             given = self.settings.subject
             return self.find(given, "--subject") if given else self.guess("subject")
@@ -251,6 +282,9 @@ class _Finder:
         """The column of that name, or else the only one that could be meant."""
         matches = self.candidates(role, ignoring)
         spare = [i for i in self._spare() if i not in ignoring]
+        if role == "value" and self.sheet.is_numbered:  # 1 is no row name here
+            spare = [i for i in range(len(self.sheet.names)) if i not in (*self.claimed, *ignoring)]
+            spare = [i for i in spare if i not in (*self.fields, *self.variables.values())]
         if not matches and role == "value" and len(spare) == 1:
             matches = [i for i in spare if not describes_design(self.names[i])]
         if not matches and role == "time" and self.settings.names and not self.names[0]:
@@ -285,8 +319,10 @@ class _Finder:
         advice = f"Name the column with --{role}."
         if len(self.names) == 1:
             advice = "If the separator was not recognised, give --sep."
-        elif role == "subject" and self.settings.names:
-            advice = "Name it with --subject or in --names; with no labels, see --pair-by-position."
+        elif role == "subject":
+            advice = f"Name it with --subject{' or in --names' if self.settings.names else ''}."
+        if role in NO_COLUMN:
+            advice += f" {NO_COLUMN[role]}"
         return LayoutError(f"no {role} column. {self._available()}", advice)
 
     def _several(self, matches: Sequence[int], what: str, flag: str) -> LayoutError:

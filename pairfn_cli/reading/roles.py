@@ -72,9 +72,9 @@ def describes_design(name: str) -> bool:
 def count_roles(row: Sequence[str], settings: InputSettings) -> int:
     """How many of the four parts a row names: the more, the likelier it is the header."""
     asked = {
-        "subject": [settings.subject or ""],
+        "subject": [settings.subject_column or ""],
         "condition": [settings.condition or ""],
-        "time": [settings.time or ""],
+        "time": [settings.time_column or ""],
         "value": split_commas(settings.value),
     }
     given = {name for names in asked.values() for name in names}

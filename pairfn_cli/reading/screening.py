@@ -20,7 +20,7 @@ from pairfn_cli.reading.stray_rows import (
     summary_names,
 )
 from pairfn_cli.reading.times import explain_bad_time, looks_like_time, unnamed_times
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 from pairfn_cli.settings.values import Filter
 
 _RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
@@ -80,12 +80,14 @@ def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
         if (words := words & ~numbers & kept).any() and numbers.any():
             log.note(f"Left out {_columns(body, words)}, with text and no numbers.")
             kept &= ~words
+    if settings.subject == ORDER and settings.names:  # the names label no one, but may still tell
+        roles = {body.layout.names[index]: index for index in body.name_fields} | roles
     if "subject" in roles and body.in_names(roles["subject"]):
-        subject = body.labels[roles["subject"]]
+        subject = body.slot_labels(roles["subject"])
         if (summaries := np.isin(subject.codes, summary_names(subject)) & kept).any():
             log.warn("summary-rows", "columns", columns=_columns(body, summaries))
             kept &= ~summaries
-    if body.in_names(roles["time"]):
+    if body.times_in_names:
         for slot in np.flatnonzero(np.isnan(body.times)[body.time.codes] & kept)[:1].tolist():
             raise _bad_time(body, slot, f"in the name of {body.column_label(slot)}")
     return kept

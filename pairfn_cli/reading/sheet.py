@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -46,6 +47,14 @@ class Sheet(ABC):
         if self.headings and self.headings[0].startswith("# "):
             self.headings[0] = self.headings[0][2:]
         self.names = [heading.removeprefix(TYPED) for heading in self.headings]
+
+    @cached_property
+    def is_numbered(self) -> bool:
+        """Whether its columns are called 1, 2, 3, as where there is no header."""
+        return all(
+            name == str(column + 1) or column in self.fields
+            for column, name in enumerate(self.names)
+        )
 
     def keep_columns(self) -> None:
         """From now on read none twice, at the cost of holding them."""

@@ -1,12 +1,12 @@
 """From an input to observations: find the columns, unfold them, and set stray rows aside."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints
+from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
@@ -16,7 +16,7 @@ from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.reading.roles import GROUP, column_key
+from pairfn_cli.reading.roles import GROUP, column_key, name_suggests
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where, within_limits
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
@@ -48,15 +48,18 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         warn_of_merges(body.labels[index], log)
     labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
-    time_codes = body.spread(layout.roles["time"], body.time.codes)
-    if settings.pair_by_position:
-        from pairfn_cli.reading.layouts.position import number_subjects
-
-        kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
-        kinds += [body.spread_labels(i, body.labels[i]) for i in _outcome_field(body)]
-        labels["subject"], kept = number_subjects(
-            [*kinds, *groups], _holders(body), time_codes, kept, _measured(body)
+    spare = _spare_columns(body, settings, log)
+    time_codes, times = _times(body, [*labels.values(), *groups], spare, log)
+    if "subject" not in labels:
+        labels["subject"], kept = _number_subjects(
+            body, labels, groups, time_codes, kept, settings, log
         )
+    if sheet.is_numbered and not layout.values:
+        from pairfn_cli.reading.layouts.counted_columns import warn_of_labels
+
+        first_part = slice(*[*sheet.part_starts(), None][:2])
+        values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, first_part]
+        warn_of_labels(values, body.value_columns, log)
     if settings.one_condition_serves and not settings.condition and _is_group(labels):
         log.note(
             f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
@@ -67,7 +70,6 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         labels["period"] = in_order(labels["period"], np.flatnonzero(kept), settings.period, log)
     if "condition" not in labels:
         labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
-    spare = _spare_columns(body, settings, log)
 
     def read_spare(wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
         chosen = [index for index in spare if wanted(layout.names[index])]
@@ -84,7 +86,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         for model_column in body.variables
         if model_column.use == "--model"
     }
-    for model_column in settings.divisors:
+    for model_column in (*settings.divisors, *settings.events):
         variables[model_column.use] = body.read_variable(model_column, kept, log)
     _note_idle_readings(body, variables.values(), settings, log)
     return Observations(
@@ -93,12 +95,12 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         design=labels,
         groups=groups,
         time_codes=time_codes,
-        times=body.times,
+        times=times,
         scale=body.scale,
         outcomes=outcomes,
         unknown_outcomes=unknown,
         kept=slice(None) if kept.all() else np.flatnonzero(kept),
-        times_in_names=body.in_names(layout.roles["time"]),
+        times_in_names=body.times_in_names,
         holders=lambda: _holders(body),
         place=place,
         roles=_describe_roles(body),
@@ -106,6 +108,54 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         read_spare=read_spare,
         variables=variables,
     )
+
+
+def _times(
+    body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log: Log
+) -> tuple[Ints, Floats]:
+    """A code for each entry, and the time that each code stands for."""
+    if not body.layout.counts_rows:
+        return body.spread(body.layout.roles["time"], body.time.codes), body.times
+    from pairfn_cli.reading.layouts.counted_rows import count_rows
+
+    for name in (body.layout.names[index] for index in spare):
+        if name_suggests(name, "time") > 1:
+            log.note(f"The times were counted, and not read from column {quoted(name)}.")
+    codes = count_rows(body, _holders(body), keys, spare, log)
+    return codes, np.arange(codes.max() + 1, dtype=np.float64)
+
+
+def _number_subjects(
+    body: Unfolded,
+    labels: Mapping[str, Labels],
+    groups: Sequence[Labels],
+    time_codes: Ints,
+    kept: Bools,
+    settings: InputSettings,
+    log: Log,
+) -> tuple[Labels, Bools]:
+    from pairfn_cli.reading.layouts.position import own_subjects, paired_subjects, warn_of_labelled
+
+    kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
+    kinds += [body.spread_labels(index, body.labels[index]) for index in _outcome_field(body)]
+    kinds += groups
+    holders = _holders(body)
+    if settings.pair_by_position:
+        return paired_subjects(kinds, holders, time_codes, kept, _measured(body))
+    if body.times_in_names:  # a row's curves are one subject's, unless they are of several groups
+        kinds = [labels["between"]] if "between" in labels else []
+    time = None if body.times_in_names else time_codes
+    parts = np.tile(_parts(body), body.slots.count)
+    subject, kept = own_subjects(kinds, holders, parts, time, kept, _measured(body))
+    names = body.layout.names
+    named = [
+        index
+        for index, name in enumerate(names)
+        if name_suggests(name, "subject") > 1 and index not in body.layout.keys
+        if body.layout.joined(index) is None and not body.in_names(index)
+    ]
+    warn_of_labelled(subject, body.read_labels(named), kept, log)
+    return subject, kept
 
 
 def _note_idle_readings(
@@ -151,11 +201,14 @@ def _is_group(labels: dict[str, Labels]) -> bool:
 
 
 def _holders(body: Unfolded) -> Ints:
-    rows = np.arange(body.n_rows)
-    if body.in_names(body.layout.roles["time"]):
-        return np.tile(rows, body.slots.count)
-    parts = np.searchsorted(body.sheet.part_starts(), rows, side="right") - 1
-    return np.add.outer(np.arange(body.slots.count), parts * body.slots.count).ravel()
+    if body.times_in_names:
+        return np.tile(np.arange(body.n_rows), body.slots.count)
+    return np.add.outer(np.arange(body.slots.count), _parts(body) * body.slots.count).ravel()
+
+
+def _parts(body: Unfolded) -> Ints:
+    """The file or sheet of each row."""
+    return np.searchsorted(body.sheet.part_starts(), np.arange(body.n_rows), side="right") - 1
 
 
 def _outcome_field(body: Unfolded) -> list[int]:
@@ -198,6 +251,7 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
         return f"{{{layout.names[index]}}}" if is_field else layout.names[index]
 
     roles = {name(index): role for role, index in layout.roles.items()}
+    roles.pop("{}", None)  # counted times
     for role, indices in (
         ("where", [index for key, index in layout.variables.items() if key.use == "--where"]),
         ("variable", layout.variables.values()),

@@ -14,6 +14,7 @@ from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.shell import BLANK, flags
 from pairfn_cli.common.time_text import (
     NUMBER,
+    UNIT_SECONDS,
     decimal_number,
     parse_clock,
     parse_duration,
@@ -67,6 +68,27 @@ def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
                 readings.append(reader(name, texts))
     times, scale = max(readings, key=lambda reading: np.isfinite(reading[0]).sum())
     return np.where(np.isfinite(times), times, np.nan), scale
+
+
+def on_axis(times: Floats, own: TimeScale, axis: TimeScale) -> Floats | None:
+    """Times of another column in the terms of the axis; None if they cannot be put so."""
+    if own.origin and axis.origin and (own.origin.tzinfo is None) == (axis.origin.tzinfo is None):
+        return times + (own.origin - axis.origin).total_seconds()
+    if own.origin or axis.origin:
+        return None
+    if own.kind != "number" and axis.kind != "number":
+        return times
+    if "clock" in (own.kind, axis.kind):
+        return None
+    own_unit, axis_unit = (
+        (scale.spoken_unit or "").lower() if scale.kind == "number" else "s"
+        for scale in (own, axis)
+    )
+    if own_unit in UNIT_SECONDS and axis_unit in UNIT_SECONDS:
+        return times * (UNIT_SECONDS[own_unit] / UNIT_SECONDS[axis_unit])
+    # A bare number is in the unit of the axis.
+    same = own_unit in ("", axis_unit) or (own.kind == "number" and not axis_unit)
+    return times if same else None
 
 
 def looks_like_time(text: str) -> bool:

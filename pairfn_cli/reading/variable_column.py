@@ -14,14 +14,15 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.shell import flags
 from pairfn_cli.common.time_text import UNIT_SECONDS, parse_seconds
-from pairfn_cli.common.units import DAY
+from pairfn_cli.common.units import DAY, TimeScale, with_space
 from pairfn_cli.common.wording import quoted, quoted_listing
-from pairfn_cli.reading.cells import Coded, text_cells, to_texts
+from pairfn_cli.reading.cells import Coded, from_numpy, text_cells, to_texts
 from pairfn_cli.reading.labels import fold, natural_key, read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, is_bad, looks_numeric, narrow
 from pairfn_cli.reading.sheet import Storage
-from pairfn_cli.reading.times import parse_date, read_times
+from pairfn_cli.reading.times import on_axis, parse_date, read_times
 from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
 from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
 from pairfn_cli.settings.formula import Kind, ModelColumn
@@ -83,6 +84,31 @@ class VariableColumn:
             slope = ModelColumn(self.name, "slope")
             log.warn("variable-kind", "amounts", column=self.name, cells=levels, otherwise=slope)
         return self._factor(present, log)
+
+    def read_times(self, scale: TimeScale, held: Bools, log: Log) -> Variable:
+        """As times on the axis of the curves, for --align."""
+        present = held & ~np.isnan(self.reader.read(self.coded.distinct))
+        cells = self.coded.distinct.take(from_numpy(np.flatnonzero(present)))
+        times = np.full(len(present), np.nan)
+        times[present], own_scale = read_times(self.name, cells, self.reader)
+        if (unread := present & np.isnan(times)).any():
+            row = int(np.argmax(unread[self.coded.codes]))
+            cell = self.texts[self.coded.codes[row]]
+            raise DataError(
+                f"row {self.row_label(row)}, column {quoted(self.name)}: {quoted(cell)} is not a "
+                "time like the others, which --align needs. Correct it, or count it as missing "
+                f"with {flags(na=cell[:60])}"
+            )
+        converted = on_axis(times, own_scale, scale) if present.any() else times
+        if converted is None:
+            raise DataError(
+                f"column {quoted(self.name)}, for --align, is not in the form or the unit of the "
+                f"times. Write it like {scale.label(60)}{with_space(scale.spoken_unit)}."
+            )
+        if own_scale.kind == "number" and not np.array_equal(times, converted, equal_nan=True):
+            unit = scale.spoken_unit or "s"
+            log.note(f"Converted {quoted(self.name)} from {own_scale.spoken_unit} to {unit}.")
+        return self._of_numbers(converted, "slope")
 
     def _factor(self, present: Bools, log: Log) -> Variable:
         labels = read_labels(self.name, self.coded, self.value_labels)

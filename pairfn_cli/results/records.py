@@ -135,6 +135,7 @@ class Preparation:
     trials: tuple[Trials, ...] = added(3, ())  # none where only values at tied times were averaged
     divide_by: str | None = added(4, None)
     n_imputed: int | None = added(4, None)  # under --impute: the values, among the times analysed
+    in_order: tuple[str, ...] = added(4, ())  # of subject and time, those that :order numbered
 
 
 class Shown:

@@ -13,7 +13,7 @@ from pairfn_cli.settings.values import texts
 BASELINE = "baseline"  # in place of a column: each curve's own, under --baseline
 Kind = Literal["factor", "slope"]
 Term = tuple[str, ...]  # the names of its variables
-Use = Literal["--model", "--divide-by", "--where"]  # --covariate counts as --model
+Use = Literal["--model", "--divide-by", "--align", "--where"]  # --covariate counts as --model
 # With R's and patsy's spellings.
 _FUNCTIONS = {
     **dict.fromkeys(("factor(", "as.factor(", "C("), "factor"),

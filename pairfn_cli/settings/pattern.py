@@ -12,6 +12,7 @@ _FIELD = re.compile(r"\{([^{}]*)\}")
 @dataclass(frozen=True)
 class Pattern:
     fields: tuple[str, ...]
+    time_follows_letter: bool  # as in Cort{time}
     _forms: tuple[re.Pattern[str], ...]
 
     def parse(self, name: str) -> dict[str, str] | None:
@@ -54,7 +55,8 @@ def compile_pattern(text: str, flag: str) -> Pattern:
     times = [f"{character}+?"]
     if joined:
         times.insert(0, rf"-?\d{character}*?")
-    return Pattern(fields, tuple(map(form, times)))
+    follows_letter = "time" in names and literals[names.index("time")][-1:].isalpha()
+    return Pattern(fields, follows_letter, tuple(map(form, times)))
 
 
 def _role_or_name(name: str) -> str:

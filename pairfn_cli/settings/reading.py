@@ -13,10 +13,18 @@ from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.formula import BASELINE, ModelColumn
 from pairfn_cli.settings.options import section
 from pairfn_cli.settings.pattern import Pattern, compile_pattern
-from pairfn_cli.settings.values import Attached, Filter, Glossary, Span, split_commas, texts
+from pairfn_cli.settings.values import (
+    Attached,
+    Filter,
+    Glossary,
+    Span,
+    is_time,
+    split_commas,
+    texts,
+)
 
 Duplicates = Literal["error", "mean", "median"]
-Alignment = Literal["none", "start", "percent"]
+ORDER = ":order"  # in place of a column of subjects or times
 
 _design = section("Design")
 _layout = section("Columns and layout")
@@ -42,9 +50,13 @@ class InputSettings(DesignSettings):
     """The design, and how to find its curves in a file."""
 
     by: tuple[str, ...] = _design((), "COL", "One analysis for each level. Repeats.", parse=texts)
-    subject: str | None = _layout(None, "COL", "Column of subject labels.", usual=True)
+    subject: str | None = _layout(
+        None, "COL", "Column of subject labels. :order: each curve is a subject.", usual=True
+    )
     condition: str | None = _layout(None, "COL", "Column of conditions.", usual=True)
-    time: str | None = _layout(None, "COL", "Column of times or positions.", usual=True)
+    time: str | None = _layout(
+        None, "COL", "Column of times or positions. :order: 0, 1, 2, ...", usual=True
+    )
     value: tuple[str, ...] = _layout(
         (), "COL", "The outcome. Repeat it or give a comma list.", parse=texts, usual=True
     )
@@ -69,7 +81,14 @@ class InputSettings(DesignSettings):
     where: tuple[Filter, ...] = _preparing(
         (), "COL=VALUE", "Keep these rows. Also !=, <, <=, >, >=. Repeats.", parse=Filter.parse_all
     )
-    align: Alignment = _preparing("none", None, "Time each curve from its start, or 0 to 100%.")
+    align: str = _preparing(
+        "none",
+        "ZERO",
+        "Time 0 is each curve's start, this time, or its value in this column. percent: 0 to 100%.",
+        parse=lambda given, _: str(given).strip(),
+        valid=bool,
+        otherwise="takes start, percent, a time or a column.",
+    )
     baseline: Span | None = _preparing(
         None, "LO:HI", "Subtract each curve's mean over these times.", parse=Span.parse
     )
@@ -171,8 +190,9 @@ class InputSettings(DesignSettings):
 
     def _check_layout(self) -> None:
         require(
-            not (self.wide and self.time),
-            "--time does not go with --wide, where the column names are the times.",
+            not (self.wide and self.time_column),
+            "--time does not go with --wide, where the column names are the times. If they are "
+            f"not, give --time {ORDER}.",
         )
         require(
             not (self.wide and self.names),
@@ -187,6 +207,19 @@ class InputSettings(DesignSettings):
             fields.append("time")
         for name in fields:
             require(fields.count(name) == 1, f"{{{name}}} is given by two options. Keep one.")
+        require(
+            self.time != ORDER or "time" not in fields or not self.counts_rows,
+            f"--time {ORDER} counts rows or columns, not files or sheets. Drop it, or {{time}}.",
+        )
+        require(
+            not (self.time == ORDER and self.time_labels and self.counts_rows),
+            f"--time-labels does not go with --time {ORDER}, whose rows have no names.",
+        )
+        require(
+            not (self.pair_by_position and self.subject == ORDER),
+            f"--pair-by-position pairs the curves, and --subject {ORDER} makes each a subject of "
+            "its own. Keep one.",
+        )
         require(
             not (self.pair_by_position and (self.subject or "subject" in fields)),
             "--pair-by-position is for data with no subject labels. Drop it, or the subject.",
@@ -205,12 +238,27 @@ class InputSettings(DesignSettings):
         }
 
     @property
+    def subject_column(self) -> str | None:
+        return None if self.subject == ORDER else self.subject
+
+    @property
+    def time_column(self) -> str | None:
+        return None if self.time == ORDER else self.time
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether --time :order runs down the rows, and not across the columns."""
+        in_names = self.wide or (self.names and "time" in self.patterns["names"].fields)
+        return self.time == ORDER and not in_names
+
+    @property
     def named_columns(self) -> list[str]:
         """The columns that the call names, apart from its outcomes."""
-        names = [self.subject, self.condition, self.time, *self.by, *split_commas(self.by)]
+        names = [self.subject_column, self.condition, self.time_column]
+        names += [*self.by, *split_commas(self.by)]
         names += [clause.column for clause in self.clauses.values()]
         names += [wanted.column for wanted in self.where]
-        names += [model_column.column for model_column in (*self.model_columns, *self.divisors)]
+        names += [model_column.column for model_column in self.curve_columns]
         return list(dict.fromkeys(filter(None, names)))
 
     @property
@@ -226,9 +274,21 @@ class InputSettings(DesignSettings):
         return [ModelColumn(self.divide_by, "slope", use="--divide-by")]
 
     @property
+    def events(self) -> list[ModelColumn]:
+        """The column of --align, if it names one. In backticks, a name may be a number."""
+        if self.align in ("none", "start", "percent") or is_time(self.align):
+            return []
+        return [ModelColumn(self.align.strip("`"), "slope", use="--align")]
+
+    @property
+    def curve_columns(self) -> list[ModelColumn]:
+        """Those that hold one value for a whole curve."""
+        return [*self.model_columns, *self.divisors, *self.events]
+
+    @property
     def variable_flags(self) -> str:
         flags = ["--model", "--covariate"] if self.model_columns else []
-        return in_words([*flags, "--divide-by"] if self.divisors else flags, "or")
+        return in_words([*flags, *(column.use for column in (*self.divisors, *self.events))], "or")
 
     @property
     def averaging(self) -> Duplicates:

@@ -182,7 +182,7 @@ class Span:
             text = str(given)
             marks = re.finditer(r"\.\." if ".." in text else ":", text)
             cuts = [[text[: mark.start()].strip(), text[mark.end() :].strip()] for mark in marks]
-        valid = [sides for sides in cuts if any(sides) and all(map(_is_time, filter(None, sides)))]
+        valid = [sides for sides in cuts if any(sides) and all(map(is_time, filter(None, sides)))]
         require(
             bool(valid),
             f"{flag} takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(text)}.",
@@ -197,7 +197,7 @@ class Span:
         return cls(low, high, text)
 
 
-def _is_time(text: str) -> bool:
+def is_time(text: str) -> bool:
     return any(parse(text) is not None for parse in (parse_number, parse_seconds, parse_moment))
 
 

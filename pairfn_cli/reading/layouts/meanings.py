@@ -1,5 +1,6 @@
 """What each column of values means: the one small table from which every layout is unfolded."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import split_commas
 
 Meanings = dict[int, dict[str, str]]  # column, field, text; every column has an outcome
+
+
+_TIME_WORDS = re.compile("base(line)?|bl|basal|pre|post|before|after|rest|fast(ed|ing)?|start|end")
 
 
 @dataclass(frozen=True)
@@ -77,20 +81,40 @@ def _has_role(sheet: Sheet, column: int, pattern: Pattern) -> bool:
     )
 
 
-def without_strangers(meanings: Meanings, labels: Mapping[str, str]) -> Meanings:
-    """'body_mass' fits {condition}_{time}, but no 'body' column has a time, as the others do."""
+def without_strangers(meanings: Meanings, pattern: Pattern, labels: Mapping[str, str]) -> Meanings:
+    """Less the columns that only look like the others.
+
+    'body_mass' fits {condition}_{time}, but no 'body' column has a time, as the others do.
+    'cort.rec' fits Cort{time}, but where a time follows a letter, any word that starts so would.
+    """
 
     def others(meaning: Mapping[str, str]) -> tuple[str, ...]:
         return tuple(text for name, text in meaning.items() if name != "time")
 
-    timed = {
-        others(meaning)
-        for meaning in meanings.values()
-        if (time := meaning.get("time", "").removeprefix(TYPED))
-        and (fold(time) in labels or looks_like_time(time))
+    times = {
+        column: meaning.get("time", "").removeprefix(TYPED) for column, meaning in meanings.items()
     }
-    kept = {column: meaning for column, meaning in meanings.items() if others(meaning) in timed}
-    return kept or meanings
+    timed = [
+        column
+        for column, time in times.items()
+        if time and (fold(time) in labels or looks_like_time(time))
+    ]
+    if not timed:
+        return meanings
+    curves = {others(meanings[column]) for column in timed}
+    kept = {column: meaning for column, meaning in meanings.items() if others(meaning) in curves}
+    if not pattern.time_follows_letter:
+        return kept
+    return {
+        column: meaning
+        for column, meaning in kept.items()
+        if timed[0] <= column <= timed[-1] or _may_be_time(times[column])
+    }
+
+
+def _may_be_time(text: str) -> bool:
+    """A slip in a number, or a word such as baseline, for which --time-labels is asked."""
+    return bool(re.match(r"-?\d", text) or _TIME_WORDS.fullmatch(column_key(text)))
 
 
 def pick_outcomes(

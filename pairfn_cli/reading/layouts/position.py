@@ -1,42 +1,34 @@
-"""--pair-by-position: with no subject labels, the nth curve of each condition is one subject."""
+"""Subjects without labels: --pair-by-position, and --subject :order."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints, crossed, occurrence
+from pairfn_cli.common.arrays import Bools, Ints, crossed, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.reading.labels import Labels
+from pairfn_cli.reading.numbers import looks_missing
+from pairfn_cli.settings.reading import ORDER
 
 
-def number_subjects(
+def paired_subjects(
     keys: Sequence[Labels], holder: Ints, time: Ints, kept: Bools, measured: Bools
 ) -> tuple[Labels, Bools]:
-    """Subjects 1, 2, … and the entries to keep. `keys` set curves apart, the condition first.
+    """The nth curve of each kind is subject n. And the entries to keep.
 
-    A `holder` is a row, a column or a file, and within it a time that comes again opens a curve.
+    `keys` set the kinds apart, the condition first. A `holder` is a row, a column or a file.
     """
     at = np.flatnonzero(kept)
-    kind = np.zeros(len(at), dtype=np.int64)
-    for labels in keys:
-        kind = labels.subdivide(kind, at)
+    kind = _kinds(keys, at)
     block = crossed(kind, holder[at])
-    cell = crossed(block, time[at])
-    repeat = occurrence(cell)
-    visits = np.bincount(cell)[cell]
-    most = np.zeros(block.max() + 1, dtype=np.int64)
-    np.maximum.at(most, block, visits)
-    if (visits != most[block]).any():
-        raise DataError(
-            "--pair-by-position needs a row for every time of every curve, or it cannot tell "
-            "whose value is absent. Add rows for the gaps, or a subject column."
-        )
-    _, first, curve = np.unique(block * most.max() + repeat, return_index=True, return_inverse=True)
-    position = occurrence(kind[first])[curve]
+    curve = crossed(block, _repeats(block, time[at], "--pair-by-position"))
+    kind_of_curve = of_each(curve, kind)
+    position = occurrence(kind_of_curve)[curve]
 
     n_subjects = int(position[measured[at]].max(initial=0)) + 1
-    sizes = np.bincount(kind[first])
+    sizes = np.bincount(kind_of_curve)
     if keys and len(short := np.flatnonzero(sizes < n_subjects)):
         entry = int(at[np.argmax(kind == short[0])])
         name = ", ".join(quoted(labels.at(entry)) for labels in keys)
@@ -45,9 +37,76 @@ def number_subjects(
             "so --pair-by-position cannot tell who is absent. Leave an empty curve in each "
             "absent subject's place, or label the subjects."
         )
+    return _numbered("position", position, position < n_subjects, kept)
+
+
+def own_subjects(
+    keys: Sequence[Labels],
+    holder: Ints,
+    part: Ints,
+    time: Ints | None,
+    kept: Bools,
+    measured: Bools,
+) -> tuple[Labels, Bools]:
+    """Each curve is a subject, in the order of the file. And the entries to keep.
+
+    `time` is None where a holder is a row, which is one subject whatever it holds.
+    """
+    at = np.flatnonzero(kept)
+    curve = crossed(holder[at], _kinds(keys, at))
+    if time is not None:
+        curve = crossed(curve, _repeats(curve, time[at], f"--subject {ORDER}"))
+    _, first = np.unique(curve, return_index=True)
+    order = np.lexsort((first, holder[at[first]]))
+    has_values = mark(curve[measured[at]], len(first))[order]
+    # Empty curves after a part's last are the padding of a wider part, or blank lines.
+    part_of_curve = part[at[first]][order]
+    last = np.full(part.max() + 1, -1)
+    np.maximum.at(last, part_of_curve[has_values], np.flatnonzero(has_values))
+    counts = np.arange(len(order)) <= last[part_of_curve]
+    if not counts.any():
+        counts[:] = True
+    position = np.full(len(order), -1)
+    position[order[counts]] = np.arange(counts.sum())
+    return _numbered("order", position[curve], position[curve] >= 0, kept)
+
+
+def warn_of_labelled(subject: Labels, named: Sequence[Labels], kept: Bools, log: Log) -> None:
+    """`named` are columns whose names speak of subjects."""
+    at = np.flatnonzero(kept)
+    for labels in named:
+        rows = at[~np.array(list(map(looks_missing, labels.names)))[labels.codes[at]]]
+        if labels.subdivide(subject.codes[rows], rows).max(initial=-1) >= len(labels.present(rows)):
+            log.warn("curves-share-subjects", column=labels.column)
+
+
+def _kinds(keys: Sequence[Labels], at: Ints) -> Ints:
+    kind = np.zeros(len(at), dtype=np.int64)
+    for labels in keys:
+        kind = labels.subdivide(kind, at)
+    return kind
+
+
+def _repeats(block: Ints, time: Ints, flag: str) -> Ints:
+    """Within a block, a time that comes again opens a curve."""
+    cell = crossed(block, time)
+    visits = np.bincount(cell)[cell]
+    most = np.zeros(block.max() + 1, dtype=np.int64)
+    np.maximum.at(most, block, visits)
+    if (visits != most[block]).any():
+        raise DataError(
+            f"{flag} needs a row for every time of every curve, or it cannot tell whose value is "
+            "absent. Add rows for the gaps, or a subject column."
+        )
+    return occurrence(cell)
+
+
+def _numbered(column: str, position: Ints, counts: Bools, kept: Bools) -> tuple[Labels, Bools]:
+    """Subjects 1, 2, …. `position` and `counts` have an entry for each that is `kept`."""
+    at = np.flatnonzero(kept)
     codes = np.zeros(len(kept), dtype=np.int32)
-    codes[at] = np.minimum(position, n_subjects - 1)
+    codes[at[counts]] = position[counts]
     kept = kept.copy()
-    kept[at[position >= n_subjects]] = False
-    names = tuple(str(number) for number in range(1, n_subjects + 1))
-    return Labels("position", codes, names), kept
+    kept[at[~counts]] = False
+    names = tuple(str(number) for number in range(1, int(codes.max()) + 2))
+    return Labels(column, codes, names), kept

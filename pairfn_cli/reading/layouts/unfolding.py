@@ -33,7 +33,7 @@ from pairfn_cli.reading.times import read_labelled_times, time_labels
 from pairfn_cli.reading.values import Values, explain_bad_value, read_values, replacements
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.formula import ModelColumn
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.variable_column import VariableColumn
@@ -61,6 +61,19 @@ class Unfolded:
 
     def in_names(self, index: int) -> bool:
         return index >= len(self.sheet.names) and self.layout.joined(index) is None
+
+    @property
+    def times_in_names(self) -> bool:
+        return self.in_names(self.layout.roles["time"]) and not self.layout.counts_rows
+
+    @property
+    def name_fields(self) -> list[int]:
+        return list(filter(self.in_names, range(len(self.sheet.names), len(self.layout.names))))
+
+    def slot_labels(self, index: int) -> Labels:
+        """Of a field of the columns' names, with a code for each slot."""
+        coded, _ = read_keys(self.sheet, self.layout, self.slots, [index], values=False)
+        return label_column(self.sheet, self.layout, index, coded[index])
 
     def read_labels(self, indices: Sequence[int], labelling: bool = False) -> list[Labels]:
         """With a code for each entry. `labelling` passes over what cannot name a curve."""
@@ -90,7 +103,10 @@ class Unfolded:
         index = self.layout.variables[model_column]
         column = self.variables[model_column]
         held = mark(self.spread(index, column.coded.codes)[kept], len(column.coded.distinct))
-        variable = column.read(model_column.kind, held, log)
+        if model_column.use == "--align":
+            variable = column.read_times(self.scale, held, log)
+        else:
+            variable = column.read(model_column.kind, held, log)
         if model_column.mean_of:
             variable = replace(variable, name=f"mean({variable.name})", mean_of=variable.name)
         return variable.having(self.spread(index, variable.codes))
@@ -146,10 +162,12 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         layout.names[time_index] or "time",
         time.distinct,
         replace(time_reader, neighbours=numbers.neighbours),
-        time_labels(settings),
+        {} if settings.time == ORDER else time_labels(settings),
     )
-    if settings.time_labels and time_labels(settings).keys().isdisjoint(
-        map(fold, to_texts(time.distinct))
+    if (
+        settings.time_labels
+        and settings.time != ORDER
+        and time_labels(settings).keys().isdisjoint(map(fold, to_texts(time.distinct)))
     ):
         log.note(idle_note("time_labels", "no time has any of those names"))
     for column in sheet.relabelled & set(layout.values.values()):
@@ -268,12 +286,22 @@ def _meanings(
     free = [column for column in range(len(sheet.names)) if column not in taken]
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
         settings = replace(settings, value=())
+    if settings.wide and (sheet.is_numbered or settings.time == ORDER):
+        from pairfn_cli.reading.layouts.counted_columns import unnamed_meanings
+
+        if settings.time == ORDER or not settings.time_labels:
+            return unnamed_meanings(sheet, free, settings, numbers, log)
     if settings.wide:
         from pairfn_cli.reading.layouts.wide import wide_meanings
 
         return wide_meanings(sheet, free, settings, numbers, log)
     pattern = settings.patterns["names"]
-    meanings = without_strangers(parse_names(sheet, free, pattern, settings), time_labels(settings))
+    meanings = parse_names(sheet, free, pattern, settings)
+    meanings = without_strangers(meanings, pattern, time_labels(settings))
+    if settings.time == ORDER and "time" in pattern.fields:
+        from pairfn_cli.reading.layouts.counted_columns import in_order
+
+        meanings = in_order(meanings, sheet, log)
     if "outcome" not in pattern.fields:
         title = {"outcome": (*settings.value, "value")[0]}
         return {column: meaning | title for column, meaning in meanings.items()}, {}

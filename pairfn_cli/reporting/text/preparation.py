@@ -7,12 +7,13 @@ from pairfn_cli.common.wording import counted, listing
 from pairfn_cli.results.records import Analysis, Preparation
 from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.summaries import in_ratios
-from pairfn_cli.settings.values import Clause
+from pairfn_cli.settings.values import Clause, is_time
 
 _ALIGNMENTS = {
     "start": "timed from each curve's start",
     "percent": "interpolated to 0-100% of each curve",
 }
+_IN_ORDER = {"subject": "subjects numbered in order", "time": "times counted from 0"}
 
 
 AT_RANDOM = (
@@ -52,8 +53,10 @@ def preparation_steps(done: Preparation, summary: str | None, in_model: bool) ->
         steps.append(f"times named {','.join(done.time_labels)}")
     if done.paired_by_position:
         steps.append("paired by position")
+    steps += (_IN_ORDER[role] for role in done.in_order)
     if done.align:
-        steps.append(_ALIGNMENTS[done.align])
+        zero = done.align if is_time(done.align) else f"each curve's {done.align.strip('`')}"
+        steps.append(_ALIGNMENTS.get(done.align, f"timed from {zero}"))
     if done.divide_by and not in_percent:
         steps.append(f"divided by {done.divide_by}")
     if done.log and summary is None:

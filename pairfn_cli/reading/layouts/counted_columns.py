@@ -1,0 +1,140 @@
+"""Columns whose names are not their times: --time :order across them, and files with no header."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import counted, listing, quoted
+from pairfn_cli.reading.cells import encode, to_texts
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.layouts.meanings import Meanings
+from pairfn_cli.reading.layouts.wide import wide_meanings
+from pairfn_cli.reading.numbers import NumberReader, looks_numeric
+from pairfn_cli.reading.roles import ROW_NAMES, column_key, describes_design, name_suggests
+from pairfn_cli.reading.sheet import Sheet
+from pairfn_cli.reading.values import is_censored, read_values, replacements
+from pairfn_cli.settings.reading import ORDER, InputSettings
+
+_EDGE = 8  # columns at either end, where labels stand
+
+
+def unnamed_meanings(
+    sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader, log: Log
+) -> tuple[Meanings, dict[str, str]]:
+    """As `wide_meanings`, whose reading holds where the names do show which columns are times."""
+    if not sheet.is_numbered:
+        try:
+            meanings, unknown = wide_meanings(sheet, free, settings, numbers, Log())
+            return in_order(meanings, sheet, log), unknown
+        except DataError as error:
+            if error.remedies or len(settings.value) > 1:  # there are several outcomes
+                raise
+        free = [column for column in free if not _is_named_label(sheet, column)]
+    columns = _without_words(sheet, free, settings, numbers)
+    if not columns:
+        raise DataError("no column of numbers is left to be a time. Check --wide and --sep.")
+    outcome = (*settings.value, "value")[0]
+    meanings = {column: {"outcome": outcome, "time": str(column + 1)} for column in columns}
+    if settings.time == ORDER:
+        return in_order(meanings, sheet, log), {}
+    log.note(
+        f"The times are the numbers of their columns, {columns[0] + 1} to {columns[-1] + 1}. "
+        f"To count them from 0, add {flags(time=ORDER)}"
+    )
+    return meanings, {}
+
+
+def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
+    """With 0, 1, 2, … for the times. One name is one time in every curve, though some lack it."""
+    place_of: dict[tuple[str, int], int] = {}
+    seen = Counter[tuple[str, ...]]()
+    counted_meanings = {}
+    for column, meaning in sorted(meanings.items()):
+        seen[key := tuple(meaning.values())] += 1
+        place = place_of.setdefault((fold(meaning["time"]), seen[key]), len(place_of))
+        counted_meanings[column] = meaning | {"time": str(place)}
+    _require_one_order(counted_meanings, sheet)
+    first = min(meanings)
+    last = max(counted_meanings, key=lambda column: int(counted_meanings[column]["time"]))
+    log.note(
+        f"Counted {counted(len(place_of), 'time')} from 0, from column "
+        f"{quoted(sheet.names[first])} to {quoted(sheet.names[last])}."
+    )
+    return {column: counted_meanings[column] for column in meanings}
+
+
+def _require_one_order(meanings: Meanings, sheet: Sheet) -> None:
+    """A name that the first curve or file lacks would be counted after all of its own."""
+    latest: dict[tuple[str, ...], tuple[int, set[str]]] = {}
+    for column, meaning in meanings.items():
+        curve = tuple(text for field, text in meaning.items() if field != "time")
+        place = int(meaning["time"])
+        lacking = set(sheet.parts_without(column))
+        place_before, lacking_before = latest.get(curve, (-1, set()))
+        if place < place_before or not lacking >= lacking_before:
+            where = f" of {listing(sorted(lacking_before - lacking), 1)}" if lacking_before else ""
+            raise DataError(
+                f"column {quoted(sheet.names[column])}{where} has no one place in the order of "
+                f"the times, since the curves' columns differ. In place of --time {ORDER}, give "
+                "the times with --time-labels."
+            )
+        latest[curve] = place, lacking
+
+
+def _is_named_label(sheet: Sheet, column: int) -> bool:
+    name = sheet.names[column]
+    key = column_key(name)
+    numbers_rows = column == 0 and key not in ("1", "x") and ROW_NAMES.fullmatch(key)
+    has_role = any(name_suggests(name, role) > 1 for role in ("subject", "condition"))
+    return bool(column in sheet.row_names or numbers_rows or has_role or describes_design(name))
+
+
+def _without_words(
+    sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader
+) -> list[int]:
+    """Less the columns at the ends that hold words and no number."""
+    edges = list(dict.fromkeys([*free[:_EDGE], *free[-_EDGE:]]))
+    reader = replace(numbers, missing=settings.na)
+    words = set()
+    for column, cells in zip(edges, sheet.load(edges) if edges else (), strict=True):
+        distinct = encode(cells).distinct
+        values = read_values(distinct, reader, replacements(settings)).numbers
+        if np.isinf(values).any() and not np.isfinite(values).any():
+            texts = to_texts(distinct)
+            if not any(is_censored(text) or looks_numeric(text) for text in texts):
+                words.add(column)
+    start = next((place for place, column in enumerate(free) if column not in words), len(free))
+    stop = len(free)
+    while stop > start and free[stop - 1] in words:
+        stop -= 1
+    # Words further in show that the numbers before them are labels too, which only the user knows.
+    return list(free[start:stop])
+
+
+def warn_of_labels(values: Floats, columns: Sequence[int], log: Log) -> None:
+    """With no header, a column of labels or times passes for values. `values` is column × row."""
+    if min(values.shape) < 4:
+        return
+    head = values[:, :1000]
+    sample = head[:: max(len(head) // 50, 1)]
+
+    def is_whole(numbers: Floats) -> bool:
+        return not (numbers[np.isfinite(numbers)] % 1).any()
+
+    def is_even(numbers: Floats) -> bool:
+        steps = np.diff(numbers[np.isfinite(numbers)])
+        return len(steps) > 2 and bool(np.allclose(steps, steps[0], rtol=0.02, atol=0))
+
+    for place in (0, -1):
+        numbers = head[place]
+        if len(np.unique(numbers[np.isfinite(numbers)])) > 1 and any(
+            test(numbers) and 2 * sum(map(test, sample)) < len(sample)
+            for test in (is_whole, is_even)
+        ):
+            log.warn("labels-as-values", column=columns[place] + 1)

@@ -1,0 +1,104 @@
+"""--time :order down the rows: the rows of a curve are its times 0, 1, 2, ….
+
+Rows that --where leaves out are counted too, so that it leaves a gap and shifts nothing.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Ints, crossed, n_codes, occurrence, of_each, renumber
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import quoted
+from pairfn_cli.reading.labels import Labels
+from pairfn_cli.reading.layouts.unfolding import Unfolded
+from pairfn_cli.reading.numbers import looks_numeric
+from pairfn_cli.reading.roles import COUNTER, TRIAL, column_key, describes_design
+
+
+class _Pieces(NamedTuple):
+    """How a column cuts up the rows that the other labels make one curve."""
+
+    in_blocks: bool  # each level's rows follow one another
+    are_equal: bool  # in length, within each curve
+    are_alike: bool  # no level's are much shorter than another's, as a flag's would be
+    outnumber_rows: bool  # there are more pieces to a curve than rows to a piece
+
+    @property
+    def could_be_curves(self) -> bool:
+        return (self.in_blocks or self.are_equal) and self.are_alike
+
+
+def count_rows(
+    body: Unfolded, holder: Ints, keys: Sequence[Labels], spare: Sequence[int], log: Log
+) -> Ints:
+    """The time of each entry. `keys` are known to set curves apart."""
+    layout = body.layout
+    curve = holder
+    for labels in keys:
+        curve = crossed(curve, labels.codes)
+    others = [
+        index
+        for index in (*layout.where, *layout.variables.values())
+        if layout.joined(index) is None
+    ]
+    for labels in body.read_labels(list(dict.fromkeys(others))):
+        pieces = _cut(curve, labels)
+        if _numbers_trials(labels) or (pieces and pieces.could_be_curves):
+            curve = _split(curve, labels, log)
+    in_sheet = [index for index in spare if index < len(body.sheet.names)]
+    doubtful = []
+    for labels in body.read_labels(in_sheet, labelling=True):
+        pieces = _cut(curve, labels)
+        if pieces and (_numbers_trials(labels) or _names_curves(labels, pieces)):
+            curve = _split(curve, labels, log)
+        elif pieces and pieces.could_be_curves and pieces.in_blocks and not pieces.outnumber_rows:
+            doubtful.append(labels)
+    for labels in doubtful:
+        if _cut(curve, labels):
+            log.warn("rows-run-on", column=labels.column)
+
+    # Where the rows run curve by curve, labels that come again open another trial.
+    run = renumber(np.diff(curve, prepend=-1) != 0)
+    take_turns = 2 * np.count_nonzero(np.bincount(run)[run] == 1) > len(run)
+    return occurrence(curve if take_turns else run)
+
+
+def _numbers_trials(labels: Labels) -> bool:
+    return bool(TRIAL.fullmatch(column_key(labels.column)))
+
+
+def _names_curves(labels: Labels, pieces: _Pieces) -> bool:
+    """Of a column that the call does not name. One of frames or seconds makes equal pieces too."""
+    named = describes_design(labels.column) or COUNTER.fullmatch(column_key(labels.column))
+    of_words = not any(map(looks_numeric, labels.names[:20]))
+    return pieces.could_be_curves and bool(named or (of_words and pieces.are_equal))
+
+
+def _split(curve: Ints, labels: Labels, log: Log) -> Ints:
+    pieces = crossed(curve, labels.codes)
+    if n_codes(pieces) > len(np.unique(curve)):
+        log.note(f"The rows of each level of {quoted(labels.column)} were counted from 0.")
+    return pieces
+
+
+def _cut(curve: Ints, labels: Labels) -> _Pieces | None:
+    """None if the column is the same along each curve, or is a measurement."""
+    piece = crossed(curve, labels.codes)
+    lengths = np.bincount(piece)
+    owner = of_each(piece, curve)
+    n_curves = len(np.unique(owner))
+    if len(lengths) == n_curves or np.median(lengths) < 2:
+        return None
+    in_order = piece[np.argsort(curve, kind="stable")]
+    # Blank and other stray rows are curves of one row, which say nothing.
+    is_cut = np.bincount(owner)[owner] > 1
+    level = np.unique(of_each(piece, labels.codes)[is_cut], return_inverse=True)[1]
+    mean_lengths = np.bincount(level, lengths[is_cut]) / np.bincount(level)
+    return _Pieces(
+        in_blocks=bool(np.count_nonzero(np.diff(in_order)) + 1 == len(lengths)),
+        are_equal=bool((of_each(owner, lengths)[owner] == lengths).all()),
+        are_alike=bool(2 * mean_lengths.min() >= mean_lengths.max() and mean_lengths.min() > 1),
+        outnumber_rows=bool(len(lengths) / n_curves > lengths.mean()),
+    )
