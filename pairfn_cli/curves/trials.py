@@ -7,7 +7,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
+from pairfn_cli.common.shell import BLANK, flags
 from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.numbering import Numbering
@@ -18,9 +18,17 @@ from pairfn_cli.curves.pooling import (
     find_imbalance,
     warn_of_pooling,
 )
-from pairfn_cli.reading.labels import Labels, Rows
+from pairfn_cli.reading.labels import Labels, Rows, fold
 from pairfn_cli.reading.observations import Observations, position_of
-from pairfn_cli.reading.roles import GROUP, PERIOD, TRIAL, column_key
+from pairfn_cli.reading.roles import (
+    CONDITION_WORDS,
+    GROUP,
+    PERIOD,
+    TRIAL,
+    column_key,
+    is_flag,
+    sound_level,
+)
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Clause, Filter
 
@@ -197,19 +205,27 @@ def _ways_out(
     ways: dict[str, dict[str, object]] = {}
     if PERIOD.fullmatch(key) and not pairs.any() and (simple or settings.overall):
         ways["for a crossover with repeated periods"] = {"period": Clause(first.column)}
+    levels = [first.names[code] for code in dict.fromkeys(first.codes[rows].tolist())]
+    if key and is_flag(first.column, levels):
+        sound = sound_level(first.column, levels)
+        ways["to keep one"] = {"where": (Filter(first.column, BLANK if sound is None else sound),)}
+        return ways | average
+    change: dict[str, dict[str, object]] = {}
     if pairs.min() >= 2:
         if GROUP.fullmatch(key) and simple:
             ways["to compare groups of different people"] = {"between": Clause(first.column)}
         ways["to analyse each level apart"] = {"by": columns}
-        levels = [first.names[code] for code in dict.fromkeys(first.codes[rows].tolist())]
         factor = key and not (GROUP.fullmatch(key) or TRIAL.fullmatch(key) or settings.change)
         if factor and len(levels) == 2:
-            ways["to test the change"] = {"change": Clause(first.column, tuple(levels))}
+            change["to test the change"] = {"change": Clause(first.column, tuple(levels))}
+    if not CONDITION_WORDS.isdisjoint(map(fold, levels)):  # such as before and after
+        ways |= change
     if pairs.max() >= 2:
         entry = position_of(rows, np.argmax(pairs[level] >= 2))
         ways["to keep one"] = {
             "where": tuple(Filter(labels.column, labels.at(entry)) for labels in telling)
         }
+    ways |= change
     if any(GROUP.fullmatch(column_key(name)) for name in columns) and ways:
         return ways
     return (
