@@ -6,6 +6,7 @@ from typing import Any
 
 from pairfn_cli.common.shell import BLANK, Keywords, flag_of
 from pairfn_cli.common.wording import in_words, quoted
+from pairfn_cli.settings.reading import NO_COLUMN, ORDER
 
 
 @dataclass(frozen=True)
@@ -21,12 +22,17 @@ class Advice:
         return {**self.options, **dict.fromkeys(self.open, BLANK)}
 
     def describe_open(self) -> str:
-        each = (
-            f"{flag_of(name)} could be {in_words(map(quoted, candidates[:8]), 'or')}"
+        columns = {
+            name: [candidate for candidate in candidates if candidate != ORDER]
             for name, candidates in self.open.items()
+        }
+        each = "; ".join(
+            f"{flag_of(name)} could be {in_words(map(quoted, candidates[:8]), 'or')}"
+            for name, candidates in columns.items()
             if candidates
         )
-        return "; ".join(each)
+        counted = [NO_COLUMN[name] for name, candidates in self.open.items() if ORDER in candidates]
+        return " ".join([f"{each}.", *counted] if each else counted)
 
 
 def outcomes_option(names: Sequence[str]) -> Keywords:

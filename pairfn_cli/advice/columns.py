@@ -1,5 +1,6 @@
 """Which columns hold the subjects, the times and the outcomes, by name and by structure."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 
@@ -9,21 +10,27 @@ from pairfn_cli.advice.advice import Advice
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import crossed, n_codes, of_each
 from pairfn_cli.reading.roles import (
+    CDISC,
     COUNTER,
+    NO_SUBJECT,
     ROW_NAMES,
     SYNONYMS,
+    VISIT,
     column_key,
     describes_design,
     name_suggests,
 )
 from pairfn_cli.reading.structure import Structure
+from pairfn_cli.settings.reading import ORDER
 
 _FEWEST_SUBJECTS = 4  # for a column whose name says nothing
 _MOST_LEVELS = 8  # of a condition, beside an unnamed subject
 _MOST_OUTCOMES = 12
 _MOST_PAIRS = 40
+_COUNTS_DAYS = re.compile("(rel|study|visit|a)(day|dy)s?")
 _SHARED_TIMES = 0.4  # of the grid of subjects and times, where nothing names the times
 _STRAY_REPEATS = 0.02
+_RISING = 0.7  # of the steps from row to row
 
 
 def long_roles(
@@ -33,26 +40,20 @@ def long_roles(
     columns = [
         column for column in columns if column.name and not column.numbers_rows and column.size > 1
     ]
+    if ORDER in given.values():
+        return _beside_counted(columns, measurements, given)
     subjects = _candidates(columns, "subject", given)
     times = _candidates(columns, "time", given)
-    pairs = [
-        (subject, other) for subject, other in product(subjects, times) if subject is not other
-    ]
-    fitting = [
-        (subject, time)
-        for subject, time in pairs[:_MOST_PAIRS]
-        if _form_curves(subject, time, columns, measurements, given)
-    ]
-    fitting = [
-        (subject, time)
-        for subject, time in fitting
-        if not any(_is_attribute(subject, other) for other, _ in fitting)
-    ]
+    fitting = _fitting(subjects, times, columns, measurements, given)
+    if not fitting and "time" not in given:  # with no other times, a trial's visits are those
+        visits = _visits(columns)
+        fitting = _fitting(subjects, visits, columns, measurements, given)
+        times = visits if fitting else times
     advice = Advice()
     for place, role in enumerate(("subject", "time")):
         names = list(dict.fromkeys(pair[place].name for pair in fitting))
         fallback = [column.name for column in (subjects, times)[place]]
-        if len(names) == 1 and len(pairs) <= _MOST_PAIRS:
+        if len(names) == 1 and len(subjects) * len(times) <= _MOST_PAIRS:
             advice |= Advice({role: names[0]})
         elif (
             not names
@@ -61,36 +62,108 @@ def long_roles(
         ):
             advice |= Advice({role: fallback[0]})
         else:
-            advice |= Advice(open={role: names or _unnamed(columns, role, fallback)})
+            unnamed = (
+                fallback if role == "subject" else _could_be_times(columns, measurements, given)
+            )
+            advice |= Advice(open={role: names or [*unnamed, ORDER]})
     if advice.open or not fitting:
         each = (name for pair in fitting for name in _outcomes(*pair, columns, measurements))
         likely = list(dict.fromkeys(each)) if "subject" in advice.options else []
-        return advice | Advice(open={} if "value" in given else {"value": likely})
+        is_clear = "value" in given or len(_measured(columns, measurements, given)) == 1
+        return advice | Advice(open={} if is_clear and advice.open else {"value": likely})
     if "value" in given:
         return advice
     outcomes = _outcomes(*fitting[0], columns, measurements)
-    named = [name for name in outcomes if name_suggests(name, "value")]
+    named = [name for name in outcomes if column_key(name) in CDISC["value"]]
+    named = named or [name for name in outcomes if name_suggests(name, "value")]
     outcomes = named if len(named) == 1 else outcomes
     if len(outcomes) > _MOST_OUTCOMES:
         return advice | Advice(open={"value": outcomes})
     return advice | Advice({"value": tuple(outcomes)})
 
 
+def _fitting(
+    subjects: Sequence[ColumnProfile],
+    times: Sequence[ColumnProfile],
+    columns: Sequence[ColumnProfile],
+    measurements: Sequence[str],
+    given: Mapping[str, str],
+) -> list[tuple[ColumnProfile, ColumnProfile]]:
+    """The pairs of a subject and a time that make curves."""
+    pairs = [(subject, time) for subject, time in product(subjects, times) if subject is not time]
+    fitting = [
+        (subject, time)
+        for subject, time in pairs[:_MOST_PAIRS]
+        if _form_curves(subject, time, columns, measurements, given)
+    ]
+    return [
+        (subject, time)
+        for subject, time in fitting
+        if not any(_is_attribute(subject, other) for other, _ in fitting)
+    ]
+
+
+def _visits(columns: Sequence[ColumnProfile]) -> list[ColumnProfile]:
+    """Of the numbers of visits and their names, the numbers."""
+    visits = [column for column in columns if VISIT.fullmatch(column_key(column.name))]
+    return [column for column in visits if column.is_numeric] or visits
+
+
+def _beside_counted(
+    columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
+) -> Advice:
+    """Where subjects or times are only counted, no structure bears out the rest: a name must."""
+    advice = Advice()
+    for role in ("subject", "time"):
+        if role not in given:
+            names = [column.name for column in _candidates(columns, role, given)]
+            is_named = len(names) == 1 and name_suggests(names[0], role)
+            if role == "time" and not is_named:
+                names = _could_be_times(columns, measurements, given)
+            advice |= Advice({role: names[0]}) if is_named else Advice(open={role: [*names, ORDER]})
+    outcomes = _measured(columns, measurements, given)
+    if "value" in given:
+        return advice
+    if len(outcomes) == 1:
+        return advice | Advice({"value": tuple(outcomes)})
+    return advice | Advice(open={"value": outcomes})
+
+
+def _measured(
+    columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
+) -> list[str]:
+    numeric = (column.name for column in columns if column.is_numeric)
+    return [
+        name
+        for name in (*numeric, *measurements)
+        if name not in given.values() and (name == "1" or could_be_outcome(name))
+    ]
+
+
 def wide_subject(columns: Sequence[ColumnProfile], given: Mapping[str, str]) -> Advice:
     """For a row for each curve, where the other columns are not times."""
-    found = _candidates(
-        [column for column in columns if column.name and column.size > 1], "subject", given
-    )
-    if not any(name_suggests(column.name, "subject") for column in found):
-        found = [
-            column for column in found if not any(_is_attribute(column, other) for other in found)
-        ]
-        # Numbers that differ in every row may as well be a row's, or an age.
-        if len(found) == 1 and found[0].is_numeric and found[0].size == len(found[0].codes):
-            return Advice(open={"subject": [found[0].name]})
-    if len(found) == 1:
+    columns = [column for column in columns if column.name and column.size > 1]
+    found = _candidates(columns, "subject", given)
+    if "subject" in given or any(name_suggests(column.name, "subject") for column in found):
+        names = [column.name for column in found]
+        return Advice({"subject": names[0]}) if len(names) == 1 else Advice(open={"subject": names})
+    found = [column for column in found if not any(_is_attribute(column, other) for other in found)]
+    found.sort(key=lambda column: (-column.size, column.is_numeric, not column.numbers_rows))
+    if len(found) == 1 and _tells_rows_apart(found[0], columns):
         return Advice({"subject": found[0].name})
-    return Advice(open={"subject": [column.name for column in found]})
+    return Advice(open={"subject": [*(column.name for column in found), ORDER]})
+
+
+def _tells_rows_apart(subject: ColumnProfile, columns: Sequence[ColumnProfile]) -> bool:
+    """With the other labels, as a subject does."""
+    # Numbers that differ in most rows may as well be a row's, or an age.
+    if subject.is_numeric and np.median(np.bincount(subject.codes)) == 1:
+        return False
+    row = subject.codes
+    for column in columns:
+        if column.is_whole and column.size < len(row) / 2:
+            row = crossed(row, column.codes)
+    return len(np.unique(row)) >= (1 - _STRAY_REPEATS) * len(row)
 
 
 def _candidates(
@@ -100,6 +173,8 @@ def _candidates(
     if role in given:
         return [column for column in columns if column.name == given[role]]
     free = [column for column in columns if column.name not in given.values()]
+    if standard := by_cdisc(free, role):
+        return [standard]
     possible = [
         column
         for column in free
@@ -119,17 +194,34 @@ def _candidates(
         for column in possible
         if not any(name_suggests(column.name, other) for other in others)
         and not (describes_design(column.name) or COUNTER.fullmatch(column_key(column.name)))
+        and not (role == "subject" and NO_SUBJECT.fullmatch(column_key(column.name)))
         and column.n_levels >= (_FEWEST_SUBJECTS if role == "subject" else 3)
     ]
 
 
-def _unnamed(columns: Sequence[ColumnProfile], role: str, tried: Sequence[str]) -> Sequence[str]:
-    """Where no choice makes curves, a name has misled, and any column of times is as likely."""
-    return (
-        [column.name for column in columns if column.times is not None and column.size > 2]
-        if role == "time"
-        else tried
-    )
+def by_cdisc(columns: Sequence[ColumnProfile], role: str) -> ColumnProfile | None:
+    named = {column_key(column.name): column for column in columns if column.n_levels > 1}
+    return next((named[key] for key in CDISC[role] if key in named), None)
+
+
+def _could_be_times(
+    columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
+) -> list[str]:
+    """Where no choice makes curves, a name has misled. Times recur, or rise from row to row."""
+    outcomes = _measured(columns, measurements, given)
+    return [
+        column.name
+        for column in columns
+        if column.times is not None
+        and column.size > 2
+        and column.name not in given.values()
+        and not name_suggests(column.name, "subject")
+        and (outcomes != [column.name] or "value" in given)
+        and (
+            column.size <= len(column.codes) / 3
+            or (np.diff(column.times[column.codes]) > 0).mean() > _RISING
+        )
+    ]
 
 
 def _is_attribute(attribute: ColumnProfile, subject: ColumnProfile) -> bool:
@@ -155,7 +247,7 @@ def _form_curves(
     if time.follows(subject.codes) or subject.size > len(subject.codes) / 2:
         return False
     cells = crossed(subject.codes, time.codes)
-    named = name_suggests(time.name, "time") or "time" in given
+    named = name_suggests(time.name, "time") or "time" in given or by_cdisc([time], "time")
     if not named and (
         n_codes(cells) < _SHARED_TIMES * subject.size * time.size or time.size > len(cells) / 3
     ):
@@ -210,5 +302,6 @@ def could_be_outcome(name: str) -> bool:
         describes_design(name)
         or ROW_NAMES.fullmatch(key)
         or key.startswith(("time", "trial"))
+        or _COUNTS_DAYS.fullmatch(key)
         or any(name_suggests(name, role) > 1 for role in ("subject", "time", "condition"))
     )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pairfn_cli.advice.advice import Advice
+from pairfn_cli.advice.columns import by_cdisc
 from pairfn_cli.advice.patterns import are_conditions
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import Ints, crossed, n_codes
@@ -22,15 +23,20 @@ from pairfn_cli.reading.roles import (
     PERIOD,
     column_key,
     describes_design,
+    is_flag,
     name_suggests,
+    sound_level,
 )
 from pairfn_cli.reading.structure import Structure, Variation
 from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import Filter
 
 _MOST_LEVELS = 8
 _MOST_FACTORS = 3
-_ARM = re.compile("(study|treatment|trt)?(group|grp|arm)|cohort")
+_ARM = re.compile(
+    "(study|treatment|trt|dose)?(group|grp|arm)|cohort|therapy|regimen|drug|diet|treat(ed)?"
+)
 _COUNTED = re.compile(r"(trial|rep|run|block|stride)\W?\d+", re.IGNORECASE)
 DESIGN_OPTIONS = (
     "period",
@@ -80,6 +86,15 @@ class Evidence:
             {column.name: structure.variation(column.codes) for column in columns},
         )
 
+    def at_one_level(self, split: ColumnProfile) -> "Evidence":
+        """What one analysis of --by would see."""
+        rows = np.flatnonzero(split.codes == np.bincount(split.codes).argmax())
+        time = self.structure.time
+        structure = Structure(self.structure.subject[rows], None if time is None else time[rows])
+        columns = [column.among(rows) for column in self.columns]
+        variation = {column.name: structure.variation(column.codes) for column in columns}
+        return Evidence(structure, columns, variation)
+
     def varying(self, variation: Variation) -> list[ColumnProfile]:
         return [column for column in self.columns if self.variation[column.name] == variation]
 
@@ -100,6 +115,18 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
     if settings.first_given(*DESIGN_OPTIONS):
         return Advice()
     fixed = {labels.column for labels in table.groups}
+    parameter = by_cdisc(evidence.varying("between curves"), "by")
+    if parameter and parameter.name not in fixed and _names_measurements(parameter):
+        design = _design(table, evidence.at_one_level(parameter), settings)
+        return Advice({"by": (*settings.by, parameter.name)}) | design
+    for column in evidence.columns:
+        if column.name in fixed and evidence.variation[column.name] == "between curves":
+            evidence = evidence.at_one_level(column)
+    return _design(table, evidence, settings)
+
+
+def _design(table: Observations, evidence: Evidence, settings: InputSettings) -> Advice:
+    fixed = {labels.column for labels in table.groups}
     within = [column for column in evidence.varying("between curves") if column.name not in fixed]
     between = [
         column
@@ -110,6 +137,10 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
         [column for column in within if _is_factor(column) and not _counts(column)], settings
     )
     named = _named(factors, settings)
+    if flags := [
+        factor for factor in factors if factor is not named and is_flag(factor.name, factor.levels)
+    ]:
+        return Advice(open={"where": list(map(_keeping_sound, flags))})
     # A measurement of each curve may have few values too, but a subject seldom has them all.
     factors = [
         factor
@@ -122,11 +153,7 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
         name_suggests(column.name, "condition") > 1 for column in evidence.varying("along a curve")
     ):
         return Advice(open={"condition": [factor.name for factor in factors]})
-    arms = [
-        column
-        for column in between
-        if _ARM.fullmatch(column_key(column.name)) or name_suggests(column.name, "condition") > 1
-    ]
+    arms = _arms(between, settings)
     if measured := [
         factor.name for factor in factors if factor is not named and _names_measurements(factor)
     ]:
@@ -204,6 +231,22 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
     return advice | _rest(evidence, [], crossing, within)
 
 
+def _arms(between: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
+    if standard := by_cdisc(between, "condition"):
+        return [standard]
+    arms = [
+        column
+        for column in between
+        if _ARM.fullmatch(column_key(column.name)) or name_suggests(column.name, "condition") > 1
+    ]
+    return _distinct(arms, settings)
+
+
+def _keeping_sound(flag: ColumnProfile) -> str:
+    level = sound_level(flag.name, flag.levels)
+    return flag.name if level is None else str(Filter(flag.name, level))
+
+
 def _unclear(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) -> Advice:
     if conditions := [
         column.name for column in within if _is_factor(column) and not _counts(column)
@@ -235,9 +278,12 @@ def _names_measurements(column: ColumnProfile) -> bool:
 def _distinct(factors: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
     """Of a column and its codes, only the one with the better name."""
 
-    def merit(factor: ColumnProfile) -> tuple[bool, int, bool]:
+    standard = by_cdisc(factors, "condition")
+
+    def merit(factor: ColumnProfile) -> tuple[bool, bool, int, bool]:
         return (
             _is_given(factor, settings),
+            factor is standard,
             name_suggests(factor.name, "condition"),
             not factor.is_numeric,
         )
@@ -265,6 +311,8 @@ def _named(factors: Sequence[ColumnProfile], settings: InputSettings) -> ColumnP
         for factor in factors
     ]
     best = max(merits, default=0)
+    if best < 4 and (standard := by_cdisc(factors, "condition")):
+        return standard
     return factors[merits.index(best)] if best and merits.count(best) == 1 else None
 
 

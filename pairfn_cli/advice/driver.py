@@ -11,7 +11,6 @@ from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.wording import upper_first
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.observations import Observations
@@ -97,5 +96,5 @@ def describe_advice(advice: Advice) -> str:
         checks.append("the nth curves are one subject's")
     if not advice.open:
         return f"Check that {' and '.join(checks)}, and add {flags(**advice.options)}"
-    candidates = f"{upper_first(advice.describe_open())}. " if advice.describe_open() else ""
-    return f"{candidates}See pairfn inspect, and fill in {flags(**advice.with_blanks)}"
+    fill_in = f"See pairfn inspect, and fill in {flags(**advice.with_blanks)}"
+    return f"{advice.describe_open()} {fill_in}".lstrip()

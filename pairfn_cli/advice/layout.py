@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
+from pairfn_cli.advice.direction import Family, names_subjects, numbered_families, runs_down
 from pairfn_cli.advice.patterns import are_conditions, find_pattern, joining_option
 from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.common.errors import DataError, LayoutError
@@ -14,16 +15,14 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.roles import CONDITION_WORDS, GROUP, SYNONYMS, column_key, name_suggests
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.reading.times import looks_like_time, time_labels
 from pairfn_cli.settings.pattern import compile_pattern
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 from pairfn_cli.settings.values import split_commas
 
 _MOST_SURVEYED = 60
-_FEWEST_TIMES = 3
+_MOST_IN_WIDE = 400  # whose rows are few
 
 
 class Suggestion(NamedTuple):
@@ -61,10 +60,18 @@ def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
         for role, enough in (("subject", 2), ("condition", 2), ("time", 3))
         if role not in given and all(name_suggests(name, role) < enough for name in plain)
     ]
-    timed = _timed_columns(sheet, free, settings) if "time" in lacking or settings.wide else set()
-    looked_at = [i for i in range(len(sheet.names)) if i not in timed][:_MOST_SURVEYED]
-    profiles = survey(sheet, looked_at, settings)
+    looks_across = "time" in lacking or settings.wide or settings.time == ORDER
+    families = numbered_families(sheet, free, settings) if looks_across else []
+    timed = {column for family in families for column in family.columns}
+    looked_at = [i for i in range(len(sheet.names)) if i not in timed]
+    profiles = survey(sheet, looked_at[: _MOST_IN_WIDE if timed else _MOST_SURVEYED], settings)
     columns = [column for column in profiles.values() if column]
+    if families and not settings.wide and all(runs_down(family, columns) for family in families):
+        if "subject" in lacking and len(families) == 1 and not settings.names:
+            return Suggestion(_column_for_each(families[0], sheet, columns, given), columns)
+        profiles |= survey(sheet, sorted(timed)[:_MOST_SURVEYED], settings)
+        columns = [column for column in profiles.values() if column]
+        timed = set()
     if settings.names:
         return Suggestion(Advice(), columns)
     if not (settings.wide or any(name_suggests(name, "value") for name in names)):
@@ -74,7 +81,7 @@ def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
             return Suggestion(Advice({"names": pattern}) | _outside(pattern, sheet, columns, given))
     if timed or settings.wide:
         advice = Advice({} if settings.wide else {"wide": True})
-        if not settings.pair_by_position:
+        if given.get("subject") != ORDER:
             advice |= _unless_usual(wide_subject(columns, given), sheet, given)
         return Suggestion(advice, columns)
     measurements = [sheet.names[i] for i, column in profiles.items() if column is None]
@@ -91,31 +98,28 @@ def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
     asked |= {"value": next(iter(split_commas(settings.value)), None)}
     for role, wanted in asked.items():
         alike = [name for name in sheet.names if wanted and column_key(name) == column_key(wanted)]
-        given |= {role: wanted if wanted in alike else alike[0]} if alike else {}
+        if wanted == ORDER or (role == "subject" and settings.pair_by_position):
+            given[role] = ORDER
+        elif alike:
+            given[role] = wanted if wanted in alike else alike[0]
     return given
 
 
-def _timed_columns(sheet: Sheet, free: Sequence[int], settings: InputSettings) -> set[int]:
-    """Columns of numbers whose names are times, or a stem and a time."""
-    names = {column: sheet.names[column] for column in free}
-    families = [
-        [
-            column
-            for column, name in names.items()
-            if name[:1] in "-+0123456789" and looks_like_time(name)
-        ],
-        *map(
-            list, find_stems(names, time_labels(settings), set(map(fold, settings.value))).values()
-        ),
-    ]
-    families = [family for family in families if len(family) >= _FEWEST_TIMES]
-    probes = survey(sheet, [column for family in families for column in family[:2]], settings)
-    numeric = {
-        column
-        for column, profile in probes.items()
-        if profile and (profile.is_numeric or not profile.n_levels)
-    }
-    return {column for family in families if numeric >= set(family[:2]) for column in family}
+def _column_for_each(
+    family: Family, sheet: Sheet, columns: Sequence[ColumnProfile], given: Mapping[str, str]
+) -> Advice:
+    """Columns that are curves may be trials or channels, unless their names say subjects."""
+    pattern = "{subject}"
+    advice = (
+        Advice({"names": pattern}) if names_subjects(family) else Advice(open={"names": [pattern]})
+    )
+    if "time" in given:
+        return advice
+    times = [column.name for column in columns if column.times is not None and column.name]
+    named = [name for name in times if name_suggests(name, "time")]
+    if len(named) == 1:
+        return advice | _unless_usual(Advice({"time": named[0]}), sheet, given)
+    return advice | Advice(open={"time": [*(named or times), ORDER]})
 
 
 def _blocks(names: Sequence[str]) -> Advice | None:

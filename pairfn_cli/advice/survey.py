@@ -46,6 +46,12 @@ class ColumnProfile:
             labels.column, Coded(codes, text_cells(list(compress(labels.names, used)))), settings
         )
 
+    def among(self, rows: Ints) -> "ColumnProfile":
+        used = mark(self.codes[rows], self.size)
+        codes = look_up(renumber(used), self.codes[rows])
+        texts = list(compress(self.texts, used))
+        return ColumnProfile(self.name, codes, int(used.sum()), texts, self.numbers[used])
+
     @cached_property
     def levels(self) -> list[str]:
         known = (

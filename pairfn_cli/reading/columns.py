@@ -13,23 +13,13 @@ from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.settings.formula import BASELINE, ModelColumn, in_formula
-from pairfn_cli.settings.reading import ORDER, InputSettings
+from pairfn_cli.settings.reading import NO_COLUMN, ORDER, InputSettings
 from pairfn_cli.settings.values import Filter, split_commas
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.joined_table import JoinedTable
 
 _OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
-
-
-# Neither is ever assumed, since the rows may be trials.
-NO_COLUMN = {
-    "subject": (
-        f"With no labels, give --subject {ORDER} if each curve is a different subject's, or "
-        "--pair-by-position if the nth curve of each condition is one subject's."
-    ),
-    "time": f"If a curve's rows are its times, in order and evenly spaced, give --time {ORDER}.",
-}
 
 
 class Layout(NamedTuple):
@@ -321,6 +311,8 @@ class _Finder:
             advice = "If the separator was not recognised, give --sep."
         elif role == "subject":
             advice = f"Name it with --subject{' or in --names' if self.settings.names else ''}."
+        elif role == "condition":
+            advice += " If it holds groups of different subjects, give it to --between."
         if role in NO_COLUMN:
             advice += f" {NO_COLUMN[role]}"
         return LayoutError(f"no {role} column. {self._available()}", advice)

@@ -25,6 +25,14 @@ from pairfn_cli.settings.values import (
 
 Duplicates = Literal["error", "mean", "median"]
 ORDER = ":order"  # in place of a column of subjects or times
+# Neither is ever assumed, since the rows may be trials.
+NO_COLUMN = {
+    "subject": (
+        f"With no labels, give --subject {ORDER} if each curve is a different subject's, or "
+        "--pair-by-position if the nth curve of each condition is one subject's."
+    ),
+    "time": f"If a curve's rows are its times, in order and evenly spaced, give --time {ORDER}.",
+}
 
 _design = section("Design")
 _layout = section("Columns and layout")

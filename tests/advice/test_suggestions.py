@@ -145,7 +145,7 @@ def test_what_the_file_does_not_show_stays_blank(pairfn, tmp_path, frame, blank)
     assert f"{blank} ___" in found["template"]
 
 
-@pytest.mark.parametrize("name", ["signal", "Measure", "PARAMCD", "variable"])
+@pytest.mark.parametrize("name", ["signal", "Measure", "variable"])
 def test_names_of_measurements_are_no_conditions(pairfn, tmp_path, name):
     stacked = pd.concat([FRAME.assign(**{name: kind}) for kind in ("emg", "force")])
     alone = stacked[stacked.condition == "drug"].drop(columns="condition")

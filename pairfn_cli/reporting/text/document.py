@@ -36,13 +36,14 @@ class Screen(NamedTuple):
 
 @dataclass(frozen=True)
 class Document:
-    """Facts, a table and paragraphs, in that order."""
+    """Any lead and its command, then facts, a table and paragraphs."""
 
     title: str
     facts: Sequence[tuple[str, str]] = ()
     columns: Sequence[Column] = ()
     sections: Sequence[Sequence[Sequence[str]]] = ()  # groups of rows
     paragraphs: Sequence[str] = ()
+    lead: Sequence[str] = ()
     command: str | None = None  # never wrapped, so that it can be pasted
 
 
@@ -57,6 +58,10 @@ def render_terminal(document: Document, screen: Screen) -> str:
         legacy_windows=False,  # this writes to a buffer; `screen` knows what the console can show
     )
     console.print(_text(document.title, "bold"))
+    for paragraph in document.lead:
+        console.print(_text(paragraph), overflow="fold")
+    if document.command:
+        buffer.write(f"\n  {printable(document.command)}\n" + "\n" * bool(document.facts))
     console.print(_facts(document.facts))
     if document.sections:
         document, asides = _fitted(document, screen)
@@ -69,7 +74,6 @@ def render_terminal(document: Document, screen: Screen) -> str:
         console.print()
         console.print(_text(paragraph), overflow="fold")
     lines = buffer.getvalue().splitlines()
-    lines += ["", f"  {printable(document.command)}"] if document.command else []
     return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
@@ -79,6 +83,8 @@ def render_markdown(document: Document) -> str:
 
     parts = [
         f"**{markdown_text(document.title)}**",
+        *map(markdown_text, document.lead),
+        f"    {printable(document.command)}" if document.command else "",
         "\n".join(f"- {name}: {markdown_text(fact)}" for name, fact in document.facts),
     ]
     if document.sections:
@@ -87,7 +93,6 @@ def render_markdown(document: Document) -> str:
         rows = [row(cells) for section in document.sections for cells in section]
         parts.append("\n".join([heading, rule, *rows]))
     parts += map(markdown_text, document.paragraphs)
-    parts.append(f"    {printable(document.command)}" if document.command else "")
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

@@ -3,6 +3,7 @@
 from pairfn_cli.common.wording import counted, describe_analysis, listing
 from pairfn_cli.reporting.text.document import Column, Document
 from pairfn_cli.results.inspection import ColumnSummary, Inspection
+from pairfn_cli.settings.reading import NO_COLUMN, ORDER
 
 _MOST_ROWS = 30
 _USUAL = {"subject": "between subjects", "time": "along a curve", "value": "along a curve"}
@@ -15,22 +16,12 @@ _COLUMNS = [
 
 
 def describe_inspection(found: Inspection) -> Document:
-    paragraphs = [f"As called, it cannot be analysed: {found.problem}"] if found.problem else []
+    paragraphs = []
+    if found.problem and not found.command:
+        paragraphs.append(f"As called, it cannot be analysed: {found.problem}")
     if found.covariates:
         paragraphs.append(
             f"Columns that --covariate or --model could use: {listing(found.covariates)}."
-        )
-    if found.command:
-        check = "Check that this is your study's design, and then run:"
-        paragraphs.append(check if found.added_options else "This command fits:")
-    elif found.template:
-        paragraphs += [
-            f"{flag} could be: {listing(candidates)}."
-            for flag, candidates in found.candidates.items()
-            if candidates
-        ]
-        paragraphs.append(
-            "The file does not show what belongs in the blanks. Fill them in, and run:"
         )
     return Document(
         describe_analysis(found.file),
@@ -38,15 +29,30 @@ def describe_inspection(found: Inspection) -> Document:
         _COLUMNS,
         [_rows(found)] if found.columns else [],
         paragraphs,
+        _lead(found),
         found.command or found.template,
     )
+
+
+def _lead(found: Inspection) -> list[str]:
+    if found.command:
+        check = "Check that this is your study's design, and then run:"
+        return [check if found.added_options else "This command fits:"]
+    if not found.template:
+        return []
+    lines = ["The file does not show what belongs in the blanks."]
+    for flag, candidates in found.candidates.items():
+        if columns := [candidate for candidate in candidates if candidate != ORDER]:
+            lines.append(f"{flag} could be: {listing(columns)}.")
+        if ORDER in candidates:
+            lines.append(NO_COLUMN[flag.removeprefix("--")])
+    return [*lines, "Fill them in, and run:"]
 
 
 def _facts(found: Inspection) -> list[tuple[str, str]]:
     if found.n_times is None:
         return []
-    facts = [("Read with", found.added_options)] if found.problem and found.added_options else []
-    facts += [
+    facts = [
         ("Outcomes", listing(found.outcomes)),
         ("Subjects", f"{len(found.subjects):,}: {listing(found.subjects, 6)}"),
     ]
