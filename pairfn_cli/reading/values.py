@@ -1,11 +1,13 @@
 """An outcome's cells that are not plain numbers: censored values, true and false, --replace."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import require
@@ -21,7 +23,7 @@ from pairfn_cli.reading.numbers import (
     looks_numeric,
     missing_words,
 )
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ANY_NUMBER, InputSettings
 
 _CENSORED = re.compile(
     r"[<>≤≥＜].*|b\.?(ql|lq|loq|lod|ld|dl|lloq)|[lu]?lo[qd]|a(lq|ql|loq)|n\.?d\.?|nq|trace"
@@ -30,6 +32,9 @@ _CENSORED = re.compile(
 )
 _BOUND = re.compile(r"([<≤＜>≥])=?\s*(\d+(?:\.\d+)?)")
 _ABOVE = re.compile("[>≥a]|ulo|over", re.IGNORECASE)
+# A number with a footnote's mark, as 44* or ~44.
+_MARKED = re.compile(r"([*†‡§#?!~^]*)\s*[-+−]?[\d.,]+\s*([*†‡§#?!^]*)")
+_NUMBER = r"([-+−]?[0-9.,]*[0-9][0-9.,]*(?:e[-+]?[0-9]+)?)"
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -44,10 +49,12 @@ def is_censored(text: str) -> bool:
 
 
 def replacements(settings: InputSettings) -> dict[str, float]:
+    """The number for each folded text. It is NaN for one such as {number}*, which keeps its own."""
     numbers: dict[str, float] = {}
-    for text, number in (pair for entry in settings.replace for pair in entry.pairs):
+    for text, meaning in (pair for entry in settings.replace for pair in entry.pairs):
+        number = math.nan if meaning == ANY_NUMBER else float(meaning)
         require(
-            numbers.setdefault(fold(text), float(number)) == float(number)
+            numbers.setdefault(fold(text), number) in (number,)  # which holds for NaN too
             and fold(text) not in map(fold, missing_words(settings.na)),
             f"--replace and --na give {quoted(text)} more than one meaning. Keep one.",
         )
@@ -56,8 +63,9 @@ def replacements(settings: InputSettings) -> dict[str, float]:
 
 def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float]) -> Values:
     """`meanings` are the numbers that some folded texts stand for."""
+    marked = cells
+    cells, replaced = _without_marks(cells, reader, meanings)
     numbers = reader.read(cells)
-    replaced = set()
     matches = {
         text: is_code(numbers, code)
         for text in meanings
@@ -67,12 +75,12 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
     censored = None
     if cells.type != pa.float64() and (meanings or level_phrase or np.isinf(numbers).any()):
         odd = np.flatnonzero(~np.isfinite(numbers))
-        codes, distinct = encode(cells.take(from_numpy(odd)))
+        codes, distinct = encode(marked.take(from_numpy(odd)))
         texts = to_texts(distinct)
         known = _TRUTH | dict(meanings)
         given = np.array([known.get(fold(text), np.nan) for text in texts])[codes]
         numbers[odd] = np.where(np.isnan(given), numbers[odd], given)
-        replaced = set(map(fold, texts)) & meanings.keys()
+        replaced |= set(map(fold, texts)) & meanings.keys()
         if level_phrase:
             censored = np.zeros(len(numbers), dtype=bool)
             censored[odd] = np.array(list(map(is_censored, texts)), dtype=bool)[codes]
@@ -83,7 +91,37 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
     return Values(numbers, replaced, censored)
 
 
+def _without_marks(
+    cells: Cells, reader: NumberReader, meanings: Mapping[str, float]
+) -> tuple[Cells, set[str]]:
+    """After the patterns of --na and --replace, such as {number}*; and those of --replace used."""
+    rewrites = dict.fromkeys(map(fold, missing_words(reader.missing)), "")
+    rewrites |= dict.fromkeys(meanings, r"\1")
+    replaced = set()
+    for text, rewrite in rewrites.items():
+        if ANY_NUMBER not in text or cells.type == pa.float64():
+            continue
+        before, after = (r"\s*".join(map(_literal, side)) for side in text.split(ANY_NUMBER, 1))
+        pattern = rf"(?i)^\s*{before}\s*{_NUMBER}\s*{after}\s*$"
+        if pc.any(pc.match_substring_regex(cells, pattern)).as_py():
+            cells = pc.replace_substring_regex(cells, pattern, rewrite)
+            replaced |= {text} & meanings.keys()
+    return cells, replaced
+
+
+def _literal(character: str) -> str:
+    return f"\\x{{{ord(character):x}}}"
+
+
 def explain_bad_value(cell: str, has_numbers: bool) -> str:
+    marked = _MARKED.fullmatch(cell)
+    if marked and any(marked.groups()) and len(cell) <= 60:
+        form = f"{marked[1]}{ANY_NUMBER}{marked[2]}"
+        return (
+            f"{quoted(cell)} is a number with a mark. To keep all such numbers, add "
+            f"{flags(replace=f'{form}={ANY_NUMBER}')}; to count them all as missing, add "
+            f"{flags(na=form)}"
+        )
     if is_censored(cell) and len(cell) <= 60:
         bound = _BOUND.fullmatch(cell)
         above = _ABOVE.match(cell)

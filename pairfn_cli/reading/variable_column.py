@@ -19,7 +19,7 @@ from pairfn_cli.common.time_text import UNIT_SECONDS, parse_seconds
 from pairfn_cli.common.units import DAY, TimeScale, with_space
 from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, from_numpy, text_cells, to_texts
-from pairfn_cli.reading.labels import fold, natural_key, read_labels, unlabelled, warn_of_merges
+from pairfn_cli.reading.labels import natural_key, read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, is_bad, looks_numeric, narrow
 from pairfn_cli.reading.sheet import Storage
 from pairfn_cli.reading.times import on_axis, parse_date, read_times
@@ -51,7 +51,10 @@ class VariableColumn:
         return [narrow(text.strip()) for text in to_texts(self.coded.distinct)]
 
     def folded_texts(self) -> set[str]:
-        return set(map(fold, self.texts)) & self.replacements.keys()
+        """Those of --replace that occur."""
+        if not self.replacements:
+            return set()
+        return read_values(self.coded.distinct, self.reader, self.replacements).replaced
 
     def read(self, kind: Kind | None, held: Bools, log: Log) -> Variable:
         """`kind` is what the call declares. Only the distinct cells that are `held` count."""

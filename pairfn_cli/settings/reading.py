@@ -25,6 +25,7 @@ from pairfn_cli.settings.values import (
 
 Duplicates = Literal["error", "mean", "median"]
 ORDER = ":order"  # in place of a column of subjects or times
+ANY_NUMBER = "{number}"  # in --na and --replace
 # Neither is ever assumed, since the rows may be trials.
 NO_COLUMN = {
     "subject": (
@@ -51,6 +52,13 @@ def _is_encoding(name: str) -> bool:
 
 def _is_separator(text: str) -> bool:
     return text in ("tab", "\\t") or (len(text.encode()) == 1 and text not in '"\r\n\0')
+
+
+def _is_replacement(text: str, meaning: str) -> bool:
+    if ANY_NUMBER in text.casefold():
+        return meaning == ANY_NUMBER != text and text.count(ANY_NUMBER) == 1
+    number = parse_number(meaning)
+    return bool(text) and number is not None and abs(number) < 1e150
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,20 +145,18 @@ class InputSettings(DesignSettings):
         otherwise="names an unknown encoding. Try utf-8, utf-16 or cp1252.",
     )
     na: tuple[str, ...] = _file(
-        (), "TEXT", "Also count this as missing: -999. Repeats.", parse=texts
+        (), "TEXT", "Also count this as missing: -999, or '{number}*'. Repeats.", parse=texts
     )
 
     replace: tuple[Glossary, ...] = _file(
         (),
         "TEXT=NUMBER",
-        "Read this value as a number: BQL=0. Repeats.",
+        "Read this value as a number: BQL=0, or '{number}*={number}'. Repeats.",
         parse=Glossary.parse_all,
         valid=lambda entries: all(
-            text and abs(parse_number(number) or 0) < 1e150 and parse_number(number) is not None
-            for glossary in entries
-            for text, number in glossary.pairs
+            _is_replacement(text, number) for glossary in entries for text, number in glossary.pairs
         ),
-        otherwise="takes TEXT=NUMBER, such as BQL=0 or '<0.5=0.25'.",
+        otherwise="takes TEXT=NUMBER, such as BQL=0, '<0.5=0.25' or '{number}*={number}'.",
     )
     header_rows: int | None = _file(
         None,

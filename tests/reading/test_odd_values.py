@@ -7,7 +7,7 @@ import pytest
 
 from pairfn_cli import compare
 from tests.reading.saved import FRAME, VALUES, values_of
-from tests.support import codes, long_frame, refusal, save
+from tests.support import codes, curves, long_frame, read_case, refusal, save
 
 
 @pytest.mark.parametrize(
@@ -74,3 +74,27 @@ def test_a_number_that_was_asked_for_is_no_code():
 )
 def test_what_is_no_code(values):
     assert "suspect-code" not in codes(compare(long_frame(values))[0])
+
+
+@pytest.mark.parametrize("mark", ["{}*", "{} †", "~{}", "{}**"])
+@pytest.mark.parametrize("dialect", [{}, {"sep": ";", "decimal": ","}])
+def test_numbers_with_a_mark_are_kept_or_dropped_as_the_error_says(tmp_path, mark, dialect):
+    values = curves(6, 5).round(2)
+    frame = long_frame(values)
+    is_marked = frame.index % 7 == 3
+    texts = frame.value.astype(str).str.replace(".", dialect.get("decimal", "."))
+    frame["value"] = texts.where(~is_marked, texts.map(mark.format))
+    path = save(tmp_path, frame.to_csv(index=False, **dialect))
+    words = shlex.split(refusal(path).partition("To keep")[2])
+    keep, drop = (words[words.index(flag) + 1].rstrip(";") for flag in ("--replace", "--na"))
+
+    kept = read_case(path, replace=keep)
+    assert (kept.curves.values.tolist(), kept.log.notes) == (values.tolist(), [])
+    expected = np.where(is_marked.reshape(values.shape), np.nan, values)
+    np.testing.assert_array_equal(read_case(path, na=drop).curves.values, expected)
+
+
+def test_dropping_all_that_lie_beyond_a_limit_is_warned_of():
+    frame = long_frame(curves(6, 5).round(2)).astype({"value": object})
+    frame.loc[[3, 40], "value"] = ["<0.5", "< 0.2"]
+    assert "censored-as-missing" in codes(read_case(frame, na="<{number}"))

@@ -117,3 +117,14 @@ def test_stems_in_alphabetical_order_and_with_times_of_two_forms():
 
 def test_negative_times_that_r_has_mangled_are_refused():
     assert "'X.2'" in refusal(wide("X.2 X.1 X0 X1 X2"), wide=True)
+
+
+def test_a_column_that_only_starts_like_the_others_is_an_ordinary_one():
+    values = curves(6, 3)
+    frame = wide_frame(values, "Cort0 Cort30 Cort60")
+    strangers = frame.assign(**{"cort.rec": 1.5, "cortisol_mean": 2.5, "CortAUC": 3.5})
+    case = read_case(strangers, names="Cort{time}")
+    assert case.curves.values.tolist() == values.tolist()
+    assert any("'cort.rec'" in note for note in case.log.notes)
+    for slip in ("CortBaseline", "Cort9O"):
+        assert slip in refusal(frame.assign(**{slip: 1.5}), names="Cort{time}")
