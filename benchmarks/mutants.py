@@ -2,10 +2,13 @@
 
     python -m benchmarks.mutants [COUNT [SEED]]
 
-It works on a copy of the project, and prints each fault that no test caught.
+It works on a copy of the project, and prints each fault that no test caught. A first run of the
+tests records the lines that each one reaches, and a fault is tried only with the tests of its line.
+This module is also the pytest plugin that does the recording and the choosing.
 """
 
 import ast
+import importlib.util
 import os
 import random
 import resource
@@ -13,8 +16,11 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+import coverage
+import pytest
 
 WORDING = ("phrases", "comparisons", "locations", "methods", "results", "verdicts")
 TARGETS = ("design/**/*.py", "inference/*.py", *(f"reporting/text/{name}.py" for name in WORDING))
@@ -31,6 +37,7 @@ TESTS = (
 )
 # Of processor time, so that an endless loop is caught and a busy machine catches nothing.
 SECONDS = 600
+CHOSEN = Path("chosen-tests.txt")
 OPERATORS = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
@@ -74,8 +81,21 @@ def faults(project: Path) -> Iterator[tuple[Path, int, str, object]]:
                 yield from ((path, place, *change) for change in changes(node))
 
 
-def tests_pass(project: Path) -> bool:
-    command = [sys.executable, "-B", "-m", "pytest", "-xq", *(f"tests/{name}" for name in TESTS)]
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item: pytest.Item) -> Iterator[None]:
+    if recorder := coverage.Coverage.current():
+        recorder.switch_context(item.nodeid)
+    return (yield)
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    if CHOSEN.exists():
+        chosen = set(CHOSEN.read_text().splitlines())
+        items[:] = [item for item in items if item.nodeid in chosen]
+
+
+def tests_pass(project: Path, paths: Sequence[str], runner: Sequence[str] = ()) -> bool:
+    command = [sys.executable, *runner, "-m", "pytest", "-xq", "-p", "benchmarks.mutants", *paths]
     # The installed command, which some tests start, must find the copy too.
     environment = os.environ | {"PYTHONPATH": str(project), "OPENBLAS_NUM_THREADS": "1"}
     run = subprocess.run(
@@ -85,28 +105,69 @@ def tests_pass(project: Path) -> bool:
         capture_output=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS)),
     )
-    return run.returncode == 0
+    return run.returncode in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
+
+
+def record_lines(project: Path) -> coverage.CoverageData:
+    targets = ",".join(f"pairfn_cli/{pattern}" for pattern in TARGETS)
+    runner = ["-m", "coverage", "run", f"--include={targets}"]
+    if not tests_pass(project, [f"tests/{name}" for name in TESTS], runner):
+        raise SystemExit("The tests fail with no fault put in.")
+    reached = coverage.CoverageData(project / ".coverage")
+    reached.read()
+    return reached
+
+
+def tests_of(line: int, path: Path, reached: coverage.CoverageData) -> set[str]:
+    """Of a line that only runs as its module is imported, all that reach the module."""
+    by_line = reached.contexts_by_lineno(str(path))
+    tree = ast.parse(path.read_text())
+    for function in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+        if function.body[0].lineno <= line <= function.end_lineno:
+            around = [
+                statement
+                for statement in ast.walk(function)
+                if isinstance(statement, ast.stmt)
+                and statement.lineno <= line <= statement.end_lineno
+            ]
+            by_line = {line: by_line.get(line) or by_line.get(around[-1].lineno, [])}
+    return {test for tests in by_line.values() for test in tests if test}
+
+
+def is_caught(project: Path, path: Path, faulty: str, tests: set[str]) -> bool:
+    files = {test.partition("::")[0] for test in tests}
+    in_order = [
+        file for name in TESTS for file in sorted(files) if file.startswith(f"tests/{name}")
+    ]
+    (project / CHOSEN).write_text("\n".join(tests))
+    source = path.read_text()
+    compiled = Path(importlib.util.cache_from_source(str(path)))
+    try:
+        path.write_text(faulty)
+        compiled.unlink(missing_ok=True)
+        return bool(tests) and not tests_pass(project, list(dict.fromkeys(in_order)))
+    finally:
+        path.write_text(source)
+        compiled.unlink(missing_ok=True)
 
 
 def main(count: int = 100, seed: int = 0) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        project = Path(folder) / "project"
+        project = Path(folder).resolve() / "project"
         shutil.copytree(Path.cwd(), project, ignore=shutil.ignore_patterns(".*", "__pycache__"))
-        if not tests_pass(project):
-            raise SystemExit("The tests fail with no fault put in.")
+        reached = record_lines(project)
         possible, missed = list(faults(project)), 0
         for path, place, field, value in random.Random(seed).sample(possible, count):
-            source = path.read_text()
-            tree = ast.parse(source)
+            tree = ast.parse(path.read_text())
             node = list(ast.walk(tree))[place]
             before = ast.unparse(node)
             setattr(node, field, value)
-            path.write_text(ast.unparse(tree))
-            if tests_pass(project):
+            tests = tests_of(node.lineno, path, reached)
+            if not is_caught(project, path, ast.unparse(tree), tests):
                 missed += 1
                 where = f"{path.relative_to(project)}:{node.lineno}"
-                print(f"{where}: {before[:70]} became {ast.unparse(node)[:70]}", flush=True)
-            path.write_text(source)
+                change = f"{before[:70]} became {ast.unparse(node)[:70]}"
+                print(f"{where}: {change}, in {len(tests)} tests", flush=True)
             print(".", end="", file=sys.stderr, flush=True)
     print(f"caught {count - missed} of {count}, drawn from {len(possible):,} possible faults")
 
