@@ -1,3 +1,4 @@
+import gc
 import json
 from typing import NamedTuple
 
@@ -9,6 +10,12 @@ from pairfn_cli.cli.main import main
 
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """The libraries' millions of objects stay, so the collector need not look at them again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 class Outcome(NamedTuple):

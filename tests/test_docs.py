@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -27,20 +28,39 @@ EXAMPLES = [
 ]
 
 
+def plain_calls(code):
+    """The arguments of each line, if all are calls of pairfn that need nothing of a shell."""
+    lines = code.replace("\\\n", "").splitlines()
+    unquoted = re.sub(r"'[^'\n]*'", "", "\n".join(lines))
+    if re.search(r'[|<>$*&;"#]', unquoted) or not all(line.startswith("pairfn ") for line in lines):
+        return None
+    return [shlex.split(line)[1:] for line in lines]
+
+
+def in_a_process(folder, language, code):
+    (folder / "example").write_text(code)
+    path = f"{Path(EXECUTABLE).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {"PATH": path, "HOME": str(Path.home()), "PYTHONUTF8": "1", "COLUMNS": "80"}
+    process = subprocess.run(
+        [*RUNNERS[language], "example"], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    return process.returncode, process.stdout, process.stderr
+
+
 @pytest.mark.parametrize(("table", "language", "code", "output", "quotation"), EXAMPLES)
-def test_example(tmp_path, table, language, code, output, quotation):
+def test_example(pairfn, monkeypatch, tmp_path, table, language, code, output, quotation):
     if "jq " in code and not shutil.which("jq"):
         pytest.skip("jq is not installed")
     shutil.copytree(SAMPLES, tmp_path / SAMPLES.name)
     (tmp_path / "data.csv").write_text(table or "")
-    (tmp_path / "example").write_text(code)
-    path = f"{Path(EXECUTABLE).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = {"PATH": path, "HOME": str(Path.home()), "PYTHONUTF8": "1", "COLUMNS": "80"}
-    process = subprocess.run(
-        [*RUNNERS[language], "example"], cwd=tmp_path, env=environment, capture_output=True
-    )
-    assert process.returncode == 0, process.stderr.decode()
-    assert output in (None, process.stdout.decode())
+    monkeypatch.chdir(tmp_path)
+    if calls := plain_calls(code):
+        outcomes = [pairfn(*arguments) for arguments in calls]
+    else:
+        outcomes = [in_a_process(tmp_path, language, code)]
+    statuses, printed, errors = zip(*outcomes, strict=True)
+    assert not any(statuses), errors
+    assert output in (None, "".join(printed))
     if quotation:
         sentences = " ".join(line.removeprefix("> ") for line in quotation.splitlines())
         assert sentences in html.unescape((tmp_path / "report.html").read_text())

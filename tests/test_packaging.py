@@ -29,7 +29,7 @@ def test_installation(tmp_path, origin):
     else:
         pytest.skip("not a git checkout")
     site = tmp_path / "site"
-    run(*pip, "install", *offline, "--target", site, package)
+    run(*pip, "install", *offline, "--no-compile", "--target", site, package)
 
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     assert str(site) in run(

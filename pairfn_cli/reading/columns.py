@@ -311,8 +311,6 @@ class _Finder:
             advice = "If the separator was not recognised, give --sep."
         elif role == "subject":
             advice = f"Name it with --subject{' or in --names' if self.settings.names else ''}."
-        elif role == "condition":
-            advice += " If it holds groups of different subjects, give it to --between."
         if role in NO_COLUMN:
             advice += f" {NO_COLUMN[role]}"
         return LayoutError(f"no {role} column. {self._available()}", advice)

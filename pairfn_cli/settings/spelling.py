@@ -25,7 +25,12 @@ _SETTINGS = (
 _QUOTED = r"(?<!\w)'[^']*'(?!\w)"
 # After a flag, a word of prose has no digit, sign or run of capitals.
 _VALUE = rf"{_QUOTED}|(?=\S*(?:[=:]\S|\d|[A-Z]{{2}}|___))\S*[^\s.,;]"
-_OTHER_CHOICES = {"methods": (*METHODS, "all"), "summary": tuple(SUMMARIES), "decimal": (".", ",")}
+_OTHER_CHOICES = {
+    "methods": (*METHODS, "all"),
+    "summary": tuple(SUMMARIES),
+    "decimal": (".", ","),
+    "align": ("start", "percent"),
+}
 
 
 @cache
