@@ -100,6 +100,13 @@ OF_THE_FILE = {
             "If it labels the rows, give it to --subject, --between or --time.",
         ),
     ),
+    "empty-rows-counted": WarningKind(
+        "under `--time :order`, a row with nothing in any column was counted as a time",
+        Wording(
+            "Counted {n:count empty row} among the times, the first being row {row}.",
+            "If no sample is missing there, remove it.",
+        ),
+    ),
     "rows-run-on": WarningKind(
         "under `--time :order`, an unused column changes as if another curve began",
         Wording(

@@ -116,11 +116,12 @@ def _times(
     """A code for each entry, and the time that each code stands for."""
     if not body.layout.counts_rows:
         return body.spread(body.layout.roles["time"], body.time.codes), body.times
-    from pairfn_cli.reading.layouts.counted_rows import count_rows
+    from pairfn_cli.reading.layouts.counted_rows import count_rows, tell_of_empty_rows
 
     for name in (body.layout.names[index] for index in spare):
         if name_suggests(name, "time") > 1:
             log.note(f"The times were counted, and not read from column {quoted(name)}.")
+    tell_of_empty_rows(body, _measured(body), _parts(body), log)
     codes = count_rows(body, _holders(body), keys, spare, log)
     return codes, np.arange(codes.max() + 1, dtype=np.float64)
 
@@ -247,8 +248,7 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
     layout = body.layout
 
     def name(index: int) -> str:
-        is_field = body.in_names(index) or index in body.sheet.fields
-        return f"{{{layout.names[index]}}}" if is_field else layout.names[index]
+        return f"{{{layout.names[index]}}}" if body.is_field(index) else layout.names[index]
 
     roles = {name(index): role for role, index in layout.roles.items()}
     roles.pop("{}", None)  # counted times

@@ -134,6 +134,7 @@ SAVED = {
     "a comment": "# arm and 8 times of the knee angle in degrees\n" + headless(ROWS, sep=" "),
     "spaces and decimal commas": headless(ROWS, sep=" ", decimal=","),
     "a title with a number": "Knee angles of 2024\n" + headless(ROWS, sep=" "),
+    "a declared separator": "sep=;\n" + headless(ROWS, sep=";"),
     "closing separators": headless(ROWS, lineterminator=",\r\n"),
     "blank lines": headless(ROWS[:6]) + "\n" + headless(ROWS[6:]) + "\n\n",
 }
@@ -174,8 +175,9 @@ def test_a_long_gap_in_a_workbook_keeps_its_length(tmp_path):
     values = curves(3, 30).round(3)[0]
     values[:, 5:25] = np.nan
     pd.DataFrame(values.T).add_prefix("s").to_excel(tmp_path / "a.xlsx", index=False)
-    found = read_case(str(tmp_path / "a.xlsx"), names="{subject}", time=":order", against=0).curves
-    assert found.times.tolist() == [*range(5), *range(25, 30)]
+    case = read_case(str(tmp_path / "a.xlsx"), names="{subject}", time=":order", against=0)
+    assert case.curves.times.tolist() == [*range(5), *range(25, 30)]
+    assert "empty-rows-counted" in codes(case)
 
 
 def test_columns_without_a_header_are_their_own_times_and_a_note_says_so(tmp_path):

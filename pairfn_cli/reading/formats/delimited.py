@@ -106,7 +106,8 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     header = headers[separator]
     if header.width == 0:
         raise DataError("the file is empty.")
-    headings = read_header(readings[separator], header.position, settings)
+    position = max(header.position, 1) if declared else header.position
+    headings = read_header(readings[separator], position, settings)
     note_rows_above(readings[separator], headings, headings.start + 1, log)
     return separator, headings
 

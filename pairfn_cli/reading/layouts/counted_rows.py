@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Ints, crossed, n_codes, occurrence, of_each, renumber
+from pairfn_cli.common.arrays import Bools, Ints, crossed, n_codes, occurrence, of_each, renumber
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import quoted
+from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.reading.labels import Labels
 from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.numbers import looks_numeric
@@ -63,6 +63,20 @@ def count_rows(
     run = renumber(np.diff(curve, prepend=-1) != 0)
     take_turns = 2 * np.count_nonzero(np.bincount(run)[run] == 1) > len(run)
     return occurrence(curve if take_turns else run)
+
+
+def tell_of_empty_rows(body: Unfolded, measured: Bools, parts: Ints, log: Log) -> None:
+    """Where no cell labels the rows, an empty one may be a missed sample or a mere blank line."""
+    filled = np.flatnonzero(measured.reshape(-1, body.n_rows).any(axis=0))
+    last = np.zeros(parts.max() + 1, dtype=np.int64)
+    np.maximum.at(last, parts[filled], filled)
+    empty = np.setdiff1d(np.flatnonzero(np.arange(body.n_rows) < last[parts]), filled)
+    if len(empty) and all(map(body.is_field, body.layout.labels)):
+        first = body.sheet.row_label(int(empty[0]))
+        if len(body.value_columns) > 1:
+            log.warn("empty-rows-counted", n=len(empty), row=first)
+        else:
+            log.note(f"Counted {counted(len(empty), 'empty row')} as times, the first row {first}.")
 
 
 def _numbers_trials(labels: Labels) -> bool:

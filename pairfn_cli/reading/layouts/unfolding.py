@@ -62,6 +62,10 @@ class Unfolded:
     def in_names(self, index: int) -> bool:
         return index >= len(self.sheet.names) and self.layout.joined(index) is None
 
+    def is_field(self, index: int) -> bool:
+        """Whether it comes from the names of columns, sheets or files, and not from cells."""
+        return self.in_names(index) or index in self.sheet.fields
+
     @property
     def times_in_names(self) -> bool:
         return self.in_names(self.layout.roles["time"]) and not self.layout.counts_rows
