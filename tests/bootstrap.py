@@ -27,6 +27,9 @@ class Refits:
         if tested.shape[1] == 1:
             self.basis = self.free / np.linalg.norm(self.free)
         self.restricted = self.restrict(values * root)
+        whole = linalg.orth(np.hstack([self.tested, self.others]))
+        self.hat = whole @ whole.T
+        self.members = dummies(self.subject).T == 1
 
     def restrict(self, values, columns=None):
         columns = self.others if columns is None else columns
@@ -37,8 +40,8 @@ class Refits:
 
     def parts(self, columns):
         """The tested scores, and the sum of the squares of the subjects' own after the fit."""
-        left = residuals(np.hstack([self.tested, self.others]), columns)
-        each = [self.basis[own].T @ left[own] for own in dummies(self.subject).T == 1]
+        left = columns - self.hat @ columns
+        each = [self.basis[own].T @ left[own] for own in self.members]
         return self.basis.T @ columns, np.square(each).sum(axis=(0, 1))
 
     def statistics(self, columns):
