@@ -100,8 +100,8 @@ def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
 
 
 def critical_size(maxima: Floats, alpha: float) -> float:
-    position = len(maxima) - 1 - int(alpha * len(maxima) + TIE)
-    return float(np.partition(maxima, position)[position])
+    # Not a partition, which is slow where most maxima are tied at a floor.
+    return float(np.sort(maxima)[-1 - int(alpha * len(maxima) + TIE)])
 
 
 def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> LocatedRuns:

@@ -27,6 +27,8 @@ from pairfn_cli.settings.analysis import Alternative
 TIE = 1e-9
 _BLOCK_FLIPS = 1 << 12
 _BLOCK_CELLS = 1 << 22
+_SMALL_CELLS = 1 << 14  # of data, for which the calls on each block cost more than their sums
+_KEPT_SIGNS = 1 << 19
 _MOST_TABLED = 720  # arrangements of a block that are drawn from a list, and not by shuffling
 
 
@@ -68,6 +70,9 @@ class Flips(Relabellings):
 
     def each(self, work: Callable[[slice, Floats], None], cells: int) -> None:
         """Hand every flip to `work`, on threads if its `cells` of data pay for them."""
+        if cells <= _SMALL_CELLS and self.count * len(self.order) <= _KEPT_SIGNS:
+            work(slice(0, self.count), self._all_signs)
+            return
         threads = threads_for(cells)
         for positions, signs in self:
             width = signs.shape[1]
@@ -77,6 +82,11 @@ class Flips(Relabellings):
                 for share in blocks(width, -(-width // threads))
             ]
             threaded_map(lambda share: work(*share), shares, cells)
+
+    @cached_property
+    def _all_signs(self) -> Floats:
+        signs = _undealt_signs(self.asked, self.seed, len(self.order))
+        return signs if self.exhaustive else signs.take(np.argsort(self.order), axis=0)
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         """Blocks of signs, subject × flip, with their positions. The observed flip is first."""
@@ -93,6 +103,12 @@ class Flips(Relabellings):
                 if block.start == 0:
                     bits[:, 0] = 0
             yield block, (1 - 2 * bits).astype(np.float64)
+
+
+@lru_cache(maxsize=2)
+def _undealt_signs(asked: int, seed: int, n_subjects: int) -> Floats:
+    """The analyses of one call, such as its channels, draw the same signs."""
+    return np.hstack([signs for _, signs in Flips(asked, seed, np.arange(n_subjects))])
 
 
 @dataclass(frozen=True)
