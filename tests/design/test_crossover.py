@@ -148,3 +148,19 @@ def test_crossovers_that_the_data_cannot_support():
         crossover_frame([*ORDERS, "ACB"]), period="period", control="A", treatment="B"
     )
     assert (result.dropped_subjects, codes(result)) == (("s15",), ["one-order-stratum"])
+
+
+def test_sequences_are_shuffled_only_among_those_with_the_same_periods():
+    orders = ["ABC", "BCA", "CAB", "AB", "BC", "CA"]
+    frame = crossover_frame(orders, 3, effect=0.5)
+    [result] = compare(frame, period="period", overall=True)
+    statistics = []
+    for long, short in product(permutations(orders[:3]), permutations(orders[3:])):
+        given = np.repeat(list("".join(long + short)), 3)
+        statistics.append(
+            compare(frame.assign(condition=given), period="period", overall=True)[0].statistic
+        )
+    assert (result.p_value, result.p_method) == (
+        pytest.approx(share_as_extreme(statistics)),
+        "exact",
+    )

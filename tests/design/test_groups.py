@@ -10,7 +10,15 @@ from scipy import stats
 
 from pairfn_cli import UsageError, compare
 from pairfn_cli.inference.rank_sum import rank_sum_p
-from tests.support import codes, double_rank, grouped_frame, mentions, refusal, share_as_extreme
+from tests.support import (
+    codes,
+    double_rank,
+    grouped_frame,
+    long_frame,
+    mentions,
+    refusal,
+    share_as_extreme,
+)
 
 alternatives = st.sampled_from(["two-sided", "greater", "less"])
 
@@ -136,3 +144,14 @@ def test_unequal_spread(sizes, spread, warned):
 def test_by_says_that_it_does_not_compare_groups():
     [note] = compare(grouped_frame((6, 6))[0], by="arm").notes
     assert mentions(note, "do not compare", "--between arm")
+
+
+def test_a_large_offset_ties_no_time_averages():
+    values = np.random.default_rng(0).normal(size=(1, 16, 5))
+    frame = long_frame(values, conditions="x")
+    arm = frame.subject.str[1:].astype(int) % 2
+    [result] = compare(
+        frame.assign(arm=arm, value=frame.value + 1e9), between="arm", method="fst-int"
+    )
+    areas = np.trapezoid(values[0])
+    assert result.p_value == pytest.approx(stats.mannwhitneyu(areas[::2], areas[1::2]).pvalue)
