@@ -10,17 +10,17 @@ from pairfn_cli.analysis.preparing import Job, describe_preparation
 from pairfn_cli.common.arrays import by_row
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Log, Progress, ignore_progress
-from pairfn_cli.common.wording import idle_note
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import with_change
 from pairfn_cli.curves.summaries import summarise
 from pairfn_cli.design.model.terms import Terms
 from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.diagnostics.idle_options import idle_in_describing
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description, SubjectValue, TimeNumbers
 from pairfn_cli.results.records import TimeSpan
-from pairfn_cli.settings.describing import ONLY_COMPARE, CellSettings, DescribeSettings
+from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 
 
 def describe_all(
@@ -43,10 +43,7 @@ def describe_all(
         "--per time describes the values, which no summary changes. Drop --summary.",
     )
     batch = run_jobs(inputs, reading, analyse, progress)
-    idle = [name for name in ONLY_COMPARE if name in reading.changed()]
-    notes = [idle_note(name, "describe compares nothing, and gives every cell") for name in idle]
-    if reading.duplicates != "error" and not any(cell.preparation.duplicates for cell in batch):
-        notes.append(idle_note("duplicates", "no curve is repeated"))
+    notes = list(idle_in_describing(batch.results, reading))
     if batch.results and not any(cell.cell for cell in batch) and not (reading.model or reading.by):
         notes.append("All subjects form one cell. For groups, give --between.")
     return replace(batch, notes=(*batch.notes, *notes))

@@ -12,7 +12,6 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.estimates import column_norms
 from pairfn_cli.settings.design import DesignSettings
-from pairfn_cli.settings.summaries import SUMMARIES, in_ratios
 
 _CLEAR = 2.5
 _NOTABLE_SHARE = 0.1
@@ -29,13 +28,9 @@ def check_dropout(curves: Curves, settings: DesignSettings, log: Log) -> None:
             continue
         deviate = _leavers_deviate(curves.values[held])
         if abs(deviate) > _CLEAR:
-            can_impute = all(
-                SUMMARIES[name].linear and not in_ratios(settings.log, name)
-                for name in settings.summary
-            )
             log.warn(
                 "selective-dropout",
-                "" if can_impute else "no remedy",
+                "" if settings.can_impute else "no remedy",
                 curves=curves.some(early & held),
                 side="higher" if deviate > 0 else "lower",
             )

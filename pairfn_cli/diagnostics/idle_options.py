@@ -1,14 +1,19 @@
 """Notes on options that did nothing in a call."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from pairfn_cli.common.wording import idle_note
 from pairfn_cli.design.case import identity
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
-from pairfn_cli.results.records import Comparison, Location
+from pairfn_cli.results.records import Comparison, Location, Preparation
+from pairfn_cli.settings.describing import ONLY_COMPARE
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.results.descriptions import Description
 
 
 def idle_options(
@@ -17,6 +22,22 @@ def idle_options(
     given = {name for settings in (reading, *others) for name in settings.changed()}
     reasons = dict(_reasons(results, given)) if results else {}
     return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
+
+
+def idle_in_describing(cells: Sequence["Description"], reading: InputSettings) -> tuple[str, ...]:
+    reasons = dict.fromkeys(ONLY_COMPARE, "describe compares nothing, and gives every cell")
+    reasons |= _idle_steps([cell.preparation for cell in cells], "") if cells else {}
+    given = reading.changed()
+    return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
+
+
+def _idle_steps(done: Sequence[Preparation], imputing_also: str) -> dict[str, str]:
+    reasons = {}
+    if not any(preparation.n_imputed for preparation in done):
+        reasons["impute"] = f"no value of these times is missing{imputing_also}"
+    if not any(preparation.duplicates for preparation in done):
+        reasons["duplicates"] = "no curve is repeated"
+    return reasons
 
 
 def _reasons(
@@ -59,10 +80,8 @@ def _reasons(
         yield "overall", "with a covariate and two conditions, it is the test of their difference"
     if not any(result.equivalence for result in results):
         yield "margin", "no result has one effect to set against it"
-    if not any(result.preparation.n_imputed for result in results):
-        yield "impute", "no value of these times is missing. It only chose the scan and the mean"
-    if not any(result.preparation.duplicates for result in results):
-        yield "duplicates", "no curve is repeated"
+    done = [result.preparation for result in results]
+    yield from _idle_steps(done, ". It only chose the scan and the mean").items()
 
 
 def _has_own_distribution(test: Comparison) -> bool:

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pairfn_cli.common.errors import require
+from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import Contrasts, Formula, ModelColumn
-from pairfn_cli.settings.methods import METHODS
+from pairfn_cli.settings.methods import METHODS, TESTS
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.summaries import SUMMARIES, in_ratios, parse_summaries
 from pairfn_cli.settings.values import Clause, texts
@@ -170,17 +170,17 @@ class DesignSettings(Options):
             "With --log, --against is a rate for the slope and a ratio for other summaries. Ask "
             "for the slope in a call of its own.",
         )
-        for summary in self.summary if self.impute else ():
+        if self.impute and not self.can_impute:
+            shapes = [name for name in self.summary if not SUMMARIES[name].linear]
             require(
-                SUMMARIES[summary].linear,
-                f"--impute does not go with --summary {summary}: imputed curves have the right "
-                "means, but not the right peaks or shapes. Choose auc, mean or slope, or a "
+                not shapes,
+                f"--impute does not go with --summary {','.join(shapes)}: imputed curves have the "
+                "right means, but not the right peaks or shapes. Choose auc, mean or slope, or a "
                 "--window in which all are observed.",
             )
-            require(
-                not in_ratios(self.log, summary),
-                f"--impute cannot give the logarithm of --summary {summary}. Drop --summary, for "
-                "the ratio averaged over time, or drop --log.",
+            raise UsageError(
+                "--impute cannot give the logarithm of an area or a mean. Drop --summary, for the "
+                "ratio averaged over time, or drop --log."
             )
         names = [model_column.name for model_column in self.model_columns]
         if self.contrasts:
@@ -235,6 +235,13 @@ class DesignSettings(Options):
         """The option, if any, that asks for more than a comparison within pairs."""
         return self.first_given("period", "between", "overall", "model", "covariate")
 
+    @property
+    def can_impute(self) -> bool:
+        """Whether imputed curves would give every summary that the call asks for."""
+        return all(
+            SUMMARIES[name].linear and not in_ratios(self.log, name) for name in self.summary
+        )
+
     def lacks(self, method: str) -> str | None:
         """The option under which a method is not defined, if there is one."""
         if self.impute and METHODS[method].smoothed:  # ranks of working curves are not valid
@@ -246,9 +253,9 @@ class DesignSettings(Options):
         return flag or (self.unpaired_flag if reach == "pairs" else None)
 
     def require_support(self, inference: InferenceSettings, *methods: str) -> None:
-        others = in_words((name for name in METHODS if not self.lacks(name)), "or")
         for method in methods:
             flag = self.lacks(method)
+            others = in_words((name for name in TESTS if not self.lacks(name)), "or")
             require(flag is None, f"{method} does not go with {flag}, which takes {others}.")
         groups = self.between.levels if self.between else ()
         in_pairs = self.all_pairs and not self.overall

@@ -192,3 +192,8 @@ def test_leaving_by_chance_gets_no_warning():
     assert "selective-dropout" not in codes(
         compare(SAMPLES / "trial.csv", between="arm", flips=99)[0]
     )
+
+
+def test_describe_says_when_there_is_nothing_to_impute():
+    notes = describe(long_frame(curves()), impute=True).notes
+    assert "--impute has no effect here: no value of these times is missing." in notes

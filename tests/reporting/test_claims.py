@@ -53,7 +53,7 @@ DESIGNS = {
     "two factors": (
         LOADED,
         {"model": "condition * load", "control": "control,a"},
-        "drug - control in b tends to be {} than in a",
+        "the difference (drug - control) tends to be {} in b than in a",
         "(drug - control) in b minus in a",
     ),
 }
@@ -370,3 +370,10 @@ def test_the_short_help_is_one_screen(pairfn, command):
         assert not re.search(
             r"^  --(period|between|model|covariate|joint|summary|log)\b", whole, re.M
         )
+
+
+def test_an_outcome_that_the_claim_names_is_not_named_twice():
+    _, _, result = texts(
+        PAIRS[DRUG].drop(columns="condition").rename(columns={"value": "hr"}), against=0
+    )
+    assert result.startswith("There is evidence that hr tends to be higher than 0")

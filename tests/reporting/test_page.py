@@ -36,7 +36,7 @@ def text_of(page, name):
         (
             FLIGHT,
             {"smooth": "none", "window": "50:200", "method": "fst-int"},
-            ["not smoothed", "50:200", "integral (Meyer)"],
+            ["not smoothed", "from time 50 to 200", "integral (Meyer)"],
             ["component"],
         ),
         (

@@ -145,9 +145,9 @@ class ModelWords(Words):
             none = 1 if self.about._in_ratios else 0
             return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
         (treatment, control), (second, reference) = self._pairs
-        return compared(
-            f"{self.minus(treatment, control)} in {second}", f"in {reference}", side, verb
-        )
+        noun = "ratio" if self.about._in_ratios else "difference"
+        effect = f"the {noun} ({self.minus(treatment, control)})"
+        return f"{effect} {verb} {side} in {second} than in {reference}"
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
         ranks = "ranks" if test.summary else "double ranks"

@@ -173,7 +173,8 @@ def means_sentence(test: Comparison) -> str:
     each = []
     for cell in cells:
         rate = rate_text(cell, test._time_unit)
-        details = "; ".join(filter(None, [shown(cell.sd, test._in_ratios), rate]))
+        size_of_cell = f"n = {cell.n}" if test._has_short_curves else ""
+        details = "; ".join(filter(None, [shown(cell.sd, test._in_ratios), size_of_cell, rate]))
         size = f"{shown(cell.mean, test._in_ratios, least_sd(cells))} ({details})"
         levels = " and ".join(level_phrase(level, column) for column, level in cell.cell.items())
         each.append(f"{size}{with_space(test.unit)}" + (f" for {levels}" if levels else ""))

@@ -238,6 +238,8 @@ def level(effect: Effect) -> str:
 
 
 def effect_with_interval(result: Comparison) -> str:
+    if result.effect.ci_low is None:
+        return f"{effect_with_unit(result)} (too few subjects for a {level(result.effect)})"
     return f"{effect_with_unit(result)} ({level(result.effect)}: {interval(result)})"
 
 

@@ -7,7 +7,7 @@ from pairfn_cli.common.wording import counted, listing
 from pairfn_cli.results.records import Analysis, Preparation
 from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.summaries import in_ratios
-from pairfn_cli.settings.values import Clause, is_time
+from pairfn_cli.settings.values import Clause, Span, is_time
 
 _ALIGNMENTS = {
     "start": "timed from each curve's start",
@@ -61,12 +61,12 @@ def preparation_steps(done: Preparation, summary: str | None, in_model: bool) ->
         steps.append(f"divided by {done.divide_by}")
     if done.log and summary is None:
         steps.append("logarithms taken")
-    if in_percent:
-        steps.append(f"in percent of each curve's mean over {done.baseline}")
+    if done.baseline and in_percent:
+        steps.append(f"in percent of each curve's mean {_span(done.baseline)}")
     elif done.baseline:
-        steps.append(f"each curve's mean over {done.baseline} subtracted")
+        steps.append(f"each curve's mean {_span(done.baseline)} subtracted")
     if done.window:
-        steps.append(f"times {done.window} kept")
+        steps.append(f"values {_span(done.window)} kept")
     if done.bin == "auto" and not done.bin_width:
         steps.append("nearby times merged")
     elif done.bin:
@@ -84,6 +84,15 @@ def preparation_steps(done: Preparation, summary: str | None, in_model: bool) ->
     if done.circular:
         steps.append(f"differences wrapped at a turn of {done.circular:g}")
     return steps
+
+
+def _span(text: str) -> str:
+    span = Span.parse(text, "")
+    if span.low == span.high:
+        return f"at time {span.low}"
+    if span.low and span.high:
+        return f"from time {span.low} to {span.high}"
+    return f"from time {span.low} on" if span.low else f"up to time {span.high}"
 
 
 def _averaging(done: Preparation, in_model: bool) -> str:

@@ -92,7 +92,8 @@ def conclusion(tests: Sequence[Comparison], numbers: str = "", of: str = "") -> 
         sources = f", {_sources(tests)}," if _sources(tests) else ""
         found += words_of(first).claim_allowance
         sentence = f"there is evidence{sources} that {found}{numbers}."
-    return f"For {of}, {sentence}" if of else upper_first(sentence)
+    is_named = f"that {of} " in sentence and first.design.against is not None
+    return f"For {of}, {sentence}" if of and not is_named else upper_first(sentence)
 
 
 def is_equivalent(test: Comparison) -> bool:
