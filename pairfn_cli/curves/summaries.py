@@ -10,6 +10,7 @@ The functions take curve × time, and give a number for each curve.
 Source: Matthews, Altman, Campbell and Royston (1990).
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -102,7 +103,8 @@ def summary_unit(name: str, unit: str | None, scale: TimeScale, log: bool) -> st
     if kind == "area":
         return f"{unit or 'units'} × {of_time or 'time'}" if unit or of_time else None
     if kind == "rate":
-        return f"{'' if log else unit or ''} per {of_time or 'unit of time'}".strip()
+        per = re.sub(r"(?<=[a-z]{3})s$", "", of_time or "unit of time")  # per week, and per ms
+        return f"{'' if log else unit or ''} per {per}".strip()
     return of_time if kind == "time" else unit
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from pairfn_cli.common.units import without_unit
 from pairfn_cli.results.records import Analysis, Comparison, Effect
 
 AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
@@ -173,7 +174,8 @@ class Words(ABC):
         """The one curve that each subject has."""
         about = self.about
         name = "".join(self.about.design.conditions)
-        outcome = "the value" if about.outcome == "value" else about.outcome
+        outcome = without_unit(about.outcome)
+        outcome = "the value" if outcome == "value" else outcome
         curve = level_phrase(name, "condition") if name else outcome
         return f"the change in {curve}" if about.preparation.change else curve
 

@@ -29,28 +29,42 @@ CALLS = {
     "covariate": "strides.csv --condition shoe --covariate speed",
     "factorial": "strides.csv --model 'shoe * incline'",
     "slopes": "strides.csv --model 'shoe * speed' --where incline=level",
+    "contrasts": "trial.csv --model 'arm + age' --contrasts arm --control placebo --impute",
+    "time-terms": "trial.csv --model 'arm * time + age' --where arm!=low",
+    "pairs-of-groups": "three_arms.csv --between arm --overall --all-pairs --summary slope",
+    "parallel": "trial.csv --between arm --all-pairs --adjust none --window 2:",
+    "friedman": "three_doses.csv --overall --all-pairs --summary auc",
+    "three-way": "strides.csv --model 'shoe * incline * speed' --log --window 60:80 --adjust bh",
+    "change": "strides.csv --model shoe --change incline=level,uphill --control control",
+    "two-groups-by": "strides.csv --condition shoe --by incline --duplicates mean --margin 1",
+    "few": "trial.csv --between arm=placebo,high --where age>62 --summary slope,max",
 }
 TESTING = {
     "methods": ["--method=all", "--weight=time"],
     "crossover": ["--method=sdrt,scan"],
     "groups": ["--method=fst-int"],
+    "friedman": ["--method=sdrt,fst-int"],
+    "change": ["--alternative=less"],
 }
-LOCATORS = {"methods": "cluster", "ratios": "max-t", "summaries": None}
-PASTED = re.compile(r'<blockquote (?:id="methods"|class="result")>(.*?)</blockquote>', re.S)
+LOCATORS = {"methods": "cluster", "ratios": "max-t", "parallel": "fdr", "two-groups-by": "max-t"}
+PROSE = re.compile(r"<(?:blockquote|p)\b[^>]*>(.*?)</(?:blockquote|p)>", re.S)
 
 
 @pytest.mark.parametrize("name", CALLS)
 def test_transcript(pairfn, monkeypatch, tmp_path, name):
     monkeypatch.chdir(SAMPLES)
     monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
+    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())
     words, page = [*shlex.split(CALLS[name]), "--flips=199"], tmp_path / "page.html"
     testing = TESTING.get(name, [])
     outcomes = [pairfn("test", *words, *testing)]
-    if locator := LOCATORS.get(name, "scan"):
+    if "--summary" not in words:
+        locator = LOCATORS.get(name, "scan")
         outcomes.append(pairfn("locate", *words, "--method", locator))
         words += ["--locate", locator]
     assert pairfn("report", *words, *testing, "-o", page).status == 0
-    pasted = PASTED.findall(page.read_text(encoding="utf-8").replace(__version__, "VERSION"))
+    results, _, _ = page.read_text(encoding="utf-8").partition("What was read")
+    pasted = PROSE.findall(results.replace(__version__, "VERSION"))
     parts = [one.err + one.out for one in outcomes]
     parts += [textwrap.fill(html.unescape(one), 100) + "\n" for one in pasted]
     transcript = "\n".join(parts)

@@ -165,7 +165,7 @@ class ModelWords(Words):
         )
         where = "to the summaries" if self.about.summary else "at each time"
         sentences = [
-            f"A linear model with the terms {in_words(design.terms)} was fitted {where} ({OURS}).",
+            f"A linear model with {self._all_terms} was fitted {where} ({OURS}).",
             f"Its variables were {variables}."
             if len(design.variables) > 1
             else f"Its variable was {variables}.",
@@ -238,7 +238,12 @@ class ModelWords(Words):
 
     @property
     def looks_like(self) -> str:
-        return f"a model with the terms {in_words(self.about.design.terms)}"
+        return f"a model with {self._all_terms}"
+
+    @property
+    def _all_terms(self) -> str:
+        terms = self.about.design.terms
+        return f"the {'terms' if len(terms) > 1 else 'term'} {in_words(terms)}"
 
 
 class TimeTermWords(ModelWords):

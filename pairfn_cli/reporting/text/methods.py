@@ -225,7 +225,8 @@ def _locating(found: Sequence[Location]) -> Iterator[str]:
     if regions.controls and not caveats(found):
         method += f", which {'approximately ' if approximate else ''}controls {regions.controls}"
     values = words_of(found[0]).values
-    yield f"Differences were located in the {values}, over {used}, by {method}."
+    over = f", over {used}," if any(location.resampling for location in found) else ""
+    yield f"Differences were located in the {values}{over} by {method}."
     yield regions.limit
     yield _doubt(found, "Its error rate")
     yield "The regions' p-values were not adjusted for the test of the whole curves."

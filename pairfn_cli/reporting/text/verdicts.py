@@ -186,7 +186,8 @@ def headline(
         opening += f" and allowing for {allowed_for.pop()}"
     said = [_claim_for(claim, names) for claim, names in claims.items()]
     if len(said) > _MOST_CLAIMS:
-        count = f"{n_found} of the {len(analyses)} analyses"
+        share = "all" if n_found == len(analyses) else f"{n_found} of the"
+        count = f"{share} {len(analyses)} analyses"
         sentence = f"there is evidence of an effect in {count}: see the table"
     else:
         sentence = f"there is evidence {in_words(f'that {claim}' for claim in said)}"
