@@ -11,6 +11,7 @@ from pairfn_cli import compare, locate
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.max_t import step_down
 from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.inference.statistics import SumStatistic
 from tests.support import curves, long_frame
 
 BUMP = 3 * np.exp(-(((np.arange(40) - 12) / 3) ** 2))
@@ -113,3 +114,44 @@ def test_flips_by_times_is_never_held_whole():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 2_000 * 20_000 / 20
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater"])
+@pytest.mark.parametrize("n_outcomes", [1, 2])
+def test_screening_in_single_precision_misses_no_maximum(alternative, n_outcomes):
+    """The times differ by less than single precision can see, and there are enough to screen."""
+    generator = np.random.default_rng(0)
+    scores = generator.normal(size=(n_outcomes, 7, 1)) + 1e-7 * generator.normal(
+        size=(n_outcomes, 7, 600)
+    )
+    observed = FlippedScores(scores, Flips(999, 0, np.arange(7)), alternative)
+    [(_, signs)] = observed.flips
+    sizes = observed.statistic.sizes(observed.columns, signs, observed.two_sided)
+    np.testing.assert_allclose(observed.max_statistics, sizes.max(axis=0), rtol=0, atol=1e-13)
+
+
+def test_shares_of_the_flips_on_threads_cover_each_once(monkeypatch):
+    monkeypatch.setattr("pairfn_cli.inference.relabellings.threads_for", lambda _: 3)
+    flips = Flips(4_999, 0, np.random.default_rng(0).permutation(20))
+    expected = np.hstack([signs for _, signs in flips])
+    for cells in (1, 1 << 20):
+        seen = np.zeros(expected.shape)
+        flips.each(
+            lambda positions, signs, seen=seen: np.add(
+                seen[:, positions], signs, seen[:, positions]
+            ),
+            cells,
+        )
+        assert (seen == expected).all()
+
+
+@pytest.mark.parametrize("shape", [(3, 1, 7), (3, 2, 7), (9, 2, 7)])
+@pytest.mark.parametrize("halves", [False, True])
+def test_the_energy_is_the_weighted_sum_of_squared_sums(shape, halves):
+    generator = np.random.default_rng(0)
+    columns = generator.integers(-9, 9, shape) / 2 if halves else generator.normal(size=shape)
+    signs = generator.choice([-1.0, 1], (7, 5))
+    squares = np.square(columns @ signs).sum(axis=1)
+    for weights in (None, generator.random(shape[0])):
+        expected = squares.sum(axis=0) if weights is None else weights @ squares
+        assert SumStatistic().energy(columns, weights)(signs) == pytest.approx(expected, rel=1e-12)

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
+from pairfn_cli.inference.effect import spans_are_short
 from tests.support import crossover_frame, curves, grouped_frame, long_frame, mentions, save
 
 
@@ -137,3 +138,46 @@ def test_a_quarter_of_ties_leaves_the_interval_of_ranks():
     assert not compare(long_frame(values))[0].effect.tied
     values[1, 3] = values[0, 3] + 0.1
     assert compare(long_frame(values))[0].effect.tied
+
+
+@pytest.mark.parametrize(
+    ("gaps", "short"),
+    [
+        ([], False),
+        ([np.s_[0, 0, :1]], False),
+        ([np.s_[0, 0, :2]], True),
+        ([np.s_[1, 0, 4:]], False),
+        ([np.s_[0, 0, :1], np.s_[1, 0, 4:]], True),
+        ([np.s_[:, :, 1:4]], False),
+    ],
+)
+def test_a_subjects_span_is_what_all_its_curves_cover(gaps, short):
+    values = np.ones((2, 3, 5))
+    for gap in gaps:
+        values[gap] = np.nan
+    assert spans_are_short(values, 7 + np.arange(5) / 100) == short
+
+
+def test_curves_that_never_meet_cover_nothing():
+    values = np.ones((2, 10, 4))
+    values[0, 0, 1:] = values[1, 0, :3] = np.nan
+    assert not spans_are_short(values, np.arange(4.0))
+    values[0, 1] = np.nan
+    assert spans_are_short(values, np.arange(4.0) / 100)
+
+
+def test_cohens_d_of_curves_that_stop_keeps_each_subjects_distance_from_its_mean():
+    frame, values, group = grouped_frame([7, 9], [0, 2], n_times=7)
+    frame = stopping(frame, ["s1", "s2", "s9", "s10", "s11"], 2)
+    differences = values[1] - values[0]
+    differences[[0, 1, 8, 9, 10], 3:] = np.nan
+
+    def averages(rows):
+        mean = np.nanmean(rows, axis=0)
+        return time_average(mean) + np.array([time_average(r[~np.isnan(r)]) for r in rows - mean])
+
+    pairs = averages(differences)
+    assert compare(frame)[0].effect.cohen_d == pytest.approx(pairs.mean() / pairs.std(ddof=1))
+    t = stats.ttest_ind(*(averages(differences[group == arm]) for arm in (1, 0))).statistic
+    found = compare(frame, between="arm")[0].effect.cohen_d
+    assert found == pytest.approx(t * np.sqrt(1 / 7 + 1 / 9))
