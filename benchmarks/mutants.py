@@ -74,11 +74,22 @@ def changes(node: ast.AST) -> Iterator[tuple[str, object]]:
         yield "value", node.value + 1
 
 
+def inert_parts(node: ast.AST) -> Iterator[ast.AST]:
+    """Where a change is no fault: a docstring, and the −1 of a shape, for which −2 does as well."""
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        yield node.value
+    if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "reshape":
+        yield from (size.operand for size in node.args if isinstance(size, ast.UnaryOp))
+
+
 def faults(project: Path) -> Iterator[tuple[Path, int, str, object]]:
     for pattern in TARGETS:
         for path in sorted((project / "pairfn_cli").glob(pattern)):
-            for place, node in enumerate(ast.walk(ast.parse(path.read_text()))):
-                yield from ((path, place, *change) for change in changes(node))
+            nodes = list(ast.walk(ast.parse(path.read_text())))
+            inert = {part for node in nodes for part in inert_parts(node)}
+            for place, node in enumerate(nodes):
+                if node not in inert:
+                    yield from ((path, place, *change) for change in changes(node))
 
 
 @pytest.hookimpl(wrapper=True)
