@@ -61,14 +61,18 @@ def save(folder, content, name="data.csv"):
     return str(path)
 
 
-def read_case(data, term=None, **options):
-    """The paired curves that an input gives, before any smoothing."""
+def all_cases(data, **options):
+    """The curves that an input gives for each analysis, before any smoothing."""
     settings = InputSettings(**options)
     inputs = datasets([data], settings)
     batch = with_hints(run_batch(inputs, settings, list), inputs, settings)
     if batch.errors:
         raise DataError(batch.errors[0].message)
-    [case] = (one for one in batch if one.about.term == term)
+    return batch
+
+
+def read_case(data, term=None, **options):
+    [case] = (one for one in all_cases(data, **options) if one.about.term == term)
     return case
 
 

@@ -9,6 +9,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 from pairfn_cli import DataError, UsageError, locate, plot, report
+from pairfn_cli.inference.pointwise import false_discovery_rates, t_tests
 from tests.support import curves, grouped_frame, long_frame, mentions, save
 
 VALUES = curves(n=9, n_times=8, shift=0.8, missing=0.1)
@@ -161,3 +162,17 @@ def test_only_regions_that_pass_are_claimed():
         for axes in plot(three, by="channel").axes[2:6:3]
     ]
     assert "max-t region" in keys[0] and {"no max-t region", "fails the adjustment"} <= set(keys[1])
+
+
+def test_times_without_spread():
+    mean, se = np.array([0, 2, 0, 0.5]), np.array([0, 0, 1, 0.25])
+    found = t_tests(mean, se, np.full(4, 9), 0.05, "two-sided")
+    np.testing.assert_allclose(found.p_value, [1, np.nan, 1, 2 * stats.t.sf(2, 8)])
+    assert false_discovery_rates(np.array([0.01, np.nan])).tolist() == [0.02, 1]
+
+
+def test_a_subject_informs_a_time_with_two_of_its_conditions():
+    values = np.random.default_rng(0).normal(size=(3, 6, 3))
+    values[0, 0, 1] = values[:2, 1, 2] = np.nan
+    [found] = locate(long_frame(values, conditions="ABC"), overall=True)
+    assert [point.n for point in found.points] == [6, 6, 5]

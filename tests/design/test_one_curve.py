@@ -106,7 +106,7 @@ def test_a_curve_with_no_baseline_is_named():
         ({"overall": True, "method": "fst-suff"}, "sdrt, fst-int"),
         ({"overall": True, "alternative": "less", "control": "a"}, "no direction"),
         ({"against": 0, "overall": True}, "one curve"),
-        ({"joint": True, "value": "a,b", "method": "omnibus"}, "sdrt, scan"),
+        ({"joint": True, "value": "a,b", "method": "omnibus"}, "sdrt or scan"),
         ({"joint": True, "value": "a"}, "two or more"),
         ({"change": "phase=pre"}, "FROM,TO"),
         ({"circular": 0}, "360"),

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from pairfn_cli import UsageError, compare, locate, report
-from tests.support import curves, long_frame, mentions, refusal, save
+from tests.bootstrap import dummies, residuals
+from tests.support import curves, long_frame, mentions, read_case, refusal, save
 
 ARM = np.repeat([0, 1], [4, 6])
 NOISE = curves(n=10, n_times=4)[0]
@@ -121,3 +122,17 @@ def test_what_has_no_meaning():
 def test_the_page_says_how_it_was_tested():
     page = " ".join(report(trial(NOISE), model="arm * time").split())
     assert mentions(page, "own mean was subtracted", "the effect of arm changes over time")
+
+
+def test_with_gaps_each_curve_is_fitted_a_level_of_its_own():
+    values = NOISE + 5 * ARM[:, None]
+    values[[4, 5, 6], 2:] = values[0, 3] = np.nan
+    subject, time = np.nonzero(~np.isnan(values))
+    left = residuals(np.hstack([dummies(subject), dummies(time)]), values[subject, time])
+    found = read_case(trial(values), "arm:time", model="arm * time").design.responses[:, 0]
+    assert found[subject, time] == pytest.approx(left, abs=1e-5)
+
+
+def test_flat_curves_leave_nothing():
+    flat = np.tile(1e3 + NOISE[:, :1], 3)
+    assert not read_case(trial(flat), "arm:time", model="arm * time").design.responses.any()

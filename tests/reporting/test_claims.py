@@ -377,3 +377,20 @@ def test_an_outcome_that_the_claim_names_is_not_named_twice():
         PAIRS[DRUG].drop(columns="condition").rename(columns={"value": "hr"}), against=0
     )
     assert result.startswith("There is evidence that hr tends to be higher than 0")
+
+
+@pytest.mark.parametrize(
+    ("sign", "side", "way"), [(1, "above", "positively"), (-1, "below", "negatively")]
+)
+@pytest.mark.parametrize("log", [False, True])
+def test_the_direction_of_higher_interactions(sign, side, way, log):
+    cells = pd.concat([LOADED.assign(side="l"), LOADED.assign(side="r")], ignore_index=True)
+    corner = (cells.condition == "drug") & (cells.load == "b") & (cells.side == "r")
+    frame = cells.assign(value=np.exp((cells.value + sign * 5 * corner) / 9))
+    _, _, result = texts(frame, model="condition * load * side", log=log, smooth="none")
+    assert f"in r {'over' if log else 'minus'} in l tends to be {side} {int(log)}" in result
+
+    x, y = np.random.default_rng(0).normal(size=(2, 40, 1))
+    values = curves(40, 3)[:1] / 9 + sign * x * y
+    slopes = long_frame(np.exp(values / 9), conditions="c").assign(x=x.repeat(3), y=y.repeat(3))
+    assert f"the effect of x depends on y, {way}" in texts(slopes, model="x * y", log=log)[2]

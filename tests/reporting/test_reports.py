@@ -1,7 +1,9 @@
 import csv
 import io
 import re
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,6 +13,8 @@ from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.document import Screen, render_terminal
 from pairfn_cli.reporting.text.formatting import p_text, size_text
 from pairfn_cli.reporting.text.locations import describe_locations
+from pairfn_cli.reporting.text.phrases import _bars
+from pairfn_cli.reporting.text.verdicts import statistic_number
 from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 ABOUT = "file outcome group control treatment n_pairs n_times missing_fraction dropped_subjects"
@@ -165,3 +169,16 @@ def test_each_design_is_reported_in_its_own_words(pairfn, command, sample, optio
     text = pairfn(*command, SAMPLES / f"{sample}.csv", option, "--flips=199").out
     assert max(map(len, text.splitlines())) <= 80
     assert mentions(" ".join(text.split()), *words[: 1 + (command[0] == "test")]), text
+
+
+def test_the_sketch_runs_from_the_lowest_mean_to_the_highest():
+    bars = _bars([3, np.nan, 4, 6.5, 5], Screen())
+    assert (bars, _bars([2, 2], Screen(unicode=False))) == ("▁ ▃█▅", "__")
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [(12345.5, "12345.5"), (12345678.5, "12345678.5"), (12345.678, "12345.68"), (1.23456, "1.235")],
+)
+def test_sums_of_ranks_are_printed_whole(number, text):
+    assert statistic_number(SimpleNamespace(statistic=number)) == text
