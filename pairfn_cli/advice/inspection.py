@@ -100,7 +100,7 @@ def _inspect(
     )
     options = {**settings.changed(), **advice.with_blanks}
     line = command_line("test", map(str, dataset.members), options)
-    used = [name for name, role in found.columns.items() if role]
+    used = [name.strip("{}") for name, role in found.columns.items() if role]
     warnings = notices(case.log if case else log)
     found = replace(
         found,

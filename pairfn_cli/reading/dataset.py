@@ -43,7 +43,7 @@ class Dataset:
     def open(self, settings: InputSettings, log: Log) -> Sheet:
         """Once for each way of finding the table, until `close`."""
         tables = (settings.sheet, settings.sheet_names, settings.file_names)
-        key = (*tables, settings.header_rows, settings.counts_rows, settings.wide)
+        key = (*tables, settings.header_rows, settings.counts_rows)
         by_outcome = settings.value if "{outcome}" in (settings.file_names or "").lower() else ()
         if (key, by_outcome) not in self._opened:
             self._opened[key, by_outcome] = self._open(settings, opening_log := Log()), opening_log

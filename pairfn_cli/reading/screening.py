@@ -27,7 +27,7 @@ _RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.great
 _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
 
 
-def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
+def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -> Bools:
     sheet = body.sheet
     roles = body.layout.roles
     wanted = _where(body, body.n_rows, in_names=False)
@@ -50,6 +50,8 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
         sheet=sheet,
     )
     kept = find_measurements(keys, wanted, log)
+    if settings.subject == ORDER and body.times_in_names:
+        kept = _without_summaries(body, kept, log)
     if not (kept.any() and slots.any()):
         raise DataError(
             "no row passes every --where." if body.layout.where else "there are no rows of data."
@@ -61,6 +63,19 @@ def keep_rows(body: Unfolded, slots: Bools, log: Log) -> Bools:
         lengths = np.where(wanted, lengths, len(sheet.names))
         check_short_rows(lengths, max(used) + 1, keys, kept, log)
     return kept
+
+
+def _without_summaries(body: Unfolded, kept: Bools, log: Log) -> Bools:
+    """With no column of subjects, a row of means shows in the first column, if that has words."""
+    if 0 in body.value_columns:
+        return kept
+    [labels] = body.read_labels([0])
+    rows = np.flatnonzero(kept & np.isin(labels.codes[: body.n_rows], summary_names(labels)))
+    # A group may be called average, but then it has more than one row.
+    if not len(rows) or len(np.unique(labels.codes[rows])) < len(rows):
+        return kept
+    log.warn("summary-rows", n=len(rows), rows=listing(map(body.sheet.row_label, rows.tolist()), 6))
+    return kept & ~np.isin(np.arange(len(kept)), rows)
 
 
 def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:

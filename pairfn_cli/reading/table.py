@@ -37,7 +37,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         ) from None
     layout = body.layout
     kept_slots = keep_slots(body, settings, log)
-    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, log)).ravel()
+    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
 
     if layout.joined_table:
         body, kept = _join(body, layout.joined_table, kept)

@@ -206,6 +206,25 @@ def test_a_time_that_comes_again_opens_the_next_subject(order):
     assert "--pair-by-position" in refusal(frame, subject=":order")
 
 
+def test_a_row_of_means_is_no_subject():
+    frame = pd.concat([ROWS, ROWS[:2].assign(arm=["Mean", "SD"])]).rename(columns={"arm": "note"})
+    case = read_case(frame, wide=True, subject=":order", against=0)
+    assert_read(case, PEOPLE)
+    assert codes(case) == ["summary-rows"]
+
+
+def test_a_file_for_each_subject_or_trial(tmp_path):
+    for condition, subject, trial in np.ndindex(2, 6, 2):
+        curve = pd.DataFrame({"force": VALUES[condition, subject] + trial - 0.5})
+        save(tmp_path, curve, f"{'ab'[condition]}_{subject}_{trial}.csv")
+    groups = read_case(str(tmp_path), file_names="{arm}_{}_1.csv", between="arm", **IN_ORDER)
+    np.testing.assert_allclose(groups.curves.values[0], PEOPLE + 0.5)
+    options = {"file_names": "{condition}_{subject}_{take}.csv", "time": ":order"}
+    assert "'take'" in refusal(tmp_path, **options)
+    averaged = read_case(str(tmp_path), duplicates="mean", **options)
+    np.testing.assert_allclose(averaged.curves.values, VALUES, atol=1e-12)
+
+
 def test_curves_that_share_a_label_are_warned_of():
     options = {"wide": True, "subject": ":order", "between": "arm"}
     assert codes(read_case(ROWS.assign(id=np.arange(12) // 2), **options)) == [

@@ -40,13 +40,13 @@ class JoinedSheet(Sheet):
         for part in parts:
             names = tuple(_names(part))
             if names not in known:
-                known[names] = {}
+                held_at = known[names] = {}
                 seen = Counter[str]()
                 for position_in_part, key in enumerate(map(fold, names)):
                     seen[key] += 1
                     if union.setdefault((key, seen[key]), len(headings)) == len(headings):
                         headings.append(names[position_in_part])
-                    known[names][union[key, seen[key]]] = position_in_part
+                    held_at[union[key, seen[key]]] = position_in_part
             self._positions.append(known[names])
         fields = list(dict.fromkeys(name for part in parts for name in part.fields))
         super().__init__([*headings, *fields])
