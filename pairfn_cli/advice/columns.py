@@ -7,15 +7,13 @@ from itertools import product
 import numpy as np
 
 from pairfn_cli.advice.advice import Advice
+from pairfn_cli.advice.names import CDISC, NO_SUBJECT, VISIT
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import crossed, n_codes, of_each
 from pairfn_cli.reading.roles import (
-    CDISC,
     COUNTER,
-    NO_SUBJECT,
     ROW_NAMES,
     SYNONYMS,
-    VISIT,
     column_key,
     describes_design,
     name_suggests,

@@ -23,10 +23,9 @@ from pairfn_cli.reading.roles import (
     PERIOD,
     column_key,
     describes_design,
-    is_flag,
     name_suggests,
-    sound_level,
 )
+from pairfn_cli.reading.row_flags import is_flag, sound_level
 from pairfn_cli.reading.structure import Structure, Variation
 from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.reading import InputSettings

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.advice.patterns import are_subjects
 from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layouts.stems import find_stems, is_plain
+from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.numbers import NumberReader
 from pairfn_cli.reading.roles import column_key, name_suggests
 from pairfn_cli.reading.sheet import Sheet
@@ -87,12 +86,8 @@ def runs_down(family: Family, others: Sequence[ColumnProfile]) -> bool:
 
 
 def names_subjects(family: Family) -> bool:
-    key = column_key(family.stem)
-    return (
-        bool(key)
-        and are_subjects([f"{key}{i}" for i in range(4)])
-        and (key == "s" or not is_plain(key))
-    )
+    """P1 may be a point too, but S1 is seldom a second."""
+    return column_key(family.stem) == "s" or name_suggests(family.stem, "subject") > 0
 
 
 def _persistence(numbers: Floats) -> tuple[float, float]:

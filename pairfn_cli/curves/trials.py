@@ -26,8 +26,6 @@ from pairfn_cli.reading.roles import (
     PERIOD,
     TRIAL,
     column_key,
-    is_flag,
-    sound_level,
 )
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Clause, Filter
@@ -182,6 +180,8 @@ def _ways_out(
     telling: list[Labels], numbering: Numbering, settings: InputSettings
 ) -> dict[str, dict[str, object]]:
     """Only options that leave something to test, and averaging first only for plain trials."""
+    from pairfn_cli.reading.row_flags import is_flag, sound_level
+
     average: dict[str, dict[str, object]] = {
         "to average the trials of one subject": {"duplicates": "mean"}
     }

@@ -7,7 +7,6 @@ from pairfn_cli.common.wording import idle_note
 from pairfn_cli.design.case import identity
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
 from pairfn_cli.results.records import Comparison, Location, Preparation
-from pairfn_cli.settings.describing import ONLY_COMPARE
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
@@ -25,6 +24,8 @@ def idle_options(
 
 
 def idle_in_describing(cells: Sequence["Description"], reading: InputSettings) -> tuple[str, ...]:
+    from pairfn_cli.settings.describing import ONLY_COMPARE
+
     reasons = dict.fromkeys(ONLY_COMPARE, "describe compares nothing, and gives every cell")
     reasons |= _idle_steps([cell.preparation for cell in cells], "") if cells else {}
     given = reading.changed()

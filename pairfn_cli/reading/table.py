@@ -1,12 +1,12 @@
 """From an input to observations: find the columns, unfold them, and set stray rows aside."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints
+from pairfn_cli.common.arrays import Bools
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
@@ -16,7 +16,7 @@ from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.reading.roles import GROUP, column_key, name_suggests
+from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where, within_limits
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
@@ -42,24 +42,30 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     if layout.joined_table:
         body, kept = _join(body, layout.joined_table, kept)
     if layout.limits:
-        kept = within_limits(body, kept, _measured(body), log)
+        kept = within_limits(body, kept, body.measured(), log)
     keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
     for index in (*keys.values(), *layout.by):
         warn_of_merges(body.labels[index], log)
     labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
     spare = _spare_columns(body, settings, log)
-    time_codes, times = _times(body, [*labels.values(), *groups], spare, log)
+    time_codes = body.spread(layout.roles["time"], body.time.codes)
+    times = body.times
+    if layout.counts_rows:
+        from pairfn_cli.reading.layouts.counted_rows import count_rows
+
+        time_codes = count_rows(body, [*labels.values(), *groups], spare, log)
+        times = np.arange(time_codes.max() + 1.0)
     if "subject" not in labels:
-        labels["subject"], kept = _number_subjects(
+        from pairfn_cli.reading.layouts.position import number_subjects
+
+        labels["subject"], kept = number_subjects(
             body, labels, groups, time_codes, kept, settings, log
         )
     if sheet.is_numbered and not layout.values:
         from pairfn_cli.reading.layouts.counted_columns import warn_of_labels
 
-        first_part = slice(*[*sheet.part_starts(), None][:2])
-        values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, first_part]
-        warn_of_labels(values, body.value_columns, log)
+        warn_of_labels(body, log)
     if settings.one_condition_serves and not settings.condition and _is_group(labels):
         log.note(
             f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
@@ -101,62 +107,13 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         unknown_outcomes=unknown,
         kept=slice(None) if kept.all() else np.flatnonzero(kept),
         times_in_names=body.times_in_names,
-        holders=lambda: _holders(body),
+        holders=body.holders,
         place=place,
         roles=_describe_roles(body),
         spare_names=tuple(layout.names[index] for index in spare),
         read_spare=read_spare,
         variables=variables,
     )
-
-
-def _times(
-    body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log: Log
-) -> tuple[Ints, Floats]:
-    """A code for each entry, and the time that each code stands for."""
-    if not body.layout.counts_rows:
-        return body.spread(body.layout.roles["time"], body.time.codes), body.times
-    from pairfn_cli.reading.layouts.counted_rows import count_rows, tell_of_empty_rows
-
-    for name in (body.layout.names[index] for index in spare):
-        if name_suggests(name, "time") > 1:
-            log.note(f"The times were counted, and not read from column {quoted(name)}.")
-    tell_of_empty_rows(body, _measured(body), _parts(body), log)
-    codes = count_rows(body, _holders(body), keys, spare, log)
-    return codes, np.arange(codes.max() + 1, dtype=np.float64)
-
-
-def _number_subjects(
-    body: Unfolded,
-    labels: Mapping[str, Labels],
-    groups: Sequence[Labels],
-    time_codes: Ints,
-    kept: Bools,
-    settings: InputSettings,
-    log: Log,
-) -> tuple[Labels, Bools]:
-    from pairfn_cli.reading.layouts.position import own_subjects, paired_subjects, warn_of_labelled
-
-    kinds = [labels[role] for role in ("condition", "between", "change") if role in labels]
-    kinds += [body.spread_labels(index, body.labels[index]) for index in _outcome_field(body)]
-    kinds += groups
-    holders = _holders(body)
-    if settings.pair_by_position:
-        return paired_subjects(kinds, holders, time_codes, kept, _measured(body))
-    if body.times_in_names:  # a row's curves are one subject's, unless they are of several groups
-        kinds = [labels["between"]] if "between" in labels else []
-    time = None if body.times_in_names else time_codes
-    parts = np.tile(_parts(body), body.slots.count)
-    subject, kept = own_subjects(kinds, holders, parts, time, kept, _measured(body))
-    names = body.layout.names
-    named = [
-        index
-        for index, name in enumerate(names)
-        if name_suggests(name, "subject") > 1 and index not in body.layout.keys
-        if body.layout.joined(index) is None and not body.in_names(index)
-    ]
-    warn_of_labelled(subject, body.read_labels(named), kept, log)
-    return subject, kept
 
 
 def _note_idle_readings(
@@ -176,14 +133,10 @@ def _note_idle_readings(
         log.note(idle_note("na", "no value is missing"))
 
 
-def _measured(body: Unfolded) -> Bools:
-    return np.asarray(np.any([~np.isnan(outcome.values) for outcome in body.outcomes], axis=0))
-
-
 def _join(body: Unfolded, joined_table: "JoinedTable", kept: Bools) -> tuple[Unfolded, Bools]:
     """And the entries that also pass any --where on the companion's columns."""
     keys = body.read_labels(list(joined_table.keys.values()))
-    body = replace(body, match=joined_table.match(keys, kept & _measured(body)))
+    body = replace(body, match=joined_table.match(keys, kept & body.measured()))
     for index, levels in body.layout.where.items():
         if body.layout.joined(index) is not None:
             kept = kept & passes_where(body.read_labels([index])[0], levels)
@@ -201,27 +154,10 @@ def _is_group(labels: dict[str, Labels]) -> bool:
     return bool(condition.subdivide(subject.codes, slice(None)).max() == subject.codes.max())
 
 
-def _holders(body: Unfolded) -> Ints:
-    if body.times_in_names:
-        return np.tile(np.arange(body.n_rows), body.slots.count)
-    return np.add.outer(np.arange(body.slots.count), _parts(body) * body.slots.count).ravel()
-
-
-def _parts(body: Unfolded) -> Ints:
-    """The file or sheet of each row."""
-    return np.searchsorted(body.sheet.part_starts(), np.arange(body.n_rows), side="right") - 1
-
-
-def _outcome_field(body: Unfolded) -> list[int]:
-    """The field that names the outcome of a whole file or sheet, if there is one."""
-    index = body.layout.roles.get("outcome", -1)
-    return [index] if index in body.sheet.fields else []
-
-
 def _split_outcomes(
     body: Unfolded, settings: InputSettings
 ) -> tuple[tuple[Outcome, ...], dict[str, str]]:
-    for index in _outcome_field(body):
+    for index in body.outcome_field:
         labels = body.spread_labels(index, body.labels[index])
         found, unknown = pick_outcomes(labels.names, settings, "the file or sheet names")
         codes = {fold(name): code for code, name in enumerate(labels.names)}

@@ -171,6 +171,23 @@ def test_one_column_with_decimal_commas(tmp_path, heading, options):
     assert_read(read_case(str(tmp_path), **options), values)
 
 
+@pytest.mark.parametrize(
+    ("first", "options"),
+    [("0*", {"replace": "{number}*={number}"}), ("none", {"replace": "none=0"})],
+)
+def test_an_odd_first_value_is_no_title(tmp_path, first, options):
+    for subject in "abc":
+        save(tmp_path, f"{first}\n1\n2\n", f"{subject}.csv")
+    options |= {"file_names": "{subject}.csv", "time": ":order", "header_rows": 0, "against": 0}
+    assert_read(read_case(str(tmp_path), **options), np.tile(np.arange(3), (3, 1)))
+
+
+def test_a_slip_in_the_first_row_is_refused_and_not_skipped(tmp_path):
+    path = save(tmp_path, headless(LONG.astype(object).replace({LONG.value[0]: "oops"})))
+    options = {"subject": "1", "condition": "2", "time": "3", "value": "4"}
+    assert "row 1, column '4': 'oops'" in refusal(path, header_rows=0, **options)
+
+
 def test_a_long_gap_in_a_workbook_keeps_its_length(tmp_path):
     values = curves(3, 30).round(3)[0]
     values[:, 5:25] = np.nan

@@ -1,8 +1,9 @@
 """Find the header among the titles and comments at the top of a file."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from pairfn_cli.common.errors import DataError
@@ -10,9 +11,10 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
 from pairfn_cli.common.wording import counted, quoted_listing
 from pairfn_cli.reading.cells import TYPED
-from pairfn_cli.reading.numbers import looks_missing, looks_numeric
+from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.numbers import looks_missing, looks_numeric, missing_words
 from pairfn_cli.reading.roles import count_roles
-from pairfn_cli.reading.values import is_censored
+from pairfn_cli.reading.values import is_censored, replacements
 from pairfn_cli.settings.reading import InputSettings
 
 SEARCHED_ROWS = 200
@@ -34,7 +36,7 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
         return Header(0, 0, 0)
     width = usual[0][0]
     if settings.header_rows == 0:
-        return Header(0, width, _first_of_data(rows, filled, width))
+        return Header(0, width, _first_of_data(rows, filled, width, settings))
     first_full = next(i for i, count in enumerate(filled) if count >= width)
     first_full = _climb(rows, first_full, settings)
     best = Header(min(count_roles(rows[first_full], settings), 1), width, first_full)
@@ -52,21 +54,30 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
     return best
 
 
-def _first_of_data(rows: Sequence[Sequence[str]], filled: Sequence[int], width: int) -> int:
+def _first_of_data(
+    rows: Sequence[Sequence[str]], filled: Sequence[int], width: int, settings: InputSettings
+) -> int:
     """Where there is no header: the first of the rows with numbers and words in the same places."""
     full = [position for position, count in enumerate(filled) if count >= width]
-    last = rows[full[len(full) // 2]]
-    numeric = [looks_numeric(cell) or looks_missing(cell) for cell in last]
+    model = rows[full[len(full) // 2]]
+    known = {*replacements(settings), *map(fold, missing_words(settings.na))}
+
+    def is_value(cell: str) -> bool:
+        """Or a slip in one, which is refused later."""
+        starts_so = re.match(r"\W*\d", cell) is not None
+        return starts_so or is_censored(cell) or fold(cell) in known
+
+    holds_value = [looks_numeric(cell) or looks_missing(cell) for cell in model]
+    n_labels = [*holds_value, True].index(True)
 
     def is_alike(row: Sequence[str]) -> bool:
-        if row and row[0].lstrip().startswith("#") != last[0].lstrip().startswith("#"):
+        if row and row[0].lstrip().startswith("#") != model[0].lstrip().startswith("#"):
             return looks_missing(row[0])
-        # A cell such as BQL is no title, so a few words may stand among the numbers.
-        cells = [cell for cell, is_number in zip(row, numeric, strict=False) if is_number]
-        n_words = sum(not (looks_numeric(c) or looks_missing(c) or is_censored(c)) for c in cells)
-        n_numbers = sum(map(looks_numeric, cells))
-        labelled = all(cell.strip() for cell in row[: [*numeric, True].index(True)])
-        return 2 * n_words <= n_numbers and (n_numbers > 0 or not any(row) or labelled)
+        cells = [cell for cell in compress(row, holds_value) if not looks_missing(cell)]
+        if not cells:
+            return not any(row) or all(cell.strip() for cell in row[:n_labels])
+        share = sum(map(is_value, cells)) / len(cells)
+        return share >= (1 / 2 if len(row) == len(model) else 2 / 3)
 
     def is_title(row: Sequence[str]) -> bool:
         return sum(bool(cell.strip()) for cell in row) == 1 < width and not looks_numeric(row[0])

@@ -14,6 +14,7 @@ from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.cells import encode, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.meanings import Meanings
+from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, looks_numeric
 from pairfn_cli.reading.roles import ROW_NAMES, column_key, describes_design, name_suggests
@@ -117,8 +118,10 @@ def _without_words(
     return list(free[start:stop])
 
 
-def warn_of_labels(values: Floats, columns: Sequence[int], log: Log) -> None:
-    """With no header, a column of labels or times passes for values. `values` is column × row."""
+def warn_of_labels(body: Unfolded, log: Log) -> None:
+    """With no header, a column of labels or times passes for values."""
+    in_first_part = body.parts() == 0
+    values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, in_first_part]  # column × row
     if min(values.shape) < 4:
         return
     head = values[:, :1000]
@@ -137,4 +140,4 @@ def warn_of_labels(values: Floats, columns: Sequence[int], log: Log) -> None:
             test(numbers) and 2 * sum(map(test, sample)) < len(sample)
             for test in (is_whole, is_even)
         ):
-            log.warn("labels-as-values", column=columns[place] + 1)
+            log.warn("labels-as-values", column=body.value_columns[place] + 1)

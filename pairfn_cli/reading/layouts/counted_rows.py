@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints, crossed, n_codes, occurrence, of_each, renumber
+from pairfn_cli.common.arrays import Ints, crossed, n_codes, occurrence, of_each, renumber
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.reading.labels import Labels
 from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.numbers import looks_numeric
-from pairfn_cli.reading.roles import COUNTER, TRIAL, column_key, describes_design
+from pairfn_cli.reading.roles import COUNTER, TRIAL, column_key, describes_design, name_suggests
 
 
 class _Pieces(NamedTuple):
@@ -30,12 +30,14 @@ class _Pieces(NamedTuple):
         return (self.in_blocks or self.are_equal) and self.are_alike
 
 
-def count_rows(
-    body: Unfolded, holder: Ints, keys: Sequence[Labels], spare: Sequence[int], log: Log
-) -> Ints:
+def count_rows(body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log: Log) -> Ints:
     """The time of each entry. `keys` are known to set curves apart."""
     layout = body.layout
-    curve = holder
+    for name in (layout.names[index] for index in spare):
+        if name_suggests(name, "time") > 1:
+            log.note(f"The times were counted, and not read from column {quoted(name)}.")
+    _tell_of_empty_rows(body, log)
+    curve = body.holders()
     for labels in keys:
         curve = crossed(curve, labels.codes)
     others = [
@@ -65,9 +67,10 @@ def count_rows(
     return occurrence(curve if take_turns else run)
 
 
-def tell_of_empty_rows(body: Unfolded, measured: Bools, parts: Ints, log: Log) -> None:
+def _tell_of_empty_rows(body: Unfolded, log: Log) -> None:
     """Where no cell labels the rows, an empty one may be a missed sample or a mere blank line."""
-    filled = np.flatnonzero(measured.reshape(-1, body.n_rows).any(axis=0))
+    parts = body.parts()
+    filled = np.flatnonzero(body.measured().reshape(-1, body.n_rows).any(axis=0))
     last = np.zeros(parts.max() + 1, dtype=np.int64)
     np.maximum.at(last, parts[filled], filled)
     empty = np.setdiff1d(np.flatnonzero(np.arange(body.n_rows) < last[parts]), filled)

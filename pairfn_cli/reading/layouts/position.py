@@ -1,6 +1,6 @@
 """Subjects without labels: --pair-by-position, and --subject :order."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,14 +9,37 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.reading.labels import Labels
+from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.numbers import looks_missing
-from pairfn_cli.settings.reading import ORDER
+from pairfn_cli.reading.roles import name_suggests
+from pairfn_cli.settings.reading import ORDER, InputSettings
 
 
-def paired_subjects(
+def number_subjects(
+    body: Unfolded,
+    labels: Mapping[str, Labels],
+    groups: Sequence[Labels],
+    time: Ints,
+    kept: Bools,
+    settings: InputSettings,
+    log: Log,
+) -> tuple[Labels, Bools]:
+    """Subjects 1, 2, …, and the entries to keep. `labels` are by role, and `groups` of --by."""
+    keys = [labels[role] for role in ("condition", "between", "change") if role in labels]
+    keys += [*body.read_labels(body.outcome_field), *groups]
+    if settings.pair_by_position:
+        return _paired(keys, body.holders(), time, kept, body.measured())
+    if body.times_in_names:  # a row's curves are one subject's, unless they are of several groups
+        keys = [labels["between"]] if "between" in labels else []
+    subject, kept = _one_for_each_curve(body, keys, time, kept)
+    _warn_of_labelled(body, subject, kept, log)
+    return subject, kept
+
+
+def _paired(
     keys: Sequence[Labels], holder: Ints, time: Ints, kept: Bools, measured: Bools
 ) -> tuple[Labels, Bools]:
-    """The nth curve of each kind is subject n. And the entries to keep.
+    """The nth curve of each kind is subject n.
 
     `keys` set the kinds apart, the condition first. A `holder` is a row, a column or a file.
     """
@@ -40,25 +63,19 @@ def paired_subjects(
     return _numbered("position", position, position < n_subjects, kept)
 
 
-def own_subjects(
-    keys: Sequence[Labels],
-    holder: Ints,
-    part: Ints,
-    time: Ints | None,
-    kept: Bools,
-    measured: Bools,
+def _one_for_each_curve(
+    body: Unfolded, keys: Sequence[Labels], time: Ints, kept: Bools
 ) -> tuple[Labels, Bools]:
-    """Each curve is a subject, in the order of the file. And the entries to keep.
-
-    `time` is None where a holder is a row, which is one subject whatever it holds.
-    """
+    """In the order of the file."""
+    holder = body.holders()
+    part = np.tile(body.parts(), body.slots.count)
     at = np.flatnonzero(kept)
     curve = crossed(holder[at], _kinds(keys, at))
-    if time is not None:
+    if not body.times_in_names:
         curve = crossed(curve, _repeats(curve, time[at], f"--subject {ORDER}"))
     _, first = np.unique(curve, return_index=True)
     order = np.lexsort((first, holder[at[first]]))
-    has_values = mark(curve[measured[at]], len(first))[order]
+    has_values = mark(curve[body.measured()[at]], len(first))[order]
     # Empty curves after a part's last are the padding of a wider part, or blank lines.
     part_of_curve = part[at[first]][order]
     last = np.full(part.max() + 1, -1)
@@ -71,11 +88,17 @@ def own_subjects(
     return _numbered("order", position[curve], position[curve] >= 0, kept)
 
 
-def warn_of_labelled(subject: Labels, named: Sequence[Labels], kept: Bools, log: Log) -> None:
-    """`named` are columns whose names speak of subjects."""
+def _warn_of_labelled(body: Unfolded, subject: Labels, kept: Bools, log: Log) -> None:
+    """Of a column whose name speaks of subjects, and that gives several of ours one label."""
+    named = [
+        column
+        for column, name in enumerate(body.sheet.names)
+        if name_suggests(name, "subject") > 1 and column not in body.layout.keys
+    ]
     at = np.flatnonzero(kept)
-    for labels in named:
-        rows = at[~np.array(list(map(looks_missing, labels.names)))[labels.codes[at]]]
+    for labels in body.read_labels(named):
+        is_blank = np.array(list(map(looks_missing, labels.names)))
+        rows = at[~is_blank[labels.codes[at]]]
         if labels.subdivide(subject.codes[rows], rows).max(initial=-1) >= len(labels.present(rows)):
             log.warn("curves-share-subjects", column=labels.column)
 

@@ -70,6 +70,27 @@ class Unfolded:
     def times_in_names(self) -> bool:
         return self.in_names(self.layout.roles["time"]) and not self.layout.counts_rows
 
+    def measured(self) -> Bools:
+        """The entries at which some outcome has a value."""
+        return np.asarray(np.any([~np.isnan(outcome.values) for outcome in self.outcomes], axis=0))
+
+    def parts(self) -> Ints:
+        """The file or sheet of each row."""
+        return np.searchsorted(self.sheet.part_starts(), np.arange(self.n_rows), side="right") - 1
+
+    def holders(self) -> Ints:
+        """For each entry, the row, column or file that holds its curve."""
+        n_slots = self.slots.count
+        if self.times_in_names:
+            return np.tile(np.arange(self.n_rows), n_slots)
+        return np.add.outer(np.arange(n_slots), self.parts() * n_slots).ravel()
+
+    @property
+    def outcome_field(self) -> list[int]:
+        """The field that names the outcome of a whole file or sheet, if there is one."""
+        index = self.layout.roles.get("outcome", -1)
+        return [index] if index in self.sheet.fields else []
+
     @property
     def name_fields(self) -> list[int]:
         return list(filter(self.in_names, range(len(self.sheet.names), len(self.layout.names))))

@@ -1,0 +1,20 @@
+"""Names of columns that only guide suggestions. The reader never goes by them."""
+
+import re
+
+from pairfn_cli.reading.roles import NUMBERED
+
+# The names that CDISC's standards for trial data give to each part, the best first.
+CDISC = {
+    "subject": ("usubjid",),
+    "time": ("atptn", "avisitn"),
+    "value": ("aval",),
+    "condition": ("trtp", "trt01p", "trta", "trt01a"),
+    "by": ("paramcd",),
+}
+VISIT = re.compile(f"(study|a|clinic)?vis(it)?(n|{NUMBERED})")
+NO_SUBJECT = re.compile(
+    r"age(y|yrs?|years?|group|months?)?|(body)?(weight|mass|height)(kg|cm|m)?|bmi|dose|speed|load"
+    r"|(video|clip|image|picture|word|channel|electrode|sensor|muscle|region|date|class|label|state"
+    rf"|score|year)s?{NUMBERED}"
+)

@@ -1,0 +1,35 @@
+"""Columns that say which rows to use, such as kept or excluded."""
+
+import re
+from collections.abc import Sequence
+
+from pairfn_cli.reading.roles import column_key
+
+_KEEPS = re.compile(
+    "ke(ep|pt)|valid|good|ok|clean|usable|use[d]?$|inclu|accept|qc|quality|^anl.*fl$"
+)
+_DROPS = re.compile(
+    "exclu|reject|bad|art[ei]fact|outlier|error|invalid|unclean|unusable|drop|discard|omit|remove"
+    "|fail|practice|blink|broken"
+)
+_YES = {"yes", "y", "true", "1"}
+_NO = {"no", "n", "false", "0", ""}
+_GOOD = {"good", "ok", "valid", "clean", "pass", "keep", "kept", "accept", "accepted", "included"}
+
+
+def is_flag(name: str, levels: Sequence[str]) -> bool:
+    """Whether a column says which rows to use."""
+    key = column_key(name)
+    is_yes_or_no = {level.casefold() for level in levels} <= _YES | _NO
+    named = _KEEPS.search(key) or _DROPS.search(key) or key.endswith(("flag", "flagged", "fl"))
+    return bool(is_yes_or_no and named) or sound_level(name, levels) is not None
+
+
+def sound_level(name: str, levels: Sequence[str]) -> str | None:
+    """The level of a flag that marks the rows to use, if the words leave no doubt."""
+    key = column_key(name)
+    words = _GOOD
+    if {level.casefold() for level in levels} <= _YES | _NO:
+        words = _NO if _DROPS.search(key) else _YES if _KEEPS.search(key) else set()
+    sound = [level for level in levels if level.casefold() in words]
+    return sound[0] if len(sound) == 1 and len(levels) <= 3 else None
