@@ -3,7 +3,6 @@
 On observed values: smoothing would spread a local effect over the whole axis.
 """
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
-from pairfn_cli.common.arrays import Floats, by_row, known, observed_mean
+from pairfn_cli.common.arrays import Floats, known, observed_mean, plain_values
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.case import Case, words_of
@@ -118,7 +117,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         time_unit=case.curves.scale.number_unit,
         warnings=(),
         regions=tuple(_region(case, run, mean) for run in located.runs),
-        points=_points(columns),
+        points=Point._of_columns({name: plain_values(column) for name, column in columns.items()}),
         method=method,
         outcomes=contributions(case, slice(None)),
         resampling=None if by_t else observed.resampling,
@@ -204,7 +203,3 @@ def _region(case: Case, run: DifferingRun, mean: Floats) -> Region:
         else None,
         outcomes=contributions(case, run.times),
     )
-
-
-def _points(columns: Mapping[str, NDArray[Any]]) -> tuple[Point, ...]:
-    return tuple(Point(**fields) for fields in by_row(columns))

@@ -149,10 +149,15 @@ def as_ratio(logarithm: float | None) -> float | None:
     return None if logarithm is None else math.exp(min(logarithm, 700))
 
 
+def plain_values(column: NDArray[Any]) -> list[Any]:
+    """With None for NaN."""
+    return list(np.where(column != column, None, column).tolist())  # type: ignore[call-overload]
+
+
 def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
-    """The columns' entries at each place, as plain values, with None for NaN."""
-    lists = [np.where(column != column, None, column).tolist() for column in columns.values()]  # type: ignore[call-overload]
-    return (dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True))
+    """The columns' entries at each place, as plain values."""
+    rows = zip(*map(plain_values, columns.values()), strict=True)
+    return (dict(zip(columns, row, strict=True)) for row in rows)
 
 
 def runs_of(state: Floats | Ints) -> list[slice]:

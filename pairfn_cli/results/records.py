@@ -327,6 +327,14 @@ class Point:
     statistic: float | None = added(4, None)  # max-t's
     p_fdr: float | None = added(4, None)  # under --method fdr
 
+    @classmethod
+    def _of_columns(cls, columns: Mapping[str, Sequence[Any]]) -> tuple["Point", ...]:
+        """Field by field, which is several times as fast as one frozen point after another."""
+        points = tuple(object.__new__(cls) for _ in columns["time"])
+        for entry in fields(cls):
+            list(map(getattr(cls, entry.name).__set__, points, columns[entry.name]))
+        return points
+
     def __setstate__(self, state: Sequence[Any]) -> None:
         """A pickle of an earlier release lacks the last fields."""
         for entry, value in zip_longest(fields(self), state):
