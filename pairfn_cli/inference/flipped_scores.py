@@ -18,7 +18,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, blocks
-from pairfn_cli.inference.relabellings import TIE, Flips
+from pairfn_cli.inference.relabellings import BLOCK_FLIPS, TIE, Flips
 from pairfn_cli.inference.statistics import Statistic, SumStatistic, unit_columns
 from pairfn_cli.settings.analysis import Alternative, Resampling
 
@@ -131,7 +131,9 @@ class FlippedScores:
         if isinstance(self.statistic, SumStatistic) and not every_flip:
             # Until a flip has a maximum to pass, there is nothing to screen by.
             start = 0 if running.min() > -np.inf else min(start, _UNSCREENED)
-        step = max(_CACHED_CELLS // n_flips, 32, min(n_subjects, 256))
+        # So many flips outgrow the cache at any step, and few large products are then quicker.
+        fewest = 128 if n_flips > BLOCK_FLIPS else 32
+        step = max(_CACHED_CELLS // n_flips, fewest, min(n_subjects, 256))
         room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
         for block in blocks(start, step):
             block_columns = columns[block]

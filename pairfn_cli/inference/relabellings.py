@@ -25,7 +25,7 @@ from pairfn_cli.settings.analysis import Alternative
 
 # Relabelled statistics this close, relative to their scale, are tied, and a tie counts as extreme.
 TIE = 1e-9
-_BLOCK_FLIPS = 1 << 12
+BLOCK_FLIPS = 1 << 12
 _BLOCK_CELLS = 1 << 22
 _SMALL_CELLS = 1 << 14  # of data, for which the calls on each block cost more than their sums
 _KEPT_SIGNS = 1 << 19
@@ -93,7 +93,7 @@ class Flips(Relabellings):
         generator = np.random.default_rng(self.seed)
         n_pairs = len(self.order)
         dealt = np.argsort(self.order)
-        for block in blocks(self.count, min(_BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
+        for block in blocks(self.count, min(BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
             width = block.stop - block.start
             if self.exhaustive:
                 bits = (np.arange(block.start, block.stop) >> np.arange(n_pairs)[:, None]) & 1
@@ -153,7 +153,7 @@ class Shuffles(Relabellings):
     def __iter__(self) -> Iterator[Floats]:
         """Blocks of weights. The observed labels are first."""
         generator = np.random.default_rng(self.seed)
-        for block in blocks(self.count, min(_BLOCK_FLIPS // 4, _BLOCK_CELLS // self.observed.size)):
+        for block in blocks(self.count, min(BLOCK_FLIPS // 4, _BLOCK_CELLS // self.observed.size)):
             numbers = np.arange(block.start, block.stop)
             labels = np.empty((len(self.labels), len(numbers)), dtype=np.intp)
             for kind, items in self._kinds.items():
