@@ -30,7 +30,7 @@ EXAMPLES = [
 
 def plain_calls(code):
     """The arguments of each line, if all are calls of pairfn that need nothing of a shell."""
-    lines = code.replace("\\\n", "").splitlines()
+    lines = re.sub(r"\\\n| +# .*", "", code).splitlines()
     unquoted = re.sub(r"'[^'\n]*'", "", "\n".join(lines))
     if re.search(r'[|<>$*&;"#]', unquoted) or not all(line.startswith("pairfn ") for line in lines):
         return None

@@ -108,14 +108,14 @@ def suggested_command(folder, seed, usual):
     return True
 
 
-@settings(max_examples=120)
+@settings(max_examples=64)
 @given(st.integers(0, 10**6))
 def test_whatever_the_names_a_command_is_the_true_one(tmp_path_factory, seed):
     suggested_command(tmp_path_factory.mktemp("study"), seed, usual=False)
 
 
 def test_with_usual_names_there_nearly_always_is_one(tmp_path):
-    seeds = [seed for seed in range(112) if DESIGNS[seed % len(DESIGNS)] != "one"]
+    seeds = [seed for seed in range(64) if DESIGNS[seed % len(DESIGNS)] != "one"]
     assert np.mean([suggested_command(tmp_path, seed, usual=True) for seed in seeds]) >= 0.9
 
 

@@ -152,7 +152,12 @@ def test_the_report_says_what_was_done_to_the_curves(pairfn):
         "test", FLIGHT, "--baseline=0:10", "--window=20:", "--bin=10", "--align=start"
     ).out
     assert mentions(
-        " ".join(text.split()), "Prepared", "start", "0:10 subtracted", "20: kept", "bins of 10"
+        " ".join(text.split()),
+        "Prepared",
+        "start",
+        "from time 0 to 10 subtracted",
+        "from time 20 on kept",
+        "bins of 10",
     )
 
 
