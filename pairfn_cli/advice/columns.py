@@ -211,7 +211,7 @@ def _could_be_times(
         column.name
         for column in columns
         if column.times is not None
-        and column.size > 2
+        and (column.size > 2 or VISIT.fullmatch(column_key(column.name)))
         and column.name not in given.values()
         and not name_suggests(column.name, "subject")
         and (outcomes != [column.name] or "value" in given)

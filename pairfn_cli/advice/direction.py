@@ -20,6 +20,7 @@ _FEWEST_TIMES = 3
 _MOST_COLUMNS = 40  # that are looked at
 _MOST_ROWS = 5_000
 _FEWEST_ROWS = 8  # for a column of times, which a column of days or visits does not reach
+_MOSTLY = 0.7
 _CLEARLY_MORE = 0.3  # of a correlation
 
 
@@ -108,10 +109,9 @@ def _ticks(column: ColumnProfile) -> bool:
     if not name_suggests(column.name, "time") or column.times is None:
         return False
     steps = np.diff(column.times[column.codes[:_MOST_ROWS]])
-    if name_suggests(column.name, "time") > 1 and (steps > 0).all():
-        return True
-    if column.n_levels <= _FEWEST_ROWS:
-        return False
-    return bool(
-        np.isclose(steps, np.median(steps), rtol=0.05).mean() > 0.7 and np.median(steps) > 0
-    )
+    is_long = column.n_levels > _FEWEST_ROWS
+    if name_suggests(column.name, "time") > 1:
+        return bool((steps > 0).mean() >= (_MOSTLY if is_long else 1))
+    # A name such as reaction_time says less, so the steps must be even too.
+    usual = np.median(steps)
+    return bool(is_long and usual > 0 and np.isclose(steps, usual, rtol=0.05).mean() >= _MOSTLY)

@@ -1,6 +1,7 @@
 """From a call that fails to the options for which the file gives grounds."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from pairfn_cli.advice.layout import suggest_reading
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import flags
+from pairfn_cli.common.shell import BLANK, flags
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.observations import Observations
@@ -58,12 +59,28 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
             )
             chosen = Advice(outcomes_option(outcomes)) if sure else Advice(open={"value": outcomes})
             return AdvisedReading(advice | chosen | design, None, evidence, columns)
+    except DataError as error:
+        return AdvisedReading(_with_named_times(dataset, settings, advice, error), columns=columns)
     except PairfnError:
         return AdvisedReading(Advice(), columns=columns)
     evidence = Evidence.of(table, settings)
     return AdvisedReading(
         advice | suggest_design(table, evidence, settings), table, evidence, columns, log
     )
+
+
+def _with_named_times(
+    dataset: Dataset, settings: InputSettings, advice: Advice, error: DataError
+) -> Advice:
+    """Only the user knows what times the names stand for, but any will do to see the design."""
+    blanks = [blank for way in error.remedies for blank in way.get("time_labels", ())]
+    if not blanks:
+        return Advice()
+    numbered = {blank.removesuffix(f"={BLANK}"): place for place, blank in enumerate(blanks)}
+    with suppress(PairfnError):
+        table, _ = _read(dataset, replace(settings, **{**advice.options, "time_labels": numbered}))
+        advice |= suggest_design(table, Evidence.of(table, settings), settings)
+    return advice | Advice(open={"time_labels": [",".join(blanks)]})
 
 
 def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:

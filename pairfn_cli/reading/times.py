@@ -276,4 +276,5 @@ def unnamed_times(cause: str, times: Mapping[str, float], codes: Mapping[str, st
         advice = f"If the file's codes for these names are the real times, add {entries}"
     else:
         advice = f"If the times have names, fill in {entries}"
-    return DataError(f"{cause} {advice}").mended_by({"time_labels": ()})
+    blanks = [f"{name}={BLANK}" for name in names] if len(names) <= _MOST_LISTED else []
+    return DataError(f"{cause} {advice}").mended_by({"time_labels": blanks})

@@ -39,6 +39,14 @@ def test_a_trials_visits_are_its_times(inspect, visit):
     assert options_of(found) == f"--time {visit} --value SCORE --between THERAPY"
 
 
+def test_visits_with_names_need_their_times(inspect):
+    frame = TRIAL.set_axis(["PATIENT", "THERAPY", "VISIT", "SCORE"], axis=1)
+    frame["VISIT"] = frame.VISIT.map({1: "Baseline", 2: "Week 2", 3: "Week 4", 4: "End"})
+    expected = "--time VISIT --value SCORE --between THERAPY --time-labels ___"
+    assert options_of(inspect(frame)) == expected
+    assert mentions(refusal(frame), "Baseline=___,End=___", expected)
+
+
 def test_visits_stay_periods_beside_other_times(inspect):
     frame = PAIRS.rename(columns={"time": "q"}).assign(visit=1 + (NUMBER + NUMBER // 12) % 2)
     assert options_of(inspect(frame)) == "--time q --period visit"
@@ -125,6 +133,14 @@ def test_time_in_rows_is_not_taken_for_time_in_columns(inspect, names, time, exp
     if time:
         frame.insert(0, time, range(30))
     assert options_of(inspect(frame)) == expected
+
+
+def test_numbered_outcomes_beside_a_column_of_times_are_no_curve(inspect):
+    frame = long_frame(curves(n=6, n_times=10), np.arange(10) ** 2).rename(
+        columns={"time": "minutes"}
+    )
+    frame = frame.assign(**{f"EMG{i}": frame.value * i for i in (1, 2, 3)}).drop(columns="value")
+    assert options_of(inspect(frame)) == "--value EMG1,EMG2,EMG3"
 
 
 def test_time_in_columns_stays_there_beside_a_column_that_counts(inspect):

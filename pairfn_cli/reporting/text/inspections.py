@@ -17,7 +17,7 @@ _COLUMNS = [
 
 def describe_inspection(found: Inspection) -> Document:
     paragraphs = []
-    if found.problem and not found.command:
+    if found.problem and not (found.command or (found.template and found.added_options)):
         paragraphs.append(f"As called, it cannot be analysed: {found.problem}")
     if found.covariates:
         paragraphs.append(
