@@ -50,6 +50,11 @@ LOCATORS = {"methods": "cluster", "ratios": "max-t", "parallel": "fdr", "two-gro
 PROSE = re.compile(r"<(?:blockquote|p)\b[^>]*>(.*?)</(?:blockquote|p)>", re.S)
 
 
+def tables(page):
+    rows = (re.findall(r"<t[dh]\b[^>]*>(.*?)</t[dh]>", row, re.S) for row in page.split("<tr")[1:])
+    return "".join(html.unescape(" | ".join(cells)).rstrip() + "\n" for cells in rows)
+
+
 @pytest.mark.parametrize("name", CALLS)
 def test_transcript(pairfn, monkeypatch, tmp_path, name):
     monkeypatch.chdir(SAMPLES)
@@ -67,7 +72,7 @@ def test_transcript(pairfn, monkeypatch, tmp_path, name):
     pasted = PROSE.findall(results.replace(__version__, "VERSION"))
     parts = [one.err + one.out for one in outcomes]
     parts += [textwrap.fill(html.unescape(one), 100) + "\n" for one in pasted]
-    transcript = "\n".join(parts)
+    transcript = "\n".join([*parts, tables(results)])
 
     stored = Path(__file__).with_name("transcripts") / f"{name}.txt"
     if os.environ.get("PAIRFN_REWRITE"):
