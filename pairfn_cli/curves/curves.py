@@ -27,7 +27,7 @@ class TrialImbalance(NamedTuple):
     skewed: bool  # the trials are, and their numbers differ enough for that to matter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
     """What the data called for on their way to the grid."""
 
@@ -38,7 +38,7 @@ class History:
     imbalance: TrialImbalance | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curves:
     """Every time holds a value. A gap is NaN, and so is all of a curve that a subject lacks."""
 

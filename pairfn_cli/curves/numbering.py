@@ -19,7 +19,7 @@ from pairfn_cli.reading.variables import Variable, few_levels
 from pairfn_cli.settings.reading import InputSettings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Numbering:
     """A curve's number runs through subject × repeat × condition × side of a --change."""
 

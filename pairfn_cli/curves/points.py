@@ -19,7 +19,7 @@ from pairfn_cli.common.arrays import (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Points:
     """One entry for each measurement, in the order of the file."""
 

@@ -31,7 +31,7 @@ from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Clause, Filter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Recordings:
     """Points numbered by recording, so that each trial is aligned and binned on its own."""
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 FpcaFits = Sequence[FpcaFit]  # one for each outcome; none where nothing is smoothed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Design(ABC):
     """One question about some curves."""
 
@@ -223,7 +223,7 @@ class Contrast(Protocol):
         """Subject × time: how far each speaks for a positive difference."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Samples:
     """The curves, subject × time, on which the assumptions of the tests can be checked."""
 

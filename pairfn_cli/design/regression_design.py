@@ -18,7 +18,7 @@ from pairfn_cli.inference.scores import time_weights
 from pairfn_cli.settings.analysis import InferenceSettings, Weight
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RegressionDesign(Design):
     @property
     @abstractmethod

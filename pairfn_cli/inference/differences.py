@@ -20,7 +20,7 @@ _SMOOTHING_ROUND_OFF = 1e-11
 _CACHED_CELLS = 1 << 19
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Differences:
     """Treatment minus control, batch × pair × time: NaN where missing, 0 within round-off."""
 

@@ -67,7 +67,7 @@ class PairedEstimate(NamedTuple):
         return signed_rank_tests(ranks[None], alternative)[0].p_value
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ShiftEstimate:
     """Hodges and Lehmann's shift between two groups."""
 

@@ -27,7 +27,7 @@ _UNSCREENED = 256  # among the first columns most flips still set a record
 _LONGEST_STRETCH = 1024
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FlippedScores:
     """The subjects' scores, and the flips that they are put through."""
 

@@ -30,7 +30,7 @@ from pairfn_cli.settings.analysis import Alternative, Weight
 from pairfn_cli.settings.methods import Score
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PairedScores(Scores):
     """The paper's scores of each pair's difference curve."""
 

@@ -32,7 +32,7 @@ _LOPSIDED = 0.2
 _BLOCK_CELLS = 1 << 21
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regression:
     tested: Floats  # X: subject × curve × column
     others: Floats  # Z, apart from its intercepts

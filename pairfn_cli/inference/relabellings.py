@@ -32,7 +32,7 @@ _KEPT_SIGNS = 1 << 19
 _MOST_TABLED = 720  # arrangements of a block that are drawn from a list, and not by shuffling
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Relabellings(ABC):
     """All of them if that is no more than asked for; else the observed one and `asked` draws."""
 
@@ -58,7 +58,7 @@ class Relabellings(ABC):
         return "exact" if exact else "approximate"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flips(Relabellings):
     """Sign flips of whole subjects, which drawn ones reach in `order`."""
 
@@ -111,7 +111,7 @@ def _undealt_signs(asked: int, seed: int, n_subjects: int) -> Floats:
     return np.hstack([signs for _, signs in Flips(asked, seed, np.arange(n_subjects))])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shuffles(Relabellings):
     """The labels of items, permuted within blocks. Drawn ones reach the items in `order`."""
 

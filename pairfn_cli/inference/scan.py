@@ -20,7 +20,7 @@ from pairfn_cli.inference.flipped_scores import FlippedScores, count_as_extreme
 from pairfn_cli.inference.max_t import DifferingRun, LocatedRuns
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scan:
     """An entry for each window. Its sign has a meaning only if the design has a direction."""
 

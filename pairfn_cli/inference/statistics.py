@@ -29,7 +29,7 @@ _NO_VARIANCE = 1e-13
 Energy = Callable[[Floats], Floats]  # from signs, subject × flip, to a number for each flip
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SumStatistic:
     """The flipped sum of unit scores or, where a subject has several, its squared length.
 
@@ -91,7 +91,7 @@ class SumStatistic:
         return _squared_t(size**2, n_subjects)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RobustStatistic:
     """The square T of the cluster-robust t, as a refit after each flip would give it.
 

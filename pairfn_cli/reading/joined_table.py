@@ -20,7 +20,7 @@ from pairfn_cli.reading.sheet import Sheet
 _REMARKS = re.compile(r".*(note|comment|remark|memo)s?|description|x|index|row|rownames?|unnamed0")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class JoinedTable:
     name: str
     sheet: Sheet

@@ -22,7 +22,7 @@ CONTROL_NAMES = {"control", "placebo", "sham", "baseline", "pre", "before"}
 Rows = Ints | slice
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labels:
     """`codes` index `names`, which are in natural sort order."""
 

@@ -117,7 +117,7 @@ class _Spellings:
         return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NumberReader:
     """Reads the numeric columns of one file."""
 

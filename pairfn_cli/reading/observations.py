@@ -15,7 +15,7 @@ from pairfn_cli.reading.structure import Structure
 from pairfn_cli.reading.variables import Variable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """A bad cell is held as infinity, so that it fails only the analyses that would use it."""
 
@@ -42,7 +42,7 @@ class SpareReader(Protocol):
         """The spare columns whose names pass a test; unless asked, only those that could label."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observations:
     """A table's entries, before they are gathered into curves."""
 

@@ -26,7 +26,7 @@ _SURELY_WHOLE = 5  # times, in a run of rows that holds every time
 _SAMPLED_ROWS = 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Structure:
     """The subject and the time of each row, from which the curves show."""
 

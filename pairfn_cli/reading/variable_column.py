@@ -36,7 +36,7 @@ _AMOUNT = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class VariableColumn:
     name: str
     coded: Coded

@@ -11,7 +11,7 @@ from pairfn_cli.settings.formula import Kind
 MOST_UNDECLARED = 8  # numbers with up to so many values could be levels or a slope
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variable:
     """`codes` index `numbers`, which ascend, and any `texts`. A missing value has the code −1."""
 

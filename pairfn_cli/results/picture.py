@@ -12,7 +12,7 @@ from pairfn_cli.results.records import Comparison, Location
 CurvesByGroup = Mapping[str, Floats]  # a name, and its curves: subject × time
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DrawnCurves:
     """The curves, and the differences that the design compares."""
 
@@ -40,7 +40,7 @@ class Drawing(NamedTuple):
     working_cells: CurvesByGroup  # the same under --impute, for the means alone
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
     """The results of one analysis, and the curves to draw beside them."""
 

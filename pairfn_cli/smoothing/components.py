@@ -15,7 +15,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
 from pairfn_cli.settings.analysis import SmoothSettings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Components:
     """Fitted curves in low-rank form, for each data set of a batch (the first axis)."""
 

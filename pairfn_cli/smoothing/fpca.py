@@ -28,7 +28,7 @@ _FITTERS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FpcaFit:
     """A fit of values mapped to [−1, 1], which makes it the same in every unit."""
 

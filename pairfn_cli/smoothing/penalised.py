@@ -24,7 +24,7 @@ _CACHED_DESIGNS = 4
 _SMALL_TRIANGLE = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spectrum:
     """Coordinates in which the design is orthonormal and the penalty diagonal.
 

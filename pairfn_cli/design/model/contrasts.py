@@ -27,7 +27,7 @@ from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.formula import Contrasts, ModelColumn
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LevelContrast(Model):
     """`tested` holds just the factor."""
 

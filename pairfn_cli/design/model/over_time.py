@@ -32,7 +32,7 @@ _MOST_ROUNDS = 200
 _SETTLED = 1e-7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TimeTerm(Model):
     """`tested` is the term without the time."""
 

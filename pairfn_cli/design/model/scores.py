@@ -31,7 +31,7 @@ from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import Score
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ModelScores(Scores):
     design: RegressionDesign
     fits: FpcaFits

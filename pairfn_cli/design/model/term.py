@@ -27,7 +27,7 @@ from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import Term
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model(RegressionDesign):
     terms: Terms
     tested: Term

@@ -26,7 +26,7 @@ from pairfn_cli.settings.formula import Formula, ModelColumn, Term, as_factor
 from pairfn_cli.settings.values import split_commas
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Predictor:
     """A variable, as the curves of one analysis hold it."""
 
@@ -88,7 +88,7 @@ class Predictor:
         return self.coding[np.nan_to_num(self.values).astype(np.intp)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Terms:
     """`all` are fitted, and of those, `tested` are tested. A term holds keys of `predictors`."""
 

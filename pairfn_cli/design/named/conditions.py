@@ -39,7 +39,7 @@ from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 from pairfn_cli.settings.methods import METHODS, OURS, Score
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Conditions(RegressionDesign):
     """A unit is one of the curves that there are."""
 
@@ -140,7 +140,7 @@ def require_conditions(curves: Curves) -> None:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _PoolScores(Scores):
     """Every two curves of a subject give a difference, and all are ranked as one pool."""
 

@@ -28,7 +28,7 @@ from pairfn_cli.results.records import DesignKind, DesignSummary, Order
 _MOST_SPOKEN = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Crossover(Groups):
     """The treatment shows twice in the difference between the orders, and the period not at all."""
 

@@ -57,7 +57,7 @@ _RANK_TESTS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Groups(RegressionDesign):
     """A subject's curve is its difference curve or, with one condition, the curve itself."""
 
@@ -216,7 +216,7 @@ class Groups(RegressionDesign):
         return {name: values[self.group == group] for group, name in enumerate(curves.groups)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _GroupScores(Scores):
     design: Groups
     tested: Differences

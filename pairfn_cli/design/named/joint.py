@@ -32,7 +32,7 @@ from pairfn_cli.settings.methods import Score
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Joint(Design):
     """`values` are the first outcome's, and `times` are those of any."""
 
@@ -85,7 +85,7 @@ class Joint(Design):
         return all(part.differs_nowhere for part in self.parts)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _JointScores(Scores):
     double_ranks: FlippedScores
 

@@ -14,7 +14,7 @@ from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.methods import OURS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OneSample(Paired):
     against: float
     level: float  # the same, on the scale of the values

@@ -41,7 +41,7 @@ from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Paired(Design):
     """Each subject under a control and a treatment."""
 

@@ -18,7 +18,7 @@ from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sequences(Conditions):
     """Periods are scored in place of conditions, each less its mean curve."""
 

@@ -22,7 +22,7 @@ Meanings = dict[int, dict[str, str]]  # column, field, text; every column has an
 _TIME_WORDS = re.compile("base(line)?|bl|basal|pre|post|before|after|rest|fast(ed|ing)?|start|end")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slots:
     """A slot is one combination of fields, and every row of the sheet has a value in each."""
 

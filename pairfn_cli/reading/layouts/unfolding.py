@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 _FEW_LABELS = 1_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unfolded:
     """Entries run down one slot after another. A key has a code for each row, or for each slot."""
 
