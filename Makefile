@@ -8,6 +8,7 @@ demo: .venv/.installed ## Try pairfn on the simulated sample
 	$(BIN)/pairfn locate sample_data/flight.csv --method scan
 
 test: .venv/.installed-dev ## Run the tests
+	$(BIN)/python -m compileall -q pairfn_cli
 	$(BIN)/pytest -q -rs -n auto --maxprocesses 4
 
 lint: .venv/.installed-dev ## Check style and types

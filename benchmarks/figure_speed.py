@@ -26,7 +26,7 @@ def channels(n_channels: int) -> tuple[pd.DataFrame, np.ndarray]:
     return frame, (values[1] - values[0]).reshape(N_PAIRS, -1)
 
 
-def main(rounds: int = 3) -> None:
+def main(rounds: int = 7) -> None:
     frame, differences = channels(32)
     with threadpool_limits(limits=1):
         ours = min(repeat(lambda: locate(frame, by="channel"), number=1, repeat=5))

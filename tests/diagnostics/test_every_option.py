@@ -101,6 +101,11 @@ OPTIONS = {
     "weight": "time",
     "margin": 0.3,
 }
+# These are done with before there is a design, so two designs are enough for them.
+OF_THE_FILE = {
+    *("wide", "names", "sheet_names", "file_names", "time_labels", "sep", "decimal", "encoding"),
+    *("na", "sheet", "replace", "header_rows"),
+}
 # These only repeat the call.
 ECHOES = {"preparation", "adjust", "weight", "alternative"}
 
@@ -130,6 +135,8 @@ def test_no_option_is_ignored(tmp_path, design, function):
     ignored = []
     for name in keywords.__annotations__.keys() - {"per"}:  # which only lays out the table
         if call.get(name) is True or (name == "period" and name in call):
+            continue
+        if name in OF_THE_FILE and design not in ("pairs", "model"):
             continue
         try:
             found, notes = findings(function, data, call | {name: OPTIONS[name]})
