@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from pairfn_cli.reading.roles import column_key
 
 _KEEPS = re.compile(
-    "ke(ep|pt)|valid|good|ok|clean|usable|use[d]?$|inclu|accept|qc|quality|^anl.*fl$"
+    "ke(ep|pt)|valid(?!ity)|good|^(is)?(ok|used?)$|clean|usable|inclu|accept|qc|quality|^anl.*fl$"
 )
 _DROPS = re.compile(
     "exclu|reject|bad|art[ei]fact|outlier|error|invalid|unclean|unusable|drop|discard|omit|remove"
     "|fail|practice|blink|broken"
 )
+_JUDGES = re.compile("status|check|flag|rating|verdict")
 _YES = {"yes", "y", "true", "1"}
 _NO = {"no", "n", "false", "0", ""}
 _GOOD = {"good", "ok", "valid", "clean", "pass", "keep", "kept", "accept", "accepted", "included"}
@@ -28,7 +29,8 @@ def is_flag(name: str, levels: Sequence[str]) -> bool:
 def sound_level(name: str, levels: Sequence[str]) -> str | None:
     """The level of a flag that marks the rows to use, if the words leave no doubt."""
     key = column_key(name)
-    words = _GOOD
+    # A cue may be valid too, and is then a factor.
+    words = _GOOD if _KEEPS.search(key) or _JUDGES.search(key) else set()
     if {level.casefold() for level in levels} <= _YES | _NO:
         words = _NO if _DROPS.search(key) else _YES if _KEEPS.search(key) else set()
     sound = [level for level in levels if level.casefold() in words]

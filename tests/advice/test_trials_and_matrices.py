@@ -182,3 +182,11 @@ def test_a_flag_is_for_where(inspect, name, sound, spoilt):
 def test_a_flag_of_unknown_sense_leaves_its_level_open():
     frame = pd.concat([PAIRS.assign(flag=1), PAIRS.assign(flag=0)])
     assert "--where flag=___;" in refusal(frame)
+
+
+@pytest.mark.parametrize(
+    ("name", "levels"), [("cue", ["valid", "invalid"]), ("smoked", ["yes", "no"])]
+)
+def test_a_factor_is_no_flag(name, levels):
+    frame = pd.concat([PAIRS.assign(**{name: level}) for level in levels])
+    assert f"To analyse each level apart, add --by {name};" in refusal(frame)

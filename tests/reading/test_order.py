@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import UsageError, compare
-from tests.support import codes, curves, long_frame, mentions, read_case, refusal, save
+from tests.support import all_cases, codes, curves, long_frame, mentions, read_case, refusal, save
 
 VALUES = curves(6, 8).round(3)
 LONG = long_frame(VALUES)
@@ -110,6 +110,18 @@ def test_the_columns_of_a_wide_file_are_counted(names):
     if names != "words":  # whose names do not set it apart
         frame.insert(1, "age", range(30, 42))
     assert_read(read_case(frame, wide=True, between="arm", **IN_ORDER), PEOPLE)
+
+
+def test_each_outcome_of_a_wide_file_is_counted_apart():
+    frame = ROWS.set_axis(
+        ["arm", "lac.1", "lac.2", "lac.3", "lac.4", "hr.10", "hr.20", "hr.30", "hr.40"], axis=1
+    )
+    options = {"wide": True, "between": "arm", **IN_ORDER}
+    for case, values in zip(
+        all_cases(frame, value="lac,hr", **options), np.hsplit(PEOPLE, 2), strict=True
+    ):
+        assert_read(case, values)
+    assert "no outcome 'lactate'" in refusal(frame, value="lactate", **options)
 
 
 def test_named_times_are_counted_alike_in_every_condition():

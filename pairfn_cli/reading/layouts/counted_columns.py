@@ -14,6 +14,7 @@ from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.cells import encode, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.meanings import Meanings
+from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.layouts.wide import wide_meanings
 from pairfn_cli.reading.numbers import NumberReader, looks_numeric
@@ -32,10 +33,12 @@ def unnamed_meanings(
     if not sheet.is_numbered:
         try:
             meanings, unknown = wide_meanings(sheet, free, settings, numbers, Log())
-            return in_order(meanings, sheet, log), unknown
-        except DataError as error:
-            if error.remedies or len(settings.value) > 1:  # there are several outcomes
+        except DataError:
+            names = {column: sheet.names[column] for column in free}
+            if len(find_stems(names, {}, set())) > 1:  # several outcomes make no one curve
                 raise
+        else:
+            return in_order(meanings, sheet, log), unknown
         free = [column for column in free if not _is_named_label(sheet, column)]
     columns = _without_words(sheet, free, settings, numbers)
     if not columns:
@@ -53,18 +56,19 @@ def unnamed_meanings(
 
 def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
     """With 0, 1, 2, … for the times. One name is one time in every curve, though some lack it."""
-    place_of: dict[tuple[str, int], int] = {}
+    places: dict[str, dict[tuple[str, int], int]] = {}  # for each outcome
     seen = Counter[tuple[str, ...]]()
     counted_meanings = {}
     for column, meaning in sorted(meanings.items()):
         seen[key := tuple(meaning.values())] += 1
+        place_of = places.setdefault(fold(meaning.get("outcome", "")), {})
         place = place_of.setdefault((fold(meaning["time"]), seen[key]), len(place_of))
         counted_meanings[column] = meaning | {"time": str(place)}
     _require_one_order(counted_meanings, sheet)
     first = min(meanings)
     last = max(counted_meanings, key=lambda column: int(counted_meanings[column]["time"]))
     log.note(
-        f"Counted {counted(len(place_of), 'time')} from 0, from column "
+        f"Counted {counted(max(map(len, places.values())), 'time')} from 0, from column "
         f"{quoted(sheet.names[first])} to {quoted(sheet.names[last])}."
     )
     return {column: counted_meanings[column] for column in meanings}
