@@ -1,5 +1,6 @@
 """Files of plain arrays. Each numeric matrix is a sheet without a header."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -75,19 +76,16 @@ def matrix_pages(
         names = quoted_listing(variable.name for variable in vectors)
         log.note(f"Left out the vectors beside the matrices: {names}.")
         matrices = [variable for variable in matrices if variable not in vectors]
-    check_cells(sum(map(_n_cells, asked if pattern else ())), 1)
+    if pattern:  # then all of them are held at once
+        check_cells(sum(math.prod(variable.shape) for variable in asked), 1)
     return [
         Page(variable.name, partial(_open, variable, settings), takes=("header_rows",))
         for variable in matrices
     ]
 
 
-def _n_cells(variable: Stored) -> int:
-    return int(np.prod(variable.shape, dtype=object))
-
-
 def _open(variable: Stored, settings: InputSettings, _: Log) -> Sheet:
-    check_cells(_n_cells(variable), 1)
+    check_cells(math.prod(variable.shape), 1)
     shape = variable.shape
     if len(shape) == 1:  # which is neither a row nor a column
         shape = (1, *shape) if settings.wide else (*shape, 1)
@@ -107,7 +105,7 @@ def _open(variable: Stored, settings: InputSettings, _: Log) -> Sheet:
         raise DataError(f"{variable} has no rows below --header-rows {n_headings}.")
     if n_headings:
         rows = [
-            ["" if cell != cell else cell_text(cell) for cell in row]
+            ["" if np.isnan(cell) else cell_text(cell) for cell in row]
             for row in matrix()[:n_headings]
         ]
         headings = read_header(rows, 0, settings).names
