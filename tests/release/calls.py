@@ -1,7 +1,7 @@
 """Calls whose output is pinned. Run as a script, it records what the installed pairfn prints.
 
 Record once for each release, into a folder named for its commit. Calls that an earlier release
-has pinned are recorded again only if their results were corrected since:
+has pinned are not recorded again:
 
     python -m tests.release.calls tests/release/COMMIT
 """
@@ -100,6 +100,17 @@ CALLS |= {
     "margin-times": f"locate {FLIGHT} --margin 10 --window 150:200 --flips 999",
     "inspect-model": f"inspect {STRIDES}",
 }
+TRIAL = "sample_data/trial.csv"
+CALLS |= {
+    "described": f"describe {TRIAL} --between arm --summary auc,slope",
+    "described-times": f"describe {TRIAL} --between arm --per time --window 0:4",
+    "described-model": f"describe {STRIDES} --model shoe+speed --per subject --window 0:20",
+    "time-terms": f"test {TRIAL} --model arm*time --flips 499",
+    "model-contrasts": f"test {STRIDES} --model shoe*incline --contrasts shoe|incline --flips 499",
+    "pairs-of-groups": f"test {TRIAL} --between arm --all-pairs",
+    "imputed": f"test {TRIAL} --between arm=placebo,high --impute --flips 499",
+    "fdr": f"locate {TRIAL} --between arm=placebo,high --method fdr --flips 499",
+}
 FORMATS = ("json", "csv")
 # Results of these calls were corrected in the release after 2071e27.
 RERECORDED = [
@@ -124,7 +135,7 @@ def arguments(name, kind):
 def record_calls(folder):
     pinned = {path.stem for path in Path(__file__).parent.glob("[0-9]*/*.json")}
     executable = shutil.which("pairfn", path=Path(sys.executable).parent)
-    for name in sorted(CALLS.keys() - pinned | set(RERECORDED)):
+    for name in sorted(CALLS.keys() - pinned):
         for kind in FORMATS[: 1 if name.startswith("inspect") else 2]:
             printed = subprocess.run([executable, *arguments(name, kind)], stdout=subprocess.PIPE)
             (folder / f"{name}.{kind}").write_bytes(printed.stdout)
@@ -133,7 +144,7 @@ def record_calls(folder):
 
 
 def record_pickles(folder):
-    from pairfn_cli import compare, locate, power, study
+    from pairfn_cli import compare, describe, locate, power, study
 
     crossover = {"data": CROSSOVER.split()[0], "period": "period"}
     stored = [
@@ -142,6 +153,8 @@ def record_pickles(folder):
         compare([FLIGHT, "absent.csv"], window=(0, 60), duplicates="mean"),
         locate(**crossover, margin=1, window=(0, 45), flips=199),
         locate(OUTCOMES, value=["hr", "lf"], joint=True, window=(150, 170), flips=199),
+        describe(TRIAL, between="arm", per="time", window=(0, 4)),
+        compare(TRIAL, model="arm * time", impute=True, flips=99),
         power(FLIGHT, effect=3, n=10, reps=20),
         study(n=8, times=12, reps=20),
     ]

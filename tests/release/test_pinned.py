@@ -16,8 +16,9 @@ from pairfn_cli.simulation.tasks import Task
 from tests.release.calls import CALLS, RERECORDED, arguments
 from tests.support import PROJECT
 
-RELEASES = [Path(__file__).with_name(commit) for commit in ("6f0beae", "2071e27", "3c52380")]
-FIRST, SECOND, THIRD = RELEASES
+COMMITS = ("6f0beae", "2071e27", "3c52380", "96b6e87")
+RELEASES = [Path(__file__).with_name(commit) for commit in COMMITS]
+FIRST, SECOND, *_ = RELEASES
 # Wording may improve, and the version moves on.
 FREE = {"message", "pairfn_version"}
 # These rested on shuffles, whose error rates did not hold. The rest of such a result stays.
@@ -114,7 +115,7 @@ def test_a_resume_file_opens_whole(pairfn, tmp_path, monkeypatch, release, name)
         assert_holds(call.json, json.loads(printed))
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda release: release.name)
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda release: release.name)
 def test_pickled_results_of_every_design_open_whole(release):
     stored = pickle.loads((release / "results.pickle").read_bytes())
     assert_holds(
