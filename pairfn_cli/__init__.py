@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pairfn_cli.results import Comparison, Location, Results
     from pairfn_cli.results.descriptions import Description
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Comparison",
     "DataError",

@@ -13,7 +13,7 @@ from pairfn_cli.design.case import Case
 from pairfn_cli.diagnostics.diagnosing import with_warnings
 from pairfn_cli.inference.effect import JackknifeEstimate, TiedEstimate
 from pairfn_cli.inference.testing import run_tests
-from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing
+from pairfn_cli.results.records import Comparison, Effect, PeriodEffect, Smoothing, TimeSpan
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS, SCAN
 
@@ -23,7 +23,7 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
     design = case.design
     if design.asks_of_time:  # a sum over time would cancel
         settings = replace(settings, methods=(SCAN.name,))
-    observed = cache(lambda: [design.observed(settings)])
+    observed = cache(lambda: [case.observed(settings)])
     on_fits = [name for name in settings.methods if fits and METHODS[name].smoothed]
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
     unsmoothed = run_tests(settings.methods, lambda: design.scores([], settings), observed)
@@ -62,6 +62,7 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
             resampling=verdict.resampling,
             equivalence=margin,
             cells=cells,
+            effect_span=_effect_span(case),
             _sketch=outline,
             _has_short_curves=bool((case.curves.present & ~case.curves.reach_ends).any()),
         )
@@ -91,6 +92,15 @@ def _effect(case: Case, alpha: float) -> Effect:
     return replace(
         effect, ratio=as_ratio(estimate), ratio_low=as_ratio(low), ratio_high=as_ratio(high)
     )
+
+
+def _effect_span(case: Case) -> TimeSpan | None:
+    """Return the span that the effect is averaged over, if thin times were left out."""
+    design = case.design
+    if not design.has_effect or design.averaged_times.all():
+        return None
+    start, end = design.times[design.averaged_times][[0, -1]]
+    return TimeSpan.of(start, end, case.curves.scale)
 
 
 def _period_effect(

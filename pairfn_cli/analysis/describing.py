@@ -6,7 +6,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
 from pairfn_cli.design.case import Case
-from pairfn_cli.inference.effect import completed_averages, spans_are_short
+from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.estimates import paired_d
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.results.records import Contribution, Sketch
@@ -38,21 +38,19 @@ def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
     parts = []
     first, last = design.times[times][[0, -1]]
     for name, part in zip(case.outcomes, design.parts, strict=True):
-        inside = (part.times >= first) & (part.times <= last)
-        if part is not design and part.contrast and inside.any():
-            averages = _pair_averages(part.contrast.subject_scores[:, inside], part.times[inside])[
-                :, None
-            ]
+        inside = slice(part.times.searchsorted(first), part.times.searchsorted(last, "right"))
+        if isinstance(part, Paired) and part is not design and len(part.times[inside]):
+            averages = _pair_averages(part.during(inside))[:, None]
             mean = known(observed_mean(averages)[0])
             cohen_d = known(paired_d(averages)[0])
             parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
     return tuple(sorted(parts, key=_clarity, reverse=True))
 
 
-def _pair_averages(differences: Floats, times: Floats) -> Floats:
-    if spans_are_short(differences[None], times):
-        return completed_averages(differences, times)
-    return time_means(differences, times)
+def _pair_averages(pairs: Paired) -> Floats:
+    if pairs.curves_stop:
+        return pairs.time_averages
+    return time_means(pairs.subject_scores, pairs.times)
 
 
 def _clarity(part: Contribution) -> float:

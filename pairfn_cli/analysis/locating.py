@@ -77,7 +77,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
             f"{words_of(case.about).name} has none. Compare two levels at a time, with "
             f"{'--contrasts' if case.settings.model else '--all-pairs'}, or choose another method."
         )
-    observed = design.observed(settings)
+    observed = case.observed(settings)
     flips = observed.flips
     p_adjusted, maxima, p_alone = step_down(observed, also_alone=contrast is None)
     unknown = np.full(len(design.times), np.nan)
@@ -85,7 +85,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
     alone = Pointwise(unknown, unknown, unknown, p_alone)
     if contrast:
         errors = contrast.standard_errors
-        alone = t_tests(mean, errors, design.n_by_time, settings.alpha, settings.alternative)
+        alone = t_tests(mean, errors, design.df_by_time, settings.alpha, settings.alternative)
     critical = _critical_size(design, observed, maxima, method, settings)
     low, high = _band(design, observed, critical, settings)
     times = _Times(design, observed, p_adjusted, alone.p_value, np.sign(np.nan_to_num(mean)))
@@ -103,6 +103,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         "n": design.n_by_time,
         **alone._asdict(),
         "statistic": _statistics(design, observed),
+        "df_error": np.where(np.isnan(alone.se), np.nan, design.df_by_time),
         "p_fdr": false_discovery_rates(alone.p_value) if method == FDR.name else unknown,
     }
     location = Location(
@@ -189,13 +190,14 @@ def _region(case: Case, run: DifferingRun, mean: Floats) -> Region:
     design = case.design
     label = case.curves.scale.label
     start, end = design.times[run.times][[0, -1]].tolist()
+    used = design.averaged_times[run.times]
     return Region(
         start=start,
         end=end,
         direction=("higher" if run.sign > 0 else "lower") if design.contrast else None,
         p_value=run.p_value,
         p_adjusted=run.p_value,
-        mean_difference=known(observed_mean(mean[run.times])),
+        mean_difference=known(observed_mean(mean[run.times][used if used.any() else ~used])),
         start_label=label(start),
         end_label=label(end),
         cohen_d=known(design.contrast.cohen_d(run.times))

@@ -1,10 +1,10 @@
 """What every design supplies. The statistics, warnings and figures need nothing else of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pairfn_cli.inference import nulls
 from pairfn_cli.inference.effect import EffectEstimate
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.screens import Spread, changes_sign, clear_spread
+from pairfn_cli.inference.spans import thin_times
 from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import DesignSummary
@@ -88,6 +89,11 @@ class Design(ABC):
         """Those in any term that the call tests."""
         return []
 
+    @property
+    def screened_scores(self) -> Sequence[Floats]:
+        """For each column that is tested, subject × time: how far each speaks for a difference."""
+        return [part.contrast.subject_scores for part in self.parts if part.contrast]
+
     @cached_property
     def changes_sign(self) -> bool:
         return bool(
@@ -147,6 +153,26 @@ class Design(ABC):
     def n_by_time(self) -> Ints:
         """The subjects that inform each time."""
 
+    @cached_property
+    def cell_counts(self) -> "CellCounts":
+        """The subjects in the cells that are compared. Pairs count as one cell."""
+        return CellCounts(self.n_by_time[None], np.array([self.values.shape[1]]))
+
+    @cached_property
+    def thin_times(self) -> Bools:
+        """The times at which too few subjects are left to estimate the effect."""
+        return thin_times(*self.cell_counts)
+
+    @cached_property
+    def averaged_times(self) -> Bools:
+        """The times that the effect is averaged over: all but the thin ones, if that leaves any."""
+        return self.thin_times if self.thin_times.all() else ~self.thin_times
+
+    @property
+    def df_by_time(self) -> Floats:
+        """The degrees of freedom of each time's own t test."""
+        return self.n_by_time.astype(np.float64) - 1
+
     def n_uninformative(self, smoothed: bool) -> int:
         """The subjects whose score is 0 only because they have nothing to compare."""
         return 0
@@ -190,6 +216,19 @@ class Design(ABC):
     def split(self, values: Floats, curves: Curves) -> CurvesByGroup:
         """Subject × time, by group."""
         return {"": values}
+
+
+class CellCounts(NamedTuple):
+    """How many subjects each cell has."""
+
+    by_time: Ints  # cell × time
+    sizes: Ints
+
+    @classmethod
+    def of(cls, observed: Iterable[Bools]) -> "CellCounts":
+        """Count from each cell's array of subject × time, which marks the values that count."""
+        counts = [(seen.sum(axis=0), seen.any(axis=1).sum()) for seen in observed]
+        return cls(*map(np.array, zip(*counts, strict=True)))
 
 
 class Contrast(Protocol):

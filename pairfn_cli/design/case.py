@@ -11,10 +11,12 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Samples
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.design.words import Words
+from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.results.records import (
     Analysis,
 )
+from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.reading import InputSettings
 
@@ -68,6 +70,11 @@ class Case:
         asked = (self.design.term, self.design.compared_cells)
         design = next(other for other in designs if (other.term, other.compared_cells) == asked)
         return replace(self, outcomes=dict(zip(observed, each, strict=True)), design=design)
+
+    def observed(self, settings: InferenceSettings) -> FlippedScores:
+        """Return the scores for max-t and the scan. Flips of imputed curves are never exact."""
+        scores = self.design.observed(settings)
+        return replace(scores, exact=False) if self.about.preparation.n_imputed else scores
 
     @cached_property
     def samples(self) -> Samples:

@@ -2,17 +2,19 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, ratio
-from pairfn_cli.design.base import Design
+from pairfn_cli.common.arrays import Bools, Floats, Ints, ratio
+from pairfn_cli.design.base import CellCounts, Design
 from pairfn_cli.inference.effect import JackknifeEstimate
 from pairfn_cli.inference.estimates import column_norms
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.omnibus import RankColumns
+from pairfn_cli.inference.pointwise import effective_df
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.scores import time_weights
 from pairfn_cli.settings.analysis import InferenceSettings, Weight
@@ -51,11 +53,34 @@ class RegressionDesign(Design):
 
     @cached_property
     def n_by_time(self) -> Ints:
-        """A subject with an intercept of its own informs a time only with two values there."""
+        return np.asarray(np.count_nonzero(self._informs, axis=0))
+
+    @cached_property
+    def _informs(self) -> Bools:
+        """Subject × time. A subject with its own intercept informs a time only with two values."""
         n_values = (~np.isnan(self.responses)).sum(axis=1, dtype=np.int32)
-        return np.asarray(
-            np.count_nonzero(n_values >= (2 if self.regression.within else 1), axis=0)
-        )
+        return np.asarray(n_values >= (2 if self.regression.within else 1))
+
+    @property
+    @abstractmethod
+    def compared_curves(self) -> Iterable[Bools]:
+        """For each cell that is compared, which of the responses it holds: subject × curve."""
+
+    @property
+    def independent_groups(self) -> Iterable[Bools]:
+        """The subjects of each group that has a weight in the contrast, if it has groups."""
+        return ()
+
+    @cached_property
+    def cell_counts(self) -> CellCounts:
+        seen = ~np.isnan(self.responses) & self._informs[:, None]
+        in_cells = (seen & held[..., None] for held in self.compared_curves)
+        return CellCounts.of(np.asarray(in_cell.any(axis=1)) for in_cell in in_cells)
+
+    @cached_property
+    def df_by_time(self) -> Floats:
+        sizes = [self._informs[members].sum(axis=0) for members in self.independent_groups]
+        return effective_df(np.array(sizes or [self.n_by_time]), self.n_by_time)
 
     @cached_property
     def left_out(self) -> Floats:
@@ -90,10 +115,18 @@ class RegressionDesign(Design):
     def without_effect(self, observed: FlippedScores) -> FlippedScores:
         return replace(observed, scores=self.regression.scores(self.full_residuals))
 
+    @cached_property
     def jackknife_effect(self) -> JackknifeEstimate:
-        return JackknifeEstimate.over_time(self.mean, self.left_out, self.times)
+        return JackknifeEstimate.over_time(
+            self.mean, self.left_out, self.times, self.averaged_times
+        )
+
+    @property
+    def screened_scores(self) -> Sequence[Floats]:
+        seen = ~np.isnan(self.residuals).all(axis=1)
+        scores = self.regression.scores(self.residuals)[: self.regression.rank]
+        return list(np.where(seen, scores, np.nan))
 
     @property
     def subject_scores(self) -> Floats:
-        seen = ~np.isnan(self.residuals).all(axis=1)
-        return np.where(seen, self.regression.scores(self.residuals)[0], np.nan)
+        return self.screened_scores[0]

@@ -24,7 +24,7 @@ def cluster_test(observed: FlippedScores, scale: TScale, n: Ints, alpha: float) 
     """Runs of t beyond the pointwise 5% point, judged by their sum. `n` subjects inform a time."""
     columns = observed.columns
     tail = _POINTWISE_LEVEL / 2 if observed.two_sided else _POINTWISE_LEVEL
-    bound = np.nan_to_num(scale.roots(critical_t(tail, n - 1)), nan=np.inf)
+    bound = np.nan_to_num(scale.roots(critical_t(tail, n.astype(float) - 1)), nan=np.inf)
 
     def clusters(signs: Floats) -> tuple[Ints, Ints, Ints, Floats]:
         """The flip, the first time, the length and the sum of t of every cluster."""

@@ -22,7 +22,7 @@ def describe_columns(values: Floats, alpha: float, logarithms: bool) -> dict[str
     n = np.count_nonzero(~np.isnan(values), axis=0)
     mean = observed_mean(values)
     sd = ratio(column_norms(values - mean), np.sqrt(np.maximum(n - 1, 0)), np.nan)
-    margin = critical_t(alpha / 2, n - 1) * ratio(sd, np.sqrt(n), np.nan)
+    margin = critical_t(alpha / 2, n - 1.0) * ratio(sd, np.sqrt(n), np.nan)
     ordered = np.sort(np.ascontiguousarray(values.T))  # NaN comes last
     return {
         "n": n,

@@ -23,14 +23,10 @@ import numpy as np
 
 from pairfn_cli.common.arrays import (
     EPSILON,
+    Bools,
     Floats,
     Ints,
-    bridge_gaps,
-    in_own_unit,
     known,
-    observed_ends,
-    observed_mean,
-    trapezoid_weights,
 )
 from pairfn_cli.inference.nulls import signed_rank_critical
 from pairfn_cli.inference.paper_tests import signed_rank_tests
@@ -40,7 +36,6 @@ from pairfn_cli.inference.scores import time_means
 from pairfn_cli.settings.analysis import Alternative
 
 _MAX_LISTED = 100_000
-_WHOLE_SPAN = 0.9  # of the time axis, on average over the subjects
 _MOST_TIED = 0.25
 
 Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
@@ -132,15 +127,14 @@ class ShiftEstimate:
 class JackknifeEstimate(NamedTuple):
     estimate: float
     left_out: Floats  # the estimate without each subject
-    n_informing: int | None = None  # the subjects that it mostly rests on, if not all
 
     @classmethod
     def over_time(
-        cls, coefficients: Floats, left_out: Floats, times: Floats
+        cls, coefficients: Floats, left_out: Floats, times: Floats, used: Bools
     ) -> "JackknifeEstimate":
-        """From the coefficient at each time, and the same without each subject."""
+        """Average the coefficients over the `used` times, with and without each subject."""
         left_out = np.where(np.isnan(left_out), coefficients, left_out)
-        averages = time_means(np.vstack([coefficients, left_out]), times)
+        averages = time_means(np.vstack([coefficients, left_out])[:, used], times[used])
         return cls(float(averages[0]), averages[1:])
 
     @property
@@ -151,8 +145,7 @@ class JackknifeEstimate(NamedTuple):
     def interval(self, alpha: float) -> Interval:
         from scipy.special import stdtrit
 
-        n = len(self.left_out) if self.n_informing is None else self.n_informing
-        margin = float(stdtrit(n - 1, 1 - alpha / 2)) * self.standard_error
+        margin = float(stdtrit(len(self.left_out) - 1, 1 - alpha / 2)) * self.standard_error
         return known(self.estimate), known(self.estimate - margin), known(self.estimate + margin)
 
     def p_value(self, null: float, alternative: Alternative) -> float:
@@ -190,19 +183,6 @@ def are_tied(numbers: Floats, magnitude: float) -> bool:
     return bool(most > max(1, _MOST_TIED * len(known)))
 
 
-def spans_are_short(values: Floats, times: Floats) -> bool:
-    """Whether averages over each subject's own span would shrink an effect that grows.
-
-    `values` is curve × subject × time, and a subject's span is what all its curves cover.
-    """
-    if len(times) == 1 or not np.isnan(values[..., [0, -1]]).any():
-        return False
-    first, last = observed_ends(values)
-    spans = np.maximum(times[last.min(axis=0)] - times[first.max(axis=0)], 0)
-    spans[np.isnan(values).all(axis=2).any(axis=0)] = 0
-    return bool(spans.mean() < _WHOLE_SPAN * (times[-1] - times[0]) * (1 - 1e-12))
-
-
 def _placements(values: Floats, among: Floats) -> Floats:
     """How many of `among` lie below each value, a tie counting half."""
     ordered = np.sort(among)
@@ -212,33 +192,6 @@ def _placements(values: Floats, among: Floats) -> Floats:
 
 def _round_off(values: Floats, null: float) -> Floats:
     return np.array([1e-12 * np.abs(values).max(initial=abs(null))])
-
-
-def completed_averages(differences: Floats, times: Floats) -> Floats:
-    """Each pair's time average, had it kept its distance from the mean curve throughout."""
-    mean = observed_mean(differences)
-    return time_means(mean[None], times) + time_means(differences - mean, times)
-
-
-def time_averaged_differences(values: Floats, times: Floats) -> Floats:
-    """Each pair's mean difference over the span that both its curves cover, gaps bridged.
-
-    `values` is condition × pair × time. A pair whose curves do not overlap gets NaN.
-    """
-    differences = values[1] - values[0]
-    times = in_own_unit(times)
-    gapped = np.isnan(differences).any(axis=1)
-    control, treatment = (bridge_gaps(curves[gapped], times) for curves in values)
-    differences[gapped] = treatment - control
-    first, last = observed_ends(values)
-    starts = first.max(axis=0)
-    stops = last.min(axis=0) + 1
-    weights = trapezoid_weights(times)
-    averages = differences @ weights / weights.sum()
-    for pair in np.flatnonzero((starts < stops) & (stops - starts < len(times))):
-        span = slice(starts[pair], stops[pair])
-        averages[pair] = np.average(differences[pair, span], weights=trapezoid_weights(times[span]))
-    return np.where(starts < stops, averages, np.nan)
 
 
 def hodges_lehmann(sample: Floats, alpha: float) -> Interval:

@@ -4,8 +4,13 @@ With b the coefficient at one time, b₋ᵢ the same without subject i, and n su
 
     se² = (n − 1)/n · Σ (b₋ᵢ − b)²,   and b / se is referred to t on n − 1 df
 
-For pairs this is the paired t test. The false discovery rate adjusts these p-values over the times.
-Arrays have an entry for each time, and NaN is a number that the data there cannot give.
+For pairs this is the paired t test. A small group makes the standard error less certain than n
+suggests. With groups of m subjects that weigh equally, the effective number of subjects is
+
+    G = (Σ 1/m)² / Σ 1/m³,   and G takes the place of n if it is below 0.6 n
+
+The false discovery rate adjusts these p-values over the times. Arrays have an entry for each time,
+and NaN is a number that the data there cannot give.
 Source: Tukey's jackknife; Benjamini and Hochberg (1995).
 """
 
@@ -20,6 +25,7 @@ from pairfn_cli.inference.student import critical_t, upper_tail
 from pairfn_cli.settings.analysis import Alternative
 
 _NO_SPREAD = 1e-12
+_MIN_EFFECTIVE_SHARE = 0.6
 
 
 class Pointwise(NamedTuple):
@@ -29,15 +35,24 @@ class Pointwise(NamedTuple):
     p_value: Floats
 
 
-def t_tests(mean: Floats, se: Floats, n: Ints, alpha: float, alternative: Alternative) -> Pointwise:
+def effective_df(group_sizes: Ints, n: Ints) -> Floats:
+    """Return n − 1, or G − 1 where small groups carry the contrast. Sizes are group × time."""
+    weights = ratio(np.ones(1), group_sizes)
+    effective_n = ratio(weights.sum(axis=0) ** 2, (weights**3).sum(axis=0))
+    return np.where(effective_n < _MIN_EFFECTIVE_SHARE * n * (1 - 1e-12), effective_n, n) - 1.0
+
+
+def t_tests(
+    mean: Floats, se: Floats, df: Floats, alpha: float, alternative: Alternative
+) -> Pointwise:
     """The interval is two-sided, whatever the test. Values with no spread have no t."""
     t = ratio(mean, np.where(se > _NO_SPREAD * np.abs(mean), se, 0.0), np.nan)
     if alternative == "two-sided":
-        p_value = 2 * upper_tail(np.abs(t), n - 1)
+        p_value = 2 * upper_tail(np.abs(t), df)
     else:
-        p_value = upper_tail(t if alternative == "greater" else -t, n - 1)
+        p_value = upper_tail(t if alternative == "greater" else -t, df)
     p_value = np.where((mean == 0) & (se == 0), 1.0, np.maximum(p_value, np.finfo(float).tiny))
-    margin = critical_t(alpha / 2, n - 1) * se
+    margin = critical_t(alpha / 2, df) * se
     return Pointwise(se, mean - margin, mean + margin, p_value)
 
 

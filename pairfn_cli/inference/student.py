@@ -12,13 +12,13 @@ from functools import cache
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints
+from pairfn_cli.common.arrays import Floats
 
 _MOST_STEPS = 1000
 _LARGEST_T = 1e150
 
 
-def upper_tail(t: Floats, freedom: Ints) -> Floats:
+def upper_tail(t: Floats, freedom: Floats) -> Floats:
     """P(T > t)."""
     tails = np.full(len(t), np.nan)
     defined = ~np.isnan(t) & (freedom > 0)
@@ -28,7 +28,7 @@ def upper_tail(t: Floats, freedom: Ints) -> Floats:
     return np.where(t < 0, 1 - tails, tails)
 
 
-def critical_t(tail: float, freedom: Ints) -> Floats:
+def critical_t(tail: float, freedom: Floats) -> Floats:
     """The t with P(T > t) = `tail`, which is at most ½."""
     critical = np.full(len(freedom), np.nan)
     for degrees in set(freedom[freedom > 0].tolist()):
@@ -37,7 +37,7 @@ def critical_t(tail: float, freedom: Ints) -> Floats:
 
 
 @cache
-def _quantile(tail: float, degrees: int) -> float:
+def _quantile(tail: float, degrees: float) -> float:
     """The tail is convex, so the steps rise to the root and never pass it."""
     t = 0.0
     for _ in range(_MOST_STEPS):
@@ -50,11 +50,11 @@ def _quantile(tail: float, degrees: int) -> float:
     return t
 
 
-def _log_beta(degrees: int) -> float:
+def _log_beta(degrees: float) -> float:
     return math.lgamma(degrees / 2) + math.lgamma(0.5) - math.lgamma((degrees + 1) / 2)
 
 
-def _beyond(t: Floats, degrees: int) -> Floats:
+def _beyond(t: Floats, degrees: float) -> Floats:
     a = degrees / 2
     x = degrees / (degrees + t**2)
     rest = t**2 / (degrees + t**2)

@@ -283,6 +283,7 @@ class Comparison(Analysis):
     p_unsmoothed_adjusted: float | None = added(4, None)
     n_uninformative: int = added(4, 0)  # those of `n_zero` that have nothing to compare
     cells: tuple[Cell, ...] = added(4, ())  # of the subjects tested; the reference first
+    effect_span: TimeSpan | None = added(5, None, TimeSpan)  # if thin times were left out
     _sketch: Sketch | None = field(repr=False, compare=False)
     _has_short_curves: bool = field(default=False, repr=False, compare=False)
 
@@ -326,6 +327,7 @@ class Point:
     p_value: float | None = added(4, None)
     statistic: float | None = added(4, None)  # max-t's
     p_fdr: float | None = added(4, None)  # under --method fdr
+    df_error: float | None = added(5, None)  # of this time's own test
 
     @classmethod
     def _of_columns(cls, columns: Mapping[str, Sequence[Any]]) -> tuple["Point", ...]:

@@ -166,7 +166,7 @@ def test_only_regions_that_pass_are_claimed():
 
 def test_times_without_spread():
     mean, se = np.array([0, 2, 0, 0.5]), np.array([0, 0, 1, 0.25])
-    found = t_tests(mean, se, np.full(4, 9), 0.05, "two-sided")
+    found = t_tests(mean, se, np.full(4, 8.0), 0.05, "two-sided")
     np.testing.assert_allclose(found.p_value, [1, np.nan, 1, 2 * stats.t.sf(2, 8)])
     assert false_discovery_rates(np.array([0.01, np.nan])).tolist() == [0.02, 1]
 

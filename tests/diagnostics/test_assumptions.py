@@ -83,7 +83,8 @@ def test_dropout_in_one_group_makes_no_effect_of_a_shared_course():
     [result] = compare(frame, between="arm", method="fst-int")
     departures = np.vstack(values) - np.nanmean(values, axis=(0, 1))
     averages = [np.trapezoid(seen := own[~np.isnan(own)]) / (len(seen) - 1) for own in departures]
-    shift = np.trapezoid(np.nanmean(values[1], axis=0) - values[0].mean(axis=0)) / 7
+    # Only two subjects of the second group reach the last four times.
+    shift = np.trapezoid(values[1, :, :4].mean(axis=0) - values[0, :, :4].mean(axis=0)) / 3
     assert result.effect.estimate == pytest.approx(shift)
     assert result.p_value == pytest.approx(
         stats.mannwhitneyu(averages[12:], averages[:12], method="exact").pvalue

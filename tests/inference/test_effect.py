@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from pairfn_cli import compare
-from pairfn_cli.inference.effect import hodges_lehmann, time_averaged_differences
+from pairfn_cli.inference.effect import hodges_lehmann
+from pairfn_cli.inference.spans import time_averaged_differences
 from pairfn_cli.simulation.model import Model
 from tests.support import curves, long_frame
 

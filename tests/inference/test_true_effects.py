@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from pairfn_cli import compare, locate
-from pairfn_cli.inference.effect import spans_are_short
+from pairfn_cli.inference.spans import spans_are_short
 from tests.support import crossover_frame, curves, grouped_frame, long_frame, mentions, save
 
 

@@ -29,7 +29,7 @@ def hostile(tmp_path):
 def test_the_json_of_test(pairfn):
     envelope = pairfn("test", FLIGHT, "--json").json
     [result] = envelope.pop("results")
-    assert envelope == {"schema_version": 1, "pairfn_version": "0.3.0", "errors": []}
+    assert envelope == {"schema_version": 1, "pairfn_version": "0.4.0", "errors": []}
     fields = (
         "method alternative statistic null_mean n_zero p_value p_method p_adjusted p_unsmoothed"
     )
@@ -57,7 +57,7 @@ def test_the_json_of_locate(pairfn):
     assert set(result) >= {*ABOUT.split(), "p_value", "warnings"}
     assert set(result["regions"][0]) >= {"start", "end", "direction", "p_value", "mean_difference"}
     assert set(result["points"][0]) == {
-        *("n", "se", "ci_low", "ci_high", "p_value", "statistic", "p_fdr"),
+        *("n", "se", "ci_low", "ci_high", "p_value", "statistic", "p_fdr", "df_error"),
         "equivalent",
         "time",
         "mean_difference",

@@ -59,6 +59,26 @@ class Model(RegressionDesign):
         return self.terms.parts(self.tested)
 
     @property
+    def compared_curves(self) -> list[Bools]:
+        factors = [part for part in self.tested_parts if part.levels]
+        return list(self._cells(factors).values())
+
+    @property
+    def independent_groups(self) -> list[Bools]:
+        """A main effect weighs equally the groups that the model crosses its factor with."""
+        if not all(part.levels for part in self.tested_parts):
+            return []
+        terms = self.terms
+        crossed = (term for term in terms.all if set(self.tested) <= set(term))
+        others = terms.parts(tuple({key for term in crossed for key in term} - set(self.tested)))
+        factors = [
+            part for part in (*self.tested_parts, *others) if part.levels and not part.within
+        ]
+        compared = np.any(self.compared_curves, axis=0)
+        groups = ((held & compared).any(axis=1) for held in self._cells(factors).values())
+        return [members for members in groups if members.any()]
+
+    @property
     def _factor(self) -> Predictor | None:
         """If the term is just that."""
         parts = self.tested_parts
@@ -128,7 +148,7 @@ class Model(RegressionDesign):
 
     @cached_property
     def effect(self) -> JackknifeEstimate:
-        return self.jackknife_effect()
+        return self.jackknife_effect
 
     def cohen_d(self, times: slice | None = None) -> float:
         """A model has no one standard deviation to divide by."""

@@ -16,7 +16,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
@@ -97,6 +97,11 @@ class Conditions(RegressionDesign):
         tested = np.nan_to_num(self.by_subject(self.rows.T[self.condition]))
         others = np.nan_to_num(self.by_subject(self.nuisance))
         return Regression(tested, others, self.present.T.astype(np.float64), within=True)
+
+    @property
+    def compared_curves(self) -> list[Bools]:
+        condition = np.arange(len(self.values)) % self.n_conditions
+        return [self.present.T & (condition == which) for which in range(self.n_conditions)]
 
     def shuffles(self, settings: InferenceSettings) -> Shuffles:
         weigh = by_label(self.rows)

@@ -18,7 +18,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, observed_mean
+from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
@@ -33,7 +33,6 @@ from pairfn_cli.inference.effect import (
     ShiftEstimate,
     TiedEstimate,
     are_tied,
-    spans_are_short,
 )
 from pairfn_cli.inference.estimates import centre_within
 from pairfn_cli.inference.flipped_scores import canonical_order
@@ -43,6 +42,7 @@ from pairfn_cli.inference.ranks import ranks_over_times
 from pairfn_cli.inference.regression import Regression, indicators
 from pairfn_cli.inference.relabellings import Shuffles, by_label, contrast_rows
 from pairfn_cli.inference.screens import clear_spread
+from pairfn_cli.inference.spans import own_spans_mislead
 from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
@@ -103,6 +103,14 @@ class Groups(RegressionDesign):
     def sizes(self) -> Ints:
         return np.bincount(self.group)
 
+    @property
+    def independent_groups(self) -> list[Bools]:
+        return [self.group == group for group in range(len(self.sizes))]
+
+    @property
+    def compared_curves(self) -> list[Bools]:
+        return [members[:, None] for members in self.independent_groups]
+
     @cached_property
     def _rows(self) -> Floats:
         """Row × group. Two groups are 1 / share apart, which makes the slope the effect."""
@@ -148,14 +156,19 @@ class Groups(RegressionDesign):
 
     @cached_property
     def curves_stop(self) -> bool:
-        return spans_are_short(self.responses.swapaxes(0, 1), self.times)
+        return not self.averaged_times.all() or own_spans_mislead(
+            self.responses.swapaxes(0, 1), self.times, lambda: (self.mean, self.jackknife_effect)
+        )
 
     @cached_property
     def _time_averages(self) -> Floats:
         """A curve that stops early keeps its distance from its group's mean curve."""
         if self.curves_stop:
-            effect = scores.time_means(self.mean[None], self.times) * self._rows[0, self.group]
-            averages: Floats = effect + scores.time_means(self.full_residuals[:, 0], self.times)
+            used = self.averaged_times
+            residuals = scores.time_means(self.full_residuals[:, 0, used], self.times[used])
+            averages: Floats = (
+                self.jackknife_effect.estimate * self._rows[0, self.group] + residuals
+            )
             return averages
         return scores.time_means(self._departures, self.times)
 
@@ -177,7 +190,7 @@ class Groups(RegressionDesign):
     @cached_property
     def effect(self) -> EffectEstimate:
         if self.curves_stop or self.imputed:
-            return self.jackknife_effect()
+            return self.jackknife_effect
         averages = self.share * self._time_averages
         strata = [
             (averages[members & (self.group == 0)], averages[members & (self.group == 1)])
@@ -185,7 +198,7 @@ class Groups(RegressionDesign):
         ]
         ranked = ShiftEstimate(strata, self.widens_interval)
         if are_tied(averages, self.response_magnitude):
-            return TiedEstimate(ranked, self.jackknife_effect())
+            return TiedEstimate(ranked, self.jackknife_effect)
         return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:

@@ -23,9 +23,6 @@ from pairfn_cli.inference.effect import (
     PairedEstimate,
     TiedEstimate,
     are_tied,
-    completed_averages,
-    spans_are_short,
-    time_averaged_differences,
 )
 from pairfn_cli.inference.estimates import (
     cohen_d,
@@ -36,6 +33,11 @@ from pairfn_cli.inference.estimates import (
 from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.paper_tests import PairedScores
 from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.inference.spans import (
+    completed_averages,
+    own_spans_mislead,
+    time_averaged_differences,
+)
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS
@@ -116,37 +118,45 @@ class Paired(Design):
         varies = np.abs(residuals) > 1e-14 * np.abs(self.mean)  # neither a gap nor round-off
         return replace(observed, scores=np.where(varies, residuals, 0.0)[None])
 
+    @cached_property
     def jackknife_effect(self) -> JackknifeEstimate:
         seen = ~np.isnan(self.subject_scores)
         differences = np.where(seen, self.subject_scores, 0.0)
         left_out = ratio(differences.sum(axis=0) - differences, seen.sum(axis=0) - seen, np.nan)
-        return JackknifeEstimate.over_time(self.mean, left_out, self.times)
+        return JackknifeEstimate.over_time(self.mean, left_out, self.times, self.averaged_times)
 
     @cached_property
     def curves_stop(self) -> bool:
-        return spans_are_short(self.values, self.times)
+        return not self.averaged_times.all() or own_spans_mislead(
+            self.values, self.times, lambda: (self.mean, self.jackknife_effect)
+        )
 
     @cached_property
-    def _time_averages(self) -> Floats:
+    def time_averages(self) -> Floats:
         if self.curves_stop:
-            return completed_averages(self.subject_scores, self.times)
+            used = self.averaged_times
+            return completed_averages(self.subject_scores[:, used], self.times[used])
         return time_averaged_differences(self.values, self.times)
 
     @cached_property
     def effect(self) -> EffectEstimate:
         if self.curves_stop or self.imputed:
-            return self.jackknife_effect()
-        ranked = PairedEstimate(self._time_averages)
-        if are_tied(self._time_averages, self.magnitude):
-            return TiedEstimate(ranked, self.jackknife_effect())
+            return self.jackknife_effect
+        ranked = PairedEstimate(self.time_averages)
+        if are_tied(self.time_averages, self.magnitude):
+            return TiedEstimate(ranked, self.jackknife_effect)
         return ranked
 
     def cohen_d(self, times: slice | None = None) -> float:
         if times is None:
-            averages = self._time_averages
+            averages = self.time_averages
         else:
             averages = observed_mean(self.subject_scores[:, times], axis=1)
         return float(paired_d(averages[:, None])[0])
+
+    def during(self, times: slice) -> "Paired":
+        """Return the same pairs at some of the times."""
+        return replace(self, values=self.values[..., times], times=self.times[times])
 
     @property
     def cohen_d_by_time(self) -> Floats:

@@ -197,6 +197,11 @@ def _effect(test: Comparison) -> Iterator[str]:
     words = words_of(test)
     if test.effect.estimate is not None:
         yield from words.estimation(test.effect)
+    if test.effect_span:
+        yield (
+            "The effect leaves out the times at which a compared group had fewer than 3 subjects, "
+            "and fewer than half of its own."
+        )
     if test.effect.widened:
         yield (
             "Where the smaller group varied clearly more, the interval was widened to allow for "

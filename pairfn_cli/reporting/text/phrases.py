@@ -117,6 +117,8 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
         for fact in each[0]
         if fact[0] != "Prepared" and all(fact in its_facts for its_facts in each)
     ]
+    if all(analysis.design.pairwise and analysis.design.sizes for analysis in analyses):
+        facts = [fact for fact in facts if fact[0] != "Data"]  # which is of one pair of groups
     shared = dict(facts)
     if not shared.keys() & {words_of(first).contrast_title, "Model"}:
         roles = (
@@ -134,7 +136,7 @@ def batch_heading(analyses: Sequence[Comparison | Location]) -> tuple[str, list[
         tails = f"one-sided ({side})" if side else "two-sided"
         facts.append(("Tests", f"{tails}, alpha = {first.alpha:g}"))
     if "Data" not in shared and len(sizes := set(map(subjects_used, analyses))) == 1:
-        facts.append(("Data", sizes.pop()))
+        facts.append(("Data", f"{sizes.pop()} in each analysis"))
     facts += preparation_facts(analyses)
     if first.adjust != "none":
         facts.append(("Adjusted p", f"{ADJUSTMENTS[first.adjust]}, over {family(analyses)}"))
@@ -211,6 +213,11 @@ def over_time(about: Analysis) -> str:
     return ", averaged over time" if about._of_curves else ""
 
 
+def effect_times(result: Comparison) -> str:
+    """Say which times the effect is averaged over, as in 'over time' or 'from 0 to 5 min'."""
+    return when(result.effect_span, result._time_unit) if result.effect_span else "over time"
+
+
 def unit_suffix(about: Analysis) -> str:
     if about._in_ratios:
         return " times"
@@ -246,7 +253,8 @@ def effect_with_interval(result: Comparison) -> str:
 def effect_facts(result: Comparison) -> list[Fact]:
     facts = []
     if result.effect.estimate is not None:
-        facts.append(("Effect", effect_with_interval(result) + over_time(result)))
+        averaged = f", averaged {effect_times(result)}" if result._of_curves else ""
+        facts.append(("Effect", effect_with_interval(result) + averaged))
     if remark := words_of(result).effect_remark(result.effect):
         facts.append(("", remark))
     if result.effect.cohen_d is not None:

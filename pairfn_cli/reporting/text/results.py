@@ -67,7 +67,8 @@ def _paragraph(
             size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
         noun = "ratio" if first._in_ratios else "effect" if first.term else "difference"
         is_said = not first._of_curves or (means and not first._has_short_curves)
-        opening = "The" if is_said else "Averaged over time, the"
+        averaged = f"Averaged {phrases.effect_times(first)}, the"
+        opening = "The" if is_said and not first.effect_span else averaged
         named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
         named = "" if words.contrast == words.per.strip() else named
         size = size.replace(" times", "", 1) if first._in_ratios else size
