@@ -27,6 +27,23 @@ class TrialImbalance(NamedTuple):
     skewed: bool  # the trials are, and their numbers differ enough for that to matter
 
 
+class Baselines(NamedTuple):
+    """Each curve's mean over --baseline, which its values have been subtracted or divided by."""
+
+    levels: Floats  # layer × subject
+    in_percent: bool
+
+    def restored(self, values: Floats) -> Floats:
+        """Return the values as they were measured."""
+        levels = self.levels[..., None]
+        return values * levels / 100 if self.in_percent else values + levels
+
+    def removed(self, measured: Floats) -> Floats:
+        """Return the change from the baseline, or the percent of it."""
+        levels = self.levels[..., None]
+        return 100 * measured / levels if self.in_percent else measured - levels
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """What the data called for on their way to the grid."""
@@ -60,6 +77,13 @@ class Curves:
     condition_column: str = ""
     unit: str | None = None
     observed: Floats | None = None  # under --impute, where `values` are the working curves
+    baselines: Baselines | None = None  # only until a summary or a change is taken
+    n_earlier_times: int = 0  # under --impute: the first times, which lie before --window
+
+    @property
+    def as_measured(self) -> Floats:
+        """The values before any baseline was removed."""
+        return self.baselines.restored(self.values) if self.baselines else self.values
 
     @property
     def as_observed(self) -> "Curves":
@@ -74,6 +98,11 @@ class Curves:
     @cached_property
     def present(self) -> Bools:
         return np.asarray(~np.isnan(self.values).all(axis=2))
+
+    @property
+    def n_values(self) -> Ints:
+        """Layer × subject: how many values each curve has."""
+        return np.asarray(np.count_nonzero(~np.isnan(self.values), axis=2))
 
     @property
     def reach_ends(self) -> Bools:
@@ -137,6 +166,7 @@ class Curves:
             values=values[..., seen],
             observed=None if self.observed is None else self.observed[:, kept][..., seen],
             times=self.times[seen],
+            baselines=None,
             subjects=tuple(names[kept]),
             dropped_subjects=(*self.dropped_subjects, *names[~kept]),
             group=None if self.group is None else self.group[kept],

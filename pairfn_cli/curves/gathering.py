@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta, timezone
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import (
     Bools,
     Floats,
     Ints,
-    blocks,
     look_up,
     mark,
     of_each,
@@ -31,18 +32,18 @@ from pairfn_cli.curves.alignment import (
     require_common_span,
     unwrap_clock,
 )
-from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
-from pairfn_cli.curves.curves import Curves, History, check_grid_size
+from pairfn_cli.curves.curves import Baselines, Curves, History
+from pairfn_cli.curves.grid import onto_grid, pivot
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
-from pairfn_cli.curves.suspects import warn_of_censoring, warn_of_codes
+from pairfn_cli.curves.suspects import warn_of_censoring, warn_of_codes, warn_of_time_codes
 from pairfn_cli.curves.transforms import (
     apply_window,
     divided,
     from_baseline,
     logarithms,
-    parse_width,
     require_logarithms,
+    without_early_zeros,
 )
 from pairfn_cli.curves.trials import Recordings, separate_trials
 from pairfn_cli.reading.labels import Rows
@@ -67,6 +68,7 @@ def gather_curves(
     points = _points(table, numbering, outcome, settings.circular)
     warn_of_censoring(table, numbering.rows, outcome, log)
     warn_of_codes(points, replacements(settings).values(), log)
+    warn_of_time_codes(points.times, table.scale, settings, log)
     if numbering.divisor:
         points = divided(points, numbering.divisor, table, numbering.rows)
     subtracts = (settings.baseline or settings.change) and not settings.in_percent
@@ -84,6 +86,9 @@ def gather_curves(
     events = _events(points, recordings, numbering, table)
     points, scale, baselines = _prepare(recordings, events, numbering, table, settings, log)
     recordings = replace(recordings, points=points)
+    if logs and settings.impute and settings.window:
+        points = without_early_zeros(points, settings.window, scale)
+        recordings = replace(recordings, points=points)
     if logs:
         require_logarithms(points, baselines, table, numbering.rows, outcome)
     model_columns = [
@@ -106,17 +111,18 @@ def gather_curves(
     subjects = tuple(names[kept])
     dropped = tuple(names[listed & ~kept])
     _require_subjects(len(subjects), int(listed.sum()), levels, settings)
+    levels_at_baseline = _curve_baselines(recordings, baselines, numbering.size)
     recordings = _keep(recordings, present & kept[:, None, None], kept, numbering)
     require_common_span(recordings.by_curve(), subjects, numbering.per_subject, scale)
 
-    points, history = _onto_grid(recordings, scale, settings, log)
+    points, history, n_earlier_times = onto_grid(recordings, scale, settings, log)
 
-    def in_layers(codes: Ints) -> Ints:
-        return codes[kept].reshape(len(subjects), -1).T
+    def in_layers(of_curves: NDArray[Any]) -> NDArray[Any]:
+        return of_curves.reshape(len(names), -1)[kept].T
 
     period = numbering.period
     return Curves(
-        values=_pivot(points, subjects, numbering.per_subject, scale),
+        values=pivot(points, subjects, numbering.per_subject, scale),
         times=points.times,
         scale=scale,
         conditions=levels * shape[1],
@@ -139,7 +145,21 @@ def gather_curves(
         magnitude=magnitude,
         condition_column=table.condition.column,
         unit=_unit(outcome, numbering.divisor, settings),
+        baselines=None
+        if levels_at_baseline is None
+        else Baselines(in_layers(levels_at_baseline), settings.in_percent),
+        n_earlier_times=n_earlier_times,
     )
+
+
+def _curve_baselines(recordings: Recordings, baselines: Floats | None, size: int) -> Floats | None:
+    """Return each curve's baseline, which is the mean of its recordings' baselines."""
+    if baselines is None:
+        return None
+    known = np.flatnonzero(~np.isnan(baselines))
+    curve = known if recordings.curve_of is None else recordings.curve_of[known]
+    totals = np.bincount(curve, baselines[known], size)
+    return ratio(totals, np.bincount(curve, minlength=size), np.nan)
 
 
 def _unit(outcome: Outcome, divisor: Variable | None, settings: InputSettings) -> str | None:
@@ -155,7 +175,8 @@ def with_change(curves: Curves, settings: InputSettings) -> Curves:
     if settings.change is None:
         return curves
     observed = None if curves.observed is None else curves.observed[1::2] - curves.observed[::2]
-    return replace(curves, values=curves.values[1::2] - curves.values[::2], observed=observed)
+    changes = curves.values[1::2] - curves.values[::2]
+    return replace(curves, values=changes, observed=observed, baselines=None)
 
 
 def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
@@ -210,25 +231,6 @@ def _require_subjects(
     )
 
 
-def _pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale) -> Floats:
-    n_times = len(points.times)
-    check_grid_size(per_subject * len(subjects), n_times)
-    values = np.full(per_subject * len(subjects) * n_times, np.nan)
-    curve_starts = np.arange(0, len(values), n_times).reshape(per_subject, -1).T.ravel()
-    for block in blocks(len(points.value), 1 << 16):
-        values[curve_starts.take(points.curve[block]) + points.slot[block]] = points.value[block]
-    # The last guard: whatever moved the times, no value may have overwritten another.
-    if len(values) - np.count_nonzero(np.isnan(values)) < len(points.value):
-        ordered = points.in_order()
-        twin = int(np.argmax(np.diff(ordered.cells()) == 0))
-        raise DataError(
-            f"two values of subject {quoted(subjects[ordered.curve[twin] // per_subject])} fall on "
-            f"the one time {scale.label(ordered.time[twin])}. Write the times as date-times or "
-            "numbers that tell them apart, or average them with --bin."
-        )
-    return values.reshape(per_subject, len(subjects), n_times)
-
-
 def _points(
     table: Observations, numbering: Numbering, outcome: Outcome, full_turn: float | None
 ) -> Points:
@@ -280,6 +282,9 @@ def _prepare(
         # A wide file lists every time for every curve, so there a curve starts at its first value.
         points, scale = align_start(points.observed() if table.times_in_names else points, scale)
     elif settings.align == "percent":
+        # Where each curve is a row or a column, blanks at its end only pad it to the longest.
+        if not (table.times_in_names or settings.names) and len(cut := _blank_at_an_end(points)):
+            log.warn("blank-ends", n=len(cut), subjects=_subjects_of(cut, recordings, numbering))
         points, scale = align_percent(points.unwound())
     elif numbering.event and events is not None:
         points, scale = align_events(points, events, numbering.event.name, scale, log)
@@ -298,12 +303,25 @@ def _prepare(
             points.unwound(), settings.baseline, scale, settings.in_percent
         )
         if len(lacking):
-            curves = lacking if recordings.curve_of is None else recordings.curve_of[lacking]
-            names = (numbering.subjects[curve // numbering.per_subject] for curve in curves)
-            log.warn("no-baseline", n=len(lacking), subjects=list(dict.fromkeys(names)))
-    if settings.window is not None and not settings.impute:  # which needs the earlier times
-        points = apply_window(points, settings.window, scale)
+            subjects = _subjects_of(lacking, recordings, numbering)
+            log.warn("no-baseline", n=len(lacking), subjects=subjects)
+    if settings.window is not None:
+        points = apply_window(points, settings.window, scale, keep_earlier=settings.impute)
     return points.observed(), scale, baselines
+
+
+def _blank_at_an_end(points: Points) -> Ints:
+    """Return the curves that have values, but none at their first or their last listed time."""
+    observed = points.observed()
+    curves = np.flatnonzero(mark(observed.curve, points.n_curves))
+    listed_ends, observed_ends = (np.array(some.ends())[:, curves] for some in (points, observed))
+    return curves[np.flatnonzero((listed_ends != observed_ends).any(axis=0))]
+
+
+def _subjects_of(chosen: Ints, recordings: Recordings, numbering: Numbering) -> list[str]:
+    """Return the subjects whose recordings these are."""
+    curves = chosen if recordings.curve_of is None else recordings.curve_of[chosen]
+    return list(dict.fromkeys(numbering.subjects[at] for at in curves // numbering.per_subject))
 
 
 def _with_baselines(
@@ -329,7 +347,7 @@ def _with_baselines(
     recordings = replace(recordings, curve_of=curve_of)
     if len(np.unique(numbering.curve)) < len(used):
         return numbering, recordings
-    return numbering, Recordings(recordings.by_curve())
+    return numbering, replace(recordings, history=History())
 
 
 def _keep(
@@ -346,20 +364,4 @@ def _keep(
             points = replace(points, curve=numbers[points.curve])
         else:
             curve_of = numbers[curve_of]
-    return replace(recordings, points=points.without_unused_times(), curve_of=curve_of)
-
-
-def _onto_grid(
-    recordings: Recordings, scale: TimeScale, settings: InputSettings, log: Log
-) -> tuple[Points, History]:
-    if settings.bin is None:
-        points, history = bin_if_jittered(recordings.points, scale, log)
-    else:
-        width = parse_width(settings.bin, scale)
-        points = bin_evenly(recordings.points, width)
-        history = History(bin_width=scale.span_label(width))
-    if recordings.curve_of is not None and settings.averaging != "error":
-        points = replace(recordings, points=points).by_curve().combined(settings.averaging)
-    return points, replace(
-        recordings.history, jittered=history.jittered, bin_width=history.bin_width
-    )
+    return replace(recordings, points=points, curve_of=curve_of)

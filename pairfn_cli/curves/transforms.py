@@ -22,8 +22,12 @@ _FAR_OUT = 1e100
 _LEAST_DIVISOR = 1e-100
 
 
-def apply_window(points: Points, window: Span, scale: TimeScale) -> Points:
-    return points.select(times_inside(points.times, window, scale, "--window")[points.slot])
+def apply_window(points: Points, window: Span, scale: TimeScale, keep_earlier: bool) -> Points:
+    """Keep the points inside the window. Imputation also needs those that come before it."""
+    kept = times_inside(points.times, window, scale, "--window")
+    if keep_earlier:
+        kept[: kept.argmax()] = True
+    return points.select(kept[points.slot])
 
 
 def divided(points: Points, divisor: Variable, table: Observations, rows: Rows) -> Points:
@@ -132,6 +136,12 @@ def _on_own_clock(seconds: float, scale: TimeScale, flag: str) -> float:
 def logarithms(points: Points) -> Points:
     logs = np.where(np.isnan(points.value), np.nan, _NO_LOGARITHM)
     return replace(points, value=np.log(points.value, out=logs, where=points.value > 0))
+
+
+def without_early_zeros(points: Points, window: Span, scale: TimeScale) -> Points:
+    """Drop the values before the window that have no logarithm. They serve only as history."""
+    inside = times_inside(points.times, window, scale, "--window")[points.slot]
+    return points.select(inside | (np.abs(points.value) < _FAR_OUT))
 
 
 def require_logarithms(

@@ -1,6 +1,7 @@
 """--impute and the warning of selective dropout."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from pairfn_cli.inference.imputation import working_curves
 from tests.support import SAMPLES, codes, crossover_frame, curves, long_frame, mentions, refusal
 
 ARM = np.repeat([0, 1], 30)
+ALONE = (np.arange(60), ARM)  # each curve is its subject's only one
 
 
 def leaving(values, seed=0):
@@ -48,13 +50,13 @@ def filled_in(values, design):
 def test_working_curves_have_the_means_of_the_filled_ones_in_any_unit(seed, unit):
     values = leaving(np.random.default_rng(seed).normal(size=(60, 5)).cumsum(axis=1), seed)
     design = np.column_stack([1 - ARM, ARM]).astype(float)
-    working = working_curves(unit * (values + 1000), design) / unit - 1000
+    working = working_curves(unit * (values + 1000), design, *ALONE) / unit - 1000
     assert design.T @ working == pytest.approx(design.T @ filled_in(values, design), abs=1e-6)
-    assert working == pytest.approx(working_curves(values, design), abs=1e-7)
+    assert working == pytest.approx(working_curves(values, design, *ALONE), abs=1e-7)
 
 
 def test_complete_curves_come_back_unchanged():
-    assert (working_curves(WHOLE, np.ones((60, 1))) == WHOLE).all()
+    assert (working_curves(WHOLE, np.ones((60, 1)), *ALONE) == WHOLE).all()
     results = compare(trial(WHOLE), **CALL)
     assert (
         results[0].p_value
@@ -91,7 +93,9 @@ def test_a_window_cuts_after_imputing_and_summaries_are_linear():
 def test_every_design_estimates_the_filled_curves_effect():
     values = leaving(curves(n=40, n_times=5, shift=0.5))
     cells = np.repeat(np.eye(2), 40, axis=0)
-    filled = filled_in(values.reshape(80, 5), cells).reshape(2, 40, 5)
+    once = filled_in(values.reshape(80, 5), cells).reshape(2, 40, 5)
+    partner = (once - once.mean(axis=1, keepdims=True)).mean(axis=2)[::-1].reshape(80, 1)
+    filled = filled_in(values.reshape(80, 5), np.hstack([cells, cells * partner])).reshape(2, 40, 5)
     effect = np.trapezoid((filled[1] - filled[0]).mean(axis=0)) / 4
     frame = long_frame(values)
     for options in ({}, {"model": "condition"}, {"model": "condition", "contrasts": "condition"}):
@@ -197,3 +201,50 @@ def test_leaving_by_chance_gets_no_warning():
 def test_describe_says_when_there_is_nothing_to_impute():
     notes = describe(long_frame(curves()), impute=True).notes
     assert "--impute has no effect here: no value of these times is missing." in notes
+
+
+@pytest.mark.parametrize("in_percent", [False, True])
+def test_the_values_are_imputed_as_measured_and_the_baseline_is_removed_afterwards(in_percent):
+    values = VALUES + 50
+    call = CALL | {"baseline": "0:0", "window": "1:"}
+    [result] = compare(trial(values), divide_by="baseline" if in_percent else None, **call)
+    design = np.column_stack([1 - ARM, ARM]).astype(float)
+    working = working_curves(values, design, *ALONE)
+    changes = 100 * working / values[:, :1] if in_percent else working - values[:, :1]
+    gaps = changes[30:, 1:].mean(axis=0) - changes[:30, 1:].mean(axis=0)
+    assert result.effect.estimate == pytest.approx(np.trapezoid(gaps) / 3)
+
+
+@pytest.mark.parametrize("window", ["15:", "15:100", "30:75"])
+def test_bins_of_complete_curves_are_the_same_with_and_without_imputing(window):
+    frame = long_frame(curves(n_times=9), times=np.arange(9) * 15)
+    plain, imputed = (
+        locate(frame, window=window, bin=40, impute=impute, flips=99)[0] for impute in (False, True)
+    )
+    assert imputed.points == tuple(replace(point, cohen_d=None) for point in plain.points)
+
+
+def test_a_zero_before_the_window_does_not_stop_logarithms():
+    frame = trial(np.exp(VALUES / 4))
+    frame.loc[frame.time == 0, "value"] = 0
+    [result] = compare(frame, log=True, window="1:", **CALL)
+    [without] = compare(frame[frame.time > 0], log=True, **CALL)
+    assert result.effect.estimate == pytest.approx(without.effect.estimate)
+
+
+def test_flips_of_imputed_pairs_are_not_called_exact():
+    [result] = compare(long_frame(leaving(curves(n=40, n_times=4))), impute=True, flips=99)
+    assert result.resampling == "wild-bootstrap"
+    assert compare(long_frame(curves()), impute=True)[0].p_method == "exact"
+
+
+def test_a_regression_with_too_few_curves_is_refused_and_a_thin_one_is_warned_of():
+    values = WHOLE[:10].copy()
+    values[7:, 2:] = values[5:, 3:] = np.nan
+    frame = long_frame(values[None], conditions=["x"])
+    call = {"against": 0, "impute": True}
+    assert mentions(refusal(frame, **call), "at time 3", "5 observed curves", "--window :2")
+    [warning] = compare(frame, window=":2", **call)[0].warnings
+    assert warning.code == "few-subjects"
+    assert mentions(warning.message, "At time 2", "only 7 observed curves", "--window :1")
+    assert not compare(frame, window=":1", **call)[0].warnings

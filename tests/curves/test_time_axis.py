@@ -184,5 +184,5 @@ def test_no_step_that_moves_times_can_put_two_values_in_one_cell(monkeypatch):
     def collapse(points, *_):
         return points.moved(np.minimum(points.times, 2)), History()
 
-    monkeypatch.setattr("pairfn_cli.curves.gathering.bin_if_jittered", collapse)
+    monkeypatch.setattr("pairfn_cli.curves.grid.bin_if_jittered", collapse)
     assert mentions(refusal(long_frame(VALUES)), "two values of subject 's1'", "time 2")

@@ -30,5 +30,5 @@ def test_against_a_regression_at_each_time(unit):
         predicted = np.column_stack([design, *history(working)]) @ b
         working.append(predicted + error + residuals(design, extra))
         filled.append(np.where(seen, observed, rows @ b))
-    found = working_curves(values * unit, design) / unit
+    found = working_curves(values * unit, design, np.arange(14), np.arange(14) % 2) / unit
     np.testing.assert_allclose(found, np.transpose(working), atol=1e-6)

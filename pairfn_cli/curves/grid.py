@@ -1,0 +1,80 @@
+"""Put the measurements on one grid of times: bin them, average the trials, and fill the array."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pairfn_cli.common.arrays import Floats, blocks
+from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.notices import Log
+from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.wording import quoted
+from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
+from pairfn_cli.curves.curves import History, check_grid_size
+from pairfn_cli.curves.points import Points
+from pairfn_cli.curves.transforms import parse_width, times_inside
+from pairfn_cli.curves.trials import Recordings
+from pairfn_cli.settings.reading import InputSettings
+
+
+def onto_grid(
+    recordings: Recordings, scale: TimeScale, settings: InputSettings, log: Log
+) -> tuple[Points, History, int]:
+    """Bin the times and average the trials. Also count the times that lie before --window.
+
+    Only --impute keeps such times. They are binned apart, so that the bins inside stay the same.
+    """
+    points = recordings.points
+    earlier = None
+    if settings.impute and settings.window:
+        inside = times_inside(points.times, settings.window, scale, "--window")[points.slot]
+        if not inside.all():
+            earlier, _ = _binned(points.select(~inside), scale, settings, Log())
+            points = points.select(inside)
+    points, history = _binned(points, scale, settings, log)
+    if earlier:
+        points = _joined(earlier, points)
+    if recordings.curve_of is not None and settings.averaging != "error":
+        points = replace(recordings, points=points).by_curve().combined(settings.averaging)
+    history = replace(recordings.history, jittered=history.jittered, bin_width=history.bin_width)
+    return points, history, len(earlier.times) if earlier else 0
+
+
+def _joined(earlier: Points, later: Points) -> Points:
+    return Points(
+        np.concatenate([earlier.curve, later.curve]),
+        np.concatenate([earlier.slot, later.slot + len(earlier.times)]),
+        np.concatenate([earlier.value, later.value]),
+        np.concatenate([earlier.times, later.times]),
+    )
+
+
+def _binned(
+    points: Points, scale: TimeScale, settings: InputSettings, log: Log
+) -> tuple[Points, History]:
+    points = points.without_unused_times()
+    if settings.bin is None:
+        return bin_if_jittered(points, scale, log)
+    width = parse_width(settings.bin, scale)
+    return bin_evenly(points, width), History(bin_width=scale.span_label(width))
+
+
+def pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale) -> Floats:
+    """Return the values as layer × subject × time."""
+    n_times = len(points.times)
+    check_grid_size(per_subject * len(subjects), n_times)
+    values = np.full(per_subject * len(subjects) * n_times, np.nan)
+    curve_starts = np.arange(0, len(values), n_times).reshape(per_subject, -1).T.ravel()
+    for block in blocks(len(points.value), 1 << 16):
+        values[curve_starts.take(points.curve[block]) + points.slot[block]] = points.value[block]
+    # The last guard: whatever moved the times, no value may have overwritten another.
+    if len(values) - np.count_nonzero(np.isnan(values)) < len(points.value):
+        ordered = points.in_order()
+        twin = int(np.argmax(np.diff(ordered.cells()) == 0))
+        raise DataError(
+            f"two values of subject {quoted(subjects[ordered.curve[twin] // per_subject])} fall on "
+            f"the one time {scale.label(ordered.time[twin])}. Write the times as date-times or "
+            "numbers that tell them apart, or average them with --bin."
+        )
+    return values.reshape(per_subject, len(subjects), n_times)
