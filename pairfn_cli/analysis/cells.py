@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,6 +15,7 @@ from pairfn_cli.design.case import Case
 from pairfn_cli.design.words import cell_phrase
 from pairfn_cli.inference.descriptive import describe_columns
 from pairfn_cli.inference.scores import time_means
+from pairfn_cli.inference.student import critical_t
 from pairfn_cli.results.cells import Cell
 from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.summaries import in_ratios
@@ -84,30 +86,41 @@ def number_cells(
     values = np.hstack([members.of(summaries) for members in cells])
     seen = None if observed is None else np.hstack([members.of(observed) for members in cells])
     numbers = by_row(sample_numbers(values, seen, alpha, in_ratios(log, summary)))
-    adjusted: list[tuple[float | None, ...]] = [(None, None, None)] * len(cells)
-    if terms and terms.adjusters and not np.isnan(values).all():
-        from pairfn_cli.design.model.adjusted import adjusted_means
-
-        means = adjusted_means(terms, summaries[..., 0].T, [members.places for members in cells])
-        # With all subjects' degrees of freedom, a small arm's interval would be too short.
-        sizes = np.count_nonzero(~np.isnan(values), axis=0).tolist()
-        each = (mean._replace(n_informing=n) for mean, n in zip(means, sizes, strict=True))
-        adjusted = [mean.interval(alpha) for mean in each]
+    if terms:  # the slopes are centred on the curves that have a summary
+        terms = replace(terms, present=~np.isnan(summaries[..., 0].T))
+    adjusted = adjusted_numbers(cells, summaries, terms, alpha)
     numbered = []
-    for members, plain, (mean, low, high) in zip(cells, numbers, adjusted, strict=True):
+    for members, plain, of_model in zip(cells, numbers, adjusted, strict=True):
         rate = (plain["mean"] or 0) if log and not in_ratios(log, summary) else 0
         cell = Cell(
             **plain,
             cell=members.levels,
             summary=summary,
-            adjusted_mean=mean,
-            adjusted_ci_low=low,
-            adjusted_ci_high=high,
+            **next(by_row(of_model), {}),
             doubling_time=known(math.log(2) / rate) if rate > 0 else None,
             half_life=known(math.log(2) / -rate) if rate < 0 else None,
         )
         numbered.append(cell)
     return numbered
+
+
+def adjusted_numbers(
+    cells: Sequence[Members], values: Floats, terms: "Terms | None", alpha: float
+) -> list[dict[str, Floats]]:
+    """Return each cell's adjusted mean and its interval at each time, if there are covariates."""
+    if not (terms and terms.adjusters) or np.isnan(values).all():
+        return [{} for _ in cells]
+    from pairfn_cli.design.model.adjusted import adjusted_means
+
+    found = adjusted_means(terms, values.swapaxes(0, 1), [members.places for members in cells])
+    numbers = []
+    for members, mean, standard_error in zip(cells, *found, strict=True):
+        # With all subjects' degrees of freedom, a small arm's interval would be too short.
+        n = np.count_nonzero(~np.isnan(members.of(values)), axis=0)
+        margin = critical_t(alpha / 2, n - 1.0) * standard_error
+        ends = {"adjusted_ci_low": mean - margin, "adjusted_ci_high": mean + margin}
+        numbers.append({"adjusted_mean": mean, **ends})
+    return numbers
 
 
 def cell_curves(curves: Curves, case: Case, values: Floats) -> CurvesByGroup:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from pairfn_cli.analysis.batch import run_jobs
-from pairfn_cli.analysis.cells import number_cells, sample_numbers, split_cells
+from pairfn_cli.analysis.cells import adjusted_numbers, number_cells, sample_numbers, split_cells
 from pairfn_cli.analysis.preparing import Job, describe_preparation
 from pairfn_cli.common.arrays import by_row
 from pairfn_cli.common.errors import require
@@ -44,6 +44,11 @@ def describe_all(
     )
     batch = run_jobs(inputs, reading, analyse, progress)
     notes = list(idle_in_describing(batch.results, reading))
+    if describing.per == "time" and reading.summary:
+        notes.append(
+            "--summary does not change the rows of --per time, which describe the values at each "
+            "time. To describe the summary, drop --per time."
+        )
     if batch.results and not any(cell.cell for cell in batch) and not (reading.model or reading.by):
         notes.append("All subjects form one cell. For groups, give --between.")
     return replace(batch, notes=(*batch.notes, *notes))
@@ -72,7 +77,8 @@ def _describe(
     numbered = number_cells(
         cells, summarised.values, summarised.observed, summary or "mean", settings.log, terms, alpha
     )
-    for members, numbers in zip(cells, numbered, strict=True):
+    adjusted = adjusted_numbers(cells, curves.values, terms if each_time else None, alpha)
+    for members, numbers, of_model in zip(cells, numbered, adjusted, strict=True):
         cell_log = log.branch()
         if numbers.n < 2:
             cell_log.warn(
@@ -84,7 +90,8 @@ def _describe(
             by_time = sample_numbers(
                 members.of(curves.values), observed, alpha, settings.logs_values
             )
-            points = tuple(TimeNumbers(**row) for row in by_row({"time": curves.times, **by_time}))
+            rows = by_row({"time": curves.times, **by_time, **of_model})
+            points = tuple(TimeNumbers(**row) for row in rows)
         values = members.of(summarised.as_observed.values)[:, 0].tolist()
         yield Description(
             **vars(numbers),

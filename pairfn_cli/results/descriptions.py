@@ -16,6 +16,9 @@ class TimeNumbers(Numbers):
     """Of the values at one time."""
 
     time: float
+    adjusted_mean: float | None = None  # with covariates
+    adjusted_ci_low: float | None = None
+    adjusted_ci_high: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +64,10 @@ class Description(Cell, Shown):
         scale = {"unit": self.unit, "log": self._logarithms(self._per), "warnings": codes}
         if self._per == "time":
             scale["unit"] = self._value_unit
-            yield from (whose | {"time": point.time} | vars(point) | scale for point in self.points)
+            first_columns = ["time", *(entry.name for entry in fields(Numbers))]
+            for point in self.points:
+                numbers = {entry.name: getattr(point, entry.name) for entry in fields(point)}
+                yield whose | dict.fromkeys(first_columns) | scale | numbers
         elif self._per == "subject":
             whose["summary"] = self.summary
             yield from (whose | vars(subject) | scale for subject in self.subjects)

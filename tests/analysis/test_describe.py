@@ -201,3 +201,16 @@ def test_what_has_no_meaning_is_refused_or_noted():
         describe(FRAME, per="time", summary="auc,max")
     assert "--all-pairs has no effect" in describe(FRAME, all_pairs=True).notes[0]
     assert compare(FRAME, circular=360)[0].cells == ()
+
+
+def test_adjusted_means_at_each_time_are_those_of_a_regression_there():
+    frame = pd.read_csv(SAMPLES / "trial.csv").set_axis(["subject", "arm", "age", "t", "y"], axis=1)
+    results = describe(frame, value="y", between="arm", covariate="age", per="time")
+    last = frame[frame.t == 12].dropna()
+    mean_age = frame.groupby("subject").age.first().mean()
+    columns = np.column_stack([pd.get_dummies(last.arm), last.age - mean_age]).astype(float)
+    expected = np.linalg.lstsq(columns, last.y)[0][:3]
+    assert [cell.points[-1].adjusted_mean for cell in results] == pytest.approx(expected)
+    assert list(results.to_frame())[-4:-2] == ["warnings", "adjusted_mean"]
+    assert f"{expected[0]:.1f}" in str(results)
+    assert "--summary does not" in describe(frame, value="y", per="time", summary="max").notes[-1]

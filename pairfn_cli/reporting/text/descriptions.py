@@ -9,14 +9,14 @@ from pairfn_cli.reporting.text import phrases
 from pairfn_cli.reporting.text.cells import cell_name, least_sd, rate_text, shown
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
 from pairfn_cli.reporting.text.preparation import AT_RANDOM, preparation_steps, steps_fact
-from pairfn_cli.results.cells import Numbers
-from pairfn_cli.results.descriptions import Description
+from pairfn_cli.results.cells import Cell
+from pairfn_cli.results.descriptions import Description, TimeNumbers
 from pairfn_cli.settings.summaries import SUMMARIES
 
 
 class _Line(NamedTuple):
     of: Description
-    numbers: Numbers
+    numbers: Cell | TimeNumbers
     spread: float | None  # the least SD of the table, which sets the digits of all its rows
     time: float = 0.0
 
@@ -75,6 +75,8 @@ def _document(cells: Sequence[Description]) -> Document:
     table |= _number_columns(first)
     if per == "cell":
         table |= _further_columns(cells)
+    elif first.adjusted_for:  # they take the room of the raw interval and the quartiles
+        table = dict(list(table.items())[:-3]) | _adjusted_columns(first)
     rows = [tabulate(lines, table) for lines in groups]
     return Document(title, facts, list(table), rows, [_remarks(first, groups)])
 
@@ -101,6 +103,15 @@ def _number_columns(first: Description) -> Columns:
         ),
         Column("Median"): lambda line: line.text(line.numbers.median),
         Column("Quartiles", wraps=True): lambda line: _ends(line, line.numbers.q1, line.numbers.q3),
+    }
+
+
+def _adjusted_columns(first: Description) -> Columns:
+    return {
+        Column("Adjusted mean"): lambda line: line.text(line.numbers.adjusted_mean),
+        Column(f"Its {first.level * 100:g}% CI", wraps=True): lambda line: _ends(
+            line, line.numbers.adjusted_ci_low, line.numbers.adjusted_ci_high
+        ),
     }
 
 
@@ -133,7 +144,7 @@ def _remarks(first: Description, groups: Sequence[Sequence[_Line]]) -> str:
         remarks.append("GSD is the geometric SD, a factor.")
     elif first.preparation.log and first._per == "time":
         remarks.append("These are of the values themselves, since --log is of the summary.")
-    if first.adjusted_for and first._per == "cell":
+    if first.adjusted_for:
         remarks.append(
             f"The adjusted mean allows for {in_words(first.adjusted_for)}: slopes are at their "
             "means, and the levels of other factors weigh equally."
