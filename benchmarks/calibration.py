@@ -4,5 +4,15 @@ import subprocess
 import sys
 
 if __name__ == "__main__":
-    for part in ("designs", "rough", "models", "effects", "tables", "dropout", "regions", "pilots"):
+    for part in (
+        "designs",
+        "rough",
+        "models",
+        "effects",
+        "tables",
+        "dropout",
+        "incomplete",
+        "regions",
+        "pilots",
+    ):
         subprocess.check_call([sys.executable, "-m", f"benchmarks.{part}"])
