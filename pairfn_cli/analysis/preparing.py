@@ -13,8 +13,14 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.case import Case, choose_designs
 from pairfn_cli.diagnostics import unused_columns
+from pairfn_cli.diagnostics.angles import check_wrapping
+from pairfn_cli.diagnostics.baselines import check_baselines
+from pairfn_cli.diagnostics.control import note_guessed_control
 from pairfn_cli.diagnostics.diagnosing import check_cases, notices
 from pairfn_cli.diagnostics.dropout import check_dropout
+from pairfn_cli.diagnostics.nesting import check_nesting
+from pairfn_cli.diagnostics.row_marks import check_row_marks
+from pairfn_cli.diagnostics.sample_sizes import check_single_values
 from pairfn_cli.diagnostics.table import WARNINGS
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
@@ -48,13 +54,20 @@ def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curv
         outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
         for outcome in job.outcomes
     }
+    for curves in gathered.values():
+        check_single_values(curves, log)
+        check_wrapping(curves, settings, log)
+        check_baselines(curves, settings, log)
     if settings.impute:
         from pairfn_cli.analysis.imputing import imputed
 
-        gathered = {name: imputed(curves, settings) for name, curves in gathered.items()}
+        gathered = {name: imputed(curves, settings, log) for name, curves in gathered.items()}
     else:
         for curves in gathered.values():
             check_dropout(curves, settings, log)
+    for outcome in job.outcomes:
+        check_row_marks(table, job.rows, outcome, log)
+    check_nesting(table, job.rows, settings, log)
     in_pairs = len(job.conditions) > 1 and not settings.first_given("period", "between")
     if in_pairs and settings.compares:
         for outcome in job.outcomes:
@@ -83,7 +96,6 @@ def prepare(
         each, designs = choose_designs(gathered, job.overall, settings, log)
     except DataError as error:
         raise _with_losses(error, log) from None
-    unused_columns.about_reference(each[0], settings, log)
 
     curves = each[0]
     measured = list(whole.values()) if summary else each
@@ -126,6 +138,8 @@ def prepare(
         )
         cases.append(Case(asked, outcomes, units, design, settings, log, times, job.overall))
     check_cases(cases)
+    if not job.pairwise:
+        note_guessed_control(cases[0])
     return cases
 
 

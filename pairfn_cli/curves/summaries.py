@@ -31,7 +31,11 @@ from pairfn_cli.common.shell import flags
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.curves.summary_gaps import warn_of_bridged_gaps
+from pairfn_cli.curves.summary_gaps import (
+    slope_weights,
+    warn_of_bridged_gaps,
+    warn_of_uneven_slopes,
+)
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.summaries import SUMMARIES, start_of_area
 from pairfn_cli.settings.values import Span
@@ -74,11 +78,8 @@ def _time_of_max(curves: Floats, times: Floats) -> Floats:
 
 
 def _slopes(curves: Floats, times: Floats) -> Floats:
-    span = np.ptp(times)
-    own_times = np.where(np.isnan(curves), np.nan, (times - times[0]) / span)
-    centred = own_times - observed_mean(own_times, axis=1)[:, None]
     rise = curves - observed_mean(curves, axis=1)[:, None]
-    slopes: Floats = np.nansum(centred * rise, axis=1) / np.nansum(centred**2, axis=1) / span
+    slopes: Floats = np.nansum(slope_weights(curves, times) * rise, axis=1)
     return slopes
 
 
@@ -124,7 +125,8 @@ def summarise(curves: Curves, name: str, settings: InputSettings, log: Log) -> C
     times = curves.times
     if len(times) == 1 and (summary.unit != "value" or name == "range"):
         raise DataError(f"--summary {name} needs at least 2 times, and there is 1. See --window.")
-    curves = replace(curves, unit=summary_unit(name, curves.unit, curves.scale, settings.log))
+    unit = summary_unit(name, curves.unit, curves.scale, settings.log)
+    curves = replace(curves, unit=unit, baselines=None)
     if summary.unit == "rate":
         return _rates(curves, name, settings, log)
     whole = _spanning(curves, log, needed=2 if settings.compares else 0)
@@ -198,6 +200,7 @@ def _rates(curves: Curves, name: str, settings: InputSettings, log: Log) -> Curv
         log.warn("short-curves", "slope", curves=curves.some(short), needed=_FEWEST_FOR_SLOPE)
     rates = np.full(enough.shape, np.nan)
     rates[enough] = _FUNCTIONS[name](values[enough], curves.times)
+    warn_of_uneven_slopes(replace(curves, values=values), rates, log)
     magnitude = size / float(np.ptp(curves.times))
     return replace(curves, values=rates[..., None], times=curves.times[:1], magnitude=magnitude)
 
@@ -224,7 +227,9 @@ def _spanning(curves: Curves, log: Log, needed: int) -> Bools:
     if len(shared) > 1:
         span = Span.parse([scale.label(shared[0]), scale.label(shared[-1])], "--window")
     emptied = _emptied_group(curves, whole) if needed else ""
-    if emptied or np.count_nonzero((whole == present).all(axis=0)) < needed:
+    # A subject with many trials can spare some of them.
+    can_be_compared = whole.sum(axis=0) >= np.minimum(present.sum(axis=0), 2)
+    if emptied or np.count_nonzero(can_be_compared) < needed:
         remedy = "See --window and --bin."
         if span:
             remedy = f"To keep them all, shorten the span with {flags(window=span)}"

@@ -5,12 +5,21 @@ from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, bridge_gaps, observed_mean
+from pairfn_cli.common.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    bridge_gaps,
+    observed_ends,
+    observed_mean,
+    ratio,
+)
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
 _NOTABLE_SHIFT = 0.3  # standard errors of a difference between two cells
+_CLEAR_BEND = 2.5  # standard errors of the bias itself
 _MANY_PEAKS = 0.25  # of a cell's curves
 _FEWEST_PEAKS = 3
 _CLEAR_SHARE = 0.05  # of the times
@@ -37,6 +46,54 @@ def warn_of_bridged_gaps(
         return
     gapped = used & np.isnan(curves.values).any(axis=2)
     log.warn("gaps-in-summary", variant, curves=curves.some(gapped))
+
+
+def warn_of_uneven_slopes(curves: Curves, slopes: Floats, log: Log) -> None:
+    """Warn if the mean curve bends, so that slopes over different spans measure different things.
+
+    `slopes` are layer × subject. The bias is the change in the slope of a cell's mean curve when it
+    is given the gaps of each of the cell's curves.
+    """
+    used = ~np.isnan(slopes)
+    gapped = used & np.isnan(curves.values).any(axis=2)
+    if not gapped.any():
+        return
+    cells = curves.cells
+    for cell in np.unique(cells[gapped]):
+        members = curves.values[used & (cells == cell)]
+        bias, noise = _slope_bias(members, curves.times)
+        standard_error = _spread(slopes) * np.sqrt(2 / len(members))
+        round_off = 1e-9 * np.nanmax(np.abs(members)) / np.ptp(curves.times)
+        if abs(bias) > max(_NOTABLE_SHIFT * standard_error, _CLEAR_BEND * noise, round_off):
+            log.warn("gaps-in-summary", "slope", curves=curves.some(gapped))
+            return
+
+
+def slope_weights(rows: Floats, times: Floats) -> Floats:
+    """Return weights whose product with each row is its least-squares slope. A gap weighs 0."""
+    span = np.ptp(times)
+    own_times = np.where(np.isnan(rows), np.nan, (times - times[0]) / span)
+    centred = np.nan_to_num(own_times - observed_mean(own_times, axis=1)[:, None])
+    weights: Floats = centred / np.sum(centred**2, axis=1, keepdims=True) / span
+    return weights
+
+
+def _slope_bias(rows: Floats, times: Floats) -> tuple[float, float]:
+    """Return the bias of the mean slope, and the standard error of that bias.
+
+    The mean curve is built from the curves' own steps, so that it does not jump where one ends.
+    """
+    seen = ~np.isnan(rows).all(axis=0)
+    rows, times = rows[:, seen], times[seen]
+    change = slope_weights(rows, times).mean(axis=0) - slope_weights(times[None], times)[0]
+    first, last = observed_ends(rows)
+    place = np.arange(len(times) - 1)
+    followed = (place >= first[:, None]) & (place < last[:, None])
+    steps = np.where(followed, np.diff(bridge_gaps(rows, times)), np.nan)
+    step_weights = change[::-1].cumsum()[::-1][1:]
+    mean_steps = np.nan_to_num(observed_mean(steps))
+    influence = ratio(np.nan_to_num(steps - mean_steps), followed.sum(axis=0)) @ step_weights
+    return float(mean_steps @ step_weights), float(np.linalg.norm(influence))
 
 
 def _lie_beside_peaks(rows: Floats, cells: Ints) -> bool:

@@ -7,10 +7,14 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, mark
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.points import Points
+from pairfn_cli.curves.transforms import times_inside
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
 from pairfn_cli.reading.variables import Variable
+from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import Filter
 
 _SAMPLED = 50_000
 _MOST_CODES = 3  # on one side, as 997, 998 and 999
@@ -18,6 +22,9 @@ _FEWEST_RECURRENCES = 3
 _FEWEST_FOR_A_SCALE = 10  # distinct values. Beside fewer, only a usual code is suspect
 _USUAL_CODE = re.compile(r"-\d+|9+|9+[78]|7{2,}|8{2,}")
 _VARIABLE_CODE = re.compile(r"-?(9{2,}[78]?(\.9+)?|9\.9+|7{3,}|8{3,})")
+
+_VISIT_CODE = re.compile(r"-?(9+[789]|7{2,}|8{2,})")
+_MOST_VISITS = 40
 
 
 def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> None:
@@ -37,6 +44,32 @@ def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
             at = values == code
             if code not in meant and at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
                 log.warn("suspect-code", code=code, n=int(at.sum()))
+
+
+def warn_of_time_codes(times: Floats, scale: TimeScale, settings: InputSettings, log: Log) -> None:
+    """Warn if the last or the first visit looks like a code, such as 99 for the end of study."""
+    if scale.kind != "number" or settings.time_labels or not 3 <= len(times) <= _MOST_VISITS:
+        return
+    is_code = np.array([bool(_VISIT_CODE.fullmatch(f"{time:g}")) for time in times.tolist()])
+    visits = times[~is_code]
+    if len(visits) < 2:
+        return
+    distance = np.maximum(times - visits[-1], visits[0] - times)
+    # Day 98 is week 14, so only a code made of nines is suspect at a moderate distance.
+    all_nines = np.isin(np.abs(times), [99, 999, 9999])
+    far = np.where(all_nines, 1.5 * np.diff(visits).max(), 2 * np.ptp(visits))
+    suspect = is_code & (distance > far)
+    if settings.window and settings.align == "none":
+        suspect &= times_inside(times, settings.window, scale, "--window")
+    if suspect.any():
+        codes = [scale.label(time) for time in times[suspect].tolist()]
+        log.warn(
+            "suspect-time",
+            codes=codes,
+            first=scale.label(visits[0]),
+            last=scale.label(visits[-1]),
+            others=tuple(Filter(scale.name, code, "!=") for code in codes),
+        )
 
 
 def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: Log) -> None:

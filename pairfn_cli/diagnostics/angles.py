@@ -1,12 +1,16 @@
 """Checks of values that are angles, or may be."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from pairfn_cli.common.arrays import observed_mean
-from pairfn_cli.common.notices import Warn
+from pairfn_cli.common.errors import UsageError
+from pairfn_cli.common.notices import Log, Warn
+from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
+from pairfn_cli.settings.reading import InputSettings
 
 _TURNS = {"360": 360.0, "6.283185307": 2 * math.pi}
 
@@ -24,10 +28,11 @@ def check_opposition(case: Case, warn: Warn) -> None:
         warn(share=opposed.mean(), half=full_turn / 2)
 
 
-def check_wrapping(case: Case, warn: Warn) -> None:
-    if case.curves.full_turn is not None:
+def check_wrapping(curves: Curves, settings: InputSettings, log: Log) -> None:
+    """Warn if the values as measured look like angles that wrap round."""
+    if curves.full_turn is not None:
         return
-    values = case.curves.values
+    values = np.exp(curves.as_measured) if settings.logs_values else curves.as_measured
     low = np.fmin.reduce(values, axis=None)
     high = np.fmax.reduce(values, axis=None)
     for written, full_turn in _TURNS.items():
@@ -41,4 +46,14 @@ def check_wrapping(case: Case, warn: Warn) -> None:
         steps = np.abs(steps) / full_turn
         # Values that merely vary widely take more middling steps than whole ones.
         if np.count_nonzero(steps > 0.75) > 2 * np.count_nonzero(np.abs(steps - 0.5) < 0.125):
-            warn(full_turn=full_turn, written=written)
+            variant = "" if _takes_circular(curves, settings) else "no option"
+            log.warn("values-look-circular", variant, full_turn=full_turn, written=written)
+
+
+def _takes_circular(curves: Curves, settings: InputSettings) -> bool:
+    """Decide whether the same call would run with --circular added."""
+    try:
+        replace(settings, circular=360.0)
+    except UsageError:
+        return False
+    return len(curves.levels) == 2 or settings.against is not None

@@ -10,10 +10,11 @@ from pairfn_cli.common.wording import counted
 from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
+from pairfn_cli.inference.screens import has_clear_window
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import as_factor
-from pairfn_cli.settings.methods import METHODS, SDRT
+from pairfn_cli.settings.methods import METHODS, SCAN, SDRT
 from pairfn_cli.settings.values import Span
 
 _NOTABLE_BASELINE = 0.1
@@ -106,6 +107,20 @@ def check_baseline(tested: Tested, warn: Warn) -> None:
         ends = case.times[others[[0, -1]]].tolist()
         window = Span.parse(list(map(case.curves.scale.label, ends)), "--window")
     warn(share=share, others=window)
+
+
+def check_brief_effect(tested: Tested, warn: Warn) -> None:
+    """Warn if a test that sums over time found nothing, although one window differs clearly."""
+    result = tested.result
+    design = tested.case.design
+    found_nothing = METHODS[result.method].from_paper and result.p_value > result.alpha
+    if not (found_nothing and result._of_curves) or SCAN.name in tested.settings.methods:
+        return
+    # The warning of a changing sign already names the scan.
+    if design.changes_sign or tested.smallest_p(SCAN.name) > result.alpha:
+        return
+    if has_clear_window(design.screened_scores):
+        warn(method=result.method)
 
 
 def check_sign(tested: Tested, warn: Warn) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pairfn_cli.common.notices import Warn
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics import angles, assumptions, coverage, models, outcomes
+from pairfn_cli.diagnostics import angles, assumptions, coverage, models, outcomes, sample_sizes
 from pairfn_cli.settings.methods import Method
 
 
@@ -68,6 +68,18 @@ _PERIOD = (
     "Column {column:quoted} shows a crossover with a clear period effect (p = {p_value:.2g}), "
     "which this test takes for noise or, if the orders are unbalanced, for the treatment."
 )
+_THIN = "At {times:count time} ({times:list 4}), too few subjects are left to estimate the effect."
+_WRAPS = (
+    "The values lie at both ends of a turn of {full_turn:.4g} and jump between them, as angles do. "
+    "For angles such a jump is a small step, so means and differences may be far off."
+)
+_UNSTEADY = (
+    "Some baselines are too noisy or too near 0 to divide by, which makes the mean percentage too "
+    "high. For example, {subject:quoted} has a baseline of {baseline:.3g} and averages "
+    "{percent:.0f}% of it."
+)
+_NESTED = "The {n_subjects:,} subjects come from just {n_clusters:,} levels of {column:quoted}"
+_ONE_EACH = "To count each {column:quoted} once, add {options:options}"
 _BINNED = (
     "{before:,} times became {after:,}. Set the width with --bin; if curves start at different "
     "times, use --align start."
@@ -187,13 +199,34 @@ OF_THE_FILE = {
     "values-look-circular": WarningKind(
         "the values fill both ends of a turn of 360 or 2π, and jump between them",
         Wording(
-            "The values fill both ends of a turn of {full_turn:.4g} and jump between them. If "
-            "they are angles, such a jump is a small step, and this result may even point the "
-            "wrong way.",
-            "Then add {written:option circular}",
+            _WRAPS,
+            "If they are angles, add {written:option circular}",
         ),
+        {
+            "no option": Wording(
+                _WRAPS,
+                "If they are angles that all lie within half a turn, measure them from a direction "
+                "that they do not cross.",
+            )
+        },
         caveat="the values may be angles that wrap",
-        check=angles.check_wrapping,
+    ),
+    "suspect-time": WarningKind(
+        "a time such as 99 or 999 lies far from the other visits",
+        Wording(
+            "The times run from {first} to {last}, apart from {codes:list}. If that is a code for "
+            "a visit such as the end of the study, it gets far too much weight as a time.",
+            "To leave it out, add {others:option where}",
+        ),
+        caveat="one time may be a code for a visit",
+    ),
+    "rows-not-measured": WarningKind(
+        "the column EVID, MDV or DTYPE marks some of the values as not measured",
+        Wording(
+            "The analysis includes {n:count value} that column {column:quoted} marks as {meaning}.",
+            "To use only what was measured, add {unmarked:option where}",
+        ),
+        caveat="some values were marked as not measured",
     ),
 }
 
@@ -257,6 +290,25 @@ OF_WHAT_WAS_LEFT_OUT = {
         ),
         {"no remedy": Wording(_SELECTIVE)},
         caveat="subjects who left were unlike those who stayed",
+    ),
+    "thin-times": WarningKind(
+        "at some times, fewer than 3 subjects and fewer than half of a group are left",
+        Wording(
+            _THIN + " The effect is averaged over the other times, from {first} to {last}.",
+            "To use the same times for the test, add {window:option window}",
+        ),
+        {
+            "inside": Wording(
+                _THIN + " The effect is averaged over the other times from {first} to {last}.",
+                "If the subjects were measured at slightly different times, join those with --bin.",
+            ),
+            "all": Wording(
+                "At every time, a group has fewer than 3 subjects, so the effect may be imprecise "
+                "in a way that its interval does not show.",
+                "If the subjects were measured at slightly different times, join those with --bin.",
+            ),
+        },
+        check_result=sample_sizes.check_thin_times,
     ),
     "no-spread": WarningKind(
         "a cell of `describe` has fewer than 2 subjects",
@@ -347,6 +399,39 @@ OF_THE_DESIGN = {
         },
         check=models.check_numbering,
     ),
+    "single-values": WarningKind(
+        "there are several times, but nearly every subject has one value",
+        Wording(
+            "There are {n_times:,} times, but nearly all of the {n_subjects:,} subjects have just "
+            "one value. If the subjects were really measured several times, their values count as "
+            "independent here, and p is too small.",
+            "Check that --subject names a column whose label stays the same along a curve.",
+        ),
+    ),
+    "nested-subjects": WarningKind(
+        "the subjects come in cages, litters or families that each lie within one group, or their "
+        "labels end in a trial or a side",
+        Wording(
+            _NESTED + ", and each of those lies within one {factor:quoted}. Subjects that share "
+            "one are not independent, so p may be far too small.",
+            _ONE_EACH,
+        ),
+        {
+            "person": Wording(
+                _NESTED + ". Subjects that share one are not independent, so p may be far too "
+                "small.",
+                _ONE_EACH,
+            ),
+            "labels": Wording(
+                "Labels such as {first:quoted} and {second:quoted} differ only in a {ending}, but "
+                "were taken as different subjects. If they are one subject, p may be far too "
+                "small.",
+                "Put the subject and the {ending} in separate columns, name the first in "
+                "--subject, and add --duplicates mean",
+            ),
+        },
+        caveat="the subjects may not be independent",
+    ),
     "groups-averaged": WarningKind(
         "`--duplicates` averaged over a column such as group or site",
         Wording(
@@ -416,16 +501,38 @@ OF_THE_CURVES = {
         check=assumptions.check_trials,
     ),
     "gaps-in-summary": WarningKind(
-        "gaps lie where the curves bend or peak, or more in one cell than another",
+        "gaps lie where the curves bend or peak, or more in one cell than another; or slopes of a "
+        "bent curve cover different spans",
         Wording("{curves} have gaps, which lie where the curves bend. " + _GAPS),
         {
             "peak": Wording("{curves} have gaps, which lie beside their peaks. " + _GAPS),
+            "slope": Wording(
+                "{curves} have gaps or end early, and the mean curve bends. Their slopes then "
+                "describe other parts of the curve, which can make or hide a difference.",
+                "To fit every slope over the same times, use the scan and add --impute",
+            ),
             "uneven": Wording(
                 "{curves} have gaps, which lie more often under one condition or group than "
                 "another. " + _GAPS
             ),
         },
         caveat="gaps may have moved the summaries",
+    ),
+    "unsteady-baseline": WarningKind(
+        "under `--divide-by baseline`, the baselines are noisy or near 0",
+        Wording(_UNSTEADY, "To compare ratios without that bias, replace --divide-by with --log"),
+        {"no remedy": Wording(_UNSTEADY, "To subtract the baseline instead, drop --divide-by.")},
+        caveat="the baselines were too noisy to divide by",
+    ),
+    "blank-ends": WarningKind(
+        "under `--align percent`, a curve has no value at its first or last listed time",
+        Wording(
+            "In {n:count curve} ({subjects:names 4}), the first or the last listed time has no "
+            "value. --align percent stretched the rest of each to 100%, which shifts its shape.",
+            "If those values were lost, fill them in or leave those curves out. If the blank rows "
+            "only pad a shorter curve, remove them.",
+        ),
+        caveat="curves with lost ends were stretched",
     ),
     "peak-at-edge": WarningKind(
         "a curve's peak is at its first or last time",
@@ -541,6 +648,28 @@ OF_THE_RESULT = {
         },
         check_result=outcomes.check_sample_size,
     ),
+    "few-subjects": WarningKind(
+        "an approximate method rests on a group of fewer than 6 subjects, or `--impute` on fewer "
+        "than 8 observed curves",
+        Wording(
+            "One of the groups that are compared has only {size:count subject}. The p-value is "
+            "approximate, and with so few subjects it may be too small."
+        ),
+        {
+            "interval": Wording(
+                "One of the groups that are compared has only {size:count subject}, so the "
+                "effect's interval may be too narrow."
+            ),
+            "imputed": Wording(
+                "At time {time}, --impute predicts the missing values of {cell} from only "
+                "{n:count observed curve}. With so few, p-values may be too small and intervals "
+                "too narrow.",
+                "To end the analysis before that time, add {window:option window}",
+            ),
+        },
+        caveat="a group had few subjects",
+        check_result=sample_sizes.check_cell_sizes,
+    ),
     "too-few-flips": WarningKind(
         "with this `--flips`, no p-value could reach alpha",
         Wording(
@@ -595,6 +724,15 @@ OF_THE_RESULT = {
             )
         },
         check_result=outcomes.check_sign,
+    ),
+    "brief-effect": WarningKind(
+        "a test that sums over time finds nothing, but one window of time differs very clearly",
+        Wording(
+            "{method} found no difference over the whole curve, but the curves differ very "
+            "clearly in one window of time. A test that sums over time can miss a brief effect.",
+            "To test for brief effects, use --method scan",
+        ),
+        check_result=outcomes.check_brief_effect,
     ),
     "small-pilot": WarningKind(
         "the pilot has fewer than 30 pairs",

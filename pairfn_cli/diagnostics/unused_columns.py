@@ -12,12 +12,11 @@ from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design
-from pairfn_cli.reading.labels import CONTROL_NAMES, Rows, fold
+from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import PERIOD, column_key
 from pairfn_cli.settings.analysis import DEFAULT_ALPHA, InferenceSettings
 from pairfn_cli.settings.reading import InputSettings
-from pairfn_cli.settings.values import Clause
 
 _QUICK = InferenceSettings(flips=999)
 
@@ -33,22 +32,6 @@ def about_by(table: Observations, log: Log) -> None:
             )
 
 
-def about_reference(curves: Curves, settings: InputSettings, log: Log) -> None:
-    """Groups come in natural order, which can put the placebo second."""
-    if settings.between is None or settings.between.levels or len(curves.groups) != 2:
-        return
-    first, second = curves.groups
-    if fold(second) not in CONTROL_NAMES or fold(first) in CONTROL_NAMES:
-        return
-    remedy = f"add {flags(control=second)}"
-    if settings.control or fold(second) in map(fold, curves.levels):
-        remedy = f"use {flags(between=Clause(settings.between.column, (second, first)))}"
-    log.note(
-        f"The effect is that of {quoted(second)} against {quoted(first)}. To make "
-        f"{quoted(second)} the reference, {remedy}"
-    )
-
-
 def about_periods(
     table: Observations,
     rows: Rows,
@@ -60,7 +43,7 @@ def about_periods(
     """Look for a crossover in the columns that the call does not use."""
     for labels in table.read_spare(lambda name: PERIOD.fullmatch(column_key(name))):
         with_period = replace(table, design={**table.design, "period": labels}, variables={})
-        plain = replace(settings, covariate=(), duplicates=settings.averaging)
+        plain = replace(settings, covariate=(), impute=False, duplicates=settings.averaging)
         try:
             curves = gather_curves(with_period, rows, outcome, conditions, plain, Log())
             p_value, contrasts = _period_p(finish_curves(curves, plain, Log()))

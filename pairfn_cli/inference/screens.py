@@ -9,7 +9,7 @@ Source: Wallace (1959); Welch (1947).
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 from statistics import NormalDist
 from typing import NamedTuple
@@ -25,6 +25,7 @@ _NOTABLE = 2.0  # a normal deviate, not corrected for the number of windows
 _SIZEABLE = 0.25  # of the largest clear difference
 _FEWEST_OPPOSED = 3
 _FEWEST_PAIRS = 5
+_VERY_CLEAR = 0.001
 
 _SPREAD_FALSE_ALARMS = 0.03
 _CLEAR_RATIO = 1.5
@@ -48,6 +49,12 @@ def changes_sign(differences: Floats) -> bool:
     finest = opposed[-min(differences.shape[1], _WINDOW_COUNTS[-1]) :]
     cancelled = finest.sum() >= _FEWEST_OPPOSED and deviates[0] < _NOTABLE
     return bool(deviates.min() < -threshold or cancelled)
+
+
+def has_clear_window(scores: Sequence[Floats]) -> bool:
+    """Decide whether some window of time is clear at 0.001, after Bonferroni's correction."""
+    deviates = np.concatenate([_window_tests(column)[0] for column in scores])
+    return bool(np.abs(deviates).max() > clear_deviate(_VERY_CLEAR, len(deviates)))
 
 
 def _window_tests(differences: Floats) -> tuple[Floats, Floats]:

@@ -194,11 +194,25 @@ class DesignSettings(Options):
                     name in names and (name,) in (self.model.terms if self.model else ()),
                     f"--contrasts names {quoted(name)}, which is not in --model. Add it there.",
                 )
+            self._require_interaction(self.contrasts)
         for name in names:
             require(
                 names.count(name) == 1,
                 f"{quoted(name)} is in both --model, which tests it, and --covariate, which does "
                 "not. Keep one.",
+            )
+
+    def _require_interaction(self, contrasts: Contrasts) -> None:
+        """Refuse contrasts at each level of a factor that the model gives no say in them."""
+        factor = contrasts.factor
+        terms = self.model.terms if self.model else ()
+        for other in contrasts.given:
+            require(
+                any({factor, other} <= set(term) for term in terms),
+                f"--contrasts asks for the effect of {quoted(factor)} at each level of "
+                f"{quoted(other)}, but without their interaction the model gives one effect for "
+                f"all levels. Join the two with * in --model, or take {quoted(other)} out of "
+                "--contrasts.",
             )
 
     @property

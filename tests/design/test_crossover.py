@@ -124,7 +124,7 @@ def test_a_period_that_is_ignored():
     assert "--period period" in none.notes[0]
     visits = crossover_frame(WILLIAMS * 2, period_effect=2).rename(columns={"period": "Visit"})
     assert "period-ignored" in codes(locate(visits, overall=True, flips=99)[0])
-    same_order = compare(crossover_frame(["AB"] * 9, period_effect=2))
+    same_order = compare(crossover_frame(["AB"] * 9, period_effect=2), control="A")
     assert (codes(same_order[0]), same_order.notes) == ([], ())
 
 

@@ -148,7 +148,7 @@ def test_one_code_in_a_variable_is_suspect(code):
     [warning] = adjusted(frame).warnings
     assert warning.code == "suspect-code"
     assert mentions(warning.message, f"'x' is {code} for 1 subject,", f"--na {code}")
-    named = compare(frame, between="arm", covariate="x", na=code)
+    named = compare(frame, between="arm=a,b", covariate="x", na=code)
     assert (named[0].n_pairs, named.notes) == (N - 1, ())
 
 

@@ -24,6 +24,7 @@ from pairfn_cli.design.model.term import Model
 from pairfn_cli.design.model.terms import Predictor, Terms
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.results.records import DesignSummary
+from pairfn_cli.settings.analysis import Alternative
 from pairfn_cli.settings.formula import Contrasts, ModelColumn
 
 
@@ -57,6 +58,11 @@ class LevelContrast(Model):
             values[self.terms.predictors[key].values != place] = np.nan
         levels = tuple(factor.levels[place] for place in self.pair)
         return [replace(factor, values=values, levels=levels)]
+
+    def smallest_p(self, method: str, alternative: Alternative, n_zero: int = 0) -> float:
+        """Only the subjects of the two cells can make the contrast clear."""
+        n_outside = int(np.isnan(self.tested_parts[0].values).all(axis=1).sum())
+        return super().smallest_p(method, alternative, max(n_zero, n_outside))
 
     @property
     def at_levels(self) -> dict[str, str]:

@@ -84,8 +84,9 @@ def _require_cells(terms: Terms, term: Term) -> None:
     levels = in_words(f"{factor.name} {quoted(factor.levels[at])}" for factor, at in cell)
     raise DataError(
         f"no curve has {levels}, so "
-        f"the term {terms.name(term)} cannot be estimated. Write + in place of *, or leave a "
-        "level out with --where."
+        f"the term {terms.name(term)} cannot be estimated. Leave a level out with --where or, "
+        "if you can assume that the factors do not interact, write + in place of *. Contrasts at "
+        "each level of a factor need the interaction."
     )
 
 

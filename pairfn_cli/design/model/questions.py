@@ -32,6 +32,11 @@ def model_designs(curves: Curves, settings: DesignSettings, log: Log) -> tuple[C
         raise DataError(
             f"each curve is one number here, so {terms.time} cannot be a term. {remedy}"
         )
+    if terms.time and curves.as_observed.n_values.max() == 1:
+        raise DataError(
+            f"every subject has a single value, so no curve shows a change over {terms.time}. "
+            "Check that --subject names a column whose label stays the same along a curve."
+        )
     shared = (curves.values, curves.times, curves.magnitude, terms)
     designs = [Model(*shared, term) for term in terms.tested]
     designs += [TimeTerm(*shared, term) for term in terms.over_time]

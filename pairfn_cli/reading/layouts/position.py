@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Ints, crossed, mark, occurrence, of_each
+from pairfn_cli.common.arrays import Bools, Ints, crossed, is_constant, mark, occurrence, of_each
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, quoted
@@ -121,7 +121,23 @@ def _repeats(block: Ints, time: Ints, flag: str) -> Ints:
             f"{flag} needs a row for every time of every curve, or it cannot tell whose value is "
             "absent. Add rows for the gaps, or a subject column."
         )
-    return occurrence(cell)
+    curve = occurrence(cell)
+    if not _rows_have_an_order(block, time, curve):
+        raise DataError(
+            f"{flag} tells the curves apart by the order of the rows, but the rows follow neither "
+            "the curves nor the times. Add a column of subject labels, and give it to --subject."
+        )
+    return curve
+
+
+def _rows_have_an_order(block: Ints, time: Ints, curve: Ints) -> bool:
+    """Decide whether each block lists curve after curve, or every curve's times in one order."""
+    by_block = np.argsort(block, kind="stable")
+    same_block = np.diff(block[by_block]) == 0
+    if (np.diff(curve[by_block]) >= 0)[same_block].all():
+        return True
+    place_in_curve = occurrence(crossed(block, curve))
+    return is_constant(time, crossed(block, place_in_curve))
 
 
 def _numbered(column: str, position: Ints, counts: Bools, kept: Bools) -> tuple[Labels, Bools]:
