@@ -11,7 +11,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.pooling import Factor
-from pairfn_cli.curves.variables import complete_variables, with_every_variable
+from pairfn_cli.curves.variables import checked_variables, with_every_variable
 from pairfn_cli.reading.labels import Labels, Rows, narrowed
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
@@ -76,7 +76,7 @@ def number_curves(
         rows = _holding(table.design[role], levels, rows)
 
     if table.variables:
-        table = replace(table, variables=complete_variables(table, rows, outcome, log))
+        table = replace(table, variables=checked_variables(table, rows, outcome, log))
         rows = with_every_variable(table, rows, outcome, log)
     subject = table.subject.codes[rows]
     names = table.subject.names

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Ints, crossed, n_codes, of_each, ratio, renumber
+from pairfn_cli.common.arrays import Ints, crossed, n_codes, of_each, ratio
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.units import DAY
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.suspects import warn_of_variable_codes
 from pairfn_cli.reading.labels import Rows, narrowed
@@ -17,15 +16,13 @@ from pairfn_cli.reading.structure import count_curves
 from pairfn_cli.reading.variables import Variable, few_levels
 
 
-def complete_variables(
+def checked_variables(
     table: Observations, rows: Rows, outcome: Outcome, log: Log
 ) -> dict[str, Variable]:
-    """With a value on every row of each curve that has one, and subjects' means where asked."""
+    """Check that no variable changes along a curve, and take subjects' means where asked."""
     measured = narrowed(rows, ~np.isnan(outcome.values[rows]))
     variables = {}
     for key, variable in table.variables.items():
-        if (variable.codes[rows] < 0).any() and not table.times_in_names:
-            variable = _filled_down(table, rows, variable)
         _require_steady(table, measured, variable)
         warn_of_variable_codes(variable, measured, table.subject.codes[measured], log)
         variables[key] = _subject_means(table, measured, variable) if variable.mean_of else variable
@@ -42,28 +39,6 @@ def _curve_labels(table: Observations, rows: Rows) -> Ints:
         if (variable.codes[rows] >= 0).all():
             combination = crossed(combination, variable.codes[rows])
     return combination
-
-
-def _filled_down(table: Observations, rows: Rows, variable: Variable) -> Variable:
-    """A value on only the first row of a curve holds for the curve."""
-    combination = _curve_labels(table, rows)
-    order = np.argsort(combination, kind="stable")
-    entries = np.arange(len(variable.codes))[rows][order]
-    combination = combination[order]
-    time = table.times[table.time_codes[entries]]
-    same_labels = np.diff(combination, prepend=-1) == 0
-    if table.scale.kind == "clock":  # a night runs on through midnight
-        time = (time - time[~same_labels][renumber(~same_labels)]) % DAY
-    steps = np.diff(time, prepend=np.inf)
-    if (same_labels & (steps == 0)).any():  # trials take turns, so rows do not show the curves
-        return variable
-    opens = ~same_labels | (steps < 0)
-    curve = renumber(opens)
-    codes = variable.codes[entries]
-    first_only = np.bincount(curve, (codes >= 0) & ~opens) == 0
-    filled = variable.codes.copy()
-    filled[entries] = np.where(first_only[curve], codes[opens][curve], codes)
-    return variable.having(filled)
 
 
 def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Variable:

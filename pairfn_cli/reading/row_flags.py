@@ -12,6 +12,10 @@ _DROPS = re.compile(
     "exclu|reject|bad|art[ei]fact|outlier|error|invalid|unclean|unusable|drop|discard|omit|remove"
     "|fail|practice|blink|broken"
 )
+# CDISC's and NONMEM's columns about a record, and the usual words for a spoilt sample.
+_OF_SAMPLES = re.compile(
+    "blfl$|^anl.*fl$|^(dtype|evid|mdv|amt|cmt|cens|bl?[lo]?q|bql)$|art[ei]fact|blink|spike|outlier"
+)
 _JUDGES = re.compile("status|check|flag|rating|verdict")
 _YES = {"yes", "y", "true", "1"}
 _NO = {"no", "n", "false", "0", ""}
@@ -24,6 +28,16 @@ def is_flag(name: str, levels: Sequence[str]) -> bool:
     is_yes_or_no = {level.casefold() for level in levels} <= _YES | _NO
     named = _KEEPS.search(key) or _DROPS.search(key) or key.endswith(("flag", "flagged", "fl"))
     return bool(is_yes_or_no and named) or sound_level(name, levels) is not None
+
+
+def marks_samples(name: str) -> bool:
+    """Whether a column's name says that each cell is about one row, and not about a curve."""
+    return bool(_OF_SAMPLES.search(column_key(name)))
+
+
+def says_what_to_keep(name: str) -> bool:
+    key = column_key(name)
+    return bool(_KEEPS.search(key)) and not _DROPS.search(key)
 
 
 def sound_level(name: str, levels: Sequence[str]) -> str | None:

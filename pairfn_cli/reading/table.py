@@ -12,6 +12,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.columns import resolve_layout
 from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reading.first_rows import filled_down
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
@@ -35,6 +36,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         raise DataError(
             "it does not fit in memory. Split it, or save just the rows and columns that you need."
         ) from None
+    body = filled_down(body, log)
     layout = body.layout
     kept_slots = keep_slots(body, settings, log)
     kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
@@ -44,7 +46,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     if layout.limits:
         kept = within_limits(body, kept, body.measured(), log)
     keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
-    for index in (*keys.values(), *layout.by):
+    for index in (*keys.values(), *layout.by, *body.outcome_field):
         warn_of_merges(body.labels[index], log)
     labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
