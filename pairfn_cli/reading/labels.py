@@ -77,6 +77,14 @@ def fold(label: str) -> str:
     return "".join(plain.casefold().split())
 
 
+def closest_names(names: Sequence[str], wanted: str) -> list[str]:
+    """The exact name or, if there is none, those that differ only in case or outer spaces."""
+    for plain in (str, str.strip, lambda name: name.strip().casefold()):
+        if found := [name for name in names if plain(name) == plain(wanted)]:
+            return found
+    return []
+
+
 def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
     """Sorts s2 before s10, and −1 before 0.5."""
     number = float(label) if _PLAIN_NUMBER.fullmatch(label) else np.inf

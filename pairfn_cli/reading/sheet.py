@@ -12,7 +12,9 @@ import pyarrow.compute as pc
 from pairfn_cli.common.arrays import Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import TYPED, Cells, Coded, encode, end_to_end, from_numpy, text_array
+from pairfn_cli.reading.labels import closest_names
 from pairfn_cli.reading.numbers import looks_numeric
 
 _BATCH_CELLS = 1 << 19
@@ -107,6 +109,17 @@ class Page(NamedTuple):
     open: Callable[[Log], Sheet]
     hidden: bool = False
     takes: Collection[str] = TEXT_OPTIONS  # those that have a meaning in its format
+
+
+def sheet_called(names: Sequence[str], wanted: str) -> str | None:
+    """The name that --sheet means, if it means one."""
+    found = closest_names(names, wanted)
+    if len(found) > 1:
+        raise DataError(
+            f"--sheet {quoted(wanted)} could be any of {quoted_listing(found)}. Write the name "
+            "exactly as the file has it."
+        )
+    return found[0] if found else None
 
 
 def stack_columns(columns: Mapping[int, Cells], stacks: Stacks) -> list[Cells]:

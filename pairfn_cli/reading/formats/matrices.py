@@ -1,6 +1,7 @@
 """Files of plain arrays. Each numeric matrix is a sheet without a header."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from pairfn_cli.reading.cells import Cells, cell_text, from_numpy
 from pairfn_cli.reading.formats.columnar import TypedSheet
 from pairfn_cli.reading.formats.header import read_header
 from pairfn_cli.reading.formats.packing import check_cells
-from pairfn_cli.reading.sheet import Page, Sheet
+from pairfn_cli.reading.sheet import Page, Sheet, sheet_called
 from pairfn_cli.settings.reading import InputSettings
 
 MOST_COLUMNS = 2_000_000
@@ -53,6 +54,14 @@ class Stored(NamedTuple):
 def matrix_pages(
     variables: Sequence[Stored], how_to_save: str, settings: InputSettings, log: Log
 ) -> list[Page]:
+    counts = Counter(variable.name for variable in variables)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        log.note(
+            f"The file holds {quoted_listing(repeated)} more than once. The last was read, as "
+            "MATLAB and NumPy do."
+        )
+    variables = list({variable.name: variable for variable in variables}.values())
+    named = sheet_called(list(counts), settings.sheet or "")
     matrices = [variable for variable in variables if not variable.obstacle]
     others = [variable for variable in variables if variable.obstacle]
     pattern = settings.patterns.get("sheet_names")
@@ -60,7 +69,7 @@ def matrix_pages(
     def is_asked(variable: Stored) -> bool:
         if pattern:
             return pattern.parse(variable.name) is not None
-        return (settings.sheet or "").strip().casefold() == variable.name.casefold()
+        return variable.name == named
 
     asked = [variable for variable in matrices if is_asked(variable)]
     if not matrices or (not asked and any(map(is_asked, others))):

@@ -37,12 +37,20 @@ class JoinedSheet(Sheet):
         self._positions: list[
             dict[int, int]
         ] = []  # for each part, where it has each of our columns
+        # Case counts only where one part has two names that differ in nothing else, as y and Y.
+        apart = {
+            key
+            for names in {frozenset(_names(part)) for part in parts}
+            for key, count in Counter(map(fold, names)).items()
+            if count > 1
+        }
         for part in parts:
             names = tuple(_names(part))
             if names not in known:
                 held_at = known[names] = {}
                 seen = Counter[str]()
-                for position_in_part, key in enumerate(map(fold, names)):
+                for position_in_part, name in enumerate(names):
+                    key = name if fold(name) in apart else fold(name)
                     seen[key] += 1
                     if union.setdefault((key, seen[key]), len(headings)) == len(headings):
                         headings.append(names[position_in_part])

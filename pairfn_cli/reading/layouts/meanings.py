@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pairfn_cli.common.errors import LayoutError
@@ -117,13 +117,23 @@ def _may_be_time(text: str) -> bool:
     return bool(re.match(r"-?\d", text) or _TIME_WORDS.fullmatch(column_key(text)))
 
 
+def outcome_key(meanings: Meanings) -> Callable[[str], str]:
+    """What tells outcomes apart. Case counts only where two columns differ in nothing else."""
+    spellings: dict[tuple[str, ...], set[str]] = {}
+    for meaning in meanings.values():
+        others = (fold(text) for field, text in meaning.items() if field != "outcome")
+        spellings.setdefault((fold(meaning["outcome"]), *others), set()).add(meaning["outcome"])
+    apart = {key[0] for key, names in spellings.items() if len(names) > 1}
+    return lambda name: name if fold(name) in apart else fold(name)
+
+
 def pick_outcomes(
-    held: Sequence[str], settings: InputSettings, place: str
+    held: Sequence[str], settings: InputSettings, place: str, key: Callable[[str], str] = fold
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """The outcomes that --value asks for, by folded name; and a message for each that is absent."""
+    """The outcomes that --value asks for, by their `key`; and a message for each that is absent."""
     known: dict[str, str] = {}
     for name in held:
-        known.setdefault(fold(name), name)
+        known.setdefault(key(name), name)
     listed = (
         f"{place} hold the outcome{'s' * (len(known) > 1)} {quoted_listing(known.values(), 20)}."
     )
@@ -131,13 +141,13 @@ def pick_outcomes(
         raise LayoutError(listed, "Choose one or more with --value.").mended_by(
             {"value": tuple(known.values())}
         )
-    wanted = split_commas(settings.value, is_whole=lambda entry: fold(entry) in known) or held[:1]
+    wanted = split_commas(settings.value, is_whole=lambda entry: key(entry) in known) or held[:1]
     unknown = {
         name: f"no outcome {quoted(name)} for --value: {listed}"
         for name in wanted
-        if fold(name) not in known
+        if key(name) not in known
     }
-    found = {fold(name): known[fold(name)] for name in wanted if name not in unknown}
+    found = {key(name): known[key(name)] for name in wanted if name not in unknown}
     if not found:
         raise LayoutError(next(iter(unknown.values())))
     return found, unknown
@@ -145,9 +155,10 @@ def pick_outcomes(
 
 def keep_outcomes(meanings: Meanings, found: Mapping[str, str]) -> Meanings:
     """In the order asked for, and under one spelling each."""
+    key_of = outcome_key(meanings)
     return {
         column: meaning | {"outcome": name}
         for key, name in found.items()
         for column, meaning in meanings.items()
-        if fold(meaning["outcome"]) == key
+        if key_of(meaning["outcome"]) == key
     }

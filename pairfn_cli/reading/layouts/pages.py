@@ -7,7 +7,7 @@ from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.roles import column_key, count_roles
-from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet
+from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet, sheet_called
 from pairfn_cli.settings.reading import InputSettings
 
 _ENOUGH_ROLES = 3
@@ -72,9 +72,8 @@ def _the_one(
 
 
 def _named(pages: Sequence[Page], wanted: str) -> Page:
-    for page in pages:
-        if page.name.strip().casefold() == wanted.strip().casefold():
-            return page
+    if (name := sheet_called([page.name for page in pages], wanted)) is not None:
+        return next(page for page in pages if page.name == name)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(pages):
         return pages[int(wanted) - 1]
     names = quoted_listing(page.name for page in pages)

@@ -59,7 +59,10 @@ def find_stems(
 
     merged: dict[str, tuple[str, Family]] = {}
     for stem, family in sorted(families.items(), key=lambda entry: min(entry[1])):
-        merged.setdefault(fold(stem), (stem, {}))[1].update(family)
+        # Spellings are one stem, unless they share a time, as y_0 and Y_0 do.
+        _, held = merged.get(fold(stem), (stem, {}))
+        key = fold(stem) if set(held.values()).isdisjoint(family.values()) else f" {stem}"
+        merged.setdefault(key, (stem, {}))[1].update(family)
     return {
         stem: dict(sorted(family.items())) for stem, family in merged.values() if len(family) > 1
     }

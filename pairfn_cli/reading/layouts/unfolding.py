@@ -22,6 +22,7 @@ from pairfn_cli.reading.layouts.meanings import (
     Meanings,
     Slots,
     keep_outcomes,
+    outcome_key,
     parse_names,
     pick_outcomes,
     without_strangers,
@@ -331,7 +332,7 @@ def _meanings(
         title = {"outcome": (*settings.value, "value")[0]}
         return {column: meaning | title for column, meaning in meanings.items()}, {}
     held = list(dict.fromkeys(meaning["outcome"] for meaning in meanings.values()))
-    found, unknown = pick_outcomes(held, settings, "the column names")
+    found, unknown = pick_outcomes(held, settings, "the column names", outcome_key(meanings))
     return keep_outcomes(meanings, found), unknown
 
 

@@ -12,7 +12,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import text_cells
 from pairfn_cli.reading.labels import fold
-from pairfn_cli.reading.layouts.meanings import Meanings, keep_outcomes, pick_outcomes
+from pairfn_cli.reading.layouts.meanings import Meanings, keep_outcomes, outcome_key, pick_outcomes
 from pairfn_cli.reading.layouts.stems import Family, find_stems, is_plain
 from pairfn_cli.reading.numbers import NumberReader, looks_numeric
 from pairfn_cli.reading.sheet import Sheet
@@ -75,12 +75,13 @@ def wide_meanings(
         for column, time in family.items()
     }
     unknown: dict[str, str] = {}
+    key = outcome_key(meanings)
     [first, *others] = families
     if not others and _takes_any_name(first, named, sheet, settings, log):
         found = {fold(first): (*settings.value, "value")[0]}
     else:
-        found, unknown = pick_outcomes(list(families), settings, "the column names")
-    for stem in (stem for stem in families if fold(stem) in found):
+        found, unknown = pick_outcomes(list(families), settings, "the column names", key)
+    for stem in (stem for stem in families if key(stem) in found):
         if stem not in named:
             _refuse_slips(sheet, rest, plain, numbers)
         elif odd := [sheet.names[i] for i in named[stem] if i not in families[stem]]:
