@@ -21,6 +21,7 @@ from pairfn_cli.common.wording import quoted, quoted_listing
 from pairfn_cli.reading.cells import Coded, from_numpy, text_cells, to_texts
 from pairfn_cli.reading.labels import natural_key, read_labels, unlabelled, warn_of_merges
 from pairfn_cli.reading.numbers import NumberReader, is_bad, looks_numeric, narrow
+from pairfn_cli.reading.roles import column_key
 from pairfn_cli.reading.sheet import Storage
 from pairfn_cli.reading.times import on_axis, parse_date, read_times
 from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
@@ -28,7 +29,8 @@ from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
 from pairfn_cli.settings.formula import Kind, ModelColumn
 
 _CODE = re.compile(r"0\d+")
-_SHORT_UNITS = "y|yr|yrs|years?|mo|months?|[kmµu]?g|lbs?|[kcm]m|m[lL]|bpm|mmHg|Hz"
+_AGE = re.compile(r"(\d{1,3})[YMWD]")  # in years, months, weeks or days, as DICOM writes it
+_SHORT_UNITS = "[YMWD]|y|yr|yrs|years?|mo|months?|[kmµu]?g|lbs?|[kcm]m|m[lL]|bpm|mmHg|Hz"
 _AMOUNT = re.compile(
     r"(?P<currency>[$€£¥]?)\s*(?P<number>[-+−]?[.,]?\d(?:[\d.,' ]*\d)?)"
     rf"(?P<unit>\s+[^\W\d]\S*(?: old)?|\s*[%°$€£¥]\S*|(?:{_SHORT_UNITS}|{'|'.join(UNIT_SECONDS)})"
@@ -80,7 +82,8 @@ class VariableColumn:
             return self._of_numbers(numbers, kind)
         measured = kind is None and _look_measured(texts)
         mostly_numbers = kind is None and np.isfinite(numbers).sum() > words.sum()
-        if kind == "slope" or mostly_numbers or (measured and many):
+        are_ages = kind is None and len(texts) > 2 and _are_ages(self.name, texts)
+        if kind == "slope" or mostly_numbers or (measured and many) or are_ages:
             return self._measurement(numbers, kind)
         if measured and len(texts) > 2:
             levels = sorted(texts, key=natural_key)
@@ -138,7 +141,9 @@ class VariableColumn:
         # Only a 0 is the same in every unit.
         if not numbers[plain].any():
             units = list(dict.fromkeys(filter(None, map(_unit_of, texts))))
-            if len(units) > 1 or not all(map(_unit_of, texts)):
+            # The M of an age is months, which a duration would take for minutes.
+            in_months = "M" in units and all(_AGE.fullmatch(t.replace(" ", "")) for t in texts)
+            if not in_months and (len(units) > 1 or not all(map(_unit_of, texts))):
                 numbers[words], unit, cause = self._times(texts, kind)
             if is_bad(numbers).all(where=words) and len(units) == 1 and cause is None:
                 numbers[words] = self._amounts(texts)
@@ -193,6 +198,12 @@ class VariableColumn:
 def _are_codes(texts: Sequence[str]) -> bool:
     """No measurement is written as 001."""
     return all(map(str.isdigit, texts)) and any(map(_CODE.fullmatch, texts))
+
+
+def _are_ages(name: str, texts: Sequence[str]) -> bool:
+    """045Y is an age in any column, but 2D or 6M may be the name of a level."""
+    digits = [len(age[1]) if (age := _AGE.fullmatch(text)) else 0 for text in texts]
+    return min(digits) >= (1 if column_key(name) in ("age", "patientage") else 3)
 
 
 def _unit_of(text: str) -> str | None:

@@ -43,7 +43,7 @@ class Variable:
 
 
 def few_levels(variable: Variable) -> list[str]:
-    """None for a slope."""
+    """The levels that the file's kept rows hold, and none for a slope."""
     n_values = len(variable.numbers)
     if variable.kind == "slope" or n_values > MOST_UNDECLARED:
         return []

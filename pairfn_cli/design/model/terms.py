@@ -255,13 +255,15 @@ def _predictor(
             "it can have no effect.",
             "Take it out of the model, and check any --where or --by.",
         )
-    if variable.kind is None and 2 < len(used) <= MOST_UNDECLARED:
+    # The file's kept rows decide, so that a column is the same thing in each of its analyses.
+    n_values = len(variable.numbers)
+    if variable.kind is None and 2 < n_values <= MOST_UNDECLARED:
         raise DataError(
-            f"{quoted(name)} holds the {len(used)} numbers {listing(map(variable.label, used))}. "
+            f"{quoted(name)} holds the {n_values} numbers {listing(few_levels(variable))}. "
             f"Write {ModelColumn(name, 'factor')} to compare them as levels, or "
             f"{ModelColumn(name, 'slope')} to fit a straight line."
         )
-    if variable.kind == "slope" or (variable.kind is None and len(used) > 2):
+    if variable.kind == "slope" or (variable.kind is None and n_values > 2):
         numbers = np.where(present, variable.numbers[codes], np.nan)
         return Predictor(name, numbers, (), unit=variable.unit, mean_of=variable.mean_of)
     if not designed:
