@@ -1,5 +1,6 @@
 """Measurements on their way to the grid, while their times may still move."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
@@ -133,7 +134,16 @@ def distinct_times(times: Floats, magnitude: float = 0.0) -> tuple[Floats, Ints]
     size = np.abs(unique)
     tolerance = 4 * EPSILON * np.maximum(size, magnitude) + 1e-13 * (unique[-1] - unique[0])
     opens = np.diff(unique, prepend=-np.inf) > tolerance
-    return unique[opens], renumber(opens)[inverse]
+    return _without_round_off(unique[opens], tolerance[opens] / 2), renumber(opens)[inverse]
+
+
+def _without_round_off(times: Floats, tolerance: Floats) -> Floats:
+    """Move each time to the short decimal that lies within its tolerance, if there is one."""
+    step = max(1e-10 * np.abs(times).max(), 10 * tolerance.max())
+    if not 1e-22 <= step <= 1:  # only these powers of 10 round exactly
+        return times
+    short = np.round(times, -math.ceil(math.log10(step))) + 0.0  # adding 0 turns −0 into 0
+    return np.where(np.abs(short - times) <= tolerance, short, times)
 
 
 def runs(sorted_codes: Ints) -> list[slice]:
