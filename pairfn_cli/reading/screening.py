@@ -141,6 +141,12 @@ def passes_where(labels: Labels, filters: Sequence[Filter]) -> Bools:
 def within_limits(body: Unfolded, kept: Bools, measured: Bools, log: Log) -> Bools:
     """Those of the kept entries that also pass every --where that compares numbers."""
     for limit in body.layout.limits:
+        if body.layout.variables[limited_column(limit)] == body.layout.roles["time"]:
+            from pairfn_cli.reading.time_limits import time_past_limit
+
+            if kept.any():
+                kept = kept & _RELATIONS[limit.relation](time_past_limit(body, limit, kept, log), 0)
+            continue
         bound = parse_number(limit.level)
         if bound is None:
             raise DataError(
