@@ -10,6 +10,9 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
 from pairfn_cli.common.wording import quoted
 
+# An empty list would silently bring in a default, except that these mean none or have a check.
+_MAY_BE_EMPTY = ("--by", "--na", "--method")
+
 
 def split_commas(
     entries: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
@@ -22,8 +25,20 @@ def split_commas(
     ]
 
 
-def texts(given: Any, _: str = "") -> tuple[str, ...]:
-    return tuple(map(str, _each(given)))
+def texts(given: Any, flag: str = "") -> tuple[str, ...]:
+    """One item or several, as text. With a `flag`, what would be passed over is refused."""
+    items = tuple(map(str, _each(given)))
+    if flag:
+        require(
+            not (items and isinstance(given, Mapping)),
+            f"{flag} takes one item or a list, and not a mapping such as {given}.",
+        )
+        require(
+            bool(items) or flag in _MAY_BE_EMPTY,
+            f"{flag} was given an empty list, which chooses nothing. Name at least one item, or "
+            "leave it out for the default.",
+        )
+    return items
 
 
 def _each(given: Any) -> Iterable[Any]:
@@ -90,7 +105,14 @@ class Filter:
     @classmethod
     def parse_all(cls, given: Any, flag: str) -> tuple["Filter", ...]:
         if isinstance(given, Mapping):
-            return tuple(cls(str(key), level) for key in given for level in texts(given[key]))
+            levels = {str(column): texts(named) for column, named in given.items()}
+            for column, named in levels.items():
+                require(
+                    bool(named),
+                    f"{flag} has an empty list for {quoted(column)}, so no row could pass. Name "
+                    "at least one level to keep, or leave that column out.",
+                )
+            return tuple(cls(column, level) for column in levels for level in levels[column])
         return tuple(
             entry if isinstance(entry, cls) else cls._parse(str(entry), flag)
             for entry in _each(given)
