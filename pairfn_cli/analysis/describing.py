@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, known, observed_mean, ratio
+from pairfn_cli.common.arrays import Bools, Floats, known, observed_mean, ratio
 from pairfn_cli.design.case import Case
 from pairfn_cli.design.named.paired import Paired
 from pairfn_cli.inference.estimates import paired_d
@@ -38,19 +38,19 @@ def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
     parts = []
     first, last = design.times[times][[0, -1]]
     for name, part in zip(case.outcomes, design.parts, strict=True):
-        inside = slice(part.times.searchsorted(first), part.times.searchsorted(last, "right"))
-        if isinstance(part, Paired) and part is not design and len(part.times[inside]):
-            averages = _pair_averages(part.during(inside))[:, None]
+        inside = (part.times >= first) & (part.times <= last)
+        if isinstance(part, Paired) and part is not design and inside.any():
+            averages = _pair_averages(part, inside)[:, None]
             mean = known(observed_mean(averages)[0])
             cohen_d = known(paired_d(averages)[0])
             parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
     return tuple(sorted(parts, key=_clarity, reverse=True))
 
 
-def _pair_averages(pairs: Paired) -> Floats:
-    if pairs.curves_stop:
-        return pairs.time_averages
-    return time_means(pairs.subject_scores, pairs.times)
+def _pair_averages(pairs: Paired, times: Bools) -> Floats:
+    if (cut := pairs.during(times)).curves_stop:
+        return cut.time_averages
+    return time_means(pairs.subject_scores[:, times], cut.times)
 
 
 def _clarity(part: Contribution) -> float:

@@ -156,7 +156,7 @@ def test_a_brief_effect_that_the_rank_test_misses_and_the_scan_finds():
     frame["value"] += 3 * np.random.default_rng(1).normal(size=15)[frame.subject // 2]
     assert not compare(frame, **GROUPS)[0].warnings
     frame["value"] += 40 * ((frame.time == 5) & (frame.arm == "verum"))
-    assert "--method scan" in message(compare(frame, **GROUPS), "brief-effect")
+    assert "--method scan" in message(compare(frame, smooth="none", **GROUPS), "brief-effect")
     assert compare(frame, method="scan", **GROUPS)[0].p_value <= 0.05
 
 

@@ -7,7 +7,6 @@ import csv
 import io
 import json
 import pickle
-import re
 import shutil
 from pathlib import Path
 
@@ -63,12 +62,6 @@ def close_to(number):
     return pytest.approx(number, rel=1e-7, abs=1e-12)
 
 
-def in_parts(cell):
-    """The text and the numbers of a CSV cell, which may list several."""
-    parts = re.split(r"(-?\d+\.?\d*(?:e[-+]?\d+)?)", cell)
-    return [float(part) if place % 2 else part for place, part in enumerate(parts)]
-
-
 def assert_holds(new, old, path="$", free=FREE, name=""):
     if path.endswith(".warnings"):
         assert {one["code"] for one in new} >= {one["code"] for one in old}, path
@@ -108,7 +101,7 @@ def test_csv(pairfn, name):
                     assert set(ours.split("; ")) >= set(theirs.split("; ")) - {""}
                 elif ours != theirs and column not in free_in(release, name):
                     widened = has_widened(name, column, ours, theirs)
-                    assert widened or in_parts(ours) == close_to(in_parts(theirs)), column
+                    assert widened or float(ours) == close_to(float(theirs)), column
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
+from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean, ratio
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Design, FpcaFits, compared_values
 from pairfn_cli.design.words import Words, compared, level_phrase
@@ -154,7 +154,7 @@ class Paired(Design):
             averages = observed_mean(self.subject_scores[:, times], axis=1)
         return float(paired_d(averages[:, None])[0])
 
-    def during(self, times: slice) -> "Paired":
+    def during(self, times: Bools) -> "Paired":
         """Return the same pairs at some of the times."""
         return replace(self, values=self.values[..., times], times=self.times[times])
 
