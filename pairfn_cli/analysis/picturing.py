@@ -11,7 +11,6 @@ from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.analysis.locating import locate_case
 from pairfn_cli.analysis.pipeline import smooth_cases
-from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.wording import idle_note
 from pairfn_cli.design.base import FpcaFits
@@ -22,6 +21,7 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import CurvesByGroup, Drawing, Picture
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
+from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.figures import MOST_ROWS, Drawn, FigureSettings, PageSettings
 from pairfn_cli.settings.reading import InputSettings
 
@@ -49,15 +49,8 @@ def picture_all(
                 located.append(with_floor(case, location))
             yield picture
 
-    require(
-        not reading.summary or {"statistic", "map"}.isdisjoint(figure.panels),
-        "A summary has no times, and so no statistic curve and no map. Choose other --panels.",
-    )
-    require(
-        reading.circular is None or "means" not in figure.panels,
-        "Angles that wrap have no ordinary mean. Choose other --panels, or drop --circular.",
-    )
-    reading.require_support(inference, *inference.methods, locating.method)
+    command = "report" if isinstance(figure, PageSettings) else "plot"
+    check_call(command, reading, smoothing, inference, figure)
     batch = run_batch(inputs, reading, analyse, progress)
     tests = iter(adjusted(tested, inference))
     locations = iter(adjusted(located, inference))

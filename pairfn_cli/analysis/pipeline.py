@@ -16,7 +16,7 @@ from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
-from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.methods import any_smoothed
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.smoothing.fpca import MIN_TIMES
@@ -36,7 +36,7 @@ def compare_all(
         for case in cases:
             yield from (with_floor(case, test) for test in compare_case(case, fits, inference))
 
-    reading.require_support(inference, *inference.methods)
+    check_call("test", reading, smoothing, inference)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
     notes = idle_options(results, reading, smoothing, inference) + follow_ups(results, reading)
@@ -55,8 +55,7 @@ def locate_all(
     def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
         return [with_floor(case, locate_case(case, locating, inference)) for case in cases]
 
-    require(not reading.summary, "A summary has no times to locate. Give --summary to pairfn test.")
-    reading.require_support(inference, locating.method)
+    check_call("locate", reading, locating, inference)
     batch = run_batch(inputs, reading, analyse, progress)
     results = adjusted(batch, inference)
     notes = idle_options(results, reading, inference) + follow_ups(results, reading)
@@ -81,11 +80,7 @@ def smooth_all(
         return [replace(case, outcomes={case.about.outcome: curves})]
 
     require(len(inputs) == 1, "smooth takes one file, or several joined by --file-names.")
-    require(
-        not reading.first_given(*NOT_SMOOTHED),
-        "smooth writes the curves of two conditions, of --all-pairs or of --overall. It does not "
-        f"take {reading.first_given(*NOT_SMOOTHED)}.",
-    )
+    check_call("smooth", reading, smoothing)
     batch = run_batch(inputs, reading, analyse, progress)
     return replace(batch, notes=(*batch.notes, *notes))
 

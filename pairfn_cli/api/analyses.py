@@ -31,6 +31,7 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
+from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
 from pairfn_cli.settings.methods import SDRT
@@ -131,8 +132,10 @@ def describe(
     [('placebo', 24), ('drug', 24)]
     """
     reading = CellSettings.of(options)
+    describing = DescribeSettings.of(options)
+    check_call("describe", reading, describing)
     inputs = open_data(data, times, reading)
-    batch = describe_all(inputs, reading, DescribeSettings.of(options))
+    batch = describe_all(inputs, reading, describing)
     return usable(with_hints(batch, inputs, reading))
 
 

@@ -10,6 +10,7 @@ from pairfn_cli.api.public import public, whole
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.simulation import (
     GridSettings,
@@ -72,6 +73,7 @@ def study(*, jobs: int | None = 1, **options: Unpack[StudyOptions]) -> Results[R
     settings = GridSettings.of(options)
     tuning = SmoothSettings.of({**options, "smooth": None})
     inference = study_tests(options, settings.preset)
+    check_call("study", settings, tuning, inference)
     execution = Execution(RunSettings.of({**options, "jobs": jobs}))
     return Results(tuple(run_study(study_grid(settings), tuning, inference, execution)))
 

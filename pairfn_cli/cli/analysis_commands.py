@@ -8,7 +8,7 @@ from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs
 from pairfn_cli.cli.output import DataOutput, ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings
-from pairfn_cli.settings.design import NOT_SMOOTHED
+from pairfn_cli.settings.checking import unused_options
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 
@@ -49,7 +49,7 @@ def locate(
     files: Files,
     locating: Annotated[LocateSettings, Fields(LocateSettings)],
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
-    reading: Annotated[InputSettings, Fields(InputSettings, hidden=("summary",))],
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("locate"))],
     out: ReportOutput,
 ) -> None:
     """Where do the curves differ?
@@ -77,7 +77,7 @@ def smooth(
     *,
     files: Files,
     smoothing: Smoothing,
-    reading: Annotated[InputSettings, Fields(InputSettings, hidden=NOT_SMOOTHED)],
+    reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("smooth"))],
     out: DataOutput,
 ) -> None:
     """Write the fitted curves, in long format.

@@ -7,14 +7,15 @@ from pairfn_cli.cli.options import Files, open_inputs
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.common.wording import describe_analysis
-from pairfn_cli.settings.describing import ONLY_COMPARE, CellSettings, DescribeSettings
+from pairfn_cli.settings.checking import check_call, unused_options
+from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 
 
 def describe(
     *,
     files: Files,
     describing: Annotated[DescribeSettings, Fields(DescribeSettings)],
-    reading: Annotated[CellSettings, Fields(CellSettings, hidden=(*ONLY_COMPARE, "circular"))],
+    reading: Annotated[CellSettings, Fields(CellSettings, hidden=unused_options("describe"))],
     out: ReportOutput,
 ) -> None:
     """What is each group's n, mean, SD and median?
@@ -31,6 +32,7 @@ def describe(
     from pairfn_cli.analysis.tabulating import describe_all
     from pairfn_cli.reporting.text.descriptions import describe_cells
 
+    check_call("describe", reading, describing)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Describing", out.quiet) as progress:
         each_time = describing.per == "time" or out.format == "json"

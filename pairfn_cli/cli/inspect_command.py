@@ -8,6 +8,7 @@ from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, cho
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.reporting.export.destination import format_of, write_output
 from pairfn_cli.results.collection import Results
+from pairfn_cli.settings.checking import check_call
 
 
 def inspect(
@@ -40,6 +41,7 @@ def inspect(
     from pairfn_cli.analysis.batch import failure
     from pairfn_cli.reporting.text.inspections import describe_inspection
 
+    check_call("inspect", reading)
     kind = output and format_of(output, DATA_FORMATS)
     inputs = open_inputs(files, reading, output)
     require(

@@ -12,7 +12,7 @@ from pairfn_cli.cli.terminal import progress_bar, say
 from pairfn_cli.reporting.export.destination import check_destination, figure_format
 from pairfn_cli.results.collection import Results
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
-from pairfn_cli.settings.design import NOT_PLANNED
+from pairfn_cli.settings.checking import check_call, unused_options
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.simulation import (
     GridSettings,
@@ -88,6 +88,7 @@ def study(
 
     grid = study_grid(settings)
     inference = study_tests(tests, settings.preset)
+    check_call("study", settings, tuning, inference)
     check_outputs(out.path, plot, running.resume)
 
     with progress_bar("Simulating", out.quiet) as progress:
@@ -114,7 +115,7 @@ def power(
         Inference, Fields(InferenceSettings, for_design, without=("adjust", "margin"))
     ],
     reading: Annotated[
-        InputSettings, Fields(InputSettings, hidden=(*NOT_PLANNED, "all_pairs", "by"))
+        InputSettings, Fields(InputSettings, hidden=(*unused_options("power"), "all_pairs", "by"))
     ],
     smoothing: Smoothing,
     running: Running,

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.settings.checking import go_together
+from pairfn_cli.settings.combinations import ONE_SIDED
 from pairfn_cli.settings.methods import MAX_T, METHODS, SCAN, SDRT, TESTS, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import Margin, split_commas, texts
@@ -34,10 +36,11 @@ def expand_methods(
     names: Iterable[str], alternative: str, lacks: Callable[[str], object] = lambda _: None
 ) -> tuple[str, ...]:
     """Spell out `all`, as far as the call defines its tests."""
+    two_sided = alternative == "two-sided"
     everything = [
         name
         for name, method in METHODS.items()
-        if method.in_all and (method.one_sided or alternative == "two-sided") and not lacks(name)
+        if method.in_all and (two_sided or go_together(name, ONE_SIDED)) and not lacks(name)
     ] or [SCAN.name]
     methods: list[str] = []
     for name in split_commas(names):
@@ -127,12 +130,6 @@ class InferenceSettings(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.margin is None or self.alpha < 0.5, "--margin needs an --alpha below 0.5.")
-        for method in map(METHODS.__getitem__, self.methods):
-            require(
-                method.one_sided or self.alternative == "two-sided",
-                f"The {method.title} is two-sided only. Drop --alternative, or choose another "
-                "--method.",
-            )
 
     @classmethod
     def asked(

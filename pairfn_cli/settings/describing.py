@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from pairfn_cli.common.errors import require
 from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow
+from pairfn_cli.settings.checking import check_call, ignored_options
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.reading import InputSettings
 
-# They choose comparisons. `describe` takes them, so that a call of `test` can be repeated.
-ONLY_COMPARE = ("overall", "all_pairs", "against", "joint", "contrasts")
+ONLY_COMPARE = ignored_options("describe")
 _option = section("Options")
 
 
@@ -33,8 +32,4 @@ class CellSettings(InputSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(
-            self.circular is None,
-            "describe does not take --circular: angles that wrap have no ordinary mean or "
-            "quartiles. If yours do not wrap, drop it.",
-        )
+        check_call("describe", self)

@@ -9,8 +9,6 @@ from typing import Literal, NamedTuple
 TestName = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
 LocatorName = Literal["max-t", "scan", "cluster", "fdr"]
 Score = Literal["double ranks", "integral", "sum of signs"]
-# Each takes in the one before it.
-Reach = Literal["pairs", "named designs", "models"]
 
 OURS = "an extension in pairfn"
 _EDGES = "a difference at other times is not ruled out"
@@ -35,11 +33,9 @@ class Regions(NamedTuple):
 class Method(NamedTuple):
     name: str
     title: str
-    reach: Reach
     score: Score | None = None  # in the paper's tests, which sum over time: a subject's one number
     smoothed: bool = False  # whether it sees the fitted curves
     ranks_each_time: bool = False  # so that --weight counts
-    one_sided: bool = True
     in_all: bool = False  # whether --method all runs it
     withstands_skew: bool = False
     described: tuple[str, str] | None = None  # a test of our own: of curves, and of summaries
@@ -58,19 +54,15 @@ class Method(NamedTuple):
 SDRT = Method(
     "sdrt",
     "signed doubly ranked test",
-    "models",
     score="double ranks",
     smoothed=True,
     ranks_each_time=True,
     in_all=True,
 )
-FST_INT = Method(
-    "fst-int", "sign test, integral", "named designs", score="integral", smoothed=True, in_all=True
-)
+FST_INT = Method("fst-int", "sign test, integral", score="integral", smoothed=True, in_all=True)
 FST_SUFF = Method(
     "fst-suff",
     "sign test, sum of signs",
-    "pairs",
     score="sum of signs",
     smoothed=True,
     ranks_each_time=True,
@@ -79,10 +71,8 @@ FST_SUFF = Method(
 OMNIBUS = Method(
     "omnibus",
     "omnibus test",
-    "named designs",
     smoothed=True,
     ranks_each_time=True,
-    one_sided=False,
     in_all=True,
     described=(
         "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank and a "
@@ -94,7 +84,6 @@ OMNIBUS = Method(
 SCAN = Method(
     "scan",
     "multiscale scan",
-    "models",
     withstands_skew=True,
     described=("a multiscale scan of the {}", "a sign-flip test of the t statistic"),
     remark="The scan is not in Meyer's paper, and uses the {}.",
@@ -112,7 +101,6 @@ SCAN = Method(
 MAX_T = Method(
     "max-t",
     "step-down max-t",
-    "models",
     regions=Regions(
         noun="region",
         looks_at="single time",
@@ -125,7 +113,6 @@ MAX_T = Method(
 CLUSTER = Method(
     "cluster",
     "cluster test",
-    "models",
     regions=Regions(
         noun="cluster",
         looks_at="cluster",
@@ -142,7 +129,6 @@ CLUSTER = Method(
 FDR = Method(
     "fdr",
     "false discovery rate procedure",
-    "models",
     regions=Regions(
         noun="region",
         looks_at="single time",

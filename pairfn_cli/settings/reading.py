@@ -169,7 +169,6 @@ class InputSettings(DesignSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._take_response()
-        self._check_scale()
         require(
             not self.joint or len(set(split_commas(self.value))) > 1,
             "--joint tests several outcomes as one vector, so give --value two or more.",
@@ -186,21 +185,6 @@ class InputSettings(DesignSettings):
             f"--model names the outcome {quoted(str(response))}, and --value another. Keep one.",
         )
         object.__setattr__(self, "value", (response,))
-
-    def _check_scale(self) -> None:
-        require(
-            not (self.divide_by and self.circular),
-            "--divide-by does not go with --circular. Angles have no ratios.",
-        )
-        require(
-            not (self.in_percent and self.logs_values),
-            "With --log, --baseline gives the ratio to the baseline already. Drop --divide-by.",
-        )
-        require(
-            not (self.log and "slope" in self.summary and self.baseline) or self.in_percent,
-            "The slope of the logarithms needs the values themselves, and no baseline changes it. "
-            "Drop --baseline, or add --divide-by baseline.",
-        )
 
     def _check_layout(self) -> None:
         require(

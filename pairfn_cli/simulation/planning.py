@@ -8,9 +8,8 @@ import numpy as np
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis.batch import run_batch
-from pairfn_cli.common.arrays import Bools
+from pairfn_cli.common.arrays import Bools, Floats
 from pairfn_cli.common.errors import DataError, require
-from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.wording import counted
 from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.case import Case
@@ -19,7 +18,7 @@ from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
-from pairfn_cli.settings.design import NOT_PLANNED
+from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.simulation import ModelSettings, PowerSettings, Shape
 from pairfn_cli.simulation.choices import chosen_effect, chosen_model, number_list
@@ -54,13 +53,11 @@ class PowerCall:
         return shape, 0.0 if shape == "none" else size
 
     def read_pilot(self, inputs: Sequence[Dataset]) -> Results[Case]:
-        flag = self.reading.first_given(*NOT_PLANNED)
-        require(not flag, f"power plans for two conditions or --against, and not for {flag}.")
+        check_call("power", self.reading, self.smoothing, self.inference)
         require(
             self.model.changed().keys() <= {"shape", "xi"},
             "--times, --rho, --process and --missing go with no pilot.",
         )
-        self.reading.require_support(self.inference)
         self.assumed_effect()
         batch = with_hints(run_batch(inputs, self.reading, list), inputs, self.reading)
         require(
@@ -71,35 +68,11 @@ class PowerCall:
         return batch
 
     def plan(self, case: Case | None, execution: Execution) -> Plan:
+        """Estimate the power at each size, from the pilot in `case` or from the paper's model."""
         assumed = self.assumed_effect()
-        source: Model | Pilot
-        if case is None:
-            require(
-                assumed is not None, "Name a pilot file, or give --effect or --shape for the model."
-            )
-            require(
-                self.reading == InputSettings(), "Options about columns or files need a pilot file."
-            )
-            source = chosen_model(self.model, self.sizes[0])
-            warnings: tuple[Notice, ...] = ()
-        else:
-            one_curve = self.reading.against is not None or self.reading.circular is not None
-            source = Pilot.from_curves(case.design.values, case.design.times, one_curve)
-            if source.n < _SMALL_PILOT:
-                variant = "with its effect" if assumed is None else ""
-                doubt = 1.96 / math.sqrt(2 * (source.n - 1))
-                case.log.warn("small-pilot", variant, n_pairs=source.n, doubt=doubt)
-            warnings = notices(case.log, *self.inference.methods)
-        if assumed is None and isinstance(source, Pilot):
-            curve = source.mean_difference
-            wording = "the pilot's own mean difference curve"
-        else:
-            shape, size = assumed or ("none", 0.0)
-            curve = effect_curve(shape, size, source.times)
-            wording = f"{shape} difference of size {size:g}"
-            if case is not None and (anchored := _anchored(case)).any():
-                curve[anchored] = 0
-                wording += f", except at {counted(int(anchored.sum()), 'time')} of the baseline"
+        source = self._model_source() if case is None else self._pilot_source(case)
+        warnings = () if case is None else notices(case.log, *self.inference.methods)
+        curve, wording = self._true_difference(source, case)
         question = PowerQuestion(
             source,
             curve,
@@ -126,6 +99,43 @@ class PowerCall:
             _levels=f"{self.inference.alternative}, alpha = {self.inference.alpha:g}",
             _search_limit=answer.search_limit if curve.any() else None,
         )
+
+    def _model_source(self) -> Model:
+        """Return the paper's model, which stands in for a pilot."""
+        check_call("power", self.smoothing, self.inference)
+        require(
+            self.assumed_effect() is not None,
+            "Name a pilot file, or give --effect or --shape to simulate from the paper's model.",
+        )
+        require(
+            self.reading == InputSettings(),
+            "Options about the design, the columns or the file need a pilot file. Name one, or "
+            "drop those options.",
+        )
+        return chosen_model(self.model, self.sizes[0])
+
+    def _pilot_source(self, case: Case) -> Pilot:
+        """Return the pilot's curves as a source of studies, and warn if there are few."""
+        one_curve = self.reading.against is not None or self.reading.circular is not None
+        pilot = Pilot.from_curves(case.design.values, case.design.times, one_curve)
+        if pilot.n < _SMALL_PILOT:
+            variant = "with its effect" if self.assumed_effect() is None else ""
+            sd_relative_error = 1.96 / math.sqrt(2 * (pilot.n - 1))
+            case.log.warn("small-pilot", variant, n_pairs=pilot.n, doubt=sd_relative_error)
+        return pilot
+
+    def _true_difference(self, source: Model | Pilot, case: Case | None) -> tuple[Floats, str]:
+        """Return the difference curve that the simulated studies have, and its description."""
+        assumed = self.assumed_effect()
+        if assumed is None and isinstance(source, Pilot):
+            return source.mean_difference, "the pilot's own mean difference curve"
+        shape, size = assumed or ("none", 0.0)
+        curve = effect_curve(shape, size, source.times)
+        wording = f"{shape} difference of size {size:g}"
+        if case is not None and (anchored := _anchored(case)).any():
+            curve[anchored] = 0
+            wording += f", except at {counted(int(anchored.sum()), 'time')} of the baseline"
+        return curve, wording
 
 
 def _anchored(case: Case) -> Bools:
