@@ -43,11 +43,11 @@ _TESTING = "test, plot, report, power, study"
 _LOCATING = "locate, plot, report"
 
 _NO_DIRECTION = "That comparison has no direction, because it has no single difference."
-_NO_MARGIN = f"{_NO_DIRECTION} Compare two curves at a time, or drop --margin."
-_NO_SIDE = f"{_NO_DIRECTION} Compare two curves at a time, or drop --alternative."
+_NO_MARGIN = f"{_NO_DIRECTION} Compare two levels at a time, or drop --margin."
+_NO_SIDE = f"{_NO_DIRECTION} Compare two levels at a time, or drop --alternative."
 _NO_CLUSTERS = "The cluster test needs one difference with a direction."
 _NO_RANKS = "Imputation estimates means correctly, but not ranks or signs."
-_NO_MODELS = "This test is not defined for a model, or for several outcomes together."
+_NO_MODELS = "The sign tests and the omnibus test are not defined for models or joint tests."
 
 OPTIONS = (
     Feature("--period"),
@@ -192,7 +192,7 @@ METHODS = (
         {
             "--impute": _NO_RANKS,
             f"--joint, {_MODELS}": _NO_MODELS,
-            "--period, --between, --overall": "This test only counts signs within pairs.",
+            "--period, --between, --overall": "The sum of signs is defined only within pairs.",
         },
     ),
     Feature(
@@ -226,7 +226,7 @@ SPECIAL_CASES = (
         refuses={"--margin": _NO_MARGIN, "--alternative": _NO_SIDE},
     ),
     Feature(
-        "an overall test alone",
+        "--overall without --all-pairs",
         when=lambda call: call.overall and not call.all_pairs,
         refuses={"--margin": f"{_NO_DIRECTION} Add --all-pairs, or drop --margin."},
     ),
@@ -278,18 +278,18 @@ SPECIAL_CASES = (
     ),
     Feature(
         "a curve in percent of its baseline",
-        when=lambda call: call.in_percent and call.logs_values,
+        when=lambda call: call.in_percent and call.logs_values and "--divide-by baseline",
         refuses={
             "--log": "With --log, --baseline gives the ratio to the baseline already. Drop "
             "--divide-by."
         },
     ),
     Feature(
-        "a table of each time",
+        "--per time with several summaries",
         when=lambda call: call.per == "time" and len(call.summary or ()) > 1 and "--per time",
         refuses={
-            "--summary": "The rows describe the values at each time, which no summary changes, so "
-            "several summaries would only repeat them. Drop --summary."
+            "--summary": "The rows describe the values at each time, which no summary changes. "
+            "Drop --summary."
         },
     ),
     Feature(
