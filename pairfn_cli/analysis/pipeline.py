@@ -21,7 +21,7 @@ from pairfn_cli.settings.methods import any_smoothed
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.smoothing.fpca import MIN_TIMES
 
-_WILD_FIT = 0.1  # of the observed range
+_MAX_OVERSHOOT = 0.1  # how far a fit may leave the observed range, as a share of that range
 
 
 def compare_all(
@@ -31,6 +31,8 @@ def compare_all(
     inference: InferenceSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Comparison]:
+    """Run the tests on every analysis of the call, and adjust their p-values together."""
+
     def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
         fits = smooth_cases(cases, smoothing) if any_smoothed(inference.methods) else []
         for case in cases:
@@ -50,6 +52,7 @@ def locate_all(
     inference: InferenceSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Location]:
+    """Find where the curves differ in every analysis, and adjust the p-values together."""
     from pairfn_cli.analysis.locating import locate_case
 
     def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
@@ -68,7 +71,7 @@ def smooth_all(
     smoothing: SmoothSettings,
     progress: Progress = ignore_progress,
 ) -> Results[Case]:
-    """Each case, with fitted curves in place of its own."""
+    """Return each case with its fitted curves in place of the observed ones."""
     notes: dict[str, None] = {}
 
     def analyse(cases: Sequence[Case]) -> list[Case]:
@@ -79,14 +82,17 @@ def smooth_all(
         curves = replace(case.curves, values=case.design.fitted(fits))
         return [replace(case, outcomes={case.about.outcome: curves})]
 
-    require(len(inputs) == 1, "smooth takes one file, or several joined by --file-names.")
+    require(
+        len(inputs) == 1,
+        "pairfn smooth writes one table. Name one file, or join several with --file-names.",
+    )
     check_call("smooth", reading, smoothing)
     batch = run_batch(inputs, reading, analyse, progress)
     return replace(batch, notes=(*batch.notes, *notes))
 
 
 def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> FpcaFits:
-    """They share their curves, and so their fit and their warnings."""
+    """Fit the curves that these cases share. Summaries and imputed curves are not smoothed."""
     design = cases[0].design
     log = cases[0].log
     if cases[0].about.summary or design.imputed:
@@ -96,6 +102,6 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> FpcaFits:
         log.warn("too-few-times", smoother=settings.smooth, needed=needed, n=len(design.times))
     fits = design.smooth(settings)
     overshoot = max((fit.overshoot for fit in fits), default=0)
-    if overshoot > _WILD_FIT:
+    if overshoot > _MAX_OVERSHOOT:
         log.warn("fit-out-of-range", overshoot=overshoot)
     return fits

@@ -1,4 +1,4 @@
-"""What the user chose, checked once. The command line and the Python API both build these."""
+"""The options of smoothing, testing and locating. The command line and Python share them."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -35,9 +35,9 @@ _smoothing = section("Smoothing")
 def expand_methods(
     names: Iterable[str], alternative: str, lacks: Callable[[str], object] = lambda _: None
 ) -> tuple[str, ...]:
-    """Spell out `all`, as far as the call defines its tests."""
+    """Return the names of the tests, with `all` replaced by those that suit the call."""
     two_sided = alternative == "two-sided"
-    everything = [
+    suitable = [
         name
         for name, method in METHODS.items()
         if method.in_all and (two_sided or go_together(name, ONE_SIDED)) and not lacks(name)
@@ -45,38 +45,46 @@ def expand_methods(
     methods: list[str] = []
     for name in split_commas(names):
         choose("--method", name, (*TESTS, "all"))
-        methods += everything if name == "all" else [name]
+        methods += suitable if name == "all" else [name]
     return tuple(dict.fromkeys(methods))
 
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothSettings(Options):
-    """The FPCA that comes before a test."""
+    """How the curves are smoothed by FPCA before a test."""
 
     smooth: Smoother = _smoothing(
-        "auto", None, "auto: FACE if complete, SC with gaps, none if short."
+        "auto",
+        None,
+        "Choose how curves are smoothed before the test. face and sc are two kinds of functional "
+        "principal component analysis (FPCA). auto uses face for complete curves, sc for curves "
+        "with gaps, and none if there are few times.",
     )
     pve: float = _smoothing(
         0.99,
         "SHARE",
-        "Share of the variance that FPCA keeps.",
+        "Keep enough principal components to explain this share of the variance.",
         valid=lambda share: 0 < share <= 1,
         otherwise="is a share above 0 and at most 1, such as 0.99.",
     )
     components: int | None = _smoothing(
-        None, "N", "Keep this many instead.", valid=lambda n: n >= 1, otherwise="must be 1 or more."
+        None,
+        "N",
+        "Keep this many principal components, instead of using --pve.",
+        valid=lambda n: n >= 1,
+        otherwise="must be 1 or more.",
     )
     knots: int = _smoothing(
         35,
         "N",
-        "FACE: intervals of the spline basis.",
+        "Set the number of spline intervals that the face smoother uses.",
         valid=lambda n: 1 <= n <= 500,
         otherwise="must lie between 1 and 500.",
     )
     basis: int = _smoothing(
         10,
         "N",
-        "SC: size of the spline bases.",
+        "Set the number of spline basis functions that the sc smoother uses.",
         valid=lambda n: 3 <= n <= 40,
         otherwise="must lie between 3 and 40.",
     )
@@ -84,69 +92,96 @@ class SmoothSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class InferenceSettings(Options):
-    """The tests and their levels."""
+    """Which tests are run, and how their p-values are computed and adjusted."""
 
     methods: tuple[str, ...] = _testing(
         (SDRT.name,),
         "NAME",
-        "sdrt (default), fst-int, fst-suff, omnibus or scan. The first three are the paper's, and "
-        "all gives the first four. Repeats.",
+        "Choose the test, such as sdrt or scan. The paper's tests are sdrt (the signed doubly "
+        "ranked test, and the default) and the sign tests fst-int and fst-suff. pairfn adds "
+        "omnibus and scan, which can also find brief or crossing differences. all runs those of "
+        "the first four that suit the design.",
+        repeats=True,
         parse=texts,
         valid=bool,
         otherwise="needs at least one test.",
         usual=True,
     )
-    alternative: Alternative = _testing("two-sided", None, "greater: the treatment is higher.")
+    alternative: Alternative = _testing(
+        "two-sided",
+        None,
+        "Make the test one-sided. greater tests whether the treatment is higher than the control, "
+        "and less whether it is lower.",
+    )
     alpha: float = _testing(
         DEFAULT_ALPHA,
         "LEVEL",
-        "Significance level.",
+        "Set the significance level. Confidence intervals have the level 1 - alpha.",
         **ALPHA_CHECK,
     )
-    adjust: Adjustment = _testing("holm", None, "Adjust p over each method's results in this call.")
+    adjust: Adjustment = _testing(
+        "holm",
+        None,
+        "Adjust each method's p-values for the number of analyses in this call. holm controls the "
+        "family-wise error rate, and bh (Benjamini-Hochberg) the false discovery rate.",
+    )
     flips: int = _testing(
         DEFAULT_FLIPS,
         "N",
-        "Sign flips or shuffles, where p is not exact.",
+        "Set how many random sign flips or shuffles a permutation test uses when it cannot try "
+        "them all.",
         valid=lambda n: 1 <= n <= MAX_FLIPS,
         otherwise=f"must lie between 1 and {MAX_FLIPS:,}.",
     )
     seed: int = _testing(
         DEFAULT_SEED,
         "N",
-        "Seed of the random numbers.",
+        "Set the random seed. The same seed gives the same result.",
         valid=lambda seed: seed >= 0,
         otherwise="must be 0 or more.",
     )
-    weight: Weight = _testing("samples", None, "Average ranks over samples, or elapsed time.")
+    weight: Weight = _testing(
+        "samples",
+        None,
+        "Choose how ranks and signs are averaged over time. samples counts each observed time "
+        "equally, and time weights each by the interval that it covers.",
+    )
 
     margin: Margin | None = section("Summaries and ratios")(
         None,
         "M|LO:HI",
-        "Test equivalence: is the effect inside this? With --log, ratios.",
+        "Test for equivalence: does the effect lie between -M and M, or between LO and HI? With "
+        "--log, give ratios, such as 0.8:1.25.",
         parse=Margin.parse,
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.margin is None or self.alpha < 0.5, "--margin needs an --alpha below 0.5.")
+        require(
+            self.margin is None or self.alpha < 0.5,
+            "An equivalence test with --margin needs an --alpha below 0.5.",
+        )
 
     @classmethod
     def asked(
         cls, given: Mapping[str, Any], lacks: Callable[[str], object] = lambda _: None
     ) -> Self:
-        """What the method `all` means depends on the design, which `lacks` some."""
-        usual = SCAN if lacks(SDRT.name) else SDRT
-        names = [usual.name] if given.get("method") is None else texts(given["method"])
+        """Build the settings for a design. `lacks` tells which methods the design rules out."""
+        default = SCAN if lacks(SDRT.name) else SDRT
+        names = [default.name] if given.get("method") is None else texts(given["method"])
         methods = expand_methods(names, given.get("alternative") or "two-sided", lacks)
         return cls.of({**given, "method": methods})
 
 
 @dataclass(frozen=True, kw_only=True)
 class LocateSettings(Options):
-    """What `locate` has in place of the tests."""
+    """The options that only `locate` has."""
 
     method: LocatorName = _testing(
-        MAX_T.name, None, "max-t tests each time; scan finds broad effects better."
+        MAX_T.name,
+        None,
+        "Choose how to find the regions. max-t tests each time. scan tests windows of time, and "
+        "finds broad effects better. cluster is a cluster permutation test, and fdr controls the "
+        "false discovery rate.",
     )
-    per: LocatedRow = _testing("region", None, "What a row of the table is.")
+    per: LocatedRow = _testing("region", None, "Give one row for each region or each time.")

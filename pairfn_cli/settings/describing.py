@@ -13,20 +13,25 @@ _option = section("Options")
 
 @dataclass(frozen=True, kw_only=True)
 class DescribeSettings(Options):
-    """What `describe` has in place of the tests."""
+    """The options that only `describe` has."""
 
-    per: DescribedRow = _option("cell", None, "What a row of the table and of CSV is.")
+    per: DescribedRow = _option(
+        "cell",
+        None,
+        "Choose what one row of the table describes. A cell is a condition, a group or a "
+        "combination of factor levels.",
+    )
     alpha: float = _option(
         DEFAULT_ALPHA,
         "LEVEL",
-        "The intervals have the level 1 - alpha.",
+        "Give intervals with the level 1 - alpha.",
         **ALPHA_CHECK,
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CellSettings(InputSettings):
-    """The same design, read with no comparison in mind."""
+    """How `describe` reads a design. It keeps every curve, because it compares nothing."""
 
     compares = False
 

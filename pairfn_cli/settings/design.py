@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
-from pairfn_cli.common.wording import quoted
+from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.checking import check_options, first_obstacle
 from pairfn_cli.settings.combinations import UNSTATED_GROUPS as UNSTATED_GROUPS
 from pairfn_cli.settings.formula import Contrasts, Formula, ModelColumn
@@ -17,6 +17,7 @@ from pairfn_cli.settings.values import Clause, texts
 _design = section("Design")
 _preparing = section("Preparing the curves")
 _scale = section("Summaries and ratios")
+_SUMMARIES = in_words(SUMMARIES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,74 +29,110 @@ class DesignSettings(Options):
     control: str | None = _design(
         None,
         "LEVEL",
-        "The reference condition. Alone, all others are tested against it.",
+        "Name the reference condition or group. Without --treatment, each of the others is tested "
+        "against it.",
         usual=True,
     )
     treatment: tuple[str, ...] = _design(
-        (), "LEVEL", "The difference is treatment - control. Repeats.", parse=texts
+        (),
+        "LEVEL",
+        "Name the condition to compare with the control. Differences are treatment - control.",
+        repeats=True,
+        parse=texts,
     )
     period: Clause | None = _design(
-        None, "COL[=A,B]", "A crossover: allow for the period.", parse=Clause.parse, usual=True
+        None,
+        "COL[=A,B]",
+        "Adjust for the period in a crossover. Name the column of periods, and list them in order "
+        "if their order is not clear.",
+        parse=Clause.parse,
+        usual=True,
     )
     between: Clause | None = _design(
-        None, "COL[=A,B]", "Compare groups of subjects: B - A.", parse=Clause.parse, usual=True
+        None,
+        "COL[=A,B]",
+        "Compare groups of different subjects. Name the column of groups. With two levels A,B the "
+        "difference is B - A.",
+        parse=Clause.parse,
+        usual=True,
     )
-    overall: bool = _design(False, None, "Do any of the conditions differ?", usual=True)
-    all_pairs: bool = _design(False, None, "Test every pair of conditions, or of groups.")
+    overall: bool = _design(False, None, "Test whether any of the conditions differ.", usual=True)
+    all_pairs: bool = _design(
+        False, None, "Test every pair of conditions, or every pair of groups."
+    )
     against: float | None = _design(
         None,
         "NUMBER",
-        "One curve each: test it against a constant.",
+        "Test one curve from each subject against this constant, like a one-sample t test.",
         valid=lambda number: abs(number) < 1e150,
         otherwise="must be a finite number.",
     )
-    joint: bool = _design(False, None, "Test the outcomes as one vector.")
+    joint: bool = _design(
+        False, None, "Test several outcomes together, such as x, y and z, and give one p-value."
+    )
     covariate: tuple[ModelColumn, ...] = _design(
-        (), "COL", "Allow for this column. Repeats.", parse=ModelColumn.parse_all, usual=True
+        (),
+        "COL",
+        "Adjust the comparison for this column.",
+        repeats=True,
+        parse=ModelColumn.parse_all,
+        usual=True,
     )
     model: Formula | None = _design(
         None,
         "TERMS",
-        "Test each term, as in 'shoe * incline + speed' or 'arm * time'.",
+        "Test each term of a model, like an ANOVA. Examples are 'arm * time' and 'shoe * incline "
+        "+ speed', where * gives both main effects and their interaction.",
         parse=Formula.parse,
         usual=True,
     )
     contrasts: Contrasts | None = _design(
         None,
         "FACTOR",
-        "With --model: compare its levels. 'shoe | incline': at each incline.",
+        "Compare the levels of a factor in --model. For example, 'shoe | incline' compares the "
+        "shoes at each incline.",
         parse=Contrasts.parse,
     )
     summary: tuple[str, ...] = _scale(
         (),
         "NAME",
-        f"Test an area, a peak or a slope. One of {', '.join(SUMMARIES)}. Repeats.",
+        f"Reduce each curve to one number, such as auc. The summaries are {_SUMMARIES}.",
+        repeats=True,
         parse=parse_summaries,
         usual=True,
     )
-    log: bool = _scale(False, None, "Compare ratios, in place of differences.")
+    log: bool = _scale(
+        False, None, "Analyse logarithms, so that effects are ratios and not differences."
+    )
     change: Clause | None = _preparing(
         None,
         "COL=FROM,TO",
-        "Replace two curves by TO - FROM.",
+        "Analyse the change between two curves. For example, visit=pre,post takes each post curve "
+        "minus its pre curve.",
         parse=Clause.parse,
         valid=lambda clause: len(clause.levels) == 2,
         otherwise="takes COLUMN=FROM,TO with two different levels.",
     )
     impute: bool = _preparing(
-        False, None, "Allow for dropout that follows earlier values. The test is then the scan."
+        False,
+        None,
+        "Impute the values that are missing after dropout, from each subject's earlier values. "
+        "This assumes that they are missing at random. The test is then the scan.",
     )
     circular: float | None = _preparing(
         None,
         "PERIOD",
-        "The values are angles that wrap, as at 360.",
+        "Treat the values as angles that wrap around. Give the length of one turn, such as 360.",
         valid=lambda full_turn: 0 < full_turn < math.inf,
         otherwise="takes the length of one turn, such as 360.",
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.control not in self.treatment, "--control and --treatment must differ.")
+        require(
+            self.control not in self.treatment,
+            "--control and --treatment name the same condition. Name two different conditions.",
+        )
         check_options(self)
         require(
             not self.has_ratios or self.against is None or self.against > 0,
@@ -137,20 +174,21 @@ class DesignSettings(Options):
 
     @property
     def model_columns(self) -> tuple[ModelColumn, ...]:
-        """The variables of a model. Without any, the call has none."""
+        """The variables of --model and --covariate. Empty if the call fits no model."""
         return (*(self.model.model_columns if self.model else ()), *self.covariate)
 
     @property
     def has_ratios(self) -> bool:
+        """Whether any effect of the call is a ratio."""
         return any(in_ratios(self.log, summary) for summary in self.summary or (None,))
 
     @property
     def logs_values(self) -> bool:
-        """Whether --log is taken as the values are read, and not later, of a summary."""
+        """Whether --log applies to the values as they are read, and not later to a summary."""
         return self.log and (self.impute or not self.summary)
 
     def first_given(self, *names: str) -> str | None:
-        """The flag of the first of these options that the call has."""
+        """Return the flag of the first of these options that was given, or None."""
         given = self.changed()
         return next((flag_of(name) for name in names if name in given), None)
 
@@ -162,6 +200,7 @@ class DesignSettings(Options):
 
     @property
     def one_condition_serves(self) -> bool:
+        """Whether the design can be analysed with a single condition."""
         return bool(self.first_given("against", "between", "model"))
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.common.wording import in_words
 from pairfn_cli.settings.methods import MAX_T, SCAN, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import split_commas, texts
@@ -13,7 +14,7 @@ Drawn = Literal["smoothed", "observed"]
 Spread = Literal["sd", "se", "ci"]
 
 PANELS = ("means", "curves", "differences", "band", "statistic", "map")
-MOST_ROWS = 6  # of analyses that are drawn one by one, unless --panels asks for more
+MOST_ROWS = 6  # more analyses than this are not drawn one by one, unless --panels asks
 _SMALLEST_MM = 30
 _LARGEST_MM = 1000
 _figure = section("Options")
@@ -21,7 +22,7 @@ _figure = section("Options")
 
 @dataclass(frozen=True)
 class Size:
-    """In millimetres."""
+    """The size of a figure, in millimetres."""
 
     width: float
     height: float
@@ -51,18 +52,30 @@ class FigureSettings(Options):
     """What `plot` draws."""
 
     panels: tuple[str, ...] = _figure(
-        (), "LIST", f"A figure to submit. Any of {', '.join(PANELS)}.", parse=_parse_panels
+        (),
+        "LIST",
+        f"Choose the panels of the figure. The choices are {in_words(PANELS)}.",
+        parse=_parse_panels,
     )
-    spread: Spread = _figure("sd", None, "What surrounds each mean.")
-    size: Size | None = _figure(None, "WxH", "In millimetres, such as 85x60.", parse=Size.parse)
-    locate: LocatorName = _figure(MAX_T.name, None, "How to find the regions.")
-    curves: Drawn = _figure("smoothed", None, "Which curves to draw. The test is the same.")
-    xlabel: str | None = _figure(None, "TEXT", "Title of the time axis.")
-    ylabel: str | None = _figure(None, "TEXT", "The outcome, with its unit.")
+    spread: Spread = _figure(
+        "sd",
+        None,
+        "Choose the spread shown around each mean. It is the standard deviation (sd), the "
+        "standard error (se) or the confidence interval (ci).",
+    )
+    size: Size | None = _figure(
+        None, "WxH", "Set the size in millimetres, such as 85x60.", parse=Size.parse
+    )
+    locate: LocatorName = _figure(MAX_T.name, None, "Choose how to find the marked regions.")
+    curves: Drawn = _figure(
+        "smoothed", None, "Draw the smoothed or the observed curves. This does not change the test."
+    )
+    xlabel: str | None = _figure(None, "TEXT", "Set the title of the time axis.")
+    ylabel: str | None = _figure(None, "TEXT", "Name the outcome and its unit on the y axis.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PageSettings(FigureSettings):
     """What `report` draws."""
 
-    locate: LocatorName = _figure(SCAN.name, None, "How to find the regions.")
+    locate: LocatorName = _figure(SCAN.name, None, "Choose how to find the marked regions.")

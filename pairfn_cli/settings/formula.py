@@ -14,7 +14,7 @@ BASELINE = "baseline"  # in place of a column: each curve's own, under --baselin
 Kind = Literal["factor", "slope"]
 Term = tuple[str, ...]  # the names of its variables
 Use = Literal["--model", "--divide-by", "--align", "--where"]  # --covariate counts as --model
-# With R's and patsy's spellings.
+# The functions of a formula, including the spellings of R and patsy.
 _FUNCTIONS = {
     **dict.fromkeys(("factor(", "as.factor(", "C("), "factor"),
     **dict.fromkeys(("slope(", "as.numeric("), "slope"),
@@ -24,13 +24,13 @@ _OPENING = "|".join(map(re.escape, _FUNCTIONS))
 _TOKEN = re.compile(rf"\s*(`(?:[^`]|``)+`|{_OPENING}|\*\*|[\w.]+(?: +[\w.]+)*|\S)")
 _PLAIN = re.compile(r"[\w.]+")
 _DECLARED = re.compile(rf"({_OPENING})(.+)\)", re.DOTALL)
-_MOST_TERMS = 63
-_MOST_BRACKETS = 100
+_MAX_TERMS = 63
+_MAX_BRACKETS = 100
 
 
 @dataclass(frozen=True)
 class ModelColumn:
-    """A column, and what it is declared to be."""
+    """A column of a model, which may be declared a factor or a slope."""
 
     name: str
     kind: Kind | None = None
@@ -55,7 +55,7 @@ class ModelColumn:
 
     @classmethod
     def parse_all(cls, given: Any, flag: str) -> tuple["ModelColumn", ...]:
-        """Of --covariate, whose names need no backticks unless they hold a comma."""
+        """Parse the columns of --covariate. A name needs backticks only if it has a comma."""
         model_columns: dict[str, ModelColumn] = {}
         for entry in texts(given):
             for item in re.findall(r"(?:`[^`]*`|[^,])+", entry) or [""]:
@@ -84,16 +84,10 @@ class Formula:
         if isinstance(given, Formula):
             return given
         parser = _Parser(str(given), flag)
-        found = parser.whole()
+        found = parser.parse_terms()
         terms = [tuple(name for name in parser.model_columns if name in names) for names in found]
         for term in terms:
-            product_of_parts = " * ".join(str(parser.model_columns[name]) for name in term)
-            for part in combinations(term, len(term) - 1):
-                require(
-                    not part or part in terms,
-                    f"{flag} has the interaction {':'.join(term)} without {':'.join(part)}, and "
-                    f"an interaction needs its parts. Write {product_of_parts}",
-                )
+            parser.require_parts(term, terms)
         model_columns = tuple(parser.model_columns.values())
         return cls(tuple(sorted(terms, key=len)), model_columns, str(given), parser.response)
 
@@ -133,6 +127,7 @@ def _is_name(token: str) -> bool:
 
 
 def in_formula(name: str) -> str:
+    """Return a column's name as a formula spells it, in backticks if it needs them."""
     return name if _PLAIN.fullmatch(name) else "`" + name.replace("`", "``") + "`"
 
 
@@ -152,8 +147,8 @@ class _Parser:
             response = tokens[: tokens.index("~")]
             require(
                 len(response) <= 1 and all(map(_is_name, response)),
-                f"{flag} takes just the name of the outcome before ~. For its logarithm add --log, "
-                "and give several outcomes to --value.",
+                f"{flag} takes only the name of one outcome before ~. To analyse its logarithm, "
+                "add --log. To analyse several outcomes, name them with --value.",
             )
             self.response = _unquoted(response[0]) if response else None
             tokens = tokens[len(response) + 1 :]
@@ -161,14 +156,25 @@ class _Parser:
         self.token = next(self.tokens, "")
         self.model_columns: dict[str, ModelColumn] = {}
 
-    def whole(self) -> list[frozenset[str]]:
-        require(self.text.count("(") <= _MOST_BRACKETS, f"{self.flag} has too many brackets.")
+    def parse_terms(self) -> list[frozenset[str]]:
+        require(self.text.count("(") <= _MAX_BRACKETS, f"{self.flag} has too many brackets.")
         terms = self._sum()
         if self.token:
             self._refuse("+, * or :")
         return terms
 
+    def require_parts(self, term: Term, terms: Sequence[Term]) -> None:
+        """Refuse an interaction whose lower-order terms are not in the model."""
+        crossed = " * ".join(str(self.model_columns[name]) for name in term)
+        for part in combinations(term, len(term) - 1):
+            require(
+                not part or part in terms,
+                f"{self.flag} has the interaction {':'.join(term)} without {':'.join(part)}, and "
+                f"an interaction needs its parts. Write {crossed}",
+            )
+
     def _take(self, *wanted: str) -> str:
+        """Consume and return the next token if it is one of `wanted`. Otherwise return ''."""
         if self.token not in wanted:
             return ""
         taken = self.token
@@ -195,7 +201,7 @@ class _Parser:
         return terms
 
     def _power(self) -> list[frozenset[str]]:
-        """(a + b + c)^2 is their interactions up to that size."""
+        """Parse a power. (a + b + c)^2 gives the main effects and the two-way interactions."""
         terms = parts = self._atom()
         if self._take("^", "**"):
             require(
@@ -223,7 +229,7 @@ class _Parser:
         require(
             not (known.kind and model_column.kind and known.kind != model_column.kind),
             f"{self.flag} takes {quoted(model_column.name)} as a factor and as a slope. "
-            "Choose one.",
+            "Declare it as only one of the two.",
         )
         self.model_columns[model_column.name] = known if known.kind else model_column
         return frozenset([model_column.name])
@@ -231,8 +237,8 @@ class _Parser:
     def _distinct(self, terms: list[frozenset[str]]) -> list[frozenset[str]]:
         distinct = list(dict.fromkeys(terms))
         require(
-            len(distinct) <= _MOST_TERMS,
-            f"{self.flag} has more than {_MOST_TERMS} terms. Write + in place of some *.",
+            len(distinct) <= _MAX_TERMS,
+            f"{self.flag} has more than {_MAX_TERMS} terms. Write + in place of some *.",
         )
         return distinct
 
@@ -241,11 +247,11 @@ class _Parser:
         raise UsageError(
             f"{self.flag} {quoted(self.text)} {found} where {wanted} should be. It takes the names "
             "of columns, +, *, : and brackets, as in 'shoe * slope(dose) + `speed (m/s)`'. "
-            "Subjects are allowed for already."
+            "Do not add a term for subjects: pairfn already allows for them."
         )
 
 
 def as_factor(name: str, levels: Sequence[str]) -> str:
-    """Declared only where its levels could be taken for numbers."""
+    """Return a factor as a formula spells it, with factor() if its levels look like numbers."""
     numbered = len(levels) > 2 and any(level.strip("+-.")[:1].isdigit() for level in levels)
     return str(ModelColumn(name, "factor" if numbered else None))

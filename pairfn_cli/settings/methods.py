@@ -1,6 +1,7 @@
-"""The table of methods: what each is called, what it can do, and what it claims.
+"""The table of methods: what each is called, how it works, and what it claims.
 
-Code elsewhere asks a method's row, and names a method only to supply its function.
+`combinations.py` says which designs each method goes with. Other code reads a method's row, and
+names a method only to supply its function.
 """
 
 from collections.abc import Iterable
@@ -31,6 +32,8 @@ class Regions(NamedTuple):
 
 
 class Method(NamedTuple):
+    """One test, or one way to locate a difference."""
+
     name: str
     title: str
     score: Score | None = None  # in the paper's tests, which sum over time: a subject's one number
@@ -156,4 +159,5 @@ def regions_of(name: str) -> Regions:
 
 
 def any_smoothed(names: Iterable[str]) -> bool:
+    """Return whether any of these methods uses the smoothed curves."""
     return any(METHODS[name].smoothed for name in names)

@@ -11,20 +11,25 @@ _FIELD = re.compile(r"\{([^{}]*)\}")
 
 @dataclass(frozen=True)
 class Pattern:
+    """A compiled pattern, such as {subject}_{condition}."""
+
     fields: tuple[str, ...]
     time_follows_letter: bool  # as in Cort{time}
-    _forms: tuple[re.Pattern[str], ...]
+    _regexes: tuple[re.Pattern[str], ...]
 
     def parse(self, name: str) -> dict[str, str] | None:
-        """The text of each field; None if the name does not fit."""
-        for form in self._forms:
-            if match := form.search(name):
+        """Return the text of each field, or None if the name does not fit."""
+        for regex in self._regexes:
+            if match := regex.search(name):
                 return dict(zip(self.fields, map(str.strip, match.groups()), strict=True))
         return None
 
 
 def compile_pattern(text: str, flag: str) -> Pattern:
-    """A pattern matches a whole name, or the end of a path; each field takes the least it can."""
+    """Compile a pattern that matches a whole name, or the end of a path.
+
+    Each field takes as few characters as it can.
+    """
     is_path = flag == "--file-names"
     pieces = _FIELD.split(text.replace("\\", "/").removeprefix("./") if is_path else text)
     literals = pieces[::2]
@@ -37,7 +42,7 @@ def compile_pattern(text: str, flag: str) -> Pattern:
     fields = tuple(dict.fromkeys(filter(None, names)))
     character = "[^/]" if is_path else "."
 
-    def form(time: str) -> re.Pattern[str]:
+    def regex_with(time_regex: str) -> re.Pattern[str]:
         parts = ["(?:^|/)" if is_path else "^", re.escape(literals[0])]
         for place, (name, literal) in enumerate(zip(names, literals[1:], strict=True)):
             if not name:
@@ -45,18 +50,18 @@ def compile_pattern(text: str, flag: str) -> Pattern:
             elif name in names[:place]:
                 parts.append(f"(?P=f{fields.index(name)})")
             else:
-                body = time if name == "time" else f"{character}+?"
+                body = time_regex if name == "time" else f"{character}+?"
                 parts.append(f"(?P<f{fields.index(name)}>{body})")
             parts.append(re.escape(literal))
         return re.compile("".join(parts) + r"\Z", re.IGNORECASE | re.DOTALL)
 
     # With nothing between two fields, as in pre10, the time starts where its number does.
-    joined = "time" in names[1:] and not literals[names.index("time", 1)]
-    times = [f"{character}+?"]
-    if joined:
-        times.insert(0, rf"-?\d{character}*?")
+    time_touches_field = "time" in names[1:] and not literals[names.index("time", 1)]
+    time_regexes = [f"{character}+?"]
+    if time_touches_field:
+        time_regexes.insert(0, rf"-?\d{character}*?")
     follows_letter = "time" in names and literals[names.index("time")][-1:].isalpha()
-    return Pattern(fields, follows_letter, tuple(map(form, times)))
+    return Pattern(fields, follows_letter, tuple(map(regex_with, time_regexes)))
 
 
 def _role_or_name(name: str) -> str:

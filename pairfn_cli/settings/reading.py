@@ -1,4 +1,4 @@
-"""How a file becomes curves. Checked once."""
+"""The options that say how a file is read, and how its curves are prepared."""
 
 import codecs
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ from pairfn_cli.settings.values import (
 Duplicates = Literal["error", "mean", "median"]
 ORDER = ":order"  # in place of a column of subjects or times
 ANY_NUMBER = "{number}"  # in --na and --replace
-# Neither is ever assumed, since the rows may be trials.
+# Advice for a file without one of these columns. :order is never assumed, as rows may be trials.
 NO_COLUMN = {
     "subject": (
         f"With no labels, give --subject {ORDER} if each curve is a different subject's, or "
@@ -55,6 +55,7 @@ def _is_separator(text: str) -> bool:
 
 
 def _is_replacement(text: str, meaning: str) -> bool:
+    """Return whether TEXT=MEANING turns a text into a finite number, or keeps its {number}."""
     if ANY_NUMBER in text.casefold():
         return meaning == ANY_NUMBER != text and text.count(ANY_NUMBER) == 1
     number = parse_number(meaning)
@@ -65,26 +66,65 @@ def _is_replacement(text: str, meaning: str) -> bool:
 class InputSettings(DesignSettings):
     """The design, and how to find its curves in a file."""
 
-    by: tuple[str, ...] = _design((), "COL", "One analysis for each level. Repeats.", parse=texts)
-    subject: str | None = _layout(
-        None, "COL", "Column of subject labels. :order: each curve is a subject.", usual=True
+    by: tuple[str, ...] = _design(
+        (),
+        "COL",
+        "Run a separate analysis for each level of this column.",
+        repeats=True,
+        parse=texts,
     )
-    condition: str | None = _layout(None, "COL", "Column of conditions.", usual=True)
+    subject: str | None = _layout(
+        None,
+        "COL",
+        "Name the column of subject labels. If there are no labels and each curve comes from a "
+        "different subject, give :order.",
+        usual=True,
+    )
+    condition: str | None = _layout(None, "COL", "Name the column of conditions.", usual=True)
     time: str | None = _layout(
-        None, "COL", "Column of times or positions. :order: 0, 1, 2, ...", usual=True
+        None,
+        "COL",
+        "Name the column of times or positions. If there is none, :order numbers the values of "
+        "each curve 0, 1, 2 and so on.",
+        usual=True,
     )
     value: tuple[str, ...] = _layout(
-        (), "COL", "The outcome. Repeat it or give a comma list.", parse=texts, usual=True
+        (),
+        "COL",
+        "Name the column of the outcome. Separate several outcomes with commas.",
+        repeats=True,
+        parse=texts,
+        usual=True,
     )
-    wide: bool = _layout(False, None, "A row for each curve; the names are times.")
-    names: str | None = _layout(None, "PATTERN", "What column names hold: {condition}_{time}.")
-    sheet_names: str | None = _layout(None, "PATTERN", "Join the sheets that fit: {condition}.")
-    file_names: str | None = _layout(None, "PATTERN", "Join the files that fit: {subject}.csv.")
-    pair_by_position: bool = _layout(False, None, "No labels: the nth curves are one subject's.")
+    wide: bool = _layout(
+        False, None, "Read one curve from each row. The column names are the times."
+    )
+    names: str | None = _layout(
+        None,
+        "PATTERN",
+        "Say what the column names hold. For example, {condition}_{time} reads drug_30 as the "
+        "condition drug at time 30.",
+    )
+    sheet_names: str | None = _layout(
+        None,
+        "PATTERN",
+        "Read all sheets whose names fit this pattern, such as {condition}, as one table.",
+    )
+    file_names: str | None = _layout(
+        None,
+        "PATTERN",
+        "Read all files whose names fit this pattern, such as {subject}.csv, as one table.",
+    )
+    pair_by_position: bool = _layout(
+        False,
+        None,
+        "Pair curves that have no subject labels by their order. The first curve of each "
+        "condition belongs to the first subject, and so on.",
+    )
     time_labels: tuple[Glossary, ...] = _layout(
         (),
         "NAME=TIME",
-        "Times that have names: rest=0,post=10.",
+        "Give numbers to times that have names, as in rest=0,post=10.",
         parse=Glossary.parse_all,
         valid=lambda entries: all(
             name and time for glossary in entries for name, time in glossary.pairs
@@ -92,66 +132,100 @@ class InputSettings(DesignSettings):
         otherwise="takes NAME=TIME, such as rest=0,post=10.",
     )
     join: Attached | None = _layout(
-        None, "FILE", "Add this table's columns, matched on the shared ones.", parse=Attached.parse
+        None,
+        "FILE",
+        "Add the columns of a second table, such as each subject's age. Rows are matched on the "
+        "columns that both tables have.",
+        parse=Attached.parse,
     )
     where: tuple[Filter, ...] = _preparing(
-        (), "COL=VALUE", "Keep these rows. Also !=, <, <=, >, >=. Repeats.", parse=Filter.parse_all
+        (),
+        "COL=VALUE",
+        "Keep only the rows that meet this condition, such as site=north. You can also compare "
+        "with !=, <, <=, > or >=.",
+        repeats=True,
+        parse=Filter.parse_all,
     )
     align: str = _preparing(
         "none",
         "ZERO",
-        "Time 0 is each curve's start, this time, or its value in this column. percent: 0 to 100%.",
+        "Choose time 0: start (each curve's first time), a number, or a column that holds each "
+        "curve's event time. Or give percent to stretch each curve from 0 to 100%.",
         parse=lambda given, _: str(given).strip(),
         valid=bool,
         otherwise="takes start, percent, a time or a column.",
     )
     baseline: Span | None = _preparing(
-        None, "LO:HI", "Subtract each curve's mean over these times.", parse=Span.parse
+        None,
+        "LO:HI",
+        "Subtract from each curve its own mean over the times LO to HI.",
+        parse=Span.parse,
     )
     divide_by: str | None = _preparing(
-        None, "COL", "Divide each curve by this, such as mass. baseline: percent of --baseline."
+        None,
+        "COL",
+        "Divide each curve by this column, such as body mass. Give the word baseline to express "
+        "each curve in percent of its --baseline.",
     )
     window: Span | None = _preparing(
-        None, "LO:HI", "Keep these times, ends included.", parse=Span.parse
+        None,
+        "LO:HI",
+        "Analyse only the times from LO to HI, including both ends.",
+        parse=Span.parse,
     )
     bin: str | None = _preparing(
         None,
         "WIDTH",
-        "Average within bins, such as 5 or 30s.",
+        "Average each curve within time bins of this width, such as 5 or 30s.",
         valid=lambda text: (parse_number(text) or parse_seconds(text) or 0) >= 1e-150,
         otherwise="takes a width above 0, such as 5 or 30s.",
     )
-    duplicates: Duplicates = _preparing("error", None, "What to do with repeated trials.")
-    sheet: str | None = _file(None, "NAME", "A sheet or an R table, by name or number.")
+    duplicates: Duplicates = _preparing(
+        "error",
+        None,
+        "Choose what to do with repeated trials: stop with an error, or take their mean or median.",
+    )
+    sheet: str | None = _file(
+        None,
+        "NAME",
+        "Choose a sheet of a workbook, or a table of an R file, by its name or number.",
+    )
     sep: str | None = _file(
         None,
         "CHAR",
-        "Cell separator, or the word tab.",
+        "Name the character that separates cells. For tabs, give the word tab.",
         valid=_is_separator,
         otherwise="takes one plain character, or the word tab.",
     )
     decimal: str | None = _file(
         None,
         "MARK",
-        "Decimal mark: '.' or ','.",
+        "Name the decimal mark, '.' or ','.",
         valid=lambda mark: mark in (".", ","),
         otherwise="takes '.' or ','.",
     )
     encoding: str | None = _file(
         None,
         "NAME",
-        "Text encoding, such as cp1250.",
+        "Name the text encoding, such as cp1250.",
         valid=_is_encoding,
         otherwise="names an unknown encoding. Try utf-8, utf-16 or cp1252.",
     )
     na: tuple[str, ...] = _file(
-        (), "TEXT", "Also count this as missing: -999, or '{number}*'. Repeats.", parse=texts
+        (),
+        "TEXT",
+        "Also read this text as a missing value, such as -999. The pattern '{number}*' matches "
+        "any number that ends in a star.",
+        repeats=True,
+        parse=texts,
     )
 
     replace: tuple[Glossary, ...] = _file(
         (),
         "TEXT=NUMBER",
-        "Read this value as a number: BQL=0, or '{number}*={number}'. Repeats.",
+        "Read a text as a number, as in BQL=0. The pattern '{number}*={number}' drops a star "
+        "after any number.",
+        repeats=True,
         parse=Glossary.parse_all,
         valid=lambda entries: all(
             _is_replacement(text, number) for glossary in entries for text, number in glossary.pairs
@@ -161,36 +235,40 @@ class InputSettings(DesignSettings):
     header_rows: int | None = _file(
         None,
         "N",
-        "0: no header, so columns are 1, 2, 3. 2 or more: joined by _.",
+        "Say how many rows hold the column names. With 0, the columns are called 1, 2, 3 and so "
+        "on. With 2 or more, the parts of each name are joined by _.",
         valid=lambda n: 0 <= n <= 10,
         otherwise="must lie between 0 and 10.",
     )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._take_response()
+        self._take_model_outcome()
         require(
             not self.joint or len(set(split_commas(self.value))) > 1,
-            "--joint tests several outcomes as one vector, so give --value two or more.",
+            "--joint tests several outcomes together, so name two or more with --value.",
         )
         self._check_layout()
+        self._check_pattern_fields()
 
-    def _take_response(self) -> None:
-        """What stands before the ~ of --model is the outcome. The word value stands for any."""
+    def _take_model_outcome(self) -> None:
+        """Take the outcome from before the ~ of --model. The word `value` stands for any."""
         response = self.model.response if self.model else None
         if response in (None, "value"):
             return
         require(
             self.value in ((), (response,)),
-            f"--model names the outcome {quoted(str(response))}, and --value another. Keep one.",
+            f"--model names the outcome {quoted(str(response))}, but --value names another. Name "
+            "the outcome in only one of them.",
         )
         object.__setattr__(self, "value", (response,))
 
     def _check_layout(self) -> None:
+        """Refuse options that describe two different layouts of the file."""
         require(
             not (self.wide and self.time_column),
-            "--time does not go with --wide, where the column names are the times. If they are "
-            f"not, give --time {ORDER}.",
+            "--time does not go with --wide, which reads the column names as the times. If the "
+            f"names are not times, give --time {ORDER}.",
         )
         require(
             not (self.wide and self.names),
@@ -200,31 +278,41 @@ class InputSettings(DesignSettings):
             not (self.sheet and self.sheet_names),
             "--sheet picks one sheet and --sheet-names joins several. Give one of them.",
         )
+
+    def _check_pattern_fields(self) -> None:
+        """Refuse options that disagree about where the subjects, times or outcomes are."""
         fields = [name for pattern in self.patterns.values() for name in pattern.fields]
         if self.wide:
             fields.append("time")
         for name in fields:
-            require(fields.count(name) == 1, f"{{{name}}} is given by two options. Keep one.")
+            require(
+                fields.count(name) == 1,
+                f"Two options both say where to find {{{name}}}. Drop it from one of them.",
+            )
         require(
             self.time != ORDER or "time" not in fields or not self.counts_rows,
-            f"--time {ORDER} counts rows or columns, not files or sheets. Drop it, or {{time}}.",
+            f"--time {ORDER} numbers rows or columns, and cannot number files or sheets. Drop "
+            "that option, or take {time} out of the pattern.",
         )
         require(
             not (self.time == ORDER and self.time_labels and self.counts_rows),
-            f"--time-labels does not go with --time {ORDER}, whose rows have no names.",
+            f"--time-labels does not go with --time {ORDER}, because numbered rows have no names "
+            "to label. Drop one of the two.",
         )
         require(
             not (self.pair_by_position and self.subject == ORDER),
-            f"--pair-by-position pairs the curves, and --subject {ORDER} makes each a subject of "
-            "its own. Keep one.",
+            f"--pair-by-position pairs the curves, but --subject {ORDER} says that each curve "
+            "comes from a different subject. Drop one of the two.",
         )
         require(
             not (self.pair_by_position and (self.subject or "subject" in fields)),
-            "--pair-by-position is for data with no subject labels. Drop it, or the subject.",
+            "--pair-by-position is for data with no subject labels, but this call names the "
+            "subjects. Drop --pair-by-position to pair the curves by their labels.",
         )
         require(
             not self.names or "outcome" in fields or len(self.value) <= 1,
-            "--names has no {outcome}, so give --value at most once, as the outcome's name.",
+            "The pattern of --names has no {outcome}, so the columns hold a single outcome. Give "
+            "--value at most once, to name that outcome.",
         )
 
     @cached_property
@@ -261,7 +349,7 @@ class InputSettings(DesignSettings):
 
     @property
     def in_percent(self) -> bool:
-        """Of each curve's baseline."""
+        """Whether each curve is expressed in percent of its baseline."""
         return self.baseline is not None and self.divide_by == BASELINE
 
     @property
@@ -280,17 +368,18 @@ class InputSettings(DesignSettings):
 
     @property
     def curve_columns(self) -> list[ModelColumn]:
-        """Those that hold one value for a whole curve."""
+        """The named columns that hold one value for a whole curve."""
         return [*self.model_columns, *self.divisors, *self.events]
 
     @property
     def variable_flags(self) -> str:
+        """The flags that name those columns, as words for a message."""
         flags = ["--model", "--covariate"] if self.model_columns else []
         return in_words([*flags, *(column.use for column in (*self.divisors, *self.events))], "or")
 
     @property
     def averaging(self) -> Duplicates:
-        """In a model, curves that agree in every variable are trials, and need no leave."""
+        """How repeated trials are combined. A model takes their mean without being asked."""
         return "mean" if self.model_columns and self.duplicates == "error" else self.duplicates
 
     @property

@@ -1,4 +1,4 @@
-"""The options of the commands that simulate. None is an option that was not given."""
+"""The options of the commands that simulate. None means that an option was not given."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,12 +19,15 @@ DEFAULT_RHO = 0.5
 _option = section("Options")
 _model = section("Model")
 _running = section("Running")
-_TIMES = f"Number of times, evenly spaced from 0 to 1 ({DEFAULT_TIMES} if not given)."
-_RHO = f"Correlation of a subject's two processes ({DEFAULT_RHO} if not given)."
-_PROCESS = "gaussian (if not given) or t, on 2 degrees of freedom."
-_MISSING = "Share of values missing at random (none if not given)."
-_SHAPE = "The difference: none, linear, parabola, crossing, bump, plateau or constant."
-_XI = "Size of the difference (1 if not given)."
+_TIMES = f"Set the number of times, evenly spaced from 0 to 1. The default is {DEFAULT_TIMES}."
+_RHO = f"Set the correlation between a subject's two curves. The default is {DEFAULT_RHO}."
+_PROCESS = "Choose the noise: gaussian (the default), or t with 2 degrees of freedom (heavy tails)."
+_MISSING = "Remove this share of the values at random. By default none are removed."
+_SHAPE = (
+    "Choose the shape of the true difference. The shapes are none, linear, parabola, crossing, "
+    "bump, plateau and constant."
+)
+_XI = "Set the size of the true difference. The default is 1."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,13 +44,13 @@ class ModelSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class SampleSettings(Options):
-    """The one data set of `simulate`."""
+    """The size and the seed of the data set that `simulate` writes."""
 
-    n: int = _option(DEFAULT_N, "N", "Number of pairs.")
+    n: int = _option(DEFAULT_N, "N", "Set the number of subjects.")
     seed: int = _option(
         DEFAULT_SEED,
         "N",
-        "Seed of the random numbers.",
+        "Set the random seed. The same seed gives the same result.",
         valid=lambda seed: seed >= 0,
         otherwise="must be 0 or more.",
     )
@@ -57,36 +60,57 @@ class SampleSettings(Options):
 class GridSettings(Options):
     """The settings of `study`, of which every combination is run."""
 
-    preset: Preset | None = _option(None, None, "The paper's grids. Other options override.")
-    n: tuple[str, ...] = _model((), "LIST", f"Pairs ({DEFAULT_N} if not given).", parse=texts)
+    preset: Preset | None = _option(
+        None,
+        None,
+        "Run a part of the paper's simulation study. Other options override its settings.",
+    )
+    n: tuple[str, ...] = _model(
+        (), "LIST", f"Set the numbers of subjects. The default is {DEFAULT_N}.", parse=texts
+    )
     times: tuple[str, ...] = _model((), "LIST", _TIMES, parse=texts)
     rho: tuple[str, ...] = _model((), "LIST", _RHO, parse=texts)
     process: tuple[str, ...] = _model((), "LIST", _PROCESS, parse=texts)
     missing: tuple[str, ...] = _model((), "LIST", _MISSING, parse=texts)
     shape: tuple[str, ...] = _model((), "LIST", _SHAPE, parse=texts)
     xi: tuple[str, ...] = _model((), "LIST", _XI, parse=texts)
-    reps: int | None = _option(None, "N", "Data sets for each setting (1,000, or the preset's).")
+    reps: int | None = _option(
+        None,
+        "N",
+        "Set the number of data sets for each setting. The default is 1,000, unless the preset "
+        "has its own.",
+    )
     smooth: tuple[str, ...] = section("Smoothing")(
-        (), "LIST", "auto (default), face, sc or none.", parse=texts
+        (), "LIST", "Choose the smoothers: auto (the default), face, sc or none.", parse=texts
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class PowerSettings(Options):
-    """The question of `power`."""
+    """The effect, the sizes and the target that `power` plans for."""
 
     n: tuple[str, ...] = _option(
-        (), "LIST", "Numbers of pairs (10,20,40 if not given).", parse=texts
+        (), "LIST", "Set the numbers of subjects to try. The default is 10,20,40.", parse=texts
     )
-    effect: float | None = _option(None, "SIZE", "A constant shift, in the units of the value.")
-    target: float = _option(0.8, "POWER", "The power to reach.")
-    reps: int = _option(2_000, "N", "Simulated studies for each size.")
+    effect: float | None = _option(
+        None,
+        "SIZE",
+        "Assume a constant difference of this size. It is in the units of the outcome.",
+    )
+    target: float = _option(0.8, "POWER", "Set the power that the study should reach.")
+    reps: int = _option(2_000, "N", "Simulate this many studies of each size.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings(Options):
     """Where the work runs. None of this can change a result."""
 
-    jobs: int | None = _running(None, "N", "Processes; all cores if not given.")
-    scheduler: str | None = _running(None, "ADDRESS", "Run on this Dask scheduler instead.")
-    resume: Path | None = _running(None, "FILE", "Save finished work here, and continue from it.")
+    jobs: int | None = _running(
+        None, "N", "Use this many processes. By default all cores are used."
+    )
+    scheduler: str | None = _running(
+        None, "ADDRESS", "Run on the Dask cluster whose scheduler has this address."
+    )
+    resume: Path | None = _running(
+        None, "FILE", "Save finished work in this file, and continue from it after an interruption."
+    )

@@ -23,7 +23,7 @@ _SETTINGS = (
     simulation.RunSettings,
 )
 _QUOTED = r"(?<!\w)'[^']*'(?!\w)"
-# After a flag, a word of prose has no digit, sign or run of capitals.
+# A word after a flag is its value, and not prose, if it has a digit, a sign or a run of capitals.
 _VALUE = rf"{_QUOTED}|(?=\S*(?:[=:]\S|\d|[A-Z]{{2}}|___))\S*[^\s.,;]"
 _OTHER_CHOICES = {
     "methods": (*METHODS, "all"),
@@ -35,7 +35,7 @@ _OTHER_CHOICES = {
 
 @cache
 def _options() -> dict[str, "Field[Any]"]:
-    """By their flags. The first to declare one holds."""
+    """Return the options by flag. Where settings share a flag, the first in the list wins."""
     return {flag_of(entry.name): entry for each in _SETTINGS[::-1] for entry in fields(each)}
 
 
@@ -46,7 +46,7 @@ def _choices(entry: "Field[Any]") -> tuple[str, ...]:
 
 
 def keywords(options: Keywords) -> str:
-    """`{"by": ("site",)}` is by='site'."""
+    """Write options as Python keywords: `{"by": ("site",)}` becomes by='site'."""
     return ", ".join(
         f"{keyword_of(name)}={_literal(value)}"
         for name, value in options.items()
@@ -63,12 +63,15 @@ def _literal(value: object) -> str:
 
 
 def in_keywords(message: str, suggested: Mapping[str, Keywords] | None = None) -> str:
-    """`suggested` has the options behind each line that `flags` wrote. Quoted text stays."""
+    """Rewrite the flags in a message as Python keywords, and leave quoted text as it is.
+
+    `suggested` holds the options behind each piece of command line that `flags` wrote.
+    """
     suggested = suggested or {}
     lines = [rf"{re.escape(line)}(?!\S*\w)" for line in sorted(suggested, key=len, reverse=True)]
     pattern = "|".join([*lines, _QUOTED, *_flag_patterns()])
 
-    def spelled(match: re.Match[str]) -> str:
+    def as_keyword(match: re.Match[str]) -> str:
         if match[0] in suggested:
             return keywords(suggested[match[0]])
         flag, *given = re.split("[ =]", match[0], maxsplit=1)
@@ -81,7 +84,7 @@ def in_keywords(message: str, suggested: Mapping[str, Keywords] | None = None) -
         plain = not value or value.startswith("'") or parse_number(value) is not None
         return f"{keyword_of(entry.name)}={value if plain else repr(value)}"
 
-    return re.sub(pattern, spelled, message)
+    return re.sub(pattern, as_keyword, message)
 
 
 def _flag_patterns() -> Iterator[str]:

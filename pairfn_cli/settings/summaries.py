@@ -7,6 +7,8 @@ from pairfn_cli.settings.values import split_commas, texts
 
 
 class Summary(NamedTuple):
+    """One way to reduce a curve to a number, with the words that reports use for it."""
+
     unit: Literal["value", "area", "time", "rate"]
     noun: str  # in a sentence
     definition: str  # in the methods
@@ -57,10 +59,11 @@ SUMMARIES = {
 
 
 def in_ratios(log: bool, summary: str | None) -> bool:
-    """Whether a difference stands for a ratio. A slope of logarithms is just a rate."""
+    """Return whether an effect is a ratio. The slope of logarithms is a rate, and not a ratio."""
     return log and (summary is None or SUMMARIES[summary].unit != "rate")
 
 
 def parse_summaries(given: Any, flag: str) -> tuple[str, ...]:
+    """Return the names of the summaries, each once, and refuse any that is unknown."""
     names = split_commas(texts(given))
     return tuple(dict.fromkeys(choose(flag, name, list(SUMMARIES)) for name in names))

@@ -1,4 +1,4 @@
-"""The values of options that have parts. Each prints as the text that gives it again."""
+"""Option values that have parts, such as LO:HI. Each prints as text that parses back to it."""
 
 import os
 import re
@@ -10,14 +10,14 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
 from pairfn_cli.common.wording import quoted
 
-# An empty list would silently bring in a default, except that these mean none or have a check.
+# An empty list would silently select the default. For these it means none, or is checked later.
 _MAY_BE_EMPTY = ("--by", "--na", "--method")
 
 
 def split_commas(
     entries: Iterable[str], is_whole: Callable[[str], bool] = lambda _: False
 ) -> list[str]:
-    """The items of an option that repeats and takes comma lists. A whole name keeps its commas."""
+    """Split entries at their commas. An entry for which `is_whole` is true is kept whole."""
     return [
         item.strip().replace(r"\,", ",")
         for entry in entries
@@ -26,8 +26,8 @@ def split_commas(
 
 
 def texts(given: Any, flag: str = "") -> tuple[str, ...]:
-    """One item or several, as text. With a `flag`, what would be passed over is refused."""
-    items = tuple(map(str, _each(given)))
+    """Return one item or several as text. With a `flag`, refuse a mapping or an empty list."""
+    items = tuple(map(str, _as_items(given)))
     if flag:
         require(
             not (items and isinstance(given, Mapping)),
@@ -41,7 +41,7 @@ def texts(given: Any, flag: str = "") -> tuple[str, ...]:
     return items
 
 
-def _each(given: Any) -> Iterable[Any]:
+def _as_items(given: Any) -> Iterable[Any]:
     return [given] if isinstance(given, str) or not hasattr(given, "__iter__") else given
 
 
@@ -55,7 +55,7 @@ class Clause:
 
     def __str__(self) -> str:
         levels = ",".join(level.replace(",", r"\,") for level in self.levels)
-        return self.text or _joined(self.column, levels if self.levels else None)
+        return self.text or _join_with_equals(self.column, levels if self.levels else None)
 
     @classmethod
     def parse(cls, given: Any, flag: str) -> "Clause":
@@ -67,7 +67,7 @@ class Clause:
             levels = texts(named)
             text = ""
         else:
-            column, listed = _parted(text := str(given))
+            column, listed = _split_at_equals(text := str(given))
             if listed is None:
                 return cls(column)
             levels = tuple(filter(None, split_commas([listed])))
@@ -90,15 +90,15 @@ class Filter:
 
     def __str__(self) -> str:
         if self.relation.endswith("="):
-            return _joined(self.column + self.relation[:-1], self.level)
-        return _joined(self.column, None) + self.relation + self.level
+            return _join_with_equals(self.column + self.relation[:-1], self.level)
+        return _join_with_equals(self.column, None) + self.relation + self.level
 
     @property
     def compares_numbers(self) -> bool:
         return self.relation[0] in "<>"
 
     def read_with(self, names: Collection[str]) -> "Filter":
-        """A column's own name may end in a sign, as 'done!' does."""
+        """Return the filter for these columns, whose names may end in a sign, as 'done!' does."""
         column = self.column + self.relation[:-1]
         return Filter(column, self.level) if self.relation[1:] and column in names else self
 
@@ -115,12 +115,12 @@ class Filter:
             return tuple(cls(column, level) for column in levels for level in levels[column])
         return tuple(
             entry if isinstance(entry, cls) else cls._parse(str(entry), flag)
-            for entry in _each(given)
+            for entry in _as_items(given)
         )
 
     @classmethod
     def _parse(cls, text: str, flag: str) -> "Filter":
-        column, level = _parted(text)
+        column, level = _split_at_equals(text)
         relation = "="
         if level is None and (strict := re.fullmatch(r"(.*)([<>])([^<>]*)", column)):
             column, relation, level = strict.groups()
@@ -134,12 +134,13 @@ class Filter:
         return cls(column, level or "", relation)
 
 
-def _parted(text: str) -> tuple[str, str | None]:
+def _split_at_equals(text: str) -> tuple[str, str | None]:
+    """Split at the first = that has no backslash. The second part is None without one."""
     column, *rest = re.split(r"(?<!\\)=", text, maxsplit=1)
     return column.replace(r"\=", "="), rest[0] if rest else None
 
 
-def _joined(column: str, rest: str | None) -> str:
+def _join_with_equals(column: str, rest: str | None) -> str:
     name = column.replace("=", r"\=")
     return name if rest is None else f"{name}={rest}"
 
@@ -162,7 +163,8 @@ class Glossary:
                 for key, meaning in given.items()
             )
         return tuple(
-            entry if isinstance(entry, cls) else cls._parse(str(entry)) for entry in _each(given)
+            entry if isinstance(entry, cls) else cls._parse(str(entry))
+            for entry in _as_items(given)
         )
 
     @classmethod
@@ -204,13 +206,17 @@ class Span:
             text = str(given)
             marks = re.finditer(r"\.\." if ".." in text else ":", text)
             cuts = [[text[: mark.start()].strip(), text[mark.end() :].strip()] for mark in marks]
-        valid = [sides for sides in cuts if any(sides) and all(map(is_time, filter(None, sides)))]
+        time_pairs = [
+            sides for sides in cuts if any(sides) and all(map(is_time, filter(None, sides)))
+        ]
         require(
-            bool(valid),
+            bool(time_pairs),
             f"{flag} takes LO:HI, such as 10:60, 5min:1h or 08:00..09:30; not {quoted(text)}.",
         )
         # Times may hold colons themselves, so take the most even cut that leaves two times.
-        low, high = min(valid, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":")))
+        low, high = min(
+            time_pairs, key=lambda sides: abs(sides[0].count(":") - sides[1].count(":"))
+        )
         first = parse_number(low)
         last = parse_number(high)
         require(
@@ -220,6 +226,7 @@ class Span:
 
 
 def is_time(text: str) -> bool:
+    """Return whether the text is a number, a duration, a clock time or a date."""
     return any(parse(text) is not None for parse in (parse_number, parse_seconds, parse_moment))
 
 
@@ -264,7 +271,10 @@ class Margin:
         return cls(None if len(sides) == 1 else ends[0], ends[1])
 
     def ends(self, ratios: bool) -> tuple[float, float]:
-        """A lone ratio brings its reciprocal. One below 1 is refused: 0.2 may mean 20%."""
+        """Return the lower and the upper limit of equivalence.
+
+        A single ratio M means 1/M to M. It must be above 1, because 0.2 might be meant as 20%.
+        """
         if not ratios:
             return -self.high if self.low is None else self.low, self.high
         low = 1 / self.high if self.low is None else self.low

@@ -1,4 +1,4 @@
-"""From the options of `power`, and any pilot, to the plan of a future study."""
+"""Turn the options of `power`, and a pilot if there is one, into the plan of a future study."""
 
 import math
 from collections.abc import Sequence
@@ -32,6 +32,8 @@ _SMALL_PILOT = 30
 
 @dataclass(frozen=True)
 class PowerCall:
+    """All the settings of one call of `power`."""
+
     asked: PowerSettings
     model: ModelSettings
     reading: InputSettings
@@ -43,9 +45,12 @@ class PowerCall:
         return number_list("--n", self.asked.n or ["10,20,40"], int)
 
     def assumed_effect(self) -> tuple[Shape, float] | None:
+        """Return the shape and size of the difference that the call states, or None."""
         shaped = self.model.shape is not None or self.model.xi is not None
         if self.asked.effect is not None:
-            require(not shaped, "Give --effect or --shape, not both.")
+            require(
+                not shaped, "Give the difference with --effect, or with --shape and --xi, not both."
+            )
             return "constant", self.asked.effect
         if not shaped:
             return None
@@ -53,17 +58,20 @@ class PowerCall:
         return shape, 0.0 if shape == "none" else size
 
     def read_pilot(self, inputs: Sequence[Dataset]) -> Results[Case]:
+        """Check the call and read the pilot, which must give exactly one analysis."""
         check_call("power", self.reading, self.smoothing, self.inference)
         require(
             self.model.changed().keys() <= {"shape", "xi"},
-            "--times, --rho, --process and --missing go with no pilot.",
+            "--times, --rho, --process and --missing describe the paper's model, which a pilot "
+            "file replaces. Drop those options, or drop the pilot file.",
         )
         self.assumed_effect()
         batch = with_hints(run_batch(inputs, self.reading, list), inputs, self.reading)
         require(
             len(batch) == 1 or bool(batch.errors),
-            f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Pick it "
-            "with a single --value, --where in place of --by, and --treatment.",
+            f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Choose "
+            "one outcome with --value, one group with --where (in place of --by), and one "
+            "comparison with --treatment.",
         )
         return batch
 
@@ -132,27 +140,27 @@ class PowerCall:
         shape, size = assumed or ("none", 0.0)
         curve = effect_curve(shape, size, source.times)
         wording = f"{shape} difference of size {size:g}"
-        if case is not None and (anchored := _anchored(case)).any():
-            curve[anchored] = 0
-            wording += f", except at {counted(int(anchored.sum()), 'time')} of the baseline"
+        if case is not None and (fixed := _times_without_noise(case)).any():
+            curve[fixed] = 0
+            wording += f", except at {counted(int(fixed.sum()), 'time')} of the baseline"
         return curve, wording
 
 
-def _anchored(case: Case) -> Bools:
-    """The times at which no effect can show: those of a baseline, and any where no pair varies.
+def _times_without_noise(case: Case) -> Bools:
+    """Mark the times of the baseline, and any times at which the differences do not vary.
 
-    A shift there would meet no noise, and be found in every study.
+    No effect is added there, because a shift with no noise would be found in every study.
     """
     design = case.design
     baseline = case.settings.baseline
     differences = design.values[1] - design.values[0]
     spread = np.fmax.reduce(differences) - np.fmin.reduce(differences)
-    slack = 1e-12 * max(design.magnitude, float(np.nanmax(np.abs(design.values))))
-    anchored: Bools = (spread <= slack) & ((~np.isnan(differences)).sum(axis=0) > 1)
-    anchored |= baseline_times(design.times, baseline, case.curves.scale)
-    if anchored.all():
+    round_off = 1e-12 * max(design.magnitude, float(np.nanmax(np.abs(design.values))))
+    fixed: Bools = (spread <= round_off) & ((~np.isnan(differences)).sum(axis=0) > 1)
+    fixed |= baseline_times(design.times, baseline, case.curves.scale)
+    if fixed.all():
         raise DataError(
             f"{case.about.file}: the pilot's differences vary at no time outside the baseline, so "
             "they say nothing of a future study's noise. Check --baseline and --value."
         )
-    return anchored
+    return fixed
