@@ -19,7 +19,7 @@ from pairfn_cli.api.keywords import (
     SmoothOptions,
     all_settings,
 )
-from pairfn_cli.api.public import pass_on, public, usable, whole
+from pairfn_cli.api.public import issue_warnings, public, require_all, require_some
 from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.reporting.export.destination import (
     check_destination,
@@ -50,7 +50,7 @@ Destination = str | os.PathLike[str] | None
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
-    """Do the curves differ, and by how much? This is `pairfn test`.
+    """Test whether the curves differ, and by how much. This is `pairfn test`.
 
     Parameters
     ----------
@@ -60,8 +60,9 @@ def compare(
     Returns
     -------
     Results of Comparison
-        One for each analysis and method, with its `p_value`, `effect` and `warnings`. Print them
-        for the report, or call `to_table()`, `to_frame()` or `to_dict()`.
+        There is one result for each analysis and method, with its `p_value`, `effect` and
+        `warnings`. Print the results to read the report, or convert them with
+        `to_table()`, `to_frame()` or `to_dict()`.
 
     Examples
     --------
@@ -76,14 +77,14 @@ def compare(
     reading, smoothing, inference = all_settings(options)
     inputs = open_data(data, times, reading)
     batch = pipeline.compare_all(inputs, reading, smoothing, inference)
-    return usable(with_hints(batch, inputs, reading))
+    return require_some(with_hints(batch, inputs, reading))
 
 
 @public(LocateOptions, LocateSettings, InferenceSettings, InputSettings)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
-    """Where do the curves differ? This is `pairfn locate`.
+    """Find the times at which the curves differ. This is `pairfn locate`.
 
     Parameters
     ----------
@@ -93,7 +94,8 @@ def locate(
     Returns
     -------
     Results of Location
-        One for each analysis, with its `regions`, and the band at each of its `points`.
+        There is one result for each analysis. Its `regions` are the spans of time that were found,
+        and its `points` give the difference and the confidence band at each time.
 
     Examples
     --------
@@ -106,14 +108,14 @@ def locate(
     inputs = open_data(data, times, reading)
     levels = InferenceSettings.of({**options, "method": None})
     batch = pipeline.locate_all(inputs, reading, locating, levels)
-    return usable(with_hints(batch, inputs, reading))
+    return require_some(with_hints(batch, inputs, reading))
 
 
 @public(DescribeOptions, DescribeSettings, CellSettings)
 def describe(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
 ) -> Results[Description]:
-    """Each condition's or group's n, mean, SD, interval and quartiles. This is `pairfn describe`.
+    """Give each group's n, mean, SD, interval and quartiles. This is `pairfn describe`.
 
     Parameters
     ----------
@@ -123,8 +125,9 @@ def describe(
     Returns
     -------
     Results of Description
-        One for each outcome, summary and cell, with its `points` and `subjects`. `to_frame()` has
-        a row for each cell, or for each of what `per` names.
+        There is one result for each outcome, summary and cell (a condition, a group or a
+        combination of factor levels). Its `points` describe each time, and its `subjects` give
+        each subject's value. The keyword `per` chooses the rows of `to_frame()`.
 
     Examples
     --------
@@ -136,14 +139,14 @@ def describe(
     check_call("describe", reading, describing)
     inputs = open_data(data, times, reading)
     batch = describe_all(inputs, reading, describing)
-    return usable(with_hints(batch, inputs, reading))
+    return require_some(with_hints(batch, inputs, reading))
 
 
 @public(SmoothOptions, SmoothSettings, InputSettings)
 def smooth(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[SmoothOptions]
 ) -> "pd.DataFrame":
-    """The curves as the tests see them, after FPCA. This is `pairfn smooth`.
+    """Return the smoothed curves that the tests use. This is `pairfn smooth`.
 
     Parameters
     ----------
@@ -153,7 +156,7 @@ def smooth(
     Returns
     -------
     pandas.DataFrame
-        A row for each subject, condition and time, with gaps filled.
+        The table has one row for each subject, condition and time. Gaps hold fitted values.
 
     Examples
     --------
@@ -164,8 +167,10 @@ def smooth(
 
     reading, smoothing, _ = all_settings(options)
     inputs = open_data(data, times, reading)
-    cases = usable(with_hints(pipeline.smooth_all(inputs, reading, smoothing), inputs, reading))
-    pass_on(notice for case in cases for notice in notices(case.log, SDRT.name))
+    cases = require_some(
+        with_hints(pipeline.smooth_all(inputs, reading, smoothing), inputs, reading)
+    )
+    issue_warnings(notice for case in cases for notice in notices(case.log, SDRT.name))
     frame: pd.DataFrame = analyses_table([(case.about, case.curves) for case in cases]).to_pandas()
     return frame
 
@@ -184,13 +189,13 @@ def plot(
     ----------
     {data}
     output : path, optional
-        A .png, .svg or .pdf file to save it to.
+        Save the figure in this .png, .svg or .pdf file.
 
     {keywords}
     Returns
     -------
     matplotlib.figure.Figure
-        A notebook shows it. Any warnings are issued as UserWarning.
+        A notebook shows the figure by itself. Warnings about the data are issued as UserWarning.
 
     Examples
     --------
@@ -202,10 +207,10 @@ def plot(
     if output is not None:
         figure_format(Path(output))
     call = _presentation(data, times, output, options, FigureSettings)
-    pictures = whole(call.pictures())
+    pictures = require_all(call.pictures())
     figure = call.figure(pictures)
     notes = [] if output is None else save_figure(figure, Path(output))
-    pass_on((notice for picture in pictures for notice in picture.warnings), notes)
+    issue_warnings((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
 
@@ -217,13 +222,13 @@ def report(
     times: ArrayLike | None = None,
     **options: Unpack[FigureOptions],
 ) -> str:
-    """One page to send to a co-author, with text for the paper. This is `pairfn report`.
+    """Write one page for a co-author, with text for the paper. This is `pairfn report`.
 
     Parameters
     ----------
     {data}
     output : path, optional
-        An .html file to save it to.
+        Save the page in this .html file.
 
     {keywords}
     Returns
@@ -239,7 +244,7 @@ def report(
     if output is not None:
         page_format(Path(output))
     call = _presentation(data, times, output, options, PageSettings)
-    page = call.page(whole(call.pictures()))
+    page = call.page(require_all(call.pictures()))
     if output is not None:
         write_output(Path(output), [page.encode()])
     return page
@@ -252,6 +257,7 @@ def _presentation(
     options: Mapping[str, Any],
     drawing: type[FigureSettings],
 ) -> "Presentation":
+    """Check the options and the output file of `plot` or `report`, and open the data."""
     from pairfn_cli.reporting.export.presentation import Presentation
 
     reading, smoothing, inference = all_settings(options)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.reading.dataset import Dataset, Input, datasets
 from pairfn_cli.settings.reading import InputSettings
@@ -20,6 +21,7 @@ Data: TypeAlias = "Table | Sequence[Table] | ArrayLike | Mapping[str, ArrayLike]
 
 
 def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> list[Dataset]:
+    """Return the data sets behind paths, data frames, or arrays with their `times`."""
     if times is not None:
         return [Dataset([_long_frame(data, times)], "array")]
     several: Sequence[Any] = (
@@ -39,28 +41,13 @@ def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> li
 
 
 def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
-    """Row i of each condition's array, subject × time (× outcome), is subject i + 1."""
+    """Unfold each condition's array, subject × time (× outcome), into one long table."""
     import pandas as pd
 
     if isinstance(data, str | os.PathLike) or hasattr(data, "iloc"):
         raise TypeError("times= goes with arrays. To name a table's column of times, use time=")
-    subjects = None
-    try:
-        if not isinstance(data, Mapping):
-            each = [data] if np.ndim(data[0]) == 1 else list(data)
-            numbers = map(str, range(1, len(each) + 1))
-            data = dict(
-                zip(("control", "treatment") if len(each) == 2 else numbers, each, strict=True)
-            )
-        if all(isinstance(frame, pd.DataFrame) for frame in data.values()):
-            data, subjects = _by_label(data)
-        arrays = [
-            np.ma.filled(np.ma.asarray(array, dtype=np.float64), np.nan) for array in data.values()
-        ]
-    except DataError:
-        raise
-    except (TypeError, ValueError, IndexError) as error:
-        raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
+    by_condition, subjects = _condition_arrays(data)
+    arrays = list(by_condition.values())
     axis = pd.Index(np.asarray(times))
     shapes = {array.shape for array in arrays}
     if len(shapes) != 1 or arrays[0].ndim not in (2, 3) or arrays[0].shape[1] != len(axis):
@@ -74,17 +61,43 @@ def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":
         "subject": subject + 1 if subjects is None else subjects[subject],
         "time": axis[time],
     }
-    if len(data) > 1:
-        columns["condition"] = pd.Categorical.from_codes(condition, pd.Index(list(map(str, data))))
+    if len(arrays) > 1:
+        columns["condition"] = pd.Categorical.from_codes(
+            condition, pd.Index(list(map(str, by_condition)))
+        )
     outcomes = values.reshape(len(time), -1).T
     names = ["value"] if values.ndim == 3 else [f"value{i + 1}" for i in range(len(outcomes))]
     return pd.DataFrame(columns | dict(zip(names, outcomes, strict=True)))
 
 
-def _by_label(
+def _condition_arrays(data: Any) -> "tuple[dict[Any, Floats], pd.Index | None]":
+    """Return each condition's array, and the subjects' labels if the rows had to be matched."""
+    import pandas as pd
+
+    subjects = None
+    try:
+        if not isinstance(data, Mapping):
+            each = [data] if np.ndim(data[0]) == 1 else list(data)
+            numbers = map(str, range(1, len(each) + 1))
+            names = ("control", "treatment") if len(each) == 2 else numbers
+            data = dict(zip(names, each, strict=True))
+        if all(isinstance(frame, pd.DataFrame) for frame in data.values()):
+            data, subjects = _align_frames(data)
+        arrays = {
+            name: np.ma.filled(np.ma.asarray(array, dtype=np.float64), np.nan)
+            for name, array in data.items()
+        }
+    except DataError:
+        raise
+    except (TypeError, ValueError, IndexError) as error:
+        raise DataError(f"array: each condition needs an array of numbers ({error}).") from None
+    return arrays, subjects
+
+
+def _align_frames(
     frames: "Mapping[Any, pd.DataFrame]",
 ) -> "tuple[Mapping[Any, pd.DataFrame], pd.Index | None]":
-    """With their rows and columns in one order; and the subjects, if the rows were not so."""
+    """Put the frames' rows and columns in one order. Return the subjects too, if rows moved."""
     first, *others = frames.values()
     if (
         all(set(frame.columns) == set(first.columns) for frame in others)
@@ -97,12 +110,12 @@ def _by_label(
         warnings.warn(
             "The frames share no index label, so they were paired by row. Give them the subjects "
             "as their index, or pass .to_numpy() to say that the rows match.",
-            stacklevel=6,
+            stacklevel=7,
         )
         return frames, None
     if not all(frame.index.is_unique for frame in frames.values()):
         raise DataError(
-            "array: the frames are paired by their index, but a label comes twice in one. Give "
+            "array: the frames are paired by their index, but one frame repeats a label. Give "
             "each subject one row, or pass .to_numpy() to pair by row."
         )
     labels = first.index.append([frame.index for frame in others]).unique()

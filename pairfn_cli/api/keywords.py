@@ -1,4 +1,4 @@
-"""The keywords, typed, and their way into the settings that the commands also build."""
+"""The types of the keywords, for type checkers and editors."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -165,5 +165,6 @@ class PowerOptions(SmoothOptions, TestOptions, ModelOptions, RunOptions, total=F
 def all_settings(
     given: Mapping[str, Any],
 ) -> tuple[InputSettings, SmoothSettings, InferenceSettings]:
+    """Build the settings of reading, smoothing and testing from the keywords of one call."""
     reading = InputSettings.of(given)
     return reading, SmoothSettings.of(given), InferenceSettings.asked(given, reading.lacks)

@@ -23,19 +23,24 @@ Result = TypeVar("Result")
 _WIDTH = 88
 _DATA = """\
 data : path, DataFrame, a list of those, or arrays
-    A row for each subject, condition and time, unless the keywords give another layout.
+    A table should have one row for each subject, condition and time. Use the keywords
+    to describe any other layout.
 times : array, optional
-    With it, `data` is an array of subject × time for each condition: (a, b), or a dict."""
+    Give the times if `data` holds arrays. Each condition is then an array of subjects ×
+    times, and `data` is a pair (control, treatment) or a dict of them."""
 
 
 def public(
     keywords: type, *settings: type[Options]
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
-    """The docstring's line `{keywords}` becomes the settings' own text for each of `keywords`."""
+    """Decorate a public function: check its keywords, and name keywords in its errors.
+
+    The line `{keywords}` of its docstring is replaced by the help of each option in `keywords`.
+    """
 
     def decorate(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
         @wraps(function)
-        def called(*arguments: Arguments.args, **given: Arguments.kwargs) -> Returned:
+        def wrapper(*arguments: Arguments.args, **given: Arguments.kwargs) -> Returned:
             unknown = given.keys() - signature.parameters.keys()
             if unknown:
                 raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -48,22 +53,30 @@ def public(
             finally:
                 SUGGESTED.reset(token)
 
-        entries: dict[str, Field[Any]] = {}
-        for entry in (entry for each in settings for entry in fields(each)):
-            if keyword_of(entry.name) in keywords.__annotations__:
-                entries.setdefault(keyword_of(entry.name), entry)
+        entries = _fields_by_keyword(keywords, settings)
         signature = _signature(function, entries)
-        called.__dict__["__signature__"] = signature
+        wrapper.__dict__["__signature__"] = signature
         listed = "\n".join(_help_lines(entries.values()))
         text = inspect.cleandoc(function.__doc__ or "")
-        called.__doc__ = text.replace("{data}", _DATA).replace("{keywords}", listed)
-        return called
+        wrapper.__doc__ = text.replace("{data}", _DATA).replace("{keywords}", listed)
+        return wrapper
 
     return decorate
 
 
+def _fields_by_keyword(
+    keywords: type, settings: Iterable[type[Options]]
+) -> dict[str, "Field[Any]"]:
+    """Return the field behind each keyword. Where settings share a keyword, the first wins."""
+    entries: dict[str, Field[Any]] = {}
+    for entry in (entry for each in settings for entry in fields(each)):
+        if keyword_of(entry.name) in keywords.__annotations__:
+            entries.setdefault(keyword_of(entry.name), entry)
+    return entries
+
+
 def _signature(function: Callable[..., Any], entries: dict[str, "Field[Any]"]) -> inspect.Signature:
-    """With each keyword in place of **options, so that a notebook can complete them."""
+    """Return the signature with each keyword spelled out, so that a notebook can complete it."""
     named = [
         parameter.replace(annotation=inspect.Parameter.empty)
         for parameter in inspect.signature(function).parameters.values()
@@ -83,6 +96,7 @@ def _default(entry: "Field[Any]") -> object:
 
 
 def _help_lines(entries: Iterable["Field[Any]"]) -> Iterator[str]:
+    """Yield the docstring's lines on the keywords, in the sections of the command's help."""
     sections: dict[str, list[Field[Any]]] = {}
     for entry in entries:
         sections.setdefault(entry.metadata["option"].section, []).append(entry)
@@ -90,13 +104,15 @@ def _help_lines(entries: Iterable["Field[Any]"]) -> Iterator[str]:
         title = "Keywords" if section == "Options" else f"Keywords: {section.lower()}"
         yield from (title, "-" * len(title))
         for entry in members:
-            yield f"{keyword_of(entry.name)} : {_form(entry)}"
-            text = in_keywords(entry.metadata["option"].help).replace("Repeats.", "One, or a list.")
+            yield f"{keyword_of(entry.name)} : {_accepted_values(entry)}"
+            text = in_keywords(entry.metadata["option"].help)
+            if entry.metadata["option"].repeats:
+                text += " Give one item or a list."
             yield textwrap.indent(textwrap.fill(text, _WIDTH - 4), "    ")
         yield ""
 
 
-def _form(entry: "Field[Any]") -> str:
+def _accepted_values(entry: "Field[Any]") -> str:
     kind = without_none(entry.type)
     form = "True or False" if kind is bool else entry.metadata["option"].metavar
     if get_origin(kind) is Literal:
@@ -105,22 +121,23 @@ def _form(entry: "Field[Any]") -> str:
     return f"{form}" if default is None or default is False else f"{form}, default {default!r}"
 
 
-def whole(batch: Results[Result]) -> Results[Result]:
+def require_all(batch: Results[Result]) -> Results[Result]:
+    """Return the results, or raise a DataError if any analysis failed."""
     if batch.errors:
         raise DataError("\n".join(failure.message for failure in batch.errors))
     return batch
 
 
-def usable(batch: Results[Result]) -> Results[Result]:
-    """With nothing to return, raise. A partial batch is returned, but never quietly."""
+def require_some(batch: Results[Result]) -> Results[Result]:
+    """Return the results, with a warning if some analyses failed. Raise if all of them did."""
     if batch.errors and batch.results:
         messages = "\n".join(failure.message for failure in batch.errors)
         _warn_caller(f"Some analyses could not run: {messages}")
-    return batch if batch.results else whole(batch)
+    return batch if batch.results else require_all(batch)
 
 
-def pass_on(notices: Iterable[Notice], notes: Iterable[str] = ()) -> None:
-    """A figure or a table has no place for warnings."""
+def issue_warnings(notices: Iterable[Notice], notes: Iterable[str] = ()) -> None:
+    """Issue notices as Python warnings, since a figure or a table has no place for them."""
     for message in (*(f"{n.message} [{n.code}]" for n in dict.fromkeys(notices)), *notes):
         _warn_caller(message)
 

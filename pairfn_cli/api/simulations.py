@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import PowerOptions, SimulateOptions, StudyOptions, all_settings
-from pairfn_cli.api.public import public, whole
+from pairfn_cli.api.public import public, require_all
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
@@ -30,13 +30,13 @@ if TYPE_CHECKING:
 
 @public(SimulateOptions, SampleSettings, ModelSettings)
 def simulate(**options: Unpack[SimulateOptions]) -> "pd.DataFrame":
-    """One simulated data set from the paper's model. This is `pairfn simulate`.
+    """Simulate one data set from the paper's model. This is `pairfn simulate`.
 
     {keywords}
     Returns
     -------
     pandas.DataFrame
-        A row for each subject, condition and time.
+        The table has one row for each subject, condition and time.
 
     Examples
     --------
@@ -52,18 +52,20 @@ def simulate(**options: Unpack[SimulateOptions]) -> "pd.DataFrame":
 
 @public(StudyOptions, GridSettings, InferenceSettings, SmoothSettings, RunSettings)
 def study(*, jobs: int | None = 1, **options: Unpack[StudyOptions]) -> Results[Rate]:
-    """Type I error and power on the paper's model, over every combination. This is `pairfn study`.
+    """Estimate type I error and power on the paper's model. This is `pairfn study`.
 
     Parameters
     ----------
     jobs : int or None, default 1
-        Processes, or None for all cores. With several, call this under `if __name__ == "__main__"`.
+        Use this many processes, or all cores if None. To use several in a script, put the call
+        under `if __name__ == "__main__":`.
 
     {keywords}
     Returns
     -------
     Results
-        The `rejection_rate` of each method in each setting, with its interval.
+        There is one result for each method and each combination of the settings. It has the
+        `rejection_rate` and its confidence interval.
 
     Examples
     --------
@@ -94,22 +96,24 @@ def power(
     jobs: int | None = 1,
     **options: Unpack[PowerOptions],
 ) -> Plan:
-    """How many subjects does the next study need? This is `pairfn power`.
+    """Estimate how many subjects the next study needs. This is `pairfn power`.
 
     Parameters
     ----------
     pilot : path, DataFrame or arrays, optional
-        Data that vary as the next study will. Without them, the paper's model is used.
+        Give data that vary as the next study's will. Without a pilot, the paper's model is used.
     times : array or int, optional
-        The times of a pilot's arrays, or the model's number of times.
+        If the pilot is given as arrays, give its times. Without a pilot, give the number of times.
     jobs : int or None, default 1
-        Processes, or None for all cores. With several, call this under `if __name__ == "__main__"`.
+        Use this many processes, or all cores if None. To use several in a script, put the call
+        under `if __name__ == "__main__":`.
 
     {keywords}
     Returns
     -------
     Results
-        The `power` at each size. `required_n` has the size that reaches the target, by method.
+        There is one result for each method and number of subjects, with its `power`. For each
+        method, `required_n` gives the number of subjects that reaches the target.
 
     Examples
     --------
@@ -118,11 +122,13 @@ def power(
     """
     n_times, axis = (times, None) if isinstance(times, int) else (None, times)
     if pilot is None and axis is not None:
-        raise TypeError("with no pilot, times= is the model's number of times")
+        raise TypeError(
+            "Without a pilot, times= takes the number of times to simulate, such as 50."
+        )
     reading, smoothing, inference = all_settings(options)
     model = ModelSettings.of({**options, "times": n_times})
     call = PowerCall(PowerSettings.of(options), model, reading, smoothing, inference)
     case = None
     if pilot is not None:
-        [case] = whole(call.read_pilot(open_data(pilot, axis, reading)))
+        [case] = require_all(call.read_pilot(open_data(pilot, axis, reading)))
     return call.plan(case, Execution(RunSettings.of({**options, "jobs": jobs})))

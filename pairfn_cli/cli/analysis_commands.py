@@ -21,10 +21,10 @@ def test(
     smoothing: Smoothing,
     out: ReportOutput,
 ) -> None:
-    """Do the curves differ?
+    """Test whether the curves differ, and by how much.
 
-    FILE has a row for each subject, condition and time, with the value measured there.
-    For any other layout, start with pairfn inspect.
+    FILE should have one row for each subject, condition and time, with the value measured there.
+    If your file has another layout, start with pairfn inspect.
 
     \b
     Examples:
@@ -52,10 +52,11 @@ def locate(
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("locate"))],
     out: ReportOutput,
 ) -> None:
-    """Where do the curves differ?
+    """Find the times at which the curves differ.
 
-    On the observed values: pairfn's extension, not the paper's. JSON and CSV also give each time's
-    family-wise p and the simultaneous band, from max-t.
+    This command uses the observed values, without smoothing. It is an extension in pairfn, and is
+    not in the paper. JSON and CSV also give a p-value for each time and a confidence band. Both
+    come from max-t, and allow for testing all the times at once.
 
     \b
     Examples:
@@ -80,9 +81,10 @@ def smooth(
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("smooth"))],
     out: DataOutput,
 ) -> None:
-    """Write the fitted curves, in long format.
+    """Write the smoothed curves that the tests use.
 
-    The conditions are smoothed together, exactly as pairfn test does it. Gaps are filled.
+    The table has one row for each subject, condition and time. The conditions are smoothed
+    together, exactly as in pairfn test, and gaps are filled with fitted values.
 
     \b
     Example:

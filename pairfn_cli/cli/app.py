@@ -21,7 +21,7 @@ _MODULES = {
 
 
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
-    """With every command, unless the arguments begin with one: the others would only slow it."""
+    """Build the application. To start faster, load only the command that the arguments name."""
     # Plain help starts in half the time of Rich's, and never cuts an option's name short.
     app = typer.Typer(
         no_args_is_help=True,
@@ -30,7 +30,10 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(pairfn)
-    for name in _MODULES.keys() & arguments[:1] or _MODULES:
+    names = list(_MODULES)
+    if arguments and arguments[0] in _MODULES:
+        names = [arguments[0]]
+    for name in names:
         command = getattr(import_module(f"pairfn_cli.cli.{_MODULES[name]}"), name)
         app.command(cls=Command)(with_groups(command))
     return app
@@ -48,7 +51,10 @@ def pairfn(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Do curves measured on the same subjects under two conditions differ, by how much, and where?
+    """Compare curves that were measured on the same subjects under different conditions.
+
+    pairfn tests whether the curves differ, by how much, and where. If you are unsure how to read
+    a file, start with pairfn inspect.
 
     \b
     Example:

@@ -18,10 +18,11 @@ def describe(
     reading: Annotated[CellSettings, Fields(CellSettings, hidden=unused_options("describe"))],
     out: ReportOutput,
 ) -> None:
-    """What is each group's n, mean, SD and median?
+    """Give each group's n, mean, SD and median.
 
-    For each condition, group or combination of a model's factors. It tests nothing, and uses every
-    curve, paired or not. A curve counts by its mean over time, unless --summary names another.
+    The table has a row for each condition, group or combination of a model's factors. Nothing is
+    tested, so every curve is used, even if it has no pair. Each curve is first reduced to its mean
+    over time, or to the number that --summary names.
 
     \b
     Examples:

@@ -14,7 +14,9 @@ from pairfn_cli.settings.figures import FigureSettings, PageSettings
 def plot(
     *,
     files: Files,
-    output: Annotated[Path, option("--output -o", "FIGURE", "A .png, .svg or .pdf file.")],
+    output: Annotated[
+        Path, option("--output -o", "FIGURE", "Save the figure as .png, .svg or .pdf.")
+    ],
     drawing: Annotated[FigureSettings, Fields(FigureSettings)],
     tests: Tests,
     reading: Reading,
@@ -22,9 +24,10 @@ def plot(
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
-    """Draw the curves, their differences, and where they differ.
+    """Draw the curves and where they differ.
 
-    One row for each outcome or group. Needs no display.
+    The figure has one row for each outcome or group, and shows the curves and their differences.
+    It is saved to a file, so no display is needed.
 
     \b
     Example:
@@ -48,7 +51,7 @@ def plot(
 def report(
     *,
     files: Files,
-    output: Annotated[Path, option("--output -o", "PAGE", "An .html file.")],
+    output: Annotated[Path, option("--output -o", "PAGE", "Save the page in this .html file.")],
     drawing: Annotated[PageSettings, Fields(PageSettings)],
     tests: Tests,
     reading: Reading,
@@ -58,8 +61,8 @@ def report(
 ) -> None:
     """Write one page to send to a co-author.
 
-    The answer, the effect, the figure and the regions, with a methods paragraph and a results
-    sentence for the paper. The page needs no network.
+    The page gives the answer, the size of the effect, a figure and the times that differ. It also
+    has methods and results paragraphs for a paper. It is one file, which opens without a network.
 
     \b
     Example:

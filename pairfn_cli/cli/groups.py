@@ -23,9 +23,10 @@ class Group:
 
 
 class Fields(Group):
-    """The options that are the fields of some settings.
+    """A group of options made from the fields of some settings.
 
-    Those that a command would refuse are `hidden` from its help, and left to explain themselves.
+    Options in `without` do not exist in the command. Options in `hidden` are left out of its help
+    but still parsed, so that a refusal can say why they do not apply.
     """
 
     def __init__(
@@ -36,25 +37,26 @@ class Fields(Group):
         hidden: Collection[str] = (),
     ) -> None:
         self.build = lambda **given: (build or settings.of)(given)
-        each = (
+        parameters = (
             _parameter(entry, entry.name in hidden)
             for entry in fields(settings)
             if entry.name not in without
         )
-        self.options = inspect.Signature(list(each)).parameters
+        self.options = inspect.Signature(list(parameters)).parameters
 
 
 def _parameter(entry: "Field[Any]", hidden: bool) -> inspect.Parameter:
+    """Return the parameter from which Typer makes this field's option."""
     option: Option = entry.metadata["option"]
     kind: Any = entry.type
     default = entry.default
-    if option.parse:  # it comes as text
+    if option.parse:  # Typer passes the text on, and the settings parse it
         kind = list[str] | None if isinstance(default, tuple) else str | None
         default = None
     declared = typer.Option(
         flag_of(entry.name),
         metavar=option.metavar,
-        help=option.help,
+        help=f"{option.help} You can repeat this option." if option.repeats else option.help,
         rich_help_panel=option.section,
         hidden=hidden,
     )
@@ -67,7 +69,7 @@ def _parameter(entry: "Field[Any]", hidden: bool) -> inspect.Parameter:
 
 
 def with_groups(function: Callable[..., Built]) -> Callable[..., Built]:
-    """The function with its groups spread out into plain options."""
+    """Return the function with each group of its parameters replaced by the group's options."""
     groups: dict[str, Group] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(function).parameters.items():

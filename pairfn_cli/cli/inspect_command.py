@@ -1,4 +1,4 @@
-"""pairfn inspect"""
+"""pairfn inspect."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -17,20 +17,24 @@ def inspect(
     reading: Reading,
     output: Annotated[
         Path | None,
-        writing("--output -o", "FILE", "Also write the tidy long table: .csv, .parquet or .json."),
+        writing(
+            "--output -o",
+            "FILE",
+            "Also save the data as a long table. The file can be .csv, .parquet or .json.",
+        ),
     ] = None,
     output_format: Annotated[
         Literal["table", "json", "markdown"] | None,
-        writing("--format", None, "Of the description."),
+        writing("--format", None, "Choose the format of the description."),
     ] = None,
     json: Json = False,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
-    """How is a file read, and which command fits it?
+    """Show how a file is read, and suggest a command.
 
-    Shows how each column varies, and the subjects, times and gaps. It gives a command only if the
-    file has grounds for every option, and otherwise one with blanks. It tests nothing.
+    It lists the columns, subjects, times and gaps, and tests nothing. Where the file does not show
+    what an option should be, the suggested command has a blank for you to fill in.
 
     \b
     Examples:
@@ -42,7 +46,7 @@ def inspect(
     from pairfn_cli.reporting.text.inspections import describe_inspection
 
     check_call("inspect", reading)
-    kind = output and format_of(output, DATA_FORMATS)
+    table_format = output and format_of(output, DATA_FORMATS)
     inputs = open_inputs(files, reading, output)
     require(
         not output or len(inputs) == 1,
@@ -50,8 +54,8 @@ def inspect(
     )
     batch, table = inspect_all(inputs, reading)
     if output and batch.results and table is None:
-        unsure = DataError(f"{output} was not written, since the file is not read as called.")
-        batch = Results(batch.results, (failure(batch[0].file, None, {}, unsure),), batch.notes)
+        unread = DataError(f"{output} was not written, because these options do not read the file.")
+        batch = Results(batch.results, (failure(batch[0].file, None, {}, unread),), batch.notes)
 
     to_pipe = str(output) == "-"
     out: Output = choose_output(None, output_format, json, {"": "table"}, strict, quiet)
@@ -60,11 +64,11 @@ def inspect(
         out.finish(batch, out.tell(batch, warnings))
     else:
         out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
-    if kind and table:
+    if table_format and table:
         from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 
         try:
             tidy = tidy_table(table)
         except DataError as error:
             raise DataError(f"{batch[0].file}: {error}") from None
-        write_output(None if to_pipe else output, long_chunks(tidy, kind))
+        write_output(None if to_pipe else output, long_chunks(tidy, table_format))

@@ -18,7 +18,7 @@ Inference = Callable[[InputSettings], InferenceSettings]
 
 
 def panel(name: str) -> Callable[[str, str | None, str], Any]:
-    """Makes options that the help lists under this heading."""
+    """Return a function that declares options under this heading of the help."""
 
     def option(flag: str, metavar: str | None, text: str) -> Any:
         return typer.Option(*flag.split(), metavar=metavar, help=text, rich_help_panel=name)
@@ -27,6 +27,7 @@ def panel(name: str) -> Callable[[str, str | None, str], Any]:
 
 
 def for_design(given: Mapping[str, Any]) -> Inference:
+    """Put off choosing the tests until the design is known, since the default depends on it."""
     return lambda reading: InferenceSettings.asked(given, reading.lacks)
 
 
@@ -35,7 +36,9 @@ option = panel("Options")
 Files = Annotated[
     list[str],
     typer.Argument(
-        metavar="FILE", help="A table in any usual format, or a folder; - is standard input."
+        metavar="FILE",
+        help="Name a data file, such as a CSV or Excel file, or a folder. Give - to read standard "
+        "input.",
     ),
 ]
 Reading = Annotated[InputSettings, Fields(InputSettings)]
@@ -46,7 +49,7 @@ Tests = Annotated[Inference, Fields(InferenceSettings, for_design)]
 def open_inputs(
     files: Sequence[str], reading: InputSettings, *outputs: Path | None
 ) -> list["Dataset"]:
-    """Finds out, before the slow work, that an output would overwrite one of them."""
+    """Return the data sets. Refuse now, before any slow work, if an output would replace one."""
     from pairfn_cli.reading.dataset import datasets
 
     inputs = datasets(files, reading)

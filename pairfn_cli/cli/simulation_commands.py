@@ -25,7 +25,8 @@ from pairfn_cli.settings.simulation import (
 OneModel = Annotated[ModelSettings, Fields(ModelSettings)]
 Running = Annotated[RunSettings, Fields(RunSettings)]
 Plot = Annotated[
-    Path | None, writing("--plot", "FIGURE", "Also draw the power curves: .png, .svg or .pdf.")
+    Path | None,
+    writing("--plot", "FIGURE", "Also draw the power curves in this .png, .svg or .pdf file."),
 ]
 
 
@@ -34,7 +35,7 @@ def _warn(message: str) -> None:
 
 
 def check_outputs(results: Path | None, plot: Path | None, resume: Path | None) -> None:
-    """No two of a run's files may be one."""
+    """Refuse output files that cannot be written, or that would overwrite each other."""
     if plot is not None:
         figure_format(plot)
     check_destination(resume)
@@ -48,7 +49,7 @@ def simulate(
     model: OneModel,
     out: DataOutput,
 ) -> None:
-    """Write one simulated data set from the paper's model.
+    """Simulate one data set from the paper's model.
 
     \b
     Example:
@@ -71,10 +72,11 @@ def study(
     plot: Plot = None,
     out: ReportOutput,
 ) -> None:
-    """Type I error and power on the paper's model.
+    """Estimate type I error and power by simulation.
 
-    Each LIST is separated by commas, and every combination is run. For one seed, the results do
-    not depend on --jobs, --scheduler or interruptions.
+    The data come from the paper's model. Each LIST takes values separated by commas, and every
+    combination of them is run. The same seed gives the same results, whatever --jobs or
+    --scheduler you use, and even if the run is interrupted and resumed.
 
     \b
     Examples:
@@ -95,7 +97,7 @@ def study(
         rates = run_study(grid, tuning, inference, Execution(running, progress, _warn))
     try:
         out.report(Results(tuple(rates)), (), lambda rows, _: describe_study(rows))
-    finally:  # the figure is not lost with a table that cannot be saved
+    finally:  # save the figure even if the table cannot be saved
         if plot is not None:
             from pairfn_cli.reporting.figures.power import draw_study
             from pairfn_cli.reporting.figures.style import save_figure
@@ -107,7 +109,10 @@ def power(
     *,
     pilot: Annotated[
         str | None,
-        typer.Argument(metavar="[PILOT]", help="Pilot data. Without it, the model is used."),
+        typer.Argument(
+            metavar="[PILOT]",
+            help="Name a file of pilot data. Without one, the paper's model is used.",
+        ),
     ] = None,
     asked: Annotated[PowerSettings, Fields(PowerSettings)],
     variation: OneModel,
@@ -122,10 +127,11 @@ def power(
     plot: Plot = None,
     out: ReportOutput,
 ) -> None:
-    """How many subjects does the next study need?
+    """Estimate how many subjects the next study needs.
 
-    Simulates studies that vary as the pilot does. The effect is --effect, or --shape with --xi,
-    or else the pilot's own mean difference. This is never the pilot's 'observed power'.
+    It simulates studies whose curves vary as those of the pilot do. State the true difference with
+    --effect, or with --shape and --xi. Otherwise the pilot's own mean difference is used. The
+    result is the power of a future study, and not the 'observed power' of the pilot.
 
     \b
     Examples:

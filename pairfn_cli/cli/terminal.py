@@ -19,13 +19,14 @@ _NARROWEST = 80  # below this, numbers would have to be cut
 
 
 def say(kind: str, message: str) -> None:
-    """One line to a message, for grep and for logs."""
+    """Print a message to standard error on one line, so that grep and logs keep it whole."""
     if sys.stderr is not None:
         with suppress(OSError):
             print(f"{kind}: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def describe_screen() -> "Screen":
+    """Return the width of standard output, and which characters and styles it can show."""
     from pairfn_cli.reporting.text.document import Screen
 
     terminal = sys.stdout is not None and sys.stdout.isatty()
@@ -50,7 +51,7 @@ def output_encoding() -> str:
 
 
 def _legacy_console() -> bool:
-    """An old Windows console would print escape codes as they are."""
+    """Return whether this is an old Windows console, which prints escape codes as text."""
     if sys.platform != "win32":
         return False
     from rich.console import detect_legacy_windows
@@ -59,13 +60,13 @@ def _legacy_console() -> bool:
 
 
 def _plain_locale() -> bool:
-    """Python writes UTF-8 even here, though the user has asked for ASCII."""
+    """Return whether the locale asks for ASCII. Python would write UTF-8 even then."""
     return os.environ.get("LC_ALL") in ("C", "POSIX")
 
 
 @contextmanager
 def progress_bar(description: str, quiet: bool) -> Iterator[Progress]:
-    """Appears only on a terminal, and only once the work has proved to be long."""
+    """Show a progress bar, but only on a terminal and only once the work proves to be slow."""
     if quiet or sys.stderr is None or not sys.stderr.isatty():
         yield ignore_progress
         return
