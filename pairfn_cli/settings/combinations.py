@@ -169,7 +169,7 @@ COMMANDS = (
         "--all-pairs, --against, --circular, --alternative",
         {
             f"--period, --between, --overall, --joint, {_MODELS}, --log, --summary, --impute": "It "
-            "plans a study of whole curves under two conditions, or under one with --against."
+            "plans tests of whole curves, for two conditions or --against."
         },
     ),
 )

@@ -70,7 +70,7 @@ class PowerCall:
         require(
             len(batch) == 1 or bool(batch.errors),
             f"{inputs[0].name} gives {len(batch)} analyses, and power plans one at a time. Choose "
-            "one outcome with --value, one group with --where (in place of --by), and one "
+            "the outcome with a single --value, the group with --where (in place of --by), and the "
             "comparison with --treatment.",
         )
         return batch

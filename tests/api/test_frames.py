@@ -12,7 +12,7 @@ def test_frames_with_times_are_paired_by_label():
     [expected] = compare(VALUES, times=range(4))
     assert compare([control, drug.iloc[::-1, ::-1]], times=range(4))[0].effect == expected.effect
     assert compare({"a": control, "b": drug[1:]}, times=range(4))[0].dropped_subjects == ("a",)
-    with pytest.raises(DataError, match="comes twice"):
+    with pytest.raises(DataError, match="repeats a label"):
         compare([control, drug.rename({"b": "a"})], times=range(4))
     with pytest.warns(UserWarning, match="paired by row"):
         compare([control, drug.reset_index(drop=True)], times=range(4))
