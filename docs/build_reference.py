@@ -22,8 +22,13 @@ Generated from the commands' help by `make docs`. Most options are [shared](#sha
 WARNINGS_OPENING = """\
 # Warnings
 
-Generated from the table of warnings by `make docs`. Each warning says what was seen and, where one
-is known to work, the remedy. Its code is stable, and `--strict` makes it a failure."""
+Generated from the table of warnings by `make docs`. A warning means that the result may mislead.
+Its message ends with a code in brackets, which you can look up here. The codes stay the same
+between releases, and `--strict` turns any warning into a failure.
+
+A warning that repeats across analyses is printed once, with the analyses that it concerns. If
+their details differ, such as a count or a suggested `--window`, it gives those of the first.
+`--json` keeps every warning of every result."""
 
 
 def choices(kind: object) -> list[str]:
@@ -50,9 +55,9 @@ def option_rows(command: Callable[..., None]) -> Iterator[str]:
 def print_warnings() -> None:
     print(WARNINGS_OPENING)
     for topic, kinds in TOPICS.items():
-        print(f"\n## {topic}\n\n| code | what was seen |\n|---|---|")
+        print(f"\n## {topic}")
         for code, kind in kinds.items():
-            print(f"| `{code}` | {kind.when} |")
+            print(f"\n### {code}\n\n{kind.explanation}")
 
 
 def print_commands() -> None:

@@ -12,6 +12,7 @@ from pairfn_cli.cli.terminal import describe_screen, output_encoding, say
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.wording import describe_analysis
+from pairfn_cli.diagnostics.merging import Name, merge_warnings
 from pairfn_cli.reporting.export.destination import format_of, write_output
 from pairfn_cli.reporting.export.machine import csv_chunks, json_bytes
 from pairfn_cli.results.collection import Results, flat_rows
@@ -55,9 +56,13 @@ class Output(NamedTuple):
         batch: Results[Any],
         warnings: Warnings,
         render: Callable[[bool], Iterable[bytes]],
+        in_json: bool = False,
     ) -> None:
-        """`render` is told whether it writes to a file. Only a clean run may touch that file."""
-        status = self.tell(batch, warnings)
+        """Print the messages, write what `render` returns, and exit if the run failed.
+
+        `render` is told whether it writes to a file. Only a clean run may touch that file.
+        """
+        status = self.tell(batch, warnings, in_json)
         path = None if status else self.path
         worth_writing = batch.results or (self.format == "json" and len(batch.errors) > 1)
         if worth_writing and not (status and self.format == "parquet"):
@@ -70,6 +75,8 @@ class Output(NamedTuple):
         warnings: Warnings,
         describe: Callable[[Sequence[Any], "Screen"], "Document | list[Document]"],
     ) -> None:
+        """Deliver the results in the chosen format. `describe` lays out the readable formats."""
+
         def render(to_file: bool) -> Iterable[bytes]:
             if self.format == "json":
                 return [json_bytes(batch.to_dict())]
@@ -85,29 +92,27 @@ class Output(NamedTuple):
             text = "\n".join(render_terminal(document, screen) for document in documents)
             return [text.encode("utf-8" if to_file else output_encoding(), "backslashreplace")]
 
-        self.deliver(batch, warnings, render)
+        self.deliver(batch, warnings, render, in_json=True)
 
-    def tell(self, batch: Results[Any], warnings: Warnings) -> int:
-        """Print the notes and warnings, and return the exit status that they call for."""
+    def tell(self, batch: Results[Any], warnings: Warnings, in_json: bool = False) -> int:
+        """Print the notes and warnings, and return the exit status that they call for.
+
+        `in_json` says whether the command's JSON holds the warnings of each analysis.
+        """
         self.note(batch.notes)
-        # The analyses of one set of curves, such as a model's terms, say a shared warning once.
-        shared: dict[tuple[str, Notice], list[Analysis | str | None]] = {}
-        for about, notices in warnings:
-            for notice in notices:
-                shared.setdefault((_place([about], named=False), notice), []).append(about)
-        messages = [
-            f"{_place(abouts)}{notice.message} [{notice.code}]"
-            for (_, notice), abouts in shared.items()
-        ]
-        for message in messages:
-            say("Warning", message)
-        return EXIT_FAILED if batch.errors else EXIT_WARNED if messages and self.strict else 0
+        lines = _warning_lines(warnings, in_json)
+        for line in lines:
+            say("Warning", line)
+        if batch.errors:
+            return EXIT_FAILED
+        return EXIT_WARNED if lines and self.strict else 0
 
     def note(self, notes: Iterable[str]) -> None:
         for note in () if self.quiet else notes:
             say("Note", note)
 
     def finish(self, batch: Results[Any], status: int) -> None:
+        """Print the errors, and exit with the status unless it is 0."""
         for failure in batch.errors:
             say("Error", failure.message)
         if status == EXIT_WARNED:
@@ -118,18 +123,61 @@ class Output(NamedTuple):
             raise typer.Exit(status)
 
 
-def _place(abouts: Sequence[Analysis | str | None], named: bool = True) -> str:
+def _warning_lines(warnings: Warnings, in_json: bool) -> list[str]:
+    """Return a line for each warning, with those that repeat across analyses merged."""
+    given = [(about, tuple(notices)) for about, notices in warnings]
+    if not any(notices for _, notices in given):
+        return []
+    abouts = [about for about, _ in given]
+    names = [_name(about) for about in abouts]
+    merged = merge_warnings(
+        (
+            (name, notice)
+            for name, (_, notices) in zip(names, given, strict=True)
+            for notice in notices
+        ),
+        names,
+        "--json gives the others" if in_json else "run another on its own to see its details",
+    )
+    source = _shared_source(abouts)
+    return [
+        ": ".join(filter(None, [source, scope, f"{notice.message} [{notice.code}]"]))
+        for scope, notice in merged
+    ]
+
+
+def _name(about: Analysis | str | None) -> Name:
+    """Return the parts of an analysis's name, from the widest to the narrowest."""
+    if not isinstance(about, Analysis):
+        return describe_analysis(about)
+    from pairfn_cli.design.case import words_of
+
+    words = words_of(about)
+    levels = (f"{column}={level}" for column, level in about.group.items())
+    file = describe_analysis(about.file)
+    return file, about.outcome, *levels, about.summary or "", words.name or words.contrast
+
+
+def _shared_source(abouts: Sequence[Analysis | str | None]) -> str:
+    """Name the file, outcome and group of the call, as far as all its analyses share them."""
     analyses = [about for about in abouts if isinstance(about, Analysis)]
     if not analyses:
-        return f"{describe_analysis(str(abouts[0]))}: " if abouts[0] else ""
-    from pairfn_cli.reporting.text.phrases import place
-
-    return f"{place(analyses, named)}: "
+        names = {about for about in abouts if isinstance(about, str)}
+        return describe_analysis(names.pop()) if len(names) == 1 else ""
+    first = analyses[0]
+    if any(analysis.file != first.file for analysis in analyses):
+        return ""
+    one_outcome = all(analysis.outcome == first.outcome for analysis in analyses)
+    one_group = all(analysis.group == first.group for analysis in analyses)
+    return describe_analysis(
+        first.file, first.outcome if one_outcome else None, first.group if one_group else None
+    )
 
 
 def choose_output(
     path: Path | None, chosen: str | None, json: bool, formats: Mapping[str, str], *flags: bool
 ) -> Output:
+    """Take the format from --json or --format, or else from the extension of the file."""
     require(not json or chosen in (None, "json"), f"--json contradicts --format {chosen}.")
     path = None if str(path) == "-" else path
     chosen = "json" if json else chosen

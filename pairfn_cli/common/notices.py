@@ -1,7 +1,7 @@
-"""What is noticed on the way to a result. `diagnostics/table.py` puts it into words."""
+"""What is noticed on the way to a result. `diagnostics/table/` puts it into words."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 Progress = Callable[[float, float], None]  # done, total
@@ -13,6 +13,8 @@ class Notice:
 
     code: str
     message: str
+    # What the message says apart from its numbers. Warnings with one code and gist can be merged.
+    _gist: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
 class Concern(NamedTuple):
@@ -24,7 +26,7 @@ class Concern(NamedTuple):
 
 
 class Warn(Protocol):
-    """What a check calls, with the code of its row already given."""
+    """What a check calls to give its warning. The code is already filled in."""
 
     def __call__(self, variant: str = "", /, **facts: Any) -> None: ...
 
@@ -43,7 +45,7 @@ class Log:
         self.notes.append(message)
 
     def branch(self) -> "Log":
-        """For one of several analyses, which keeps its further concerns to itself."""
+        """Return a log for one of several analyses: it shares the notes, but not new concerns."""
         branch = Log()
         branch.concerns = list(self.concerns)
         branch.notes = self.notes
@@ -51,4 +53,4 @@ class Log:
 
 
 def ignore_progress(done: float, total: float) -> None:
-    """For callers that show none."""
+    """Do nothing, for callers that show no progress."""

@@ -1,5 +1,6 @@
-"""Checks of what the tests assume: equal spread, symmetry, and averages of as many trials."""
+"""Checks of what the tests assume: equal spread, symmetry, and equal numbers of trials."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -13,15 +14,16 @@ from pairfn_cli.inference.flipped_scores import canonical_order
 from pairfn_cli.settings.methods import SCAN
 from pairfn_cli.settings.summaries import SUMMARIES
 
-_FALSE_ALARMS = 0.03
+_FALSE_ALARM_RATE = 0.03
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
-_FEWEST_FOR_FLIPS = 6
-_MOST_SUBJECTS = 200
-_MOST_TIMES = 32
+_MIN_GROUP_SIZE = 6
+_MAX_SUBJECTS = 200
+_MAX_TIMES = 32
 _SKEW_FLIPS = 199
 
 
 def check_trials(case: Case, warn: Warn) -> None:
+    """Warn if unequal numbers of trials per curve could be mistaken for an effect."""
     imbalance = case.curves.history.imbalance
     if imbalance is None:
         return
@@ -33,21 +35,23 @@ def check_trials(case: Case, warn: Warn) -> None:
 
 
 def check_skew(case: Case, warn: Warn) -> None:
+    """Warn if skewed values could be mistaken for a difference in means."""
     samples = case.samples
-    if samples.symmetric is not None and _is_skewed([samples.symmetric], _FALSE_ALARMS / 2):
+    if samples.symmetric is not None and _is_skewed([samples.symmetric], _FALSE_ALARM_RATE / 2):
         reference = 1.0 if case.settings.against is None else case.settings.against
-        warn("against", reference=reference, log=_has_logarithms(case) if reference > 0 else None)
+        warn("against", reference=reference, log=_log_option(case) if reference > 0 else None)
     if samples.spread and _is_skewed(list(samples.compared.values()), level=0.05):
-        warn(**_spread_facts(samples), log=_has_logarithms(case))
+        warn(**_spread_facts(samples), log=_log_option(case))
 
 
 def check_spread(case: Case, warn: Warn) -> None:
+    """Warn if the groups differ in spread in a way that the test does not allow for."""
     samples = case.samples
     if samples.spread is None:
         return
     n_wider = len(samples.compared[samples.spread.wider])
     n_narrower = len(samples.compared[samples.spread.narrower])
-    if n_wider < min(_FEWEST_FOR_FLIPS, n_narrower):
+    if n_wider < min(_MIN_GROUP_SIZE, n_narrower):
         warn("small group", **_spread_facts(samples), size=n_wider)
     elif samples.groups and samples.shuffled:
         skewed = _is_skewed(list(samples.compared.values()), level=0.05)
@@ -60,20 +64,20 @@ def _spread_facts(samples: Samples) -> dict[str, object]:
     return {"noun": noun.capitalize(), **samples.spread._asdict()}
 
 
-def _has_logarithms(case: Case) -> Literal[True] | None:
-    """True, if --log could be added to the call."""
+def _log_option(case: Case) -> Literal[True] | None:
+    """Return True if --log could be added to the call, or None to leave that remedy out."""
     if case.settings.first_given("baseline", "change", "circular", "log"):
         return None
     return True if np.nanmin(case.curves.values) > 0 else None
 
 
 def _is_skewed(samples: Sequence[Floats], level: float) -> bool:
-    """Whether the mean curve lies to one side of the median, by more than sign flips explain."""
+    """Decide whether the mean lies to one side of the median, by more than chance explains."""
     parts = []
     for curves in samples:
-        step = -(-len(curves) * len(samples) // _MOST_SUBJECTS)
-        stride = -(-curves.shape[1] // _MOST_TIMES)
-        sampled = curves[::step, ::stride]
+        subject_step = math.ceil(len(curves) * len(samples) / _MAX_SUBJECTS)
+        time_step = math.ceil(curves.shape[1] / _MAX_TIMES)
+        sampled = curves[::subject_step, ::time_step]
         sampled = np.nan_to_num(sampled - _medians(sampled))[~np.isnan(sampled).all(axis=1)]
         parts.append(ratio(sampled, np.abs(sampled).sum(axis=0) / max(len(sampled), 1)))
     deviations = np.vstack(parts)
@@ -86,6 +90,7 @@ def _is_skewed(samples: Sequence[Floats], level: float) -> bool:
 
 
 def _medians(curves: Floats) -> Floats:
+    """Return the median of the observed values at each time."""
     ascending = np.sort(curves, axis=0)
     counts = (~np.isnan(curves)).sum(axis=0)
     middles: Floats = np.take_along_axis(ascending, np.array([(counts - 1) // 2, counts // 2]), 0)

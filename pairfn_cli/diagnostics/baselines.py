@@ -22,24 +22,24 @@ def check_baselines(curves: Curves, settings: InputSettings, log: Log) -> None:
     if not (curves.baselines and curves.baselines.in_percent):
         return
     present = curves.present
-    cell = np.unique(curves.cells[present], return_inverse=True)[1]
-    n_curves = len(cell)
-    if n_curves < _MIN_CURVES + cell.max():
+    group = np.unique(curves.cells[present], return_inverse=True)[1]
+    n_curves = len(group)
+    if n_curves < _MIN_CURVES + group.max():
         return
     values = curves.values[present]
     percent = observed_mean(values - observed_mean(values), axis=1) + np.nanmean(values)
     baseline = curves.baselines.levels[present]
-    sizes = np.bincount(cell)
-    deviation = percent - (np.bincount(cell, percent) / sizes)[cell]
-    lowness = 1 - baseline / (np.bincount(cell, baseline) / sizes)[cell]
-    bias = np.mean(lowness * deviation)
-    smallest = _MIN_BIAS * np.abs(percent).mean()
-    if bias <= max(_MAX_BIAS * deviation.std() / np.sqrt(n_curves), smallest):
+    sizes = np.bincount(group)
+    deviation = percent - (np.bincount(group, percent) / sizes)[group]
+    shortfall = 1 - baseline / (np.bincount(group, baseline) / sizes)[group]
+    bias = np.mean(shortfall * deviation)
+    min_bias = _MIN_BIAS * np.abs(percent).mean()
+    if bias <= max(_MAX_BIAS * deviation.std() / np.sqrt(n_curves), min_bias):
         return
-    r = bias / (lowness.std() * deviation.std())
+    r = bias / (shortfall.std() * deviation.std())
     if r**2 * (n_curves - len(sizes) - 1) <= _MIN_T**2 * (1 - r**2):
         return
-    worst = int(np.argmax(lowness * deviation * (lowness > 0)))
+    worst = int(np.argmax(shortfall * deviation * (shortfall > 0)))
     log.warn(
         "unsteady-baseline",
         "" if np.nanmin(values) > 0 and not settings.log else "no remedy",

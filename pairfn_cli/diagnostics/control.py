@@ -15,25 +15,25 @@ def note_guessed_control(case: Case) -> None:
         for factor in case.design.tested_predictors:
             if len(factor.levels) == 2 and not factor.stated:
                 named = ",".join(filter(None, [settings.control, factor.levels[1]]))
-                _note(case, factor.levels, f"use {flags(control=named)}")
+                _note_control(case, factor.levels, f"use {flags(control=named)}")
         return
     if len(curves.levels) == 2 and not settings.first_given(
         "control", "treatment", "overall", "all_pairs"
     ):
-        _note(case, curves.levels, f"add {flags(control=curves.levels[1])}")
+        _note_control(case, curves.levels, f"add {flags(control=curves.levels[1])}")
     if settings.between and not settings.between.levels and len(curves.groups) == 2:
         first, second = curves.groups
         remedy = f"add {flags(control=second)}"
         if settings.control or fold(second) in map(fold, curves.levels):
             remedy = f"use {flags(between=Clause(settings.between.column, (second, first)))}"
-        _note(case, curves.groups, remedy)
+        _note_control(case, curves.groups, remedy)
 
 
-def _note(case: Case, levels: tuple[str, ...], remedy: str) -> None:
+def _note_control(case: Case, levels: tuple[str, ...], remedy: str) -> None:
     control, other = levels
     if fold(control) not in CONTROL_NAMES:
         case.log.note(
             f"{quoted(control)} was taken as the control because its name sorts first, so the "
-            f"effect is that of {quoted(other)} against {quoted(control)}. To make "
+            f"effect compares {quoted(other)} with {quoted(control)}. To make "
             f"{quoted(other)} the control, {remedy}"
         )

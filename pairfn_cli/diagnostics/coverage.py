@@ -15,10 +15,11 @@ from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
 _CLEAR_SHARE = 0.1
 _CLEAR_STANDARD_ERRORS = 2.5
-_FALSE_ALARMS = 0.03
+_FALSE_ALARM_RATE = 0.03
 
 
 def check_shared_times(case: Case, warn: Warn) -> None:
+    """Warn of subjects whose curves have no time in common."""
     conditions = case.gapped_conditions
     if len(conditions) < 2:
         return
@@ -30,6 +31,12 @@ def check_shared_times(case: Case, warn: Warn) -> None:
 
 
 def check_coverage(case: Case, warn: Warn) -> None:
+    """Warn if two conditions, or two groups, cover clearly different times."""
+    _check_conditions(case, warn)
+    _check_groups(case, warn)
+
+
+def _check_conditions(case: Case, warn: Warn) -> None:
     times = case.curves.times
     conditions = case.gapped_conditions
     for names in combinations(conditions, 2):
@@ -37,13 +44,16 @@ def check_coverage(case: Case, warn: Warn) -> None:
         covered = {name: _coverage(conditions[name][has_both], times) for name in names}
         if has_both.sum() > 1 and any(map(_differ_in_pairs, *covered.values())):
             _warn_of(covered, case.curves, warn)
-            break
+            return
 
+
+def _check_groups(case: Case, warn: Warn) -> None:
+    times = case.curves.times
     groups = case.samples.groups
     if not any(np.isnan(curves).any() for curves in groups.values()):
         return
     pairs = list(combinations(groups, 2))
-    differ = partial(_differ_in_groups, threshold=clear_deviate(_FALSE_ALARMS, 2 * len(pairs)))
+    differ = partial(_differ_in_groups, threshold=clear_deviate(_FALSE_ALARM_RATE, 2 * len(pairs)))
     coverages = {name: _coverage(curves, times) for name, curves in groups.items()}
     for names in pairs:
         covered = {name: coverages[name] for name in names}
@@ -53,16 +63,18 @@ def check_coverage(case: Case, warn: Warn) -> None:
 
 
 def _coverage(curves: Floats, times: Floats) -> Floats:
-    """3 × curve: its share of the times, and its first and last time as shares of the span."""
+    """Return 3 × curve: the share of times observed, and the two ends as shares of the span."""
     observed = ~np.isnan(curves)
     ends = (times[np.array(observed_ends(curves))] - times[0]) / (times[-1] - times[0] or 1)
     return np.array([observed.mean(axis=1), *ends])[:, observed.any(axis=1)]
 
 
 def _differ_in_pairs(first: Floats, second: Floats) -> bool:
-    gaps = second - first
-    standard_error = gaps.std(ddof=1) / np.sqrt(len(gaps))
-    return bool(abs(gaps.mean()) > max(_CLEAR_SHARE, _CLEAR_STANDARD_ERRORS * standard_error))
+    differences = second - first
+    standard_error = differences.std(ddof=1) / np.sqrt(len(differences))
+    return bool(
+        abs(differences.mean()) > max(_CLEAR_SHARE, _CLEAR_STANDARD_ERRORS * standard_error)
+    )
 
 
 def _differ_in_groups(first: Floats, second: Floats, threshold: float) -> bool:

@@ -1,83 +1,82 @@
-"""Run the checks that the table names, and word what they and the earlier steps have noticed."""
+"""Run the checks that the table names, and put what was noticed into words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from string import Formatter
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from pairfn_cli.common.notices import Log, Notice
-from pairfn_cli.common.shell import flags
-from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.notices import Concern, Log, Notice
+from pairfn_cli.common.wording import in_words
 from pairfn_cli.design.case import Case
-from pairfn_cli.diagnostics.outcomes import Tested
+from pairfn_cli.diagnostics.outcomes import FinishedTest
 from pairfn_cli.diagnostics.table import WARNINGS
+from pairfn_cli.diagnostics.table.entries import Wording
+from pairfn_cli.diagnostics.templates import facts_named, fill
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS
+from pairfn_cli.settings.values import Span
 
 Result = TypeVar("Result", Comparison, Location)
 
-
-class _Template(Formatter):
-    """The formats that the table's sentences use, beside Python's own."""
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        style, _, argument = format_spec.partition(" ")
-        if style == "quoted":
-            return quoted(value)
-        if style == "names":
-            return quoted_listing(value, int(argument or 12))
-        if style == "list":
-            return listing(value, int(argument or 12))
-        if style == "count":
-            return counted(value if isinstance(value, int) else len(value), argument)
-        if style == "option":
-            return flags(**{argument: value})
-        if style == "options":
-            return flags(**value)
-        return format(value, format_spec)
-
-
-def _is_known(template: str, facts: Mapping[str, Any]) -> bool:
-    names = (name for _, name, _, _ in Formatter().parse(template) if name)
-    return all(facts.get(name) is not None for name in names)
+# These facts change what a warning says. The others only say how much, when or in whom.
+_DEFINING_FACTS = ("column", "factor", "outcome", "method", "wider", "side", "direction", "extreme")
+_COUNTING_FACTS = ("n", "rows")  # which a remedy may mention without becoming another remedy
 
 
 def notices(log: Log, *methods: str) -> tuple[Notice, ...]:
-    """The warnings that concern any of these methods or, with none named, all. Each comes once."""
+    """Word the log's warnings, each once. Those for certain methods need one of `methods`."""
     found = []
-    for code, variant, facts in log.concerns:
-        wording = WARNINGS[code].wordings[variant]
-        if wording.concerns and not any(wording.concerns(METHODS[name]) for name in methods):
-            continue
-        parts = [wording.sentence]
-        if wording.remedy and _is_known(wording.remedy, facts):
-            parts.append(wording.remedy)
-        found.append(Notice(code, _Template().format(" ".join(parts), **facts)))
+    for concern in log.concerns:
+        wording = WARNINGS[concern.code].wordings[concern.variant]
+        applies_to = wording.applies_to
+        if applies_to is None or any(applies_to(METHODS[name]) for name in methods):
+            found.append(_worded(concern, wording))
     return tuple(dict.fromkeys(found))
 
 
+def _worded(concern: Concern, wording: Wording) -> Notice:
+    facts = concern.facts
+    has_remedy = all(facts.get(name) is not None for name in facts_named(wording.remedy))
+    remedy = wording.remedy if has_remedy else ""
+    message = fill(" ".join(filter(None, [wording.sentence, remedy])), facts)
+    return Notice(concern.code, message, _gist(concern, remedy))
+
+
+def _gist(concern: Concern, remedy: str) -> tuple[str, ...]:
+    """Return what a warning says and advises, without its numbers."""
+    facts = concern.facts
+    # A window follows from the numbers of one analysis. --na 999 and --na -1 are two remedies.
+    advised = (
+        name
+        for name in facts_named(remedy)
+        if name not in _COUNTING_FACTS and not isinstance(facts[name], Span)
+    )
+    defining = (name for name in _DEFINING_FACTS if name in facts)
+    return concern.variant, remedy, *(str(facts[name]) for name in (*defining, *advised))
+
+
 def check_cases(cases: Sequence[Case]) -> None:
-    """The questions about one set of curves, which share their log."""
+    """Run the checks that precede a test. The cases share one set of curves and one log."""
     for code, kind in WARNINGS.items():
+        if kind.check is None:
+            continue
         for case in cases if kind.each_term else cases[:1]:
-            for outcome in case.each_outcome if kind.check else ():
-                assert kind.check is not None
+            for outcome in case.each_outcome:
                 kind.check(outcome, partial(case.log.warn, code))
 
 
 def with_warnings(case: Case, result: Result, settings: InferenceSettings, n_zero: int) -> Result:
-    """`n_zero` counts the subjects that carry no sign."""
+    """Return the result with all its warnings. `n_zero` counts the subjects whose score is 0."""
     log = case.log.branch()
-    tested = Tested(case, result, settings, n_zero)
+    finished = FinishedTest(case, result, settings, n_zero)
     for code, kind in WARNINGS.items():
         if kind.check_result:
-            kind.check_result(tested, partial(log.warn, code))
+            kind.check_result(finished, partial(log.warn, code))
     return replace(result, warnings=notices(log, result.method))
 
 
 def caveats(results: Iterable[Comparison | Location]) -> str:
-    """Why their error rates may not hold, after 'because'; empty if nothing says so."""
+    """Return why the results' error rates may not hold, to follow 'because', or else ''."""
     codes = {notice.code for result in results for notice in result.warnings}
     return in_words(filter(None, (WARNINGS[code].caveat for code in sorted(codes))))

@@ -1,8 +1,8 @@
 """Do those who leave differ from those who stay?
 
-In each cell, at each time, the m values are standardised, and those of the k curves that end there
-are summed. The sums over time, divided by √Σ k(m − k)/m, are a standard deviate if leaving is
-chance. Values are curve × time.
+In each group or condition, the m values at each time are standardised, and those of the k curves
+that end there are summed. The total over time, divided by √Σ k(m − k)/m, is a z score if subjects
+drop out by chance. Values are curve × time.
 """
 
 import numpy as np
@@ -13,31 +13,33 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.estimates import column_norms
 from pairfn_cli.settings.design import DesignSettings
 
-_CLEAR = 2.5
-_NOTABLE_SHARE = 0.1
+_MIN_Z = 2.5
+_MIN_DROPOUT_SHARE = 0.1
 
 
 def check_dropout(curves: Curves, settings: DesignSettings, log: Log) -> None:
+    """Warn if the curves that end early were higher or lower than the rest when they ended."""
     early = curves.present & np.isnan(curves.values[..., -1])
     if not early.any() or curves.full_turn is not None:
         return
     cells = curves.cells
     for cell in set(cells[early].tolist()):
-        held = curves.present & (cells == cell)
-        if early[held].mean() < _NOTABLE_SHARE:
+        in_cell = curves.present & (cells == cell)
+        if early[in_cell].mean() < _MIN_DROPOUT_SHARE:
             continue
-        deviate = _leavers_deviate(curves.values[held])
-        if abs(deviate) > _CLEAR:
+        z = _dropout_z(curves.values[in_cell])
+        if abs(z) > _MIN_Z:
             log.warn(
                 "selective-dropout",
                 "" if settings.can_impute else "no remedy",
-                curves=curves.some(early & held),
-                side="higher" if deviate > 0 else "lower",
+                curves=curves.some(early & in_cell),
+                side="higher" if z > 0 else "lower",
             )
             return
 
 
-def _leavers_deviate(values: Floats) -> float:
+def _dropout_z(values: Floats) -> float:
+    """Return the z score of the last values of the curves that end early."""
     _, last = observed_ends(values)
     leavers = np.flatnonzero(last < values.shape[1] - 1)
     n_seen = np.count_nonzero(~np.isnan(values), axis=0)

@@ -10,13 +10,14 @@ from pairfn_cli.settings.reading import InputSettings
 
 
 def follow_ups(results: Sequence[Comparison | Location], reading: InputSettings) -> tuple[str, ...]:
+    """Return notes on what to run next, for the results that are significant."""
     if reading.all_pairs or any(result.design.pairwise for result in results):
         return ()
     clear = (result for result in results if result.p_adjusted <= result.alpha)
-    return tuple(dict.fromkeys(note for result in clear for note in _next(result, reading)))
+    return tuple(dict.fromkeys(note for result in clear for note in _next_steps(result, reading)))
 
 
-def _next(result: Comparison | Location, reading: InputSettings) -> Iterator[str]:
+def _next_steps(result: Comparison | Location, reading: InputSettings) -> Iterator[str]:
     design = result.design
     tested = [variable for variable in design.variables if variable.name in design.tested]
     factors = [variable for variable in tested if variable.levels]
@@ -24,9 +25,9 @@ def _next(result: Comparison | Location, reading: InputSettings) -> Iterator[str
         n_groups = len(design.sizes) if design.kind == "groups" else 0
         n_groups += sum(len(factor.levels) for factor in factors if factor.varies == "between")
         if reading.overall and len(design.conditions) > 2:
-            yield "To see which conditions differ, add --all-pairs."
+            yield "To see which conditions differ, add --all-pairs"
         elif reading.between and n_groups > 2 and not reading.treatment:
-            yield "To see which groups differ, add --all-pairs."
+            yield "To see which groups differ, add --all-pairs"
         return
     if not factors or len(factors) < len(tested):
         return
@@ -34,8 +35,8 @@ def _next(result: Comparison | Location, reading: InputSettings) -> Iterator[str
     first, *others = (written.get(fold(factor.name), factor.name) for factor in factors)
     contrasts = flags(contrasts=Contrasts(first, tuple(others)))
     if design.over_time:
-        yield f"To follow {result.term} from time to time, run pairfn locate --per time {contrasts}"
+        yield f"To see {result.term} at each time, run pairfn locate --per time {contrasts}"
     elif others:
-        yield f"To follow up {result.term} with the simple effects, add {contrasts}"
+        yield f"To break {result.term} down into simple effects, add {contrasts}"
     elif len(factors[0].levels) > 2:
         yield f"To see which levels of {result.term} differ, add {contrasts}"

@@ -18,25 +18,29 @@ if TYPE_CHECKING:
 def idle_options(
     results: Sequence[Comparison | Location], reading: InputSettings, *others: Options
 ) -> tuple[str, ...]:
+    """Return a note for each option that was given to a test and had no effect."""
     given = {name for settings in (reading, *others) for name in settings.changed()}
     reasons = dict(_reasons(results, given)) if results else {}
     return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
 
 
 def idle_in_describing(cells: Sequence["Description"], reading: InputSettings) -> tuple[str, ...]:
+    """Return a note for each option that was given to `describe` and had no effect."""
     from pairfn_cli.settings.describing import ONLY_COMPARE
 
-    reasons = dict.fromkeys(ONLY_COMPARE, "describe compares nothing, and gives every cell")
+    reasons = dict.fromkeys(
+        ONLY_COMPARE, "describe makes no comparison, and shows every group and condition"
+    )
     reasons |= _idle_steps([cell.preparation for cell in cells], "") if cells else {}
     given = reading.changed()
     return tuple(idle_note(name, reason) for name, reason in reasons.items() if name in given)
 
 
-def _idle_steps(done: Sequence[Preparation], imputing_also: str) -> dict[str, str]:
+def _idle_steps(preparations: Sequence[Preparation], imputing_also: str) -> dict[str, str]:
     reasons = {}
-    if not any(preparation.n_imputed for preparation in done):
-        reasons["impute"] = f"no value of these times is missing{imputing_also}"
-    if not any(preparation.duplicates for preparation in done):
+    if not any(preparation.n_imputed for preparation in preparations):
+        reasons["impute"] = f"no value is missing at the times analysed{imputing_also}"
+    if not any(preparation.duplicates for preparation in preparations):
         reasons["duplicates"] = "no curve is repeated"
     return reasons
 
@@ -44,9 +48,20 @@ def _idle_steps(done: Sequence[Preparation], imputing_also: str) -> dict[str, st
 def _reasons(
     results: Sequence[Comparison | Location], given: set[str]
 ) -> Iterator[tuple[str, str]]:
-    """Options that cannot have mattered to these results, and why."""
+    """Yield each option that cannot have mattered to these results, and the reason."""
     tests = [result for result in results if isinstance(result, Comparison)]
-    smoothers = "+".join(test.smoothing.method for test in tests).replace("none", "").strip("+")
+    yield from _idle_smoothing(tests, given)
+    yield from _idle_inference(results, tests)
+    yield from _idle_contrasts(results, given)
+    if not any(result.equivalence for result in results):
+        yield "margin", "no result has a single effect to compare with the margin"
+    preparations = [result.preparation for result in results]
+    yield from _idle_steps(preparations, ". It only chose the scan and the mean").items()
+
+
+def _idle_smoothing(tests: Sequence[Comparison], given: set[str]) -> Iterator[tuple[str, str]]:
+    # A test whose curves were fitted in several ways joins the smoothers' names with +.
+    smoothers = {name for test in tests for name in test.smoothing.method.split("+")} - {"none"}
     if not smoothers:
         yield from (
             (name, "nothing was smoothed") for name in ("pve", "components", "knots", "basis")
@@ -55,36 +70,45 @@ def _reasons(
             yield "smooth", "this test always uses the observed values"
     else:
         if "components" in given:
-            yield "pve", "--components says how many to keep"
+            yield "pve", "--components already sets the number of components"
         if "face" not in smoothers:
-            yield "knots", "it is for FACE, and SC was used"
+            yield "knots", "it applies to --smooth face, and --smooth sc was used"
         if "sc" not in smoothers:
-            yield "basis", "it is for SC, and FACE was used"
+            yield "basis", "it applies to --smooth sc, and --smooth face was used"
+
+
+def _idle_inference(
+    results: Sequence[Comparison | Location], tests: Sequence[Comparison]
+) -> Iterator[tuple[str, str]]:
     if not any(test._weighs_time for test in tests):
-        yield "weight", "it weights ranks and signs over time, and no test of this call has any"
+        yield "weight", "none of these tests averages ranks or signs over time"
     if all(result.p_method != "monte-carlo" for result in results):
-        yield "seed", "no p-value was drawn at random"
+        yield "seed", "no p-value was calculated from random permutations"
     if len(tests) == len(results) and all(map(_has_own_distribution, tests)):
-        yield "flips", "no test of this call needs flips or shuffles"
+        yield "flips", "none of these tests needs permutations"
     if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
+
+
+def _idle_contrasts(
+    results: Sequence[Comparison | Location], given: set[str]
+) -> Iterator[tuple[str, str]]:
     contrasts = {(result.control, result.treatment) for result in results}
     # --all-pairs takes the conditions in natural order, which may put a placebo second.
     in_usual_order = fold(results[0].treatment or "") not in CONTROL_NAMES
     if "between" in given and len(contrasts) == 1:
         if not any(result.design.pairwise for result in results):
             yield "all_pairs", "there is only one pair of groups"
-            yield "overall", "--between asks whether any of the groups differ already"
+            yield "overall", "--between already asks whether any of the groups differ"
     elif len(contrasts) == 1 and in_usual_order and given.isdisjoint({"overall", "treatment"}):
         yield "all_pairs", "there is only one pair of conditions"
     if "between" not in given and all(result.control for result in results):
-        yield "overall", "with a covariate and two conditions, it is the test of their difference"
-    if not any(result.equivalence for result in results):
-        yield "margin", "no result has one effect to set against it"
-    done = [result.preparation for result in results]
-    yield from _idle_steps(done, ". It only chose the scan and the mean").items()
+        yield (
+            "overall",
+            "with a covariate and two conditions, the overall test is the test of their difference",
+        )
 
 
 def _has_own_distribution(test: Comparison) -> bool:
-    """Sums of ranks or signs have one. Other statistics are centred on 0, or have no direction."""
+    """Decide whether p came from the known distribution of a sum of ranks or signs."""
     return test.p_method != "monte-carlo" and (bool(test.null_mean) or test.n_zero == test.n_pairs)

@@ -15,24 +15,25 @@ from pairfn_cli.settings.formula import ModelColumn
 if TYPE_CHECKING:
     from pairfn_cli.design.model.terms import Predictor
 
-_FALSE_ALARMS = 0.02
-_LITTLE_VARIANCE = 0.1
+_FALSE_ALARM_RATE = 0.02
+_MIN_WITHIN_SHARE = 0.1
 
 
 def check_numbering(case: Case, warn: Warn) -> None:
+    """Warn if a variable that should be fixed for a subject, such as its group, changes."""
     for predictor in case.design.predictors.values():
         if predictor.within and ATTRIBUTE.fullmatch(column_key(predictor.name)):
             warn("model", column=predictor.name)
 
 
 def check_variation(case: Case, warn: Warn) -> None:
-    """A slope that varies within subjects is estimated within them, however little it does."""
+    """Warn if a slope is estimated within subjects, where its variable hardly varies."""
     for slope in case.design.tested_predictors:
         if slope.levels or not slope.within:
             continue
         within = slope.values - observed_mean(slope.values, axis=1)[:, None]
         share = np.nanvar(within) / np.nanvar(slope.values)
-        if share < _LITTLE_VARIANCE:
+        if share < _MIN_WITHIN_SHARE:
             warn(
                 column=slope.name,
                 percent=100 * share,
@@ -41,7 +42,7 @@ def check_variation(case: Case, warn: Warn) -> None:
 
 
 def check_adjustment(case: Case, warn: Warn) -> None:
-    """Does a factor that is tested go with another variable, which it may have changed?"""
+    """Warn if a covariate differs between the levels of a tested factor."""
     covariates = [model_column.name for model_column in case.settings.covariate]
     factors = [predictor for predictor in case.design.tested_predictors if predictor.levels]
     for key, other in case.design.predictors.items():
@@ -49,8 +50,9 @@ def check_adjustment(case: Case, warn: Warn) -> None:
             continue
         for factor in factors:
             meaning = (
-                f"If {quoted(factor.name)} changes {quoted(other.name)}, allowing for it asks "
-                f"another question: what is left of the effect at equal {other.name}."
+                f"If {quoted(factor.name)} changes {quoted(other.name)}, adjusting for it answers "
+                f"another question: how much of the effect remains when {quoted(other.name)} is "
+                "held fixed."
             )
             if found := _clear_gap(factor, other):
                 level, gap = found
@@ -67,12 +69,12 @@ def check_adjustment(case: Case, warn: Warn) -> None:
 
 
 def _clear_gap(factor: "Predictor", other: "Predictor") -> tuple[str, float] | None:
-    """A level at which `other` clearly differs from the reference level, and by how much."""
+    """Return a level at which `other` clearly differs from the first level, and by how much."""
     reference_means, *level_means = (
-        observed_mean(np.where(factor.values == place, other.values, np.nan), axis=1)
-        for place in range(len(factor.levels))
+        observed_mean(np.where(factor.values == code, other.values, np.nan), axis=1)
+        for code in range(len(factor.levels))
     )
-    threshold = clear_deviate(_FALSE_ALARMS, factor.width)
+    threshold = clear_deviate(_FALSE_ALARM_RATE, factor.width)
     for level, means in zip(factor.levels[1:], level_means, strict=True):
         sample = means - reference_means if factor.within else means
         reference = np.zeros(len(sample)) if factor.within else reference_means

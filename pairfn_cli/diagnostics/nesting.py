@@ -46,7 +46,7 @@ def _is_cluster(name: str) -> bool:
 
 
 def _is_person(name: str) -> bool:
-    """Such a column is unused where --subject names cells, eyes or recordings."""
+    """Decide whether a column names individuals, as when --subject names eyes or recordings."""
     key = re.sub("(id|no|nr|number)$", "", column_key(name))
     return key in ("mouse", "rat") or (bool(key) and name_suggests(key, "subject") > 1)
 
@@ -67,6 +67,7 @@ def _check_labels(subjects: Sequence[str], log: Log) -> None:
 def _check_column(
     labels: Labels, table: Observations, rows: Rows, settings: InputSettings, log: Log
 ) -> None:
+    """Warn if this unused column sorts the subjects into clusters that are not independent."""
     cluster = labels.codes[rows]
     subject = table.subject.codes[rows]
     if "between" in table.design:  # a label in two groups is two subjects

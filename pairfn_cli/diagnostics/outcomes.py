@@ -17,14 +17,16 @@ from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.methods import METHODS, SCAN, SDRT
 from pairfn_cli.settings.values import Span
 
-_NOTABLE_BASELINE = 0.1
+_MIN_BASELINE_SHARE = 0.1
 
 
-class Tested(NamedTuple):
+class FinishedTest(NamedTuple):
+    """A result, with the case and the settings that gave it."""
+
     case: Case
     result: Comparison | Location
     settings: InferenceSettings
-    n_zero: int  # the subjects that carry no sign
+    n_zero: int  # the number of subjects whose score is 0
 
     @property
     def n_informative(self) -> int:
@@ -38,39 +40,45 @@ class Tested(NamedTuple):
         return self.case.design.smallest_p(method, self.settings.alternative, self.n_zero)
 
 
-def check_difference(tested: Tested, warn: Warn) -> None:
-    if tested.differs_nowhere:
+def check_difference(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if the curves are identical, or if every subject's score is 0."""
+    if finished.differs_nowhere:
         warn()
-    elif tested.n_informative == 0:
-        warn("scores", noun=words_of(tested.case.about).noun)
+    elif finished.n_informative == 0:
+        warn("scores", noun=words_of(finished.case.about).noun)
 
 
-def check_sample_size(tested: Tested, warn: Warn) -> None:
-    alpha = tested.settings.alpha
-    alternative = tested.settings.alternative
-    floor = tested.smallest_p(tested.result.method)
-    least = min(floor, tested.result.p_value)
-    by_t = tested.result.resampling is None  # which has no least p-value
-    if by_t or least <= alpha or tested.n_informative == 0 or tested.differs_nowhere:
+def check_sample_size(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if there are too few subjects for any p-value to reach alpha."""
+    alpha = finished.settings.alpha
+    alternative = finished.settings.alternative
+    floor = finished.smallest_p(finished.result.method)
+    least = min(floor, finished.result.p_value)
+    uses_t = finished.result.resampling is None  # a t distribution has no smallest p-value
+    if uses_t or least <= alpha or finished.n_informative == 0 or finished.differs_nowhere:
         return
     sample = "so few subjects in this design"
-    needed = "more"
-    if floor == smallest_p(tested.n_informative, alternative):
-        sample = counted(tested.n_informative, f"informative {words_of(tested.case.about).noun}")
+    needed = "more subjects"
+    if floor == smallest_p(finished.n_informative, alternative):
+        sample = counted(
+            finished.n_informative, f"informative {words_of(finished.case.about).noun}"
+        )
         needed = f"at least {fewest_pairs(alpha, alternative)}"
-    variant = "by flips" if tested.smallest_p(SDRT.name) <= alpha else ""
+    variant = "by flips" if finished.smallest_p(SDRT.name) <= alpha else ""
     warn(variant, sample=sample, least=least, alpha=alpha, needed=needed)
 
 
-def check_flips(tested: Tested, warn: Warn) -> None:
-    settings = tested.settings
+def check_flips(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if there are too few random permutations for any p-value to reach alpha."""
+    settings = finished.settings
     least = 1 / (settings.flips + 1)
-    if tested.result.p_method == "monte-carlo" and least > settings.alpha:
+    if finished.result.p_method == "monte-carlo" and least > settings.alpha:
         warn(flips=settings.flips, least=least, alpha=settings.alpha)
 
 
-def check_smoothing(tested: Tested, warn: Warn) -> None:
-    test = tested.result
+def check_smoothing(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if smoothing moved the p-value across alpha, and by more than tenfold."""
+    test = finished.result
     if not isinstance(test, Comparison) or test.p_unsmoothed is None:
         return
     low, high = sorted((test.p_value, test.p_unsmoothed))
@@ -78,8 +86,9 @@ def check_smoothing(tested: Tested, warn: Warn) -> None:
         warn(method=test.method, smoothed=test.p_value, unsmoothed=test.p_unsmoothed)
 
 
-def check_direction(tested: Tested, warn: Warn) -> None:
-    test = tested.result
+def check_direction(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if a significant test and the effect point in opposite directions."""
+    test = finished.result
     if not isinstance(test, Comparison) or test.p_value > test.alpha:
         return
     effect = test.effect.estimate
@@ -90,16 +99,16 @@ def check_direction(tested: Tested, warn: Warn) -> None:
     warn("by samples" if by_samples else "", method=test.method, direction=direction, effect=effect)
 
 
-def check_baseline(tested: Tested, warn: Warn) -> None:
-    """The difference is 0 there by construction, and so dilutes an average over time."""
-    case = tested.case
-    averaged = isinstance(tested.result, Comparison) and case.about.summary in (None, "mean")
+def check_baseline(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if the baseline period, where the difference is 0, dilutes the average over time."""
+    case = finished.case
+    averaged = isinstance(finished.result, Comparison) and case.about.summary in (None, "mean")
     if not averaged or not case.design.has_effect or case.settings.baseline is None:
         return
     weights = trapezoid_weights(case.times)
     inside = baseline_times(case.times, case.settings.baseline, case.curves.scale)
     share = float(weights[inside].sum() / weights.sum())
-    if share < _NOTABLE_BASELINE * (1 - 1e-9):
+    if share < _MIN_BASELINE_SHARE * (1 - 1e-9):
         return
     others = np.flatnonzero(~inside)
     window = None
@@ -109,23 +118,24 @@ def check_baseline(tested: Tested, warn: Warn) -> None:
     warn(share=share, others=window)
 
 
-def check_brief_effect(tested: Tested, warn: Warn) -> None:
+def check_brief_effect(finished: FinishedTest, warn: Warn) -> None:
     """Warn if a test that sums over time found nothing, although one window differs clearly."""
-    result = tested.result
-    design = tested.case.design
+    result = finished.result
+    design = finished.case.design
     found_nothing = METHODS[result.method].from_paper and result.p_value > result.alpha
-    if not (found_nothing and result._of_curves) or SCAN.name in tested.settings.methods:
+    if not (found_nothing and result._of_curves) or SCAN.name in finished.settings.methods:
         return
     # The warning of a changing sign already names the scan.
-    if design.changes_sign or tested.smallest_p(SCAN.name) > result.alpha:
+    if design.changes_sign or finished.smallest_p(SCAN.name) > result.alpha:
         return
     if has_clear_window(design.screened_scores):
         warn(method=result.method)
 
 
-def check_sign(tested: Tested, warn: Warn) -> None:
-    case = tested.case
-    if not (METHODS[tested.result.method].from_paper and case.design.changes_sign):
+def check_sign(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if a test that sums over time met a difference that changes sign."""
+    case = finished.case
+    if not (METHODS[finished.result.method].from_paper and case.design.changes_sign):
         return
     factors = [predictor.written for predictor in case.design.tested_predictors]
     if case.settings.between and len(case.curves.levels) == 1:
@@ -134,7 +144,7 @@ def check_sign(tested: Tested, warn: Warn) -> None:
         warn()
         return
     model = case.settings.model
-    if model and any(len(term) > 1 for term in model.terms):  # it is crossed with the time already
+    if model and any(len(term) > 1 for term in model.terms):  # the model has the interaction
         warn()
     else:
         warn("groups", model=f"{factors[0]} * time", old="--model" if model else "--between")

@@ -1,27 +1,27 @@
-"""Checks of how many subjects a result rests on, in each cell and at each time."""
+"""Checks of how many subjects a result rests on, in each group and at each time."""
 
 import numpy as np
 
 from pairfn_cli.common.notices import Log, Warn
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.diagnostics.outcomes import Tested
+from pairfn_cli.diagnostics.outcomes import FinishedTest
 from pairfn_cli.results.records import Comparison
 from pairfn_cli.settings.values import Span
 
 _MIN_SUBJECTS_FOR_BOOTSTRAP = 6
-_MOSTLY = 0.9  # of the curves
+_MIN_SHARE_WITH_ONE_VALUE = 0.9
 
 
-def check_thin_times(tested: Tested, warn: Warn) -> None:
+def check_thin_times(finished: FinishedTest, warn: Warn) -> None:
     """Warn if the effect had to leave out times that too few subjects reach."""
-    design = tested.case.design
-    if not (isinstance(tested.result, Comparison) and design.has_effect):
+    design = finished.case.design
+    if not (isinstance(finished.result, Comparison) and design.has_effect):
         return
     thin = design.thin_times
     if thin.all():
         warn("all")
     elif thin.any():
-        label = tested.case.curves.scale.label
+        label = finished.case.curves.scale.label
         used = np.flatnonzero(~thin)
         first, last = map(label, design.times[used[[0, -1]]].tolist())
         inside = thin[used[0] : used[-1]].any()
@@ -34,11 +34,11 @@ def check_thin_times(tested: Tested, warn: Warn) -> None:
         )
 
 
-def check_cell_sizes(tested: Tested, warn: Warn) -> None:
-    """Warn if an approximate p-value or a jackknife interval rests on a very small cell."""
-    result = tested.result
-    sizes = tested.case.design.cell_counts.sizes
-    cannot_reject = tested.smallest_p(result.method) > result.alpha
+def check_group_sizes(finished: FinishedTest, warn: Warn) -> None:
+    """Warn if an approximate p-value or a jackknife interval rests on a very small group."""
+    result = finished.result
+    sizes = finished.case.design.cell_counts.sizes
+    cannot_reject = finished.smallest_p(result.method) > result.alpha
     if sizes.min() >= _MIN_SUBJECTS_FOR_BOOTSTRAP or cannot_reject:
         return
     if result.resampling == "wild-bootstrap":
@@ -51,5 +51,5 @@ def check_single_values(curves: Curves, log: Log) -> None:
     """Warn if nearly every curve has one value, as when the subject's label changes on each row."""
     if len(curves.times) > 1 and curves.missing_fraction > 0.4:
         n_values = curves.n_values[curves.present]
-        if np.mean(n_values == 1) >= _MOSTLY:
+        if np.mean(n_values == 1) >= _MIN_SHARE_WITH_ONE_VALUE:
             log.warn("single-values", n_subjects=len(curves.subjects), n_times=len(curves.times))

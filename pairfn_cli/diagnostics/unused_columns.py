@@ -1,4 +1,4 @@
-"""What columns that the call passes over, or only splits by, say of the study's design."""
+"""Look for a design that the call ignores, in unused columns and in those of --by."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,17 +18,19 @@ from pairfn_cli.reading.roles import PERIOD, column_key
 from pairfn_cli.settings.analysis import DEFAULT_ALPHA, InferenceSettings
 from pairfn_cli.settings.reading import InputSettings
 
-_QUICK = InferenceSettings(flips=999)
+_SCREENING_SETTINGS = InferenceSettings(flips=999)
 
 
 def about_by(table: Observations, log: Log) -> None:
+    """Note that --by does not compare groups, if it splits the subjects into groups."""
     for labels in table.groups:
-        pairs = labels.subdivide(table.subject.codes[table.kept], table.kept).max() + 1
-        if pairs == len(table.subject.present(table.kept)) and len(labels.present(table.kept)) > 1:
+        n_combinations = labels.subdivide(table.subject.codes[table.kept], table.kept).max() + 1
+        one_level_each = n_combinations == len(table.subject.present(table.kept))
+        if one_level_each and len(labels.present(table.kept)) > 1:
             log.note(
-                f"Each subject has one level of {quoted(labels.column)}. Separate p-values do not "
-                "compare the groups, even if only one is small. For that, replace --by with "
-                f"{flags(between=labels.column)}"
+                f"--by analyses each level of {quoted(labels.column)} separately. Separate "
+                "p-values do not compare the groups, even if only one of them is significant. To "
+                f"compare the groups, replace --by with {flags(between=labels.column)}"
             )
 
 
@@ -59,13 +61,13 @@ def about_periods(
         else:
             remedy = "drop --joint and add" if settings.joint else "add"
             log.note(
-                f"Column {quoted(labels.column)} shows a crossover, whose period this test "
-                f"ignores. To allow for it, {remedy} {flags(**options)}"
+                f"Column {quoted(labels.column)} shows that this is a crossover, but this test "
+                f"ignores the period. To allow for the period, {remedy} {flags(**options)}"
             )
 
 
 def _period_p(curves: Curves) -> tuple[float, bool]:
-    """The p-value of the period, and whether two conditions can be contrasted free of it."""
+    """Return the period's p-value, and whether two conditions can be compared free of it."""
     from pairfn_cli.design.named.crossover import Crossover, informative, keep_informative
     from pairfn_cli.design.named.sequences import Sequences
 
@@ -73,9 +75,9 @@ def _period_p(curves: Curves) -> tuple[float, bool]:
     Sequences.of(curves)  # refuses a single order
     periods = curves.used_periods
     contrasts = len(curves.levels) == 2 and informative(curves).any()
-    tested: Design
+    design: Design
     if contrasts and (len(periods) == 2 or curves.full_turn):
-        tested = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)
+        design = replace(Crossover.of(keep_informative(curves, Log())), tests_period=True)
     else:  # periods and conditions change places
         layer, subject = np.nonzero(curves.period >= 0)
         period = np.searchsorted(periods, curves.period[layer, subject])
@@ -83,5 +85,7 @@ def _period_p(curves: Curves) -> tuple[float, bool]:
         given = np.full(values.shape[:2], -1)
         values[period, subject] = curves.values[layer, subject]
         given[period, subject] = layer % len(curves.levels)
-        tested = Sequences(values, curves.times, curves.magnitude, len(periods), given)
-    return tested.scores([], _QUICK).verdicts("double ranks")[0].p_value, bool(contrasts)
+        design = Sequences(values, curves.times, curves.magnitude, len(periods), given)
+    return design.scores([], _SCREENING_SETTINGS).verdicts("double ranks")[0].p_value, bool(
+        contrasts
+    )
