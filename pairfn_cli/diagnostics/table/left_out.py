@@ -5,7 +5,7 @@ from pairfn_cli.diagnostics.table.entries import WarningKind, Wording
 
 _MAYBE_A_SUBJECT = "If a label such as 'Mean' names a real subject, rename that subject."
 _SELECTIVE = (
-    "Dropout looks selective: {curves} ended early, with last values that were {side} on average "
+    "Dropout looks selective: {curves} ended early, and on average the last values were {side} "
     "than the rest of the same group or condition. The subjects who remain are not "
     "representative, so the result may be biased."
 )
