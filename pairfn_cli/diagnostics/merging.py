@@ -47,7 +47,7 @@ def merge_notes(notes: Iterable[tuple[str, str]], n_files: int) -> list[str]:
         files_of.setdefault(note, []).append(file)
     return [
         f"All {n_files:,} files: {note}"
-        if 1 < n_files == len(files)
+        if 2 < n_files == len(files)
         else f"{some_in_words(files, _MAX_LISTED)}: {note}"
         for note, files in files_of.items()
     ]
