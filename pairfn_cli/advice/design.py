@@ -1,42 +1,38 @@
 """Which design do the columns bear out? Nothing is suggested on one kind of evidence alone."""
 
-import math
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from pairfn_cli.advice.advice import Advice
 from pairfn_cli.advice.columns import by_cdisc
+from pairfn_cli.advice.evidence import (
+    Evidence,
+    are_crossed,
+    could_be_factor,
+    is_crossover,
+    labels_trials,
+)
 from pairfn_cli.advice.patterns import are_conditions
 from pairfn_cli.advice.survey import ColumnProfile
-from pairfn_cli.common.arrays import Ints, crossed, n_codes
-from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import (
     ATTRIBUTE,
-    COUNTER,
     MEASURED,
     PERIOD,
     column_key,
-    describes_design,
     name_suggests,
 )
 from pairfn_cli.reading.row_flags import is_flag, sound_level
-from pairfn_cli.reading.structure import Structure, Variation
 from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Filter
 
-_MOST_LEVELS = 8
 _MOST_FACTORS = 3
 _ARM = re.compile(
     "(study|treatment|trt|dose)?(group|grp|arm)|cohort|therapy|regimen|drug|diet|treat(ed)?"
 )
-_COUNTED = re.compile(r"(trial|rep|run|block|stride)\W?\d+", re.IGNORECASE)
 DESIGN_OPTIONS = (
     "period",
     "between",
@@ -49,185 +45,174 @@ DESIGN_OPTIONS = (
 )
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """How the columns beside the subject, the time and the outcomes vary."""
-
-    structure: Structure
-    columns: Sequence[ColumnProfile]
-    variation: Mapping[str, Variation]
-
-    @classmethod
-    def of(cls, table: Observations, settings: InputSettings) -> "Evidence":
-        rows = table.kept
-        structure = table.structure(table.kept)
-        stems = (
-            find_stems(dict(enumerate(table.spare_names)), {}, set())
-            if table.times_in_names
-            else {}
-        )
-        others = {
-            table.spare_names[i] for family in stems.values() if len(family) > 2 for i in family
-        }
-        wanted = [name for name in table.spare_names if name and name not in others][:60]
-        labels = [
-            table.condition,
-            *table.design.values(),
-            *table.groups,
-            *table.read_spare(wanted.__contains__),
-        ]
-        columns = [
-            ColumnProfile.of_labels(column, rows, settings) for column in labels if column.column
-        ]
-        return cls(
-            structure,
-            columns,
-            {column.name: structure.variation(column.codes) for column in columns},
-        )
-
-    def at_one_level(self, split: ColumnProfile) -> "Evidence":
-        """What one analysis of --by would see."""
-        rows = np.flatnonzero(split.codes == np.bincount(split.codes).argmax())
-        time = self.structure.time
-        structure = Structure(self.structure.subject[rows], None if time is None else time[rows])
-        columns = [column.among(rows) for column in self.columns]
-        variation = {column.name: structure.variation(column.codes) for column in columns}
-        return Evidence(structure, columns, variation)
-
-    def varying(self, variation: Variation) -> list[ColumnProfile]:
-        return [column for column in self.columns if self.variation[column.name] == variation]
-
-    def curves(self, *columns: ColumnProfile) -> Ints:
-        """A number for each subject's each combination of these."""
-        return reduce(crossed, (column.codes for column in columns), self.structure.subject)
-
-    def covariates(self, used: Collection[str]) -> list[str]:
-        return [
-            column.name
-            for column in (*self.varying("between curves"), *self.varying("between subjects"))
-            if column.name not in used and not _counts(column) and not describes_design(column.name)
-            if column.is_numeric or column.n_levels <= _MOST_LEVELS
-        ]
-
-
 def suggest_design(table: Observations, evidence: Evidence, settings: InputSettings) -> Advice:
     if settings.first_given(*DESIGN_OPTIONS):
         return Advice()
-    fixed = {labels.column for labels in table.groups}
+    by_columns = {labels.column for labels in table.groups}
     parameter = by_cdisc(evidence.varying("between curves"), "by")
-    if parameter and parameter.name not in fixed and _names_measurements(parameter):
+    if parameter and parameter.name not in by_columns and _names_measurements(parameter):
         design = _design(table, evidence.at_one_level(parameter), settings)
         return Advice({"by": (*settings.by, parameter.name)}) | design
     for column in evidence.columns:
-        if column.name in fixed and evidence.variation[column.name] == "between curves":
+        if column.name in by_columns and evidence.variation[column.name] == "between curves":
             evidence = evidence.at_one_level(column)
     return _design(table, evidence, settings)
 
 
+@dataclass(frozen=True)
+class _Candidates:
+    """The columns that could make up a design. Those of --by are not among them."""
+
+    within: list[ColumnProfile]  # all that vary between a subject's curves
+    between: list[ColumnProfile]  # factors that vary only between subjects
+    factors: list[ColumnProfile]  # those of `within` that could be conditions or periods
+    named: ColumnProfile | None  # the factor that the call, or its own name, makes the condition
+    arms: list[ColumnProfile]  # those of `between` whose names speak of a treatment
+
+    def unnamed(self, columns: Iterable[ColumnProfile]) -> list[ColumnProfile]:
+        """Return the columns other than the named condition."""
+        return [column for column in columns if column is not self.named]
+
+
 def _design(table: Observations, evidence: Evidence, settings: InputSettings) -> Advice:
-    fixed = {labels.column for labels in table.groups}
-    within = [column for column in evidence.varying("between curves") if column.name not in fixed]
-    between = [
-        column
-        for column in evidence.varying("between subjects")
-        if column.name not in fixed and _is_factor(column)
+    """Return the advice of the first rule that applies, for one analysis of the call."""
+    found = _find_candidates(table, evidence, settings)
+    flags = [
+        factor for factor in found.unnamed(found.factors) if is_flag(factor.name, factor.levels)
     ]
-    factors = _distinct(
-        [column for column in within if _is_factor(column) and not _counts(column)], settings
-    )
-    named = _named(factors, settings)
-    if flags := [
-        factor for factor in factors if factor is not named and is_flag(factor.name, factor.levels)
-    ]:
-        return Advice(open={"where": list(map(_keeping_sound, flags))})
+    if flags:
+        return Advice(open={"where": list(map(_filter_for_flag, flags))})
     # A measurement of each curve may have few values too, but a subject seldom has them all.
     factors = [
         factor
-        for factor in factors
-        if factor is named
-        or PERIOD.fullmatch(column_key(factor.name))
-        or _are_crossed(evidence, [factor])
+        for factor in found.factors
+        if factor is found.named or _is_period(factor) or are_crossed(evidence, [factor])
     ]
-    if named is None and any(
-        name_suggests(column.name, "condition") > 1 for column in evidence.varying("along a curve")
-    ):
-        return Advice(open={"condition": [factor.name for factor in factors]})
-    arms = _arms(between, settings)
-    if measured := [
-        factor.name for factor in factors if factor is not named and _names_measurements(factor)
-    ]:
-        return Advice(
-            open={"by" if arms or len(factors) > len(measured) else "condition": measured}
-        )
-    periods = [
-        factor
-        for factor in factors
-        if factor is not named and PERIOD.fullmatch(column_key(factor.name))
+    found = replace(found, factors=factors)
+    return (
+        _ask_for_condition(found, evidence)
+        or _suggest_crossover(found, table, evidence, settings)
+        or _suggest_factors(found, table, evidence, settings)
+    )
+
+
+def _find_candidates(
+    table: Observations, evidence: Evidence, settings: InputSettings
+) -> _Candidates:
+    by_columns = {labels.column for labels in table.groups}
+    within = [
+        column for column in evidence.varying("between curves") if column.name not in by_columns
     ]
-    others = [factor for factor in factors if factor not in periods]
-    if len(periods) == 1 and (named or len(others) == 1):
-        condition = named or others[0]
-        if _is_crossover(evidence, condition, periods[0]):
-            rest = [
-                other
-                for other in others
-                if other is not condition and not other.follows(evidence.curves(periods[0]))
-            ]
-            options = {"period": periods[0].name} | _several(condition, settings)
-            advice = _with_condition(condition, table) | Advice(options)
-            return advice | _rest(evidence, rest, [condition, periods[0]], within)
+    between = [
+        column
+        for column in evidence.varying("between subjects")
+        if column.name not in by_columns and could_be_factor(column)
+    ]
+    factors = _without_recodings(
+        [column for column in within if could_be_factor(column) and not labels_trials(column)],
+        settings,
+    )
+    return _Candidates(
+        within, between, factors, _named_condition(factors, settings), _arms(between, settings)
+    )
+
+
+def _ask_for_condition(found: _Candidates, evidence: Evidence) -> Advice | None:
+    """Leave the condition open, if the names of the columns make it doubtful."""
+    along = evidence.varying("along a curve")
+    if found.named is None and any(name_suggests(column.name, "condition") > 1 for column in along):
+        return Advice(open={"condition": _names(found.factors)})
+    measured = list(filter(_names_measurements, found.unnamed(found.factors)))
+    if not measured:
+        return None
+    has_other_factor = found.arms or len(found.factors) > len(measured)
+    return Advice(open={"by" if has_other_factor else "condition": _names(measured)})
+
+
+def _suggest_crossover(
+    found: _Candidates, table: Observations, evidence: Evidence, settings: InputSettings
+) -> Advice | None:
+    """Suggest --period, if one column is named as the period and the data are a crossover."""
+    periods = list(filter(_is_period, found.unnamed(found.factors)))
+    others = [factor for factor in found.factors if factor not in periods]
+    if len(periods) != 1 or not (found.named or len(others) == 1):
+        return None
+    [period] = periods
+    condition = found.named or others[0]
+    if not is_crossover(evidence, condition, period):
+        return None
+    options = {"period": period.name} | _overall_option(condition, settings)
+    advice = _with_condition(condition, table) | Advice(options)
+    unused = [
+        other
+        for other in others
+        if other is not condition and not other.follows(evidence.curves(period))
+    ]
+    if unused:
+        return advice | Advice(open={"by": _names(unused)})
+    return advice | _advise_on_repeats(evidence, [condition, period], found.within)
+
+
+def _suggest_factors(
+    found: _Candidates, table: Observations, evidence: Evidence, settings: InputSettings
+) -> Advice:
+    """Suggest conditions, groups or a model, where no column is clearly a crossover's period."""
+    named = found.named
+    arms = found.arms
+    # A factor that the subject and the condition settle, as they do a period, crosses nothing.
     crossing = [
         factor
-        for factor in factors
+        for factor in found.factors
         if factor is named or not (named and factor.follows(evidence.curves(named)))
     ]
-    if named and (
-        orders := [
-            factor
-            for factor in factors
-            if factor not in crossing and _is_crossover(evidence, named, factor)
-        ]
-    ):
-        return _with_condition(named, table) | Advice(
-            open={"period": [order.name for order in orders]}
-        )
-    if len(arms) > 1 or any(
-        factor is not named and ATTRIBUTE.fullmatch(column_key(factor.name)) for factor in crossing
-    ):
-        return Advice(
-            open={"between": [factor.name for factor in (*arms, *crossing) if factor is not named]}
-        )
-    # Levels that just count up, under a name that says nothing, may well number trials.
-    unsure = [
-        factor
-        for factor in crossing
-        if factor is not named and factor.counts_up and factor.n_levels > 2
-    ]
-    if (
-        unsure
-        or len(crossing) > _MOST_FACTORS
-        or (len(crossing) > 1 and not _are_crossed(evidence, crossing))
-    ):
-        return Advice(
-            open={"model" if named else "condition": [factor.name for factor in crossing]}
-        )
+    if named:
+        settled = [factor for factor in found.factors if factor not in crossing]
+        if periods := [factor for factor in settled if is_crossover(evidence, named, factor)]:
+            return _with_condition(named, table) | Advice(open={"period": _names(periods)})
+    if question := _ask_about_factors(found, crossing, evidence):
+        return question
     if len(crossing) > 1 or (
         arms and crossing and crossing[0].n_levels > 2 and not _picks_levels(settings)
     ):
-        terms = sorted([*crossing, *arms], key=lambda factor: factor is not named)
         if settings.first_given("condition", "treatment"):
-            return Advice(
-                open={"where": [factor.name for factor in crossing if factor is not named]}
-            )
+            return Advice(open={"where": _names(found.unnamed(crossing))})
+        terms = sorted([*crossing, *arms], key=lambda factor: factor is not named)
         return Advice(
             {"model": " * ".join(as_factor(factor.name, factor.levels) for factor in terms)}
         )
     if not (crossing or arms):
-        return _unclear(within, between)
-    advice = Advice({"between": arms[0].name} if arms else _several(crossing[0], settings))
+        return _ask_for_design(found.within, found.between)
+    advice = Advice({"between": arms[0].name} if arms else _overall_option(crossing[0], settings))
     if crossing:
         advice = _with_condition(crossing[0], table) | advice
-    return advice | _rest(evidence, [], crossing, within)
+    return advice | _advise_on_repeats(evidence, crossing, found.within)
+
+
+def _ask_about_factors(
+    found: _Candidates, crossing: Sequence[ColumnProfile], evidence: Evidence
+) -> Advice | None:
+    """Leave an option open, if the `crossing` factors and the arms make no one clear design."""
+    unnamed = found.unnamed(crossing)
+    has_attribute = any(ATTRIBUTE.fullmatch(column_key(factor.name)) for factor in unnamed)
+    if len(found.arms) > 1 or has_attribute:
+        return Advice(open={"between": _names([*found.arms, *unnamed])})
+    # Levels that just count up, under a name that says nothing, may well number trials.
+    may_be_trials = any(factor.counts_up and factor.n_levels > 2 for factor in unnamed)
+    if (
+        may_be_trials
+        or len(crossing) > _MOST_FACTORS
+        or (len(crossing) > 1 and not are_crossed(evidence, crossing))
+    ):
+        return Advice(open={"model" if found.named else "condition": _names(crossing)})
+    return None
+
+
+def _names(columns: Iterable[ColumnProfile]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def _is_period(column: ColumnProfile) -> bool:
+    return bool(PERIOD.fullmatch(column_key(column.name)))
 
 
 def _arms(between: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
@@ -238,17 +223,17 @@ def _arms(between: Sequence[ColumnProfile], settings: InputSettings) -> list[Col
         for column in between
         if _ARM.fullmatch(column_key(column.name)) or name_suggests(column.name, "condition") > 1
     ]
-    return _distinct(arms, settings)
+    return _without_recodings(arms, settings)
 
 
-def _keeping_sound(flag: ColumnProfile) -> str:
+def _filter_for_flag(flag: ColumnProfile) -> str:
     level = sound_level(flag.name, flag.levels)
     return flag.name if level is None else str(Filter(flag.name, level))
 
 
-def _unclear(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) -> Advice:
+def _ask_for_design(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) -> Advice:
     if conditions := [
-        column.name for column in within if _is_factor(column) and not _counts(column)
+        column.name for column in within if could_be_factor(column) and not labels_trials(column)
     ]:
         return Advice(open={"condition": conditions})
     if between:
@@ -257,24 +242,14 @@ def _unclear(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) 
     return Advice(open={"model": slopes} if slopes else {"against": []})
 
 
-def _is_factor(column: ColumnProfile) -> bool:
-    return 2 <= column.n_levels <= _MOST_LEVELS and (column.n_levels < len(column.codes) / 2)
-
-
-def _counts(column: ColumnProfile) -> bool:
-    """Whether it numbers or names trials."""
-    return bool(
-        COUNTER.fullmatch(column_key(column.name))
-        or all(map(_COUNTED.fullmatch, column.levels[:3]))
-    )
-
-
 def _names_measurements(column: ColumnProfile) -> bool:
     """Reshaping a table calls its conditions `variable` too, so their names may overrule."""
     return bool(MEASURED.fullmatch(column_key(column.name))) and not are_conditions(column.levels)
 
 
-def _distinct(factors: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
+def _without_recodings(
+    factors: Sequence[ColumnProfile], settings: InputSettings
+) -> list[ColumnProfile]:
     """Of a column and its codes, only the one with the better name."""
 
     standard = by_cdisc(factors, "condition")
@@ -303,7 +278,9 @@ def _is_given(column: ColumnProfile, settings: InputSettings) -> bool:
     return column_key(column.name) == column_key(settings.condition or "")
 
 
-def _named(factors: Sequence[ColumnProfile], settings: InputSettings) -> ColumnProfile | None:
+def _named_condition(
+    factors: Sequence[ColumnProfile], settings: InputSettings
+) -> ColumnProfile | None:
     """The one that the call, or its name, makes the condition."""
     merits = [
         4 if _is_given(factor, settings) else name_suggests(factor.name, "condition")
@@ -331,36 +308,18 @@ def _picks_levels(settings: InputSettings) -> bool:
     return bool(settings.first_given("control", "treatment"))
 
 
-def _several(condition: ColumnProfile, settings: InputSettings) -> dict[str, Any]:
+def _overall_option(condition: ColumnProfile, settings: InputSettings) -> dict[str, Any]:
     return {"overall": True} if condition.n_levels > 2 and not _picks_levels(settings) else {}
 
 
-def _is_crossover(evidence: Evidence, condition: ColumnProfile, period: ColumnProfile) -> bool:
-    """One condition in each of a subject's periods, and not the same one for all."""
-    return condition.follows(evidence.curves(period)) and not condition.follows(period.codes)
-
-
-def _are_crossed(evidence: Evidence, factors: Sequence[ColumnProfile]) -> bool:
-    """Whether every combination occurs, and the subjects have most of them."""
-    size = math.prod(factor.size for factor in factors)
-    n_subjects = int(np.count_nonzero(np.bincount(evidence.structure.subject)))
-    held = n_codes(evidence.curves(*factors)) / n_subjects
-    return (
-        n_codes(reduce(crossed, (factor.codes for factor in factors))) == size and held > 0.7 * size
-    )
-
-
-def _rest(
+def _advise_on_repeats(
     evidence: Evidence,
-    factors: Sequence[ColumnProfile],
     used: Sequence[ColumnProfile],
     within: Sequence[ColumnProfile],
 ) -> Advice:
     """What to do about curves that the design does not tell apart."""
-    if factors:
-        return Advice(open={"by": [factor.name for factor in factors]})
     curves = evidence.curves(*used)
     telling = [column for column in within if not column.follows(curves)]
-    if any(map(_counts, telling)):
+    if any(map(labels_trials, telling)):
         return Advice({"duplicates": "mean"})
-    return Advice(open={"covariate": [labels.name for labels in telling]} if telling else {})
+    return Advice(open={"covariate": _names(telling)} if telling else {})

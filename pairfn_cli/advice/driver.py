@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pairfn_cli.advice.advice import Advice, outcomes_option
-from pairfn_cli.advice.design import DESIGN_OPTIONS, Evidence, suggest_design
+from pairfn_cli.advice.design import DESIGN_OPTIONS, suggest_design
+from pairfn_cli.advice.evidence import Evidence
 from pairfn_cli.advice.layout import suggest_reading
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError

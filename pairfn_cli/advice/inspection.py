@@ -12,8 +12,9 @@ from pairfn_cli.advice.contents import (
     describe_structure,
     describe_table,
 )
-from pairfn_cli.advice.design import Evidence, suggest_design
+from pairfn_cli.advice.design import suggest_design
 from pairfn_cli.advice.driver import AdvisedReading, find_advice
+from pairfn_cli.advice.evidence import Evidence
 from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.batch import failure, plan_jobs
 from pairfn_cli.analysis.preparing import gather, prepare
