@@ -43,22 +43,29 @@ class Labels:
         return crossed(groups, self.codes[rows])
 
     def holds(self, wanted: str, among: Sequence[int]) -> bool:
-        try:
-            self.find(wanted, among, "")
-        except DataError:
-            return False
-        return True
+        """Whether one of the codes `among` is the level that the user calls `wanted`."""
+        return self.code_of(wanted, among) is not None
 
     def find(self, wanted: str, among: Sequence[int], flag: str) -> int:
+        """Return the code of the level that the option `flag` names, or raise a DataError."""
+        code = self.code_of(wanted, among)
+        if code is None:
+            raise self.not_found(wanted, among, flag)
+        return code
+
+    def code_of(self, wanted: str, among: Sequence[int]) -> int | None:
+        """Return the code of a level, which may be given in any case or by the file's own code."""
         for name in (wanted, self.aliases.get(wanted.strip(), wanted)):
             for code in among:
                 if fold(self.names[code]) == fold(name):
                     return code
         number = parse_number(wanted)  # 0.0 is the level 0, unless that could be 00 too
         alike = [code for code in among if parse_number(self.names[code]) == number]
-        if number is not None and len(alike) == 1:
-            return alike[0]
-        raise DataError(
+        return alike[0] if number is not None and len(alike) == 1 else None
+
+    def not_found(self, wanted: str, among: Sequence[int], flag: str) -> DataError:
+        """Return the error for an option that names a level which the column lacks."""
+        return DataError(
             f"{flag} names {quoted(wanted)}, but column {quoted(self.column)} holds "
             f"{quoted_listing(self.names[code] for code in among)}."
         )

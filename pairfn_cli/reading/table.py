@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools
+from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
@@ -16,6 +16,7 @@ from pairfn_cli.reading.first_rows import filled_down
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
 from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
+from pairfn_cli.reading.no_condition import NoCondition
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.roles import GROUP, column_key
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where, within_limits
@@ -27,16 +28,79 @@ if TYPE_CHECKING:
     from pairfn_cli.reading.joined_table import JoinedTable
 
 
+class _Keys(NamedTuple):
+    """What each entry belongs to."""
+
+    labels: dict[str, Labels]  # by role: subject, and any of condition, period, between and change
+    groups: tuple[Labels, ...]  # of --by
+    time_codes: Ints
+    times: Floats  # what each time code stands for
+    spare: list[int]  # the columns that play no part
+
+
 def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Observations:
+    """Read a dataset into one entry for each measurement, with its subject, condition and time."""
+    body = filled_down(_open_and_unfold(dataset, settings, log), log)
+    body, kept = _select_entries(body, settings, log)
+    keys, kept = _read_keys(body, kept, settings, log)
+    condition = _choose_condition(keys, len(kept), settings, log)
+    if settings.period:
+        from pairfn_cli.reading.period_order import in_order
+
+        period = keys.labels["period"]
+        keys.labels["period"] = in_order(period, np.flatnonzero(kept), settings.period, log)
+    layout = body.layout
+
+    def read_spare(wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
+        chosen = [index for index in keys.spare if wanted(layout.names[index])]
+        return body.read_labels(chosen, labelling=not measurements)
+
+    def place(entry: int) -> str:
+        slot, row = divmod(entry, body.n_rows)
+        column = f", {body.column_label(slot)}" if settings.names else ""
+        return f"row {body.sheet.row_label(row)}{column}"
+
+    outcomes, unknown = _split_outcomes(body, settings)
+    variables = _read_variables(body, kept, settings, log)
+    _note_idle_readings(body, variables.values(), settings, log)
+    return Observations(
+        subject=keys.labels["subject"],
+        condition=condition,
+        design={
+            role: labels
+            for role, labels in keys.labels.items()
+            if role not in ("subject", "condition")
+        },
+        groups=keys.groups,
+        time_codes=keys.time_codes,
+        times=keys.times,
+        scale=body.scale,
+        outcomes=outcomes,
+        unknown_outcomes=unknown,
+        kept=slice(None) if kept.all() else np.flatnonzero(kept),
+        times_in_names=body.times_in_names,
+        holders=body.holders,
+        place=place,
+        roles=_describe_roles(body),
+        spare_names=tuple(layout.names[index] for index in keys.spare),
+        read_spare=read_spare,
+        variables=variables,
+    )
+
+
+def _open_and_unfold(dataset: Dataset, settings: InputSettings, log: Log) -> Unfolded:
     try:
         sheet = dataset.open(settings, log)
         attached = dataset.open_attached(sheet, settings, log)
-        body = unfold(sheet, resolve_layout(sheet, settings, log, attached), settings, log)
+        return unfold(sheet, resolve_layout(sheet, settings, log, attached), settings, log)
     except MemoryError:
         raise DataError(
             "it does not fit in memory. Split it, or save just the rows and columns that you need."
         ) from None
-    body = filled_down(body, log)
+
+
+def _select_entries(body: Unfolded, settings: InputSettings, log: Log) -> tuple[Unfolded, Bools]:
+    """Return the table, matched to any --join, and which entries are data that pass --where."""
     layout = body.layout
     kept_slots = keep_slots(body, settings, log)
     kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
@@ -45,10 +109,25 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         body, kept = _join(body, layout.joined_table, kept)
     if layout.limits:
         kept = within_limits(body, kept, body.measured(), log)
-    keys = {role: index for role, index in layout.roles.items() if role not in ("time", "outcome")}
-    for index in (*keys.values(), *layout.by, *body.outcome_field):
+    return body, kept
+
+
+def _read_keys(
+    body: Unfolded, kept: Bools, settings: InputSettings, log: Log
+) -> tuple[_Keys, Bools]:
+    """Return the labels and the time of each entry, and the entries that are still kept.
+
+    Times and subjects that have no column are counted here, which drops empty curves at the end.
+    """
+    layout = body.layout
+    columns = {
+        role: index for role, index in layout.roles.items() if role not in ("time", "outcome")
+    }
+    for index in (*columns.values(), *layout.by, *body.outcome_field):
         warn_of_merges(body.labels[index], log)
-    labels = {role: body.spread_labels(index, body.labels[index]) for role, index in keys.items()}
+    labels = {
+        role: body.spread_labels(index, body.labels[index]) for role, index in columns.items()
+    }
     groups = tuple(body.spread_labels(index, body.labels[index]) for index in layout.by)
     spare = _spare_columns(body, settings, log)
     time_codes = body.spread(layout.roles["time"], body.time.codes)
@@ -64,31 +143,33 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         labels["subject"], kept = number_subjects(
             body, labels, groups, time_codes, kept, settings, log
         )
-    if sheet.is_numbered and not layout.values:
+    if body.sheet.is_numbered and not layout.values:
         from pairfn_cli.reading.layouts.counted_columns import warn_of_labels
 
         warn_of_labels(body, log)
-    if settings.one_condition_serves and not settings.condition and _is_group(labels):
+    return _Keys(labels, groups, time_codes, times, spare), kept
+
+
+def _choose_condition(keys: _Keys, n_entries: int, settings: InputSettings, log: Log) -> Labels:
+    """Return the condition of each entry, or a stand-in if no column holds conditions."""
+    others = {role: keys.labels[role] for role in ("between", "change") if role in keys.labels}
+    filters = list(keys.groups)
+    if condition := keys.labels.get("condition"):
+        is_optional = settings.one_condition_serves and not settings.condition
+        if not (is_optional and _only_groups_subjects(condition, keys.labels["subject"])):
+            return condition
         log.note(
-            f"Each subject has one {quoted(labels.pop('condition').column)}, so it is no condition."
+            f"Each subject has one {quoted(condition.column)}, so that column was not taken as the "
+            "condition."
         )
-    if settings.period:
-        from pairfn_cli.reading.period_order import in_order
+        filters.append(condition)
+    return NoCondition("", np.zeros(n_entries, np.int32), ("",), compared=others, filters=filters)
 
-        labels["period"] = in_order(labels["period"], np.flatnonzero(kept), settings.period, log)
-    if "condition" not in labels:
-        labels["condition"] = Labels("", np.zeros(len(kept), np.int32), ("",))
 
-    def read_spare(wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
-        chosen = [index for index in spare if wanted(layout.names[index])]
-        return body.read_labels(chosen, labelling=not measurements)
-
-    def place(entry: int) -> str:
-        slot, row = divmod(entry, body.n_rows)
-        column = f", {body.column_label(slot)}" if settings.names else ""
-        return f"row {sheet.row_label(row)}{column}"
-
-    outcomes, unknown = _split_outcomes(body, settings)
+def _read_variables(
+    body: Unfolded, kept: Bools, settings: InputSettings, log: Log
+) -> dict[str, Variable]:
+    """Read a model's columns, keyed by name, and those of --divide-by and --align, by option."""
     variables = {
         model_column.name: body.read_variable(model_column, kept, log)
         for model_column in body.variables
@@ -96,26 +177,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     }
     for model_column in (*settings.divisors, *settings.events):
         variables[model_column.use] = body.read_variable(model_column, kept, log)
-    _note_idle_readings(body, variables.values(), settings, log)
-    return Observations(
-        subject=labels.pop("subject"),
-        condition=labels.pop("condition"),
-        design=labels,
-        groups=groups,
-        time_codes=time_codes,
-        times=times,
-        scale=body.scale,
-        outcomes=outcomes,
-        unknown_outcomes=unknown,
-        kept=slice(None) if kept.all() else np.flatnonzero(kept),
-        times_in_names=body.times_in_names,
-        holders=body.holders,
-        place=place,
-        roles=_describe_roles(body),
-        spare_names=tuple(layout.names[index] for index in spare),
-        read_spare=read_spare,
-        variables=variables,
-    )
+    return variables
 
 
 def _note_idle_readings(
@@ -147,11 +209,9 @@ def _join(body: Unfolded, joined_table: "JoinedTable", kept: Bools) -> tuple[Unf
     return body, kept
 
 
-def _is_group(labels: dict[str, Labels]) -> bool:
-    """Whether the column that passed for the condition, such as arm, only sorts the subjects."""
-    condition = labels.get("condition")
-    subject = labels["subject"]
-    if condition is None or not GROUP.fullmatch(column_key(condition.column)):
+def _only_groups_subjects(condition: Labels, subject: Labels) -> bool:
+    """Whether the column that passed for the condition, such as arm, has one level per subject."""
+    if not GROUP.fullmatch(column_key(condition.column)):
         return False
     return bool(condition.subdivide(subject.codes, slice(None)).max() == subject.codes.max())
 

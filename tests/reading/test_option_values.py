@@ -75,3 +75,23 @@ def test_a_sign_in_a_name_is_not_ignored(column, asked):
     frame = FRAME.rename(columns={"value": column})
     assert f"no column '{asked}'" in refusal(frame, value=asked)
     assert compare(frame, value=column.swapcase())[0].outcome == column
+
+
+ARMS = FRAME.assign(subject=FRAME.subject + FRAME.condition).rename(columns={"condition": "diet"})
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"between": "diet", "treatment": "drug"}, "--between diet=control,drug"),
+        ({"between": "diet", "treatment": "CONTROL"}, "--between diet=drug,control"),
+        ({"by": "diet", "against": 0, "treatment": "drug"}, "--where diet=drug"),
+        ({"against": 0, "control": "drug"}, "Remove --control, or name that column"),
+    ],
+)
+def test_a_level_without_a_column_of_conditions_is_sent_to_the_right_option(options, advice):
+    assert mentions(refusal(ARMS, **options), "has no column of conditions", advice)
+
+
+def test_the_advised_order_of_groups_makes_the_named_level_the_treatment():
+    assert compare(ARMS, between="diet=drug,control")[0].treatment == "control"
