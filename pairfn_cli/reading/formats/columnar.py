@@ -41,6 +41,8 @@ _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 class TypedSheet(Sheet):
+    """A sheet whose columns have types, and are fetched only when they are needed."""
+
     def __init__(self, headings: Sequence[str], fetch: Callable[[list[int]], list[Cells]]) -> None:
         super().__init__(headings)
         self._fetch = fetch
@@ -56,17 +58,18 @@ class TypedSheet(Sheet):
         indices = list(dict.fromkeys([*labels, *(index for stack in stacks for index in stack)]))
         fetched = dict(zip(indices, self._fetch(indices), strict=True))
         self._types |= {index: cells.type for index, cells in fetched.items()}
-        named = [self._named(index, fetched[index]) for index in labels]
+        named = [self._as_labels(index, fetched[index]) for index in labels]
         columns = {
-            index: self._measured(index, fetched[index]) for stack in stacks for index in stack
+            index: self._as_values(index, fetched[index]) for stack in stacks for index in stack
         }
         return named + stack_columns(columns, stacks)
 
-    def _named(self, index: int, cells: Cells) -> Cells:
+    def _as_labels(self, index: int, cells: Cells) -> Cells:
+        """Return a column as labels, with any value labels in place of its codes."""
         return _labelled(_simplify(cells, self.names[index]), self.value_labels.get(index))
 
-    def _measured(self, index: int, cells: Cells) -> Cells:
-        """A measurement keeps its number, though 0 be labelled 'no pain'. A factor has none."""
+    def _as_values(self, index: int, cells: Cells) -> Cells:
+        """Return a column as values. A 0 that is labelled 'no pain' stays 0, except in a factor."""
         if pa.types.is_duration(cells.type):
             self.units = {**self.units, index: "s"}
             ticks = cells.cast(pa.int64()).cast(pa.float64(), safe=False)
@@ -123,7 +126,7 @@ def read_feather(source: Source) -> Sheet:
 
 
 def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
-    """In `blocks` of columns, the names that pandas gives to blanks and repeats are undone."""
+    """Wrap a data frame. With `blocks`, undo the names that pandas gives to blanks and repeats."""
     n_levels = 0
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         n_levels = frame.index.nlevels
@@ -141,11 +144,13 @@ def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
         return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
 
     def heading(name: object) -> str:
-        """The levels of a pivoted frame's columns are joined, for --names to take apart."""
+        """Return a heading. The levels of a pivoted frame are joined, for --names to split."""
         if isinstance(name, tuple):
             return "_".join(str(level) for level in name if level != "")
         if blocks and (match := _PANDAS_NAME.fullmatch(str(name))):
-            return "" if match[1] is None else match[1] if match[1] in frame.columns else str(name)
+            if match[1] is None:  # Unnamed: 3
+                return ""
+            return match[1] if match[1] in frame.columns else str(name)  # pre.1 repeats pre
         return cell_text(name)
 
     sheet = TypedSheet(list(map(heading, frame.columns)), lambda wanted: list(map(convert, wanted)))
@@ -154,6 +159,7 @@ def read_frame(frame: "pd.DataFrame", blocks: bool) -> Sheet:
 
 
 def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
+    """Gather the batches into a table, and stop at the limit on unpacked size."""
     kept = []
     size = 0
     for batch in batches:
@@ -188,7 +194,7 @@ def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind:
         with _reading(kind):
             table = read([name for name in dict.fromkeys(wanted) if name in stored] or stored[:1])
             return [
-                _counted(ranges[name], table.num_rows) if name in ranges else table[name]
+                _range_index(ranges[name], table.num_rows) if name in ranges else table[name]
                 for name in wanted
             ]
 
@@ -200,12 +206,12 @@ def _arrow_sheet(schema: pa.Schema, read: Callable[[list[str]], pa.Table], kind:
     return sheet
 
 
-def _counted(rule: Mapping[str, int], n_rows: int) -> Cells:
+def _range_index(rule: Mapping[str, int], n_rows: int) -> Cells:
     return pa.chunked_array([from_numpy(rule["start"] + rule["step"] * np.arange(n_rows))])
 
 
 def _simplify(cells: Cells, name: str) -> Cells:
-    """To float64 or text. By way of text, decimals and float32 keep the digits that were typed."""
+    """Convert to float64 or text. As text, decimals and float32 keep the digits that were typed."""
     try:
         if pa.types.is_dictionary(cells.type):
             each = [
@@ -237,7 +243,8 @@ def _simplify(cells: Cells, name: str) -> Cells:
         ) from None
 
 
-def _rewritten(cells: Cells, rewrite: Callable[[Cells], list[str]]) -> Cells:
+def _rewrite_distinct(cells: Cells, rewrite: Callable[[Cells], list[str]]) -> Cells:
+    """Rewrite a column as text, calling `rewrite` only on its distinct cells."""
     distinct = pc.unique(cells)
     texts = text_cells(rewrite(pa.chunked_array([distinct])))
     return texts.take(pc.index_in(cells, value_set=distinct))
@@ -245,7 +252,7 @@ def _rewritten(cells: Cells, rewrite: Callable[[Cells], list[str]]) -> Cells:
 
 def _durations(cells: Cells) -> Cells:
     per_second = _TICKS_PER_SECOND[cells.type.unit]
-    return _rewritten(
+    return _rewrite_distinct(
         cells.cast(pa.int64()),
         lambda ticks: [
             "" if tick is None else duration_text(tick / per_second) for tick in ticks.to_pylist()
@@ -254,14 +261,14 @@ def _durations(cells: Cells) -> Cells:
 
 
 def _zoned(cells: Cells) -> Cells:
-    """On the clock of their own zone; in UTC, if this machine does not know it."""
+    """Write time stamps in their own zone, or in UTC if this machine does not know that zone."""
     zone: tzinfo | None = UTC
     with suppress(ValueError, KeyError, OSError):
         name = cells.type.tz
         zone = datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)
     epoch = datetime(1970, 1, 1, tzinfo=UTC)
     micros = cells.cast(pa.timestamp("us"), safe=False)
-    return _rewritten(
+    return _rewrite_distinct(
         micros.cast(pa.int64()),
         lambda ticks: [
             ""
@@ -273,7 +280,7 @@ def _zoned(cells: Cells) -> Cells:
 
 
 def elapsed_cells(seconds: Floats, may_be_clock: bool) -> pa.Array:
-    """Times of day only if all lie within one. Nothing is wrapped at midnight."""
+    """Return seconds as durations, or as clock times if they may be and all lie within one day."""
     cells = pa.array(as_ticks(seconds, "timedelta64"), from_pandas=True)
     if may_be_clock and not ((seconds < 0) | (seconds >= DAY)).any():
         return cells.cast(pa.int64()).cast(pa.time64("us"))
@@ -285,17 +292,19 @@ def as_ticks(seconds: Floats, kind: Literal["timedelta64", "datetime64"]) -> NDA
 
 
 def duration_text(seconds: float) -> str:
-    """A leading sign marks a duration, which unlike a clock time never wraps at midnight."""
+    """Write a duration with a leading sign, which tells it from a clock time."""
     label = TimeScale("duration").label(seconds)
     return f"+{label}" if seconds >= 0 else label
 
 
 def _labelled(cells: Cells, meanings: Mapping[str, str] | None) -> Cells:
+    """Replace each code by its value label, if it has one."""
+
     def name(codes: Cells) -> list[str]:
         both = zip(to_texts(codes), as_text(codes).to_pylist(), strict=True)
         return [(meanings or {}).get(code, typed or "") for code, typed in both]
 
-    return _rewritten(cells, name) if meanings else cells
+    return _rewrite_distinct(cells, name) if meanings else cells
 
 
 @contextmanager
@@ -311,7 +320,7 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def find_parts(folder: str) -> list[str]:
-    """The files of a partitioned table, without those that its writer keeps for itself."""
+    """Return the files of a partitioned table, without those that its writer keeps for itself."""
     from pyarrow import dataset
 
     with _reading("Parquet"):

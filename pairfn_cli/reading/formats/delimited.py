@@ -53,6 +53,7 @@ Dialects = dict[str, tuple[str, Headings]]  # first lines that proved headers, a
 
 
 def read_delimited(source: Source, settings: InputSettings, known: Dialects, log: Log) -> Sheet:
+    """Open a text table. `known` spares finding the separator again in files that start alike."""
     lines = []
     size = 0
     with _open_text(source) as text:
@@ -80,12 +81,12 @@ def read_delimited(source: Source, settings: InputSettings, known: Dialects, log
 
 
 def _may_vanish(word: str, settings: InputSettings) -> bool:
-    """Whether a word for missing need never be seen as text."""
+    """Whether Arrow may read a word of --na as null, because no later step needs its text."""
     return not is_censored(word) and fold(word) not in replacements(settings)
 
 
 def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[str, Headings]:
-    """The separator, and the header."""
+    """Return the separator and the header that fit the first lines best."""
     declared = _DECLARED_SEPARATOR.fullmatch(lines[0]) if lines else None
     lines = ["", *lines[1:]] if declared else lines
     present = [sep for sep in _SEPARATORS if any(sep in line for line in lines)]
@@ -97,7 +98,7 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
     headers = {sep: find_header(rows, settings) for sep, rows in readings.items()}
 
     def merit(separator: str) -> tuple[int, ...]:
-        """Spaces also stand in names; and commas in numbers, where they miss the header."""
+        """Rank a separator. A space may be part of a name, and a comma part of a number."""
         roles, width, position = headers[separator]
         splits = width > 1 and not (separator == "," and decimal_commas)
         return roles, splits, splits and separator != " ", -position, width * (separator != " ")
@@ -154,6 +155,7 @@ class _CsvSheet(Sheet):
         super().__init__(names)
 
     def by_rows(self) -> RowSheet:
+        """Read the file with the csv module, and use that reading from now on."""
         if self._by_rows is None:
             rows = islice(self._records(), 1, None)
             self._by_rows = RowSheet(self.headings, rows, self.first_row, self.separator)
@@ -177,7 +179,10 @@ class _CsvSheet(Sheet):
     def _read_rectangle(
         self, repetitive: Sequence[int], plain: Sequence[int], missing: list[str] | None
     ) -> pa.Table | None:
-        """Given the words for `missing`, the plain columns come as numbers, or not at all."""
+        """Read columns with Arrow, or return None if the file needs a more tolerant reading.
+
+        If the words for `missing` are given, the `plain` columns are read as numbers.
+        """
         types = {str(index): pa.dictionary(pa.int32(), pa.string()) for index in repetitive}
         types |= {str(index): pa.string() if missing is None else pa.float64() for index in plain}
         reading = arrow_csv.ReadOptions(
@@ -210,7 +215,7 @@ class _CsvSheet(Sheet):
         return table
 
     def _records(self) -> Generator[list[str], None, None]:
-        """The header, then each row."""
+        """Yield the header, and then each row."""
         names, start, stop = self._header
         if stop - start != 1:  # a single heading may itself run over several lines
             yield list(names)

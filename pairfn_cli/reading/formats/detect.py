@@ -38,11 +38,12 @@ _REFUSED = {
 
 
 def open_pages(source: Source, settings: InputSettings, dialects: Dialects, log: Log) -> list[Page]:
+    """Return the tables in a file, not yet read, by the format that its first bytes show."""
     source = unpack(source)
     head = source.read(512)
     if not head:
         raise DataError("the file is empty.")
-    _refuse_by_name(head)
+    _refuse_unread_formats(head)
     if _PARQUET.match(head):
         return [Page("", lambda _: read_parquet(source), takes=())]
     if head.startswith(_FEATHER):
@@ -83,7 +84,7 @@ def is_parquet(source: Source) -> bool:
     return bool(_PARQUET.match(source.read(5)))
 
 
-def _refuse_by_name(head: bytes) -> None:
+def _refuse_unread_formats(head: bytes) -> None:
     for mark, what in _REFUSED.items():
         if re.match(mark, head, re.DOTALL):
             raise refused(what)

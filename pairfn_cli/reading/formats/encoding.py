@@ -35,6 +35,7 @@ def to_utf8(source: Source, encoding: str | None, log: Log) -> Source:
 
 
 def _marked_encoding(head: bytes) -> str | None:
+    """Return the encoding that a byte order mark or the zero bytes show, if any."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -72,7 +73,7 @@ def _decode(data: bytes, encoding: str) -> str:
 
 
 def _decode_unmarked(data: bytes, log: Log) -> str:
-    """Line by line, so that a label stays one label in a file pasted from two encodings.
+    """Decode each line as UTF-8 or else Windows-1252, since a file may be pasted from both.
 
     The wrong legacy code page misspells a label, but it cannot change a number.
     """
@@ -87,5 +88,8 @@ def _decode_unmarked(data: bytes, log: Log) -> str:
             text = line.decode("cp1252", errors="surrogateescape")
             lines.append(re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) & 0xFF), text))
     if legacy:
-        log.note("Not UTF-8, so read as Windows-1252. If labels look wrong, give --encoding.")
+        log.note(
+            "The file is not UTF-8, so it was read as Windows-1252. If labels look wrong, give "
+            "--encoding."
+        )
     return "".join(lines)

@@ -29,7 +29,7 @@ class Header(NamedTuple):
 
 
 def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Header:
-    """The row that names most of the parts; failing that, the first as wide as the data."""
+    """Find the row that names most roles or, failing that, the first as wide as the data."""
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = Counter(filter(None, filled)).most_common(1)
     if not usual:
@@ -38,7 +38,7 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
     if settings.header_rows == 0:
         return Header(0, width, _first_of_data(rows, filled, width, settings))
     first_full = next(i for i, count in enumerate(filled) if count >= width)
-    first_full = _climb(rows, first_full, settings)
+    first_full = _climb_to_header(rows, first_full, settings)
     best = Header(min(count_roles(rows[first_full], settings), 1), width, first_full)
     best_rank = (1, True)
     for position, row in enumerate(rows):
@@ -57,27 +57,27 @@ def find_header(rows: Sequence[Sequence[str]], settings: InputSettings) -> Heade
 def _first_of_data(
     rows: Sequence[Sequence[str]], filled: Sequence[int], width: int, settings: InputSettings
 ) -> int:
-    """Where there is no header: the first of the rows with numbers and words in the same places."""
+    """Return the first row of data in a file with no header, judging by where its numbers stand."""
     full = [position for position, count in enumerate(filled) if count >= width]
-    model = rows[full[len(full) // 2]]
+    typical_row = rows[full[len(full) // 2]]
     known = {*replacements(settings), *map(fold, missing_words(settings.na))}
 
     def is_value(cell: str) -> bool:
-        """Or a slip in one, which is refused later."""
-        starts_so = re.match(r"\W*\d", cell) is not None
-        return starts_so or is_censored(cell) or fold(cell) in known
+        """Whether a cell is a value, or a mistyped one that will be refused later."""
+        starts_with_digit = re.match(r"\W*\d", cell) is not None
+        return starts_with_digit or is_censored(cell) or fold(cell) in known
 
-    holds_value = [looks_numeric(cell) or looks_missing(cell) for cell in model]
+    holds_value = [looks_numeric(cell) or looks_missing(cell) for cell in typical_row]
     n_labels = [*holds_value, True].index(True)
 
     def is_alike(row: Sequence[str]) -> bool:
-        if row and row[0].lstrip().startswith("#") != model[0].lstrip().startswith("#"):
+        if row and row[0].lstrip().startswith("#") != typical_row[0].lstrip().startswith("#"):
             return looks_missing(row[0])
         cells = [cell for cell in compress(row, holds_value) if not looks_missing(cell)]
         if not cells:
             return not any(row) or all(cell.strip() for cell in row[:n_labels])
         share = sum(map(is_value, cells)) / len(cells)
-        return share >= (1 / 2 if len(row) == len(model) else 2 / 3)
+        return share >= (1 / 2 if len(row) == len(typical_row) else 2 / 3)
 
     def is_title(row: Sequence[str]) -> bool:
         return sum(bool(cell.strip()) for cell in row) == 1 < width and not looks_numeric(row[0])
@@ -90,8 +90,8 @@ def _first_of_data(
     return start
 
 
-def _climb(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> int:
-    """A header with blank names, as above blocks of columns, is narrower than its data."""
+def _climb_to_header(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> int:
+    """Move up to a header that has blank names, and so looks narrower than its data."""
     while position and not count_roles(rows[position], settings):
         above = rows[position - 1]
         of_numbers = all(looks_numeric(cell) for cell in rows[position][1:] if cell.strip())
@@ -116,7 +116,7 @@ def note_rows_above(
 
 
 def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> Headings:
-    """`position` is that of the likeliest header."""
+    """Return the headings at the likeliest header's `position`, joining several rows with _."""
     if (count := settings.header_rows) is None:
         _require_one_row(rows, position, settings)
     if count is None or count == 1:
@@ -133,7 +133,10 @@ def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSet
         start -= 1
     *uppers, lowest = rows[start : start + count]
     width = max(map(len, rows[start : start + count]))
-    levels = [*(_run_on(row, width) for row in uppers), [*lowest, *[""] * (width - len(lowest))]]
+    levels = [
+        *(_fill_right(row, width) for row in uppers),
+        [*lowest, *[""] * (width - len(lowest))],
+    ]
     parts = (
         dict.fromkeys(cell.strip().removeprefix(TYPED) for cell in headings)
         for headings in zip(*levels, strict=True)
@@ -143,7 +146,8 @@ def read_header(rows: Sequence[Sequence[str]], position: int, settings: InputSet
     )
 
 
-def _run_on(row: Sequence[str], width: int) -> list[str]:
+def _fill_right(row: Sequence[str], width: int) -> list[str]:
+    """Fill each blank heading with the one to its left."""
     cells = [*map(str.strip, row), *[""] * (width - len(row))]
     for place in range(1, len(cells)):
         cells[place] = cells[place] or cells[place - 1]
@@ -151,6 +155,7 @@ def _run_on(row: Sequence[str], width: int) -> list[str]:
 
 
 def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: InputSettings) -> None:
+    """Refuse a header that seems to take two rows, or that looks like data."""
     header = rows[position]
     below = [row for row in rows[position + 1 :] if any(row)]
     above_too = position > 0 and _heads_blocks(rows[position - 1], header)
@@ -171,7 +176,7 @@ def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: Inp
 def _heads_blocks(upper: Sequence[str], lower: Sequence[str]) -> bool:
     """Whether the same lower headings come again under several upper ones."""
     blocks: dict[str, list[str]] = {}
-    for name, cell in zip(_run_on(upper, len(lower)), lower, strict=False):
+    for name, cell in zip(_fill_right(upper, len(lower)), lower, strict=False):
         if name and cell.strip():
             blocks.setdefault(name, []).append(cell.strip())
     alike = Counter(tuple(block) for block in blocks.values() if len(set(block)) == len(block) > 1)
@@ -179,6 +184,7 @@ def _heads_blocks(upper: Sequence[str], lower: Sequence[str]) -> bool:
 
 
 def _is_like_data(header: Sequence[str], below: Sequence[Sequence[str]], unfolded: bool) -> bool:
+    """Whether the supposed header looks like the rows below it."""
     numeric = [place for place, cell in enumerate(header) if looks_numeric(cell)]
     words = [i for i, cell in enumerate(header) if i not in numeric and not looks_missing(cell)]
     if not numeric or len(below[0]) < len(header) or count_roles(header, InputSettings()) > 1:
@@ -198,11 +204,15 @@ def _is_like_data(header: Sequence[str], below: Sequence[Sequence[str]], unfolde
         parse_number(header[place].removeprefix(TYPED).replace(",", ".")) or 0 for place in numeric
     ]
     if not unfolded:  # a program may number the columns, and a wide file has its times there
-        return len(header) > 2 and (not _ascends(numbers) or len(numbers) < 3)
-    return len(numbers) > 4 and not _ascends(numbers[2:]) and any(number % 1 for number in numbers)
+        return len(header) > 2 and (not _is_monotonic(numbers) or len(numbers) < 3)
+    return (
+        len(numbers) > 4
+        and not _is_monotonic(numbers[2:])
+        and any(number % 1 for number in numbers)
+    )
 
 
-def _ascends(numbers: Sequence[float]) -> bool:
-    """Or descends, as wavenumbers do."""
+def _is_monotonic(numbers: Sequence[float]) -> bool:
+    """Whether the numbers only rise, or only fall as wavenumbers do."""
     steps = [after - before for before, after in pairwise(numbers)]
     return all(step > 0 for step in steps) or all(step < 0 for step in steps)

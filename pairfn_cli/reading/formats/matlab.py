@@ -63,7 +63,7 @@ def _damaged(cause: object) -> DataError:
 
 
 def _version_5(source: Source, header: bytes) -> Iterator[Stored]:
-    """Versions 6 and 7 are laid out alike."""
+    """Yield the variables of a file of version 5, 6 or 7, which share one layout."""
     order = {b"IM": "<", b"MI": ">"}[header[126:]]
     with source.open() as stream:
         size = stream.seek(0, io.SEEK_END)
@@ -83,7 +83,7 @@ def _version_5(source: Source, header: bytes) -> Iterator[Stored]:
 
 
 def _describe(head: bytes, order: str) -> tuple[str, tuple[int, ...], str]:
-    """A variable's name and shape, and what it is if not real numbers."""
+    """Return a variable's name and shape, and what it holds if that is not real numbers."""
     elements = _elements(head, order)
     [flags] = struct.unpack_from(f"{order}I", next(elements)[2])
     array_class = flags & 0xFF
@@ -101,7 +101,7 @@ def _describe(head: bytes, order: str) -> tuple[str, tuple[int, ...], str]:
 
 
 def _elements(head: bytes, order: str) -> Iterator[tuple[int, int, bytes]]:
-    """The type, length and content of each. A short one shares 8 bytes with its tag."""
+    """Yield each element's type, length and content. A short one shares 8 bytes with its tag."""
     start = 0
     while True:
         kind, length = struct.unpack_from(f"{order}II", head, start)
@@ -132,6 +132,7 @@ def _version_4(source: Source) -> Iterator[Stored]:
 
 
 def _load(source: Source, header: bytes, start: int, stop: int) -> NDArray[Any]:
+    """Read one variable, by giving SciPy a file that holds nothing else."""
     from scipy.io import loadmat
 
     with source.open() as stream:
@@ -150,7 +151,7 @@ def _load(source: Source, header: bytes, start: int, stop: int) -> NDArray[Any]:
 
 
 def _version_73_names(source: Source) -> list[str]:
-    """That version is HDF5, whose first heap holds the names at the top level."""
+    """Return the variables' names in version 7.3, which is HDF5 and has them in its first heap."""
     with source.open() as stream:
         stream.seek(_HDF5_START)
         head = stream.read(_VARIABLE_HEADER_BYTES)

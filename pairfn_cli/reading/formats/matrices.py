@@ -37,7 +37,7 @@ class Stored(NamedTuple):
 
     @property
     def obstacle(self) -> str:
-        """What it is instead of a matrix."""
+        """What the variable is instead of a matrix, or an empty string if it is a matrix."""
         if self.other_kind:
             return self.other_kind
         if 0 in self.shape:
@@ -54,6 +54,7 @@ class Stored(NamedTuple):
 def matrix_pages(
     variables: Sequence[Stored], how_to_save: str, settings: InputSettings, log: Log
 ) -> list[Page]:
+    """Return a page for each numeric matrix, and note the variables that are left out."""
     counts = Counter(variable.name for variable in variables)
     if repeated := [name for name, count in counts.items() if count > 1]:
         log.note(
@@ -74,10 +75,13 @@ def matrix_pages(
     asked = [variable for variable in matrices if is_asked(variable)]
     if not matrices or (not asked and any(map(is_asked, others))):
         held = listing(map(str, variables), 20) or "nothing"
-        which = "that is asked for is" if matrices else "in it is"
-        raise DataError(f"nothing {which} a matrix of numbers: it holds {held}. {how_to_save}")
+        which = "that was asked for" if matrices else "in the file"
+        raise DataError(
+            f"no variable {which} is a matrix of numbers. The file holds {held}. {how_to_save}"
+        )
     if others:
-        log.note(f"Left out what is no matrix of numbers: {listing(map(str, others), 6)}.")
+        names = listing(map(str, others), 6)
+        log.note(f"Left out the variables that are not matrices of numbers: {names}.")
 
     # Any name fits {condition}, even that of the times or the masses. One subject's may be a row.
     vectors = [variable for variable in asked if variable.long_axes == 1]
@@ -126,7 +130,7 @@ def _open(variable: Stored, settings: InputSettings, _: Log) -> Sheet:
 
 
 def _cells(column: NDArray[Any]) -> Cells:
-    """Single precision and whole numbers keep their type, and so their digits."""
+    """Convert a column to Arrow. Single precision and integers keep their type and their digits."""
     kind = column.dtype.kind
     if kind in "iu":
         return pa.chunked_array([from_numpy(column.astype(column.dtype.newbyteorder("=")))])

@@ -60,6 +60,7 @@ def numpy_pages(source: Source, settings: InputSettings, log: Log) -> list[Page]
 
 
 def _declared(name: str, opener: Opener) -> Stored:
+    """Describe an array from its header, without loading it."""
     with opener() as stream:
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
@@ -81,7 +82,7 @@ def _declared(name: str, opener: Opener) -> Stored:
 def _reading() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a header that an old version wrote
+            warnings.simplefilter("ignore")  # NumPy warns of headers that old versions wrote
             yield
     except _DAMAGE as error:
         raise DataError(

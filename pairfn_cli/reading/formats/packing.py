@@ -42,6 +42,7 @@ def refused(what: str) -> DataError:
 
 
 def check_unpacked(size: float) -> None:
+    """Refuse a size in bytes that is above the limit."""
     if size > MAX_UNPACKED_BYTES:
         raise DataError(
             f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB. Split it, or "
@@ -50,12 +51,12 @@ def check_unpacked(size: float) -> None:
 
 
 def check_cells(n_rows: int, n_columns: int) -> None:
-    """The same limit for a typed table, at 8 bytes a cell."""
+    """Refuse a typed table that is above the limit, at 8 bytes a cell."""
     check_unpacked(8 * n_rows * n_columns)
 
 
 def unpack(source: Source) -> Source:
-    """The bytes inside any wrapping. A workbook or an .npz is a zip archive, but stays as it is."""
+    """Return the bytes inside any compression or archive. A workbook or an .npz stays zipped."""
     for _ in range(_MAX_LAYERS):
         head = source.read(8)
         opener = next(
@@ -76,7 +77,7 @@ def unpack(source: Source) -> Source:
 
 
 def _inflate(source: Source, opener: Opener) -> Source:
-    """What proves large is measured before it is kept, so that a refusal needs little memory."""
+    """Decompress a source. A large one is measured first, so that a refusal needs little memory."""
     size = 0
     kept = io.BytesIO()
     with opener(source) as stream:
@@ -102,13 +103,14 @@ def _members(source: Source) -> list[zipfile.ZipInfo] | None:
 
 
 def is_npz(source: Source) -> bool:
-    """Of a zip archive. If it is damaged, its first name tells."""
+    """Whether a zip archive holds NumPy arrays. If it is damaged, its first file's name decides."""
     if members := _members(source):
         return all(member.filename.endswith(".npy") for member in members)
     return b".npy" in source.read(512)
 
 
 def _only_member(source: Source) -> Opener | None:
+    """Return an opener for the one table in a zip archive, or None to leave the archive packed."""
     members = _members(source)
     if members is None:
         return None  # the reader of its format explains

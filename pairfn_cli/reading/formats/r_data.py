@@ -23,7 +23,7 @@ from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page, Sheet
 
 _PERIOD_PARTS = ("year", "month", "day", "hour", "minute")
-# Those whose numbers pairfn knows the meaning of.
+# The R classes whose numbers pairfn can interpret.
 _CLASSES = {
     *("numeric", "double", "integer", "logical", "matrix", "array", "table", "AsIs", "ts", "units"),
     *("factor", "ordered", "labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss"),
@@ -34,7 +34,7 @@ _NUMERIC = (RObjectType.INT, RObjectType.REAL, RObjectType.LGL)
 
 
 def r_pages(source: Source) -> list[Page]:
-    """The data frames in a file: the object itself, or those of a workspace or a list."""
+    """Return the data frames in a file: the object itself, or those in a workspace or a list."""
     expanded = 0
 
     def limited(expand: Any, state: RObject) -> Any:
@@ -65,6 +65,7 @@ def r_pages(source: Source) -> list[Page]:
 
 
 def _frames(name: str, item: RObject) -> Iterator[tuple[str, RObject]]:
+    """Yield each data frame within an object, with its name as R would write it, such as a$b."""
     if item.info.type == RObjectType.LIST:
         members = _pairs(item)
     elif item.info.type != RObjectType.VEC:
@@ -105,7 +106,7 @@ def _open(frame: RObject, _: Log) -> Sheet:
 
 
 def _value_labels(column: RObject) -> dict[str, str]:
-    """A factor's levels, or the labels that haven brought from SPSS or Stata."""
+    """Return a factor's levels, or the labels that haven brought from SPSS or Stata, by code."""
     if levels := _attribute(column, "levels"):
         return {str(code): level for code, level in enumerate(levels, 1)}
     if (labels := _pairs(column.attributes).get("labels")) is None:
@@ -140,6 +141,7 @@ def _cells(name: str, column: RObject, rows: slice) -> Cells:
 
 
 def _typed(name: str, numbers: Floats, classes: Sequence[str], column: RObject) -> pa.Array:
+    """Convert R's numbers to dates, durations or plain numbers, as their classes say."""
     if "Date" in classes:
         return pa.array(as_ticks(numbers * DAY, "datetime64"), from_pandas=True)
     if "POSIXct" in classes:
@@ -151,7 +153,7 @@ def _typed(name: str, numbers: Floats, classes: Sequence[str], column: RObject) 
         }
         if np.nan_to_num(parts.pop("year")).any() or np.nan_to_num(parts.pop("month")).any():
             raise DataError(
-                f"column {quoted(name)} counts months or years, which have no one length. In R, "
+                f"column {quoted(name)} counts months or years, which vary in length. In R, "
                 "convert it with as.numeric."
             )
         numbers = numbers + sum(amounts * UNIT_SECONDS[unit] for unit, amounts in parts.items())
@@ -163,7 +165,7 @@ def _typed(name: str, numbers: Floats, classes: Sequence[str], column: RObject) 
 
 
 def _deferred_text(state: RObject) -> Any:
-    """Numbers that R has yet to turn into text. The parser would spell out an NA."""
+    """Expand numbers that R has yet to turn into text. The parser itself would spell out an NA."""
     source = state.value[0]
     missing = np.isnan(np.ma.filled(np.ma.asarray(source.value).astype(np.float64), np.nan))
     filled = replace(source, value=np.where(missing, 0, np.ma.getdata(source.value)))
@@ -176,6 +178,7 @@ def _deferred_text(state: RObject) -> Any:
 
 
 def _pairs(item: RObject | None) -> dict[str, RObject]:
+    """Return the named members of an R pairlist."""
     pairs = {}
     while item is not None and item.info.type == RObjectType.LIST:
         if item.tag is not None:

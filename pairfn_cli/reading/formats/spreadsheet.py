@@ -103,7 +103,7 @@ def _open(
     if not grid:
         return RowSheet([], [], 1)
 
-    # A blank row keeps its place, for pairing by position; a gulf before a stray cell does not.
+    # A blank row keeps its place, for pairing by position; a long run of them is cut short.
     filled = {*grid, *(row for row, _ in markup.unsaved)}
     positions = sorted({max(row - step, 0) for row in filled for step in range(_KEPT_BLANKS + 1)})
     if settings.counts_rows:  # then each is a time
@@ -126,7 +126,7 @@ def _open(
 
 
 def _fill_merged(grid: Grid, areas: Sequence[Area]) -> None:
-    """Text merged across columns is a title or a block's name, so it is only filled down."""
+    """Copy each merged cell down its area. Only a number is also copied across, unlike a title."""
     for (top, left), (bottom, right) in areas:
         text = "".join(grid.get(top, [])[left : left + 1])
         right = right if looks_numeric(text) else left
@@ -138,7 +138,7 @@ def _fill_merged(grid: Grid, areas: Sequence[Area]) -> None:
 
 
 def _carry_midnights(rows: list[list[str]]) -> None:
-    """Filled down, 24:00 can fall short by round-off, and then comes as the midnight before."""
+    """Restore a 24:00 that round-off in a filled-down series turned into the midnight before."""
     for row, cells in enumerate(rows):
         for column in (i for i, cell in enumerate(cells) if cell == _MIDNIGHT):
             below = rows[row + 1][column] if row + 1 < len(rows) else ""
@@ -149,6 +149,7 @@ def _carry_midnights(rows: list[list[str]]) -> None:
 
 
 def _text(cell: object) -> str:
+    """Return a workbook's cell as text, with dates and durations in forms that read as times."""
     if isinstance(cell, str):
         elapsed = parse_duration(cell) if _ODS_DURATION.fullmatch(cell) else None
         return cell if elapsed is None else duration_text(elapsed)

@@ -34,7 +34,7 @@ _LONGEST_RECORDING = 3650 * DAY  # beyond it, a time of day has a date behind it
 
 
 def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
-    """Codes that the file declares missing come as missing."""
+    """Open an SPSS, Stata or SAS file. Codes that it declares missing are read as missing."""
 
     def read(**options: Any) -> tuple[dict[str, Any], Any]:
         try:
@@ -90,7 +90,7 @@ def read_stat_file(source: Source, kind: str, encoding: str | None) -> Sheet:
 
 
 def _times(numbers: Floats, style: str, kind: str) -> pa.Array:
-    """A display format may hide the days or the hours, but the numbers still hold them."""
+    """Convert numbers to dates or times, keeping any days or hours that their format hides."""
     seconds = numbers * (DAY if style == "days" else 1)
     if style == "clock" and not (np.abs(seconds) > _LONGEST_RECORDING).any():
         return elapsed_cells(seconds, may_be_clock=True)
@@ -100,7 +100,11 @@ def _times(numbers: Floats, style: str, kind: str) -> pa.Array:
 
 
 def _require_whole_transport(content: bytes, row_bytes: int) -> None:
-    """It does not say how many rows it has, but it ends in blanks up to a multiple of 80 bytes."""
+    """Refuse a SAS transport file that is cut short.
+
+    Such a file does not say how many rows it has, but it ends in blanks up to a multiple of 80
+    bytes.
+    """
     start = content.find(b"HEADER RECORD*******OBS") + 80
     left_over = content[len(content) - (len(content) - start) % max(row_bytes, 1) :]
     if len(content) % 80 or (left_over.strip(b" \0") and content.count(b"*******MEMB") == 1):

@@ -20,7 +20,7 @@ _FORMULA = re.compile(
     rb"(?:<(?:\w+:)?v>([^<]*)<)?"
 )
 _SPARSE_AREA = 2_000_000
-_GULF = 1_000
+_LARGE_GAP = 1_000
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
@@ -33,7 +33,7 @@ class Markup:
 
 
 def read_markup(content: bytes) -> tuple[bytes, dict[str, Markup]]:
-    """The workbook as calamine should read it, and the markup of each sheet."""
+    """Return the workbook as calamine should read it, and the markup of each sheet."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if "content.xml" in archive.namelist():
@@ -54,7 +54,7 @@ def _excel(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, M
         xml = archive.read(path)
         markup = Markup(_unsaved(xml, awaits_calculation=b'fullCalcOnLoad="1"' in book))
         markups[sheet.get("name", "")] = markup
-        if (closed := _close_gulfs(xml, markup)) is not None:
+        if (closed := _close_gaps(xml, markup)) is not None:
             rewritten[path] = closed
     if rewritten:
         buffer = io.BytesIO()
@@ -66,6 +66,7 @@ def _excel(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, M
 
 
 def _unsaved(xml: bytes, awaits_calculation: bool) -> list[Cell]:
+    """Return the cells whose formulas have no saved result."""
     formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >/]", xml) else []
     results: dict[Cell, bytes] = {}
     for attributes, formula_text, result in formulas:
@@ -93,11 +94,12 @@ def _unsaved(xml: bytes, awaits_calculation: bool) -> list[Cell]:
 
 
 def _cell(reference: bytes) -> Cell:
+    """Convert a reference such as B3 to a row and a column, counted from 0."""
     letters = reference.rstrip(b"0123456789")
     return int(reference[len(letters) :]) - 1, _column_number(letters)
 
 
-def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:
+def _close_gaps(xml: bytes, markup: Markup) -> bytes | None:
     """Move stray cells near the rest, as calamine fills the whole rectangle that they span."""
     if not re.search(rb'\br="(?:[A-Z]{3}\d|[A-Z]+\d{5})', xml):
         return None
@@ -106,8 +108,8 @@ def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:
     for reference in _REFERENCE.finditer(xml):
         letters.add(reference[2])
         digits.add(reference[3])
-    rows = _closed(int(row) - 1 for row in digits)
-    columns = _closed(map(_column_number, letters))
+    rows = _closed_positions(int(row) - 1 for row in digits)
+    columns = _closed_positions(map(_column_number, letters))
     area = (max(rows, default=0) + 1) * (max(columns, default=0) + 1)
     if area < _SPARSE_AREA or all(old == new for old, new in (*rows.items(), *columns.items())):
         return None
@@ -120,12 +122,13 @@ def _close_gulfs(xml: bytes, markup: Markup) -> bytes | None:
     return _REFERENCE.sub(moved, xml)
 
 
-def _closed(positions: Iterable[int]) -> dict[int, int]:
+def _closed_positions(positions: Iterable[int]) -> dict[int, int]:
+    """Return a new position for each row or column, with every very large gap closed."""
     moved = {}
     last = 0
     shift = 0
     for position in sorted(positions):
-        shift += position - last - 2 if position - last > _GULF else 0
+        shift += position - last - 2 if position - last > _LARGE_GAP else 0
         moved[position] = position - shift
         last = position
     return moved
@@ -136,8 +139,8 @@ def _column_number(letters: bytes) -> int:
 
 
 def _column_letters(number: int) -> bytes:
-    advised, last = divmod(number, 26)
-    return (_column_letters(advised - 1) if advised else b"") + bytes([65 + last])
+    quotient, remainder = divmod(number, 26)
+    return (_column_letters(quotient - 1) if quotient else b"") + bytes([65 + remainder])
 
 
 def _open_document(xml: bytes) -> dict[str, Markup]:
