@@ -16,7 +16,8 @@ from pairfn_cli.common.arrays import Bools, Ints
 
 Cells: TypeAlias = pa.ChunkedArray  # of text or float64, perhaps dictionary-encoded
 
-# Opens the text of a cell that its file held as a number, whose point no --decimal may reread.
+# An invisible mark before the text of a cell that its file stored as a number. The point in such a
+# cell is a decimal point, whatever --decimal says.
 TYPED = "\u2060"
 
 
@@ -28,7 +29,7 @@ class Coded(NamedTuple):
 
 
 def to_numpy(cells: Cells, dtype: DTypeLike) -> NDArray[Any]:
-    """A copy of a fixed-width column. What stands at a null is arbitrary."""
+    """Return a copy of a fixed-width column. The value at a null is arbitrary."""
     parts = [
         np.frombuffer(chunk.buffers()[1], dtype, chunk.offset + len(chunk))[chunk.offset :]
         for chunk in cells.chunks
@@ -38,7 +39,7 @@ def to_numpy(cells: Cells, dtype: DTypeLike) -> NDArray[Any]:
 
 
 def to_mask(flags: Cells) -> Bools:
-    """True where a flag is true; a null is not."""
+    """Return a numpy mask of Arrow's flags, in which a null is false."""
     known = pc.and_kleene(flags, pc.is_valid(flags))
     return to_numpy(pc.cast(known, pa.uint8()), np.bool_)
 
@@ -61,12 +62,13 @@ def text_cells(texts: Sequence[str]) -> Cells:
 
 
 def to_texts(cells: Cells) -> list[str]:
-    texts = _spelled(cells).to_pylist()
+    """Return each cell as a string, without the TYPED mark. A null becomes an empty string."""
+    texts = _cast_to_text(cells).to_pylist()
     return [text.removeprefix(TYPED) if text else "" for text in texts]
 
 
-def _spelled(cells: Cells) -> Cells:
-    """As text. Arrow would write a whole number of eleven digits, such as an ID, as 2.02e+10."""
+def _cast_to_text(cells: Cells) -> Cells:
+    """Cast to text, writing a long whole number, such as an ID, in full and not as 2.02e+10."""
     text = cells.cast(pa.large_string())
     if cells.type != pa.float64():
         return text
@@ -80,7 +82,7 @@ def _spelled(cells: Cells) -> Cells:
 
 
 def cell_text(cell: object) -> str:
-    """A Python value as the text of a cell."""
+    """Return a Python value as the text of a cell. A fraction gets the TYPED mark."""
     if isinstance(cell, float | np.floating | Decimal):
         text = str(cell).removesuffix(".0")
         return TYPED + text if "." in text else text
@@ -88,12 +90,14 @@ def cell_text(cell: object) -> str:
 
 
 def as_text(cells: Cells) -> Cells:
-    text = _spelled(cells)
+    """Cast a column to text, with the TYPED mark on each cell if its type has fractions."""
+    text = _cast_to_text(cells)
     fractional = pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type)
     return pc.utf8_replace_slice(text, 0, 0, TYPED) if fractional else text
 
 
 def end_to_end(columns: Sequence[Cells]) -> Cells:
+    """Concatenate columns, as text if their types differ."""
     if len({column.type for column in columns}) > 1:
         columns = list(map(as_text, columns))
     chunks = [chunk for column in columns for chunk in column.chunks]
@@ -101,10 +105,12 @@ def end_to_end(columns: Sequence[Cells]) -> Cells:
 
 
 def text_at(cells: Cells, position: int) -> str:
+    """Return the text of one cell, without outer spaces."""
     return to_texts(cells.slice(position, 1))[0].strip()
 
 
 def encode(cells: Cells) -> Coded:
+    """Return a column's distinct cells, and a code for each row."""
     if len(cells) == 0:
         return Coded(np.empty(0, np.int32), text_cells([]))
     if not pa.types.is_dictionary(cells.type):

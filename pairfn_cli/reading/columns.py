@@ -1,4 +1,4 @@
-"""Which column plays which part."""
+"""Decide which column holds the subjects, the conditions, the times and the values."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,11 @@ _OUTER_SIGNS = re.compile(r"^[-+!]|[-+!<>~^/]$")
 
 
 class Layout(NamedTuple):
-    """Positions in `names`: the sheet's columns, and after them the fields of their names."""
+    """The columns of each role, as positions in `names`.
+
+    `names` lists the sheet's columns, then the fields of a --names pattern, such as {time}, and
+    then the further columns of the --join table.
+    """
 
     names: Sequence[str]
     roles: dict[str, int]  # subject, condition, time, outcome, period, between, change: those found
@@ -37,13 +41,14 @@ class Layout(NamedTuple):
     counts_rows: bool  # then the time is a field without a name, until the rows are counted
 
     def joined(self, index: int) -> int | None:
-        """The column of the companion that this is, if it is one."""
+        """Return this column's position in the --join table, or None if it is not from there."""
         extra = self.joined_table.extra if self.joined_table else ()
         place = index - (len(self.names) - len(extra))
         return extra[place] if place >= 0 else None
 
     @property
     def labels(self) -> list[int]:
+        """The columns that are read as labels: every role but the time, --by and --where."""
         keys = (index for role, index in self.roles.items() if role != "time")
         return list(dict.fromkeys([*keys, *self.by, *self.where]))
 
@@ -56,6 +61,7 @@ class Layout(NamedTuple):
 def resolve_layout(
     sheet: Sheet, settings: InputSettings, log: Log, attached: Sheet | None = None
 ) -> Layout:
+    """Find the column that each option names, and guess from the headings those that none names."""
     pattern = settings.patterns.get("names")
     name_fields = pattern.fields if pattern else ()
     if settings.wide:
@@ -64,14 +70,7 @@ def resolve_layout(
     if settings.counts_rows:
         name_fields = (*name_fields, "")
     data_names = [*sheet.names, *name_fields]
-    joined_table = None
-    if attached:
-        from pairfn_cli.reading.joined_table import JoinedTable
-
-        finder = _Finder(sheet, name_fields, [], settings, Log())
-        joined_table = JoinedTable.of(
-            str(settings.join), attached, data_names, finder.subject(), settings.named_columns, log
-        )
+    joined_table = _match_join(sheet, attached, name_fields, settings, log) if attached else None
     joined = (
         [joined_table.sheet.names[column] for column in joined_table.extra] if joined_table else []
     )
@@ -92,14 +91,14 @@ def resolve_layout(
         "time": settings.time_column,
         **{role: clause.column for role, clause in settings.clauses.items()},
     }
-    roles = {role: finder.claim(name, f"--{role}") for role, name in given.items() if name}
+    roles = {role: finder.claim(name, role) for role, name in given.items() if name}
     if settings.counts_rows:
         roles["time"] = len(data_names) - 1
-    by = [finder.claim(name, "--by") for name in dict.fromkeys(finder.split(settings.by))]
+    by = [finder.claim(name, "by") for name in dict.fromkeys(finder.split(settings.by))]
     for index in finder.fields:
         role = finder.names[index]
         if role in (*wanted, "outcome") and index not in finder.claimed:
-            finder.claimed[roles.setdefault(role, index)] = f"--{role}"
+            finder.claimed[roles.setdefault(role, index)] = role
     picks_columns = not unfolds and "outcome" not in roles
     values, unknown = finder.outcomes(settings.value) if picks_columns else ({}, {})
     where: dict[int, list[Filter]] = {}
@@ -111,8 +110,10 @@ def resolve_layout(
     for role in wanted:
         if role in roles:
             continue
-        one_serves = settings.one_condition_serves or settings.change or not settings.compares
-        optional = role == "condition" and one_serves
+        needs_no_condition = (
+            settings.one_condition_serves or settings.change or not settings.compares
+        )
+        optional = role == "condition" and needs_no_condition
         if not optional or finder.candidates(role):
             roles[role] = finder.guess(role)
     if not (unfolds or values):
@@ -120,15 +121,7 @@ def resolve_layout(
         index = finder.guess("value", ignoring=[*where, *filtering])
         values = {sheet.names[index]: index}
     finder.leave_time_to_the_model(roles["time"])
-    for index in (*finder.variables.values(), *finder.joined):
-        flag = finder.claimed.get(index)
-        if flag in ("--time", "--value") and index in finder.joined:
-            raise DataError(f"{flag} names a column of {settings.join}, and not of the data.")
-        if flag not in (None, "--by") and index in finder.variables.values():
-            raise DataError(
-                f"column {quoted(finder.names[index])} is the {flag[2:]} of this call, so it "
-                f"cannot be a variable too. Take it out of {settings.variable_flags}."
-            )
+    finder.refuse_clashes()
     variables = finder.variables | limited
     return Layout(
         finder.names,
@@ -144,11 +137,27 @@ def resolve_layout(
     )
 
 
+def _match_join(
+    sheet: Sheet, attached: Sheet, name_fields: Sequence[str], settings: InputSettings, log: Log
+) -> "JoinedTable":
+    """Decide on which columns the --join table is matched to the data."""
+    from pairfn_cli.reading.joined_table import JoinedTable
+
+    subject = _Finder(sheet, name_fields, [], settings, Log()).subject()
+    data_names = [*sheet.names, *name_fields]
+    return JoinedTable.of(
+        str(settings.join), attached, data_names, subject, settings.named_columns, log
+    )
+
+
 def limited_column(limit: Filter) -> ModelColumn:
+    """Return the variable that a numeric --where, such as age>30, reads."""
     return ModelColumn(limit.column, "slope", use="--where")
 
 
 class _Finder:
+    """Looks up columns by name, and remembers which option has claimed each."""
+
     def __init__(
         self,
         sheet: Sheet,
@@ -166,12 +175,14 @@ class _Finder:
         self.names += joined
         self.variables: dict[ModelColumn, int] = {}
         self.keys = [column_key(name) for name in self.names]
-        self.claimed: dict[int, str] = {}
+        self.claimed: dict[int, str] = {}  # the role of each column that has one
 
     def split(self, entries: Sequence[str]) -> list[str]:
+        """Split lists at their commas, but not inside the name of a column."""
         return split_commas(entries, is_whole=lambda entry: entry in self.names)
 
     def find(self, name: str, flag: str) -> int:
+        """Return the one column with this name. An exact match comes before a loose one."""
         key = column_key(name)
         matches = [i for i, heading in enumerate(self.names) if heading == name.strip()] or [
             i for i, heading_key in enumerate(self.keys) if key and heading_key == key
@@ -198,15 +209,15 @@ class _Finder:
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
     def variable(self, model_column: ModelColumn) -> tuple[ModelColumn, int]:
+        """Return a variable with its column. A column named mean(x) is taken as it stands."""
         flag = "--covariate" if model_column in self.settings.covariate else model_column.use
         if model_column.mean_of and fold(model_column.name) in map(fold, self.names):
-            model_column = ModelColumn(
-                model_column.name
-            )  # a column's own name, as R's summarise writes it
+            # R's summarise writes such names.
+            model_column = ModelColumn(model_column.name)
         return model_column, self.find(model_column.column, flag)
 
     def needs_column(self, model_column: ModelColumn) -> bool:
-        """Not a curve's own baseline, nor the word time, which means the column of times."""
+        """Whether a variable is read from a column, unlike a curve's baseline or the word time."""
         if self.settings.baseline and model_column.column == BASELINE:
             return False
         return not (
@@ -218,7 +229,7 @@ class _Finder:
         return model is not None and model_column in model.model_columns
 
     def leave_time_to_the_model(self, time: int) -> None:
-        """A model knows the time as the one name among its terms that is no variable."""
+        """Remove the column of times from the variables, which is how a model recognises it."""
         for model_column, index in list(self.variables.items()):
             if index == time and self._is_term(model_column):
                 if model_column.kind == "slope":
@@ -229,8 +240,21 @@ class _Finder:
                     )
                 del self.variables[model_column]
 
+    def refuse_clashes(self) -> None:
+        """Refuse a variable that also has a role, and times or values from the --join table."""
+        settings = self.settings
+        for index in (*self.variables.values(), *self.joined):
+            role = self.claimed.get(index)
+            if role in ("time", "value") and index in self.joined:
+                raise DataError(f"--{role} names a column of {settings.join}, and not of the data.")
+            if role not in (None, "by") and index in self.variables.values():
+                raise DataError(
+                    f"column {quoted(self.names[index])} is the {role} of this call, so it "
+                    f"cannot be a variable too. Take it out of {settings.variable_flags}."
+                )
+
     def subject(self) -> int | None:
-        """The column of subjects, if that is clear already."""
+        """Return the column of subjects, or None if that is not yet clear."""
         if self.settings.subject == ORDER:
             return None
         with suppress(DataError):
@@ -238,21 +262,23 @@ class _Finder:
             return self.find(given, "--subject") if given else self.guess("subject")
         return None
 
-    def claim(self, name: str, flag: str) -> int:
-        index = self.find(name, flag)
-        if self.claimed.setdefault(index, flag) != flag:
+    def claim(self, name: str, role: str) -> int:
+        """Find a column and reserve it for an option. Two options cannot share one."""
+        index = self.find(name, f"--{role}")
+        if self.claimed.setdefault(index, role) != role:
             raise DataError(
-                f"column {quoted(name)} is given to both {self.claimed[index]} and {flag}. "
+                f"column {quoted(name)} is given to both --{self.claimed[index]} and --{role}. "
                 f"{self._available()}"
             )
         return index
 
     def outcomes(self, entries: Sequence[str]) -> tuple[dict[str, int], dict[str, str]]:
+        """Return the column of each name in --value, and a message for each that is absent."""
         found = {}
         errors = {}
         for name in self.split(entries):
             try:
-                index = self.claim(name, "--value")
+                index = self.claim(name, "value")
                 found[self.names[index]] = index
             except DataError as error:
                 errors[name] = error
@@ -261,6 +287,7 @@ class _Finder:
         return found, {name: str(error) for name, error in errors.items()}
 
     def candidates(self, role: str, ignoring: Sequence[int] = ()) -> list[int]:
+        """Return the unclaimed columns that are named for the role or, failing that, a synonym."""
         free = [i for i in range(self.joined.start) if i not in self.claimed and i not in ignoring]
         alike = [i for i in free if self.keys[i] in SYNONYMS[role]]
         unused = [i for i in alike if i not in self.variables.values()]
@@ -269,7 +296,7 @@ class _Finder:
         return [i for i in free if self.keys[i] == role] or unused
 
     def guess(self, role: str, ignoring: Sequence[int] = ()) -> int:
-        """The column of that name, or else the only one that could be meant."""
+        """Claim the column that is named for the role, or else the only one that could be meant."""
         matches = self.candidates(role, ignoring)
         spare = [i for i in self._spare() if i not in ignoring]
         if role == "value" and self.sheet.is_numbered:  # 1 is no row name here
@@ -288,10 +315,11 @@ class _Finder:
             self.log.note(
                 f"Using column {quoted(self.names[index]) if self.names[index] else 1} as --{role}."
             )
-        self.claimed[index] = f"--{role}"
+        self.claimed[index] = role
         return index
 
     def _spare(self) -> list[int]:
+        """Return the columns that have a name and no use yet, apart from row numbers."""
         taken = {
             *self.claimed,
             *self.fields,

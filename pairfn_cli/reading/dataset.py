@@ -36,20 +36,21 @@ class Dataset:
     name: str
     _sources: dict[str, Source] = field(default_factory=dict)  # a pipe can be read only once
     _opened: dict[object, tuple[Sheet, Log]] = field(default_factory=dict)
-    keeps_columns: bool = False  # for trying several readings
+    keeps_columns: bool = False  # in memory, so that several readings can be tried
     refusal: DataError | None = None  # why a batch could not read it
     sought: Sequence[str] = ()  # columns that pick its sheet, where it is joined to another table
 
     def open(self, settings: InputSettings, log: Log) -> Sheet:
-        """Once for each way of finding the table, until `close`."""
-        tables = (settings.sheet, settings.sheet_names, settings.file_names)
-        key = (*tables, settings.header_rows, settings.counts_rows)
+        """Return the table. It is read once for each way of finding it, and kept until `close`."""
+        table_options = (settings.sheet, settings.sheet_names, settings.file_names)
+        key = (*table_options, settings.header_rows, settings.counts_rows)
         by_outcome = settings.value if "{outcome}" in (settings.file_names or "").lower() else ()
         if (key, by_outcome) not in self._opened:
-            self._opened[key, by_outcome] = self._open(settings, opening_log := Log()), opening_log
-        sheet, said = self._opened[key, by_outcome]
-        log.notes += said.notes
-        log.concerns += said.concerns
+            opening_log = Log()
+            self._opened[key, by_outcome] = self._open(settings, opening_log), opening_log
+        sheet, sheet_log = self._opened[key, by_outcome]
+        log.notes += sheet_log.notes
+        log.concerns += sheet_log.concerns
         if self.keeps_columns:
             sheet.keep_columns()
         return sheet
@@ -82,7 +83,7 @@ class Dataset:
         return JoinedSheet(parts)
 
     def open_attached(self, data: Sheet, settings: InputSettings, log: Log) -> Sheet | None:
-        """The table of --join, which has a layout of its own."""
+        """Return the table of --join, if any. The data's options for layout do not apply to it."""
         if (attached := settings.join) is None:
             return None
         plain = InputSettings(encoding=settings.encoding)
@@ -102,17 +103,17 @@ class Dataset:
         return sheet
 
     def paths(self, settings: InputSettings) -> list[str]:
-        """The files that may be read."""
+        """Return the paths of all the files that the call may read."""
         named = [member for member in self.members if isinstance(member, str)]
         pattern = settings.patterns.get("file_names")
         inside = list_files(named)
         named += [str(settings.join)] if settings.join else []
         return named + [
-            path for path in inside if not pattern or pattern.parse(_whole(path).as_posix())
+            path for path in inside if not pattern or pattern.parse(_absolute(path).as_posix())
         ]
 
     def digests(self) -> dict[str, str]:
-        """The SHA-256 of each file that was read; of a data frame, that of its CSV."""
+        """Return the SHA-256 of each file that was read, or of a data frame's CSV."""
         digests = {}
         for member in self.members:
             if not isinstance(member, str):
@@ -139,6 +140,7 @@ class Dataset:
         dialects: Dialects,
         log: Log,
     ) -> Iterator[Part]:
+        """Yield the tables in one of several files, each with the `fields` of the file's path."""
         try:
             pages = open_pages(self._source(path), settings, dialects, log)
             parts = choose_pages(pages, settings, log)
@@ -150,14 +152,14 @@ class Dataset:
             yield part._replace(fields={**fields, **part.fields})
 
     def _files(self, settings: InputSettings, log: Log) -> dict[str, dict[str, str]]:
-        """Each file to join, with the fields of its path."""
+        """Return each file to join, with the fields of its path."""
         paths = list_files(self.members)
         if (pattern := settings.patterns.get("file_names")) is None:
             return self._partitions(paths, log)
         files = {}
         misfits = []
         for path in paths:
-            whole = _whole(path)
+            whole = _absolute(path)
             scratch = whole.name.startswith((".", "~$")) or "_temporary" in Path(path).parts
             fields = None if scratch else pattern.parse(whole.as_posix())
             if fields is not None and _is_wanted(fields, settings):
@@ -167,9 +169,9 @@ class Dataset:
                 self._sources.pop(path, None)
         if not files:
             outcome = " and --value" if "outcome" in pattern.fields and settings.value else ""
+            found = f"The files are {listing(paths, 6)}." if paths else "The folder has no files."
             raise DataError(
-                f"no file fits --file-names {quoted(settings.file_names or '')}{outcome}. There "
-                f"{'are ' + listing(paths, 6) if paths else 'is none in the folder'}."
+                f"no file fits --file-names {quoted(settings.file_names or '')}{outcome}. {found}"
             )
         if misfits:
             log.note(
@@ -179,14 +181,17 @@ class Dataset:
         return files
 
     def _partitions(self, paths: Sequence[str], log: Log) -> dict[str, dict[str, str]]:
-        """A folder of Parquet files is one table, with columns in folders such as site=north."""
+        """Return the files of a partitioned Parquet table, with the fields of their folders.
+
+        A file in the folder site=north gets the level north in a column called site.
+        """
         if len(self.members) == 1:
-            found = set(map(_whole, find_parts(self.name)))
-            others = [path for path in paths if _whole(path) not in found]
-            paths = [path for path in paths if _whole(path) in found]
+            found = set(map(_absolute, find_parts(self.name)))
+            others = [path for path in paths if _absolute(path) not in found]
+            paths = [path for path in paths if _absolute(path) in found]
             if scratch := [path for path in others if not Path(path).name.startswith((".", "_"))]:
                 log.note(
-                    "Left out what lies in folders whose names start with _: "
+                    "Left out the files in folders whose names start with _: "
                     f"{listing(scratch, 4)}."
                 )
         if (
@@ -195,11 +200,11 @@ class Dataset:
             or not all(is_parquet(self._source(path)) for path in paths)
         ):
             raise LayoutError(
-                "these files are not one table yet."
+                "these files cannot be read as one table without a pattern for their names."
                 if len(self.members) > 1
                 else "cannot be read as one table: it is a folder.",
                 "Name one file, or join several with --file-names.",
-                files=list(map(_whole, paths)),
+                files=list(map(_absolute, paths)),
             )
         files = {}
         for path in paths:
@@ -210,7 +215,7 @@ class Dataset:
 
 
 def datasets(inputs: Sequence[Input], settings: InputSettings) -> list[Dataset]:
-    """Each input is a table of its own, unless --file-names joins them."""
+    """Return a dataset for each input, or one for all of them if --file-names joins them."""
     names = [data for data in inputs if isinstance(data, str)]
     require(len(inputs) > 0, "Name at least one file.")
     require(len(set(names)) == len(names), "A file is named twice, which would count it twice.")
@@ -227,6 +232,7 @@ def datasets(inputs: Sequence[Input], settings: InputSettings) -> list[Dataset]:
 
 
 def list_files(members: Sequence[Input]) -> list[str]:
+    """Return the named files, and the files in any named folders, each once."""
     paths: list[str] = []
     for member in members:
         if isinstance(member, str) and Path(member).is_dir():
@@ -240,7 +246,7 @@ def list_files(members: Sequence[Input]) -> list[str]:
     return list(dict.fromkeys(paths))
 
 
-def _whole(path: str) -> Path:
+def _absolute(path: str) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100 (a link keeps its own name)
 
 
@@ -253,7 +259,7 @@ def _open_frame(frame: "pd.DataFrame", settings: InputSettings, _: Log) -> Sheet
 
 
 def _is_wanted(fields: Mapping[str, str], settings: InputSettings) -> bool:
-    """The file of an outcome that was not asked for is not even opened."""
+    """Whether a file is to be opened. It is not if it holds an outcome that was not asked for."""
     if "outcome" not in fields or not settings.value:
         return True
     return fields["outcome"].casefold() in ",".join(settings.value).casefold()

@@ -1,4 +1,4 @@
-"""A cell that is written on the first row of a curve, or of a subject, holds for the rest.
+"""Fill down a cell that is written only on the first row of a curve or of a subject.
 
 The cells are filled down before any row is dropped, so every option sees the same column.
 """
@@ -29,6 +29,8 @@ _BASELINE_MARK = re.compile("(is)?(base(line)?|bl|predose)(flag|fl|row)?")
 
 
 class _SparseColumn(NamedTuple):
+    """A column that has empty cells."""
+
     name: str
     codes: Ints  # for each row of the sheet; −1 where the cell is empty
     is_steady: bool  # its option needs one value for a whole curve, unlike --where and --by
@@ -36,7 +38,11 @@ class _SparseColumn(NamedTuple):
 
 
 def filled_down(body: Unfolded, log: Log) -> Unfolded:
-    """Fill in the columns of --between, --by, --where and the variables."""
+    """Return the table with the columns of --between, --by, --where and the variables filled in.
+
+    For example, an age that stands only on a subject's first row is copied to all that subject's
+    rows.
+    """
     layout = body.layout
     between = layout.roles.get("between")
     taken = {index for index in layout.roles.values() if index != between}
@@ -82,6 +88,7 @@ def filled_down(body: Unfolded, log: Log) -> Unfolded:
 
 
 def _mark_blanks(blank: Bools, codes: Ints) -> Ints:
+    """Return the codes, with −1 in place of each code that is `blank`."""
     return np.where(blank[codes], -1, codes)
 
 
@@ -161,7 +168,7 @@ def _point_to_lone_rows(lone: Ints, stretch: Ints) -> Ints:
 
 
 def _marks_own_rows(groups: RowGroups, column: _SparseColumn, stretches: Stretches) -> bool:
-    """Whether the cells are about their own rows, as a mark on every baseline is."""
+    """Whether each cell is about its own row alone, as a mark on every baseline sample is."""
     if column.is_steady:
         return False
     codes = column.codes[groups.rows]

@@ -37,7 +37,11 @@ class JoinedTable:
         named: Sequence[str],
         log: Log,
     ) -> "JoinedTable":
-        """`names` are the data's columns, with the `subject` among them; `named` are the call's."""
+        """Choose the columns on which the table is matched to the data.
+
+        `names` are the data's columns, and `subject` is the position of the subjects among them.
+        `named` are the columns that the call's options name.
+        """
         in_data = {fold(heading): index for index, heading in enumerate(names) if heading}
         shared = {
             column: in_data[fold(heading)]
@@ -83,7 +87,11 @@ class JoinedTable:
         return f"{self.sheet.row_label(row)} of {self.name}"
 
     def match(self, keys: Sequence[Labels], needed: Bools) -> Ints:
-        """The row for each entry of the data, whose `keys` are in the order of ours."""
+        """Return this table's row for each entry of the data.
+
+        `keys` are the data's labels, in the order of `self.keys`. It is an error if an entry that
+        is `needed` has no row.
+        """
         our_keys = [
             read_labels(self.sheet.names[column], self.coded(column)) for column in self.keys
         ]
@@ -96,18 +104,18 @@ class JoinedTable:
             [np.array(list(map(bool, labels.names)))[labels.codes] for labels in our_keys], axis=0
         )
         rows = np.flatnonzero(filled)
-        if len(again := rows[occurrence(key[rows]) > 0]):
-            first = int(np.argmax(key[:n_rows] == key[again[0]]))
+        if len(repeated := rows[occurrence(key[rows]) > 0]):
+            first = int(np.argmax(key[:n_rows] == key[repeated[0]]))
             raise DataError(
-                f"rows {self.sheet.row_label(first)} and {self.row_label(int(again[0]))} both "
+                f"rows {self.sheet.row_label(first)} and {self.row_label(int(repeated[0]))} both "
                 f"hold {_described(our_keys, first)}, and --join needs one row for each. Remove "
                 "one; if they are of different curves, add the column that tells those apart."
             )
         row_of = np.full(n_codes(key), -1, dtype=np.int32)
         row_of[key[rows]] = rows
         matched: Ints = row_of[key[n_rows:]]
-        if len(lost := np.flatnonzero((matched < 0) & needed)):
-            firsts = lost[np.unique(key[n_rows:][lost], return_index=True)[1]]
+        if len(unmatched := np.flatnonzero((matched < 0) & needed)):
+            firsts = unmatched[np.unique(key[n_rows:][unmatched], return_index=True)[1]]
             raise DataError(
                 f"{self.name} has no row for {listing((_described(keys, i) for i in firsts), 4)}. "
                 "Add one to it, with blank cells if nothing is known. --join matches on "
@@ -117,6 +125,7 @@ class JoinedTable:
 
 
 def _plays_a_part(heading: str, named: Sequence[str]) -> bool:
+    """Whether the call names a column, or its heading suggests a role or a part of the design."""
     return (
         column_key(heading) in map(column_key, named)
         or describes_design(heading)
@@ -125,6 +134,7 @@ def _plays_a_part(heading: str, named: Sequence[str]) -> bool:
 
 
 def _tell_rows_apart(sheet: Sheet, columns: Sequence[int]) -> bool:
+    """Whether no two rows agree in all of these columns. Empty rows do not count."""
     if not columns:
         return False
     rows = zip(*map(to_texts, sheet.load(columns)), strict=True)
@@ -133,7 +143,7 @@ def _tell_rows_apart(sheet: Sheet, columns: Sequence[int]) -> bool:
 
 
 def _subject_column(name: str, sheet: Sheet, shared: Collection[int]) -> int | None:
-    """The one whose name says most clearly that it holds the subjects."""
+    """Return the column whose name says most clearly that it holds the subjects, if one does."""
     merits = {
         column: name_suggests(heading, "subject")
         for column, heading in enumerate(sheet.names)
@@ -151,7 +161,10 @@ def _subject_column(name: str, sheet: Sheet, shared: Collection[int]) -> int | N
 
 
 def _shared_codes(ours: Sequence[str], theirs: Sequence[str]) -> Ints:
-    """Each of our labels as one of their codes, or beyond those. A spreadsheet saves 007 as 7."""
+    """Return the data's code for each of the table's labels, or a new code if it has none.
+
+    7 also matches 007 where that is unambiguous, because a spreadsheet drops leading zeros.
+    """
     numbers = Counter(map(parse_number, theirs))
     codes: dict[str | float | None, int] = {fold(name): code for code, name in enumerate(theirs)}
     spelled = set(map(fold, ours))
@@ -169,4 +182,5 @@ def _shared_codes(ours: Sequence[str], theirs: Sequence[str]) -> Ints:
 
 
 def _described(keys: Sequence[Labels], position: int) -> str:
+    """Name one row by its keys, as in: subject 's1' and visit '2'."""
     return " and ".join(f"{labels.column} {quoted(labels.at(position))}" for labels in keys)

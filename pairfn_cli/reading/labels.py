@@ -24,7 +24,7 @@ Rows = Ints | slice
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """`codes` index `names`, which are in natural sort order."""
+    """A column of labels. `codes` index `names`, which are in natural sort order."""
 
     column: str
     codes: Ints
@@ -36,10 +36,11 @@ class Labels:
         return self.names[int(self.codes[position])]
 
     def present(self, rows: Rows) -> list[int]:
+        """Return the codes that occur in these rows."""
         return [int(code) for code in np.flatnonzero(mark(self.codes[rows], len(self.names)))]
 
     def subdivide(self, groups: Ints, rows: Rows) -> Ints:
-        """`groups`, one for each of `rows`, split further by these labels and numbered anew."""
+        """Split `groups`, which has a code for each of `rows`, by these labels, and renumber."""
         return crossed(groups, self.codes[rows])
 
     def holds(self, wanted: str, among: Sequence[int]) -> bool:
@@ -72,20 +73,20 @@ class Labels:
 
 
 def narrowed(rows: Rows, wanted: Bools) -> Rows:
-    """Those of `rows` for which `wanted`, which has an entry for each of them, is true."""
+    """Return those of `rows` that are `wanted`, a mask with an entry for each of them."""
     if wanted.all():
         return rows
     return np.flatnonzero(wanted) if isinstance(rows, slice) else rows[wanted]
 
 
 def fold(label: str) -> str:
-    """What is left of a label without its case and spacing."""
+    """Return a label without its case and spacing, so that 'Low Dose' matches 'lowdose'."""
     plain = label if label.isascii() else unicodedata.normalize("NFKC", _tidy(label))
     return "".join(plain.casefold().split())
 
 
 def closest_names(names: Sequence[str], wanted: str) -> list[str]:
-    """The exact name or, if there is none, those that differ only in case or outer spaces."""
+    """Return the exact name or, failing that, those that differ only in case or outer spaces."""
     for plain in (str, str.strip, lambda name: name.strip().casefold()):
         if found := [name for name in names if plain(name) == plain(wanted)]:
             return found
@@ -93,7 +94,7 @@ def closest_names(names: Sequence[str], wanted: str) -> list[str]:
 
 
 def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
-    """Sorts s2 before s10, and −1 before 0.5."""
+    """Return a key that sorts s2 before s10, and −1 before 0.5."""
     number = float(label) if _PLAIN_NUMBER.fullmatch(label) else np.inf
     parts = re.split(r"([0-9]+)", label.casefold())
     runs = [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else p for i, p in enumerate(parts)]
@@ -101,7 +102,7 @@ def natural_key(label: str) -> tuple[float, list[str | tuple[int, str]], str]:
 
 
 def read_labels(column: str, coded: Coded, aliases: Mapping[str, str] | None = None) -> Labels:
-    """Spellings that differ only in case or spacing become one label, under the commonest."""
+    """Read a column as labels. Spellings that differ only in case or spacing take the commonest."""
     codes, distinct = coded
     spellings = to_texts(distinct)
     families: dict[str, list[int]] = {}
@@ -125,6 +126,7 @@ def read_labels(column: str, coded: Coded, aliases: Mapping[str, str] | None = N
 
 
 def _tidy(label: str) -> str:
+    """Remove invisible characters and outer spaces."""
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", label)).strip()
 
 
@@ -134,8 +136,8 @@ def warn_of_merges(labels: Labels, log: Log) -> None:
         log.warn("labels-merged", column=labels.column, merges=list(merges))
 
 
-def unlabelled(cells: Cells, meanings: Mapping[str, str]) -> Cells:
-    """With the file's codes in place of its labels."""
-    code_of = {label: TYPED + code for code, label in meanings.items()}
+def unlabelled(cells: Cells, value_labels: Mapping[str, str]) -> Cells:
+    """Return the cells with the file's codes in place of its value labels."""
+    code_of = {label: TYPED + code for code, label in value_labels.items()}
     both = zip(to_texts(cells), as_text(cells).to_pylist(), strict=True)
     return text_cells([code_of.get(text, cell or "") for text, cell in both])

@@ -40,6 +40,7 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"):
 
 
 def _pattern(mark: str) -> str:
+    """Return a regex for a number with this decimal mark, and perhaps grouped thousands."""
     group = f"[{_OTHER_MARK[mark]}{_SPACERS}]"
     whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
     return rf"^[+-]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?$"
@@ -49,23 +50,24 @@ _PATTERNS = {mark: _pattern(mark) for mark in _OTHER_MARK}
 
 
 def is_bad(numbers: Floats) -> Bools:
+    """Mark the cells that could not be read as numbers, or are too large to compute with."""
     return (numbers > _LARGEST) | (numbers < -_LARGEST)
 
 
 def is_code(numbers: Floats, code: float) -> Bools:
-    """Also where the code has passed through single precision, as 99.9 does in Stata."""
+    """Mark the numbers that equal a code, also in single precision, as Stata stores 99.9."""
     single = float(np.float32(code)) if abs(code) < 1e38 else code
     matches: Bools = numbers == code
     return matches if single == code or code % 1 == 0 else matches | (numbers == single)
 
 
 def narrow(text: str) -> str:
-    """Full-width digits, letters and signs as their usual selves."""
+    """Replace full-width digits, letters and signs by their ASCII forms."""
     return text if text.isascii() else text.translate(_NARROW)
 
 
 def missing_words(entries: Sequence[str]) -> list[str]:
-    """Of --na. A comma separates them, but not between digits, where it is a decimal mark."""
+    """Split the entries of --na at commas. A comma between digits is a decimal mark, and stays."""
     return [word.strip() for entry in entries for word in re.split(r"(?<!\d),|,(?!\d)", entry)]
 
 
@@ -78,8 +80,8 @@ def looks_numeric(cell: str) -> bool:
     return any(re.match(pattern, text, re.ASCII) for pattern in _PATTERNS.values())
 
 
-def explain_bad_number(cell: str, may_be_missing: bool = True) -> str:
-    """Why a cell was refused, and what mends it."""
+def explain_bad_number(cell: str, may_be_missing: bool = True, after_option: str = "") -> str:
+    """Return a message that says why a cell is not a number, and what to do."""
     if re.fullmatch(r"[+-]?(inf(inity)?|[\d.]+e\+?\d{3,})", cell, re.IGNORECASE):
         cause = f"{quoted(cell)} is infinite or too large."
     elif looks_numeric(cell):
@@ -89,12 +91,12 @@ def explain_bad_number(cell: str, may_be_missing: bool = True) -> str:
         )
     else:
         cause = f"{quoted(cell)} is not a number."
-    remedy = f"Correct it, or count it as missing with {flags(na=cell[:60])}"
+    remedy = f"Correct it, or count it as missing with {flags(na=cell[:60])}{after_option}"
     return f"{cause} {remedy if may_be_missing else 'Correct it.'}"
 
 
 class _Spellings:
-    """A column of text, seen under both conventions."""
+    """A column of text, with the cells that are valid numbers under each decimal mark."""
 
     def __init__(self, cells: Cells) -> None:
         if pc.any(pc.match_substring_regex(cells, "[\uff01-\uff5e]")).as_py():
@@ -109,10 +111,12 @@ class _Spellings:
         return to_mask(pc.match_substring(self.text, mark))
 
     def only(self, mark: str) -> Bools:
+        """Mark the cells that are numbers with this decimal mark, and not with the other."""
         return self.valid[mark] & ~self.valid[_OTHER_MARK[mark]]
 
     @cached_property
     def proven_mark(self) -> str | None:
+        """The decimal mark that most of the unambiguous cells use, if there are any."""
         votes = {mark: int(self.only(mark).sum()) for mark in _PATTERNS}
         return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
@@ -128,6 +132,7 @@ class NumberReader:
     neighbours: Sequence[Cells] = ()  # columns that may show the file's decimal mark
 
     def read(self, cells: Cells) -> Floats:
+        """Return the cells as numbers: NaN where one is missing, and infinity where one is bad."""
         if cells.type == pa.float64():
             numbers = to_numpy(cells, np.float64)
             if cells.null_count:
@@ -145,7 +150,7 @@ class NumberReader:
         return numbers
 
     def with_own_mark(self, cells: Cells) -> "NumberReader":
-        """For a second table, where --decimal only settles what the table leaves open."""
+        """Return a reader for a second table, whose own cells may overrule --decimal."""
         if cells.type == pa.float64():
             return self
         spellings = _Spellings(cells)
@@ -159,6 +164,7 @@ class NumberReader:
         return missing_words(self.missing)
 
     def _read_mixed(self, cells: Cells) -> Floats:
+        """Read a column in which some cells were stored as numbers and others as text."""
         typed = to_mask(pc.starts_with(cells, TYPED))
         numbers = np.empty(len(cells))
         if typed.any():
@@ -175,7 +181,7 @@ class NumberReader:
         return self._read_any(cells) if plain is None else plain
 
     def _read_plain(self, cells: Cells) -> Floats | None:
-        """The quick way, for a column with decimal points and nothing unusual."""
+        """Read a column with decimal points quickly. Return None if a cell is unusual."""
         if self.decimal == "," or not self._point_is_safe(cells):
             return None
         usual = text_array([*USUAL_MISSING, *self._missing_words])
@@ -202,7 +208,7 @@ class NumberReader:
         return numbers
 
     def _point_is_safe(self, cells: Cells) -> bool:
-        """Where commas do not separate the cells, 1.234 may mean a thousand and more."""
+        """Whether a point must be the decimal mark. In some files, 1.234 means 1234."""
         return (
             self.decimal == "."
             or self.separator in (None, ",")
@@ -211,6 +217,7 @@ class NumberReader:
         )
 
     def _read_any(self, cells: Cells) -> Floats:
+        """Read a column the slow way, with either decimal mark and with grouped thousands."""
         spellings = _Spellings(cells)
         mark, trusted = self._convention(spellings)
         digits = spellings.text.take(from_numpy(np.flatnonzero(trusted)))
@@ -226,7 +233,7 @@ class NumberReader:
         return to_mask(pc.or_(pc.is_null(text), pc.is_in(pc.utf8_lower(text), value_set=words)))
 
     def _convention(self, spellings: _Spellings) -> tuple[str, Bools]:
-        """The decimal mark, and the cells that can be read with it beyond doubt."""
+        """Return the decimal mark, and the cells that can be read with it beyond doubt."""
         if self.decimal:
             return self.decimal, spellings.valid[self.decimal]
         if mark := spellings.proven_mark:
@@ -245,6 +252,7 @@ class NumberReader:
 
     @cached_property
     def _neighbours_mark(self) -> str | None:
+        """The decimal mark that the file's other columns show, if they agree."""
         texts = (cells for cells in self.neighbours if cells.type != pa.float64())
         marks = {_Spellings(cells).proven_mark for cells in texts} - {None}
         return marks.pop() if len(marks) == 1 else None

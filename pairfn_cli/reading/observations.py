@@ -17,19 +17,24 @@ from pairfn_cli.reading.variables import Variable
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A bad cell is held as infinity, so that it fails only the analyses that would use it."""
+    """The values of one outcome.
+
+    A bad cell is held as infinity, so that it fails only the analyses that would use it.
+    """
 
     name: str
     unit: str | None
     values: Floats
-    explain: Callable[[int], str] | None
+    explain: Callable[[int], str] | None  # the message for a bad entry; None if there is none
     holds: Bools | None = None  # the entries that are this outcome's, if not all
     censored: Bools | None = None  # those that --na dropped, though they lie beyond a limit
 
     def among(self, rows: Rows) -> Rows:
+        """Return those of the rows that belong to this outcome."""
         return rows if self.holds is None else narrowed(rows, self.holds[rows])
 
     def checked(self, rows: Rows) -> Floats:
+        """Return the values in these rows, or raise a DataError about the first bad cell."""
         values = self.values[rows]
         if self.explain is not None and len(bad := np.flatnonzero(is_bad(values))):
             others = f" ({len(bad):,} such cells in all)" if len(bad) > 1 else ""
@@ -39,7 +44,10 @@ class Outcome:
 
 class SpareReader(Protocol):
     def __call__(self, wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
-        """The spare columns whose names pass a test; unless asked, only those that could label."""
+        """Read the unused columns whose names are `wanted`.
+
+        Columns with too many values to be labels are left out, unless `measurements` is true.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,5 +79,5 @@ class Observations:
 
 
 def position_of(rows: Rows, within: int | np.integer) -> int:
-    """Where the entry at `within` a selection stands in the whole table."""
+    """Return the position in the whole table of the entry at `within` in a selection."""
     return int(within if isinstance(rows, slice) else rows[within])

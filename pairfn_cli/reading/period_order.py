@@ -30,7 +30,7 @@ _SERIES = (
 
 
 def in_order(labels: Labels, rows: Rows, asked: Clause, log: Log) -> Labels:
-    """With the periods numbered in the order of time."""
+    """Return the labels with the periods numbered in the order of time."""
     held = labels.present(rows)
     named = [code for code in held if not looks_missing(labels.names[code])]
     if asked.levels:
@@ -42,7 +42,7 @@ def in_order(labels: Labels, rows: Rows, asked: Clause, log: Log) -> Labels:
                 "--where."
             )
     else:
-        places, sure = _places([labels.names[code] for code in named])
+        places, sure = _sort_keys([labels.names[code] for code in named])
         order = [named[at] for at in np.argsort(places, kind="stable")]
         if not sure and len(order) > 1:
             taken = Clause(labels.column, tuple(labels.names[code] for code in order))
@@ -52,9 +52,9 @@ def in_order(labels: Labels, rows: Rows, asked: Clause, log: Log) -> Labels:
     return replace(labels, codes=look_up(np.argsort(order), labels.codes), names=names)
 
 
-def _places(names: Sequence[str]) -> tuple[Sequence[float], bool]:
-    """Numbers that sort the names, and whether that order is beyond doubt."""
-    words = _telling_words(names)
+def _sort_keys(names: Sequence[str]) -> tuple[Sequence[float], bool]:
+    """Return numbers that sort the names, and whether that order is beyond doubt."""
+    words = _distinguishing_words(names)
     for series in _SERIES:
         place = {word: at for at, step in enumerate(series.split()) for word in step.split("|")}
         if set(words) <= place.keys() and len({place[word] for word in words}) == len(words):
@@ -73,15 +73,18 @@ def _places(names: Sequence[str]) -> tuple[Sequence[float], bool]:
     return range(len(names)), (numbered and not dated) or lettered
 
 
-def _telling_words(names: Sequence[str]) -> list[str]:
-    """Each name without the words that all of them have, as 'visit' in 'first visit'."""
+def _distinguishing_words(names: Sequence[str]) -> list[str]:
+    """Return each name without the words that all share, such as 'visit' in 'first visit'."""
     split = [re.split(r"[\s_]+", name.casefold()) for name in names]
     shared = set.intersection(*map(set, split)) if len(split) > 1 else set()
     return ["".join(word for word in words if word not in shared) for words in split]
 
 
 def _on_cycle(places: Sequence[int], length: int) -> tuple[Sequence[float], bool]:
-    """December may come before January. Only a short span leaves no doubt."""
+    """Order months or weekdays, and say whether that order is sure.
+
+    December may come before January, so only a short span leaves no doubt.
+    """
     start = min(places, key=lambda first: max((place - first) % length for place in places))
     from_start = [(place - start) % length for place in places]
     if max(places) - min(places) <= length / 2:
@@ -90,7 +93,7 @@ def _on_cycle(places: Sequence[int], length: int) -> tuple[Sequence[float], bool
 
 
 def _as_times(names: Sequence[str]) -> list[list[float]]:
-    """Every way to read all the names as dates or times."""
+    """Return every way to read all the names as dates or times."""
     readings = [[parse_date(name, day_first) for name in names] for day_first in (True, False)]
     if whole := [
         [moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() for moment in moments if moment]

@@ -1,4 +1,4 @@
-"""What a column's name says of its part."""
+"""What a column's name says about its role."""
 
 import re
 import unicodedata
@@ -52,13 +52,17 @@ _LETTER = re.compile(r"[^\W\d]")
 
 @lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
-    """A name without its case, spacing, punctuation and trailing unit."""
+    """Return a name without its case, spacing, punctuation and trailing unit."""
     bare = without_unit(unicodedata.normalize("NFKC", name))
     return re.sub(r"[\W_]", "", bare.casefold())
 
 
 def name_suggests(name: str, role: str) -> int:
-    """3 for the role's own name, 2 for a synonym, 1 for a name that has one in it, or else 0."""
+    """Score how strongly a column's name suggests a role, from 0 to 3.
+
+    For the subject, 'Subject' scores 3, the synonym 'id' 2, the hint in 'patient_code' 1, and any
+    other name 0.
+    """
     key = column_key(name)
     if key == role or key in SYNONYMS[role]:
         return 3 if key == role else 2
@@ -66,11 +70,12 @@ def name_suggests(name: str, role: str) -> int:
 
 
 def describes_design(name: str) -> bool:
+    """Whether a name is that of a trial, a period, a sequence or a group."""
     return any(kind.fullmatch(column_key(name)) for kind in (TRIAL, PERIOD, SEQUENCE, GROUP))
 
 
 def count_roles(row: Sequence[str], settings: InputSettings) -> int:
-    """How many of the four parts a row names: the more, the likelier it is the header."""
+    """Count how many of the four roles a row names. The more, the likelier it is the header."""
     asked = {
         "subject": [settings.subject_column or ""],
         "condition": [settings.condition or ""],

@@ -36,12 +36,13 @@ def marks_samples(name: str) -> bool:
 
 
 def says_what_to_keep(name: str) -> bool:
+    """Whether a column's name, such as 'valid' or 'include', says that it marks the good rows."""
     key = column_key(name)
     return bool(_KEEPS.search(key)) and not _DROPS.search(key)
 
 
 def sound_level(name: str, levels: Sequence[str]) -> str | None:
-    """The level of a flag that marks the rows to use, if the words leave no doubt."""
+    """Return the level of a flag that marks the rows to use, if the words leave no doubt."""
     key = column_key(name)
     # A cue may be valid too, and is then a factor.
     words = _GOOD if _KEEPS.search(key) or _JUDGES.search(key) else set()

@@ -50,18 +50,19 @@ class Stretches(NamedTuple):
 
 
 def is_group_column(body: Unfolded, index: int) -> bool:
+    """Whether a column sorts the subjects into groups, by --between or by a name such as arm."""
     roles = body.layout.roles
     named = GROUP.fullmatch(column_key(body.layout.names[index])) and index not in roles.values()
     return bool(named) or index == roles.get("between")
 
 
 def _first_of_each(codes: Ints) -> Ints:
-    """The position at which each code first occurs."""
+    """Return the position at which each code first occurs."""
     return of_each(codes[::-1], np.arange(len(codes))[::-1])
 
 
 def _earliest(codes: Ints, time: Floats) -> Floats:
-    """For each row, the earliest time of the rows with its code."""
+    """Return, for each row, the earliest time of the rows with its code."""
     earliest = np.full(n_codes(codes), np.inf)
     np.minimum.at(earliest, codes, time)
     return earliest[codes]
@@ -84,7 +85,7 @@ class RowGroups:
 
     @cached_property
     def stretches(self) -> list[Stretches]:
-        """From the widest to the narrowest."""
+        """The kinds of stretch, from the widest to the narrowest: subjects, conditions, curves."""
         curves = self._find_curves(self._recording)
         found = []
         if self.has_subjects:
@@ -101,7 +102,7 @@ class RowGroups:
         ]
 
     def _split(self, codes: Ints, indices: Iterable[int]) -> Ints:
-        """Split by those of the columns that have a label on every row."""
+        """Split the codes further by each of the columns that has a label on every row."""
         body = self.body
         in_sheet = [index for index in dict.fromkeys(indices) if index < len(body.sheet.names)]
         for labels in body.read_labels(in_sheet):
@@ -115,6 +116,7 @@ class RowGroups:
 
     @cached_property
     def _person(self) -> Ints:
+        """A code for each subject. The same label in two groups is two people."""
         body = self.body
         codes = np.zeros(len(self.rows), dtype=np.int32)
         if self.has_subjects:
@@ -123,6 +125,7 @@ class RowGroups:
 
     @cached_property
     def _condition(self) -> Ints:
+        """A code for each combination of a person, a condition, a period and an outcome."""
         codes = self._person
         for index in self._columns_of("condition", "period", "change", "outcome"):
             if index < len(self.body.sheet.names):
@@ -131,7 +134,7 @@ class RowGroups:
 
     @cached_property
     def _recording(self) -> Ints:
-        """The rows that agree in every column that is known to hold along a curve."""
+        """A code for the rows that agree in every column that is constant along a curve."""
         body = self.body
         trials = [i for i, name in enumerate(body.sheet.names) if TRIAL.fullmatch(column_key(name))]
         steady = [index for key, index in body.layout.variables.items() if key.use != "--where"]
@@ -140,7 +143,7 @@ class RowGroups:
 
     @cached_property
     def finest_curves(self) -> CurveRows:
-        """The columns of --by and --where may set curves apart too, or may cut them in pieces."""
+        """The curves, split also by the columns of --by and --where, which may cut them up."""
         codes = self._recording
         for index in self._without_roles(self.body.layout.keys):
             pieces = self._split(codes, [index])
@@ -149,11 +152,13 @@ class RowGroups:
         return self._find_curves(codes)
 
     def _without_roles(self, indices: Sequence[int]) -> list[int]:
+        """Return those of the columns that have no role and hold no values."""
         others = {*self.body.layout.roles.values(), *self.body.value_columns}
         return [index for index in indices if index not in others]
 
     @cached_property
     def times(self) -> Floats:
+        """The time of each row of data. It is 0 where a row is a whole curve."""
         body = self.body
         if body.times_in_names:
             return np.zeros(len(self.rows))
@@ -167,7 +172,7 @@ class RowGroups:
         return body.times[body.time.codes[self.rows]]
 
     def _find_curves(self, recording: Ints) -> CurveRows:
-        """Among the rows of one recording, a curve opens where the times start again."""
+        """Split each recording into curves. A curve opens where the times start again."""
         if self.body.times_in_names:
             every = np.ones(len(recording), dtype=bool)
             return CurveRows(np.arange(len(recording)), every, every)

@@ -28,6 +28,7 @@ _RECALCULATE = "Open the workbook in a spreadsheet program and save it again."
 
 
 def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -> Bools:
+    """Mark the rows of the sheet that are data and pass any --where on labels."""
     sheet = body.sheet
     roles = body.layout.roles
     wanted = _where(body, body.n_rows, in_names=False)
@@ -66,7 +67,7 @@ def keep_rows(body: Unfolded, slots: Bools, settings: InputSettings, log: Log) -
 
 
 def _without_summaries(body: Unfolded, kept: Bools, log: Log) -> Bools:
-    """With no column of subjects, a row of means shows in the first column, if that has words."""
+    """Drop rows such as 'Mean' by their first cell, where there is no column of subjects."""
     if 0 in body.value_columns:
         return kept
     [labels] = body.read_labels([0])
@@ -79,23 +80,24 @@ def _without_summaries(body: Unfolded, kept: Bools, log: Log) -> Bools:
 
 
 def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
+    """Mark the slots that pass --where, and that are neither notes nor summaries such as a mean."""
     kept = _where(body, body.slots.count, in_names=True)
     roles = body.layout.roles
     values = [outcome.values.reshape(body.slots.count, body.n_rows) for outcome in body.outcomes]
-    if (
-        settings.names and len(settings.patterns["names"].fields) == 1
-    ):  # then any name fits, even that of a note
-        numbers = np.any(
+    # Any name fits a pattern of one field, even the name of a column of notes.
+    if settings.names and len(settings.patterns["names"].fields) == 1:
+        has_numbers = np.any(
             [np.isfinite(outcome_values).any(axis=1) for outcome_values in values], axis=0
         )
-        words = np.any(
+        is_text = np.any(
             [np.isinf(outcome_values).sum(axis=1) > body.n_rows / 2 for outcome_values in values],
             axis=0,
         )
-        if (words := words & ~numbers & kept).any() and numbers.any():
-            log.note(f"Left out {_columns(body, words)}, with text and no numbers.")
-            kept &= ~words
-    if settings.subject == ORDER and settings.names:  # the names label no one, but may still tell
+        is_text &= ~has_numbers & kept
+        if is_text.any() and has_numbers.any():
+            log.note(f"Left out {_columns(body, is_text)}, where there is text and no number.")
+            kept &= ~is_text
+    if settings.subject == ORDER and settings.names:  # a column may still be headed 'Mean'
         roles = {body.layout.names[index]: index for index in body.name_fields} | roles
     if "subject" in roles and body.in_names(roles["subject"]):
         subject = body.slot_labels(roles["subject"])
@@ -103,7 +105,9 @@ def keep_slots(body: Unfolded, settings: InputSettings, log: Log) -> Bools:
             log.warn("summary-rows", "columns", columns=_columns(body, summaries))
             kept &= ~summaries
     if body.times_in_names:
-        for slot in np.flatnonzero(np.isnan(body.times)[body.time.codes] & kept)[:1].tolist():
+        timeless = np.isnan(body.times)[body.time.codes] & kept
+        if timeless.any():
+            slot = int(timeless.argmax())
             raise _bad_time(body, slot, f"in the name of {body.column_label(slot)}")
     return kept
 
@@ -113,6 +117,7 @@ def _columns(body: Unfolded, slots: Bools) -> str:
 
 
 def _in_cells(body: Unfolded, role: str) -> Labels | None:
+    """Return a role's labels if they stand in the cells, and not in names of columns or files."""
     index = body.layout.roles.get(role)
     if index is None or index >= len(body.sheet.names) or index in body.sheet.fields:
         return None
@@ -120,6 +125,7 @@ def _in_cells(body: Unfolded, role: str) -> Labels | None:
 
 
 def _where(body: Unfolded, size: int, in_names: bool) -> Bools:
+    """Mark the rows that pass --where on labels or, with `in_names`, the slots that do."""
     wanted = np.ones(size, dtype=bool)
     for index, levels in body.layout.where.items():
         if body.in_names(index) == in_names and body.layout.joined(index) is None:
@@ -128,7 +134,7 @@ def _where(body: Unfolded, size: int, in_names: bool) -> Bools:
 
 
 def passes_where(labels: Labels, filters: Sequence[Filter]) -> Bools:
-    """A label must be any of those after =, if there are some, and none of those after !=."""
+    """Mark the labels that are among the levels after =, if any, and not among those after !=."""
     named: dict[str, list[int]] = {"=": [], "!=": []}
     for wanted in filters:
         named[wanted.relation].append(
@@ -139,7 +145,7 @@ def passes_where(labels: Labels, filters: Sequence[Filter]) -> Bools:
 
 
 def within_limits(body: Unfolded, kept: Bools, measured: Bools, log: Log) -> Bools:
-    """Those of the kept entries that also pass every --where that compares numbers."""
+    """Mark the kept entries that also pass every --where that compares numbers."""
     for limit in body.layout.limits:
         if body.layout.variables[limited_column(limit)] == body.layout.roles["time"]:
             from pairfn_cli.reading.time_limits import time_past_limit
@@ -164,10 +170,11 @@ def within_limits(body: Unfolded, kept: Bools, measured: Bools, log: Log) -> Boo
 
 
 def _bad_time(body: Unfolded, at: int, place: str) -> DataError:
+    """Return the error for a cell or a heading that could not be read as a time."""
     cell = text_at(body.time.distinct, body.time.codes[at])
     in_names = body.in_names(body.layout.roles["time"])
     texts = to_texts(body.time.distinct)
-    # A name for a time recurs, and is no number gone wrong.
+    # A name for a time, such as 'rest', recurs, whereas a mistyped number does not.
     recurs = in_names or np.count_nonzero(body.time.codes == body.time.codes[at]) > 1
     if recurs and cell[:1].isalpha() and (not looks_like_time(cell) or body.scale.kind == "number"):
         times = dict(zip(map(str.strip, texts), body.times.tolist(), strict=True))
@@ -181,6 +188,7 @@ def _bad_time(body: Unfolded, at: int, place: str) -> DataError:
 
 
 def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
+    """Refuse formulas with no saved result, or only warn if they are just some of the values."""
     sheet = body.sheet
 
     def unsaved(columns: Sequence[int]) -> list[str]:

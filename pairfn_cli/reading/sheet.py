@@ -1,4 +1,4 @@
-"""What every format comes to: named columns of cells, not yet interpreted."""
+"""The form that every format is read into: named columns of cells, not yet interpreted."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -59,11 +59,14 @@ class Sheet(ABC):
         )
 
     def keep_columns(self) -> None:
-        """From now on read none twice, at the cost of holding them."""
+        """Keep each column in memory from now on, so that none is read twice."""
         self._kept = {} if self._kept is None else self._kept
 
     def load(self, labels: Sequence[int], stacks: Stacks = ()) -> list[Cells]:
-        """Each of `labels`, perhaps dictionary-encoded; then each stack's columns, end to end."""
+        """Return each column in `labels`, and then each stack's columns joined end to end.
+
+        The columns in `labels` may be dictionary-encoded.
+        """
         if self._kept is None:
             return self.fetch(labels, stacks)
         new_labels = [index for index in labels if index not in self._kept]
@@ -75,10 +78,10 @@ class Sheet(ABC):
 
     @abstractmethod
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
-        """What `load` gives, from the file."""
+        """Read from the file what `load` returns."""
 
     def stored_as(self, column: int) -> Storage | None:
-        """What a file with types declares a column to be, once that has been loaded."""
+        """Return the type that the file declares for a column, which must have been loaded."""
         return "factor" if column in self.factors else None
 
     def row_number(self, row: int) -> int:
@@ -88,17 +91,19 @@ class Sheet(ABC):
         return f"{self.row_number(row)}{f' of {self.origin}' if self.origin else ''}"
 
     def row_lengths(self) -> Ints | None:
-        """How many cells each row really had, where rows can be ragged."""
+        """Return how many cells each row had in the file, or None if rows cannot be ragged."""
         return None
 
     def part_starts(self) -> Ints:
-        """The first row of each file or sheet that was joined."""
+        """Return the first row of each file or sheet that was joined."""
         return np.zeros(1, dtype=np.int64)
 
     def unsaved_rows(self, column: int) -> Sequence[int]:
+        """Return the rows in which a column has a formula with no saved result."""
         return self.unsaved.get(column, ())
 
     def parts_without(self, column: int) -> list[str]:
+        """Return the names of the joined files or sheets that lack a column."""
         return []
 
 
@@ -108,11 +113,11 @@ class Page(NamedTuple):
     name: str
     open: Callable[[Log], Sheet]
     hidden: bool = False
-    takes: Collection[str] = TEXT_OPTIONS  # those that have a meaning in its format
+    takes: Collection[str] = TEXT_OPTIONS  # the options that apply to its format
 
 
 def sheet_called(names: Sequence[str], wanted: str) -> str | None:
-    """The name that --sheet means, if it means one."""
+    """Return the name that --sheet means, or None if it matches none."""
     found = closest_names(names, wanted)
     if len(found) > 1:
         raise DataError(
@@ -153,6 +158,7 @@ class RowSheet(Sheet):
         self._lengths = np.array(lengths, dtype=np.int64)
 
     def _fit(self, row: list[str], number: int) -> list[str]:
+        """Pad or trim a row to the header's width. Refuse a row of numbers that is too long."""
         width = len(self.names)
         if any(cell.strip() for cell in row[width:]):
             if any(map(looks_numeric, row)) and not row[0].lstrip().startswith("#"):
@@ -176,7 +182,7 @@ class RowSheet(Sheet):
 
 
 def code_columns(sheet: Sheet, columns: Sequence[int]) -> dict[int, Coded | None]:
-    """None for one that cannot be read, or that has too many values to be worth coding."""
+    """Encode each column. One that cannot be read, or has very many values, gives None."""
     try:
         loaded = sheet.load(columns) if columns else []
     except DataError:

@@ -35,7 +35,7 @@ class RowKeys(NamedTuple):
 
 
 def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
-    """Which of the `wanted` rows are data. A value that cannot be placed is an error."""
+    """Mark the `wanted` rows that are data. A value with no subject or time is an error."""
     subject = keys.subject
     condition = keys.condition
     odd_names = _odd_subjects(subject) if subject else {}
@@ -44,18 +44,18 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
         suspect |= np.isin(subject.codes, list(odd_names))
     if condition and "" in condition.names:
         suspect |= condition.codes == condition.names.index("")
-    sound = wanted & ~suspect
+    is_data = wanted & ~suspect
     if not (suspect & wanted).any():
-        return sound
+        return is_data
 
-    inside = np.flatnonzero(sound)
-    bounds = [*keys.sheet.part_starts().tolist(), len(sound)]
+    inside = np.flatnonzero(is_data)
+    bounds = [*keys.sheet.part_starts().tolist(), len(is_data)]
     known = {subject.names[code] for code in subject.present(inside)} if subject else set()
     skipped: dict[str, list[int]] = {}
     for row in np.flatnonzero(suspect & wanted).tolist():
         part = bisect_right(bounds, row)
-        sound_rows = inside[slice(*np.searchsorted(inside, bounds[part - 1 : part + 1]))]
-        first, last = (sound_rows[0], sound_rows[-1]) if len(sound_rows) else (0, len(sound))
+        data_rows = inside[slice(*np.searchsorted(inside, bounds[part - 1 : part + 1]))]
+        first, last = (data_rows[0], data_rows[-1]) if len(data_rows) else (0, len(is_data))
         kind = odd_names.get(int(subject.codes[row])) if subject else None
         skipped.setdefault(kind or _classify(keys, row, known, first, last), []).append(row)
     for kind, rows in skipped.items():
@@ -64,11 +64,11 @@ def find_measurements(keys: RowKeys, wanted: Bools, log: Log) -> Bools:
             log.warn("summary-rows", n=len(rows), rows=listed)
         elif kind != "blank":
             log.note(f"Skipped {counted(len(rows), f'{kind} row')}: {listed}.")
-    return sound
+    return is_data
 
 
 def check_short_rows(lengths: Ints, needed: int, keys: RowKeys, kept: Bools, log: Log) -> None:
-    """A row of a known subject that stops early has lost a cell, and we cannot tell which."""
+    """Refuse a subject's row that stops early, since any of its cells may be the lost one."""
     subject = keys.subject
     sheet = keys.sheet
     known = np.isin(subject.codes, subject.present(np.flatnonzero(kept))) if subject else kept
@@ -84,6 +84,7 @@ def check_short_rows(lengths: Ints, needed: int, keys: RowKeys, kept: Bools, log
 
 
 def summary_names(subject: Labels) -> list[int]:
+    """Return the codes of labels such as 'Mean' or 'Total', which are not subjects."""
     folded = [fold(name) for name in subject.names]
     has_summary = any(map(_SUMMARY.fullmatch, folded))
     return [
@@ -94,11 +95,15 @@ def summary_names(subject: Labels) -> list[int]:
 
 
 def _listed(rows: Sequence[int], sheet: Sheet) -> str:
+    """List the first six rows, and count the others without working out their labels."""
     return listing([*map(sheet.row_label, rows[:6]), *[""] * len(rows[6:])], 6)
 
 
 def _odd_subjects(subject: Labels) -> dict[int, str]:
-    """Names that are no subject's. An empty kind leaves the verdict to the rest of the row."""
+    """Return the kind of row for each label that is not a subject's.
+
+    The kind is empty where the rest of the row must decide.
+    """
     folded = [fold(name) for name in subject.names]
     everyone = set(folded)
     summaries = set(summary_names(subject))
@@ -115,6 +120,10 @@ def _odd_subjects(subject: Labels) -> dict[int, str]:
 
 
 def _classify(keys: RowKeys, row: int, known: set[str], first: int, last: int) -> str:
+    """Return what kind of stray row this is, or raise if it is data that lack a label or a time.
+
+    `known` are the subjects that have data, and `first` and `last` are the outermost rows of data.
+    """
     time = keys.time_cell(row)
     condition = keys.condition.at(row) if keys.condition else ""
     # With no column of subjects, a total or a comment shows in the first key that there is.

@@ -20,7 +20,7 @@ from pairfn_cli.common.arrays import (
 
 Variation = Literal["constant", "between subjects", "between curves", "along a curve"]
 
-_IN_ORDER = 0.6  # of the steps from row to row that go forwards in time; by chance, half do
+_MIN_FORWARD_SHARE = 0.6  # of the steps from row to row that go forwards in time; half do by chance
 _STRAY_CHANGES = 0.1  # of the curves: one that stops early can run on into one that starts late
 _SURELY_WHOLE = 5  # times, in a run of rows that holds every time
 _SAMPLED_ROWS = 200_000
@@ -35,10 +35,11 @@ class Structure:
 
     @classmethod
     def of(cls, subject: Ints, codes: Ints, times: Floats) -> "Structure":
-        """`times` are what the `codes` stand for."""
+        """Build the structure from codes of times, and the `times` that the codes stand for."""
         return cls(subject, look_up(np.unique(times, return_inverse=True)[1], codes))
 
     def variation(self, codes: Ints) -> Variation:
+        """Say at which level a column varies."""
         if codes.min() == codes.max():
             return "constant"
         if is_constant(codes, self.subject):
@@ -46,7 +47,7 @@ class Structure:
         return "between curves" if self.change_along(codes) is None else "along a curve"
 
     def change_along(self, codes: Ints) -> int | None:
-        """A row at which the column changes in the middle of a curve, if it does."""
+        """Return a row at which the column changes in the middle of a curve, or None."""
         if self.time is None:
             return None
         if self._continues is not None:
@@ -63,6 +64,7 @@ class Structure:
         return int(rows[np.argmin(np.bincount(piece)[piece])]) if splits else None
 
     def _change_in_order(self, codes: Ints, continues: Bools) -> int | None:
+        """Do the work of `change_along` where the rows run curve by curve."""
         changes = np.flatnonzero((codes[1:] != codes[:-1]) & continues) + 1
         if not len(changes):
             return None
@@ -80,6 +82,7 @@ class Structure:
 
     @cached_property
     def _shares_times(self) -> bool:
+        """Whether the curves share their times, unlike time stamps that each occur once."""
         return len(self.subject) > 3 * self._n_times
 
     @cached_property
@@ -95,17 +98,21 @@ class Structure:
         restarts = self._shares_times or n_runs > np.count_nonzero(
             mark(self.subject, n_codes(self.subject))
         )
-        return continues if restarts and n_runs <= (1 - _IN_ORDER) * len(self.subject) else None
+        return (
+            continues
+            if restarts and n_runs <= (1 - _MIN_FORWARD_SHARE) * len(self.subject)
+            else None
+        )
 
     @cached_property
     def _sample(self) -> Ints:
-        """The rows of some whole subjects."""
+        """The rows of the first subjects, which are enough to judge a large file by."""
         last = np.searchsorted(np.bincount(self.subject).cumsum(), _SAMPLED_ROWS)
         return np.flatnonzero(self.subject <= last)
 
 
 def count_curves(groups: Ints, time: Ints) -> Ints:
-    """The fewest curves that could hold the rows of each group."""
+    """Return the fewest curves that could hold the rows of each group."""
     cells = crossed(groups, time)
     most = np.zeros(n_codes(groups), dtype=np.int64)
     np.maximum.at(most, of_each(cells, groups), np.bincount(cells))

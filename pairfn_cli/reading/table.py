@@ -152,7 +152,7 @@ def _read_keys(
 
 def _choose_condition(keys: _Keys, n_entries: int, settings: InputSettings, log: Log) -> Labels:
     """Return the condition of each entry, or a stand-in if no column holds conditions."""
-    others = {role: keys.labels[role] for role in ("between", "change") if role in keys.labels}
+    others = {role: labels for role, labels in keys.labels.items() if role in ("between", "change")}
     filters = list(keys.groups)
     if condition := keys.labels.get("condition"):
         is_optional = settings.one_condition_serves and not settings.condition
@@ -183,12 +183,14 @@ def _read_variables(
 def _note_idle_readings(
     body: Unfolded, variables: Iterable[Variable], settings: InputSettings, log: Log
 ) -> None:
+    """Add a note for each of --join, --replace and --na that was given but changed nothing."""
     layout = body.layout
     if layout.joined_table and all(layout.joined(index) is None for index in layout.keys):
         log.note(idle_note("join", "the call uses none of that table's columns"))
-    replaced = body.replaced.union(*(column.folded_texts() for column in body.variables.values()))
+    replaced = body.replaced.union(*(column.replaced_texts() for column in body.variables.values()))
     if unused := replacements(settings).keys() - replaced:
-        log.note(f"--replace has no effect on {quoted_listing(sorted(unused))}: no value is that.")
+        texts = quoted_listing(sorted(unused))
+        log.note(f"--replace has no effect on {texts}: no value is written that way.")
     if (
         settings.na
         and not any(np.isnan(outcome.values).any() for outcome in body.outcomes)
@@ -198,7 +200,7 @@ def _note_idle_readings(
 
 
 def _join(body: Unfolded, joined_table: "JoinedTable", kept: Bools) -> tuple[Unfolded, Bools]:
-    """And the entries that also pass any --where on the companion's columns."""
+    """Match the entries to the --join table, and apply any --where on that table's columns."""
     keys = body.read_labels(list(joined_table.keys.values()))
     body = replace(body, match=joined_table.match(keys, kept & body.measured()))
     for index, levels in body.layout.where.items():
@@ -219,6 +221,7 @@ def _only_groups_subjects(condition: Labels, subject: Labels) -> bool:
 def _split_outcomes(
     body: Unfolded, settings: InputSettings
 ) -> tuple[tuple[Outcome, ...], dict[str, str]]:
+    """Return the outcomes, and a message for each one that was asked for but is absent."""
     for index in body.outcome_field:
         labels = body.spread_labels(index, body.labels[index])
         found, unknown = pick_outcomes(labels.names, settings, "the file or sheet names")
@@ -231,6 +234,7 @@ def _split_outcomes(
 
 
 def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[int]:
+    """Return the columns that play no part. For a wide layout, a note names them."""
     names = body.layout.names
     used = {*body.layout.keys, *body.value_columns}
     spare = [index for index in range(len(names)) if index not in used]
@@ -238,18 +242,23 @@ def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[in
     if settings.wide and ordinary:
         log.note(f"Columns that are not times: {quoted_listing(ordinary)}.")
     elif settings.names and any(ordinary):
-        log.note(f"Columns that were not unfolded: {quoted_listing(filter(None, ordinary))}.")
+        unread = quoted_listing(filter(None, ordinary))
+        log.note(f"Columns that --names did not read as values: {unread}.")
     return spare
 
 
 def _describe_roles(body: Unfolded) -> dict[str, str]:
+    """Return the role of each column that has one. A field is written in braces."""
     layout = body.layout
 
     def name(index: int) -> str:
         return f"{{{layout.names[index]}}}" if body.is_field(index) else layout.names[index]
 
-    roles = {name(index): role for role, index in layout.roles.items()}
-    roles.pop("{}", None)  # counted times
+    roles = {
+        name(index): role
+        for role, index in layout.roles.items()
+        if not (role == "time" and layout.counts_rows)  # counted times have no column
+    }
     for role, indices in (
         ("where", [index for key, index in layout.variables.items() if key.use == "--where"]),
         ("variable", layout.variables.values()),

@@ -26,7 +26,7 @@ from pairfn_cli.settings.values import Filter
 
 
 def time_past_limit(body: Unfolded, limit: Filter, kept: Bools, log: Log) -> Floats:
-    """How far each entry's time lies after the limit. It is 0 where only round-off parts them."""
+    """Return how far each entry's time lies after the limit. Mere round-off counts as 0."""
     times = body.times[body.spread(body.layout.roles["time"], body.time.codes)]
     bound = _bound(body, limit, log)
     if bound is None or np.isnan(bound):
@@ -46,6 +46,7 @@ def time_past_limit(body: Unfolded, limit: Filter, kept: Bools, log: Log) -> Flo
 
 
 def _bound(body: Unfolded, limit: Filter, log: Log) -> float | None:
+    """Return the limit on the scale of the times, or None if it is not written in their form."""
     scale = body.scale
     text = limit.level.strip()
     if (number := parse_number(text)) is not None:
@@ -79,16 +80,21 @@ def _bound(body: Unfolded, limit: Filter, log: Log) -> float | None:
 
 
 def _form(text: str) -> str:
+    """Return a text with each number replaced by #, so that 'week 4' and 'week 5' are alike."""
     return re.sub(f"-?{NUMBER}", "#", text.strip().casefold())
 
 
 def _may_cross_midnight(body: Unfolded, times: Floats, kept: Bools) -> bool:
-    """Judge by a silence of over half a day or, without one, by where the subjects' rows start."""
+    """Whether the clock times may run through midnight.
+
+    A gap of over half a day shows when the recordings are off. Without such a gap, they cross
+    midnight if most subjects have times earlier than that of their first row.
+    """
     times = times[kept]
     distinct = np.unique(times)
-    silences = np.diff(distinct, prepend=distinct[-1] - DAY)
-    if silences.max() > DAY / 2:
-        return bool(silences.argmax() > 0)
+    gaps = np.diff(distinct, prepend=distinct[-1] - DAY)
+    if gaps.max() > DAY / 2:
+        return bool(gaps.argmax() > 0)
     index = body.layout.roles.get("subject")
     owner = body.holders() if index is None else body.spread(index, body.labels[index].codes)
     _, first, owner = np.unique(owner[kept], return_index=True, return_inverse=True)

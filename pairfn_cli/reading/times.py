@@ -34,8 +34,8 @@ from pairfn_cli.reading.numbers import (
 from pairfn_cli.settings.reading import InputSettings
 
 _AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
-_END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
-_INTERVAL = re.compile(rf"[(\[]{_END}, ?{_END}[)\]]")
+_INTERVAL_END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
+_INTERVAL = re.compile(rf"[(\[]{_INTERVAL_END}, ?{_INTERVAL_END}[)\]]")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _NAMED_MONTH = re.compile(
@@ -50,8 +50,14 @@ Reading = tuple[Floats, TimeScale]
 _MOST_LISTED = 30
 
 
+class NamedTimesError(DataError):
+    """Some times are names, such as 'rest', to which --time-labels must give numbers."""
+
+    names: Sequence[str] = ()  # none if they are too many to list
+
+
 def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
-    """Each distinct cell as a number, by the one form that fits most; NaN where it does not."""
+    """Read distinct cells as times, in the form that fits most of them. The others become NaN."""
     plain = numbers.read(cells)
     plain[is_bad(plain)] = np.inf
     readings = [(plain, TimeScale(name=name))]
@@ -71,7 +77,7 @@ def read_times(name: str, cells: Cells, numbers: NumberReader) -> Reading:
 
 
 def on_axis(times: Floats, own: TimeScale, axis: TimeScale) -> Floats | None:
-    """Times of another column in the terms of the axis; None if they cannot be put so."""
+    """Convert another column's times to the scale of the axis, or return None if that fails."""
     if own.origin and axis.origin and (own.origin.tzinfo is None) == (axis.origin.tzinfo is None):
         return times + (own.origin - axis.origin).total_seconds()
     if own.origin or axis.origin:
@@ -97,11 +103,12 @@ def looks_like_time(text: str) -> bool:
 
 
 def is_date_or_duration(text: str) -> bool:
-    """Of the times that open with a letter, as PT30M and March 1, 2024 do."""
+    """Whether a text is a time although it opens with a letter, as PT30M and March 1, 2024 do."""
     return parse_duration(text) is not None or _NAMED_MONTH.fullmatch(text.lower()) is not None
 
 
 def explain_bad_time(cell: str, scale: TimeScale, flag: str) -> str:
+    """Return a message that says why a cell is not a time, and what to do."""
     if scale.kind == "number" and (looks_numeric(cell) or "inf" in cell.lower()):
         return explain_bad_number(cell, may_be_missing=False)
     if not cell:
@@ -113,31 +120,32 @@ def explain_bad_time(cell: str, scale: TimeScale, flag: str) -> str:
     )
 
 
-def _each(parse: Callable[[str], float | None], texts: Sequence[str]) -> Floats:
+def _parse_each(parse: Callable[[str], float | None], texts: Sequence[str]) -> Floats:
     return np.array(list(map(parse, texts)), dtype=np.float64)
 
 
 def _read_clocks(name: str, texts: Sequence[str]) -> Reading:
-    seconds = _each(parse_clock, texts)
+    """Read times such as 08:30. They are durations if any has a sign or exceeds a day."""
+    seconds = _parse_each(parse_clock, texts)
     timed = (text for text, value in zip(texts, seconds, strict=True) if not np.isnan(value))
     elapsed = (seconds > DAY).any() or any(text[0] in "+-" or "day" in text for text in timed)
     return seconds, TimeScale("duration" if elapsed else "clock", name)
 
 
 def _read_durations(name: str, texts: Sequence[str]) -> Reading:
-    seconds = _each(lambda text: 0.0 if text == "0" else parse_duration(text), texts)
+    seconds = _parse_each(lambda text: 0.0 if text == "0" else parse_duration(text), texts)
     return seconds, TimeScale("duration", name)
 
 
 def _read_intervals(name: str, texts: Sequence[str]) -> Reading:
-    """Bins such as (0, 5], which stand for their middles."""
+    """Read bins such as (0, 5] as their midpoints."""
     matches = map(_INTERVAL.fullmatch, texts)
     middles = [(float(match[1]) + float(match[2])) / 2 if match else np.nan for match in matches]
     return np.array(middles), TimeScale(name=name)
 
 
 def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
-    """Numbers with one prefix or unit in common: t0, week 3, 15 min, 50%."""
+    """Read numbers that share a prefix or a unit, such as t0, week 3, 15 min or 50%."""
     matches = [_AFFIXED.fullmatch(text.lower()) for text in texts]
     affixes = Counter((match[1], match[3]) for match in matches if match and (match[1] or match[3]))
     times = np.full(len(texts), np.nan)
@@ -156,6 +164,7 @@ def _read_affixed(name: str, texts: Sequence[str]) -> Reading:
 
 
 def _read_moments(name: str, texts: Sequence[str]) -> Reading:
+    """Read dates and date-times as seconds since midnight of the first day."""
     moments = [parse_moment(text) for text in texts]
     if not any(moments):
         moments = _read_local_dates(name, texts)
@@ -182,7 +191,7 @@ def _read_moments(name: str, texts: Sequence[str]) -> Reading:
 
 
 def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
-    """Dates as spreadsheets rewrite them, if the order of day and month is certain or moot."""
+    """Read dates such as 13/03/2024. Refuse them if day and month could be either way round."""
     day_first = [_parse_local_date(text, day_first=True) for text in texts]
     month_first = [_parse_local_date(text, day_first=False) for text in texts]
     days = {moment.date() for moment in day_first if moment}
@@ -198,7 +207,7 @@ def _read_local_dates(name: str, texts: Sequence[str]) -> list[datetime | None]:
 
 
 def parse_date(text: str, day_first: bool) -> datetime | None:
-    """Also a month of some year, as 2024-03 or Mar 2024, and a year of two digits."""
+    """Parse a date, a month such as 2024-03 or Mar 2024, or a date with a year of two digits."""
     text = re.sub(r"^(\d\d?([./-])\d\d?\2)(\d\d)$", r"\g<1>20\3", text)
     text = re.sub(r"^(\d\d?)-(\d\d?)-(\d{4})", r"\1/\2/\3", text)
     forms = (text, f"{text}-01", f"1 {text}")
@@ -236,7 +245,7 @@ def _parse_local_date(text: str, day_first: bool) -> datetime | None:
 
 
 def time_labels(settings: InputSettings) -> dict[str, str]:
-    """The time that each folded name stands for."""
+    """Return the time that --time-labels gives to each folded name."""
     labels: dict[str, str] = {}
     for name, time in (pair for entry in settings.time_labels for pair in entry.pairs):
         if not looks_like_time(time) or labels.setdefault(fold(name), time) != time:
@@ -249,7 +258,10 @@ def time_labels(settings: InputSettings) -> dict[str, str]:
 def read_labelled_times(
     name: str, cells: Cells, numbers: NumberReader, labels: Mapping[str, str]
 ) -> Reading:
-    """A label's bare number is in the unit of the other times, whatever their form."""
+    """Read times, some of which are names that `labels` explains.
+
+    A bare number in `labels` is in the unit of the other times, whatever their form.
+    """
     if not labels:
         return read_times(name, cells, numbers)
     texts = as_text(cells).to_pylist()
@@ -266,7 +278,10 @@ def read_labelled_times(
 
 
 def unnamed_times(cause: str, times: Mapping[str, float], codes: Mapping[str, str]) -> DataError:
-    """`times` are in the file's order, NaN for a name. `codes` are numbers that it gives them."""
+    """Return an error that asks for --time-labels, with the names filled in.
+
+    `times` are in the file's order, with NaN for a name. `codes` are the file's value labels.
+    """
     names = [name for name, time in times.items() if name and np.isnan(time)]
     code_of = {label: code for code, label in codes.items()}
     entries = flags(time_labels=",".join(f"{name}={code_of.get(name, BLANK)}" for name in names))
@@ -276,5 +291,6 @@ def unnamed_times(cause: str, times: Mapping[str, float], codes: Mapping[str, st
         advice = f"If the file's codes for these names are the real times, add {entries}"
     else:
         advice = f"If the times have names, fill in {entries}"
-    blanks = [f"{name}={BLANK}" for name in names] if len(names) <= _MOST_LISTED else []
-    return DataError(f"{cause} {advice}").mended_by({"time_labels": blanks})
+    error = NamedTimesError(f"{cause} {advice}")
+    error.names = names if len(names) <= _MOST_LISTED else []
+    return error.mended_by({"time_labels": [f"{name}={BLANK}" for name in error.names]})

@@ -41,28 +41,33 @@ _TRUTH = {"true": 1.0, "false": 0.0}
 class Values(NamedTuple):
     numbers: Floats
     replaced: set[str]  # those texts of --replace that occur
-    censored: Bools | None = None  # the cells that --na dropped, though they say something
+    censored: Bools | None = None  # the cells that --na dropped, though they lie beyond a limit
 
 
 def is_censored(text: str) -> bool:
+    """Whether a cell says that a value lies beyond a limit, as <0.5 and BLQ do."""
     return bool(_CENSORED.fullmatch(text.strip()))
 
 
 def replacements(settings: InputSettings) -> dict[str, float]:
-    """The number for each folded text. It is NaN for one such as {number}*, which keeps its own."""
+    """Return the number that --replace gives to each folded text.
+
+    It is NaN for a pattern such as {number}*, where each cell keeps its own number.
+    """
     numbers: dict[str, float] = {}
     for text, meaning in (pair for entry in settings.replace for pair in entry.pairs):
         number = math.nan if meaning == ANY_NUMBER else float(meaning)
+        earlier = numbers.setdefault(fold(text), number)
+        agrees = earlier == number or (math.isnan(earlier) and math.isnan(number))
         require(
-            numbers.setdefault(fold(text), number) in (number,)  # which holds for NaN too
-            and fold(text) not in map(fold, missing_words(settings.na)),
+            agrees and fold(text) not in map(fold, missing_words(settings.na)),
             f"--replace and --na give {quoted(text)} more than one meaning. Keep one.",
         )
     return numbers
 
 
 def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float]) -> Values:
-    """`meanings` are the numbers that some folded texts stand for."""
+    """Read an outcome's cells as numbers. `meanings` are the numbers that --replace gives."""
     marked = cells
     cells, replaced = _without_marks(cells, reader, meanings)
     numbers = reader.read(cells)
@@ -71,19 +76,19 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
         for text in meanings
         if (code := parse_number(text)) is not None
     }
-    level_phrase = any(map(is_censored, missing_words(reader.missing)))
+    drops_censored = any(map(is_censored, missing_words(reader.missing)))
     censored = None
-    if cells.type != pa.float64() and (meanings or level_phrase or np.isinf(numbers).any()):
-        odd = np.flatnonzero(~np.isfinite(numbers))
-        codes, distinct = encode(marked.take(from_numpy(odd)))
+    if cells.type != pa.float64() and (meanings or drops_censored or np.isinf(numbers).any()):
+        not_numbers = np.flatnonzero(~np.isfinite(numbers))
+        codes, distinct = encode(marked.take(from_numpy(not_numbers)))
         texts = to_texts(distinct)
         known = _TRUTH | dict(meanings)
         given = np.array([known.get(fold(text), np.nan) for text in texts])[codes]
-        numbers[odd] = np.where(np.isnan(given), numbers[odd], given)
+        numbers[not_numbers] = np.where(np.isnan(given), numbers[not_numbers], given)
         replaced |= set(map(fold, texts)) & meanings.keys()
-        if level_phrase:
+        if drops_censored:
             censored = np.zeros(len(numbers), dtype=bool)
-            censored[odd] = np.array(list(map(is_censored, texts)), dtype=bool)[codes]
+            censored[not_numbers] = np.array(list(map(is_censored, texts)), dtype=bool)[codes]
             censored &= np.isnan(numbers)
     for text, matched in matches.items():
         numbers[matched] = meanings[text]
@@ -94,7 +99,10 @@ def read_values(cells: Cells, reader: NumberReader, meanings: Mapping[str, float
 def _without_marks(
     cells: Cells, reader: NumberReader, meanings: Mapping[str, float]
 ) -> tuple[Cells, set[str]]:
-    """After the patterns of --na and --replace, such as {number}*; and those of --replace used."""
+    """Apply the patterns of --na and --replace, such as {number}*.
+
+    Return the rewritten cells, and the patterns of --replace that matched any.
+    """
     rewrites = dict.fromkeys(map(fold, missing_words(reader.missing)), "")
     rewrites |= dict.fromkeys(meanings, r"\1")
     replaced = set()
@@ -110,17 +118,23 @@ def _without_marks(
 
 
 def _literal(character: str) -> str:
+    """Escape a character for Arrow's regular expressions."""
     return f"\\x{{{ord(character):x}}}"
 
 
-def explain_bad_value(cell: str, has_numbers: bool) -> str:
+def explain_bad_value(cell: str, has_numbers: bool, after_option: str = "") -> str:
+    """Return a message that says why a cell is not a value, and which option deals with it.
+
+    If it ends in an option, `after_option` follows. That is empty by default, so that the option
+    can be copied without a full stop.
+    """
     marked = _MARKED.fullmatch(cell)
     if marked and any(marked.groups()) and len(cell) <= 60:
         form = f"{marked[1]}{ANY_NUMBER}{marked[2]}"
         return (
             f"{quoted(cell)} is a number with a mark. To keep all such numbers, add "
             f"{flags(replace=f'{form}={ANY_NUMBER}')}; to count them all as missing, add "
-            f"{flags(na=form)}"
+            f"{flags(na=form)}{after_option}"
         )
     if is_censored(cell) and len(cell) <= 60:
         bound = _BOUND.fullmatch(cell)
@@ -131,11 +145,11 @@ def explain_bad_value(cell: str, has_numbers: bool) -> str:
         return (
             f"{quoted(cell)} is not a number. A value beyond a limit is not missing by chance, and "
             "dropping it can reverse a result. Give it the number that your protocol names, as in "
-            f"{flags(replace=f'{cell}={number}')}"
+            f"{flags(replace=f'{cell}={number}')}{after_option}"
         )
     if not has_numbers and not looks_numeric(cell):
         return (
             f"{quoted(cell)} is not a number, and nor is any other value. Check --value, or give "
             "each word a number with --replace TEXT=NUMBER."
         )
-    return explain_bad_number(cell)
+    return explain_bad_number(cell, after_option=after_option)

@@ -40,6 +40,8 @@ _AMOUNT = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class VariableColumn:
+    """A column of a model, before it is decided whether it is a factor or a measurement."""
+
     name: str
     coded: Coded
     reader: NumberReader
@@ -52,14 +54,17 @@ class VariableColumn:
     def texts(self) -> list[str]:
         return [narrow(text.strip()) for text in to_texts(self.coded.distinct)]
 
-    def folded_texts(self) -> set[str]:
-        """Those of --replace that occur."""
+    def replaced_texts(self) -> set[str]:
+        """Return the texts of --replace that occur in this column."""
         if not self.replacements:
             return set()
         return read_values(self.coded.distinct, self.reader, self.replacements).replaced
 
     def read(self, kind: Kind | None, held: Bools, log: Log) -> Variable:
-        """`kind` is what the call declares. Only the distinct cells that are `held` count."""
+        """Read the column as a factor or as numbers.
+
+        `kind` is what the call declares. Only the distinct cells that are `held` count.
+        """
         numbers = np.where(held, self.reader.read(self.coded.distinct), np.nan)
         present = ~np.isnan(numbers)
         texts = list(compress(self.texts, present))
@@ -92,7 +97,7 @@ class VariableColumn:
         return self._factor(present, log)
 
     def read_times(self, scale: TimeScale, held: Bools, log: Log) -> Variable:
-        """As times on the axis of the curves, for --align."""
+        """Read the column as times on the axis of the curves, for --align."""
         present = held & ~np.isnan(self.reader.read(self.coded.distinct))
         cells = self.coded.distinct.take(from_numpy(np.flatnonzero(present)))
         times = np.full(len(present), np.nan)
@@ -128,7 +133,7 @@ class VariableColumn:
         return replace(variable, codes=variable.codes[self.coded.codes], unit=unit)
 
     def _measurement(self, numbers: Floats, kind: Kind | None) -> Variable:
-        """Of cells that are not all plain numbers."""
+        """Read a measurement whose cells are not all plain numbers, such as 70 kg or a date."""
         values = read_values(self.coded.distinct, self.reader, self.replacements).numbers
         plain = np.isfinite(numbers)
         numbers = np.where(is_bad(numbers), values, numbers)
@@ -149,12 +154,16 @@ class VariableColumn:
                 numbers[words] = self._amounts(texts)
                 unit = units[0]
             if is_bad(numbers).any() and len(units) > 1:
-                cause = f"its cells are in different units, {quoted_listing(units, 4)}. Use one."
+                cause = (
+                    f"its cells are in different units, {quoted_listing(units, 4)}. Convert them "
+                    "to one unit."
+                )
         if is_bad(numbers).any():
             raise self._refusal(is_bad(numbers), cause)
         return self._of_numbers(numbers, kind, unit)
 
     def _amounts(self, texts: Sequence[str]) -> Floats:
+        """Read the numbers in cells such as 70 kg or $5."""
         matches = map(_AMOUNT.fullmatch, texts)
         bare = [
             match["number"] if match else text for match, text in zip(matches, texts, strict=True)
@@ -164,7 +173,7 @@ class VariableColumn:
     def _times(
         self, texts: Sequence[str], kind: Kind | None
     ) -> tuple[Floats, str | None, str | None]:
-        """Durations, dates or times of day as numbers; their unit; and why not, if they are not."""
+        """Read durations, dates or clock times. Return numbers, their unit and any objection."""
         times, scale = read_times(self.name, text_cells(list(texts)), self.reader)
         unread = np.full(len(texts), np.inf)
         if scale.kind == "number":
@@ -180,15 +189,19 @@ class VariableColumn:
         return (times / DAY, "day", None) if scale.origin else (times, "s", None)
 
     def _refusal(self, bad: Bools, cause: str | None) -> DataError:
+        """Return the error for the first bad cell."""
         row = int(np.argmax(bad[self.coded.codes]))
         if cause is None:
             cell = self.texts[self.coded.codes[row]]
             amount = _AMOUNT.fullmatch(cell)
             if amount and _unit_of(cell) and is_bad(self._amounts([cell]))[0]:
                 cell = amount["number"]
-            cause = explain_bad_value(cell, has_numbers=True).removesuffix(".") + "."
+            cause = explain_bad_value(cell, has_numbers=True, after_option=".")
             if _unit_of(cell):
-                cause = f"{quoted(cell)} has a unit, and other cells have none. Write all alike."
+                cause = (
+                    f"{quoted(cell)} has a unit, and other cells have none. Write every cell in "
+                    "the same way."
+                )
         return DataError(
             f"row {self.row_label(row)}, column {quoted(self.name)}: {cause} If these are the "
             f"names of levels, write {ModelColumn(self.name, 'factor')}"
@@ -196,12 +209,12 @@ class VariableColumn:
 
 
 def _are_codes(texts: Sequence[str]) -> bool:
-    """No measurement is written as 001."""
+    """Whether the cells are codes with leading zeros. No measurement is written as 001."""
     return all(map(str.isdigit, texts)) and any(map(_CODE.fullmatch, texts))
 
 
 def _are_ages(name: str, texts: Sequence[str]) -> bool:
-    """045Y is an age in any column, but 2D or 6M may be the name of a level."""
+    """Whether the cells are ages. 045Y is one in any column, but 2D or 6M may name a level."""
     digits = [len(age[1]) if (age := _AGE.fullmatch(text)) else 0 for text in texts]
     return min(digits) >= (1 if column_key(name) in ("age", "patientage") else 3)
 
@@ -218,7 +231,7 @@ def _is_amount(text: str) -> bool:
 
 
 def _look_measured(texts: Sequence[str]) -> bool:
-    """Whether most are numbers, amounts, durations or dates. '1 north' and '2 south' are not."""
+    """Whether most cells are numbers, amounts, durations or dates, unlike '1 north', '2 south'."""
     units = list(filter(None, map(_unit_of, texts)))
     have_units = 2 * len(set(units)) <= len(units) + 1
     measured = [

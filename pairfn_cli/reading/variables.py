@@ -8,12 +8,15 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.settings.formula import Kind
 
-MOST_UNDECLARED = 8  # numbers with up to so many values could be levels or a slope
+MOST_UNDECLARED = 8  # a numeric column with up to this many values could be a factor or a slope
 
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`codes` index `numbers`, which ascend, and any `texts`. A missing value has the code −1."""
+    """A column with a code for each entry.
+
+    `codes` index `numbers`, which ascend, and any `texts`. A missing value has the code −1.
+    """
 
     name: str
     codes: Ints
@@ -39,11 +42,12 @@ class Variable:
         return self.texts[code] if self.texts else f"{self.numbers[code]:.15g}"
 
     def having(self, codes: Ints) -> "Variable":
+        """Return a copy with other codes."""
         return replace(self, codes=codes)
 
 
 def few_levels(variable: Variable) -> list[str]:
-    """The levels that the file's kept rows hold, and none for a slope."""
+    """Return the levels in the kept rows, or none if the variable is a slope or has many values."""
     n_values = len(variable.numbers)
     if variable.kind == "slope" or n_values > MOST_UNDECLARED:
         return []

@@ -29,7 +29,7 @@ def labels_of(variable):
 
 
 def read_alike(sparse, tidy, **options):
-    """The notes on the sparse file, once it has given the tidy file's curves."""
+    """Check that the sparse file gives the tidy file's curves, and return its notes."""
     found, expected = all_cases(sparse, **options), all_cases(tidy, **options)
     for one, other in zip(found, expected, strict=True):
         assert (one.about.group, one.curves.subjects) == (other.about.group, other.curves.subjects)

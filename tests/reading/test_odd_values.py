@@ -1,4 +1,4 @@
-"""Values that are no plain numbers: censored ones, words and codes."""
+"""Values that are not plain numbers: censored ones, words and codes."""
 
 import shlex
 

@@ -86,12 +86,14 @@ ARMS = FRAME.assign(subject=FRAME.subject + FRAME.condition).rename(columns={"co
         ({"between": "diet", "treatment": "drug"}, "--between diet=control,drug"),
         ({"between": "diet", "treatment": "CONTROL"}, "--between diet=drug,control"),
         ({"by": "diet", "against": 0, "treatment": "drug"}, "--where diet=drug"),
-        ({"against": 0, "control": "drug"}, "Remove --control, or name that column"),
+        ({"against": 0, "treatment": "fish"}, "Remove --treatment, or name that column"),
     ],
 )
 def test_a_level_without_a_column_of_conditions_is_sent_to_the_right_option(options, advice):
     assert mentions(refusal(ARMS, **options), "has no column of conditions", advice)
 
 
-def test_the_advised_order_of_groups_makes_the_named_level_the_treatment():
-    assert compare(ARMS, between="diet=drug,control")[0].treatment == "control"
+def test_the_advised_order_of_groups_subtracts_the_reference_from_the_named_level():
+    means = ARMS.groupby("diet").value.mean()
+    [result] = compare(ARMS, between="diet=drug,control")
+    assert np.sign(result.effect.estimate) == np.sign(means["control"] - means["drug"])

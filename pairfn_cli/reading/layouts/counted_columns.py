@@ -29,7 +29,10 @@ _EDGE = 8  # columns at either end, where labels stand
 def unnamed_meanings(
     sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader, log: Log
 ) -> tuple[Meanings, dict[str, str]]:
-    """As `wide_meanings`, whose reading holds where the names do show which columns are times."""
+    """Take the columns of numbers as successive times, and return what `wide_meanings` does.
+
+    Where the names do show which columns are times, `wide_meanings` picks the columns.
+    """
     if not sheet.is_numbered:
         try:
             meanings, unknown = wide_meanings(sheet, free, settings, numbers, Log())
@@ -55,7 +58,7 @@ def unnamed_meanings(
 
 
 def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
-    """With 0, 1, 2, … for the times. One name is one time in every curve, though some lack it."""
+    """Replace the times by 0, 1, 2, …. A name is the same time in every curve that has it."""
     places: dict[str, dict[tuple[str, int], int]] = {}  # for each outcome
     seen = Counter[tuple[str, ...]]()
     counted_meanings = {}
@@ -75,7 +78,7 @@ def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
 
 
 def _require_one_order(meanings: Meanings, sheet: Sheet) -> None:
-    """A name that the first curve or file lacks would be counted after all of its own."""
+    """Refuse a column that an earlier curve or file lacks, as it would be counted out of order."""
     latest: dict[tuple[str, ...], tuple[int, set[str]]] = {}
     for column, meaning in meanings.items():
         curve = tuple(text for field, text in meaning.items() if field != "time")
@@ -93,6 +96,7 @@ def _require_one_order(meanings: Meanings, sheet: Sheet) -> None:
 
 
 def _is_named_label(sheet: Sheet, column: int) -> bool:
+    """Whether a column's name shows that it holds labels or row numbers, and not values."""
     name = sheet.names[column]
     key = column_key(name)
     numbers_rows = column == 0 and key not in ("1", "x") and ROW_NAMES.fullmatch(key)
@@ -103,7 +107,7 @@ def _is_named_label(sheet: Sheet, column: int) -> bool:
 def _without_words(
     sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader
 ) -> list[int]:
-    """Less the columns at the ends that hold words and no number."""
+    """Return the free columns, without those at either end that hold words and no number."""
     edges = list(dict.fromkeys([*free[:_EDGE], *free[-_EDGE:]]))
     reader = replace(numbers, missing=settings.na)
     words = set()
@@ -123,7 +127,7 @@ def _without_words(
 
 
 def warn_of_labels(body: Unfolded, log: Log) -> None:
-    """With no header, a column of labels or times passes for values."""
+    """Warn if, in a file with no header, the first or last column looks like labels or times."""
     in_first_part = body.parts() == 0
     values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, in_first_part]  # column × row
     if min(values.shape) < 4:

@@ -31,12 +31,12 @@ class _Pieces(NamedTuple):
 
 
 def count_rows(body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log: Log) -> Ints:
-    """The time of each entry. `keys` are known to set curves apart."""
+    """Return the time of each entry, counted within its curve. `keys` set the curves apart."""
     layout = body.layout
     for name in (layout.names[index] for index in spare):
         if name_suggests(name, "time") > 1:
             log.note(f"The times were counted, and not read from column {quoted(name)}.")
-    _tell_of_empty_rows(body, log)
+    _report_empty_rows(body, log)
     curve = body.holders()
     for labels in keys:
         curve = crossed(curve, labels.codes)
@@ -46,19 +46,19 @@ def count_rows(body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log
         if layout.joined(index) is None
     ]
     for labels in body.read_labels(list(dict.fromkeys(others))):
-        pieces = _cut(curve, labels)
+        pieces = _pieces_of(curve, labels)
         if _numbers_trials(labels) or (pieces and pieces.could_be_curves):
             curve = _split(curve, labels, log)
     in_sheet = [index for index in spare if index < len(body.sheet.names)]
     doubtful = []
     for labels in body.read_labels(in_sheet, labelling=True):
-        pieces = _cut(curve, labels)
+        pieces = _pieces_of(curve, labels)
         if pieces and (_numbers_trials(labels) or _names_curves(labels, pieces)):
             curve = _split(curve, labels, log)
         elif pieces and pieces.could_be_curves and pieces.in_blocks and not pieces.outnumber_rows:
             doubtful.append(labels)
     for labels in doubtful:
-        if _cut(curve, labels):
+        if _pieces_of(curve, labels):
             log.warn("rows-run-on", column=labels.column)
 
     # Where the rows run curve by curve, labels that come again open another trial.
@@ -67,8 +67,8 @@ def count_rows(body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log
     return occurrence(curve if take_turns else run)
 
 
-def _tell_of_empty_rows(body: Unfolded, log: Log) -> None:
-    """Where no cell labels the rows, an empty one may be a missed sample or a mere blank line."""
+def _report_empty_rows(body: Unfolded, log: Log) -> None:
+    """Report empty rows that were counted as times. Each may be a missed sample or a blank line."""
     parts = body.parts()
     filled = np.flatnonzero(body.measured().reshape(-1, body.n_rows).any(axis=0))
     last = np.zeros(parts.max() + 1, dtype=np.int64)
@@ -79,7 +79,9 @@ def _tell_of_empty_rows(body: Unfolded, log: Log) -> None:
         if len(body.value_columns) > 1:
             log.warn("empty-rows-counted", n=len(empty), row=first)
         else:
-            log.note(f"Counted {counted(len(empty), 'empty row')} as times, the first row {first}.")
+            log.note(
+                f"Counted {counted(len(empty), 'empty row')} as times, starting at row {first}."
+            )
 
 
 def _numbers_trials(labels: Labels) -> bool:
@@ -87,21 +89,25 @@ def _numbers_trials(labels: Labels) -> bool:
 
 
 def _names_curves(labels: Labels, pieces: _Pieces) -> bool:
-    """Of a column that the call does not name. One of frames or seconds makes equal pieces too."""
+    """Whether a column that the call does not name sets curves apart.
+
+    Equal pieces are not enough, because a column of frames or seconds makes those too.
+    """
     named = describes_design(labels.column) or COUNTER.fullmatch(column_key(labels.column))
     of_words = not any(map(looks_numeric, labels.names[:20]))
     return pieces.could_be_curves and bool(named or (of_words and pieces.are_equal))
 
 
 def _split(curve: Ints, labels: Labels, log: Log) -> Ints:
+    """Split the curves by a column, with a note if that makes more of them."""
     pieces = crossed(curve, labels.codes)
     if n_codes(pieces) > len(np.unique(curve)):
         log.note(f"The rows of each level of {quoted(labels.column)} were counted from 0.")
     return pieces
 
 
-def _cut(curve: Ints, labels: Labels) -> _Pieces | None:
-    """None if the column is the same along each curve, or is a measurement."""
+def _pieces_of(curve: Ints, labels: Labels) -> _Pieces | None:
+    """Describe how a column cuts up the curves. Return None if it does not, or is a measurement."""
     piece = crossed(curve, labels.codes)
     lengths = np.bincount(piece)
     owner = of_each(piece, curve)

@@ -34,9 +34,8 @@ class JoinedSheet(Sheet):
         union: dict[tuple[str, int], int] = {}
         headings: list[str] = []
         known: dict[tuple[str, ...], dict[int, int]] = {}
-        self._positions: list[
-            dict[int, int]
-        ] = []  # for each part, where it has each of our columns
+        # For each part, the position in that part of each joined column.
+        self._positions: list[dict[int, int]] = []
         # Case counts only where one part has two names that differ in nothing else, as y and Y.
         apart = {
             key
@@ -62,7 +61,7 @@ class JoinedSheet(Sheet):
 
         sheets = [part.sheet for part in parts]
         separators = {sheet.separator for sheet in sheets}
-        self._mixed = len(separators) > 1
+        self._separators_differ = len(separators) > 1
         self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
         labels: dict[int, dict[str, str]] = {}
         row_names = set()
@@ -94,7 +93,7 @@ class JoinedSheet(Sheet):
     def _load_part(
         self, position: int, labels: Sequence[int], stacks: Stacks
     ) -> tuple[int, list[Cells | None]]:
-        """The number of rows, and what the part has of each of the labels and stacks."""
+        """Return a part's number of rows, and its cells for each label and stack, or None."""
         sheet = self._parts[position].sheet
         held_at = self._positions[position]
         shown = [held_at[column] for column in labels if column in held_at]
@@ -107,7 +106,9 @@ class JoinedSheet(Sheet):
         except DataError as error:
             raise DataError(f"in {sheet.origin}, {error}") from None
         n_rows = len(found[0]) // (1 if shown or not filled else len(filled[0]))
-        if self._mixed and sheet.separator == ",":  # its points are decimal, whatever the others'
+        if (
+            self._separators_differ and sheet.separator == ","
+        ):  # its points are decimal, whatever the others'
             found = [
                 pc.replace_substring_regex(as_text(cells), r"^-?\d*\.\d+$", TYPED + r"\0")
                 for cells in found
@@ -117,6 +118,7 @@ class JoinedSheet(Sheet):
         return n_rows, [next(each) if there else None for there in present]
 
     def _join(self, stack: Sequence[int], pieces: Sequence[Cells | None]) -> Cells:
+        """Join the parts' cells of one stack, with nulls where a part lacks a column."""
         there = [piece for piece in pieces if piece is not None]
         if len(stack) == 1 and len(there) == len(pieces):
             return end_to_end(there)
@@ -132,6 +134,7 @@ class JoinedSheet(Sheet):
         return cells.take(from_numpy(positions.ravel()))
 
     def _field(self, column: int) -> Cells:
+        """Return the column for a field of the names of the files or sheets."""
         texts = [part.fields.get(self.names[column], "") for part in self._parts]
         code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
         codes = np.repeat(np.array([code_of[text] for text in texts], np.int32), self._lengths)
@@ -184,7 +187,7 @@ class JoinedSheet(Sheet):
 
 
 def _names(part: Part) -> list[str]:
-    """A file named for its outcome may name its column of values so too."""
+    """Return a part's headings. A column named for the file's own outcome becomes 'value'."""
     outcome = fold(part.fields["outcome"]) if "outcome" in part.fields else None
     return [
         "value" if outcome and fold(heading) == outcome else heading

@@ -24,7 +24,11 @@ _TIME_WORDS = re.compile("base(line)?|bl|basal|pre|post|before|after|rest|fast(e
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """A slot is one combination of fields, and every row of the sheet has a value in each."""
+    """The combinations of fields that the names of the value columns hold.
+
+    With {outcome}_{condition}_{time}, hr_pre_0 and bp_pre_0 are two outcomes in the one slot (pre,
+    0). Every row has an entry in each slot. A long table has a single slot.
+    """
 
     fields: dict[str, list[str]]  # each field's text in each slot
     outcomes: dict[str, dict[int, int]]  # outcome, slot, column
@@ -50,7 +54,7 @@ class Slots:
 def parse_names(
     sheet: Sheet, free: Sequence[int], pattern: Pattern, settings: InputSettings
 ) -> Meanings:
-    """The columns that fit. A blank name continues the block of the column before it."""
+    """Return the fields of each column that fits --names. A blank name repeats the one before."""
     meanings: Meanings = {}
     for column in free:
         name = sheet.names[column]
@@ -70,6 +74,7 @@ def parse_names(
 
 
 def _has_role(sheet: Sheet, column: int, pattern: Pattern) -> bool:
+    """Whether a column is plainly one of labels, although its name may fit the pattern."""
     key = column_key(sheet.names[column])
     numbers_rows = column == 0 and key != "1" and ROW_NAMES.fullmatch(key)
     return bool(
@@ -81,8 +86,10 @@ def _has_role(sheet: Sheet, column: int, pattern: Pattern) -> bool:
     )
 
 
-def without_strangers(meanings: Meanings, pattern: Pattern, labels: Mapping[str, str]) -> Meanings:
-    """Less the columns that only look like the others.
+def without_chance_matches(
+    meanings: Meanings, pattern: Pattern, labels: Mapping[str, str]
+) -> Meanings:
+    """Drop the columns that fit the pattern only by accident.
 
     'body_mass' fits {condition}_{time}, but no 'body' column has a time, as the others do.
     'cort.rec' fits Cort{time}, but where a time follows a letter, any word that starts so would.
@@ -113,12 +120,12 @@ def without_strangers(meanings: Meanings, pattern: Pattern, labels: Mapping[str,
 
 
 def _may_be_time(text: str) -> bool:
-    """A slip in a number, or a word such as baseline, for which --time-labels is asked."""
+    """Whether a text is a mistyped number, or a word such as baseline that needs --time-labels."""
     return bool(re.match(r"-?\d", text) or _TIME_WORDS.fullmatch(column_key(text)))
 
 
 def outcome_key(meanings: Meanings) -> Callable[[str], str]:
-    """What tells outcomes apart. Case counts only where two columns differ in nothing else."""
+    """Return a key that tells outcomes apart. Case counts only if nothing else does."""
     spellings: dict[tuple[str, ...], set[str]] = {}
     for meaning in meanings.values():
         others = (fold(text) for field, text in meaning.items() if field != "outcome")
@@ -130,7 +137,7 @@ def outcome_key(meanings: Meanings) -> Callable[[str], str]:
 def pick_outcomes(
     held: Sequence[str], settings: InputSettings, place: str, key: Callable[[str], str] = fold
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """The outcomes that --value asks for, by their `key`; and a message for each that is absent."""
+    """Return the outcomes that --value asks for, by `key`, and a message for each absent one."""
     known: dict[str, str] = {}
     for name in held:
         known.setdefault(key(name), name)
@@ -154,7 +161,7 @@ def pick_outcomes(
 
 
 def keep_outcomes(meanings: Meanings, found: Mapping[str, str]) -> Meanings:
-    """In the order asked for, and under one spelling each."""
+    """Keep the columns of the outcomes `found`, in that order and under one spelling each."""
     key_of = outcome_key(meanings)
     return {
         column: meaning | {"outcome": name}

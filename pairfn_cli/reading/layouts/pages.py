@@ -14,6 +14,8 @@ _ENOUGH_ROLES = 3
 
 
 class Part(NamedTuple):
+    """One of the tables to be joined, with the fields of its sheet's or file's name."""
+
     sheet: Sheet
     fields: Mapping[str, str]
 
@@ -21,18 +23,18 @@ class Part(NamedTuple):
 def choose_pages(
     pages: Sequence[Page], settings: InputSettings, log: Log, sought: Sequence[str] = ()
 ) -> list[Part]:
-    """A sheet with the `sought` columns comes before one that only has the usual ones."""
+    """Open the sheets that hold the data. One with the `sought` columns is preferred."""
     for name in TEXT_OPTIONS:
         if name in settings.changed() and not any(name in page.takes for page in pages):
-            log.note(idle_note(name, "this format needs none"))
+            log.note(idle_note(name, "it does not apply to this file's format"))
     if settings.sheet_names is not None:
         return _all_that_fit(pages, settings, log)
     if len(pages) == 1 and not pages[0].name:
         if settings.sheet is not None:
             log.note(idle_note("sheet", "there is only one table"))
         return [Part(pages[0].open(log), {})]
-    asked = pages if settings.sheet is None else [_named(pages, settings.sheet)]
-    page, sheet, own_log = _the_one(asked, settings, sought, log)
+    asked = pages if settings.sheet is None else [_named_page(pages, settings.sheet)]
+    page, sheet, own_log = _best_page(asked, settings, sought, log)
     log.notes += own_log.notes
     if page.hidden:
         log.warn("hidden-sheet", sheet=page.name)
@@ -41,9 +43,10 @@ def choose_pages(
     return [Part(sheet, {})]
 
 
-def _the_one(
+def _best_page(
     pages: Sequence[Page], settings: InputSettings, sought: Sequence[str], log: Log
 ) -> tuple[Page, Sheet, Log]:
+    """Open the one sheet whose columns fit best, or raise if several fit equally well."""
     opened = [(page, page.open(page_log), page_log) for page in pages for page_log in [Log()]]
     filled = [entry for entry in opened if entry[1].names]
     if not filled:
@@ -67,11 +70,12 @@ def _the_one(
         )
     if len(filled) > 1:
         which = "visible one" if len(fitting) > 1 else "one"
-        log.note(f"Read sheet {quoted(found[0])}, the only {which} with such columns.")
+        log.note(f"Read sheet {quoted(found[0])}, the only {which} with the expected columns.")
     return tables[0]
 
 
-def _named(pages: Sequence[Page], wanted: str) -> Page:
+def _named_page(pages: Sequence[Page], wanted: str) -> Page:
+    """Return the sheet that --sheet gives by its name or its number."""
     if (name := sheet_called([page.name for page in pages], wanted)) is not None:
         return next(page for page in pages if page.name == name)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(pages):
@@ -81,6 +85,7 @@ def _named(pages: Sequence[Page], wanted: str) -> Page:
 
 
 def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> list[Part]:
+    """Open the visible sheets whose names fit --sheet-names, and note those left out."""
     pattern = settings.patterns["sheet_names"]
     parts = {}
     left_out: dict[str, list[str]] = {}
@@ -96,7 +101,7 @@ def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> l
     roles = {name: count_roles(part.sheet.names, settings) for name, part in parts.items()}
     for name in roles:
         if not parts[name].sheet.names or (not roles[name] and any(roles.values())):
-            left_out.setdefault("with none of the columns", []).append(name)
+            left_out.setdefault("that have none of the expected columns", []).append(name)
             del parts[name]
     if not parts:
         names = [page.name for page in pages if page.name]

@@ -24,7 +24,10 @@ def number_subjects(
     settings: InputSettings,
     log: Log,
 ) -> tuple[Labels, Bools]:
-    """Subjects 1, 2, …, and the entries to keep. `labels` are by role, and `groups` of --by."""
+    """Number the subjects 1, 2, …, and return them with the entries to keep.
+
+    `labels` are keyed by role, and `groups` are the columns of --by.
+    """
     keys = [labels[role] for role in ("condition", "between", "change") if role in labels]
     keys += [*body.read_labels(body.outcome_field), *groups]
     if settings.pair_by_position:
@@ -39,7 +42,7 @@ def number_subjects(
 def _paired(
     keys: Sequence[Labels], holder: Ints, time: Ints, kept: Bools, measured: Bools
 ) -> tuple[Labels, Bools]:
-    """The nth curve of each kind is subject n.
+    """Make the nth curve of each kind subject n.
 
     `keys` set the kinds apart, the condition first. A `holder` is a row, a column or a file.
     """
@@ -66,7 +69,7 @@ def _paired(
 def _one_for_each_curve(
     body: Unfolded, keys: Sequence[Labels], time: Ints, kept: Bools
 ) -> tuple[Labels, Bools]:
-    """In the order of the file."""
+    """Make each curve a subject of its own, in the order of the file."""
     holder = body.holders()
     part = np.tile(body.parts(), body.slots.count)
     at = np.flatnonzero(kept)
@@ -80,16 +83,16 @@ def _one_for_each_curve(
     part_of_curve = part[at[first]][order]
     last = np.full(part.max() + 1, -1)
     np.maximum.at(last, part_of_curve[has_values], np.flatnonzero(has_values))
-    counts = np.arange(len(order)) <= last[part_of_curve]
-    if not counts.any():
-        counts[:] = True
+    is_subject = np.arange(len(order)) <= last[part_of_curve]
+    if not is_subject.any():
+        is_subject[:] = True
     position = np.full(len(order), -1)
-    position[order[counts]] = np.arange(counts.sum())
+    position[order[is_subject]] = np.arange(is_subject.sum())
     return _numbered("order", position[curve], position[curve] >= 0, kept)
 
 
 def _warn_of_labelled(body: Unfolded, subject: Labels, kept: Bools, log: Log) -> None:
-    """Of a column whose name speaks of subjects, and that gives several of ours one label."""
+    """Warn if a column that is named for subjects gives several numbered subjects one label."""
     named = [
         column
         for column, name in enumerate(body.sheet.names)
@@ -104,6 +107,7 @@ def _warn_of_labelled(body: Unfolded, subject: Labels, kept: Bools, log: Log) ->
 
 
 def _kinds(keys: Sequence[Labels], at: Ints) -> Ints:
+    """Return a code for each combination of the keys, at the entries `at`."""
     kind = np.zeros(len(at), dtype=np.int64)
     for labels in keys:
         kind = labels.subdivide(kind, at)
@@ -111,7 +115,7 @@ def _kinds(keys: Sequence[Labels], at: Ints) -> Ints:
 
 
 def _repeats(block: Ints, time: Ints, flag: str) -> Ints:
-    """Within a block, a time that comes again opens a curve."""
+    """Number the curves within each block. A time that comes again belongs to the next curve."""
     cell = crossed(block, time)
     visits = np.bincount(cell)[cell]
     most = np.zeros(block.max() + 1, dtype=np.int64)
@@ -140,12 +144,12 @@ def _rows_have_an_order(block: Ints, time: Ints, curve: Ints) -> bool:
     return is_constant(time, crossed(block, place_in_curve))
 
 
-def _numbered(column: str, position: Ints, counts: Bools, kept: Bools) -> tuple[Labels, Bools]:
-    """Subjects 1, 2, …. `position` and `counts` have an entry for each that is `kept`."""
+def _numbered(column: str, position: Ints, is_subject: Bools, kept: Bools) -> tuple[Labels, Bools]:
+    """Return labels 1, 2, …, and the entries still kept. The arrays cover the `kept` entries."""
     at = np.flatnonzero(kept)
     codes = np.zeros(len(kept), dtype=np.int32)
-    codes[at[counts]] = position[counts]
+    codes[at[is_subject]] = position[is_subject]
     kept = kept.copy()
-    kept[at[~counts]] = False
+    kept[at[~is_subject]] = False
     names = tuple(str(number) for number in range(1, int(codes.max()) + 2))
     return Labels(column, codes, names), kept

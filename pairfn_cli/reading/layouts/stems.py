@@ -26,13 +26,18 @@ Family = dict[int, str]  # column, and the text of its time
 
 
 def is_plain(stem: str) -> bool:
+    """Whether a stem, such as t or week, only announces a number and names no outcome."""
     return column_key(stem) in _PLAIN
 
 
 def find_stems(
     names: Mapping[int, str], labels: Mapping[str, str], asked: set[str]
 ) -> dict[str, Family]:
-    """Each stem that several names share. `asked` holds the folded names given to --value."""
+    """Return the columns of each stem that several names share.
+
+    For example, hr_0 and hr_5 give the stem hr, with the times 0 and 5. `labels` are those of
+    --time-labels, and `asked` holds the folded names given to --value.
+    """
     families: dict[str, Family] = {}
     attached: dict[str, Family] = {}  # with nothing between stem and time
     ends_in_digit = "|".join(
@@ -69,7 +74,10 @@ def find_stems(
 
 
 def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Family]:
-    """VO2.50 is VO2 at time 50, but hr2.5 among hr0 and hr5 is hr at time 2.5."""
+    """Decide whether a dot ends the stem or is a decimal point, and return the families.
+
+    VO2.50 is VO2 at time 50, but hr2.5 among hr0 and hr5 is hr at time 2.5.
+    """
     parts: dict[str, Family] = {}
     for column, time in family.items():
         if match := _DOTTED.fullmatch(time):
@@ -92,7 +100,7 @@ def _split_at_dots(stem: str, family: Family, known: set[str]) -> dict[str, Fami
 
 
 def _are_whole_numbers(digits: list[str]) -> bool:
-    """Of what follows the dots: 50, 100, 125 are, and 05, 1, 25, 5 are fractions."""
+    """Whether the digits after the dots are times, as 50, 100, 125 are and 05, 1, 25, 5 are not."""
     if len(digits) < 2 or any(len(number) > 1 and number[0] == "0" for number in digits):
         return False
     numbers = list(map(int, digits))
@@ -101,7 +109,7 @@ def _are_whole_numbers(digits: list[str]) -> bool:
 
 
 def names_a_time(text: str) -> bool:
-    """Stricter than the reader, which takes s01 for time 1 if told that it is a time."""
+    """Whether a text is a time on its own evidence. s01 is not, though --time would accept it."""
     affixed = re.fullmatch(r"([^\W\d_]+)[ _]?-?\d[\d.]*|-?\d[\d.]*\s*([^\W\d_]+)", text.lower())
     if affixed is None:
         return looks_like_time(text)

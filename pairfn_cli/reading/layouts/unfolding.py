@@ -25,7 +25,7 @@ from pairfn_cli.reading.layouts.meanings import (
     outcome_key,
     parse_names,
     pick_outcomes,
-    without_strangers,
+    without_chance_matches,
 )
 from pairfn_cli.reading.numbers import NumberReader, is_bad
 from pairfn_cli.reading.observations import Outcome
@@ -44,7 +44,12 @@ _FEW_LABELS = 1_000
 
 @dataclass(frozen=True, eq=False)
 class Unfolded:
-    """Entries run down one slot after another. A key has a code for each row, or for each slot."""
+    """A sheet with one entry for each slot and row.
+
+    Entry i is row i % n_rows of slot i // n_rows. A column of the sheet has a code for each row,
+    and a field of the columns' names has one for each slot. `spread` gives either a code for each
+    entry.
+    """
 
     sheet: Sheet
     layout: Layout
@@ -58,9 +63,10 @@ class Unfolded:
     unknown_outcomes: dict[str, str]
     variables: dict[ModelColumn, "VariableColumn"]
     replaced: set[str]  # the texts of --replace that occur among the outcomes
-    match: Ints | None = None  # for each entry, its row of the companion
+    match: Ints | None = None  # for each entry, its row of the --join table
 
     def in_names(self, index: int) -> bool:
+        """Whether an index stands for a field of the columns' names, such as {time}."""
         return index >= len(self.sheet.names) and self.layout.joined(index) is None
 
     def is_field(self, index: int) -> bool:
@@ -72,15 +78,15 @@ class Unfolded:
         return self.in_names(self.layout.roles["time"]) and not self.layout.counts_rows
 
     def measured(self) -> Bools:
-        """The entries at which some outcome has a value."""
+        """Mark the entries at which some outcome has a value."""
         return np.asarray(np.any([~np.isnan(outcome.values) for outcome in self.outcomes], axis=0))
 
     def parts(self) -> Ints:
-        """The file or sheet of each row."""
+        """Return the number of the file or sheet that each row came from."""
         return np.searchsorted(self.sheet.part_starts(), np.arange(self.n_rows), side="right") - 1
 
     def holders(self) -> Ints:
-        """For each entry, the row, column or file that holds its curve."""
+        """Return, for each entry, a code for the row, column or file that holds its curve."""
         n_slots = self.slots.count
         if self.times_in_names:
             return np.tile(np.arange(self.n_rows), n_slots)
@@ -97,12 +103,15 @@ class Unfolded:
         return list(filter(self.in_names, range(len(self.sheet.names), len(self.layout.names))))
 
     def slot_labels(self, index: int) -> Labels:
-        """Of a field of the columns' names, with a code for each slot."""
+        """Return the labels of a field of the columns' names, with a code for each slot."""
         coded, _ = read_keys(self.sheet, self.layout, self.slots, [index], values=False)
         return label_column(self.sheet, self.layout, index, coded[index])
 
     def read_labels(self, indices: Sequence[int], labelling: bool = False) -> list[Labels]:
-        """With a code for each entry. `labelling` passes over what cannot name a curve."""
+        """Read columns as labels, with a code for each entry.
+
+        With `labelling`, a column that has too many values to label curves is left out.
+        """
         unread = [index for index in indices if index not in self.labels]
         if labelling:
             coded_columns = code_columns(
@@ -125,7 +134,7 @@ class Unfolded:
         return [self.spread_labels(index, labels[index]) for index in indices]
 
     def read_variable(self, model_column: ModelColumn, kept: Bools, log: Log) -> Variable:
-        """With a code for each entry. A word in a row of units or totals does not count."""
+        """Read a variable, with a code for each entry. Only `kept` entries decide its kind."""
         index = self.layout.variables[model_column]
         column = self.variables[model_column]
         held = mark(self.spread(index, column.coded.codes)[kept], len(column.coded.distinct))
@@ -138,7 +147,7 @@ class Unfolded:
         return variable.having(self.spread(index, variable.codes))
 
     def spread(self, index: int, codes: Ints) -> Ints:
-        """A code for each entry."""
+        """Expand a column's codes, which are by row or by slot, to a code for each entry."""
         if self.layout.joined(index) is not None:
             return codes[self.match]
         if self.in_names(index):
@@ -166,6 +175,7 @@ class Unfolded:
 
 
 def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> Unfolded:
+    """Read the labels, times and values of a sheet, with one entry for each slot and row."""
     numbers = NumberReader(settings.decimal, settings.na, sheet.separator, sheet.typed)
     # --na speaks of values: a time of 0 is no less a time when 0 marks a failed reading.
     time_reader = replace(numbers, missing=())
@@ -190,17 +200,7 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         replace(time_reader, neighbours=numbers.neighbours),
         {} if settings.time == ORDER else time_labels(settings),
     )
-    if (
-        settings.time_labels
-        and settings.time != ORDER
-        and time_labels(settings).keys().isdisjoint(map(fold, to_texts(time.distinct)))
-    ):
-        log.note(idle_note("time_labels", "no time has any of those names"))
-    for column in sheet.relabelled & set(layout.values.values()):
-        log.note(
-            f"Every code of {quoted(sheet.names[column])} has a number for its label, so the "
-            "labels were taken as the values."
-        )
+    _note_labels(sheet, layout, time, settings, log)
     given = replacements(settings)
     outcomes = []
     replaced = set[str]()
@@ -208,7 +208,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         values = read_values(cells, numbers, given)
         outcomes.append(_outcome(name, cells, values, sheet, columns, slots.count))
         replaced |= values.replaced
-    if time_index < len(sheet.names) and n_rows and np.isnan(times[time.codes[0]]):  # units?
+    # A first row with no time may give the units.
+    if time_index < len(sheet.names) and n_rows and np.isnan(times[time.codes[0]]):
         scale = replace(scale, unit=scale.unit or _unit(text_at(time.distinct, time.codes[0])))
         units = [_unit(text_at(cells, 0)) for cells in stacks]
         outcomes = [
@@ -233,10 +234,27 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     )
 
 
+def _note_labels(
+    sheet: Sheet, layout: Layout, time: Coded, settings: InputSettings, log: Log
+) -> None:
+    """Note a --time-labels that matches no time, and value labels that were read as values."""
+    if (
+        settings.time_labels
+        and settings.time != ORDER
+        and time_labels(settings).keys().isdisjoint(map(fold, to_texts(time.distinct)))
+    ):
+        log.note(idle_note("time_labels", "no time has any of those names"))
+    for column in sheet.relabelled & set(layout.values.values()):
+        log.note(
+            f"Every code of {quoted(sheet.names[column])} has a number for its label, so the "
+            "labels were taken as the values."
+        )
+
+
 def read_keys(
     sheet: Sheet, layout: Layout, slots: Slots, keys: Sequence[int], values: bool = True
 ) -> tuple[dict[int, Coded], list[Cells]]:
-    """The codes of some columns or fields and, in the same pass, the cells of each outcome."""
+    """Return the codes of some columns or fields and, from the same pass, each outcome's cells."""
     in_sheet = [index for index in keys if index < len(sheet.names)]
     stacks = [list(columns.values()) for columns in slots.outcomes.values() if values]
     cells = sheet.load(in_sheet, stacks) if in_sheet or stacks else []
@@ -252,7 +270,7 @@ def read_keys(
 
 
 def label_column(sheet: Sheet, layout: Layout, index: int, coded: Coded) -> Labels:
-    sheet, column = _home(sheet, layout, index)
+    sheet, column = _table_and_column(sheet, layout, index)
     return read_labels(layout.names[index], coded, sheet.value_labels.get(column))
 
 
@@ -266,7 +284,7 @@ def _variable_column(
 ) -> "VariableColumn":
     from pairfn_cli.reading.variable_column import VariableColumn
 
-    home, column = _home(sheet, layout, index)
+    home, column = _table_and_column(sheet, layout, index)
     reader = replace(reader, typed=True)
     row_label = sheet.row_label
     if layout.joined_table and home is not sheet:
@@ -292,7 +310,8 @@ def _variable_column(
     )
 
 
-def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
+def _table_and_column(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
+    """Return the table that holds a column, the data or that of --join, and its position there."""
     column = layout.joined(index)
     return (
         (layout.joined_table.sheet, column)
@@ -304,6 +323,7 @@ def _home(sheet: Sheet, layout: Layout, index: int) -> tuple[Sheet, int]:
 def _meanings(
     sheet: Sheet, layout: Layout, settings: InputSettings, numbers: NumberReader, log: Log
 ) -> tuple[Meanings, dict[str, str]]:
+    """Return what each column of values means, and a message for each absent outcome."""
     if layout.values:
         meanings = {column: {"outcome": name} for name, column in layout.values.items()}
         return meanings, layout.unknown_values
@@ -323,7 +343,7 @@ def _meanings(
         return wide_meanings(sheet, free, settings, numbers, log)
     pattern = settings.patterns["names"]
     meanings = parse_names(sheet, free, pattern, settings)
-    meanings = without_strangers(meanings, pattern, time_labels(settings))
+    meanings = without_chance_matches(meanings, pattern, time_labels(settings))
     if settings.time == ORDER and "time" in pattern.fields:
         from pairfn_cli.reading.layouts.counted_columns import in_order
 
@@ -337,6 +357,7 @@ def _meanings(
 
 
 def _require_everywhere(sheet: Sheet, columns: Sequence[int]) -> None:
+    """Refuse a needed column that some of the joined files or sheets lack."""
     for column in columns:
         if column < len(sheet.names) and (lacking := sheet.parts_without(column)):
             raise DataError(
@@ -346,7 +367,7 @@ def _require_everywhere(sheet: Sheet, columns: Sequence[int]) -> None:
 
 
 def _time_cells(sheet: Sheet, index: int, time: Coded, log: Log) -> Coded:
-    """Where only some times have labels, as 0 for baseline, the codes are the times."""
+    """Return the cells to read as times: the value labels if all have one, or else the codes."""
     meanings = sheet.value_labels.get(index, {})
     texts = to_texts(time.distinct) if meanings else []
     if not set(filter(None, texts)) <= set(meanings.values()):
@@ -368,7 +389,9 @@ def _outcome(
     columns: dict[int, int],
     n_slots: int,
 ) -> Outcome:
+    """Build an outcome from its columns, with NaN in the slots for which it has none."""
     filled_slots = list(columns)
+    fills_every_slot = filled_slots == list(range(n_slots))
     n_rows = len(cells) // len(columns)
 
     def explain(entry: int) -> str:
@@ -378,7 +401,7 @@ def _outcome(
         return f"row {sheet.row_label(row)}, {_column_label(sheet, columns[slot])}: {cause}"
 
     def placed(entries: NDArray[Any], otherwise: object) -> NDArray[Any]:
-        if filled_slots == list(range(n_slots)):
+        if fills_every_slot:
             return entries
         every = np.full((n_slots, n_rows), otherwise)
         every[filled_slots] = entries.reshape(len(filled_slots), n_rows)
@@ -389,9 +412,7 @@ def _outcome(
         sheet.units.get(columns[filled_slots[0]]) or unit_of(name),
         placed(read.numbers, np.nan),
         explain if is_bad(read.numbers).any() else None,  # or else the text can be freed
-        None
-        if filled_slots == list(range(n_slots))
-        else placed(np.ones(len(cells), dtype=bool), False),
+        None if fills_every_slot else placed(np.ones(len(cells), dtype=bool), False),
         None if read.censored is None else placed(read.censored, False),
     )
 

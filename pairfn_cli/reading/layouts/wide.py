@@ -31,24 +31,15 @@ _FEW = 2  # so many columns such as q1 and q2 beside the times are questions, no
 def wide_meanings(
     sheet: Sheet, free: Sequence[int], settings: InputSettings, numbers: NumberReader, log: Log
 ) -> tuple[Meanings, dict[str, str]]:
-    """The columns of the outcomes asked for, and a message for each outcome that is absent."""
+    """Return the outcome and time of each wanted column, and a message for each absent outcome."""
     labels = time_labels(settings)
     asked = split_commas(settings.value)
     stems = find_stems({i: sheet.names[i] for i in free}, labels, set(map(fold, asked)))
-    rivals = (
-        sum(is_plain(stem) and len(members) > _FEW for stem, members in stems.items()) > 1
-    )  # x and v
+    # Two plain stems side by side, as in x1, x2, … and v1, v2, …, do name outcomes.
+    rivals = sum(is_plain(stem) and len(members) > _FEW for stem, members in stems.items()) > 1
     named = {stem: family for stem, family in stems.items() if rivals or not is_plain(stem)}
     taken = {column for family in named.values() for column in family}
-    rest = {column: sheet.headings[column] for column in free if column not in taken}
-    for stem, family in stems.items():
-        dotted = [i for i in family if stem not in named and rest[i].startswith(f"{stem}.")]
-        if dotted and stem == "X":
-            raise DataError(
-                f"in the header, {quoted(rest[dotted[0]])} may be R's spelling of a negative time. "
-                "Write the times as plain numbers, with check.names = FALSE."
-            )
-        rest |= {column: f"{stem} {family[column]}" for column in dotted}  # time.1 is time 1
+    rest = _other_headings(sheet, [column for column in free if column not in taken], stems, named)
     _refuse_lost_headings(sheet, free, numbers)
     if any("," in name or "." in name for name in sheet.names):
         numbers = replace(numbers, neighbours=sheet.load((), [free[-50:]]) if free else ())
@@ -83,11 +74,16 @@ def wide_meanings(
         found, unknown = pick_outcomes(list(families), settings, "the column names", key)
     for stem in (stem for stem in families if key(stem) in found):
         if stem not in named:
-            _refuse_slips(sheet, rest, plain, numbers)
+            _refuse_mistyped_times(sheet, rest, plain, numbers)
         elif odd := [sheet.names[i] for i in named[stem] if i not in families[stem]]:
-            log.note(f"Left out {quoted_listing(odd)}: not written like the other times of {stem}.")
+            log.note(
+                f"Left out {quoted_listing(odd)}, where the time is not written like the other "
+                f"times of {stem}."
+            )
         elif not others:
-            _refuse_slips(sheet, named[stem] | _among(rest, named[stem]), named[stem], numbers)
+            _refuse_mistyped_times(
+                sheet, named[stem] | _among(rest, named[stem]), named[stem], numbers
+            )
         if stem in named:
             timed_columns = families[stem]
             earliest, latest = (
@@ -99,6 +95,22 @@ def wide_meanings(
                 f"where {earliest} and {latest}."
             )
     return keep_outcomes(meanings, found), unknown
+
+
+def _other_headings(
+    sheet: Sheet, columns: Sequence[int], stems: Mapping[str, Family], named: Mapping[str, Family]
+) -> Family:
+    """Return the headings that name no outcome, in a form that can be read as times."""
+    rest = {column: sheet.headings[column] for column in columns}
+    for stem, family in stems.items():
+        dotted = [i for i in family if stem not in named and rest[i].startswith(f"{stem}.")]
+        if dotted and stem == "X":
+            raise DataError(
+                f"in the header, {quoted(rest[dotted[0]])} may be R's spelling of a negative time. "
+                "Write the times as plain numbers, with check.names = FALSE."
+            )
+        rest |= {column: f"{stem} {family[column]}" for column in dotted}  # time.1 is time 1
+    return rest
 
 
 def _takes_any_name(
@@ -120,13 +132,16 @@ def _takes_any_name(
 
 
 def _among(rest: Family, family: Family) -> Family:
+    """Return the columns of `rest` that stand between the first and last column of a family."""
     first = min(family)
     last = max(family)
     return {column: text for column, text in rest.items() if first < column < last}
 
 
-def _refuse_slips(sheet: Sheet, texts: Family, timed: Family, numbers: NumberReader) -> None:
-    """A heading that is nearly a time is a slip, and passing over it would drop data."""
+def _refuse_mistyped_times(
+    sheet: Sheet, texts: Family, timed: Family, numbers: NumberReader
+) -> None:
+    """Refuse a heading that is nearly a time, because passing over it would drop data."""
     if not timed:
         names = quoted_listing(sheet.names[column] for column in texts)
         raise LayoutError(
@@ -148,7 +163,7 @@ def _refuse_slips(sheet: Sheet, texts: Family, timed: Family, numbers: NumberRea
 
 
 def _refuse_lost_headings(sheet: Sheet, free: Sequence[int], numbers: NumberReader) -> None:
-    """Numbers under an empty or missing heading have lost their time, unless they number rows."""
+    """Refuse a column of numbers with an empty heading, unless it is the first column."""
     missing = np.isnan(numbers.read(text_cells([sheet.headings[column] for column in free])))
     lost = [column for column in compress(free, missing) if column > 0]
     for column, cells in zip(
