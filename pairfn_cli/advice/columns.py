@@ -34,18 +34,22 @@ _RISING = 0.7  # of the steps from row to row
 def long_roles(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> Advice:
-    """For a row for each measurement. `measurements` name columns with too many values to code."""
+    """Suggest the subject, the time and the outcomes of a table with a row for each measurement.
+
+    `measurements` name the columns that have too many values to be profiled. `given` holds the
+    column of each role that the call names.
+    """
     columns = [
         column for column in columns if column.name and not column.numbers_rows and column.size > 1
     ]
     if ORDER in given.values():
-        return _beside_counted(columns, measurements, given)
+        return _roles_by_name(columns, measurements, given)
     subjects = _candidates(columns, "subject", given)
     times = _candidates(columns, "time", given)
-    fitting = _fitting(subjects, times, columns, measurements, given)
+    fitting = _fitting_pairs(subjects, times, columns, measurements, given)
     if not fitting and "time" not in given:  # with no other times, a trial's visits are those
         visits = _visits(columns)
-        fitting = _fitting(subjects, visits, columns, measurements, given)
+        fitting = _fitting_pairs(subjects, visits, columns, measurements, given)
         times = visits if fitting else times
     advice = Advice()
     for place, role in enumerate(("subject", "time")):
@@ -80,14 +84,14 @@ def long_roles(
     return advice | Advice({"value": tuple(outcomes)})
 
 
-def _fitting(
+def _fitting_pairs(
     subjects: Sequence[ColumnProfile],
     times: Sequence[ColumnProfile],
     columns: Sequence[ColumnProfile],
     measurements: Sequence[str],
     given: Mapping[str, str],
 ) -> list[tuple[ColumnProfile, ColumnProfile]]:
-    """The pairs of a subject and a time that make curves."""
+    """Return the pairs of a subject column and a time column that make curves."""
     pairs = [(subject, time) for subject, time in product(subjects, times) if subject is not time]
     fitting = [
         (subject, time)
@@ -102,15 +106,15 @@ def _fitting(
 
 
 def _visits(columns: Sequence[ColumnProfile]) -> list[ColumnProfile]:
-    """Of the numbers of visits and their names, the numbers."""
+    """Return the columns of visits, preferring their numbers to their names."""
     visits = [column for column in columns if VISIT.fullmatch(column_key(column.name))]
     return [column for column in visits if column.is_numeric] or visits
 
 
-def _beside_counted(
+def _roles_by_name(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> Advice:
-    """Where subjects or times are only counted, no structure bears out the rest: a name must."""
+    """Suggest roles by name alone, since counted subjects or times give no structure to check."""
     advice = Advice()
     for role in ("subject", "time"):
         if role not in given:
@@ -130,6 +134,7 @@ def _beside_counted(
 def _measured(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> list[str]:
+    """Return the names of the numeric columns that could be outcomes."""
     numeric = (column.name for column in columns if column.is_numeric)
     return [
         name
@@ -139,7 +144,7 @@ def _measured(
 
 
 def wide_subject(columns: Sequence[ColumnProfile], given: Mapping[str, str]) -> Advice:
-    """For a row for each curve, where the other columns are not times."""
+    """Suggest the column of subjects in a table with a row for each curve."""
     columns = [column for column in columns if column.name and column.size > 1]
     found = _candidates(columns, "subject", given)
     if "subject" in given or any(name_suggests(column.name, "subject") for column in found):
@@ -153,7 +158,7 @@ def wide_subject(columns: Sequence[ColumnProfile], given: Mapping[str, str]) -> 
 
 
 def _tells_rows_apart(subject: ColumnProfile, columns: Sequence[ColumnProfile]) -> bool:
-    """With the other labels, as a subject does."""
+    """Whether a column, with the other labels, identifies each row, as a subject's would."""
     # Numbers that differ in most rows may as well be a row's, or an age.
     if subject.is_numeric and np.median(np.bincount(subject.codes)) == 1:
         return False
@@ -167,7 +172,7 @@ def _tells_rows_apart(subject: ColumnProfile, columns: Sequence[ColumnProfile]) 
 def _candidates(
     columns: Sequence[ColumnProfile], role: str, given: Mapping[str, str]
 ) -> list[ColumnProfile]:
-    """Those whose names say most or, if none says anything, all that could be."""
+    """Return the columns whose names best suggest a role or, if none does, all that could fit."""
     if role in given:
         return [column for column in columns if column.name == given[role]]
     free = [column for column in columns if column.name not in given.values()]
@@ -198,6 +203,7 @@ def _candidates(
 
 
 def by_cdisc(columns: Sequence[ColumnProfile], role: str) -> ColumnProfile | None:
+    """Return the column that has CDISC's standard name for a role, if there is one."""
     named = {column_key(column.name): column for column in columns if column.n_levels > 1}
     return next((named[key] for key in CDISC[role] if key in named), None)
 
@@ -205,7 +211,7 @@ def by_cdisc(columns: Sequence[ColumnProfile], role: str) -> ColumnProfile | Non
 def _could_be_times(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> list[str]:
-    """Where no choice makes curves, a name has misled. Times recur, or rise from row to row."""
+    """Return the columns whose values recur or rise from row to row, whatever their names."""
     outcomes = _measured(columns, measurements, given)
     return [
         column.name
@@ -223,7 +229,10 @@ def _could_be_times(
 
 
 def _is_attribute(attribute: ColumnProfile, subject: ColumnProfile) -> bool:
-    """Subjects share an age by chance, and so unevenly. They would share a curve's label evenly."""
+    """Whether a column is a property of the subjects, such as an age.
+
+    Subjects share an age by chance, and so unevenly. They would share a curve's label evenly.
+    """
     if attribute.size >= subject.size or not attribute.follows(subject.codes):
         return False
     shares = np.bincount(of_each(subject.codes, attribute.codes))
@@ -242,6 +251,7 @@ def _form_curves(
     measurements: Sequence[str],
     given: Mapping[str, str],
 ) -> bool:
+    """Whether the data make curves with these columns as the subject and the time."""
     if time.follows(subject.codes) or subject.size > len(subject.codes) / 2:
         return False
     cells = crossed(subject.codes, time.codes)
@@ -283,6 +293,7 @@ def _outcomes(
     columns: Sequence[ColumnProfile],
     measurements: Sequence[str],
 ) -> list[str]:
+    """Return the names of the numeric columns that vary along the curves."""
     structure = structure_of(subject, time)
     along = [
         column.name
@@ -295,6 +306,7 @@ def _outcomes(
 
 
 def could_be_outcome(name: str) -> bool:
+    """Whether a column's name suggests no other role."""
     key = column_key(name)
     return not (
         describes_design(name)

@@ -20,7 +20,10 @@ _MOST_LISTED = 8
 
 
 def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedReading) -> Inspection:
-    """A role is shown only if the call or the advice gives it, or the name leaves no doubt."""
+    """Describe a file that cannot be read by its columns alone.
+
+    A role is shown only if the call or the advice gives it, or the name leaves no doubt.
+    """
     sheet = dataset.open(replace(settings, **advised.advice.options), Log())
     chosen = {**settings.changed(), **advised.advice.options}
 
@@ -40,6 +43,7 @@ def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedRead
 def describe_structure(
     advised: AdvisedReading, roles: Mapping[str, str | None]
 ) -> tuple[ColumnSummary, ...]:
+    """Summarise each column: how it varies, and its levels or its range."""
     variation = advised.evidence.variation if advised.evidence else {}
     columns = {
         column.name: column
@@ -68,6 +72,7 @@ def describe_structure(
 
 
 def _ends(column: ColumnProfile) -> list[str]:
+    """Return a column's lowest and highest value."""
     numbers = column.numbers[np.isfinite(column.numbers)]
     return (
         [f"{numbers.min():.6g}", f"{numbers.max():.6g}"]
@@ -81,6 +86,7 @@ def column_roles(table: Observations) -> dict[str, str | None]:
 
 
 def describe_table(file: str, table: Observations) -> Inspection:
+    """Count a table's subjects, conditions, times, gaps and repeats."""
     rows = table.kept
     codes = table.time_codes[rows]
     condition = table.condition.codes[rows]
@@ -89,15 +95,16 @@ def describe_table(file: str, table: Observations) -> Inspection:
     curve = table.condition.subdivide(table.subject.codes[rows], rows)
     slot = look_up(slots[renumber(used)], codes)
     counts = np.bincount(of_each(curve, condition), minlength=len(table.condition.names))
-    filled = repeats = 0
+    filled = 0
+    repeats = 0
     for outcome in table.outcomes:
         points = Points(curve, slot, outcome.values[rows], times)
         points = (
             points if outcome.holds is None else points.select(outcome.holds[rows])
         ).observed()
-        again = points.count_repeats()
-        filled = filled + len(points.value) - again
-        repeats = repeats + again
+        n_repeated = points.count_repeats()
+        filled = filled + len(points.value) - n_repeated
+        repeats = repeats + n_repeated
     return Inspection(
         file=file,
         columns=column_roles(table),

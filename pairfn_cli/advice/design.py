@@ -46,6 +46,7 @@ DESIGN_OPTIONS = (
 
 
 def suggest_design(table: Observations, evidence: Evidence, settings: InputSettings) -> Advice:
+    """Return the options for the design that the columns show, unless the call gives a design."""
     if settings.first_given(*DESIGN_OPTIONS):
         return Advice()
     by_columns = {labels.column for labels in table.groups}
@@ -216,6 +217,7 @@ def _is_period(column: ColumnProfile) -> bool:
 
 
 def _arms(between: Sequence[ColumnProfile], settings: InputSettings) -> list[ColumnProfile]:
+    """Return the columns whose names say that they assign each subject to a treatment."""
     if standard := by_cdisc(between, "condition"):
         return [standard]
     arms = [
@@ -227,11 +229,13 @@ def _arms(between: Sequence[ColumnProfile], settings: InputSettings) -> list[Col
 
 
 def _filter_for_flag(flag: ColumnProfile) -> str:
+    """Return a --where that keeps a flag's good rows, or only its name if the level is unclear."""
     level = sound_level(flag.name, flag.levels)
     return flag.name if level is None else str(Filter(flag.name, level))
 
 
 def _ask_for_design(within: Sequence[ColumnProfile], between: Sequence[ColumnProfile]) -> Advice:
+    """Leave the likeliest option open, where no column is clearly a condition or a group."""
     if conditions := [
         column.name for column in within if could_be_factor(column) and not labels_trials(column)
     ]:
@@ -243,14 +247,18 @@ def _ask_for_design(within: Sequence[ColumnProfile], between: Sequence[ColumnPro
 
 
 def _names_measurements(column: ColumnProfile) -> bool:
-    """Reshaping a table calls its conditions `variable` too, so their names may overrule."""
+    """Whether a column's levels are different measurements, such as analytes.
+
+    Reshaping a table calls its conditions `variable` too, so levels such as placebo overrule the
+    column's name.
+    """
     return bool(MEASURED.fullmatch(column_key(column.name))) and not are_conditions(column.levels)
 
 
 def _without_recodings(
     factors: Sequence[ColumnProfile], settings: InputSettings
 ) -> list[ColumnProfile]:
-    """Of a column and its codes, only the one with the better name."""
+    """Keep the better named of two columns that make the same split, such as arm and arm_code."""
 
     standard = by_cdisc(factors, "condition")
 
@@ -281,7 +289,7 @@ def _is_given(column: ColumnProfile, settings: InputSettings) -> bool:
 def _named_condition(
     factors: Sequence[ColumnProfile], settings: InputSettings
 ) -> ColumnProfile | None:
-    """The one that the call, or its name, makes the condition."""
+    """Return the factor that the call, or its own name, makes the condition."""
     merits = [
         4 if _is_given(factor, settings) else name_suggests(factor.name, "condition")
         for factor in factors
@@ -293,6 +301,7 @@ def _named_condition(
 
 
 def _with_condition(condition: ColumnProfile, table: Observations) -> Advice:
+    """Return --condition for this column, unless the reader would find it unaided."""
     merits = [name_suggests(name, "condition") for name in table.spare_names]
     merit = name_suggests(condition.name, "condition")
     alone = (
@@ -309,6 +318,7 @@ def _picks_levels(settings: InputSettings) -> bool:
 
 
 def _overall_option(condition: ColumnProfile, settings: InputSettings) -> dict[str, Any]:
+    """Return --overall for three or more conditions, unless the call picks among them."""
     return {"overall": True} if condition.n_levels > 2 and not _picks_levels(settings) else {}
 
 
@@ -317,9 +327,9 @@ def _advise_on_repeats(
     used: Sequence[ColumnProfile],
     within: Sequence[ColumnProfile],
 ) -> Advice:
-    """What to do about curves that the design does not tell apart."""
+    """Advise on a subject's curves that the `used` factors do not tell apart."""
     curves = evidence.curves(*used)
-    telling = [column for column in within if not column.follows(curves)]
-    if any(map(labels_trials, telling)):
+    distinguishing = [column for column in within if not column.follows(curves)]
+    if any(map(labels_trials, distinguishing)):
         return Advice({"duplicates": "mean"})
-    return Advice(open={"covariate": _names(telling)} if telling else {})
+    return Advice(open={"covariate": _names(distinguishing)} if distinguishing else {})

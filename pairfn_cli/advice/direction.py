@@ -20,8 +20,8 @@ _FEWEST_TIMES = 3
 _MOST_COLUMNS = 40  # that are looked at
 _MOST_ROWS = 5_000
 _FEWEST_ROWS = 8  # for a column of times, which a column of days or visits does not reach
-_MOSTLY = 0.7
-_CLEARLY_MORE = 0.3  # of a correlation
+_MIN_SHARE_OF_STEPS = 0.7
+_CORRELATION_MARGIN = 0.3  # of a correlation
 
 
 class Family(NamedTuple):
@@ -33,6 +33,7 @@ class Family(NamedTuple):
 
 
 def numbered_families(sheet: Sheet, free: Sequence[int], settings: InputSettings) -> list[Family]:
+    """Return the sets of numeric columns with names such as 0, 5, 10 or hr1, hr2, hr3."""
     names = {column: sheet.names[column] for column in free}
     stems = find_stems(names, time_labels(settings), set(map(fold, settings.value)))
     bare = [i for i, name in names.items() if name[:1] in "-+0123456789" and looks_like_time(name)]
@@ -53,6 +54,7 @@ def _holds_numbers(profile: ColumnProfile | None) -> bool:
 
 
 def _numbers(sheet: Sheet, columns: Sequence[int], settings: InputSettings) -> Floats:
+    """Return the first columns and rows as numbers, column × row, with NaN for any other cell."""
     reader = NumberReader(settings.decimal, settings.na, sheet.separator, sheet.typed)
     try:
         each = sheet.load((), [[column] for column in columns[:_MOST_COLUMNS]])
@@ -63,7 +65,7 @@ def _numbers(sheet: Sheet, columns: Sequence[int], settings: InputSettings) -> F
 
 
 def _are_indicators(family: Family) -> bool:
-    """As a factor's levels are coded for a regression: in each row, at most one 1 among 0s."""
+    """Whether the columns are a factor's dummy codes: each row has at most one 1 among 0s."""
     numbers = np.nan_to_num(family.numbers)
     is_whole_family = len(numbers) == len(family.columns)
     return bool(
@@ -75,24 +77,26 @@ def runs_down(family: Family, others: Sequence[ColumnProfile]) -> bool:
     """Whether each column is a curve, and time is in the rows."""
     if names_subjects(family):
         return True
-    across, down = _persistence(family.numbers)
-    if across > down + _CLEARLY_MORE:
+    across, down = _neighbour_correlations(family.numbers)
+    if across > down + _CORRELATION_MARGIN:
         return False
-    is_smooth = down > max(across + _CLEARLY_MORE, 0.5) and family.numbers.shape[1] > _FEWEST_ROWS
+    is_smooth = (
+        down > max(across + _CORRELATION_MARGIN, 0.5) and family.numbers.shape[1] > _FEWEST_ROWS
+    )
     # Where a column names the subjects, a subject's rows are alike without being its times.
     has_subjects = any(name_suggests(column.name, "subject") for column in others)
     has_labels = any(column.n_levels and not column.is_numeric for column in others)
-    is_timed = any(map(_ticks, others))
+    is_timed = any(map(_counts_time, others))
     return (is_timed and family.stem != "t") or (is_smooth and not (has_subjects or has_labels))
 
 
 def names_subjects(family: Family) -> bool:
-    """P1 may be a point too, but S1 is seldom a second."""
+    """Whether the stem speaks of subjects. S1 does, but P1 may be a point in time."""
     return column_key(family.stem) == "s" or name_suggests(family.stem, "subject") > 0
 
 
-def _persistence(numbers: Floats) -> tuple[float, float]:
-    """The correlation of neighbours across and down, once each row's and column's mean is gone."""
+def _neighbour_correlations(numbers: Floats) -> tuple[float, float]:
+    """Return the correlation of neighbours across and down, net of row and column means."""
     seen = ~np.isnan(numbers)
     residuals = np.nan_to_num(numbers / max(np.abs(np.nan_to_num(numbers)).max(), 1e-300))
     for axis in (1, 0):
@@ -104,14 +108,16 @@ def _persistence(numbers: Floats) -> tuple[float, float]:
     return across / total, down / total
 
 
-def _ticks(column: ColumnProfile) -> bool:
-    """Whether it is named for time, and moves on from row to row."""
+def _counts_time(column: ColumnProfile) -> bool:
+    """Whether a column is named for time, and rises from row to row."""
     if not name_suggests(column.name, "time") or column.times is None:
         return False
     steps = np.diff(column.times[column.codes[:_MOST_ROWS]])
     is_long = column.n_levels > _FEWEST_ROWS
     if name_suggests(column.name, "time") > 1:
-        return bool((steps > 0).mean() >= (_MOSTLY if is_long else 1))
+        return bool((steps > 0).mean() >= (_MIN_SHARE_OF_STEPS if is_long else 1))
     # A name such as reaction_time says less, so the steps must be even too.
     usual = np.median(steps)
-    return bool(is_long and usual > 0 and np.isclose(steps, usual, rtol=0.05).mean() >= _MOSTLY)
+    return bool(
+        is_long and usual > 0 and np.isclose(steps, usual, rtol=0.05).mean() >= _MIN_SHARE_OF_STEPS
+    )

@@ -12,12 +12,13 @@ from pairfn_cli.advice.layout import suggest_reading
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import BLANK, flags
+from pairfn_cli.common.shell import flags
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import CONDITION_WORDS
 from pairfn_cli.reading.table import read_observations
+from pairfn_cli.reading.times import NamedTimesError
 from pairfn_cli.settings.formula import Formula
 from pairfn_cli.settings.reading import InputSettings
 
@@ -35,7 +36,7 @@ class AdvisedReading:
 
 
 def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
-    """For a call whose reading was refused. Raises if there is no table to look at."""
+    """Find options under which a refused file can be read. Raise if it holds no table at all."""
     advice, columns = suggest_reading(dataset, settings)
     if advice.open:
         return AdvisedReading(advice, columns=columns)
@@ -45,21 +46,10 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
         except LayoutError as error:
             if not error.remedies:
                 raise
-            outcomes = error.remedies[0]["value"]
-            table, log = _read(
-                dataset, replace(settings, **{**advice.options, "value": outcomes[:1]})
+            advice_with_outcomes, evidence = _with_outcomes(
+                dataset, settings, advice, error.remedies[0]["value"]
             )
-            evidence = Evidence.of(table, settings)
-            design = suggest_design(table, evidence, settings)
-            # Names of measurements could be those of conditions, unless something else is.
-            sure = (
-                not design.open
-                and len(outcomes) <= 12
-                and CONDITION_WORDS.isdisjoint(map(fold, outcomes))
-                and any(column.n_levels <= 8 for column in evidence.varying("between curves"))
-            )
-            chosen = Advice(outcomes_option(outcomes)) if sure else Advice(open={"value": outcomes})
-            return AdvisedReading(advice | chosen | design, None, evidence, columns)
+            return AdvisedReading(advice_with_outcomes, None, evidence, columns)
     except DataError as error:
         return AdvisedReading(_with_named_times(dataset, settings, advice, error), columns=columns)
     except PairfnError:
@@ -70,14 +60,35 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
     )
 
 
+def _with_outcomes(
+    dataset: Dataset, settings: InputSettings, advice: Advice, outcomes: Sequence[str]
+) -> tuple[Advice, Evidence]:
+    """Add --value and the design, for a file that has several outcomes to choose from."""
+    table, _ = _read(dataset, replace(settings, **{**advice.options, "value": outcomes[:1]}))
+    evidence = Evidence.of(table, settings)
+    design = suggest_design(table, evidence, settings)
+    # The supposed outcomes could be conditions, unless another column holds those.
+    sure = (
+        not design.open
+        and len(outcomes) <= 12
+        and CONDITION_WORDS.isdisjoint(map(fold, outcomes))
+        and any(column.n_levels <= 8 for column in evidence.varying("between curves"))
+    )
+    chosen = Advice(outcomes_option(outcomes)) if sure else Advice(open={"value": outcomes})
+    return advice | chosen | design, evidence
+
+
 def _with_named_times(
     dataset: Dataset, settings: InputSettings, advice: Advice, error: DataError
 ) -> Advice:
-    """Only the user knows what times the names stand for, but any will do to see the design."""
-    blanks = [blank for way in error.remedies for blank in way.get("time_labels", ())]
-    if not blanks:
+    """Add --time-labels with blanks, and the design, for a file whose times are names.
+
+    Only the user knows what times the names stand for, but any numbers will do to see the design.
+    """
+    if not (isinstance(error, NamedTimesError) and error.names):
         return Advice()
-    numbered = {blank.removesuffix(f"={BLANK}"): place for place, blank in enumerate(blanks)}
+    blanks = error.remedies[0]["time_labels"]
+    numbered = {name: place for place, name in enumerate(error.names)}
     with suppress(PairfnError):
         table, _ = _read(dataset, replace(settings, **{**advice.options, "time_labels": numbered}))
         advice |= suggest_design(table, Evidence.of(table, settings), settings)
@@ -85,7 +96,7 @@ def _with_named_times(
 
 
 def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
-    """With whatever design the call has, or else with none."""
+    """Read the table with the call's design or, if it gives none, with no column of conditions."""
     in_names = any("condition" in pattern.fields for pattern in settings.patterns.values())
     if not (
         in_names
@@ -96,7 +107,7 @@ def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]
 
 
 def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> str:
-    """The error's message, with the options that the file bears out in place of its own advice."""
+    """Return the error's message, with the options that fit the file in place of its own advice."""
     try:
         advice = find_advice(dataset, settings).advice
     except DataError:  # met while looking, and no clearer than the first
@@ -109,10 +120,11 @@ def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> 
 
 
 def describe_advice(advice: Advice) -> str:
+    """Return the sentences that tell the user which options to add or fill in."""
     checks = ["this is what the columns mean"]
     if "pair_by_position" in advice.options:
-        checks.append("the nth curves are one subject's")
+        checks.append("that the curves are in the same order of subjects in every condition")
     if not advice.open:
         return f"Check that {' and '.join(checks)}, and add {flags(**advice.options)}"
-    fill_in = f"See pairfn inspect, and fill in {flags(**advice.with_blanks)}"
-    return f"{advice.describe_open()} {fill_in}".lstrip()
+    fill_in = f"Run pairfn inspect to see the columns, and fill in {flags(**advice.with_blanks)}"
+    return " ".join(filter(None, [advice.describe_open(), fill_in]))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -34,6 +34,7 @@ class Evidence:
 
     @classmethod
     def of(cls, table: Observations, settings: InputSettings) -> "Evidence":
+        """Profile the columns of a table, apart from those that hold another outcome's times."""
         rows = table.kept
         structure = table.structure(table.kept)
         stems = (
@@ -61,7 +62,7 @@ class Evidence:
         )
 
     def at_one_level(self, split: ColumnProfile) -> "Evidence":
-        """What one analysis of --by would see."""
+        """Return the evidence at a column's commonest level, as one analysis of --by sees it."""
         rows = np.flatnonzero(split.codes == np.bincount(split.codes).argmax())
         time = self.structure.time
         structure = Structure(self.structure.subject[rows], None if time is None else time[rows])
@@ -73,26 +74,26 @@ class Evidence:
         return [column for column in self.columns if self.variation[column.name] == variation]
 
     def curves(self, *columns: ColumnProfile) -> Ints:
-        """A number for each subject's each combination of these."""
+        """Return a code for each combination of a subject and these columns."""
         return reduce(crossed, (column.codes for column in columns), self.structure.subject)
 
-    def covariates(self, used: Collection[str]) -> list[str]:
+    def covariates(self) -> list[str]:
+        """Return the columns that are constant along a curve and could be covariates."""
         return [
             column.name
             for column in (*self.varying("between curves"), *self.varying("between subjects"))
-            if column.name not in used
-            and not labels_trials(column)
-            and not describes_design(column.name)
+            if not labels_trials(column) and not describes_design(column.name)
             if column.is_numeric or column.n_levels <= MOST_LEVELS
         ]
 
 
 def could_be_factor(column: ColumnProfile) -> bool:
+    """Whether a column has a few levels, which recur."""
     return 2 <= column.n_levels <= MOST_LEVELS and (column.n_levels < len(column.codes) / 2)
 
 
 def labels_trials(column: ColumnProfile) -> bool:
-    """Whether it numbers or names trials."""
+    """Whether a column numbers or names trials."""
     return bool(
         COUNTER.fullmatch(column_key(column.name))
         or all(map(_TRIAL_LABEL.fullmatch, column.levels[:3]))
@@ -100,7 +101,7 @@ def labels_trials(column: ColumnProfile) -> bool:
 
 
 def is_crossover(evidence: Evidence, condition: ColumnProfile, period: ColumnProfile) -> bool:
-    """One condition in each of a subject's periods, and not the same one for all."""
+    """Whether a subject has one condition in each period, in an order that not all share."""
     return condition.follows(evidence.curves(period)) and not condition.follows(period.codes)
 
 

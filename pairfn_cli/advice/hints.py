@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 def with_hints(
     batch: Results[Result], inputs: Sequence[Dataset], settings: InputSettings
 ) -> Results[Result]:
+    """Return the batch, with suggested options in each error about the layout of a file."""
     unread = [dataset for dataset in inputs if dataset.refusal]
     if not unread:
         return batch

@@ -1,6 +1,6 @@
 """How was a file read, how does each column vary, and which command does it bear out?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,7 +37,7 @@ from pairfn_cli.settings.values import texts
 def inspect_all(
     inputs: Sequence[Dataset], settings: InputSettings
 ) -> tuple[Results[Inspection], Observations | None]:
-    """And the last table, if it was read with no guess about its layout."""
+    """Inspect each input. Also return the last table, if its layout needed no guess."""
     if len(inputs) > 1 and all(
         isinstance(_read(dataset, settings, Log()), DataError) for dataset in inputs
     ):
@@ -71,7 +71,7 @@ def _read(dataset: Dataset, settings: InputSettings, log: Log) -> Observations |
 def _inspect(
     dataset: Dataset, settings: InputSettings
 ) -> tuple[Inspection, Observations | None, Log]:
-    """Raises only if not even the columns can be told."""
+    """Inspect one input. Raise only if not even its columns can be read."""
     read = _read(dataset, settings, log := Log())
     case = None
     problem: DataError | None
@@ -81,8 +81,8 @@ def _inspect(
     else:
         evidence = Evidence.of(read, settings)
         advised = AdvisedReading(suggest_design(read, evidence, settings), read, evidence, log=log)
-        outcome = _prepared(dataset.name, read, settings, log)
-        case, problem = (outcome, None) if isinstance(outcome, Case) else (None, outcome)
+        prepared = _prepared(dataset.name, read, settings, log)
+        case, problem = (prepared, None) if isinstance(prepared, Case) else (None, prepared)
     advice = advised.advice
     table = advised.table
     log = advised.log
@@ -91,18 +91,20 @@ def _inspect(
     if advice.open:
         case = None
     elif advice.options:
-        # What was said on the way is not true of the reading that is shown.
-        advice, table, case, log = _follow(dataset, settings, advised)
+        # The notes so far are about other readings than the one that is shown.
+        advice, table, case, log = _try_advice(dataset, settings, advised)
     elif problem is not None:
-        advice = _mended(advice, problem)
+        advice = _with_remedy(advice, problem)
 
     found = (
         describe_table(dataset.name, table) if table else columns_only(dataset, settings, advised)
     )
     options = {**settings.changed(), **advice.with_blanks}
     line = command_line("test", map(str, dataset.members), options)
-    used = [name.strip("{}") for name, role in found.columns.items() if role]
-    warnings = notices(case.log if case else log)
+    # The warning of an ignored period quotes a p-value, and `inspect` shows no results.
+    warnings = [
+        notice for notice in notices(case.log if case else log) if notice.code != "period-ignored"
+    ]
     found = replace(
         found,
         problem=None if problem is None else str(problem),
@@ -112,10 +114,8 @@ def _inspect(
         template=line if advice.open else None,
         candidates={flag_of(name): tuple(candidates) for name, candidates in advice.open.items()},
         structure=describe_structure(advised, found.columns),
-        covariates=tuple(advised.evidence.covariates(used)) if advised.evidence else (),
-        warnings=tuple(
-            notice for notice in warnings if notice.code != "period-ignored"
-        ),  # it has a p
+        covariates=_covariates(advised.evidence, found.columns) if advised.evidence else (),
+        warnings=tuple(warnings),
         _looks_like=words_of(case.about).looks_like if case else "",
     )
     if not isinstance(read, DataError):
@@ -123,10 +123,17 @@ def _inspect(
     return found, table if advice.options.keys() <= {"value"} else None, log
 
 
-def _follow(
+def _covariates(evidence: Evidence, roles: Mapping[str, str | None]) -> tuple[str, ...]:
+    """Return the possible covariates that have no role, as a column or as a {field}."""
+    return tuple(
+        name for name in evidence.covariates() if not (roles.get(name) or roles.get(f"{{{name}}}"))
+    )
+
+
+def _try_advice(
     dataset: Dataset, settings: InputSettings, advised: AdvisedReading
 ) -> tuple[Advice, Observations | None, Case | None, Log]:
-    """Advice counts only if the curves can then be tested."""
+    """Read the file again with the advised options, to check that its curves can then be tested."""
     try:
         settings = replace(settings, **advised.advice.options)
     except UsageError:
@@ -134,16 +141,17 @@ def _follow(
     table = _read(dataset, settings, log := Log())
     if isinstance(table, DataError):
         problem = table
-    elif isinstance(outcome := _prepared(dataset.name, table, settings, log), DataError):
-        problem = outcome
+    elif isinstance(prepared := _prepared(dataset.name, table, settings, log), DataError):
+        problem = prepared
     else:
-        return advised.advice, table, outcome, log
-    advised.log.note(f"With {flags(**advised.advice.options)}, this remains: {problem}")
-    return _mended(advised.advice, problem), advised.table, None, advised.log
+        return advised.advice, table, prepared, log
+    options = flags(**advised.advice.options)
+    advised.log.note(f"Even with {options}, the file cannot be analysed: {problem}")
+    return _with_remedy(advised.advice, problem), advised.table, None, advised.log
 
 
-def _mended(advice: Advice, problem: DataError) -> Advice:
-    """Only the user can say whether a remedy suits the study, so it stays a blank."""
+def _with_remedy(advice: Advice, problem: DataError) -> Advice:
+    """Add an error's first remedy as a blank, since only the user knows if it suits the study."""
     ways = {name: texts(given) for way in problem.remedies[:1] for name, given in way.items()}
     return advice | Advice(open=ways)
 
@@ -151,7 +159,7 @@ def _mended(advice: Advice, problem: DataError) -> Advice:
 def _prepared(
     file: str, table: Observations, settings: InputSettings, log: Log
 ) -> Case | DataError:
-    """The first analysis of a call, prepared but not tested; or why some analysis would fail."""
+    """Return the call's first analysis, prepared but not tested, or why an analysis would fail."""
     failures = list[Failure]()
     first = None
     try:
@@ -169,7 +177,7 @@ def _prepared(
 
 
 def _has_curves(table: Observations) -> bool:
-    """Whether each outcome varies along them, as an age or a row's number would not."""
+    """Whether each outcome varies along the curves, as an age or a row's number would not."""
     rows = (
         np.arange(min(len(table.time_codes), 200_000))
         if isinstance(table.kept, slice)

@@ -31,7 +31,7 @@ class Suggestion(NamedTuple):
 
 
 def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
-    """Raises if there is no table to look at."""
+    """Suggest the layout and the roles of the columns. Raise if there is no table to look at."""
     dataset.keeps_columns = True
     advice = Advice()
     try:
@@ -42,11 +42,12 @@ def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
             raise
         settings = replace(settings, **advice.options)
         sheet = dataset.open(settings, Log())
-    sheet_advice, columns = _of_sheet(sheet, settings)
+    sheet_advice, columns = _suggest_for_sheet(sheet, settings)
     return Suggestion(advice | sheet_advice, columns)
 
 
-def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
+def _suggest_for_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
+    """Suggest how to read one sheet: by a pattern of names, as wide, or as long."""
     given = _given_roles(sheet, settings)
     free = [
         i
@@ -68,30 +69,32 @@ def _of_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
     columns = [column for column in profiles.values() if column]
     if families and not settings.wide and all(runs_down(family, columns) for family in families):
         if "subject" in lacking and len(families) == 1 and not settings.names:
-            return Suggestion(_column_for_each(families[0], sheet, columns, given), columns)
+            return Suggestion(_suggest_column_curves(families[0], sheet, columns, given), columns)
         profiles |= survey(sheet, sorted(timed)[:_MOST_SURVEYED], settings)
         columns = [column for column in profiles.values() if column]
         timed = set()
     if settings.names:
         return Suggestion(Advice(), columns)
     if not (settings.wide or any(name_suggests(name, "value") for name in names)):
-        if "subject" in lacking and (blocks := _blocks(names)):
+        if "subject" in lacking and (blocks := _suggest_blocks(names)):
             return Suggestion(blocks)
         if pattern := _pattern(sheet, names, lacking, columns):
-            return Suggestion(Advice({"names": pattern}) | _outside(pattern, sheet, columns, given))
+            return Suggestion(
+                Advice({"names": pattern}) | _subject_beside_pattern(pattern, sheet, columns, given)
+            )
     if timed or settings.wide:
         advice = Advice({} if settings.wide else {"wide": True})
         if given.get("subject") != ORDER:
-            advice |= _unless_usual(wide_subject(columns, given), sheet, given)
+            advice |= _without_needless(wide_subject(columns, given), sheet, given)
         return Suggestion(advice, columns)
     measurements = [sheet.names[i] for i, column in profiles.items() if column is None]
     return Suggestion(
-        _unless_usual(long_roles(columns, measurements, given), sheet, given), columns
+        _without_needless(long_roles(columns, measurements, given), sheet, given), columns
     )
 
 
 def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
-    """The columns that the call names, or that come from the names of sheets or files."""
+    """Return the columns that the call names, or that come from the names of sheets or files."""
     given = {sheet.names[i]: sheet.names[i] for i in sheet.fields if sheet.names[i] in SYNONYMS}
     asked = {role: getattr(settings, role) for role in ("subject", "condition", "time")}
     asked |= {role: clause.column for role, clause in settings.clauses.items()}
@@ -105,10 +108,13 @@ def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
     return given
 
 
-def _column_for_each(
+def _suggest_column_curves(
     family: Family, sheet: Sheet, columns: Sequence[ColumnProfile], given: Mapping[str, str]
 ) -> Advice:
-    """Columns that are curves may be trials or channels, unless their names say subjects."""
+    """Suggest options for a sheet with a column for each curve.
+
+    The curves may be trials or channels, so the pattern stays open unless their names say subjects.
+    """
     pattern = "{subject}"
     advice = (
         Advice({"names": pattern}) if names_subjects(family) else Advice(open={"names": [pattern]})
@@ -118,12 +124,12 @@ def _column_for_each(
     times = [column.name for column in columns if column.times is not None and column.name]
     named = [name for name in times if name_suggests(name, "time")]
     if len(named) == 1:
-        return advice | _unless_usual(Advice({"time": named[0]}), sheet, given)
+        return advice | _without_needless(Advice({"time": named[0]}), sheet, given)
     return advice | Advice(open={"time": [*(named or times), ORDER]})
 
 
-def _blocks(names: Sequence[str]) -> Advice | None:
-    """As in Prism, a heading stands over a block of columns, one for each subject."""
+def _suggest_blocks(names: Sequence[str]) -> Advice | None:
+    """Suggest options for Prism's layout, where a heading spans a column for each subject."""
     headings = set(filter(None, names))
     if len(names) <= 3 or len(headings) > len(names) // 2:
         return None
@@ -132,14 +138,14 @@ def _blocks(names: Sequence[str]) -> Advice | None:
     return Advice({"pair_by_position": True}, {"names": ["{condition}"]})
 
 
-def _outside(
+def _subject_beside_pattern(
     pattern: str, sheet: Sheet, columns: Sequence[ColumnProfile], given: Mapping[str, str]
 ) -> Advice:
-    """The subjects, if the pattern does not hold them."""
+    """Suggest the column of subjects, if the pattern does not hold them."""
     fitting = compile_pattern(pattern, "--names")
     if "subject" in fitting.fields or "time" not in fitting.fields:
         return Advice()
-    return _unless_usual(
+    return _without_needless(
         wide_subject(
             [
                 column
@@ -156,9 +162,9 @@ def _outside(
 def _pattern(
     sheet: Sheet, names: Sequence[str], lacking: Sequence[str], columns: Sequence[ColumnProfile]
 ) -> str | None:
-    """For names of columns that hold conditions or subjects."""
-    level_phrase = {column.name for column in columns if column.n_levels and not column.is_numeric}
-    measured = [name for name in names if name not in level_phrase and could_be_outcome(name)]
+    """Return a pattern for --names, if the columns' names hold conditions or subjects."""
+    text_columns = {column.name for column in columns if column.n_levels and not column.is_numeric}
+    measured = [name for name in names if name not in text_columns and could_be_outcome(name)]
     roles = [role for role in lacking if role != "time" or sheet.names[0]]
     for tried_roles in (roles, [role for role in roles if role != "subject"]):
         if "condition" in tried_roles or tried_roles == ["subject"]:
@@ -170,22 +176,22 @@ def _pattern(
     return None
 
 
-def _unless_usual(advice: Advice, sheet: Sheet, given: Mapping[str, str]) -> Advice:
-    """Without the options that the reader would find by itself."""
+def _without_needless(advice: Advice, sheet: Sheet, given: Mapping[str, str]) -> Advice:
+    """Remove the options that the reader would find by itself."""
     options: dict[str, Any] = {}
     for role, chosen in advice.options.items():
         names = chosen if isinstance(chosen, tuple) else (chosen,)
         scores = sorted((name_suggests(name, role) for name in sheet.names), reverse=True)
-        found = len(names) == 1 and name_suggests(names[0], role) == scores[0] > max(
-            [1, *scores[1:2]]
-        )
+        # The reader finds a column that has the role's name or a synonym, and no rival.
+        to_beat = max([1, *scores[1:2]])
+        found = len(names) == 1 and name_suggests(names[0], role) == scores[0] > to_beat
         if not found and role not in given:
             options |= outcomes_option(names) if role == "value" else {role: chosen}
     return replace(advice, options=options)
 
 
 def as_one_table(inputs: Sequence[Dataset], settings: InputSettings) -> Dataset | None:
-    """Files that cannot be read one by one, if their names say how they join."""
+    """Return the files as one dataset, if their names show how they join."""
     members = [member for dataset in inputs for member in dataset.members]
     if not all(isinstance(member, str) and Path(member).is_file() for member in members):
         return None

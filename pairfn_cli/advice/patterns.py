@@ -19,11 +19,12 @@ _NUMBERED = re.compile(r"(\D*)\d+")
 
 
 def are_conditions(words: Collection[str]) -> bool:
-    """Names alone do not tell conditions from different measurements, unless they say so."""
+    """Whether a few words look like conditions, because one is a word such as placebo or pre."""
     return 1 < len(words) <= 8 and not CONDITION_WORDS.isdisjoint(map(fold, words))
 
 
 def are_subjects(words: Collection[str]) -> bool:
+    """Whether words look like the labels of subjects, such as s1, s2, s3 and s4."""
     prefixes = {match[1] if (match := _NUMBERED.fullmatch(fold(word))) else None for word in words}
     if len(words) < _FEWEST_SUBJECTS or len(prefixes) > 1 or (prefix := prefixes.pop()) is None:
         return False
@@ -31,7 +32,7 @@ def are_subjects(words: Collection[str]) -> bool:
 
 
 def joining_option(error: LayoutError) -> Keywords:
-    """The pattern that joins the sheets or files of a refusal, if their names bear one out."""
+    """Return the option that joins the sheets or files of a refusal, if their names show one."""
     if error.sheets and (pattern := _naming_pattern(error.sheets)):
         return {"sheet_names": pattern}
     if len(error.files) < 2:
@@ -46,7 +47,7 @@ def joining_option(error: LayoutError) -> Keywords:
 
 
 def _naming_pattern(names: Sequence[str]) -> str | None:
-    """For sheets or files, each of which holds a subject, a condition or both."""
+    """Return a pattern for sheets or files that each hold a subject, a condition or both."""
     for roles in (("subject", "condition"), ("condition",), ("subject",)):
         if pattern := find_pattern(names, roles):
             return pattern
@@ -54,7 +55,7 @@ def _naming_pattern(names: Sequence[str]) -> str | None:
 
 
 def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = False) -> str | None:
-    """One that gives each of `roles` its place in the commonest form of name.
+    """Return a pattern that gives each of `roles` its place in the commonest form of name.
 
     With `outcomes`, one more part may vary, and names the outcome.
     """
@@ -78,6 +79,7 @@ def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = Fa
 
 
 def _fields(rows: list[list[str]], roles: Sequence[str], outcomes: bool) -> list[str] | None:
+    """Return a field or a fixed word for each part of the names, if the roles fit in one way."""
     # A word that comes only once, where others repeat, belongs to a column of another kind.
     counts = [Counter(words) for words in zip(*rows, strict=True)]
     levels = [[word for word in tally if tally[word] > 1] or list(tally) for tally in counts]

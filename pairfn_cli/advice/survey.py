@@ -27,8 +27,8 @@ class ColumnProfile:
 
     name: str
     codes: Ints
-    size: int  # of the distinct cells
-    texts: Sequence[str]  # those, unless they are very many
+    size: int  # the number of distinct cells
+    texts: Sequence[str]  # the distinct cells, or the first few thousand of them
     numbers: Floats  # NaN for a missing cell, infinite for text
 
     @classmethod
@@ -47,6 +47,7 @@ class ColumnProfile:
         )
 
     def among(self, rows: Ints) -> "ColumnProfile":
+        """Return the profile of some rows only."""
         used = mark(self.codes[rows], self.size)
         codes = look_up(renumber(used), self.codes[rows])
         texts = list(compress(self.texts, used))
@@ -67,7 +68,7 @@ class ColumnProfile:
 
     @property
     def is_numeric(self) -> bool:
-        """A few words, such as BQL, do not spoil that."""
+        """Whether most distinct cells are numbers. A few words, such as BQL, are allowed."""
         return bool(np.isfinite(self.numbers).sum() > 3 * np.isinf(self.numbers).sum())
 
     @property
@@ -82,13 +83,14 @@ class ColumnProfile:
 
     @property
     def numbers_rows(self) -> bool:
+        """Whether it is a row number: whole, different in every row, and counting or rising."""
         if not (self.is_numeric and self.is_whole and self.size == len(self.codes)):
             return False
         return self.counts_up or bool((np.diff(self.numbers[self.codes]) > 0).all())
 
     @cached_property
     def times(self) -> Floats | None:
-        """What its cells stand for, if they are times. A label such as s01 is none."""
+        """The time of each distinct cell, or None if they are not times, as s01 is not."""
         if self.is_numeric:
             return self.numbers if self.n_levels > 1 and looks_numeric(self.levels[0]) else None
         if 2 * sum(map(names_a_time, self.texts[:20])) < len(self.texts[:20]):
@@ -102,14 +104,14 @@ class ColumnProfile:
         return np.append(times, times[-1] + np.arange(1, self.size - len(times) + 1))
 
     def follows(self, codes: Ints) -> bool:
-        """Whether these codes settle its value."""
+        """Whether the column is constant among the rows that share one of these codes."""
         return is_constant(self.codes, codes)
 
 
 def survey(
     sheet: Sheet, columns: Sequence[int], settings: InputSettings
 ) -> dict[int, ColumnProfile | None]:
-    """None for a column that is not worth coding."""
+    """Profile each column. One that cannot be read, or has very many values, gives None."""
     return {
         column: ColumnProfile.of(sheet.names[column], coded, settings) if coded else None
         for column, coded in code_columns(sheet, columns).items()

@@ -82,7 +82,7 @@ def laid_out(random, frame, layout, names):
 
 
 def suggested_command(folder, seed, usual):
-    """After checking that it gives the true analysis's numbers."""
+    """Check that any suggested command gives the true analysis's numbers."""
     random = np.random.default_rng(seed)
     frame, options = study(random, DESIGNS[seed % len(DESIGNS)])
     names = {
@@ -172,7 +172,8 @@ def test_how_each_column_varies(pairfn, tmp_path):
     }
     assert (found["covariates"], found["added_options"]) == (["speed", "age"], None)
     assert mentions(
-        " ".join(pairfn("inspect", path).out.split()), "age between subjects 9, from 21 to 29"
+        " ".join(pairfn("inspect", path).out.split()),
+        "age between subjects 9 values, from 21 to 29",
     )
 
 

@@ -1,12 +1,18 @@
 """The report of `pairfn inspect`."""
 
+from pairfn_cli.common.shell import BLANK, flag_of
 from pairfn_cli.common.wording import counted, describe_analysis, listing
 from pairfn_cli.reporting.text.document import Column, Document
 from pairfn_cli.results.inspection import ColumnSummary, Inspection
 from pairfn_cli.settings.reading import NO_COLUMN, ORDER
 
 _MOST_ROWS = 30
-_USUAL = {"subject": "between subjects", "time": "along a curve", "value": "along a curve"}
+_USUAL_VARIATION = {
+    "subject": "between subjects",
+    "time": "along a curve",
+    "value": "along a curve",
+}
+_IF_NO_COLUMN = {flag_of(role): advice for role, advice in NO_COLUMN.items()}
 _COLUMNS = [
     Column("Column", numeric=False, wraps=True),
     Column("Role", numeric=False),
@@ -16,9 +22,10 @@ _COLUMNS = [
 
 
 def describe_inspection(found: Inspection) -> Document:
+    """Build the report on one file: its contents, its columns and the command to run."""
     paragraphs = []
     if found.problem and not (found.command or (found.template and found.added_options)):
-        paragraphs.append(f"As called, it cannot be analysed: {found.problem}")
+        paragraphs.append(f"With these options, the file cannot be analysed: {found.problem}")
     if found.covariates:
         paragraphs.append(
             f"Columns that --covariate or --model could use: {listing(found.covariates)}."
@@ -35,21 +42,23 @@ def describe_inspection(found: Inspection) -> Document:
 
 
 def _lead(found: Inspection) -> list[str]:
+    """Return the lines that introduce the suggested command."""
     if found.command:
         check = "Check that this is your study's design, and then run:"
-        return [check if found.added_options else "This command fits:"]
+        return [check if found.added_options else "To test these data, run:"]
     if not found.template:
         return []
-    lines = ["The file does not show what belongs in the blanks."]
+    lines = [f"The file does not show what belongs in the blanks ({BLANK}) of the command below."]
     for flag, candidates in found.candidates.items():
         if columns := [candidate for candidate in candidates if candidate != ORDER]:
             lines.append(f"{flag} could be: {listing(columns)}.")
         if ORDER in candidates:
-            lines.append(NO_COLUMN[flag.removeprefix("--")])
-    return [*lines, "Fill them in, and run:"]
+            lines.append(_IF_NO_COLUMN[flag])
+    return [*lines, "Fill in the blanks, and run:"]
 
 
 def _facts(found: Inspection) -> list[tuple[str, str]]:
+    """Return the labelled lines above the table, or none if the file could not be read."""
     if found.n_times is None:
         return []
     facts = [
@@ -65,11 +74,11 @@ def _facts(found: Inspection) -> list[tuple[str, str]]:
         ("Gaps", gaps),
     ]
     if found.n_repeats and not (found.design and found.design.terms):
-        whose = "subject and condition" if found.conditions else "subject"
+        whose = "the same subject and condition" if found.conditions else "the same subject"
         facts.append(
             (
                 "Repeats",
-                f"{counted(found.n_repeats, 'value')} at a time that the {whose} already has",
+                f"{counted(found.n_repeats, 'value')} at a time that already has one for {whose}",
             )
         )
     if found._looks_like:
@@ -78,21 +87,27 @@ def _facts(found: Inspection) -> list[tuple[str, str]]:
 
 
 def _rows(found: Inspection) -> list[list[str]]:
-    """Columns of which nothing is to be said but their role share a row."""
-    summaries = {column.name: column for column in found.structure}
+    """Return the rows of the table. Columns that have only a role to show share a row."""
+    # A field of a pattern is listed in braces, as {condition}.
+    summaries = {f"{{{column.name}}}": column for column in found.structure}
+    summaries |= {column.name: column for column in found.structure}
     rows = list[list[str]]()
     plain = dict[str, list[str]]()
     for name, role in found.columns.items():
-        column = summaries.get(name.strip("{}"))
+        column = summaries.get(name)
         if column is None or len(rows) >= _MOST_ROWS:
             plain.setdefault(role or "", []).append(name or "(no name)")
         else:
             rows.append([name or "(no name)", role or "", column.varies or "", _values(column)])
-    grouped = [[listing(names, 3), role, _USUAL.get(role, ""), ""] for role, names in plain.items()]
+    grouped = [
+        [listing(names, 3), role, _USUAL_VARIATION.get(role, ""), ""]
+        for role, names in plain.items()
+    ]
     return sorted([*rows, *grouped], key=lambda row: not row[1])
 
 
 def _values(column: ColumnSummary) -> str:
+    """List a column's levels or, if there are many, give their number and range."""
     if column.n_levels == len(column.levels):
         return ", ".join(column.levels)
-    return f"{column.n_levels:,}, from {' to '.join(column.levels)}"
+    return f"{column.n_levels:,} values, from {' to '.join(column.levels)}"
