@@ -11,6 +11,7 @@ from pairfn_cli.common.notices import Log, Progress, ignore_progress
 from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
+from pairfn_cli.diagnostics.merging import merge_notes
 from pairfn_cli.diagnostics.unused_columns import about_by
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
@@ -45,7 +46,7 @@ def run_jobs(
     """`run` gets each job's curves, once for each summary."""
     results: list[Result] = []
     failures: list[Failure] = []
-    notes: list[str] = []
+    notes: list[tuple[str, str]] = []
     for files_done, dataset in enumerate(inputs):
         file = dataset.name
         log = Log()
@@ -72,8 +73,8 @@ def run_jobs(
                         results += run(file, job, gathered, summary, job_log)
                 del gathered  # before the next job's curves are held too
             progress(files_done + jobs_done / len(jobs), len(inputs))
-        notes += (f"{describe_analysis(file)}: {note}" for note in dict.fromkeys(log.notes))
-    return Results(tuple(results), tuple(failures), tuple(notes))
+        notes += ((describe_analysis(file), note) for note in log.notes)
+    return Results(tuple(results), tuple(failures), tuple(merge_notes(notes, len(inputs))))
 
 
 @contextmanager
