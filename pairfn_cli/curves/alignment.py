@@ -1,4 +1,4 @@
-"""A common time axis, for curves that began at different moments or run through midnight."""
+"""Give one time axis to curves that began at different moments or run through midnight."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,29 +20,29 @@ _PERCENT = np.arange(101.0)
 def align_start(points: Points, scale: TimeScale) -> tuple[Points, TimeScale]:
     """Measure each curve from its first listed time, even if the value there is missing."""
     first, _ = points.ends()
-    return _since(points, first, scale, "start")
+    return _measured_from(points, first, scale, "start")
 
 
 def align_time(points: Points, text: str, scale: TimeScale) -> tuple[Points, TimeScale]:
     """Measure every curve from the same time."""
     zero = np.full(points.n_curves, parse_time(text, scale, "--align"))
-    return _since(points, _on_the_day(points, zero, scale), scale, text)
+    return _measured_from(points, _on_nearest_day(points, zero, scale), scale, text)
 
 
 def align_events(
     points: Points, events: Floats, column: str, scale: TimeScale, log: Log
 ) -> tuple[Points, TimeScale]:
     """Measure each curve from its own event."""
-    events = _on_the_day(points, events[: points.n_curves], scale)
+    events = _on_nearest_day(points, events[: points.n_curves], scale)
     first, last = points.ends()
     outside = mark(points.curve, points.n_curves) & ((events < first) | (events > last))
     if outside.any():
         log.warn("event-outside", n=int(outside.sum()), column=column)
-    return _since(points, events, scale, without_unit(column))
+    return _measured_from(points, events, scale, without_unit(column))
 
 
-def _on_the_day(points: Points, zero: Floats, scale: TimeScale) -> Floats:
-    """A clock time is the one nearest its curve, which may have run through midnight."""
+def _on_nearest_day(points: Points, zero: Floats, scale: TimeScale) -> Floats:
+    """Move each curve's time 0, if it is a clock time, to the day nearest to that curve."""
     if scale.kind != "clock":
         return zero
     first, last = points.ends()
@@ -50,10 +50,13 @@ def _on_the_day(points: Points, zero: Floats, scale: TimeScale) -> Floats:
     return np.where((first <= zero) & (zero <= last), zero, nearest)
 
 
-def _since(points: Points, zero: Floats, scale: TimeScale, what: str) -> tuple[Points, TimeScale]:
+def _measured_from(
+    points: Points, zero: Floats, scale: TimeScale, zero_name: str
+) -> tuple[Points, TimeScale]:
+    """Subtract each curve's time 0, and rename the axis, as in "time since start"."""
     aligned = points.at(points.time - zero[points.curve], np.abs(points.times).max())
     kind = scale.kind if scale.kind == "number" else "duration"
-    name = f"{scale.name} since {what}"
+    name = f"{scale.name} since {zero_name}"
     return aligned, replace(scale, kind=kind, name=name, origin=None, offsets=())
 
 
@@ -83,7 +86,11 @@ def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
     times = points.time
     stretches = runs(points.curve)
     curves = [times[run] for run in stretches]
-    starts = [_start([curve]) for curve in curves] if each_curve else [_start(curves)] * len(curves)
+    starts = (
+        [_start_of_recording([curve]) for curve in curves]
+        if each_curve
+        else [_start_of_recording(curves)] * len(curves)
+    )
     after_midnight = times < np.repeat(starts, list(map(len, curves)))
     if not after_midnight.any():
         return points
@@ -93,8 +100,12 @@ def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
     return points.at(times + DAY * after_midnight)
 
 
-def _start(curves: list[Floats]) -> float:
-    """Two clues: the longest silence on the clock face, and the order of the rows."""
+def _start_of_recording(curves: list[Floats]) -> float:
+    """Return the clock time at which the recording began.
+
+    There are two clues: the longest silence, which is a stretch of the day with no measurement, and
+    the order of the rows.
+    """
     times = np.unique(np.concatenate(curves))
     silences = np.diff(times, prepend=times[-1] - DAY)  # each ends at the time of its index
     if len(times) == 1 or any(np.ptp(curve) >= DAY for curve in curves):  # 0:00 to 24:00
@@ -120,7 +131,7 @@ def _start(curves: list[Floats]) -> float:
 
 
 def _start_by_order(curves: list[Floats]) -> float | None:
-    """A start from which every curve's rows run forwards, if there is one."""
+    """Return a start from which every curve's rows run forwards in time, if there is one."""
     for start in np.unique([curve[0] for curve in curves]):
         if all((np.diff(curve + DAY * (curve < start)) >= 0).all() for curve in curves):
             return float(start)
@@ -130,6 +141,7 @@ def _start_by_order(curves: list[Floats]) -> float | None:
 def require_common_span(
     points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale
 ) -> None:
+    """Raise a DataError that suggests --align if the curves cover different times."""
     present = mark(points.curve, len(subjects) * per_subject)
     first, last = np.full((2, len(subjects), per_subject), np.nan)
     for ends, curve_ends in zip((first, last), points.ends(), strict=True):
@@ -144,14 +156,14 @@ def require_common_span(
             f"and {scale.label(latest)}."
         )
     elif apart.mean() >= 0.5:
-        pair = int(apart.argmax())
-        earlier, other = (
-            f"{scale.label(first[pair, side])} to {scale.label(last[pair, side])}"
-            for side in sorted((np.nanargmin(last[pair]), np.nanargmax(first[pair])))
+        subject = int(apart.argmax())
+        earlier, later = (
+            f"{scale.label(first[subject, side])} to {scale.label(last[subject, side])}"
+            for side in sorted((np.nanargmin(last[subject]), np.nanargmax(first[subject])))
         )
         cause = (
-            f"the two curves of a pair cover different times: subject {quoted(subjects[pair])} "
-            f"has {earlier} and {other}."
+            f"the two curves of a pair cover different times: subject {quoted(subjects[subject])} "
+            f"has {earlier} and {later}."
         )
     else:
         return

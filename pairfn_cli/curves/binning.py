@@ -12,7 +12,10 @@ _ROUND_OFF = 1e-6  # in bin widths or steps
 
 
 def bin_evenly(points: Points, width: float) -> Points:
-    """Bins centred on the curves' typical first time and on whole widths from it."""
+    """Average each curve within bins of one width.
+
+    One bin is centred on the curves' median first time.
+    """
     first, _ = points.ends()
     anchor = float(np.median(first[mark(points.curve, points.n_curves)]))
     bins = np.floor((points.times - anchor) / width + 0.5 + _ROUND_OFF)
@@ -21,32 +24,35 @@ def bin_evenly(points: Points, width: float) -> Points:
 
 
 def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points, History]:
-    """Leave a shared grid alone, however uneven or gapped; gather jittered times."""
-    sharing = np.bincount(points.slot)
+    """Merge times that differ only by jitter, and return the points and what was done.
+
+    A grid that the curves share is left alone, even if it is uneven or has gaps.
+    """
+    points_per_time = np.bincount(points.slot)
     n_curves = int(np.count_nonzero(mark(points.curve, points.n_curves)))
-    # Times that over half of the curves hold also meet within one curve, so they are distinct.
-    if 2 * sharing.min() > n_curves:
+    # If over half of the curves hold each time, any two times share a curve and so are distinct.
+    if 2 * points_per_time.min() > n_curves:
         return points, History()
     ordered = points.in_order()
-    within = np.diff(ordered.curve) == 0
-    steps = np.diff(ordered.time)[within]
+    same_curve = np.diff(ordered.curve) == 0
+    steps = np.diff(ordered.time)[same_curve]
     if not len(steps):
         return points, History()
 
-    # Two times stand for one if they lie far closer than any curve's own neighbours there.
-    room = np.full(len(points.times), np.inf)
-    np.minimum.at(room, ordered.slot[1:][within], steps)
-    np.minimum.at(room, ordered.slot[:-1][within], steps)
-    room[np.isinf(room)] = np.median(steps)
+    # Two times are merged if they are far closer than neighbouring times within a curve.
+    nearest_step = np.full(len(points.times), np.inf)
+    np.minimum.at(nearest_step, ordered.slot[1:][same_curve], steps)
+    np.minimum.at(nearest_step, ordered.slot[:-1][same_curve], steps)
+    nearest_step[np.isinf(nearest_step)] = np.median(steps)
     gaps = np.diff(points.times) * (1 + _ROUND_OFF)
-    close = gaps < np.minimum(room[1:], room[:-1]) / 2
+    close = gaps < np.minimum(nearest_step[1:], nearest_step[:-1]) / 2
     jittered = (gaps[close] < np.quantile(steps, 0.05, method="lower") / 2).any()
-    unshared = n_curves >= 8 and np.median(sharing[points.slot]) <= 2
+    unshared = n_curves >= 8 and np.median(points_per_time[points.slot]) <= 2
     if not (jittered or unshared):
         return points, History()
 
     cluster = renumber(np.append(True, ~close))
-    binned = points.moved(_medians(points.times, sharing, cluster)[cluster])
+    binned = points.moved(_medians(points.times, points_per_time, cluster)[cluster])
     label = None
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
         binned, width = _bin_at_typical_step(points, steps)
@@ -59,7 +65,11 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points,
 
 
 def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:
-    """The median step withstands gaps, and a curve's mean step jitter. Take what merges least."""
+    """Bin at the typical step between times, and return the points and the width.
+
+    The median step is robust to gaps, and a curve's mean step is robust to jitter. Of these two
+    widths, the one that merges fewer points is used.
+    """
     first, last = points.ends()
     counts = np.bincount(points.curve)
     mean_steps = (last - first)[counts > 1] / (counts[counts > 1] - 1)
@@ -69,7 +79,7 @@ def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:
 
 
 def _medians(times: Floats, counts: Ints, cluster: Ints) -> Floats:
-    """The median time of each cluster's points, which is the nominal time if most keep to it."""
+    """Return each cluster's median time, which is the planned time if most points keep to it."""
     sizes = np.bincount(cluster, counts)
     medians: Floats = times[np.searchsorted(counts.cumsum(), sizes.cumsum() - sizes / 2)]
     return medians

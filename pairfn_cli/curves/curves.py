@@ -18,17 +18,17 @@ MAX_TIMES = 2_000_000
 
 
 class TrialImbalance(NamedTuple):
-    """The levels of a factor whose curves are typically averages of the most and fewest trials."""
+    """The two levels of a factor whose curves average the most and the fewest trials."""
 
     fuller: str
     most: float
     sparser: str
     fewest: float
-    skewed: bool  # the trials are, and their numbers differ enough for that to matter
+    skewed: bool  # whether the trials are skewed, and the counts differ enough for it to matter
 
 
 class Baselines(NamedTuple):
-    """Each curve's mean over --baseline, which its values have been subtracted or divided by."""
+    """Each curve's mean over --baseline, which was subtracted from it or divided into it."""
 
     levels: Floats  # layer × subject
     in_percent: bool
@@ -46,7 +46,7 @@ class Baselines(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What the data called for on their way to the grid."""
+    """How the times were binned and the trials averaged on the way to the grid."""
 
     jittered: bool = False
     bin_width: str | None = None
@@ -57,19 +57,24 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Every time holds a value. A gap is NaN, and so is all of a curve that a subject lacks."""
+    """The curves of one outcome on a common grid of times.
 
-    values: Floats  # condition × subject × time
+    `values` is layer × subject × time. A layer is a condition, or a subject's next curve under the
+    same condition. A gap is NaN, and so is the whole of a curve that a subject lacks. At every
+    time, at least one curve has a value.
+    """
+
+    values: Floats  # layer × subject × time
     times: Floats
     scale: TimeScale
-    conditions: tuple[str, ...]  # the control first. One given in several periods comes again
+    conditions: tuple[str, ...]  # of each layer, the control first; repeated for further periods
     subjects: tuple[str, ...]
     dropped_subjects: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
     group: Ints | None = None  # of each subject, as an index into `groups`
     periods: tuple[str, ...] = ()
     period: Ints | None = None  # of each curve; -1 where there is none
-    column: str = ""  # that holds the groups or the periods
+    column: str = ""  # the name of the column that holds the groups or the periods
     history: History = field(default_factory=History)
     full_turn: float | None = None  # where the values are angles
     variables: Mapping[str, Variable] = field(default_factory=dict)  # with a code for each curve
@@ -87,6 +92,7 @@ class Curves:
 
     @property
     def as_observed(self) -> "Curves":
+        """The curves without any imputed values."""
         return self if self.observed is None else replace(self, values=self.observed, observed=None)
 
     @property
@@ -97,6 +103,7 @@ class Curves:
 
     @cached_property
     def present(self) -> Bools:
+        """Layer × subject: whether the curve has any value."""
         return np.asarray(~np.isnan(self.values).all(axis=2))
 
     @property
@@ -106,12 +113,12 @@ class Curves:
 
     @property
     def reach_ends(self) -> Bools:
-        """The curves that have both the first and the last time."""
+        """Layer × subject: whether the curve has both the first and the last time."""
         return np.asarray(~np.isnan(self.values[..., [0, -1]]).any(axis=2))
 
     @cached_property
     def missing_fraction(self) -> float:
-        """Of the curves that there are."""
+        """The share of values that are missing or imputed, among the curves that are present."""
         if self.observed is not None:
             return self.n_imputed / int(np.count_nonzero(~np.isnan(self.values)))
         gaps = np.isnan(self.values)
@@ -124,7 +131,7 @@ class Curves:
 
     @property
     def named_levels(self) -> tuple[str, ...]:
-        """With no column of conditions, the one level has no name."""
+        """The levels that have a name. Without a column of conditions, there are none."""
         return tuple(filter(None, self.levels))
 
     @property
@@ -145,19 +152,19 @@ class Curves:
         return reduce(crossed, columns).reshape(shape)
 
     def by_condition(self, values: Floats | None = None) -> Floats:
-        """The values, or others of their shape, with each condition's periods averaged."""
+        """Average each condition's periods in the values, or in another array of their shape."""
         values = self.values if values is None else values
         if len(self.levels) == len(values):
             return values
         return observed_mean(values.reshape(-1, len(self.levels), *values.shape[1:]))
 
     def some(self, chosen: Bools) -> str:
-        """These curves, layer × subject, in words."""
+        """Describe the `chosen` curves (layer × subject), as in: 2 of the 24 curves ('s1')."""
         subjects = quoted_listing(np.array(self.subjects, dtype=object)[chosen.any(axis=0)], 4)
         return f"{int(chosen.sum()):,} of the {int(self.present.sum()):,} curves ({subjects})"
 
     def keeping(self, kept: Bools) -> "Curves":
-        """Just these subjects; the others count as dropped."""
+        """Return the curves of the `kept` subjects, and record the others as dropped."""
         values = self.values[:, kept]
         names = np.array(self.subjects, dtype=object)
         seen = np.asarray(~np.isnan(values).all(axis=(0, 1)))
@@ -179,9 +186,11 @@ class Curves:
 
 
 def check_grid_size(n_curves: int, n_times: int) -> None:
+    """Raise a DataError if the grid would be too large to hold in memory."""
     if n_curves * n_times > MAX_CELLS or n_times > MAX_TIMES:
         raise DataError(
-            f"{n_curves:,} curves × {n_times:,} times make a grid of {n_curves * n_times:,} cells; "
-            f"the limit is {MAX_CELLS:,} cells and {MAX_TIMES:,} times. Coarsen the times with "
-            "--bin, narrow them with --window, or use --align if curves start at different times."
+            f"{n_curves:,} curves × {n_times:,} times make a grid of {n_curves * n_times:,} "
+            f"values; the limit is {MAX_CELLS:,} values and {MAX_TIMES:,} times. Coarsen the "
+            "times with --bin, narrow them with --window, or use --align if curves start at "
+            "different times."
         )

@@ -21,9 +21,11 @@ from pairfn_cli.settings.reading import InputSettings
 def onto_grid(
     recordings: Recordings, scale: TimeScale, settings: InputSettings, log: Log
 ) -> tuple[Points, History, int]:
-    """Bin the times and average the trials. Also count the times that lie before --window.
+    """Bin the times and average the trials.
 
-    Only --impute keeps such times. They are binned apart, so that the bins inside stay the same.
+    Return the points, what was done to them, and the number of times before --window. Only --impute
+    keeps such times. They are binned separately, so that the bins inside the window are the same
+    with and without --impute.
     """
     points = recordings.points
     earlier = None
@@ -68,13 +70,13 @@ def pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: Time
     curve_starts = np.arange(0, len(values), n_times).reshape(per_subject, -1).T.ravel()
     for block in blocks(len(points.value), 1 << 16):
         values[curve_starts.take(points.curve[block]) + points.slot[block]] = points.value[block]
-    # The last guard: whatever moved the times, no value may have overwritten another.
+    # Aligning and binning move the times, so check that no value has overwritten another.
     if len(values) - np.count_nonzero(np.isnan(values)) < len(points.value):
         ordered = points.in_order()
-        twin = int(np.argmax(np.diff(ordered.cells()) == 0))
+        twin = int(np.argmax(np.diff(ordered.grid_indices()) == 0))
         raise DataError(
             f"two values of subject {quoted(subjects[ordered.curve[twin] // per_subject])} fall on "
-            f"the one time {scale.label(ordered.time[twin])}. Write the times as date-times or "
+            f"the same time {scale.label(ordered.time[twin])}. Write the times as date-times or "
             "numbers that tell them apart, or average them with --bin."
         )
     return values.reshape(per_subject, len(subjects), n_times)

@@ -1,4 +1,4 @@
-"""Which curve each entry belongs to: its subject and group, its condition and period."""
+"""Give each row the number of its curve, from its subject, group, condition and period."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,20 +21,25 @@ from pairfn_cli.settings.reading import InputSettings
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    """A curve's number runs through subject × repeat × condition × side of a --change."""
+    """The curve that each row belongs to, and what is known about each curve.
+
+    A curve's number is its flat index in `shape`, which is subject × repeat × condition × side. A
+    repeat is one of a subject's curves under the same condition. There are two sides, "from" and
+    "to", under --change, and otherwise one.
+    """
 
     rows: Rows
-    curve: Ints  # of each of `rows`
+    curve: Ints  # the curve number of each of `rows`
     shape: tuple[int, int, int, int]
     subjects: Sequence[str]
     factors: Sequence[Factor]  # at least one
     groups: tuple[str, ...] = ()
     group: Ints | None = None
     period: Ints | None = None  # subject × repeat × condition
-    sides: tuple[str, ...] = ()  # of a --change
-    variables: Mapping[str, Variable] = field(default_factory=dict)  # codes in the same shape
-    divisor: Variable | None = None  # of --divide-by, with a code for each of `rows`
-    event: Variable | None = None  # of --align, likewise
+    sides: tuple[str, ...] = ()  # the "from" and "to" levels of --change
+    variables: Mapping[str, Variable] = field(default_factory=dict)  # codes shaped as `period`
+    divisor: Variable | None = None  # the column of --divide-by, with a code for each of `rows`
+    event: Variable | None = None  # the column of --align, with a code for each of `rows`
 
     @property
     def size(self) -> int:
@@ -60,55 +65,18 @@ def number_curves(
     settings: InputSettings,
     log: Log,
 ) -> Numbering:
-    rows = _holding(table.condition, conditions, outcome.among(rows))
+    """Select the rows that the analysis uses, and give each the number of its curve."""
+    rows = _rows_at_levels(table.condition, conditions, outcome.among(rows))
     for role, labels in table.design.items():
-        rows = _labelled(table, labels, role, rows, outcome, settings, log)
-    asked = {role: clause.levels for role, clause in settings.clauses.items() if role != "period"}
-    picked = {
-        role: [labels.find(name, labels.present(rows), f"--{role}") for name in asked[role]]
-        or labels.present(rows)
-        for role, labels in table.design.items()
-        if role in asked
-    }
-    for role, levels in picked.items():
-        if len(set(levels)) < len(levels):
-            raise DataError(f"--{role} names one level twice. Name different ones.")
-        rows = _holding(table.design[role], levels, rows)
-
+        rows = _labelled_rows(table, labels, role, rows, outcome, settings, log)
+    chosen = _chosen_levels(table, rows, settings)
+    for role, levels in chosen.items():
+        rows = _rows_at_levels(table.design[role], levels, rows)
     if table.variables:
         table = replace(table, variables=checked_variables(table, rows, outcome, log))
         rows = with_every_variable(table, rows, outcome, log)
-    subject = table.subject.codes[rows]
-    names = table.subject.names
-    condition = _places(table.condition, conditions, rows)
-    side = _places(table.design["change"], picked["change"], rows) if "change" in picked else None
-    groups = tuple[str, ...]()
-    group = None
-    period = None
-    n_repeats = 1
-    if "between" in picked:
-        labels = table.design["between"]
-        groups = tuple(labels.names[code] for code in picked["between"])
-        _require_whole_curves(table, labels, rows, settings)
-        entry_group = _places(labels, picked["between"], rows)
-        subject, names, group = _people(table, rows, entry_group, groups, log)
-    if "period" in table.design:
-        _require_whole_curves(table, table.design["period"], rows, settings)
-        repeat, period = _repeats(table, rows, condition, len(conditions))
-        n_repeats = period.shape[1]
-        condition = repeat * len(conditions) + condition
-    curve = subject * (n_repeats * len(conditions))
-    curve += condition
-    curve = curve if side is None else 2 * curve + side
-    shape = (len(names), n_repeats, len(conditions), 1 if side is None else 2)
-    of_subject, _, of_condition, _ = np.indices(shape).reshape(4, -1)
-    named = [table.condition.names[code] for code in conditions]
-    factors = [Factor(table.condition.column, named, of_condition)]
-    if group is not None:
-        factors.append(Factor(table.design["between"].column, groups, group[of_subject]))
-    factors.sort(key=lambda factor: len(factor.levels) == 1)
-    sides = settings.change.levels if settings.change else ()
-    numbering = Numbering(rows, curve, shape, names, factors, groups, group, period, sides)
+
+    numbering = _number_by_design(table, rows, conditions, chosen, settings, log)
     variables = {
         name: variable.having(variable.codes[rows]) for name, variable in table.variables.items()
     }
@@ -117,14 +85,77 @@ def number_curves(
     )
     if not settings.model_columns:
         return numbering
-    numbering = replace(numbering, variables=_design_variables(table, numbering, named))
-    return split_by(numbering, curve, variables)
+    condition_names = [table.condition.names[code] for code in conditions]
+    numbering = replace(numbering, variables=_design_variables(table, numbering, condition_names))
+    return split_by(numbering, numbering.curve, variables)
+
+
+def _chosen_levels(
+    table: Observations, rows: Rows, settings: InputSettings
+) -> dict[str, Sequence[int]]:
+    """Return the codes of the levels that --between and --change name, or of all that occur."""
+    asked = {role: clause.levels for role, clause in settings.clauses.items() if role != "period"}
+    chosen: dict[str, Sequence[int]] = {
+        role: [labels.find(name, labels.present(rows), f"--{role}") for name in asked[role]]
+        or labels.present(rows)
+        for role, labels in table.design.items()
+        if role in asked
+    }
+    for role, levels in chosen.items():
+        if len(set(levels)) < len(levels):
+            raise DataError(f"--{role} names one level twice. Name different levels.")
+    return chosen
+
+
+def _number_by_design(
+    table: Observations,
+    rows: Rows,
+    conditions: Sequence[int],
+    chosen: Mapping[str, Sequence[int]],
+    settings: InputSettings,
+    log: Log,
+) -> Numbering:
+    """Number the curves by subject, repeat, condition and side, ignoring any model variables."""
+    subject = table.subject.codes[rows]
+    names = table.subject.names
+    condition = _level_indices(table.condition, conditions, rows)
+    groups = tuple[str, ...]()
+    group = None
+    if "between" in chosen:
+        labels = table.design["between"]
+        groups = tuple(labels.names[code] for code in chosen["between"])
+        _require_whole_curves(table, labels, rows, settings)
+        row_group = _level_indices(labels, chosen["between"], rows)
+        subject, names, group = _subjects_in_groups(table, rows, row_group, groups, log)
+    period = None
+    n_repeats = 1
+    if "period" in table.design:
+        _require_whole_curves(table, table.design["period"], rows, settings)
+        repeat, period = _repeats_and_periods(table, rows, condition, len(conditions))
+        n_repeats = period.shape[1]
+        condition = repeat * len(conditions) + condition
+    curve = subject * (n_repeats * len(conditions))
+    curve += condition
+    n_sides = 1
+    if "change" in chosen:
+        n_sides = 2
+        curve = 2 * curve + _level_indices(table.design["change"], chosen["change"], rows)
+
+    shape = (len(names), n_repeats, len(conditions), n_sides)
+    subject_of_curve, _, condition_of_curve, _ = np.indices(shape).reshape(4, -1)
+    condition_names = [table.condition.names[code] for code in conditions]
+    factors = [Factor(table.condition.column, condition_names, condition_of_curve)]
+    if group is not None:
+        factors.append(Factor(table.design["between"].column, groups, group[subject_of_curve]))
+    factors.sort(key=lambda factor: len(factor.levels) == 1)
+    sides = settings.change.levels if settings.change else ()
+    return Numbering(rows, curve, shape, names, factors, groups, group, period, sides)
 
 
 def _design_variables(
     table: Observations, numbering: Numbering, conditions: Sequence[str]
 ) -> dict[str, Variable]:
-    """What the design options name is a factor of the model. Each goes by its flag."""
+    """Return the columns of --condition, --between and --period as factors, keyed by flag."""
     subject, _, condition = np.indices(numbering.shape[:3])
     variables = {}
     if len(conditions) > 1:
@@ -140,40 +171,45 @@ def _design_variables(
 
 
 def split_by(numbering: Numbering, curve: Ints, variables: Mapping[str, Variable]) -> Numbering:
-    """With a repeat of its own for each combination of the variables that a subject has.
+    """Split the curves, so that each combination of the variables is a repeat of its own.
 
-    They have a code for each of `curve`, whose new numbers the result holds.
+    `curve` has curve numbers, and each variable has a code for each of them. The result holds the
+    new numbers in its `curve`.
     """
     n_subjects, _, n_conditions, n_sides = numbering.shape
-    part = cell = curve // n_sides
+    part = old_curve = curve // n_sides
     for variable in variables.values():
         part = crossed(part, variable.codes)
-    part = part if variables else crossed(cell, cell * 0)
-    origin = of_each(part, cell)
+    part = part if variables else crossed(old_curve, old_curve * 0)
+    origin = of_each(part, old_curve)
     subject, _, condition = np.unravel_index(origin, numbering.shape[:3])
     repeat = occurrence(subject * n_conditions + condition)
     shape = (n_subjects, int(repeat.max(initial=0)) + 1, n_conditions)
-    place = np.ravel_multi_index((subject, repeat, condition), shape).astype(np.int32)
+    new_curve = np.ravel_multi_index((subject, repeat, condition), shape).astype(np.int32)
 
-    def placed(codes: Ints) -> Ints:
-        every = np.full(math.prod(shape), -1)
-        every[place] = codes
-        return every.reshape(shape)
+    def by_new_curve(codes: Ints) -> Ints:
+        arranged = np.full(math.prod(shape), -1)
+        arranged[new_curve] = codes
+        return arranged.reshape(shape)
 
     def factor(column: str, levels: Sequence[str], codes: Ints) -> Factor:
         return Factor(column, levels, np.repeat(codes.ravel(), n_sides))
 
     old = {
-        name: variable.having(placed(variable.codes.ravel()[origin]))
+        name: variable.having(by_new_curve(variable.codes.ravel()[origin]))
         for name, variable in numbering.variables.items()
     }
     new = {
-        name: variable.having(placed(of_each(part, variable.codes)))
+        name: variable.having(by_new_curve(of_each(part, variable.codes)))
         for name, variable in variables.items()
     }
     factors = [
         *(
-            factor(old_factor.column, old_factor.levels, placed(old_factor.level[origin * n_sides]))
+            factor(
+                old_factor.column,
+                old_factor.levels,
+                by_new_curve(old_factor.level[origin * n_sides]),
+            )
             for old_factor in numbering.factors
         ),
         *(
@@ -184,27 +220,28 @@ def split_by(numbering: Numbering, curve: Ints, variables: Mapping[str, Variable
     ]
     return replace(
         numbering,
-        curve=place[part] * n_sides + curve % n_sides,
+        curve=new_curve[part] * n_sides + curve % n_sides,
         shape=(*shape, n_sides),
         factors=sorted(factors, key=lambda split: len(split.levels) == 1),
-        period=None if numbering.period is None else placed(numbering.period.ravel()[origin]),
+        period=None if numbering.period is None else by_new_curve(numbering.period.ravel()[origin]),
         variables=old | new,
     )
 
 
-def _holding(labels: Labels, levels: Sequence[int], rows: Rows) -> Rows:
+def _rows_at_levels(labels: Labels, levels: Sequence[int], rows: Rows) -> Rows:
     if len(levels) == len(labels.names):
         return rows
     return narrowed(rows, np.isin(labels.codes[rows], levels))
 
 
-def _places(labels: Labels, levels: Sequence[int], rows: Rows) -> Ints:
-    places = np.zeros(len(labels.names), dtype=np.int32)
-    places[list(levels)] = np.arange(len(levels))
-    return look_up(places, labels.codes[rows])
+def _level_indices(labels: Labels, levels: Sequence[int], rows: Rows) -> Ints:
+    """Return each row's level as an index into `levels`."""
+    indices = np.zeros(len(labels.names), dtype=np.int32)
+    indices[list(levels)] = np.arange(len(levels))
+    return look_up(indices, labels.codes[rows])
 
 
-def _labelled(
+def _labelled_rows(
     table: Observations,
     labels: Labels,
     role: str,
@@ -213,7 +250,10 @@ def _labelled(
     settings: InputSettings,
     log: Log,
 ) -> Rows:
-    """The rows with a period, group or phase. Only a row with no value may do without."""
+    """Return the rows that have a label in this column of the design.
+
+    A row with a value but no label is an error, unless --between names the groups to compare.
+    """
     named = settings.clauses[role].levels if role in settings.clauses else ()
     blanks = [
         code for code, name in enumerate(labels.names) if looks_missing(name) and name not in named
@@ -240,7 +280,10 @@ _NOUNS = {"period": "period", "between": "group", "change": "level for --change"
 def _require_whole_curves(
     table: Observations, labels: Labels, rows: Rows, settings: InputSettings
 ) -> None:
-    """Two labels under one subject and condition mean two curves only if these overlap in time."""
+    """Raise a DataError if the label changes in the middle of a curve.
+
+    Two labels under one subject and condition mean two curves only if they overlap in time.
+    """
     curve = table.condition.subdivide(table.subject.codes[rows], rows)
     if "change" in table.design:
         curve = table.design["change"].subdivide(curve, rows)
@@ -248,16 +291,16 @@ def _require_whole_curves(
     if piece.max(initial=0) == curve.max(initial=0):
         return
     time = table.times[table.time_codes[rows]]
-    whole = _spans(curve, time)
+    curve_span = _spans(curve, time)
     piece_span = _spans(piece, time)
-    sizes = np.bincount(curve)[curve]
-    counts = np.bincount(piece)[piece]
-    shared = np.unique(time, return_inverse=True)[1] + curve * len(time)
-    _, cell, visits = np.unique(shared, return_inverse=True, return_counts=True)
-    overlaps = np.bincount(piece, visits[cell] > 1)[piece] > 0
+    curve_size = np.bincount(curve)[curve]
+    piece_size = np.bincount(piece)[piece]
+    curve_and_time = np.unique(time, return_inverse=True)[1] + curve * len(time)
+    _, grid_point, n_rows = np.unique(curve_and_time, return_inverse=True, return_counts=True)
+    overlaps = np.bincount(piece, n_rows[grid_point] > 1)[piece] > 0
     # Recordings with jittered times, or on different days, share no time and are still whole.
-    stands_alone = 2 * piece_span > whole if settings.align == "none" else counts > 1
-    if len(broken := np.flatnonzero((counts < sizes) & ~overlaps & ~stands_alone)):
+    stands_alone = 2 * piece_span > curve_span if settings.align == "none" else piece_size > 1
+    if len(broken := np.flatnonzero((piece_size < curve_size) & ~overlaps & ~stands_alone)):
         entry = position_of(rows, broken[0])
         raise DataError(
             f"{table.place(entry)}: column {quoted(labels.column)} changes within a curve of "
@@ -267,6 +310,7 @@ def _require_whole_curves(
 
 
 def _spans(codes: Ints, time: Floats) -> Floats:
+    """Return, for each entry, the length of time that the entries with its code cover."""
     low = np.full(codes.max() + 1, np.inf)
     high = np.full(codes.max() + 1, -np.inf)
     np.minimum.at(low, codes, time)
@@ -274,10 +318,13 @@ def _spans(codes: Ints, time: Floats) -> Floats:
     return (high - low)[codes]
 
 
-def _people(
+def _subjects_in_groups(
     table: Observations, rows: Rows, group: Ints, groups: Sequence[str], log: Log
 ) -> tuple[Ints, tuple[str, ...], Ints]:
-    """A label in two groups is two people, as where each arm is numbered from 1."""
+    """Return each row's subject, the subjects' names, and each subject's group.
+
+    A label that occurs in two groups is two people, as when each arm is numbered from 1.
+    """
     labels = table.subject.names
     column = table.design["between"].column
     keys, person = np.unique(table.subject.codes[rows] * len(groups) + group, return_inverse=True)
@@ -286,9 +333,9 @@ def _people(
     if reused.any():
         curve = table.condition.subdivide(person, rows)
         shared = table.condition.subdivide(table.subject.codes[rows], rows)
-        meets = np.bincount(curve)[curve] < np.bincount(shared)[shared]
-        twins = mark(table.subject.codes[rows][meets], len(labels))
-        if len(moved := np.flatnonzero(reused & ~twins[label])):
+        shares_condition = np.bincount(curve)[curve] < np.bincount(shared)[shared]
+        is_two_people = mark(table.subject.codes[rows][shares_condition], len(labels))
+        if len(moved := np.flatnonzero(reused & ~is_two_people[label])):
             raise DataError(
                 f"subject {quoted(labels[label[moved[0]]])} changes its level of {quoted(column)} "
                 "between conditions, and --between needs one group for each subject. Correct the "
@@ -297,22 +344,26 @@ def _people(
         names = list(dict.fromkeys(labels[code] for code in label[reused]))
         log.warn("subjects-reused", labels=names, column=column)
     subjects = [
-        f"{labels[code]} ({groups[place]})" if twice else labels[code]
-        for code, place, twice in zip(label, own_group, reused, strict=True)
+        f"{labels[code]} ({groups[index]})" if is_reused else labels[code]
+        for code, index, is_reused in zip(label, own_group, reused, strict=True)
     ]
     return person, tuple(subjects), own_group
 
 
-def _repeats(
+def _repeats_and_periods(
     table: Observations, rows: Rows, condition: Ints, n_conditions: int
 ) -> tuple[Ints, Ints]:
-    """How often each entry's subject had its condition before, and the period of each curve."""
+    """Return each row's repeat, and the period of each curve.
+
+    The repeat counts how often the subject had the condition before. The periods are subject ×
+    repeat × condition, with −1 where there is no curve.
+    """
     labels = table.design["period"]
     n_subjects = len(table.subject.names)
     shape = (n_subjects, len(labels.names), n_conditions)
     keys = np.ravel_multi_index((table.subject.codes[rows], labels.codes[rows], condition), shape)
     keys, first, curve = np.unique(keys, return_index=True, return_inverse=True)
-    subject, period, given = np.unravel_index(keys, shape)
+    subject, period, curve_condition = np.unravel_index(keys, shape)
     if len(clashes := np.flatnonzero(np.diff(keys // n_conditions) == 0)):
         row = position_of(rows, first[clashes[0]])
         other = position_of(rows, first[clashes[0] + 1])
@@ -322,7 +373,7 @@ def _repeats(
             f"in period {quoted(labels.at(row))}. --period needs the column that says when each "
             "condition was given, not the subject's sequence."
         )
-    repeat = occurrence(subject * n_conditions + given)
+    repeat = occurrence(subject * n_conditions + curve_condition)
     periods = np.full((n_subjects, repeat.max(initial=0) + 1, n_conditions), -1)
-    periods[subject, repeat, given] = period
+    periods[subject, repeat, curve_condition] = period
     return repeat[curve], periods

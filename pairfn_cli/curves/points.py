@@ -1,4 +1,4 @@
-"""Measurements on their way to the grid, while their times may still move."""
+"""Measurements as a list of points, before they are put on a grid."""
 
 import math
 from dataclasses import dataclass, replace
@@ -38,23 +38,26 @@ class Points:
     def n_curves(self) -> int:
         return int(self.curve.max(initial=-1)) + 1
 
-    def cells(self) -> Ints:
-        """A number that is the same just for points of one curve at one time."""
-        cells = self.curve.astype(np.int64)
-        cells *= len(self.times)
-        cells += self.slot
-        return cells
+    def grid_indices(self) -> Ints:
+        """Return each point's flat index in the grid of curve × time."""
+        indices = self.curve.astype(np.int64)
+        indices *= len(self.times)
+        indices += self.slot
+        return indices
 
     def select(self, keep: Bools | Ints) -> "Points":
+        """Return the points that a mask or an array of indices picks."""
         if keep.dtype == bool and keep.all():
             return self
         return replace(self, curve=self.curve[keep], slot=self.slot[keep], value=self.value[keep])
 
     def observed(self) -> "Points":
+        """Return the points whose value is not missing."""
         return self.select(~np.isnan(self.value))
 
     def in_order(self) -> "Points":
-        return self.select(np.argsort(self.cells(), kind="stable"))
+        """Return the points sorted by curve, and by time within a curve."""
+        return self.select(np.argsort(self.grid_indices(), kind="stable"))
 
     def without_unused_times(self) -> "Points":
         used = mark(self.slot, len(self.times))
@@ -63,17 +66,17 @@ class Points:
         return replace(self, slot=renumber(used)[self.slot], times=self.times[used])
 
     def moved(self, new_times: Floats) -> "Points":
-        """With each slot at a new time. Times within round-off of each other become one."""
+        """Replace each of `times` by a new time. Times equal up to round-off become one."""
         times, slots = distinct_times(new_times)
         return replace(self, slot=slots[self.slot], times=times)
 
     def at(self, point_times: Floats, magnitude: float = 0.0) -> "Points":
-        """With each point at a new time."""
+        """Give each point a new time. `magnitude` is as in `distinct_times`."""
         times, slots = distinct_times(point_times, magnitude)
         return replace(self, slot=slots, times=times)
 
     def unwound(self) -> "Points":
-        """Angles with no jump from one time to the next, so that they can be averaged along it."""
+        """Unwrap angles, so that a curve does not jump by a full turn between two times."""
         if self.full_turn is None:
             return self
         points = self.observed().in_order()
@@ -81,43 +84,46 @@ class Points:
         return replace(points, value=np.concatenate(pieces))
 
     def ends(self) -> tuple[Floats, Floats]:
-        """The first and the last time of each curve number; meaningless for unused numbers."""
+        """Return each curve's first and last time. Ignore those of curves with no points."""
         first = np.full(self.n_curves, len(self.times) - 1, dtype=self.slot.dtype)
         last = np.zeros_like(first)
         # Only a point at which the curve changes or its time turns back can be an end.
-        turns = (self.curve[1:] != self.curve[:-1]) | (self.slot[1:] < self.slot[:-1])
-        opens = np.append(True, turns)
-        closes = np.append(turns, True)
-        np.minimum.at(first, self.curve[opens], self.slot[opens])
-        np.maximum.at(last, self.curve[closes], self.slot[closes])
+        breaks = (self.curve[1:] != self.curve[:-1]) | (self.slot[1:] < self.slot[:-1])
+        is_first = np.append(True, breaks)
+        is_last = np.append(breaks, True)
+        np.minimum.at(first, self.curve[is_first], self.slot[is_first])
+        np.maximum.at(last, self.curve[is_last], self.slot[is_last])
         return self.times[first], self.times[last]
 
     def count_repeats(self) -> int:
-        """How many points share their curve and time with an earlier one."""
-        cells = self.cells()
+        """Count the points that share their curve and time with an earlier point."""
+        indices = self.grid_indices()
         size = self.n_curves * len(self.times)
-        if size <= 16 * len(cells):
-            return len(cells) - int(np.count_nonzero(mark(cells, size)))
-        return int(np.count_nonzero(np.diff(np.sort(cells)) == 0))
+        if size <= 16 * len(indices):
+            return len(indices) - int(np.count_nonzero(mark(indices, size)))
+        return int(np.count_nonzero(np.diff(np.sort(indices)) == 0))
 
     def combined(self, how: Literal["mean", "median"]) -> "Points":
-        """One point for each curve and time."""
+        """Replace the points that share a curve and a time by their mean or median."""
         if how == "mean" and self.full_turn is None:
-            cell = crossed(self.curve, self.slot)
-            curve = of_each(cell, self.curve)
-            slot = of_each(cell, self.slot)
+            grid_point = crossed(self.curve, self.slot)
+            curve = of_each(grid_point, self.curve)
+            slot = of_each(grid_point, self.slot)
             return Points(
-                curve, slot, np.bincount(cell, self.value) / np.bincount(cell), self.times
+                curve,
+                slot,
+                np.bincount(grid_point, self.value) / np.bincount(grid_point),
+                self.times,
             )
-        cells = self.cells()
-        order = np.lexsort((self.value, cells))  # by value too, so that row order cannot matter
-        starts = np.flatnonzero(np.diff(cells[order], prepend=-1))
+        indices = self.grid_indices()
+        order = np.lexsort((self.value, indices))  # by value too, so that row order cannot matter
+        starts = np.flatnonzero(np.diff(indices[order], prepend=-1))
         counts = np.diff(starts, append=len(order))
         ordered = self.value[order]
         if self.full_turn is not None:  # the mean of 359 and 1 is not 180
             first = np.repeat(ordered[starts], counts)
             ordered = first + wrapped(ordered - first, self.full_turn)
-            ordered = ordered[np.lexsort((ordered, cells[order]))]
+            ordered = ordered[np.lexsort((ordered, indices[order]))]
         if how == "mean":
             value = np.add.reduceat(ordered, starts) / counts
         else:
@@ -126,15 +132,16 @@ class Points:
 
 
 def distinct_times(times: Floats, magnitude: float = 0.0) -> tuple[Floats, Ints]:
-    """Sorted times, with 0.1 + 0.2 and 0.3 as one, and the slot of each of `times`.
+    """Return the distinct times in order, and the index of each of `times` among them.
 
-    `magnitude` is the size of the numbers that the times were computed from.
+    Times that differ only by round-off, such as 0.1 + 0.2 and 0.3, count as one. `magnitude` is the
+    size of the numbers that the times were computed from.
     """
     unique, inverse = np.unique(times, return_inverse=True)
     size = np.abs(unique)
     tolerance = 4 * EPSILON * np.maximum(size, magnitude) + 1e-13 * (unique[-1] - unique[0])
-    opens = np.diff(unique, prepend=-np.inf) > tolerance
-    return _without_round_off(unique[opens], tolerance[opens] / 2), renumber(opens)[inverse]
+    is_new = np.diff(unique, prepend=-np.inf) > tolerance
+    return _without_round_off(unique[is_new], tolerance[is_new] / 2), renumber(is_new)[inverse]
 
 
 def _without_round_off(times: Floats, tolerance: Floats) -> Floats:
@@ -147,6 +154,6 @@ def _without_round_off(times: Floats, tolerance: Floats) -> Floats:
 
 
 def runs(sorted_codes: Ints) -> list[slice]:
-    """The stretches over which a sorted array is constant."""
+    """Return a slice for each run of equal codes in a sorted array."""
     edges = np.flatnonzero(np.diff(sorted_codes, prepend=-1, append=-1)).tolist()
     return [slice(start, stop) for start, stop in pairwise(edges)]

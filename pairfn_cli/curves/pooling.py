@@ -1,4 +1,4 @@
-"""What averaging trials hides: their numbers, their skew, and other factors among them."""
+"""Check what averaging trials can hide: unequal counts, skew, and other factors."""
 
 from collections.abc import Sequence
 from itertools import combinations, product
@@ -17,24 +17,24 @@ from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import TRIAL, column_key
 from pairfn_cli.settings.formula import as_factor
 
-_MOST_LEVELS = 12
-_CLEAR_SHARE = 0.1
-# Times as many trials under one level as under another.
-_COUNTS_FOR_PEAKS = 1.2
-_COUNTS_FOR_SKEW = 1.75
-_CLEAR_IMBALANCE = 0.15  # between the shares of trials below and above their mean
-_FALSE_ALARMS = 0.02
+_MAX_LEVELS = 12
+_MIN_SHARE_DIFFERENCE = 0.1
+# Ratios of the number of trials under one level to the number under another.
+_MIN_COUNT_RATIO_FOR_PEAKS = 1.2
+_MIN_COUNT_RATIO_FOR_SKEW = 1.75
+_MIN_SKEW = 0.15  # the difference between the shares of trials below and above their mean
+_FALSE_ALARM_RATE = 0.02
 
 
 class Factor(NamedTuple):
-    """Something that the analysis compares."""
+    """A column whose levels the analysis compares."""
 
     column: str
     levels: Sequence[str]
-    level: Ints  # of each curve's number
+    level: Ints  # of each curve, as an index into `levels`
 
     def split(self, counts: NDArray[Any]) -> dict[str, NDArray[Any]]:
-        """Each level's curves' counts of trials. A curve with none is not there."""
+        """Group the curves' counts of trials by level, leaving out curves with no trials."""
         held = counts.reshape(len(counts), -1).any(axis=1)
         each = (counts[held & (self.level == code)] for code in range(len(self.levels)))
         return {
@@ -45,7 +45,7 @@ class Factor(NamedTuple):
 
 
 def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
-    """The fewest and the most at each level, of the `counts` of each curve."""
+    """Return the smallest and largest number of trials in a curve, for each level."""
     return {
         name: (int(level_counts.min()), int(level_counts.max()))
         for name, level_counts in factor.split(counts).items()
@@ -55,33 +55,36 @@ def count_trials(counts: Floats, factor: Factor) -> dict[str, tuple[int, int]]:
 def find_imbalance(
     points: Points, counts: Floats, factors: Sequence[Factor]
 ) -> TrialImbalance | None:
-    """The largest among the factors. `points` are numbered by curve, so that its trials meet."""
+    """Return the largest imbalance in the number of trials among the factors, if any.
+
+    `points` are numbered by curve and not by trial, and `counts` has an entry for each curve.
+    """
     found = []
     for factor in factors:
         typical = {name: float(np.median(level)) for name, level in factor.split(counts).items()}
         sparser = min(typical, key=typical.__getitem__)
         fuller = max(typical, key=typical.__getitem__)
-        if typical[fuller] >= _COUNTS_FOR_PEAKS * typical[sparser]:
+        if typical[fuller] >= _MIN_COUNT_RATIO_FOR_PEAKS * typical[sparser]:
             found.append(TrialImbalance(fuller, typical[fuller], sparser, typical[sparser], False))
     if not found:
         return None
     largest = max(found, key=lambda imbalance: imbalance.most / imbalance.fewest)
-    clear = largest.most >= _COUNTS_FOR_SKEW * largest.fewest
+    clear = largest.most >= _MIN_COUNT_RATIO_FOR_SKEW * largest.fewest
     return largest._replace(skewed=clear and _are_skewed(points.observed()))
 
 
 def _are_skewed(points: Points) -> bool:
-    """Whether clearly more trials lie on one side of their mean than on the other."""
-    cells = crossed(points.curve, points.slot)
-    if np.bincount(cells).max() < 3:  # trials that share no times
-        cells = points.curve
-    means = ratio(np.bincount(cells, points.value), np.bincount(cells))[cells]
+    """Decide whether clearly more trials lie on one side of their mean than on the other."""
+    averaged_with = crossed(points.curve, points.slot)
+    if np.bincount(averaged_with).max() < 3:  # trials that share no times
+        averaged_with = points.curve
+    means = ratio(np.bincount(averaged_with, points.value), np.bincount(averaged_with))[
+        averaged_with
+    ]
     signs = np.sign(points.value - means) * (np.abs(points.value - means) > 1e-12 * np.abs(means))
     by_curve = np.bincount(points.curve, signs)
     total = abs(by_curve.sum())
-    return bool(
-        total > _CLEAR_IMBALANCE * np.abs(signs).sum() and total > 2.5 * np.linalg.norm(by_curve)
-    )
+    return bool(total > _MIN_SKEW * np.abs(signs).sum() and total > 2.5 * np.linalg.norm(by_curve))
 
 
 def warn_of_pooling(
@@ -92,49 +95,59 @@ def warn_of_pooling(
     factors: Sequence[Factor],
     log: Log,
 ) -> None:
-    """`curve` has an entry for each of `rows`."""
+    """Warn if the averaged trials mix another factor in shares that differ between levels.
+
+    `curve` has an entry for each of `rows`, and `spare` holds the columns that no option names.
+    """
     structure = table.structure(rows)
     for labels in spare:
-        if len(labels.names) > _MOST_LEVELS or TRIAL.fullmatch(column_key(labels.column)):
+        if len(labels.names) > _MAX_LEVELS or TRIAL.fullmatch(column_key(labels.column)):
             continue
         codes = labels.codes[rows]
-        width = len(labels.names)
+        n_labels = len(labels.names)
         if is_constant(codes, curve) or structure.change_along(codes) is not None:
             continue
         counts = np.bincount(
-            curve * width + codes, minlength=len(factors[0].level) * width
-        ).reshape(-1, width)
+            curve * n_labels + codes, minlength=len(factors[0].level) * n_labels
+        ).reshape(-1, n_labels)
         for factor in factors:
-            if seen := _uneven_shares(counts, factor, labels):
+            if facts := _uneven_shares(counts, factor, labels):
                 compared = [
                     (factor.column, factor.levels) for factor in factors if len(factor.levels) > 1
                 ]
-                both = " * ".join(
+                model = " * ".join(
                     as_factor(*column_and_levels)
                     for column_and_levels in (*compared, (labels.column, labels.names))
                 )
                 log.warn(
-                    "factor-pooled", column=labels.column, factor=factor.column, model=both, **seen
+                    "factor-pooled",
+                    column=labels.column,
+                    factor=factor.column,
+                    model=model,
+                    **facts,
                 )
 
 
 def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, object] | None:
-    """The clearest gap in the shares of the labels, curve × label, between two levels."""
+    """Return the facts of the first label whose share clearly differs between two levels.
+
+    `counts` is curve × label.
+    """
     shares = {
         name: ratio(level_counts, level_counts.sum(axis=1, keepdims=True))
         for name, level_counts in factor.split(counts).items()
     }
-    # Labels that belong to one level, as its stimuli do, are no factor beside it.
+    # Labels that occur under one level only, such as its own stimuli, are not a second factor.
     shared = np.flatnonzero(
         np.all([level_shares.any(axis=0) for level_shares in shares.values()], axis=0)
     )
-    looks = list(product(combinations(shares, 2), shared.tolist()))
-    threshold = clear_deviate(_FALSE_ALARMS, len(looks))
-    for (reference, other), label in looks:
+    comparisons = list(product(combinations(shares, 2), shared.tolist()))
+    threshold = clear_deviate(_FALSE_ALARM_RATE, len(comparisons))
+    for (reference, other), label in comparisons:
         first = shares[reference][:, label]
         second = shares[other][:, label]
         if (
-            abs(first.mean() - second.mean()) > _CLEAR_SHARE
+            abs(first.mean() - second.mean()) > _MIN_SHARE_DIFFERENCE
             and abs(gap_deviate(first, second)) > threshold
         ):
             return {

@@ -1,4 +1,4 @@
-"""May the gaps that a summary bridges have moved it?"""
+"""Warn when gaps in the curves may have biased a summary."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -18,18 +18,22 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.screens import clear_deviate, gap_deviate
 
-_NOTABLE_SHIFT = 0.3  # standard errors of a difference between two cells
-_CLEAR_BEND = 2.5  # standard errors of the bias itself
-_MANY_PEAKS = 0.25  # of a cell's curves
-_FEWEST_PEAKS = 3
-_CLEAR_SHARE = 0.05  # of the times
-_FALSE_ALARMS = 0.03
+_MAX_SHIFT = 0.3  # standard errors of a difference between two cells
+_MIN_BIAS_Z = 2.5  # standard errors of the bias itself
+_MIN_SHARE_OF_PEAKS = 0.25  # of a cell's curves
+_MIN_PEAKS = 3
+_MIN_SHARE_DIFFERENCE = 0.05  # of the times
+_FALSE_ALARM_RATE = 0.03
 
 
 def warn_of_bridged_gaps(
     curves: Curves, summaries: Floats, summary_of: Callable[[Floats], Floats], peak: int, log: Log
 ) -> None:
-    """`summaries` are layer × subject, and `peak` is the sign of one that is about a peak."""
+    """Warn if gaps lie beside peaks, are uneven between cells, or shift the summary.
+
+    `summaries` is layer × subject. `peak` is 1 for a summary of the maximum, −1 for one of the
+    minimum, and otherwise 0.
+    """
     used = ~np.isnan(summaries)
     rows = curves.values[used]
     gaps = np.isnan(rows)
@@ -40,7 +44,7 @@ def warn_of_bridged_gaps(
         variant = "peak"
     elif _differ_in_share(gaps.mean(axis=1), cells):
         variant = "uneven"
-    elif _shift_the_mean_curve(rows, cells, curves.times, summary_of, _spread(summaries)):
+    elif _shift_the_mean_curve(rows, cells, curves.times, summary_of, _summary_sd(summaries)):
         variant = ""
     else:
         return
@@ -62,9 +66,9 @@ def warn_of_uneven_slopes(curves: Curves, slopes: Floats, log: Log) -> None:
     for cell in np.unique(cells[gapped]):
         members = curves.values[used & (cells == cell)]
         bias, noise = _slope_bias(members, curves.times)
-        standard_error = _spread(slopes) * np.sqrt(2 / len(members))
+        standard_error = _summary_sd(slopes) * np.sqrt(2 / len(members))
         round_off = 1e-9 * np.nanmax(np.abs(members)) / np.ptp(curves.times)
-        if abs(bias) > max(_NOTABLE_SHIFT * standard_error, _CLEAR_BEND * noise, round_off):
+        if abs(bias) > max(_MAX_SHIFT * standard_error, _MIN_BIAS_Z * noise, round_off):
             log.warn("gaps-in-summary", "slope", curves=curves.some(gapped))
             return
 
@@ -97,45 +101,47 @@ def _slope_bias(rows: Floats, times: Floats) -> tuple[float, float]:
 
 
 def _lie_beside_peaks(rows: Floats, cells: Ints) -> bool:
+    """Decide whether many curves of some cell have a gap next to their highest value."""
     padded = np.pad(np.isnan(rows), [(0, 0), (1, 1)])
     top = np.nanargmax(rows, axis=1)
     curve = np.arange(len(rows))
     beside: Bools = padded[curve, top] | padded[curve, top + 2]
-    enough = np.maximum(_MANY_PEAKS * np.bincount(cells), _FEWEST_PEAKS)
+    enough = np.maximum(_MIN_SHARE_OF_PEAKS * np.bincount(cells), _MIN_PEAKS)
     return bool((np.bincount(cells, beside) >= enough).any())
 
 
 def _shift_the_mean_curve(
-    rows: Floats, cells: Ints, times: Floats, summary_of: Callable[[Floats], Floats], spread: float
+    rows: Floats, cells: Ints, times: Floats, summary_of: Callable[[Floats], Floats], sd: float
 ) -> bool:
-    """Give a cell's mean curve the gaps of each of its curves, and see how its summary moves."""
+    """Decide whether the curves' gaps, put into their cell's mean curve, move its summary."""
     pooled = bridge_gaps(observed_mean(rows)[None], times)
     for cell in np.unique(cells):
         members = rows[cells == cell]
         mean = pooled + bridge_gaps(observed_mean(members) - pooled, times)
         gapped = bridge_gaps(np.where(np.isnan(members), np.nan, mean), times)
         shift = abs(float(np.mean(summary_of(gapped) - summary_of(mean))))
-        if shift > _NOTABLE_SHIFT * spread * np.sqrt(2 / len(members)) + 1e-9 * np.ptp(mean):
+        if shift > _MAX_SHIFT * sd * np.sqrt(2 / len(members)) + 1e-9 * np.ptp(mean):
             return True
     return False
 
 
-def _spread(summaries: Floats) -> float:
-    """The standard deviation within subjects or, with one curve each, between them."""
+def _summary_sd(summaries: Floats) -> float:
+    """Return the SD within subjects or, if each has one curve, the SD between subjects."""
     residuals = summaries - observed_mean(summaries, axis=1)[:, None]
     counts = (~np.isnan(summaries)).sum(axis=0)
-    freedom = counts.sum() - 1
+    df = counts.sum() - 1
     if counts.max() > 1:
         residuals = residuals - observed_mean(residuals)
-        freedom = np.maximum(counts - 1, 0).sum()
-    return float(np.sqrt(np.nansum(residuals**2) / max(freedom, 1)))
+        df = np.maximum(counts - 1, 0).sum()
+    return float(np.sqrt(np.nansum(residuals**2) / max(df, 1)))
 
 
 def _differ_in_share(missing: Floats, cells: Ints) -> bool:
+    """Decide whether the share of missing values clearly differs between two cells."""
     pairs = list(combinations([missing[cells == cell] for cell in np.unique(cells)], 2))
-    threshold = clear_deviate(_FALSE_ALARMS, len(pairs))
+    threshold = clear_deviate(_FALSE_ALARM_RATE, len(pairs))
     return any(
-        abs(first.mean() - second.mean()) > _CLEAR_SHARE
+        abs(first.mean() - second.mean()) > _MIN_SHARE_DIFFERENCE
         and abs(gap_deviate(first, second)) > threshold
         for first, second in pairs
     )

@@ -1,4 +1,4 @@
-"""Values that may not be what they seem: codes for missing data, and censored ones."""
+"""Warn of values that may be codes for missing data, or censored."""
 
 import re
 from collections.abc import Collection
@@ -16,39 +16,49 @@ from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Filter
 
-_SAMPLED = 50_000
-_MOST_CODES = 3  # on one side, as 997, 998 and 999
-_FEWEST_RECURRENCES = 3
-_FEWEST_FOR_A_SCALE = 10  # distinct values. Beside fewer, only a usual code is suspect
+_SAMPLE_SIZE = 50_000
+_MAX_CODES = 3  # on one side, as 997, 998 and 999
+_MIN_RECURRENCES = 3
+_MIN_DISTINCT_VALUES = 10  # with fewer, only a usual code such as 999 is suspect
 _USUAL_CODE = re.compile(r"-\d+|9+|9+[78]|7{2,}|8{2,}")
 _VARIABLE_CODE = re.compile(r"-?(9{2,}[78]?(\.9+)?|9\.9+|7{3,}|8{3,})")
 
 _VISIT_CODE = re.compile(r"-?(9+[789]|7{2,}|8{2,})")
-_MOST_VISITS = 40
+_MAX_VISITS = 40
 
 
 def warn_of_censoring(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> None:
+    """Warn if censored values, such as <0.5, were read as missing."""
     if outcome.censored is not None and len(lost := np.flatnonzero(outcome.censored[rows])):
         log.warn("censored-as-missing", n=len(lost), place=table.place(position_of(rows, lost[0])))
 
 
 def warn_of_codes(points: Points, meant: Collection[float], log: Log) -> None:
-    """Numbers that --replace gave are `meant`, however far out they lie."""
+    """Warn of outlying values that recur and look like codes, such as −99.
+
+    `meant` holds the numbers that --replace gave, which are never suspect.
+    """
     values = points.value
     ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
     # A stride with no small factor does not keep step with the times.
-    sample = values[:: 1 if len(values) < 2 * _SAMPLED else len(values) // _SAMPLED // 30 * 30 + 1]
+    sample = values[
+        :: 1 if len(values) < 2 * _SAMPLE_SIZE else len(values) // _SAMPLE_SIZE // 30 * 30 + 1
+    ]
     distinct = np.unique(np.append(sample[~np.isnan(sample)], ends))
     for ordered in (distinct, distinct[::-1]):
         for code in _far_out(ordered).tolist():
-            at = values == code
-            if code not in meant and at.sum() >= _FEWEST_RECURRENCES and not _is_anchor(points, at):
-                log.warn("suspect-code", code=code, n=int(at.sum()))
+            is_code = values == code
+            if (
+                code not in meant
+                and is_code.sum() >= _MIN_RECURRENCES
+                and not _is_anchor(points, is_code)
+            ):
+                log.warn("suspect-code", code=code, n=int(is_code.sum()))
 
 
 def warn_of_time_codes(times: Floats, scale: TimeScale, settings: InputSettings, log: Log) -> None:
     """Warn if the last or the first visit looks like a code, such as 99 for the end of study."""
-    if scale.kind != "number" or settings.time_labels or not 3 <= len(times) <= _MOST_VISITS:
+    if scale.kind != "number" or settings.time_labels or not 3 <= len(times) <= _MAX_VISITS:
         return
     is_code = np.array([bool(_VISIT_CODE.fullmatch(f"{time:g}")) for time in times.tolist()])
     visits = times[~is_code]
@@ -73,7 +83,10 @@ def warn_of_time_codes(times: Floats, scale: TimeScale, settings: InputSettings,
 
 
 def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: Log) -> None:
-    """One subject's −99 is enough to turn a slope, so a usual code need not recur."""
+    """Warn of values of a model's variable that look like codes for missing data.
+
+    A single −99 can reverse a slope, so a usual code is reported even if it occurs only once.
+    """
     if variable.texts:
         return
     codes = variable.codes[rows]
@@ -84,7 +97,7 @@ def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: L
         for code in far_out.tolist():
             n_subjects = len(np.unique(subject[codes == np.searchsorted(variable.numbers, code)]))
             usual = _VARIABLE_CODE.fullmatch(f"{code:g}") or code < 0 <= others.min()
-            recurs = n_subjects >= _FEWEST_RECURRENCES and len(others) >= _FEWEST_FOR_A_SCALE
+            recurs = n_subjects >= _MIN_RECURRENCES and len(others) >= _MIN_DISTINCT_VALUES
             if (usual and (abs(code) > 1 or len(others) > 2)) or recurs:
                 log.warn(
                     "suspect-code",
@@ -98,13 +111,13 @@ def warn_of_variable_codes(variable: Variable, rows: Rows, subject: Ints, log: L
 
 
 def _far_out(ordered: Floats) -> Floats:
-    """Those of the first few distinct values that a wide gap parts from the rest."""
-    for count in range(min(_MOST_CODES, len(ordered) - 2), 0, -1):
+    """Return the first few of the sorted distinct values, if they look like outlying codes."""
+    for count in range(min(_MAX_CODES, len(ordered) - 2), 0, -1):
         codes = ordered[:count]
         rest = ordered[count:]
         spread = abs(rest[0] - rest[max(int(0.9 * (len(rest) - 1)), 1)])
         usual = all(_USUAL_CODE.fullmatch(f"{code:g}") for code in codes)
-        round_enough = len(rest) >= _FEWEST_FOR_A_SCALE and (codes % 1 == 0).all()
+        round_enough = len(rest) >= _MIN_DISTINCT_VALUES and (codes % 1 == 0).all()
         nines = all("99" in f"{code:g}".replace(".", "") for code in codes)
         gap = abs(rest[0] - codes[-1])
         if (usual or nines or round_enough) and gap > max(spread / 2, 2 * abs(rest[1] - rest[0])):
@@ -112,7 +125,7 @@ def _far_out(ordered: Floats) -> Floats:
     return ordered[:0]
 
 
-def _is_anchor(points: Points, at: Bools) -> bool:
-    """Whether it comes only at times where most curves have it, as 0 before a dose."""
-    counts = np.bincount(points.slot[at], minlength=len(points.times))
+def _is_anchor(points: Points, has_value: Bools) -> bool:
+    """Decide whether a value occurs only when most curves have it, like 0 before a dose."""
+    counts = np.bincount(points.slot[has_value], minlength=len(points.times))
     return bool((2 * counts > np.bincount(points.slot, minlength=len(counts)))[counts > 0].all())

@@ -1,4 +1,4 @@
-"""--window, --baseline and --bin name times and lengths in the form that the data use."""
+"""Apply --window, --baseline, --divide-by and --log, and parse the times that options name."""
 
 import math
 from contextlib import suppress
@@ -17,9 +17,9 @@ from pairfn_cli.reading.observations import Observations, Outcome, position_of
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.values import Span
 
-_NO_LOGARITHM = -1e200  # stays far out through every mean and interpolation
+_NO_LOGARITHM = -1e200  # marks a value of 0 or less, and stays beyond _FAR_OUT when averaged
 _FAR_OUT = 1e100
-_LEAST_DIVISOR = 1e-100
+_MIN_DIVISOR = 1e-100
 
 
 def apply_window(points: Points, window: Span, scale: TimeScale, keep_earlier: bool) -> Points:
@@ -31,9 +31,9 @@ def apply_window(points: Points, window: Span, scale: TimeScale, keep_earlier: b
 
 
 def divided(points: Points, divisor: Variable, table: Observations, rows: Rows) -> Points:
-    """`divisor` has a code for each point."""
+    """Divide each value by its --divide-by number. `divisor` has a code for each point."""
     numbers = divisor.numbers[divisor.codes]
-    if len(bad := np.flatnonzero((numbers < _LEAST_DIVISOR) & ~np.isnan(points.value))):
+    if len(bad := np.flatnonzero((numbers < _MIN_DIVISOR) & ~np.isnan(points.value))):
         raise DataError(
             f"{table.place(position_of(rows, bad[0]))}: {quoted(divisor.name)} is "
             f"{numbers[bad[0]]:g}, and --divide-by needs numbers above 0. If that marks a missing "
@@ -45,7 +45,10 @@ def divided(points: Points, divisor: Variable, table: Observations, rows: Rows) 
 def from_baseline(
     points: Points, span: Span, scale: TimeScale, in_percent: bool
 ) -> tuple[Points, Floats, Ints]:
-    """Each curve less, or in percent of, its mean in the span; the means; the curves with none."""
+    """Subtract each curve's mean over the span, or express the curve as a percent of it.
+
+    Return the new points, each curve's mean, and the curves that have no value in the span.
+    """
     points = points.observed()
     base = points.select(
         times_inside(points.times, span, scale, "--baseline")[points.slot]
@@ -57,7 +60,7 @@ def from_baseline(
     lacking = np.flatnonzero(mark(points.curve, points.n_curves) & (counts == 0))
     if not in_percent:
         return replace(points, value=points.value - means[points.curve]), means, lacking
-    if n_bad := int((means < _LEAST_DIVISOR).sum()):
+    if n_bad := int((means < _MIN_DIVISOR).sum()):
         raise DataError(
             f"the mean over --baseline {span} is 0 or less in {counted(n_bad, 'curve')}, so "
             "there is no percent of it. Drop --divide-by, for the difference from the baseline."
@@ -66,7 +69,7 @@ def from_baseline(
 
 
 def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bools:
-    """The times from LO to HI, both included. An empty side is open."""
+    """Mark the times from LO to HI, both included. A side that was left empty has no limit."""
     low_text = window.low
     high_text = window.high
     low = parse_time(low_text, scale, flag) if low_text else -math.inf
@@ -78,9 +81,9 @@ def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bo
         high += DAY * (high < low)
     # Times that were once held in single precision miss 0.3 by more than a double's round-off.
     single = np.abs(times).max() < 1e38 and (times.astype(np.float32) == times).all()
-    slack = np.where(single & (times % 1 != 0), 2.0**-24, 4 * EPSILON) * np.abs(times)
-    slack += 1e-12 * (times[-1] - times[0])
-    inside: Bools = (times >= low - slack) & (times <= high + slack)
+    tolerance = np.where(single & (times % 1 != 0), 2.0**-24, 4 * EPSILON) * np.abs(times)
+    tolerance += 1e-12 * (times[-1] - times[0])
+    inside: Bools = (times >= low - tolerance) & (times <= high + tolerance)
     if not inside.any():
         raise DataError(
             f"{flag} {window} holds none of the times, which run from "
@@ -90,18 +93,23 @@ def times_inside(times: Floats, window: Span, scale: TimeScale, flag: str) -> Bo
 
 
 def baseline_times(times: Floats, baseline: Span | None, scale: TimeScale) -> Bools:
+    """Mark the times that lie within --baseline."""
     if baseline is not None:
-        with suppress(DataError):  # --window left none of it
+        with suppress(DataError):  # --window may have cut off the whole baseline
             return times_inside(times, baseline, scale, "--baseline")
     return np.zeros(len(times), dtype=bool)
 
 
 def parse_width(text: str, scale: TimeScale) -> float:
+    """Return the width of --bin in the unit of the time axis."""
     return parse_time(text, scale if scale.kind == "number" else TimeScale("duration"), "--bin")
 
 
 def parse_time(text: str, scale: TimeScale, flag: str) -> float:
-    """A bare number is in the unit of the axis, which is seconds unless the times are numbers."""
+    """Return the time that an option names, as a number on the time axis.
+
+    A bare number is in the unit of the axis, which is seconds unless the times are plain numbers.
+    """
     if (number := parse_number(text)) is not None:
         return number
     seconds = parse_seconds(text)
@@ -121,7 +129,7 @@ def parse_time(text: str, scale: TimeScale, flag: str) -> float:
 
 
 def _on_own_clock(seconds: float, scale: TimeScale, flag: str) -> float:
-    """From a time since the first day's midnight, as the file's clock shows it."""
+    """Convert seconds since the first midnight on the file's clock to a time on the axis."""
     if len(scale.offsets) > len({offset for _, offset in scale.offsets}) + 1:
         raise DataError(
             f"the times are in several zones, so {flag} cannot take a clock time. Write it like "
@@ -134,6 +142,10 @@ def _on_own_clock(seconds: float, scale: TimeScale, flag: str) -> float:
 
 
 def logarithms(points: Points) -> Points:
+    """Take logarithms, and mark values of 0 or less for `require_logarithms`.
+
+    They are not refused yet, because --window may still leave them out.
+    """
     logs = np.where(np.isnan(points.value), np.nan, _NO_LOGARITHM)
     return replace(points, value=np.log(points.value, out=logs, where=points.value > 0))
 
@@ -147,6 +159,7 @@ def without_early_zeros(points: Points, window: Span, scale: TimeScale) -> Point
 def require_logarithms(
     prepared: Points, baselines: Floats | None, table: Observations, rows: Rows, outcome: Outcome
 ) -> None:
+    """Raise a DataError if a value of 0 or less has reached the points or their baselines."""
     used = np.append(prepared.value, [] if baselines is None else baselines)
     if not (np.abs(used) > _FAR_OUT).any():
         return

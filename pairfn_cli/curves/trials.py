@@ -8,7 +8,7 @@ from pairfn_cli.common.arrays import Floats, Ints, crossed, mark, of_each, ratio
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import BLANK, flags
-from pairfn_cli.common.wording import counted, quoted
+from pairfn_cli.common.wording import counted, quoted, upper_first
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
@@ -40,6 +40,7 @@ class Recordings:
     history: History = field(default_factory=History)
 
     def by_curve(self) -> Points:
+        """Return the points numbered by curve, so that a curve's trials share one number."""
         if self.curve_of is None:
             return self.points
         return replace(self.points, curve=self.curve_of[self.points.curve])
@@ -48,44 +49,50 @@ class Recordings:
 def separate_trials(
     points: Points, table: Observations, numbering: Numbering, settings: InputSettings, log: Log
 ) -> Recordings:
-    """Refuse repeated trials, unless --duplicates says how to combine them."""
+    """Return the points numbered by recording, where a curve may have several trials.
+
+    Repeated trials are an error, unless --duplicates says how to combine them.
+    """
     rows = numbering.rows
-    repeats = points.observed().count_repeats()
+    n_repeats = points.observed().count_repeats()
     # Trials need not share any time, so a column that is named for them counts even then.
-    spare = table.read_spare(lambda name: repeats or TRIAL.fullmatch(column_key(name)))
-    telling, recording = _telling_columns(points, spare, rows) if spare else ([], points.curve)
-    if not (repeats or telling):
+    spare = table.read_spare(lambda name: n_repeats or TRIAL.fullmatch(column_key(name)))
+    trial_columns, recording = _trial_columns(points, spare, rows) if spare else ([], points.curve)
+    if not (n_repeats or trial_columns):
         return Recordings(points)
     if (
         settings.averaging == "error"
         and settings.bin
-        and not telling
+        and not trial_columns
         and _are_ties(points.observed())
     ):
-        log.note(f"{counted(repeats, 'value')} with a tied time went into the bins with the rest.")
+        tied = counted(n_repeats, "value")
+        log.note(f"{tied} with a tied time went into the bins with the rest.")
         return Recordings(points)
     if settings.averaging == "error":
-        ways = _ways_out(telling, numbering, settings)
-        advice = "; or ".join(f"{purpose}, add {flags(**way)}" for purpose, way in ways.items())
-        cause = _describe_repeats(points, table, rows, telling)
-        raise DataError(f"{cause} {advice[0].upper()}{advice[1:]}").mended_by(*ways.values())
+        remedies = _remedies(trial_columns, numbering, settings)
+        advice = "; or ".join(
+            f"{purpose}, add {flags(**options)}" for purpose, options in remedies.items()
+        )
+        cause = _describe_repeats(points, table, rows, trial_columns)
+        raise DataError(f"{cause} {upper_first(advice)}").mended_by(*remedies.values())
 
-    columns = tuple(labels.column for labels in telling)
-    told_apart = bool(telling)
+    columns = tuple(labels.column for labels in trial_columns)
+    told_apart = bool(trial_columns)
     for name in filter(lambda name: GROUP.fullmatch(column_key(name)), columns):
         log.warn("groups-averaged", column=name)
-    if table.times_in_names or not telling:
+    if table.times_in_names or not trial_columns:
         by_holder = crossed(table.holders()[rows], points.curve)
         if not replace(points, curve=by_holder).observed().count_repeats():
             recording = by_holder
             told_apart = True
-    counts = _count(points, recording if told_apart else None, numbering.size)
+    counts = _trials_per_curve(points, recording if told_apart else None, numbering.size)
     one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
     factor = one_level if settings.model_columns else numbering.factors[0]
     trials = count_trials(counts, factor) if counts.max() > 1 else {}
     imbalance = find_imbalance(points, counts, numbering.compared)
     history = History(averaged_over=columns, trials=trials, imbalance=imbalance)
-    others = spare if repeats else table.read_spare(lambda name: True)
+    others = spare if n_repeats else table.read_spare(lambda name: True)
     warn_of_pooling(points.curve, others, table, rows, numbering.factors, log)
     if told_apart:
         return Recordings(
@@ -99,8 +106,11 @@ def separate_trials(
     return Recordings(points.observed().combined(settings.averaging), history=history)
 
 
-def _count(points: Points, recording: Ints | None, size: int) -> Floats:
-    """The trials of each curve. With none told apart, its usual number of values at one time."""
+def _trials_per_curve(points: Points, recording: Ints | None, size: int) -> Floats:
+    """Return the number of trials in each of `size` curves.
+
+    If no column tells the trials apart, this is the curve's mean number of values at one time.
+    """
     seen = ~np.isnan(points.value)
     curve = points.curve[seen]
     parts = crossed(curve, (points.slot if recording is None else recording)[seen])
@@ -112,124 +122,133 @@ def _count(points: Points, recording: Ints | None, size: int) -> Floats:
     )
 
 
-def _telling_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[list[Labels], Ints]:
-    """The fewest columns that split the curves into whole recordings with no time repeated."""
+def _trial_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[list[Labels], Ints]:
+    """Return the columns that tell the trials apart, and each point's recording.
 
-    def repeats(recording: Ints) -> int:
+    Columns are added one at a time, until no recording has a time twice.
+    """
+
+    def count_repeats(recording: Ints) -> int:
         return replace(points, curve=recording).observed().count_repeats()
 
     # A row number or another outcome also tells rows apart, but it changes from time to time.
     n_curves = np.count_nonzero(mark(points.curve, points.n_curves))
-    most = len(points.curve) / min(2, len(points.times))
+    max_recordings = len(points.curve) / min(2, len(points.times))
     candidates = [
         labels
         for labels in spare
-        if n_curves < labels.subdivide(points.curve, rows).max() + 1 <= most
+        if n_curves < labels.subdivide(points.curve, rows).max() + 1 <= max_recordings
     ]
     recording = points.curve
     chosen = list[Labels]()
-    while candidates and (not chosen or repeats(recording)):
+    while candidates and (not chosen or count_repeats(recording)):
         options = [labels.subdivide(recording, rows) for labels in candidates]
-        best = min(range(len(options)), key=lambda i: (repeats(options[i]), options[i].max()))
+        best = min(range(len(options)), key=lambda i: (count_repeats(options[i]), options[i].max()))
         recording = options[best]
         chosen.append(candidates.pop(best))
-    whole = recording.max() < most and not repeats(recording)
+    whole = recording.max() < max_recordings and not count_repeats(recording)
     return (chosen if whole else []), recording
 
 
 def _are_ties(points: Points) -> bool:
-    """Whether repeats look like a coarse clock's, and not like whole curves that come again."""
-    neighbours = np.count_nonzero(np.diff(points.cells()) == 0)
+    """Decide whether repeated times come from a coarse clock, and not from repeated curves."""
+    neighbours = np.count_nonzero(np.diff(points.grid_indices()) == 0)
     return neighbours == points.count_repeats() or not _evenly_repeated(points)
 
 
 def _evenly_repeated(points: Points) -> bool:
-    cells, counts = np.unique(points.cells(), return_counts=True)
-    same_curve = np.diff(cells // len(points.times)) == 0
+    """Decide whether each curve has the same number of values at all of its times."""
+    indices, counts = np.unique(points.grid_indices(), return_counts=True)
+    same_curve = np.diff(indices // len(points.times)) == 0
     return not np.diff(counts)[same_curve].any()
 
 
 def _describe_repeats(
-    points: Points, table: Observations, rows: Rows, telling: list[Labels]
+    points: Points, table: Observations, rows: Rows, trial_columns: list[Labels]
 ) -> str:
+    """Return the sentences that say which rows are repeated, and how they differ."""
     observed = np.flatnonzero(~np.isnan(points.value))
-    cells = points.cells()[observed]
-    order = np.argsort(cells, kind="stable")
+    indices = points.grid_indices()[observed]
+    order = np.argsort(indices, kind="stable")
     cause = "subjects have several trials under one condition."
-    if len(twins := np.flatnonzero(np.diff(cells[order]) == 0)):
-        earlier, other = observed[order[twins[0] : twins[0] + 2]]
+    if len(twins := np.flatnonzero(np.diff(indices[order]) == 0)):
+        earlier, later = observed[order[twins[0] : twins[0] + 2]]
         first = position_of(rows, earlier)
-        second = position_of(rows, other)
+        second = position_of(rows, later)
         condition = ""
         if table.condition.column:
             condition = f", condition {quoted(table.condition.at(first))}"
         cause = (
-            f"duplicate rows: {table.place(first).removeprefix('row ')} and "
-            f"{table.place(second).removeprefix('row ')} both hold subject "
+            f"duplicate rows: {table.place(first)} and {table.place(second)} both hold subject "
             f"{quoted(table.subject.at(first))}{condition}, time "
             f"{table.scale.label(points.time[earlier])}."
         )
-    if not telling:
+    if not trial_columns:
         return f"{cause} No other column tells them apart, so remove any that are there by mistake."
-    return (
-        f"{cause} The rows differ in {' and '.join(quoted(labels.column) for labels in telling)}."
-    )
+    columns = " and ".join(quoted(labels.column) for labels in trial_columns)
+    return f"{cause} The rows differ in {columns}."
 
 
-def _ways_out(
-    telling: list[Labels], numbering: Numbering, settings: InputSettings
+def _remedies(
+    trial_columns: list[Labels], numbering: Numbering, settings: InputSettings
 ) -> dict[str, dict[str, object]]:
-    """Only options that leave something to test, and averaging first only for plain trials."""
+    """Return the options that would resolve the repeats, by their purpose and best first.
+
+    An option is offered only if it leaves something to test. Averaging comes first only if the
+    columns are named as trials.
+    """
     from pairfn_cli.reading.row_flags import is_flag, sound_level
 
     average: dict[str, dict[str, object]] = {
         "to average the trials of one subject": {"duplicates": "mean"}
     }
-    if not telling:
+    if not trial_columns:
         return average
     rows = numbering.rows
-    columns = tuple(labels.column for labels in telling)
+    columns = tuple(labels.column for labels in trial_columns)
     level = np.zeros(len(numbering.curve), dtype=np.int64)
-    for labels in telling:
+    for labels in trial_columns:
         level = labels.subdivide(level, rows)
     size = numbering.shape[0] * numbering.per_subject
-    holder, counts = np.unique(
+    level_and_subject, counts = np.unique(
         np.unique(level * size + numbering.curve) // numbering.per_subject, return_counts=True
     )
-    complete = holder[counts >= min(numbering.shape[2], 2) * numbering.shape[3]]
-    pairs = np.bincount(complete // numbering.shape[0], minlength=level.max() + 1)
+    complete = level_and_subject[counts >= min(numbering.shape[2], 2) * numbering.shape[3]]
+    n_usable_subjects = np.bincount(complete // numbering.shape[0], minlength=level.max() + 1)
 
-    first = telling[0]
+    first = trial_columns[0]
     key = column_key(columns[0]) if len(columns) == 1 else ""
     simple = not (settings.unpaired_flag or settings.against is not None or settings.joint)
-    ways: dict[str, dict[str, object]] = {}
-    if PERIOD.fullmatch(key) and not pairs.any() and (simple or settings.overall):
-        ways["for a crossover with repeated periods"] = {"period": Clause(first.column)}
+    remedies: dict[str, dict[str, object]] = {}
+    if PERIOD.fullmatch(key) and not n_usable_subjects.any() and (simple or settings.overall):
+        remedies["for a crossover with repeated periods"] = {"period": Clause(first.column)}
     levels = [first.names[code] for code in dict.fromkeys(first.codes[rows].tolist())]
     if key and is_flag(first.column, levels):
         sound = sound_level(first.column, levels)
-        ways["to keep one"] = {"where": (Filter(first.column, BLANK if sound is None else sound),)}
-        return ways | average
+        remedies["to keep one"] = {
+            "where": (Filter(first.column, BLANK if sound is None else sound),)
+        }
+        return remedies | average
     change: dict[str, dict[str, object]] = {}
-    if pairs.min() >= 2:
+    if n_usable_subjects.min() >= 2:
         if GROUP.fullmatch(key) and simple:
-            ways["to compare groups of different people"] = {"between": Clause(first.column)}
-        ways["to analyse each level apart"] = {"by": columns}
+            remedies["to compare groups of different people"] = {"between": Clause(first.column)}
+        remedies["to analyse each level apart"] = {"by": columns}
         factor = key and not (GROUP.fullmatch(key) or TRIAL.fullmatch(key) or settings.change)
         if factor and len(levels) == 2:
             change["to test the change"] = {"change": Clause(first.column, tuple(levels))}
     if not CONDITION_WORDS.isdisjoint(map(fold, levels)):  # such as before and after
-        ways |= change
-    if pairs.max() >= 2:
-        entry = position_of(rows, np.argmax(pairs[level] >= 2))
-        ways["to keep one"] = {
-            "where": tuple(Filter(labels.column, labels.at(entry)) for labels in telling)
+        remedies |= change
+    if n_usable_subjects.max() >= 2:
+        entry = position_of(rows, np.argmax(n_usable_subjects[level] >= 2))
+        remedies["to keep one"] = {
+            "where": tuple(Filter(labels.column, labels.at(entry)) for labels in trial_columns)
         }
-    ways |= change
-    if any(GROUP.fullmatch(column_key(name)) for name in columns) and ways:
-        return ways
+    remedies |= change
+    if any(GROUP.fullmatch(column_key(name)) for name in columns) and remedies:
+        return remedies
     return (
-        average | ways
+        average | remedies
         if all(TRIAL.fullmatch(column_key(name)) for name in columns)
-        else ways | average
+        else remedies | average
     )

@@ -1,4 +1,4 @@
-"""The variables of a model hold one value along a curve, and every curve needs them all."""
+"""Check that each variable of a model has one value for every curve."""
 
 from dataclasses import replace
 
@@ -23,14 +23,14 @@ def checked_variables(
     measured = narrowed(rows, ~np.isnan(outcome.values[rows]))
     variables = {}
     for key, variable in table.variables.items():
-        _require_steady(table, measured, variable)
+        _require_constant(table, measured, variable)
         warn_of_variable_codes(variable, measured, table.subject.codes[measured], log)
         variables[key] = _subject_means(table, measured, variable) if variable.mean_of else variable
     return variables
 
 
 def _curve_labels(table: Observations, rows: Rows) -> Ints:
-    """A number for each combination of subject, condition and design."""
+    """Number the combinations of subject, condition, design, trial and variables."""
     combination = table.subject.codes[rows]
     trials = table.read_spare(lambda name: TRIAL.fullmatch(column_key(name)))
     for labels in (table.condition, *table.design.values(), *trials):
@@ -42,7 +42,10 @@ def _curve_labels(table: Observations, rows: Rows) -> Ints:
 
 
 def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Variable:
-    """Each curve that has a value counts once, however many times it has."""
+    """Replace a variable by each subject's mean of it.
+
+    Each curve that has a value counts once, however many times it was measured at.
+    """
     person = table.subject.codes
     if "between" in table.design:  # a label in two groups is two people
         person = table.design["between"].subdivide(person, slice(None))
@@ -59,10 +62,11 @@ def _subject_means(table: Observations, rows: Rows, variable: Variable) -> Varia
 
 
 def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: Log) -> Rows:
+    """Return the rows that have every variable, and warn of the subjects that lose rows."""
     measured = narrowed(rows, ~np.isnan(outcome.values[rows]))
-    whole = rows
+    complete = rows
     for variable in table.variables.values():
-        whole = narrowed(whole, variable.codes[whole] >= 0)
+        complete = narrowed(complete, variable.codes[complete] >= 0)
         lacking = variable.codes[measured] < 0
         if not lacking.any():
             continue
@@ -71,10 +75,11 @@ def with_every_variable(table: Observations, rows: Rows, outcome: Outcome, log: 
         _require_every_level(table, variable, lost, measured)
         subjects = [table.subject.names[code] for code in table.subject.present(lost)]
         log.warn("missing-variable", column=variable.name, subjects=subjects)
-    return whole
+    return complete
 
 
-def _require_steady(table: Observations, rows: Rows, variable: Variable) -> None:
+def _require_constant(table: Observations, rows: Rows, variable: Variable) -> None:
+    """Raise a DataError if the variable changes along a curve."""
     structure = table.structure(rows)
     for labels in (table.condition, *table.design.values()):
         if len(labels.names) > 1:
@@ -90,6 +95,7 @@ def _require_steady(table: Observations, rows: Rows, variable: Variable) -> None
 
 
 def _require_every_level(table: Observations, variable: Variable, lost: Rows, left: Rows) -> None:
+    """Raise a DataError if dropping the `lost` rows leaves a level of some factor empty."""
     designed = (table.condition, *table.design.values())
     factors = [(labels.column, list(labels.names), labels.codes) for labels in designed]
     factors += [
@@ -102,6 +108,6 @@ def _require_every_level(table: Observations, variable: Variable, lost: Rows, le
             if code >= 0:
                 where = f" with {column} {quoted(levels[code])}" if column else ""
                 raise DataError(
-                    f"{quoted(variable.name)} is missing for every curve{where}, so it cannot be "
-                    "allowed for. Fill it in, or take it out of the call."
+                    f"{quoted(variable.name)} is missing for every curve{where}, so the "
+                    "analysis cannot adjust for it. Fill it in, or leave that variable out."
                 )

@@ -78,7 +78,8 @@ def test_groups_and_outcomes_are_adjusted_within_each_method():
 def test_repeated_trials_are_refused_with_the_column_that_tells_them_apart():
     message = refusal(TRIALS.assign(row=range(len(TRIALS))))
     assert mentions(message, "'take'", "--by take", "--where take=0", "--duplicates mean")
-    assert mentions(refusal(pd.concat([FRAME, FRAME[4:5]])), "5 and 225", "'s1'", "time 4")
+    message = refusal(pd.concat([FRAME, FRAME[4:5]]))
+    assert mentions(message, "row 5 and row 225", "'s1'", "time 4")
 
 
 def test_trials_that_share_no_time_are_still_trials():

@@ -155,7 +155,7 @@ def test_regions_are_labelled_in_the_users_form():
 def test_a_grid_beyond_the_limit_is_refused_before_it_is_made():
     frame = long_frame(np.ones((2, 5_000, 3)))
     frame["time"] = frame.time * 5_000 + frame.subject.str[1:].astype(int)
-    assert mentions(refusal(frame, bin="1"), "150,000,000 cells", "100,000,000", "--bin")
+    assert mentions(refusal(frame, bin="1"), "150,000,000 values", "100,000,000", "--bin")
 
 
 @pytest.mark.parametrize(
