@@ -1,1 +1,1 @@
-"""What every folder shares: settings, errors, notices, time scales and array routines."""
+"""What every folder shares: errors, notices, units, wording and array routines."""

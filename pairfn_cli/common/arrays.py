@@ -17,38 +17,41 @@ _CACHED_CODES = 1 << 16
 
 
 def blocks(length: int, size: int) -> Iterator[slice]:
-    """Consecutive slices that cover `length` items, `size` (at least one) at a time."""
+    """Yield consecutive slices that cover `length` items, `size` (at least one) at a time."""
     size = max(size, 1)
     for start in range(0, length, size):
         yield slice(start, min(start + size, length))
 
 
 def mark(codes: Ints, size: int) -> Bools:
-    """Which of 0, 1, … size − 1 occur. Quick where codes come in runs, or all come early."""
+    """Return a mask of which of 0, 1, … size − 1 occur among the codes.
+
+    This is quick if the codes come in runs, or if they all occur early.
+    """
     seen = np.zeros(size, dtype=bool)
     for block in blocks(len(codes), _CACHED_CODES):
         part = codes[block]
-        opens = np.append(True, part[1:] != part[:-1])
-        in_runs = np.count_nonzero(opens) < len(part) / 8
-        seen[part[opens] if in_runs else part.astype(np.intp)] = True
+        starts_run = np.append(True, part[1:] != part[:-1])
+        in_runs = np.count_nonzero(starts_run) < len(part) / 8
+        seen[part[starts_run] if in_runs else part.astype(np.intp)] = True
         if size <= _CACHED_CODES and seen.all():
             break
     return seen
 
 
 def look_up(table: Ints, codes: Ints) -> Ints:
-    """table[codes], at no cost where that changes nothing."""
+    """Return table[codes], without a copy if the table maps each code to itself."""
     return codes if np.array_equal(table, np.arange(len(table))) else table[codes]
 
 
 def renumber(used: Bools) -> Ints:
-    """The position of each used item among the used ones."""
+    """Return the position of each used item among the used ones."""
     numbers: Ints = used.cumsum(dtype=np.int32) - 1
     return numbers
 
 
 def crossed(first: Ints, other: Ints) -> Ints:
-    """A number from 0 up for each pair of codes that occurs, in the order of the pairs."""
+    """Return one code for each pair of codes. The pairs that occur are numbered in order."""
     width = int(other.max(initial=0)) + 1
     size = (int(first.max(initial=0)) + 1) * width
     keys: Any = first.astype(np.int32 if size < 1 << 31 else np.int64)
@@ -56,56 +59,56 @@ def crossed(first: Ints, other: Ints) -> Ints:
     keys += other
     if size <= max(4 * len(keys), _CACHED_CODES):
         return look_up(renumber(mark(keys, size)), keys)
-    opens = np.flatnonzero(np.diff(keys, prepend=-1))  # codes come in runs, which sort as one
+    run_starts = np.flatnonzero(np.diff(keys, prepend=-1))  # codes come in runs, which sort as one
     return np.repeat(
-        np.unique(keys[opens], return_inverse=True)[1], np.diff(opens, append=len(keys))
+        np.unique(keys[run_starts], return_inverse=True)[1], np.diff(run_starts, append=len(keys))
     )
 
 
 def n_codes(codes: Ints) -> int:
-    """Of codes that run from 0 with none left out."""
+    """Return the number of codes, which must run from 0 with none left out."""
     return int(codes.max(initial=-1)) + 1
 
 
 def of_each(groups: Ints, values: NDArray[Any], size: int | None = None) -> NDArray[Any]:
-    """For each group, one of its entries' values."""
+    """Return one value for each group. Use it where the values are constant within groups."""
     by_group = np.zeros(n_codes(groups) if size is None else size, dtype=values.dtype)
     by_group[groups] = values
     return by_group
 
 
 def is_constant(values: Ints, groups: Ints) -> bool:
-    """Whether each group holds one value."""
-    opens = np.append(True, (values[1:] != values[:-1]) | (groups[1:] != groups[:-1]))
-    opens = opens[: len(values)]
-    values = values[opens]
-    groups = groups[opens]
+    """Decide whether the values are constant within each group."""
+    starts_run = np.append(True, (values[1:] != values[:-1]) | (groups[1:] != groups[:-1]))
+    starts_run = starts_run[: len(values)]
+    values = values[starts_run]
+    groups = groups[starts_run]
     return bool((of_each(groups, values)[groups] == values).all())
 
 
 def occurrence(codes: Ints) -> Ints:
-    """For each entry, how many before it have the same code."""
+    """Count, for each entry, the earlier entries that have the same code."""
     order = np.argsort(codes, kind="stable")
     counts = np.empty(len(codes), dtype=np.int64)
     counts[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
     return counts
 
 
-def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = 0.0) -> Floats:
-    """top / bottom, and `otherwise` where bottom is not positive."""
-    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
-    np.divide(top, bottom, out=result, where=bottom > 0)
+def ratio(numerator: NDArray[Any], denominator: NDArray[Any], otherwise: float = 0.0) -> Floats:
+    """Return numerator / denominator, or `otherwise` where the denominator is not positive."""
+    result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise)
+    np.divide(numerator, denominator, out=result, where=denominator > 0)
     return result
 
 
 def observed_mean(values: Floats, axis: int = 0) -> Floats:
-    """The mean of what is not missing; NaN, with no warning, where everything is."""
+    """Return the mean of the values that are not NaN. If all are NaN, return NaN silently."""
     observed = ~np.isnan(values)
     return ratio(np.sum(values, axis=axis, where=observed), observed.sum(axis=axis), np.nan)
 
 
 def trapezoid_weights(times: Floats) -> Floats:
-    """Weights whose product with a curve is its integral. A lone time has weight 1."""
+    """Return weights whose product with a curve is its integral. A single time has weight 1."""
     if len(times) == 1:
         return np.ones(1)
     half_steps = np.diff(times) / 2
@@ -114,17 +117,23 @@ def trapezoid_weights(times: Floats) -> Floats:
 
 
 def in_own_unit(times: Floats) -> Floats:
-    """Times scaled to about 1, so that no slope or area overflows. A power of 2 loses no digit."""
+    """Scale the times to about 1, so that no slope or area overflows.
+
+    The factor is a power of 2, so no digit is lost.
+    """
     return np.ldexp(times, -math.frexp(np.abs(times).max())[1])
 
 
 def wrapped(angles: Floats, full_turn: float) -> Floats:
-    """Into (−turn/2, turn/2]."""
+    """Wrap angles into the interval (−full_turn/2, full_turn/2]."""
     return angles - full_turn * np.ceil(angles / full_turn - 0.5 - 1e-12)
 
 
 def bridge_gaps(curves: Floats, times: Floats) -> Floats:
-    """A copy of the rows with gaps bridged linearly, and held level beyond either end."""
+    """Return a copy of curve × time with the gaps interpolated linearly.
+
+    Before its first value and after its last, a curve is held constant.
+    """
     bridged = curves.copy()
     missing = np.isnan(curves)
     times = in_own_unit(times)
@@ -135,32 +144,33 @@ def bridge_gaps(curves: Floats, times: Floats) -> Floats:
 
 
 def observed_ends(curves: Floats) -> tuple[Ints, Ints]:
-    """The first and the last observed position along the last axis."""
+    """Return the first and the last observed position along the last axis."""
     observed = ~np.isnan(curves)
     return observed.argmax(axis=-1), curves.shape[-1] - 1 - observed[..., ::-1].argmax(axis=-1)
 
 
 def known(number: SupportsFloat) -> float | None:
+    """Return the number as a float, or None if it is NaN."""
     return None if math.isnan(number) else float(number)
 
 
 def as_ratio(logarithm: float | None) -> float | None:
-    """Kept short of overflow."""
+    """Return the ratio that has this logarithm, capped so that it cannot overflow."""
     return None if logarithm is None else math.exp(min(logarithm, 700))
 
 
 def plain_values(column: NDArray[Any]) -> list[Any]:
-    """With None for NaN."""
+    """Return the column as a list of Python values, with None for NaN."""
     return list(np.where(column != column, None, column).tolist())  # type: ignore[call-overload]
 
 
 def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
-    """The columns' entries at each place, as plain values."""
+    """Yield a dict for each row of the columns, with Python values."""
     rows = zip(*map(plain_values, columns.values()), strict=True)
     return (dict(zip(columns, row, strict=True)) for row in rows)
 
 
 def runs_of(state: Floats | Ints) -> list[slice]:
-    """The stretches over which `state` is constant and not 0."""
+    """Return a slice for each run over which `state` is constant and not 0."""
     edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
     return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]

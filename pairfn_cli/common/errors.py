@@ -1,4 +1,4 @@
-"""The failures that a user can mend. Anything else that is raised is a bug."""
+"""The errors that a user can fix. Anything else that is raised is a bug."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,12 +15,13 @@ class DataError(PairfnError):
     remedies: Sequence[Mapping[str, Any]] = ()  # options that would each mend it, the best first
 
     def mended_by(self, *remedies: Mapping[str, Any]) -> Self:
+        """Attach sets of options that would each fix the error, and return the error."""
         self.remedies = remedies
         return self
 
 
 class AdvisedError(DataError):
-    """Its advice is a first guess, which a later step that knows more may replace."""
+    """An error whose advice is a first guess, which a later step may replace."""
 
     def __init__(self, cause: str, advice: str = "") -> None:
         super().__init__(f"{cause} {advice}".strip())
@@ -28,7 +29,7 @@ class AdvisedError(DataError):
 
 
 class TooFewSubjectsError(AdvisedError):
-    """Its advice holds only if no subjects were left out on the way."""
+    """There are too few subjects. The advice holds only if none were left out earlier."""
 
 
 class UsageError(PairfnError):
@@ -36,12 +37,13 @@ class UsageError(PairfnError):
 
 
 def require(holds: bool, message: str) -> None:
+    """Raise a UsageError with this message unless the condition holds."""
     if not holds:
         raise UsageError(message)
 
 
 class LayoutError(AdvisedError):
-    """Another layout, or other roles for the columns, might mend it."""
+    """The file's layout, or the roles of its columns, may have been misunderstood."""
 
     def __init__(
         self, cause: str, advice: str = "", sheets: Sequence[str] = (), files: Sequence[Path] = ()

@@ -28,6 +28,7 @@ _LITERAL = {
 
 
 def shell_word(word: str) -> str:
+    """Quote one word for the user's shell, if it needs quoting."""
     if sys.platform == "win32":
         # cmd has no single quotes, and PowerShell reads a bare comma or brace as its own syntax.
         if re.fullmatch(r"[\w./\\:=+-]+", word):
@@ -48,6 +49,7 @@ def shell_line(words: Iterable[str]) -> str:
 
 
 def option_words(options: Keywords) -> list[str]:
+    """Turn Python keywords into the words of a command line, without quoting them."""
     words = []
     for name, given in options.items():
         flag = flag_of(name)
@@ -62,7 +64,10 @@ def option_words(options: Keywords) -> list[str]:
 
 
 def flags(**options: object) -> str:
-    """`flags(by="site")` is --by site."""
+    """Return options as text for the shell: `flags(by="site")` gives "--by site".
+
+    During a Python call the text is also recorded in `SUGGESTED`.
+    """
     line = shell_line(option_words(options))
     suggested = SUGGESTED.get()
     if suggested is not None and line:
@@ -76,7 +81,7 @@ def command_line(command: str, files: Iterable[str], options: Keywords) -> str:
 
 
 def keyword_of(name: str) -> str:
-    """Resume files store the field as `methods`."""
+    """Return a setting's keyword. Only `methods` differs, since resume files store that name."""
     return "method" if name == "methods" else name
 
 

@@ -1,4 +1,4 @@
-"""Clock times, durations and date-times, from text. Free of numpy, for the options."""
+"""Parse clock times, durations and date-times. Options use this, so it imports no numpy."""
 
 import math
 import re
@@ -27,7 +27,7 @@ _ISO_DURATION = re.compile(rf"p((?:{NUMBER}[wd])*)(?:t((?:{NUMBER}[hms])+))?")
 
 
 def parse_clock(text: str) -> float | None:
-    """Seconds in H:MM or H:MM:SS. A fraction, as in 05:30.2, makes it M:SS."""
+    """Return the seconds in H:MM or H:MM:SS, or None. With a fraction, 05:30.2 is M:SS."""
     text = text.lower()
     if twelve := _HALF_DAY.fullmatch(text):
         hour = int(twelve[1]) % 12 + (12 if twelve[3] == "p" else 0)
@@ -44,7 +44,7 @@ def parse_clock(text: str) -> float | None:
 
 
 def parse_duration(text: str) -> float | None:
-    """Seconds in 90s, 1h 30min or PT1H30M."""
+    """Return the seconds in a duration such as 90s, 1h 30min or PT1H30M, or None."""
     body = text.lower().removeprefix("-")
     if iso := _ISO_DURATION.fullmatch(body):
         body = iso[1] + (iso[2] or "")
@@ -56,6 +56,7 @@ def parse_duration(text: str) -> float | None:
 
 
 def parse_moment(text: str) -> datetime | None:
+    """Return the date-time in ISO 8601 text, or None."""
     try:
         return datetime.fromisoformat(text.replace(" UTC", "Z")) if text[4:5] == "-" else None
     except ValueError:
@@ -75,5 +76,6 @@ def parse_number(text: str) -> float | None:
 
 
 def parse_seconds(text: str) -> float | None:
+    """Return the seconds in a clock time or a duration, or None."""
     clock = parse_clock(text)
     return parse_duration(text) if clock is None else clock

@@ -1,4 +1,4 @@
-"""Units: that which a column's name gives, and what the numbers on a time axis mean."""
+"""The units in columns' names, and the meaning of the numbers on a time axis."""
 
 import re
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ TimeKind = Literal["number", "clock", "duration", "datetime"]
 
 
 def unit_of(name: str) -> str | None:
-    """As in 'Force (N)'."""
+    """Return the unit at the end of a name, such as N in 'Force (N)', or None."""
     match = TRAILING_UNIT.search(name)
     return match[1].strip() or None if match and match.start() else None
 
@@ -25,19 +25,22 @@ def without_unit(name: str) -> str:
 
 
 def with_space(unit: str | None) -> str:
-    """As it follows a number."""
+    """Return the unit as it follows a number: after a space, unless it is %."""
     return f" {unit}" if unit and unit != "%" else unit or ""
 
 
 def time_unit_of(name: str) -> str | None:
-    """As in 'Time (min)', 'time_ms' or 'hours'."""
+    """Return the unit in a name such as 'Time (min)', 'time_ms' or 'hours', or None."""
     named = _TIME_UNIT.fullmatch(name.lower()) if name.lower() not in ("times", "ts") else None
     return unit_of(name) or (named[1] if named else None)
 
 
 @dataclass(frozen=True)
 class TimeScale:
-    """Plain numbers stay as they are; every other kind is held in seconds."""
+    """What the numbers on a time axis mean.
+
+    Plain numbers stay as they are. Clock times, durations and date-times are held in seconds.
+    """
 
     kind: TimeKind = "number"
     name: str = "time"
@@ -55,12 +58,13 @@ class TimeScale:
 
     @property
     def spoken_unit(self) -> str | None:
-        """What follows a label in a sentence. Clock times and dates need nothing."""
+        """The unit that follows a time in a sentence. Clock times and dates have none."""
         if self.kind != "number":
             return None
         return self.unit or time_unit_of(self.name.partition(" since ")[0])
 
     def label(self, time: float, digits: int = 12) -> str:
+        """Write a time in the form that the file uses."""
         if self.kind == "number":
             return f"{time:.{digits}g}"
         if self.origin is not None:
@@ -71,9 +75,10 @@ class TimeScale:
         return ("-" if time < 0 else "") + text + f".{fraction:06}".rstrip("0").rstrip(".")
 
     def cell(self, time: float) -> str:
-        """A label that reads back as the same time: the end of a whole day is not its start."""
+        """Write a time for a file, so that it reads back the same: 24:00 is not 00:00."""
         return "24:00:00" if self.kind == "clock" and time == DAY else self.label(time)
 
     def span_label(self, length: float) -> str:
+        """Write a length of time with its unit."""
         unit = self.spoken_unit if self.kind == "number" else "s"
         return f"{length:.4g} {unit or ''}".strip()

@@ -16,7 +16,7 @@ from pairfn_cli.settings.analysis import Adjustment
 
 
 def adjust_p_values(p_values: Sequence[float], method: Adjustment) -> list[float]:
-    """Holm's family-wise adjustment, or Benjamini and Hochberg's false discovery rate."""
+    """Return p-values adjusted by Holm's method, or by Benjamini and Hochberg's."""
     if method == "none":
         return list(p_values)
     order = np.argsort(p_values)

@@ -17,30 +17,38 @@ from pairfn_cli.inference.relabellings import TIE
 from pairfn_cli.inference.student import critical_t
 
 _POINTWISE_LEVEL = 0.05
-_CACHED_CELLS = 1 << 17
+_CACHE_SIZE = 1 << 17
 
 
 def cluster_test(observed: FlippedScores, scale: TScale, n: Ints, alpha: float) -> LocatedRuns:
-    """Runs of t beyond the pointwise 5% point, judged by their sum. `n` subjects inform a time."""
+    """Find the runs of t beyond the pointwise 5% point, and test each by its sum of t.
+
+    `n` has the number of subjects that inform each time.
+    """
     columns = observed.columns
     tail = _POINTWISE_LEVEL / 2 if observed.two_sided else _POINTWISE_LEVEL
     bound = np.nan_to_num(scale.roots(critical_t(tail, n.astype(float) - 1)), nan=np.inf)
 
     def clusters(signs: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-        """The flip, the first time, the length and the sum of t of every cluster."""
+        """Return the flip, the first time, the length and the mass of every cluster."""
         roots = observed.signed_roots(signs)
-        cells = np.flatnonzero((np.abs(roots) if observed.two_sided else roots) > bound)
-        flip, time = np.divmod(cells, len(columns))
-        u = roots.take(cells)
-        t = u * np.sqrt(scale.top[time] / np.maximum(scale.n[time] - u**2, TIE))
-        turns = np.diff(np.sign(u), prepend=0) != 0
-        opens = np.flatnonzero((np.diff(cells, prepend=-2) > 1) | (time == 0) | turns)
-        return flip[opens], time[opens], np.diff(opens, append=len(u)), np.add.reduceat(t, opens)
+        beyond = np.flatnonzero((np.abs(roots) if observed.two_sided else roots) > bound)
+        flip, time = np.divmod(beyond, len(columns))
+        u = roots.take(beyond)
+        t = u * np.sqrt(scale.df[time] / np.maximum(scale.n[time] - u**2, TIE))
+        changes_sign = np.diff(np.sign(u), prepend=0) != 0
+        starts = np.flatnonzero((np.diff(beyond, prepend=-2) > 1) | (time == 0) | changes_sign)
+        return (
+            flip[starts],
+            time[starts],
+            np.diff(starts, append=len(u)),
+            np.add.reduceat(t, starts),
+        )
 
     maxima = np.zeros(observed.flips.count)
 
     def work(positions: slice, signs: Floats) -> None:
-        for block in blocks(signs.shape[1], max(_CACHED_CELLS // len(columns), 32)):
+        for block in blocks(signs.shape[1], max(_CACHE_SIZE // len(columns), 32)):
             flip, _, _, mass = clusters(signs[:, block])
             np.maximum.at(maxima[positions][block], flip, np.abs(mass))
 

@@ -18,7 +18,10 @@ from pairfn_cli.inference.student import critical_t
 
 
 def describe_columns(values: Floats, alpha: float, logarithms: bool) -> dict[str, NDArray[Any]]:
-    """By the names of the results' fields. NaN is a number that too few values leave undefined."""
+    """Return the statistics of each column, keyed by the names of the results' fields.
+
+    A statistic is NaN where there are too few values to define it.
+    """
     n = np.count_nonzero(~np.isnan(values), axis=0)
     mean = observed_mean(values)
     sd = ratio(column_norms(values - mean), np.sqrt(np.maximum(n - 1, 0)), np.nan)
@@ -37,10 +40,11 @@ def describe_columns(values: Floats, alpha: float, logarithms: bool) -> dict[str
     }
 
 
-def _quantile(ordered: Floats, n: Ints, share: float) -> Floats:
-    place = np.maximum(n - 1, 0) * share
-    column = np.arange(len(n))
-    below = ordered[column, np.floor(place).astype(np.intp)]
-    above = ordered[column, np.ceil(place).astype(np.intp)]
-    quantile: Floats = below + (above - below) * (place % 1)
+def _quantile(ordered: Floats, n: Ints, probability: float) -> Floats:
+    """Return a quantile of each row of `ordered`, whose first `n` values are observed."""
+    position = np.maximum(n - 1, 0) * probability
+    row = np.arange(len(n))
+    below = ordered[row, np.floor(position).astype(np.intp)]
+    above = ordered[row, np.ceil(position).astype(np.intp)]
+    quantile: Floats = below + (above - below) * (position % 1)
     return quantile

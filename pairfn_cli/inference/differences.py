@@ -1,4 +1,4 @@
-"""Difference curves that know their own round-off, so that it neither makes nor breaks a tie.
+"""Difference curves with a tolerance, so that round-off neither makes nor breaks a tie.
 
     D_i(s) = Y_i,treatment(s) − Y_i,control(s), set to 0 where |D_i(s)| ≤ its tolerance
 
@@ -14,10 +14,10 @@ from pairfn_cli.common.arrays import EPSILON, Floats, blocks
 from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.smoothing.fpca import FpcaFit
 
-# Allowances for arithmetic done before the file was saved, and for our own in smoothing.
+# Relative tolerances for arithmetic done before the file was saved, and for our own smoothing.
 _UPSTREAM_ROUND_OFF = 1e-12
 _SMOOTHING_ROUND_OFF = 1e-11
-_CACHED_CELLS = 1 << 19
+_CACHE_SIZE = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,10 @@ class Differences:
 
 
 def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) -> Differences:
-    """From batch × condition × pair × time. Each cell's tolerance follows its own size."""
+    """Return the observed differences of batch × condition × pair × time.
+
+    Each difference has its own tolerance, which grows with the size of its two values.
+    """
     differences, tolerance = np.empty((2, *values[:, 0].shape))
 
     def work(pairs: slice) -> None:
@@ -42,21 +45,21 @@ def observed_differences(values: Floats, times: Floats, magnitude: float = 0.0) 
             block_values, axis=(1, 3)
         )
         # Capping by the pair's spread keeps a large offset from widening the allowance.
-        slack = np.fmin(size, spread[..., None], out=tolerance[:, pairs])
-        slack *= _UPSTREAM_ROUND_OFF
-        slack += 4 * EPSILON * np.fmax(size, magnitude, out=size)
-        gaps = np.subtract(treatment, control, out=differences[:, pairs])
-        gaps[np.abs(gaps) <= slack] = 0
+        block_tolerance = np.fmin(size, spread[..., None], out=tolerance[:, pairs])
+        block_tolerance *= _UPSTREAM_ROUND_OFF
+        block_tolerance += 4 * EPSILON * np.fmax(size, magnitude, out=size)
+        block_differences = np.subtract(treatment, control, out=differences[:, pairs])
+        block_differences[np.abs(block_differences) <= block_tolerance] = 0
 
     n_pairs = values.shape[2]
-    threaded_map(work, blocks(n_pairs, _CACHED_CELLS * n_pairs // values.size), values.size)
+    threaded_map(work, blocks(n_pairs, _CACHE_SIZE * n_pairs // values.size), values.size)
     return Differences(differences, tolerance, times)
 
 
 def tested_differences(
     values: Floats, times: Floats, fit: FpcaFit | None, magnitude: float = 0.0
 ) -> Differences:
-    """The differences that the tests see: fitted if there is a fit, else observed."""
+    """Return the differences that are tested: fitted if there is a fit, otherwise observed."""
     if fit is None:
         return observed_differences(values, times, magnitude)
     tolerance = _fitted_tolerance(fit, magnitude)
@@ -64,22 +67,22 @@ def tested_differences(
     differences[(differences <= tolerance) & (differences >= -tolerance)] = 0
 
     # Smoothing must not invent a sign where the data have none, as at a common baseline.
-    gaps = values[:, 1] - values[:, 0]
-    np.abs(gaps, out=gaps)
-    equal = gaps <= 4 * tolerance
+    distances = values[:, 1] - values[:, 0]
+    np.abs(distances, out=distances)
+    equal = distances <= 4 * tolerance
     if equal.any():
-        unequal = gaps > 4 * tolerance
-        level_times = ~unequal.any(axis=1) & (2 * equal.sum(axis=1) >= equal.shape[1])
+        unequal = distances > 4 * tolerance
+        equal_times = ~unequal.any(axis=1) & (2 * equal.sum(axis=1) >= equal.shape[1])
         same_gaps = (np.isnan(values[:, 0]) == np.isnan(values[:, 1])).all(axis=2)
-        level_pairs = ~unequal.any(axis=2) & same_gaps
-        differences[level_times[:, None, :] | level_pairs[:, :, None]] = 0
+        equal_pairs = ~unequal.any(axis=2) & same_gaps
+        differences[equal_times[:, None, :] | equal_pairs[:, :, None]] = 0
     return Differences(differences, tolerance, times)
 
 
 def tested_curves(
     values: Floats, times: Floats, fit: FpcaFit | None, magnitude: float
 ) -> Differences:
-    """One curve for each subject, batch × subject × time, to be ranked as differences are."""
+    """Return one curve for each subject, batch × subject × time, with tolerances for ranking."""
     if fit is None:
         size = np.fmax(np.abs(values), magnitude)
         spread = np.fmax.reduce(values, axis=(1, 2)) - np.fmin.reduce(values, axis=(1, 2))
@@ -91,8 +94,8 @@ def tested_curves(
         values, axis=1, keepdims=True
     )
     most_seen = 2 * np.isnan(values).sum(axis=1, keepdims=True) <= values.shape[1]
-    level = (spreads <= 4 * tolerance) & most_seen
-    return Differences(np.where(level, 0.0, fit.curves()), tolerance, times)
+    all_equal = (spreads <= 4 * tolerance) & most_seen
+    return Differences(np.where(all_equal, 0.0, fit.curves()), tolerance, times)
 
 
 def _fitted_tolerance(fit: FpcaFit, magnitude: float) -> Floats:
@@ -102,7 +105,7 @@ def _fitted_tolerance(fit: FpcaFit, magnitude: float) -> Floats:
 
 
 def curve_tolerance(values: Floats, magnitude: float) -> Floats:
-    """One allowance for all that is computed from these observed values."""
+    """Return one tolerance, shaped 1 × 1 × 1, for anything computed from these values."""
     low = np.fmin.reduce(values, axis=None)
     high = np.fmax.reduce(values, axis=None)
     size = max(-low, high, magnitude)

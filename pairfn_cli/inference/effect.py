@@ -36,29 +36,33 @@ from pairfn_cli.inference.scores import time_means
 from pairfn_cli.settings.analysis import Alternative
 
 _MAX_LISTED = 100_000
-_MOST_TIED = 0.25
+_MAX_TIED_SHARE = 0.25
 
 Interval = tuple[float | None, float | None, float | None]  # estimate, low, high
 
 
 class EffectEstimate(Protocol):
+    """An estimated effect, with a confidence interval and the test that it inverts."""
+
     def interval(self, alpha: float) -> Interval: ...
 
     def p_value(self, null: float, alternative: Alternative) -> float:
-        """Of the test that the interval inverts, against this size."""
+        """Return the p-value for the null hypothesis that the effect equals `null`."""
 
 
 class PairedEstimate(NamedTuple):
+    """Hodges and Lehmann's estimate, from each pair's time-averaged difference."""
+
     averages: Floats
 
     def interval(self, alpha: float) -> Interval:
         return hodges_lehmann(self.averages, alpha)
 
     def p_value(self, null: float, alternative: Alternative) -> float:
-        known = self.averages[~np.isnan(self.averages)]
-        tolerance = _round_off(known, null)
-        beyond = known - null
-        ranks = signed_ranks(np.where(np.abs(beyond) <= tolerance, np.nan, beyond), tolerance)
+        observed = self.averages[~np.isnan(self.averages)]
+        tolerance = _round_off(observed, null)
+        shifted = observed - null
+        ranks = signed_ranks(np.where(np.abs(shifted) <= tolerance, np.nan, shifted), tolerance)
         return signed_rank_tests(ranks[None], alternative)[0].p_value
 
 
@@ -67,56 +71,62 @@ class ShiftEstimate:
     """Hodges and Lehmann's shift between two groups."""
 
     strata: Sequence[tuple[Floats, Floats]]  # the first and the second group of each
-    unequal: bool = False  # in spread, so that the rank sum varies more than shuffles show
+    unequal: bool = False  # whether the spreads differ, which a permutation test does not allow for
 
     def interval(self, alpha: float) -> Interval:
         if not self.unequal:
             return hodges_lehmann_shift(self.strata, alpha)
         from scipy.special import stdtrit
 
-        n_pairs, deviation, freedom = self._studentized
-        outside = math.floor(n_pairs / 2 + float(stdtrit(freedom, alpha / 2)) * deviation + 0.5)
+        n_pairs, sd, df = self._studentized
+        outside = math.floor(n_pairs / 2 + float(stdtrit(df, alpha / 2)) * sd + 0.5)
         return hodges_lehmann_shift(self.strata, alpha, max(outside, 0))
 
     @property
-    def _known(self) -> list[list[Floats]]:
+    def _observed(self) -> list[list[Floats]]:
         return [[group[~np.isnan(group)] for group in pair] for pair in self.strata]
 
     @cached_property
     def _studentized(self) -> tuple[int, float, float]:
-        """Brunner and Munzel's standard deviation of the count of pairs, at the estimate."""
+        """Return the number of pairs, and Brunner and Munzel's SD and df for their count.
+
+        The count is of the pairs in which the second group is higher, after the estimated shift is
+        removed.
+        """
         estimate = hodges_lehmann_shift(self.strata, 0.5)[0] or 0.0
         variances: list[float] = []
-        freedoms: list[float] = []
+        dfs: list[float] = []
         n_pairs = 0
-        for first, second in self._known:
+        for first, second in self._observed:
             n_pairs += len(first) * len(second)
             for group, other in permutations((first, second - estimate)):
                 if len(group) > 1:
                     variances.append(len(group) * _placements(group, other).var(ddof=1))
-                    freedoms.append(len(group) - 1)
-                elif len(group):  # a lone subject shows no spread, so it has that of shuffles
+                    dfs.append(len(group) - 1)
+                elif len(
+                    group
+                ):  # a single subject has no variance, so use the permutation variance
                     variances.append(len(other) * (len(other) + 2) / 12)
-                    freedoms.append(np.inf)
+                    dfs.append(np.inf)
         parts = np.array(variances) + 1e-12
-        freedom = parts.sum() ** 2 / max(np.sum(parts**2 / freedoms), 1e-300)
-        return n_pairs, math.sqrt(parts.sum()), min(float(freedom), 1e6)
+        df = parts.sum() ** 2 / max(np.sum(parts**2 / dfs), 1e-300)
+        return n_pairs, math.sqrt(parts.sum()), min(float(df), 1e6)
 
     def p_value(self, null: float, alternative: Alternative) -> float:
-        shuffled = self._rank_sum_p(null, alternative)
+        rank_sum = self._rank_sum_p(null, alternative)
         if not self.unequal:
-            return shuffled
+            return rank_sum
         from scipy.special import stdtr
 
-        n_pairs, deviation, freedom = self._studentized
-        above = sum(_placements(second - null, first).sum() for first, second in self._known)
+        n_pairs, sd, df = self._studentized
+        above = sum(_placements(second - null, first).sum() for first, second in self._observed)
         excess = (above - n_pairs / 2) * (1 if alternative == "greater" else -1)
-        return max(shuffled, float(stdtr(freedom, (0.5 - excess) / deviation)))
+        return max(rank_sum, float(stdtr(df, (0.5 - excess) / sd)))
 
     def _rank_sum_p(self, null: float, alternative: Alternative) -> float:
         ranks = []
         seconds = []
-        for first, second in self._known:
+        for first, second in self._observed:
             if len(first) and len(second):
                 pooled = np.append(first, second - null)
                 ranks.append(midranks(pooled, _round_off(pooled, null)))
@@ -125,6 +135,8 @@ class ShiftEstimate:
 
 
 class JackknifeEstimate(NamedTuple):
+    """An estimate with a jackknife standard error, and a t interval on n − 1 df."""
+
     estimate: float
     left_out: Floats  # the estimate without each subject
 
@@ -151,13 +163,16 @@ class JackknifeEstimate(NamedTuple):
     def p_value(self, null: float, alternative: Alternative) -> float:
         from scipy.special import stdtr
 
-        beyond = self.estimate - null if alternative == "greater" else null - self.estimate
-        t = beyond / max(self.standard_error, sys.float_info.min)
+        excess = self.estimate - null if alternative == "greater" else null - self.estimate
+        t = excess / max(self.standard_error, sys.float_info.min)
         return max(float(stdtr(len(self.left_out) - 1, -t)), sys.float_info.min)
 
 
 class TiedEstimate(NamedTuple):
-    """Ties collapse an interval of ranks, so it is widened to hold the mean's interval too."""
+    """A rank estimate whose interval is widened to include the interval of the mean.
+
+    With many ties, the rank interval alone can shrink to a single point.
+    """
 
     ranked: EffectEstimate
     mean: JackknifeEstimate
@@ -174,17 +189,17 @@ class TiedEstimate(NamedTuple):
 
 
 def are_tied(numbers: Floats, magnitude: float) -> bool:
-    """Whether one value, up to round-off, holds more than a quarter of the numbers."""
-    known = numbers[~np.isnan(numbers)]
-    if len(known) < 2:
+    """Decide whether more than a quarter of the numbers are equal, up to round-off."""
+    observed = numbers[~np.isnan(numbers)]
+    if len(observed) < 2:
         return False
-    ranks = midranks(known, _round_off(known, 0) + 4 * EPSILON * magnitude)
-    most = np.unique(ranks, return_counts=True)[1].max()
-    return bool(most > max(1, _MOST_TIED * len(known)))
+    ranks = midranks(observed, _round_off(observed, 0) + 4 * EPSILON * magnitude)
+    largest_tie = np.unique(ranks, return_counts=True)[1].max()
+    return bool(largest_tie > max(1, _MAX_TIED_SHARE * len(observed)))
 
 
 def _placements(values: Floats, among: Floats) -> Floats:
-    """How many of `among` lie below each value, a tie counting half."""
+    """Count how many of `among` lie below each value, with a tie counting half."""
     ordered = np.sort(among)
     counts: Floats = (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / 2
     return counts
@@ -195,16 +210,20 @@ def _round_off(values: Floats, null: float) -> Floats:
 
 
 def hodges_lehmann(sample: Floats, alpha: float) -> Interval:
-    """The median of the Walsh averages and its two-sided interval; None where undefined."""
+    """Return the median of the Walsh averages and its interval; None where undefined."""
     halves = np.sort(sample[~np.isnan(sample)]) / 2
     sums = _PairwiseSums(halves, halves, np.arange(len(halves)), np.full(len(halves), len(halves)))
     return sums.interval(signed_rank_critical(len(halves), alpha / 2))
 
 
 def hodges_lehmann_shift(
-    strata: Sequence[tuple[Floats, Floats]], alpha: float, most_outside: int = sys.maxsize
+    strata: Sequence[tuple[Floats, Floats]], alpha: float, max_outside: int = sys.maxsize
 ) -> Interval:
-    """The median of second minus first, over all such pairs within a stratum, and its interval."""
+    """Return the median of all differences, second minus first, and its interval.
+
+    Differences are taken within each stratum. At most `max_outside` of them lie beyond each limit
+    of the interval.
+    """
     firsts, seconds = (
         [np.sort(group[~np.isnan(group)]) for group in side] for side in zip(*strata, strict=True)
     )
@@ -214,11 +233,14 @@ def hodges_lehmann_shift(
     sums = _PairwiseSums(
         -np.concatenate(firsts), np.concatenate(seconds), stop - np.repeat(n_second, n_first), stop
     )
-    return sums.interval(min(rank_sum_critical(sizes, alpha / 2), most_outside))
+    return sums.interval(min(rank_sum_critical(sizes, alpha / 2), max_outside))
 
 
 class _PairwiseSums(NamedTuple):
-    """left[i] + right[start[i]:stop[i]] for every i, each ascending, and never all listed."""
+    """The sums left[i] + right[start[i]:stop[i]] for every i, without listing them all.
+
+    Each i is a row of sums in ascending order.
+    """
 
     left: Floats
     right: Floats
@@ -226,16 +248,21 @@ class _PairwiseSums(NamedTuple):
     stop: Ints
 
     def interval(self, outside: int) -> Interval:
+        """Return the median, and the `outside`-th sum from each end as the limits."""
         total = int((self.stop - self.start).sum())
         if total == 0:
             return None, None, None
-        estimate = (self._at((total - 1) // 2) + self._at(total // 2)) / 2
+        estimate = (self._order_statistic((total - 1) // 2) + self._order_statistic(total // 2)) / 2
         if outside == 0:
             return estimate, None, None
-        return estimate, self._at(outside - 1), self._at(total - outside)
+        return estimate, self._order_statistic(outside - 1), self._order_statistic(total - outside)
 
-    def _at(self, position: int) -> float:
-        """Splitting at the weighted median of the rows' middles discards a quarter each round."""
+    def _order_statistic(self, position: int) -> float:
+        """Return the sum at this position in ascending order, counting from 0.
+
+        Each round splits the rows at the weighted median of their middle sums, which discards at
+        least a quarter of the candidates.
+        """
         start = self.start
         stop = self.stop
         while (widths := stop - start).sum() > _MAX_LISTED:
@@ -257,7 +284,10 @@ class _PairwiseSums(NamedTuple):
         return float(np.partition(candidates, position)[position])
 
     def _first_reaching(self, start: Ints, stop: Ints, bound: float) -> Ints:
-        """Bisect every row at once, on the sums themselves: `bound − left` rounds differently."""
+        """Return, for each row, the first position whose sum is at least `bound`.
+
+        The bisection compares the sums themselves, because `bound − left` rounds differently.
+        """
         while (undecided := start < stop).any():
             middle = (start + stop) // 2
             short = undecided & (self.left + self.right.take(middle, mode="clip") < bound)

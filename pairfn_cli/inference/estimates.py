@@ -16,31 +16,32 @@ from pairfn_cli.inference.statistics import unit_columns
 _NO_SPREAD = 1e-12
 
 
-def cohen_d(mean: Floats, norms: Floats, freedom: Ints) -> Floats:
-    """The mean over the standard deviation of residuals with these norms; NaN if they have none."""
-    varies = (norms > _NO_SPREAD * np.abs(mean)) & (freedom > 0)
-    return ratio(mean * np.sqrt(np.maximum(freedom, 0)), norms * varies, np.nan)
+def cohen_d(mean: Floats, norms: Floats, df: Ints) -> Floats:
+    """Return the mean over the residual SD, given the residuals' norms; NaN if the SD is 0."""
+    varies = (norms > _NO_SPREAD * np.abs(mean)) & (df > 0)
+    return ratio(mean * np.sqrt(np.maximum(df, 0)), norms * varies, np.nan)
 
 
 def paired_d(differences: Floats) -> Floats:
+    """Return Cohen's d for each column of differences, pair × column."""
     mean = observed_mean(differences)
     return cohen_d(mean, column_norms(differences - mean), (~np.isnan(differences)).sum(axis=0) - 1)
 
 
 def paired_margin(spread: Floats, pairs: Ints, critical: float) -> Floats:
-    """Critical t × standard error, where `critical` is a flipped sum of a unit column."""
-    room = np.sqrt(np.maximum(pairs * (pairs - critical**2 - TIE), 0))
-    return ratio(spread, room, np.nan) * critical
+    """Return the band's half-width, t × SE, from the critical flipped sum u."""
+    denominator = np.sqrt(np.maximum(pairs * (pairs - critical**2 - TIE), 0))
+    return ratio(spread, denominator, np.nan) * critical
 
 
 def sums_within(values: Floats, block: Ints) -> Floats:
-    """Block × column. Blocks are numbered from 0, and none is empty."""
+    """Sum unit × column within each block. Blocks are numbered from 0, and none is empty."""
     order = np.argsort(block, kind="stable")
     return np.add.reduceat(values[order], np.flatnonzero(np.diff(block[order], prepend=-1)))
 
 
 def centre_within(values: Floats, block: Ints) -> Floats:
-    """Unit × column, less the mean of what is observed in each unit's block."""
+    """Subtract from unit × column the observed mean of each unit's block."""
     seen = ~np.isnan(values)
     counts = sums_within(seen.astype(np.float64), block)
     means = ratio(sums_within(np.where(seen, values, 0.0), block), counts)[block]
@@ -50,6 +51,7 @@ def centre_within(values: Floats, block: Ints) -> Floats:
 
 
 def column_norms(residuals: Floats) -> Floats:
+    """Return the Euclidean norm of each column without overflow, counting NaN as 0."""
     filled = np.where(np.isnan(residuals), 0.0, residuals)
     norms: Floats = np.einsum("us,us->s", filled, unit_columns(filled))
     return norms

@@ -22,9 +22,9 @@ from pairfn_cli.inference.relabellings import BLOCK_FLIPS, TIE, Flips
 from pairfn_cli.inference.statistics import Statistic, SumStatistic, unit_columns
 from pairfn_cli.settings.analysis import Alternative, Resampling
 
-_CACHED_CELLS = 1 << 16
-_UNSCREENED = 256  # among the first columns most flips still set a record
-_LONGEST_STRETCH = 1024
+_CACHE_SIZE = 1 << 16
+_UNSCREENED = 256  # the first columns, in which most flips still reach a new maximum
+_MAX_STRETCH = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class FlippedScores:
     flips: Flips
     alternative: Alternative = "two-sided"
     statistic: Statistic = SumStatistic()
-    exact: bool = True  # whether the null hypothesis itself makes all flips alike
+    exact: bool = True  # whether all flips are equally likely under the null hypothesis
     centred: bool = False  # whether a subject's scores add up to 0 over the times
 
     @property
@@ -52,11 +52,11 @@ class FlippedScores:
 
     @property
     def uninformative(self) -> Bools:
-        """The subjects that no flip can change."""
+        """Whether each subject's scores are all 0, so that no flip can change them."""
         return np.asarray(~self.scores.any(axis=(0, 2)))
 
     def standardise(self, sums: Floats) -> Floats:
-        """Column × score × subject, turned so that large means extreme."""
+        """Turn sums of scores into column × score × subject, where large means extreme."""
         return self.statistic.standardise(-sums if self.alternative == "less" else sums)
 
     @cached_property
@@ -64,38 +64,39 @@ class FlippedScores:
         return self.standardise(self.scores)
 
     def sizes(self, columns: Floats) -> Floats:
+        """Return the observed size of each column."""
         return self.statistic.sizes(columns, np.ones((columns.shape[2], 1)), self.two_sided)[:, 0]
 
     def signs(self, columns: Floats) -> Floats:
-        """Of the difference in each column, where there is just one difference."""
+        """Return the sign of the difference in each column, if the design has one contrast."""
         signs: Floats = np.sign(columns[:, 0].sum(axis=1))
         return -signs if self.alternative == "less" else signs
 
     @property
     def n_tested(self) -> int:
-        """The columns of the tested term, or the outcomes of a joint test."""
+        """The number of columns of the tested term, or of outcomes in a joint test."""
         if isinstance(self.statistic, SumStatistic):
             return len(self.scores)
         return int(self.statistic.leverage.shape[1])
 
     @property
     def _sizes_are_sums(self) -> bool:
-        """Otherwise they are squares."""
+        """Whether a size is a plain sum of scores, and not a square."""
         return isinstance(self.statistic, SumStatistic) and self.n_tested == 1
 
     def roots(self, sizes: Floats) -> Floats:
-        """On the scale of a sum of unit scores."""
+        """Convert sizes to the scale of a plain sum, by a signed square root if need be."""
         return sizes if self._sizes_are_sums else np.copysign(np.sqrt(np.abs(sizes)), sizes)
 
     def signed_roots(self, signs: Floats) -> Floats:
-        """Flip × time, where there is just one difference."""
+        """Return the signed roots as flip × time, if the design has one contrast."""
         if self._sizes_are_sums:
             sums: Floats = signs.T @ self.columns[:, 0].T
             return sums
         return np.ascontiguousarray(self.roots(self.statistic.sizes(self.columns, signs, False)).T)
 
     def maxima(self, *families: Floats, floor: float = -np.inf) -> Floats:
-        """Family × flip: the largest size among each family of columns, and at least `floor`."""
+        """Return each family of columns' largest size, as family × flip, or `floor` if larger."""
         maxima = np.full((len(families), self.flips.count), floor)
 
         def work(positions: slice, signs: Floats) -> None:
@@ -108,7 +109,7 @@ class FlippedScores:
 
     @cached_property
     def max_statistics(self) -> Floats:
-        """Max-t, under each flip."""
+        """The max-t statistic under each flip."""
         max_statistics: Floats = self.maxima(self.columns)[0]
         return max_statistics
 
@@ -119,56 +120,59 @@ class FlippedScores:
     def possible_maxima(
         self, columns: Floats, signs: Floats, running: Floats, every_flip: bool = False
     ) -> Iterator[tuple[slice, Ints | slice, Floats]]:
-        """Stretches of columns, the flips that may pass their `running` maximum there, and their
-        sizes. The caller keeps `running` up to date, and no sizes beyond their turn.
+        """Yield the sizes that could raise each flip's `running` maximum.
+
+        Each item has a slice of the columns, the flips that may pass their maximum there, and their
+        sizes as column × flip. The caller must keep `running` up to date, and must not keep the
+        sizes, because their memory is reused.
 
         For plain sums, single precision finds those flips at twice the speed. Every size that is
-        handed on is computed in double.
+        yielded is computed in double precision.
         """
-        (n_subjects, n_flips) = signs.shape
+        n_subjects, n_flips = signs.shape
         sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
         start = len(columns)
         if isinstance(self.statistic, SumStatistic) and not every_flip:
             # Until a flip has a maximum to pass, there is nothing to screen by.
             start = 0 if running.min() > -np.inf else min(start, _UNSCREENED)
-        # So many flips outgrow the cache at any step, and few large products are then quicker.
-        fewest = 128 if n_flips > BLOCK_FLIPS else 32
-        step = max(_CACHED_CELLS // n_flips, fewest, min(n_subjects, 256))
-        room = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
+        # With very many flips no step fits the cache, and a few large products are then quicker.
+        min_step = 128 if n_flips > BLOCK_FLIPS else 32
+        step = max(_CACHE_SIZE // n_flips, min_step, min(n_subjects, 256))
+        buffer = np.empty((step, n_flips))  # reused: fresh pages would cost as much as the product
         for block in blocks(start, step):
             block_columns = columns[block]
             yield (
                 block,
                 slice(None),
-                sizes_of(block_columns, signs, room=room[: len(block_columns)]),
+                sizes_of(block_columns, signs, out=buffer[: len(block_columns)]),
             )
         if start == len(columns):
             return
 
-        rough_signs = signs.astype(np.float32)
+        single_signs = signs.astype(np.float32)
         depth = columns.shape[1]
         largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
-        slack = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
+        max_error = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
         while start < len(columns):
-            length = min(max(start, _UNSCREENED) // 4, _LONGEST_STRETCH)
+            length = min(max(start, _UNSCREENED) // 4, _MAX_STRETCH)
             stretch = slice(start, min(start + length, len(columns)))
-            rough = columns[stretch].astype(np.float32)
+            single = columns[stretch].astype(np.float32)
             highest = np.full(n_flips, -np.inf, np.float32)
-            for block in blocks(len(rough), 2 * step):
-                sizes = sizes_of(rough[block], rough_signs, two_sided=False)
+            for block in blocks(len(single), 2 * step):
+                sizes = sizes_of(single[block], single_signs, two_sided=False)
                 np.maximum(highest, sizes.max(axis=0), out=highest)
                 if self.two_sided and depth == 1:  # quicker than taking every absolute value
                     np.maximum(highest, -sizes.min(axis=0), out=highest)
-            rising = np.flatnonzero(highest >= running - slack)
+            rising = np.flatnonzero(highest >= running - max_error)
             yield stretch, rising, sizes_of(columns[stretch], signs[:, rising])
             start = stretch.stop
 
 
 def canonical_order(values: Floats) -> Ints:
-    """An order of the units that rests on their values alone.
+    """Return an order of the units that depends on their values alone.
 
-    Drawn relabellings are dealt out in this order, so that renaming subjects, changing units or
-    swapping the conditions cannot move a Monte Carlo p-value.
+    Random relabellings are assigned in this order, so that renaming subjects, changing units or
+    swapping the conditions cannot change a Monte Carlo p-value.
     """
     unit = unit_columns(values)
     weights = np.sqrt(np.arange(unit.shape[1]) + np.pi)
@@ -176,7 +180,7 @@ def canonical_order(values: Floats) -> Ints:
 
 
 def count_as_extreme(statistics: Floats, observed: Floats, tie: float = TIE) -> Ints:
-    """For each of `observed`, how many of `statistics` reach it."""
+    """Count, for each of `observed`, the `statistics` that are at least as large."""
     order = np.argsort(observed)
     ascending = observed[order]
     counts = np.empty_like(order)

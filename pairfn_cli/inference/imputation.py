@@ -1,6 +1,6 @@
-"""Working curves: they have the means of the filled curves, and a spread that carries the doubt.
+"""Working curves: the means of the imputed curves, with a spread that allows for imputation.
 
-If leaving depends only on what was observed, each curve's past predicts the rest. A curve's history
+If dropout depends only on what was observed, each curve's past predicts the rest. A curve's history
 at time t is its last value, and the mean of the values before that. With D the design's columns,
 and for each t in turn:
 
@@ -46,7 +46,7 @@ class _Imputed(NamedTuple):
 
 
 class _History:
-    """The predictors from the past of curves that grow by one time after another."""
+    """The predictors taken from each curve's past, updated one time after another."""
 
     def __init__(self, n_curves: int) -> None:
         self.last = np.zeros(n_curves)
@@ -115,12 +115,12 @@ def _impute(values: Floats, basis: Floats) -> _Imputed:
 
 def _fit(rows: Floats, observed: Floats, seen: Bools, basis: Floats) -> tuple[Floats, Floats, int]:
     """Return the coefficients, e + extra for every row, and the residual degrees of freedom."""
-    known = rows * seen[:, None]
-    inverse = np.linalg.pinv(known.T @ known, _NEGLIGIBLE, hermitian=True)
-    b = inverse @ (known.T @ np.where(seen, observed, 0.0))
+    observed_rows = rows * seen[:, None]
+    inverse = np.linalg.pinv(observed_rows.T @ observed_rows, _NEGLIGIBLE, hermitian=True)
+    b = inverse @ (observed_rows.T @ np.where(seen, observed, 0.0))
     residual = np.where(seen, observed - rows @ b, 0.0)
-    influence = known @ inverse
-    leverage = np.einsum("ik,ik->i", influence, known)
+    influence = observed_rows @ inverse
+    leverage = np.einsum("ik,ik->i", influence, observed_rows)
     weight = influence @ rows.sum(axis=0)
     extra = (weight - 1) * residual / np.sqrt(np.maximum(1 - leverage, _MIN_ONE_MINUS_LEVERAGE))
     rank = round(leverage.sum())
@@ -128,6 +128,7 @@ def _fit(rows: Floats, observed: Floats, seen: Bools, basis: Floats) -> tuple[Fl
 
 
 def _orthonormal(design: Floats) -> Floats:
+    """Return an orthonormal basis of the design's columns."""
     u, singular_values, _ = np.linalg.svd(unit_columns(design), full_matrices=False)
     basis: Floats = u[:, singular_values > 1e-9]
     return basis

@@ -40,7 +40,11 @@ class StepDown(NamedTuple):
 
 
 def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
-    """A time is compared with the flipped maximum over itself and all weaker times."""
+    """Return the step-down adjusted p-value of each time.
+
+    Each time is compared with the flipped maximum over itself and all weaker times. With
+    `also_alone`, the unadjusted p-values are computed too.
+    """
     sizes = observed.sizes(observed.columns)
     count = observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
@@ -72,7 +76,10 @@ def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
 
 
 def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: Floats) -> Ints:
-    """Take `running` over a stretch of times, and count who reaches each ascending threshold."""
+    """Update the `running` maxima over some times, and count the flips at each threshold.
+
+    `sizes` is time × flip, for the `rising` flips only. `thresholds` ascend, one for each time.
+    """
     if isinstance(rising, slice) and 4 * np.count_nonzero(running < thresholds[-1]) > len(running):
         return _follow(running, sizes, thresholds)
     before = running[rising].copy()
@@ -90,6 +97,7 @@ def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: F
 
 
 def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
+    """Update the `running` maxima one time after another, and count as `_advance` does."""
     rows = zip(sizes, thresholds.tolist(), strict=True)
     return np.array(
         [
@@ -100,12 +108,13 @@ def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
 
 
 def critical_size(maxima: Floats, alpha: float) -> float:
-    # Not a partition, which is slow where most maxima are tied at a floor.
+    """Return the 1 − alpha quantile of the flips' maxima."""
+    # np.partition would be slower than sorting when most maxima are tied at a floor.
     return float(np.sort(maxima)[-1 - int(alpha * len(maxima) + TIE)])
 
 
 def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> LocatedRuns:
-    """Runs of neighbouring times that differ in the same direction."""
+    """Return the runs of neighbouring times that differ significantly in the same direction."""
     runs = [
         DifferingRun(run, int(signs[run.start]), float(p_adjusted[run].min()))
         for run in runs_of(np.where(p_adjusted <= alpha, signs + 2, 0))

@@ -28,17 +28,19 @@ _MAX_INTEGER_BINOMIAL = 2_000
 
 
 def smallest_p(n_pairs: int, alternative: Alternative) -> float:
-    """The p-value when every pair points the same way: no sign-flip test can go lower."""
+    """Return the smallest p-value of a sign-flip test, reached when all pairs agree in sign."""
     return min(1.0, math.ldexp(2 if alternative == "two-sided" else 1, -n_pairs))
 
 
 def fewest_pairs(alpha: float, alternative: Alternative) -> int:
-    """The smallest sample whose p-value can reach alpha."""
+    """Return the smallest number of pairs whose p-value can reach alpha."""
     tail = alpha / 2 if alternative == "two-sided" else alpha
     return math.ceil(-math.log2(tail))
 
 
 def sign_test_p(positives: int, n_pairs: int, alternative: Alternative) -> float:
+    """Return the binomial p-value of this many positive scores among the non-zero ones."""
+
     def cdf(count: int) -> float:
         if n_pairs <= _MAX_INTEGER_BINOMIAL:
             return _binomial_cdf(n_pairs)[count]
@@ -50,26 +52,31 @@ def sign_test_p(positives: int, n_pairs: int, alternative: Alternative) -> float
 
 
 def signed_rank_p(statistic: float, ranks: Floats, alternative: Alternative) -> float:
-    """P-value of the sum of positive ranks, given the sorted midranks of the non-zero scores."""
+    """Return the p-value of W, given the sorted midranks of the non-zero scores."""
     doubled = (2 * ranks).astype(np.int64)
     total = int(doubled.sum())
-    cdf = _exact_cdf(doubled.tobytes(), total) if len(ranks) <= MAX_EXACT_PAIRS else _normal(ranks)
+    cdf = (
+        _exact_cdf(doubled.tobytes(), total)
+        if len(ranks) <= MAX_EXACT_PAIRS
+        else _normal_cdf(ranks)
+    )
     return _p_value(cdf, round(2 * statistic), total, alternative)
 
 
 def signed_rank_critical(n_pairs: int, tail: float) -> int:
-    """How many values 0, 1, 2, … of the untied statistic fit in a lower tail of this size."""
+    """Count the values 0, 1, 2, … of W, without ties, that fit in a lower tail of this size."""
     if n_pairs <= MAX_EXACT_PAIRS:
         doubled = 2 * np.arange(1, n_pairs + 1, dtype=np.int64)
         return int(np.searchsorted(_lower_half(doubled.tobytes())[::2], tail, side="right"))
     mean = n_pairs * (n_pairs + 1) / 4
-    deviation = math.sqrt(mean * (2 * n_pairs + 1) / 6)
-    return math.floor(mean + NormalDist().inv_cdf(tail) * deviation + 0.5)
+    sd = math.sqrt(mean * (2 * n_pairs + 1) / 6)
+    return math.floor(mean + NormalDist().inv_cdf(tail) * sd + 0.5)
 
 
 def _p_value(
     cdf: Callable[[int], float], statistic: int, total: int, alternative: Alternative
 ) -> float:
+    """Return the p-value of a statistic that is symmetric on 0 to `total`."""
     if alternative == "two-sided":
         p_value = 2 * cdf(min(statistic, total - statistic))
     else:
@@ -85,6 +92,7 @@ def _binomial_cdf(trials: int) -> list[float]:
 
 
 def _exact_cdf(doubled_ranks: bytes, total: int) -> Callable[[int], float]:
+    """Return the exact distribution function of 2W. The ranks are bytes, for the cache."""
     # A study meets the same few patterns of ties again and again; large tables are not kept.
     small = len(doubled_ranks) <= 8 * _MAX_CACHED_PAIRS
     table = (_lower_half if small else _lower_half.__wrapped__)(doubled_ranks)
@@ -99,7 +107,7 @@ def _exact_cdf(doubled_ranks: bytes, total: int) -> Callable[[int], float]:
 
 @lru_cache(maxsize=2048)
 def _lower_half(doubled_ranks: bytes) -> Floats:
-    """P(sum ≤ w) up to the centre, each rank entering the sum with probability one half."""
+    """Return P(sum ≤ w) up to the centre, where each rank enters with probability ½."""
     ranks = np.frombuffer(doubled_ranks, dtype=np.int64).tolist()
     ways = np.zeros(sum(ranks) // 2 + 1)
     ways[0] = 1
@@ -112,8 +120,8 @@ def _lower_half(doubled_ranks: bytes) -> Floats:
     return table
 
 
-def _normal(ranks: Floats) -> Callable[[int], float]:
-    """With the variance that the ties leave, and a continuity correction."""
+def _normal_cdf(ranks: Floats) -> Callable[[int], float]:
+    """Return the normal approximation for 2W, with corrections for ties and continuity."""
     mean = float(ranks.sum())
-    deviation = math.sqrt(ranks @ ranks)
-    return lambda doubled: math.erfc((mean - doubled - 1) / deviation / math.sqrt(2)) / 2
+    sd = math.sqrt(ranks @ ranks)
+    return lambda doubled: math.erfc((mean - doubled - 1) / sd / math.sqrt(2)) / 2

@@ -1,4 +1,4 @@
-"""The omnibus test: the least p of three statistics, on shared flips.
+"""The omnibus test: the smallest p of three statistics, on shared flips.
 
 With R_i(s) the signed rank at time s, r_i the double rank and f_i a flip's sign:
 
@@ -6,7 +6,7 @@ With R_i(s) the signed rank at time s, r_i the double rank and f_i a flip's sign
     energy   Σ_s (Σ_i f_i R_i(s))²
     max-t    of the observed values
 
-Each becomes a p-value among the flips, and the least of the three is referred to its own
+Each becomes a p-value among the flips, and the smallest of the three is referred to its own
 distribution. Columns are column × score × subject.
 Source: Tippett's combination, as in Pesarin and Salmaso (2010). This use is pairfn's.
 """
@@ -25,11 +25,11 @@ class RankColumns(NamedTuple):
 
     double: Floats  # the one column of the double ranks
     by_time: Floats
-    weights: Floats | None  # of the times, unless they count alike
+    weights: Floats | None  # of the times, or None if they all count equally
 
 
 def omnibus_test(ranks: RankColumns, observed: FlippedScores) -> tuple[float, float]:
-    """The smallest of the three p-values, and its own p-value among the flips.
+    """Return the smallest of the three p-values, and its own p-value among the flips.
 
     The double ranks catch a steady shift, the ranks at each time a difference that changes sign,
     and max-t on the observed values a brief one.
@@ -43,5 +43,7 @@ def omnibus_test(ranks: RankColumns, observed: FlippedScores) -> tuple[float, fl
 
     observed.flips.each(work, ranks.by_time.size)
     statistics = (shift, energy, observed.max_statistics)
-    fewest = np.min([count_as_extreme(row, row, TIE * row.mean()) for row in statistics], axis=0)
-    return int(fewest[0]) / len(fewest), int((fewest <= fewest[0]).sum()) / len(fewest)
+    min_count = np.min([count_as_extreme(row, row, TIE * row.mean()) for row in statistics], axis=0)
+    return int(min_count[0]) / len(min_count), int((min_count <= min_count[0]).sum()) / len(
+        min_count
+    )

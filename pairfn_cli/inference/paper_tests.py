@@ -48,12 +48,12 @@ class PairedScores(Scores):
 
     @cached_property
     def ranks(self) -> Floats:
-        """The first ranking: of the pairs, at each time."""
+        """The first ranking: the pairs' signed ranks at each time, batch × time × pair."""
         return ranks_at_each_time(self.differences)
 
     @cached_property
     def double_ranks(self) -> Floats:
-        """The second: of each pair's mean signed rank."""
+        """The second ranking: the signed rank of each pair's mean signed rank, batch × pair."""
         means = scores.mean_signed_ranks(self.differences, self.ranks, self.weight)
         return scores.rank_scores(means, self.weight)
 
@@ -65,7 +65,7 @@ class PairedScores(Scores):
 
 
 def sign_tests(pair_scores: Floats, alternative: Alternative) -> list[Verdict]:
-    """U, the number of positive scores, for each row. Zero scores are dropped and counted."""
+    """Run the sign test on each row of batch × pair. Zero scores are dropped and counted."""
     positives = (pair_scores > 0).sum(axis=1).tolist()
     sizes = (pair_scores != 0).sum(axis=1).tolist()
     n_pairs = pair_scores.shape[1]
@@ -76,7 +76,7 @@ def sign_tests(pair_scores: Floats, alternative: Alternative) -> list[Verdict]:
 
 
 def signed_rank_tests(double_ranks: Floats, alternative: Alternative) -> list[Verdict]:
-    """W, the sum of the positive ranks, for each row of signed midranks."""
+    """Run the signed rank test on each row of signed midranks, batch × pair."""
     sums = np.maximum(double_ranks, 0).sum(axis=1).tolist()
     zeros = (double_ranks == 0).sum(axis=1).tolist()
     verdicts = []

@@ -45,7 +45,10 @@ def effective_df(group_sizes: Ints, n: Ints) -> Floats:
 def t_tests(
     mean: Floats, se: Floats, df: Floats, alpha: float, alternative: Alternative
 ) -> Pointwise:
-    """The interval is two-sided, whatever the test. Values with no spread have no t."""
+    """Return the t test and interval at each time.
+
+    The interval is two-sided, even if the test is not. Values with no spread have no t.
+    """
     t = ratio(mean, np.where(se > _NO_SPREAD * np.abs(mean), se, 0.0), np.nan)
     if alternative == "two-sided":
         p_value = 2 * upper_tail(np.abs(t), df)
@@ -57,14 +60,14 @@ def t_tests(
 
 
 def false_discovery_rates(p_values: Floats) -> Floats:
-    """A time with no p-value counts among the times, and is no discovery."""
+    """Return Benjamini and Hochberg's adjusted p-values, counting a missing one as 1."""
     return np.array(adjust_p_values(np.nan_to_num(p_values, nan=1.0).tolist(), "bh"))
 
 
 class TScale(NamedTuple):
-    """From u, the root of a size in `statistics.py`, to t = u √(top / (n − u²)), and back."""
+    """The link between t and u, the root of a size in `statistics.py`: t = u √(df / (n − u²))."""
 
-    top: Ints
+    df: Ints  # n − 1 for Student's t, and n for the cluster-robust t
     n: Ints
 
     @classmethod
@@ -77,10 +80,13 @@ class TScale(NamedTuple):
         return cls(counts, counts)
 
     def t(self, roots: Floats) -> Floats:
-        """NaN for a perfect fit."""
-        room = self.n - roots**2
-        return roots * np.sqrt(ratio(self.top * 1.0, room * (room > TIE * self.n), np.nan))
+        """Return t for each u, or NaN where the fit is perfect."""
+        unexplained = self.n - roots**2
+        return roots * np.sqrt(
+            ratio(self.df * 1.0, unexplained * (unexplained > TIE * self.n), np.nan)
+        )
 
     def roots(self, t: Floats) -> Floats:
-        roots: Floats = t * np.sqrt(self.n / (self.top + t**2))
+        """Return u for each t."""
+        roots: Floats = t * np.sqrt(self.n / (self.df + t**2))
         return roots

@@ -25,64 +25,73 @@ MAX_EXACT_SUBJECTS = 250
 def rank_sum_p(
     ranks: Sequence[Floats], seconds: Sequence[Bools], alternative: Alternative
 ) -> float:
-    """Of the second groups' ranks, summed over strata, and exact with ties.
+    """Return the p-value of the second group's rank sum, added over the strata.
 
-    Two-sided is twice the smaller tail, each summed from its small end.
+    For each stratum, `ranks` has the midranks and `seconds` marks the second group. The two-sided
+    p-value is twice the smaller tail.
     """
-    strata = list(zip(ranks, seconds, strict=True))
-    if sum(map(len, ranks)) > MAX_EXACT_SUBJECTS:
-        variance = sum(
-            stratum_ranks.var() * at.sum() * (~at).sum() / (len(stratum_ranks) - 1)
-            for stratum_ranks, at in strata
-        )
-        if variance == 0:
-            return 1.0
-        excess = sum(
-            float((stratum_ranks[at] - stratum_ranks.mean()).sum()) for stratum_ranks, at in strata
-        )
-        less = math.erfc((-1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
-        greater = math.erfc((1 * excess - 0.5) / math.sqrt(2 * variance)) / 2
-    else:
-        doubled = [
-            np.rint(2 * (stratum_scores - stratum_scores.min())).astype(np.int64)
-            for stratum_scores in ranks
-        ]
-        step = max(
-            math.gcd(*(int(score) for stratum_scores in doubled for score in stratum_scores)), 1
-        )
-        chances = np.ones(1)
-        total = 0
-        for stratum_scores, second in zip(doubled, seconds, strict=True):
-            smaller = second if 2 * second.sum() <= len(second) else ~second
-            table = _chances(tuple(sorted((stratum_scores // step).tolist())), int(smaller.sum()))
-            place = int(stratum_scores[smaller].sum()) // step
-            if smaller is not second:
-                table = table[::-1]
-                place = len(table) - 1 - place
-            chances = np.convolve(chances, table)
-            total = total + place
-        less = float(chances[: total + 1].sum())
-        greater = float(chances[total:].sum())
+    tails = _normal_tails if sum(map(len, ranks)) > MAX_EXACT_SUBJECTS else _exact_tails
+    less, greater = tails(ranks, seconds)
     p_value = {"less": less, "greater": greater}.get(alternative, 2 * min(less, greater))
     return min(max(p_value, sys.float_info.min), 1.0)
 
 
+def _normal_tails(ranks: Sequence[Floats], seconds: Sequence[Bools]) -> tuple[float, float]:
+    """Approximate the lower and the upper tail, with corrections for ties and continuity."""
+    strata = list(zip(ranks, seconds, strict=True))
+    variance = sum(
+        stratum.var() * second.sum() * (~second).sum() / (len(stratum) - 1)
+        for stratum, second in strata
+    )
+    if variance == 0:
+        return 1.0, 1.0
+    excess = sum(float((stratum[second] - stratum.mean()).sum()) for stratum, second in strata)
+    less = math.erfc((-excess - 0.5) / math.sqrt(2 * variance)) / 2
+    greater = math.erfc((excess - 0.5) / math.sqrt(2 * variance)) / 2
+    return less, greater
+
+
+def _exact_tails(ranks: Sequence[Floats], seconds: Sequence[Bools]) -> tuple[float, float]:
+    """Return the exact lower and upper tail. Each is summed separately, to keep its digits."""
+    doubled = [np.rint(2 * (stratum - stratum.min())).astype(np.int64) for stratum in ranks]
+    step = max(math.gcd(*(int(score) for stratum in doubled for score in stratum)), 1)
+    pmf = np.ones(1)
+    observed = 0
+    for stratum, second in zip(doubled, seconds, strict=True):
+        # The smaller group is quicker to count, and the other group's sum is its mirror image.
+        smaller = second if 2 * second.sum() <= len(second) else ~second
+        stratum_pmf = _sum_pmf(tuple(sorted((stratum // step).tolist())), int(smaller.sum()))
+        position = int(stratum[smaller].sum()) // step
+        if smaller is not second:
+            stratum_pmf = stratum_pmf[::-1]
+            position = len(stratum_pmf) - 1 - position
+        pmf = np.convolve(pmf, stratum_pmf)
+        observed += position
+    return float(pmf[: observed + 1].sum()), float(pmf[observed:].sum())
+
+
 def rank_sum_critical(sizes: Sequence[tuple[int, int]], tail: float) -> int:
-    """How many values 0, 1, 2, … of Mann and Whitney's U, summed over strata, fit in a tail."""
+    """Count the values 0, 1, 2, … of Mann and Whitney's U that fit in a lower tail.
+
+    U is added over the strata, and `sizes` has the two groups' sizes in each stratum.
+    """
     if sum(map(sum, sizes)) > MAX_EXACT_SUBJECTS:
         mean = sum(n_first * n_second for n_first, n_second in sizes) / 2
         variance = (
             sum(n_first * n_second * (n_first + n_second + 1) for n_first, n_second in sizes) / 12
         )
         return max(math.floor(mean + NormalDist().inv_cdf(tail) * math.sqrt(variance) + 0.5), 0)
-    each = (np.trim_zeros(_chances(tuple(range(sum(pair))), min(pair))) for pair in sizes)
-    chances = reduce(np.convolve, each)
-    return int(np.searchsorted(chances.cumsum(), tail * (1 + 1e-12), side="right"))
+    stratum_pmfs = (np.trim_zeros(_sum_pmf(tuple(range(sum(pair))), min(pair))) for pair in sizes)
+    pmf = reduce(np.convolve, stratum_pmfs)
+    return int(np.searchsorted(pmf.cumsum(), tail * (1 + 1e-12), side="right"))
 
 
 @lru_cache(maxsize=64)
-def _chances(scores: tuple[int, ...], size: int) -> Floats:
-    """Of each sum of `size` of the ascending scores, drawn without replacement."""
+def _sum_pmf(scores: tuple[int, ...], size: int) -> Floats:
+    """Return the probability of each sum of `size` scores, drawn without replacement.
+
+    The scores must be in ascending order.
+    """
     ways = np.zeros((size + 1, sum(scores[len(scores) - size :]) + 1))
     ways[0, 0] = 1
     for taken, score in enumerate(scores):
@@ -90,5 +99,5 @@ def _chances(scores: tuple[int, ...], size: int) -> Floats:
         high = min(taken + 1, size)
         reach = min(sum(scores[taken - high + 1 : taken]) + 1, ways.shape[1] - score)
         ways[low + 1 : high + 1, score : score + reach] += ways[low:high, :reach]
-    chances: Floats = ways[size] / ways[size].sum()
-    return chances
+    pmf: Floats = ways[size] / ways[size].sum()
+    return pmf

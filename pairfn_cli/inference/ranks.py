@@ -15,12 +15,12 @@ from pairfn_cli.common.cores import threaded_map
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.estimates import sums_within
 
-_BLOCK_CELLS = 1 << 16
-_LAST = np.finfo(np.float64).max / 2
+_BLOCK_SIZE = 1 << 16
+_AFTER_EVERY_NUMBER = np.finfo(np.float64).max / 2
 
 
 def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
-    """sign(x) × the midrank of |x| along the last axis.
+    """Return sign(x) × the midrank of |x| along the last axis.
 
     A zero takes a rank and contributes 0. NaN takes no rank and contributes 0.
     """
@@ -31,29 +31,29 @@ def signed_ranks(values: Floats, tolerance: Floats) -> Floats:
 
 
 def midranks(values: Floats, tolerance: Floats) -> Floats:
-    """Along the last axis. NaN ranks after every number."""
+    """Return the midranks along the last axis. NaN ranks after every number."""
     shape = values.shape
     width = values.shape[-1]
-    sizes = np.fmin(values, _LAST, order="C")
-    order = np.argsort(sizes, axis=-1)
+    filled = np.fmin(values, _AFTER_EVERY_NUMBER, order="C")
+    order = np.argsort(filled, axis=-1)
     order += np.arange(0, values.size, width).reshape(*shape[:-1], 1)
     order = order.ravel()
-    ascending = sizes.take(order)
+    ascending = filled.take(order)
     steps = ascending[1:] - ascending[:-1]
     steps[width - 1 :: width] = np.inf  # from one row to the next
     tied = np.flatnonzero(steps <= 2 * tolerance.max())
     if tolerance.size > 1 and len(tied):
-        slack = np.broadcast_to(tolerance, shape)
-        below = slack[np.unravel_index(order[tied + 0], shape)]
-        above = slack[np.unravel_index(order[tied + 1], shape)]
+        tolerances = np.broadcast_to(tolerance, shape)
+        below = tolerances[np.unravel_index(order[tied], shape)]
+        above = tolerances[np.unravel_index(order[tied + 1], shape)]
         tied = tied[steps[tied] <= below + above]
 
     in_order = np.tile(np.arange(1.0, width + 1), values.size // width)
     if len(tied):
-        opens = np.flatnonzero(np.diff(tied, prepend=-2) > 1)
-        lengths = np.diff(opens, append=len(tied))
+        starts = np.flatnonzero(np.diff(tied, prepend=-2) > 1)
+        lengths = np.diff(starts, append=len(tied))
         in_order[tied] = in_order[tied + 1] = np.repeat(
-            in_order[tied[opens]] + lengths / 2, lengths
+            in_order[tied[starts]] + lengths / 2, lengths
         )
     ranks = np.empty(values.size)
     ranks[order] = in_order
@@ -61,7 +61,7 @@ def midranks(values: Floats, tolerance: Floats) -> Floats:
 
 
 def ranks_within(values: Floats, tolerance: Floats, block: Ints) -> Floats:
-    """Midranks of … × unit among the units of each block; NaN stays NaN."""
+    """Return the midranks of … × unit within each block of units. NaN stays NaN."""
     ranks = np.empty(values.shape)
     tolerance = np.broadcast_to(tolerance, values.shape)
     sizes = np.bincount(block)[block]
@@ -73,7 +73,7 @@ def ranks_within(values: Floats, tolerance: Floats, block: Ints) -> Floats:
 
 
 def ranks_at_each_time(differences: Differences) -> Floats:
-    """Signed ranks among the pairs, batch × time × pair.
+    """Return the signed ranks among the pairs, as batch × time × pair.
 
     Where only m of the n pairs are observed, ranks are stretched by (n + 1) / (m + 1), so that
     every time weighs alike.
@@ -87,7 +87,7 @@ def ranks_at_each_time(differences: Differences) -> Floats:
     def rank(block: slice) -> None:
         ranks[:, block] = signed_ranks(values[:, block], tolerance[:, block])
 
-    threaded_map(rank, blocks(n_times, _BLOCK_CELLS // (batch * n_pairs)), values.size)
+    threaded_map(rank, blocks(n_times, _BLOCK_SIZE // (batch * n_pairs)), values.size)
     missing = np.isnan(values)
     if missing.any():
         ranks *= (n_pairs + 1) / (n_pairs + 1 - missing.sum(axis=2, keepdims=True))
@@ -95,7 +95,7 @@ def ranks_at_each_time(differences: Differences) -> Floats:
 
 
 def ranks_over_times(curves: Differences, block: Ints) -> Floats:
-    """Curve × time: each value's rank among the m observed in its block, over m + 1."""
+    """Return curve × time: each value's rank among the m observed in its block, over m + 1."""
     values = curves.values[0]
     tolerance = np.broadcast_to(curves.tolerance[0], values.shape)
     ranks = np.empty(values.shape)
@@ -107,5 +107,5 @@ def ranks_over_times(curves: Differences, block: Ints) -> Floats:
             counts + 1
         )
 
-    threaded_map(rank, blocks(values.shape[1], 4 * _BLOCK_CELLS // len(values)), values.size)
+    threaded_map(rank, blocks(values.shape[1], 4 * _BLOCK_SIZE // len(values)), values.size)
     return ranks

@@ -28,12 +28,14 @@ from pairfn_cli.inference.statistics import RobustStatistic, Statistic, SumStati
 from pairfn_cli.settings.analysis import InferenceSettings
 
 _NEGLIGIBLE = 1e-9  # of a basis that has length 1
-_LOPSIDED = 0.2
-_BLOCK_CELLS = 1 << 21
+_MAX_SKEW_OF_WEIGHTS = 0.2
+_BLOCK_SIZE = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
+    """The design matrices of one term's test. Methods take values as subject × curve × time."""
+
     tested: Floats  # X: subject × curve × column
     others: Floats  # Z, apart from its intercepts
     weight: Floats  # subject × curve
@@ -42,7 +44,7 @@ class Regression:
 
     @cached_property
     def _bases(self) -> tuple[Floats, Floats]:
-        """Orthonormal, of X after Z, and of Z after any intercepts of the subjects."""
+        """Orthonormal bases of X with Z projected out, and of Z without subjects' intercepts."""
         ones = np.ones((*self.weight.shape, 1))
         columns = (
             np.dstack([ones, self.others]) if self.intercept and not self.within else self.others
@@ -51,16 +53,20 @@ class Regression:
         return self._basis(self.tested, others), others
 
     def _basis(self, columns: Floats, after: Floats) -> Floats:
-        root = np.sqrt(self.weight)[..., None]
-        left = ratio(columns, column_norms(_rows(columns * root)))
-        left = _rows(self._centred(left, self.weight[..., None]) * root)
-        left -= _rows(after * root) @ (_rows(after * root).T @ left)
-        vectors, lengths, turns = np.linalg.svd(left, full_matrices=False)
+        """Return a weighted orthonormal basis of `columns`, with `after` projected out."""
+        root_weight = np.sqrt(self.weight)[..., None]
+        remainder = ratio(columns, column_norms(_as_rows(columns * root_weight)))
+        remainder = _as_rows(self._centred(remainder, self.weight[..., None]) * root_weight)
+        remainder -= _as_rows(after * root_weight) @ (_as_rows(after * root_weight).T @ remainder)
+        u, singular_values, vt = np.linalg.svd(remainder, full_matrices=False)
         if columns.shape[2] == 1:  # a single column keeps its direction
-            vectors *= turns
-        return ratio(vectors[:, lengths > _NEGLIGIBLE].reshape(*self.weight.shape, -1), root)
+            u *= vt
+        return ratio(
+            u[:, singular_values > _NEGLIGIBLE].reshape(*self.weight.shape, -1), root_weight
+        )
 
     def _centred(self, values: Floats, weight: Floats) -> Floats:
+        """Subtract each subject's weighted mean, if subjects have their own intercepts."""
         if not self.within:
             return values
         sums = np.einsum("ics,ics->is", values, np.broadcast_to(weight, values.shape))
@@ -68,27 +74,27 @@ class Regression:
 
     @property
     def rank(self) -> int:
-        """How many of the tested columns can be told from the others."""
+        """The number of tested columns that are not collinear with the others."""
         return int(self._bases[0].shape[2])
 
     @cached_property
-    def _whole(self) -> Floats:
+    def _full_basis(self) -> Floats:
         return np.dstack(self._bases)
 
     @cached_property
     def leverage(self) -> Floats:
         """Subject × tested column × column: how the fit moves each subject's tested scores."""
-        return (self._bases[0] * self.weight[..., None]).transpose(0, 2, 1) @ self._whole
+        return (self._bases[0] * self.weight[..., None]).transpose(0, 2, 1) @ self._full_basis
 
     @cached_property
-    def _leaking(self) -> Bools:
-        """The columns of the basis that reach some subject's tested scores."""
+    def _reaches_tested(self) -> Bools:
+        """Whether each column of the full basis affects some subject's tested scores."""
         return np.asarray(np.abs(self.leverage).max(axis=(0, 1)) > _NEGLIGIBLE / len(self.weight))
 
     @property
     def isolated(self) -> bool:
         """Whether each subject's scores are its own contrast, free of every other term."""
-        return self.within and not self._leaking[self.rank :].any()
+        return self.within and not self._reaches_tested[self.rank :].any()
 
     @cached_property
     def symmetric(self) -> bool:
@@ -102,46 +108,49 @@ class Regression:
         lengths = np.linalg.norm(weights, axis=1)
         informs = lengths > _NEGLIGIBLE * lengths.max()
         skews = np.sum((weights[informs] / lengths[informs, None]) ** 3, axis=1)
-        return bool(abs(skews.mean()) <= _LOPSIDED)
+        return bool(abs(skews.mean()) <= _MAX_SKEW_OF_WEIGHTS)
 
     @cached_property
     def statistic(self) -> Statistic:
-        """Where all subjects weigh alike, the robust t rises with the plain sum."""
+        """The robust t or, if all subjects weigh alike, the plain sum that is equivalent."""
         shares = self.leverage[..., : self.rank] * len(self.weight)
         if self.isolated and np.allclose(shares, np.eye(self.rank), rtol=0, atol=_NEGLIGIBLE):
             return SumStatistic()
-        return RobustStatistic(self.leverage[..., self._leaking])
+        return RobustStatistic(self.leverage[..., self._reaches_tested])
 
     def residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
-        """Of the observed values on Z, at each time; NaN where a value is missing."""
+        """Return the residuals of the values on Z at each time, with NaN in the gaps."""
         others = self._bases[1]
         residuals = np.empty(values.shape)
         for times, centred, weight in self._blocks(values):
             grams, moments = self._moments(others, centred, weight)
-            inverse, _ = _inverse(grams.sum(axis=1))
+            inverse, _ = _pseudo_inverse(grams.sum(axis=1))
             fitted = others @ (inverse @ moments.sum(axis=1)[..., None])[..., 0].T
-            left = self._centred(centred - fitted, weight)
+            remainder = self._centred(centred - fitted, weight)
             # Equal values leave only round-off.
             size = np.fmax.reduce(np.abs(values[..., times]), axis=(0, 1), initial=magnitude)
-            slack = 16 * EPSILON * size + 1e-12 * np.abs(centred).max(axis=(0, 1))
-            residuals[..., times] = np.where(np.abs(left) <= slack, 0.0, left)
+            tolerance = 16 * EPSILON * size + 1e-12 * np.abs(centred).max(axis=(0, 1))
+            residuals[..., times] = np.where(np.abs(remainder) <= tolerance, 0.0, remainder)
         residuals[np.isnan(values)] = np.nan
         return residuals
 
     def full_residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
-        """Of the observed values on both X and Z, so that they hold no effect."""
+        """Return the residuals of the values on both X and Z, which hold no effect."""
         both = np.dstack([self.tested, self.others])
         return replace(self, tested=self.tested[..., :0], others=both).residuals(values, magnitude)
 
     def scores(self, residuals: Floats) -> Floats:
-        """Score × subject × time, for `statistic`. The tested scores come first."""
-        basis = (self._whole[..., self._leaking] * self.weight[..., None]).transpose(0, 2, 1)
+        """Return score × subject × time for `statistic`, with the tested scores first."""
+        basis = (self._full_basis[..., self._reaches_tested] * self.weight[..., None]).transpose(
+            0, 2, 1
+        )
         filled = np.where(np.isnan(residuals), 0.0, residuals)
         scores = basis @ filled
         scores[np.abs(scores) <= 1e-12 * np.abs(filled).max(axis=(0, 1))] = 0
         return np.ascontiguousarray(scores.transpose(1, 0, 2))
 
     def observed(self, residuals: Floats, settings: InferenceSettings) -> FlippedScores:
+        """Return the scores of these residuals, with their flips and their statistic."""
         scores = self.scores(residuals)
         has_gaps = bool(np.isnan(residuals)[self.weight > 0].any())
         # With gaps, the other terms reach a subject's contrast through their fit.
@@ -156,31 +165,37 @@ class Regression:
         return Flips(settings.flips, settings.seed, canonical_order(lengths))
 
     def columns(self, values: Floats) -> Floats:
-        """Any numbers for each curve, such as ranks, as the columns of `statistic`."""
+        """Turn any numbers for each curve, such as ranks, into the columns of `statistic`."""
         return self.statistic.standardise(self.scores(self.residuals(values)))
 
     def coefficients(self, values: Floats) -> Floats:
-        """Of the one tested column, at each time; NaN where the observed values cannot give it."""
-        return np.concatenate([self._solve(*equations)[0] for equations in self._totals(values)])
+        """Return the one tested coefficient at each time, or NaN where it is not estimable."""
+        return np.concatenate(
+            [self._solve(*equations)[0] for equations in self._normal_equations(values)]
+        )
 
     def cohen_d(self, values: Floats) -> Floats:
-        """The coefficient over the residual standard deviation, where all curves weigh alike."""
-        ranks = np.hstack([_inverse(grams)[1] for grams, _ in self._totals(values)])
-        freedom = (~np.isnan(values)).sum(axis=(0, 1)) - ranks
-        norms = column_norms(_rows(self.full_residuals(values)))
-        return cohen_d(self.coefficients(values), norms, freedom)
+        """Return the coefficient over the residual SD. All curves must weigh alike."""
+        ranks = np.hstack(
+            [_pseudo_inverse(grams)[1] for grams, _ in self._normal_equations(values)]
+        )
+        df = (~np.isnan(values)).sum(axis=(0, 1)) - ranks
+        norms = column_norms(_as_rows(self.full_residuals(values)))
+        return cohen_d(self.coefficients(values), norms, df)
 
     def standard_errors(self, values: Floats) -> Floats:
-        """Cluster-robust, and widened by the share of the information that gaps take away."""
+        """Return cluster-robust standard errors, widened for the information lost to gaps."""
         scores = self.scores(self.residuals(values))
-        left = scores[0] - self.leverage[:, 0, self._leaking] @ scores.sum(axis=1)
-        shares = np.hstack([self._solve(*equations)[1] for equations in self._totals(values)])
-        return ratio(column_norms(left), shares * self._length, np.nan)
+        residual_scores = scores[0] - self.leverage[:, 0, self._reaches_tested] @ scores.sum(axis=1)
+        shares = np.hstack(
+            [self._solve(*equations)[1] for equations in self._normal_equations(values)]
+        )
+        return ratio(column_norms(residual_scores), shares * self._tested_norm, np.nan)
 
     def left_out(self, values: Floats) -> Floats:
-        """Subject × time: the coefficients with each subject left out in turn."""
+        """Return the coefficients with each subject left out in turn, as subject × time."""
         each = (
-            self._moments(self._whole, centred, weight)
+            self._moments(self._full_basis, centred, weight)
             for _, centred, weight in self._blocks(values)
         )
         parts = [
@@ -192,7 +207,7 @@ class Regression:
         return np.concatenate(parts).T
 
     def informed(self, values: Floats) -> Bools:
-        """Subject × time: whether a subject's own observed curves differ in the tested term."""
+        """Return subject × time: whether a subject's observed curves inform the tested term."""
         each = []
         for _, centred, weight in self._blocks(values):
             information = np.einsum("sikk->is", self._moments(self._bases[0], centred, weight)[0])
@@ -200,41 +215,46 @@ class Regression:
         return np.hstack(each) > _NEGLIGIBLE / len(values)
 
     @cached_property
-    def _length(self) -> float:
-        """Of the one tested column, after Z."""
+    def _tested_norm(self) -> float:
+        """The norm of the one tested column, with Z projected out."""
         return float(np.sum(self._bases[0] * self.tested * self.weight[..., None]))
 
     def _solve(self, grams: Floats, moments: Floats) -> tuple[Floats, Floats]:
-        """The first coefficient, and the share of its information that is there."""
-        slopes = (_inverse(grams[..., 1:, 1:])[0] @ grams[..., 1:, :1])[..., 0]
+        """Return the first coefficient, and the share of its information that is observed."""
+        slopes = (_pseudo_inverse(grams[..., 1:, 1:])[0] @ grams[..., 1:, :1])[..., 0]
         share = grams[..., 0, 0] - (slopes * grams[..., 0, 1:]).sum(axis=-1)
         share *= share > _NEGLIGIBLE
         score = moments[..., 0] - (slopes * moments[..., 1:]).sum(axis=-1)
-        return ratio(score, share * self._length, np.nan), share
+        return ratio(score, share * self._tested_norm, np.nan), share
 
-    def _totals(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
+    def _normal_equations(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the normal equations, summed over subjects, for each block of times."""
         for _, centred, weight in self._blocks(values):
             grams, moments = (
-                by_subject.sum(axis=1) for by_subject in self._moments(self._whole, centred, weight)
+                by_subject.sum(axis=1)
+                for by_subject in self._moments(self._full_basis, centred, weight)
             )
             yield np.broadcast_to(grams, (len(moments), *grams.shape[1:])), moments
 
     def _blocks(self, values: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
-        """Some times, their centred values with 0 in the gaps, and the weights of those."""
-        cells = max(self.weight.size, len(self.weight) * self._whole.shape[2] ** 2)
-        for times in blocks(values.shape[2], _BLOCK_CELLS // cells):
+        """Yield blocks of times, with their centred values (0 in the gaps) and weights."""
+        size_per_time = max(self.weight.size, len(self.weight) * self._full_basis.shape[2] ** 2)
+        for times in blocks(values.shape[2], _BLOCK_SIZE // size_per_time):
             centred = values[..., times]
             weight = self.weight[..., None]
             missing = np.isnan(centred)
             if missing[self.weight > 0].any():
                 weight = weight * ~missing
-            level = observed_mean(_rows(centred)) if self.intercept else 0.0
+            level = observed_mean(_as_rows(centred)) if self.intercept else 0.0
             centred = np.where(missing, 0.0, centred - level)
             yield times, self._centred(centred, weight), weight
 
     def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
-        """Each subject's normal equations: time × subject × …, one time if there are no gaps."""
-        (n_subjects, n_curves, size) = basis.shape
+        """Return each subject's normal equations, as time × subject × ….
+
+        Without gaps the Gram matrices are the same at all times, so their time axis has length 1.
+        """
+        n_subjects, n_curves, size = basis.shape
         by_time = weight.transpose(0, 2, 1)
         products = (basis[..., None] * basis[..., None, :]).reshape(n_subjects, n_curves, size**2)
         grams = (by_time @ products).reshape(*by_time.shape[:2], size, size)
@@ -246,17 +266,18 @@ class Regression:
 
 
 def indicators(codes: Ints) -> Floats:
-    """A column for each code that there is."""
+    """Return a 0/1 column for each code that occurs."""
     return np.asarray(codes[..., None] == np.unique(codes), dtype=np.float64)
 
 
-def _rows(values: Floats) -> Floats:
+def _as_rows(values: Floats) -> Floats:
+    """Reshape subject × curve × column, so that each curve is a row."""
     return values.reshape(values.shape[0] * values.shape[1], values.shape[2])
 
 
-def _inverse(grams: Floats) -> tuple[Floats, Ints]:
-    """The pseudo-inverses, and the ranks."""
-    values, vectors = np.linalg.eigh(grams)
-    seen = values > _NEGLIGIBLE
-    scaled = vectors * ratio(np.ones(1), values * seen)[..., None, :]
-    return scaled @ vectors.swapaxes(-1, -2), seen.sum(axis=-1)
+def _pseudo_inverse(grams: Floats) -> tuple[Floats, Ints]:
+    """Return the pseudo-inverse and the rank of each symmetric matrix."""
+    eigenvalues, eigenvectors = np.linalg.eigh(grams)
+    nonzero = eigenvalues > _NEGLIGIBLE
+    scaled = eigenvectors * ratio(np.ones(1), eigenvalues * nonzero)[..., None, :]
+    return scaled @ eigenvectors.swapaxes(-1, -2), nonzero.sum(axis=-1)

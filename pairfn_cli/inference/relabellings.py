@@ -1,4 +1,4 @@
-"""What the null hypothesis cannot tell from the observed labels, as weights on the units.
+"""The relabellings of a permutation test, which are equally likely under the null hypothesis.
 
     flips      each of n subjects gets a sign: 2ⁿ in all
     shuffles   labels are permuted within blocks: the product of the blocks' multinomial counts
@@ -26,15 +26,15 @@ from pairfn_cli.settings.analysis import Alternative
 # Relabelled statistics this close, relative to their scale, are tied, and a tie counts as extreme.
 TIE = 1e-9
 BLOCK_FLIPS = 1 << 12
-_BLOCK_CELLS = 1 << 22
-_SMALL_CELLS = 1 << 14  # of data, for which the calls on each block cost more than their sums
-_KEPT_SIGNS = 1 << 19
-_MOST_TABLED = 720  # arrangements of a block that are drawn from a list, and not by shuffling
+_BLOCK_SIZE = 1 << 22
+_MAX_SMALL_DATA = 1 << 14  # up to this many values, a call for each block costs more than its sums
+_MAX_KEPT_SIGNS = 1 << 19
+_MAX_LISTED = 720  # up to this many arrangements are drawn from a list, and not by shuffling
 
 
 @dataclass(frozen=True, eq=False)
 class Relabellings(ABC):
-    """All of them if that is no more than asked for; else the observed one and `asked` draws."""
+    """All relabellings or, if there are more than `asked`, the observed and `asked` draws."""
 
     asked: int
     seed: int
@@ -52,7 +52,7 @@ class Relabellings(ABC):
         return self.total if self.exhaustive else self.asked + 1
 
     def p_method(self, exact: bool = True) -> str:
-        """A test that is not `exact` stays approximate, though every relabelling be used."""
+        """Say how the p-value is found. A test that is not `exact` is at best approximate."""
         if not self.exhaustive:
             return "monte-carlo"
         return "exact" if exact else "approximate"
@@ -60,7 +60,7 @@ class Relabellings(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Flips(Relabellings):
-    """Sign flips of whole subjects, which drawn ones reach in `order`."""
+    """Sign flips of whole subjects. Random signs are assigned to the subjects in `order`."""
 
     order: Ints
 
@@ -68,52 +68,57 @@ class Flips(Relabellings):
     def total(self) -> int:
         return 1 << len(self.order)
 
-    def each(self, work: Callable[[slice, Floats], None], cells: int) -> None:
-        """Hand every flip to `work`, on threads if its `cells` of data pay for them."""
-        if cells <= _SMALL_CELLS and self.count * len(self.order) <= _KEPT_SIGNS:
+    def each(self, work: Callable[[slice, Floats], None], data_size: int) -> None:
+        """Call `work` with the positions and the signs of each block of flips.
+
+        `data_size` is the number of values that `work` reads, and decides whether threads pay.
+        """
+        if data_size <= _MAX_SMALL_DATA and self.count * len(self.order) <= _MAX_KEPT_SIGNS:
             work(slice(0, self.count), self._all_signs)
             return
-        threads = threads_for(cells)
+        threads = threads_for(data_size)
         for positions, signs in self:
             width = signs.shape[1]
             first = positions.start
             shares = [
                 (slice(first + share.start, first + share.stop), signs[:, share])
-                for share in blocks(width, -(-width // threads))
+                for share in blocks(width, math.ceil(width / threads))
             ]
-            threaded_map(lambda share: work(*share), shares, cells)
+            threaded_map(lambda share: work(*share), shares, data_size)
 
     @cached_property
     def _all_signs(self) -> Floats:
-        signs = _undealt_signs(self.asked, self.seed, len(self.order))
+        signs = _signs_in_drawn_order(self.asked, self.seed, len(self.order))
         return signs if self.exhaustive else signs.take(np.argsort(self.order), axis=0)
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
-        """Blocks of signs, subject × flip, with their positions. The observed flip is first."""
+        """Yield positions and blocks of signs, subject × flip. The observed flip is first."""
         generator = np.random.default_rng(self.seed)
-        n_pairs = len(self.order)
-        dealt = np.argsort(self.order)
-        for block in blocks(self.count, min(BLOCK_FLIPS, _BLOCK_CELLS // n_pairs)):
+        n_subjects = len(self.order)
+        row_of_subject = np.argsort(self.order)
+        for block in blocks(self.count, min(BLOCK_FLIPS, _BLOCK_SIZE // n_subjects)):
             width = block.stop - block.start
             if self.exhaustive:
-                bits = (np.arange(block.start, block.stop) >> np.arange(n_pairs)[:, None]) & 1
+                bits = (np.arange(block.start, block.stop) >> np.arange(n_subjects)[:, None]) & 1
             else:
-                drawn = generator.integers(0, 256, (n_pairs, -(-width // 8)), dtype=np.uint8)
-                bits = np.unpackbits(drawn[dealt], axis=1, count=width).view(np.int8)
+                drawn = generator.integers(
+                    0, 256, (n_subjects, math.ceil(width / 8)), dtype=np.uint8
+                )
+                bits = np.unpackbits(drawn[row_of_subject], axis=1, count=width).view(np.int8)
                 if block.start == 0:
                     bits[:, 0] = 0
             yield block, (1 - 2 * bits).astype(np.float64)
 
 
 @lru_cache(maxsize=2)
-def _undealt_signs(asked: int, seed: int, n_subjects: int) -> Floats:
-    """The analyses of one call, such as its channels, draw the same signs."""
+def _signs_in_drawn_order(asked: int, seed: int, n_subjects: int) -> Floats:
+    """Return all signs, cached because the analyses of one call draw the same ones."""
     return np.hstack([signs for _, signs in Flips(asked, seed, np.arange(n_subjects))])
 
 
 @dataclass(frozen=True, eq=False)
 class Shuffles(Relabellings):
-    """The labels of items, permuted within blocks. Drawn ones reach the items in `order`."""
+    """Permutations of items' labels within blocks. Random ones are assigned in `order`."""
 
     labels: Ints
     block: Ints
@@ -137,23 +142,27 @@ class Shuffles(Relabellings):
 
     @cached_property
     def total(self) -> int:
-        return math.prod(_count(labels) ** len(items) for labels, items in self._kinds.items())
+        return math.prod(
+            _n_arrangements(labels) ** len(items) for labels, items in self._kinds.items()
+        )
 
     def p_value(self, scores: Floats, alternative: Alternative) -> float:
-        """Of the weighted sum of centred scores; with several rows of weights, of their squares."""
+        """Return the p-value of the weighted sum of centred scores.
+
+        With several rows of weights, the statistic is the sum of the squared sums.
+        """
         sums = np.hstack([scores @ weights for weights in self])
         if len(sums) > 1:
             sizes = np.square(sums).sum(axis=0)
         else:
-            sizes = {"greater": sums[0], "less": -sums[0], "two-sided": np.abs(sums[0])}[
-                alternative
-            ]
+            directed = {"greater": sums[0], "less": -sums[0], "two-sided": np.abs(sums[0])}
+            sizes = directed[alternative]
         return float(np.mean(sizes >= sizes[0] - TIE * np.abs(sizes).mean()))
 
     def __iter__(self) -> Iterator[Floats]:
-        """Blocks of weights. The observed labels are first."""
+        """Yield blocks of weights, row × unit × shuffle. The observed labels are first."""
         generator = np.random.default_rng(self.seed)
-        for block in blocks(self.count, min(BLOCK_FLIPS // 4, _BLOCK_CELLS // self.observed.size)):
+        for block in blocks(self.count, min(BLOCK_FLIPS // 4, _BLOCK_SIZE // self.observed.size)):
             numbers = np.arange(block.start, block.stop)
             labels = np.empty((len(self.labels), len(numbers)), dtype=np.intp)
             for kind, items in self._kinds.items():
@@ -163,8 +172,10 @@ class Shuffles(Relabellings):
                         observed = np.argmax((table == self.labels[block_items]).all(axis=1))
                         numbers, digit = np.divmod(numbers, len(table))
                         labels[block_items] = table[(observed + digit) % len(table)].T
-                elif _count(kind) <= _MOST_TABLED:
-                    drawn = generator.integers(_count(kind), size=(len(items), len(numbers)))
+                elif _n_arrangements(kind) <= _MAX_LISTED:
+                    drawn = generator.integers(
+                        _n_arrangements(kind), size=(len(items), len(numbers))
+                    )
                     labels[items.T] = _arrangements(kind).T.take(drawn, axis=1)
                 else:
                     for block_items in items:
@@ -177,31 +188,32 @@ class Shuffles(Relabellings):
 
 
 @lru_cache(maxsize=64)
-def _count(labels: tuple[int, ...]) -> int:
+def _n_arrangements(labels: tuple[int, ...]) -> int:
+    """Count the distinct orders of the labels."""
     return math.factorial(len(labels)) // math.prod(map(math.factorial, Counter(labels).values()))
 
 
 @lru_cache(maxsize=16)
 def _arrangements(labels: tuple[int, ...]) -> Ints:
-    """Every distinct order of the labels, one to a row."""
+    """Return every distinct order of the labels, one in each row."""
     kinds, counts = np.unique(labels, return_counts=True)
     table = np.empty((1, 0), dtype=np.int16)
-    left = counts[None].astype(np.int16)
+    remaining = counts[None].astype(np.int16)
     for _ in labels:
-        rows, chosen = np.nonzero(left)
+        rows, chosen = np.nonzero(remaining)
         table = np.column_stack([table[rows], kinds[chosen].astype(np.int16)])
-        left = left[rows]
-        left[np.arange(len(rows)), chosen] -= 1
+        remaining = remaining[rows]
+        remaining[np.arange(len(rows)), chosen] -= 1
     return table
 
 
 def by_label(rows: Floats) -> Callable[[Ints], Floats]:
-    """Weighs each item by its own label."""
+    """Return a `weigh` function that gives each item the column of `rows` for its label."""
     return lambda labels: rows.take(labels, axis=1)
 
 
 def contrast_rows(sizes: Floats) -> Floats:
-    """Row × label: weights whose squared sums add up to Σ (a label's sum)² / its size.
+    """Return weights, row × label, whose squared sums add up to Σ (a label's sum)² / its size.
 
     The labels' sums add up to 0, so one row fewer than there are labels is enough.
     """

@@ -22,17 +22,17 @@ from pairfn_cli.inference.max_t import DifferingRun, LocatedRuns
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """An entry for each window. Its sign has a meaning only if the design has a direction."""
+    """The scan's result for each window. `sign` means nothing if the design has no direction."""
 
     start: Ints
     stop: Ints
     size: Floats
     sign: Floats
     p_adjusted: Floats
-    least_p: float  # of any one width, before allowing for the others
+    least_p: float  # the smallest p-value of any one width, before adjusting for the others
 
     def finding(self, alpha: float, directed: bool) -> LocatedRuns:
-        """The strongest significant windows that do not overlap, neighbours joined."""
+        """Return the strongest significant windows that do not overlap, joining neighbours."""
         significant = np.flatnonzero(self.p_adjusted <= alpha)
         strongest_first = significant[np.argsort(-self.size[significant].round(9), kind="stable")]
         taken = bytearray(int(self.stop.max()))
@@ -59,6 +59,7 @@ class Scan:
 
 
 def scan(observed: FlippedScores) -> Scan:
+    """Test the windows of every width, and adjust their p-values for the whole scan."""
     starts = []
     stops = []
     families = []
@@ -70,7 +71,7 @@ def scan(observed: FlippedScores) -> Scan:
         families.append(observed.standardise(sums))
     maxima = observed.maxima(*families)
     sizes = list(map(observed.sizes, families))
-    fewest = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
+    min_count = np.min([count_as_extreme(row, row) for row in maxima], axis=0)
     n_reaching = np.concatenate(list(map(count_as_extreme, maxima, sizes)))
     count = observed.flips.count
     return Scan(
@@ -78,15 +79,15 @@ def scan(observed: FlippedScores) -> Scan:
         stop=np.concatenate(stops),
         size=np.concatenate(sizes),
         sign=np.concatenate(list(map(observed.signs, families))),
-        p_adjusted=np.searchsorted(np.sort(fewest), n_reaching, side="right") / count,
-        least_p=int(fewest[0]) / count,
+        p_adjusted=np.searchsorted(np.sort(min_count), n_reaching, side="right") / count,
+        least_p=int(min_count[0]) / count,
     )
 
 
 def _windows(values: Floats) -> Iterator[tuple[Ints, int, Floats]]:
-    """The starts, the width and the sums of the windows of each width: 1, 2, 4, … and the whole.
+    """Yield the starts, the width and the sums of the windows of width 1, 2, 4, … and the whole.
 
-    Each width is summed from two of the last, which unlike a cumulative sum loses no digits.
+    A window is the sum of two of the previous width. A cumulative sum would lose digits.
     """
     n_times = values.shape[-1]
     width = 1

@@ -30,7 +30,7 @@ _TIME_ROUND_OFF = 1e-10  # weights are differences of times, which may be large
 
 
 def sign_sums(differences: Differences, weight: Weight = "samples") -> Floats:
-    """Σ_s sign D(s), the sufficient statistic."""
+    """Return Σ_s sign D(s), the sufficient statistic, as batch × pair."""
     values = differences.values
     if weight == "time":
         means = time_means(np.sign(values), differences.times)
@@ -40,11 +40,11 @@ def sign_sums(differences: Differences, weight: Weight = "samples") -> Floats:
 
 
 def integrals(differences: Differences) -> Floats:
-    """The trapezoid integral of D over each pair's own times; 0 if within round-off of that."""
+    """Return the trapezoid integral of D over each pair's own times, with round-off set to 0."""
     values = differences.values
     times = differences.times
     missing = np.isnan(values)
-    weights = _own_weights(missing, times, fewest=2)
+    weights = _own_weights(missing, times, min_times=2)
     values = np.where(missing, 0.0, values) if missing.any() else values
     areas = np.einsum("bps,bps->bp", values, weights)
 
@@ -59,7 +59,7 @@ def integrals(differences: Differences) -> Floats:
 def mean_signed_ranks(
     differences: Differences, ranks: Floats, weight: Weight = "samples"
 ) -> Floats:
-    """The mean of each pair's signed ranks (batch × time × pair) over its own times."""
+    """Average each pair's signed ranks (batch × time × pair) over its own times."""
     missing = np.isnan(differences.values)
     if weight == "time":
         observed_ranks = np.where(missing, np.nan, ranks.transpose(0, 2, 1))
@@ -71,27 +71,29 @@ def mean_signed_ranks(
 
 
 def rank_scores(scores: Floats, weight: Weight = "samples") -> Floats:
-    """The second ranking: signed midranks of the scores, with zero scores left out."""
+    """Rank the scores a second time: return their signed midranks, leaving out zeros."""
     tolerance = score_tolerance(scores.shape[-1], weight)
     return signed_ranks(np.where(scores == 0, np.nan, scores), tolerance)
 
 
 def score_tolerance(largest: float, weight: Weight) -> Floats:
+    """Return the round-off allowed in mean ranks, where `largest` is the largest rank."""
     return np.array([largest * (_TIME_ROUND_OFF if weight == "time" else 1e-13)])
 
 
 def time_means(values: Floats, times: Floats) -> Floats:
-    """The trapezoid average along the last axis, over each curve's own times; NaN if none."""
+    """Return the trapezoid mean along the last axis, over each curve's own times, or NaN."""
     missing = np.isnan(values)
-    weights = _own_weights(missing, in_own_unit(times), fewest=1)
+    weights = _own_weights(missing, in_own_unit(times), min_times=1)
     sums = np.einsum("...s,...s->...", np.where(missing, 0.0, values), weights)
     return ratio(sums, weights.sum(axis=-1), np.nan)
 
 
 def tolerant_means(curves: Differences) -> tuple[Floats, Floats]:
-    """The time averages of the one data set's curves, and their round-off.
+    """Return the time average of each curve in a batch of one, and its tolerance.
 
-    The mean curve goes first, or gaps would turn a course that all share into a difference.
+    If there are gaps, the mean curve is subtracted first. Otherwise a time course that all curves
+    share would look like a difference between curves with different gaps.
     """
     values = curves.values[0]
     if np.isnan(values).any():
@@ -104,29 +106,32 @@ def tolerant_means(curves: Differences) -> tuple[Floats, Floats]:
 
 
 def double_ranks(ranks: Floats, times: Floats, weight: Weight, block: Ints) -> Floats:
-    """The second ranking of `ranks_over_times`: of each curve's average."""
+    """Average each curve's `ranks_over_times`, and rank the averages within each block."""
     means = time_means(ranks, times) if weight == "time" else observed_mean(ranks, axis=1)
     return rank_means(means, score_tolerance(1, weight), block)
 
 
 def rank_means(means: Floats, tolerance: Floats, block: Ints) -> Floats:
-    # A subject whose curves never meet says nothing, and so takes the middle.
-    there = means[~np.isnan(means)]
-    filled = np.nan_to_num(means, nan=float(np.median(there)) if len(there) else 0.0)
+    """Return the midranks of the means within each block."""
+    # A subject whose curves share no time has no mean, and is given the median.
+    observed = means[~np.isnan(means)]
+    filled = np.nan_to_num(means, nan=float(np.median(observed)) if len(observed) else 0.0)
     return ranks_within(filled, tolerance, block)
 
 
 def time_weights(times: Floats, weight: Weight) -> Floats | None:
+    """Return the trapezoid weights under --weight time, or None if all times count equally."""
     return None if weight == "samples" else trapezoid_weights(in_own_unit(times))
 
 
-def _own_weights(missing: Bools, times: Floats, fewest: int) -> Floats:
+def _own_weights(missing: Bools, times: Floats, min_times: int) -> Floats:
+    """Return trapezoid weights over each curve's observed times; 0 if it has too few."""
     weights = np.broadcast_to(trapezoid_weights(times), missing.shape)
     if missing.any():
         weights = weights.copy()
         for curve in map(tuple, np.argwhere(missing.any(axis=-1))):
             seen = ~missing[curve]
             weights[curve] = 0
-            if seen.sum() >= fewest:
+            if seen.sum() >= min_times:
                 weights[curve][seen] = trapezoid_weights(times[seen])
     return weights

@@ -4,7 +4,7 @@ A t on ν degrees of freedom is turned into the normal deviate that is as rare:
 
     z = √(ν ln(1 + t²/ν)) · (8ν + 1)/(8ν + 3)
 
-and is clear if it passes Bonferroni's bound for all the looks taken. Curves are subject × time.
+and is clear if it passes Bonferroni's bound for all the tests made. Curves are subject × time.
 Source: Wallace (1959); Welch (1947).
 """
 
@@ -20,45 +20,46 @@ from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.inference.statistics import unit_columns
 
 _WINDOW_COUNTS = (1, 2, 4, 8, 16, 32, 64)
-_FALSE_ALARMS = 0.05
-_NOTABLE = 2.0  # a normal deviate, not corrected for the number of windows
-_SIZEABLE = 0.25  # of the largest clear difference
-_FEWEST_OPPOSED = 3
-_FEWEST_PAIRS = 5
-_VERY_CLEAR = 0.001
+_FALSE_ALARM_RATE = 0.05
+_NOTABLE_Z = 2.0  # a normal deviate, not corrected for the number of windows
+_MIN_OPPOSED_SHARE = 0.25  # of the largest clear difference
+_MIN_OPPOSED_WINDOWS = 3
+_MIN_PAIRS = 5
+_STRICT_FALSE_ALARM_RATE = 0.001
 
-_SPREAD_FALSE_ALARMS = 0.03
-_CLEAR_RATIO = 1.5
+_SPREAD_FALSE_ALARM_RATE = 0.03
+_MIN_SPREAD_RATIO = 1.5
 
 
 def changes_sign(differences: Floats) -> bool:
-    """Paired t on windows of several widths.
+    """Decide whether the mean difference changes sign, by paired t tests on windows.
 
-    One direction must be clear after Bonferroni's correction. The other must be too, or else be
-    notable and sizeable in a few of the finest windows, and cancel the first over the whole axis.
+    One direction must be significant after Bonferroni's correction. The other must be so too, or
+    else be notable and sizeable in a few of the finest windows and cancel the first over the whole
+    axis.
     """
     deviates, means = _window_tests(differences)
-    threshold = -NormalDist().inv_cdf(_FALSE_ALARMS / len(deviates))
+    threshold = -NormalDist().inv_cdf(_FALSE_ALARM_RATE / len(deviates))
     leading = np.sign(deviates[np.abs(deviates).argmax()])
     deviates = deviates * leading
     means = means * leading
     clear = deviates > threshold
     if not clear.any():
         return False
-    opposed = (deviates < -_NOTABLE) & (-means > _SIZEABLE * means[clear].max())
+    opposed = (deviates < -_NOTABLE_Z) & (-means > _MIN_OPPOSED_SHARE * means[clear].max())
     finest = opposed[-min(differences.shape[1], _WINDOW_COUNTS[-1]) :]
-    cancelled = finest.sum() >= _FEWEST_OPPOSED and deviates[0] < _NOTABLE
+    cancelled = finest.sum() >= _MIN_OPPOSED_WINDOWS and deviates[0] < _NOTABLE_Z
     return bool(deviates.min() < -threshold or cancelled)
 
 
 def has_clear_window(scores: Sequence[Floats]) -> bool:
     """Decide whether some window of time is clear at 0.001, after Bonferroni's correction."""
     deviates = np.concatenate([_window_tests(column)[0] for column in scores])
-    return bool(np.abs(deviates).max() > clear_deviate(_VERY_CLEAR, len(deviates)))
+    return bool(np.abs(deviates).max() > clear_deviate(_STRICT_FALSE_ALARM_RATE, len(deviates)))
 
 
 def _window_tests(differences: Floats) -> tuple[Floats, Floats]:
-    """The normal deviate and the mean difference of each window, from the widest to the finest."""
+    """Return each window's normal deviate and mean difference, the widest windows first."""
     n_times = differences.shape[1]
     finest = np.unique(np.arange(_WINDOW_COUNTS[-1]) * n_times // _WINDOW_COUNTS[-1])
     fine_sums = np.add.reduceat(differences, finest, axis=1)
@@ -77,37 +78,37 @@ def _window_tests(differences: Floats) -> tuple[Floats, Floats]:
 
 
 def _normal_deviates(unit_sums: Floats, pairs: Ints) -> Floats:
-    """Wallace's approximation to the paired t, in which 1 + t²/df is 1 / (1 − u²/m)."""
-    freedom = np.maximum(pairs - 1, 0)
+    """Return Wallace's deviate for each paired t, where 1 + t²/df is 1 / (1 − u²/m)."""
+    df = np.maximum(pairs - 1, 0)
     unexplained = np.clip(1 - ratio(unit_sums**2, pairs), 1e-12, 1)
-    size = np.sqrt(-freedom * np.log(unexplained)) * (8 * freedom + 1) / (8 * freedom + 3)
-    deviates: Floats = np.sign(unit_sums) * size * (pairs >= _FEWEST_PAIRS)
+    size = np.sqrt(-df * np.log(unexplained)) * (8 * df + 1) / (8 * df + 3)
+    deviates: Floats = np.sign(unit_sums) * size * (pairs >= _MIN_PAIRS)
     return deviates
 
 
-def normal_deviate(t: float, freedom: float) -> float:
-    """Wallace's approximation to the deviate that is as rare as this t."""
-    size = math.sqrt(freedom * math.log1p(t * t / freedom)) * (8 * freedom + 1) / (8 * freedom + 3)
+def normal_deviate(t: float, df: float) -> float:
+    """Return Wallace's approximation to the normal deviate that is as rare as this t."""
+    size = math.sqrt(df * math.log1p(t * t / df)) * (8 * df + 1) / (8 * df + 3)
     return math.copysign(size, t)
 
 
 def gap_deviate(first: Floats, other: Floats) -> float:
-    """Of Welch's test that the first mean is the larger; 0 where the samples are too small."""
+    """Return Welch's t of `first` minus `other` as a normal deviate; 0 for too few values."""
     first = first[~np.isnan(first)]
     other = other[~np.isnan(other)]
-    if min(len(first), len(other)) < 2 or (gap := float(first.mean() - other.mean())) == 0:
+    if min(len(first), len(other)) < 2 or (difference := float(first.mean() - other.mean())) == 0:
         return 0.0
     variances = np.array([sample.var(ddof=1) / len(sample) for sample in (first, other)])
-    if variances.sum() <= (1e-9 * gap) ** 2:
-        return math.copysign(math.inf, gap)
+    if variances.sum() <= (1e-9 * difference) ** 2:
+        return math.copysign(math.inf, difference)
     shares = variances / variances.sum()
-    freedom = 1 / (shares[0] ** 2 / (len(first) - 1) + shares[1] ** 2 / (len(other) - 1))
-    return normal_deviate(gap / math.sqrt(variances.sum()), freedom)
+    df = 1 / (shares[0] ** 2 / (len(first) - 1) + shares[1] ** 2 / (len(other) - 1))
+    return normal_deviate(difference / math.sqrt(variances.sum()), df)
 
 
-def clear_deviate(false_alarms: float, n_looks: int) -> float:
-    """What one of so many deviates, of either sign, exceeds that rarely by chance."""
-    return -NormalDist().inv_cdf(false_alarms / (2 * max(n_looks, 1)))
+def clear_deviate(false_alarm_rate: float, n_tests: int) -> float:
+    """Return Bonferroni's two-sided critical z for this many tests."""
+    return -NormalDist().inv_cdf(false_alarm_rate / (2 * max(n_tests, 1)))
 
 
 class Spread(NamedTuple):
@@ -117,27 +118,30 @@ class Spread(NamedTuple):
 
 
 def clear_spread(curves_by_group: Mapping[str, Floats]) -> Spread | None:
-    """Two whose spreads clearly differ, in the subjects' levels or in their whole curves."""
-    clues = {name: _distances(curves) for name, curves in curves_by_group.items()}
+    """Return the two groups whose spreads differ most, if any clearly differ.
+
+    The spread is judged both in the subjects' mean levels and in their whole curves.
+    """
+    distances = {name: _distances(curves) for name, curves in curves_by_group.items()}
     pairs = list(permutations(curves_by_group, 2))
-    threshold = clear_deviate(_SPREAD_FALSE_ALARMS, len(pairs))
+    threshold = clear_deviate(_SPREAD_FALSE_ALARM_RATE, len(pairs))
     found = []
     for wider, narrower in pairs:
-        for wide, other in zip(clues[wider], clues[narrower], strict=True):
-            if gap_deviate(wide, other) > threshold:
-                times = (float(wide.mean()) / max(float(other.mean()), 1e-9)) ** 2
-                found.append(Spread(wider, narrower, times))
+        for wide, narrow in zip(distances[wider], distances[narrower], strict=True):
+            if gap_deviate(wide, narrow) > threshold:
+                spread_ratio = (float(wide.mean()) / max(float(narrow.mean()), 1e-9)) ** 2
+                found.append(Spread(wider, narrower, spread_ratio))
     return max(
-        (spread for spread in found if spread.ratio > _CLEAR_RATIO),
+        (spread for spread in found if spread.ratio > _MIN_SPREAD_RATIO),
         key=lambda spread: spread.ratio,
         default=None,
     )
 
 
 def _distances(curves: Floats) -> tuple[Floats, Floats]:
-    """How far each subject's level, and its whole curve, lie from the others'.
+    """Return how far each subject's level, and its whole curve, lie from the group's.
 
-    Their square roots are given, which are nearly normal.
+    The distances are given as square roots, which are nearly normal.
     """
     deviations = (curves - observed_mean(curves))[~np.isnan(curves).all(axis=1)]
     if (n := len(deviations)) < 2:

@@ -62,9 +62,9 @@ def _spans_shift(
     values: Floats, times: Floats, effect_by_time: Floats, effect: JackknifeEstimate
 ) -> bool:
     """Decide whether the effect, averaged over each subject's own span, moves noticeably."""
-    place = np.arange(len(times))
+    position = np.arange(len(times))
     spans, n_subjects = np.unique(_shared_spans(values), axis=1, return_counts=True)
-    inside = (place >= spans[0, :, None]) & (place < spans[1, :, None])
+    inside = (position >= spans[0, :, None]) & (position < spans[1, :, None])
     own_averages = time_means(np.where(inside, effect_by_time, np.nan), times)
     known = ~np.isnan(own_averages)
     if not known.any():

@@ -22,8 +22,8 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Floats, blocks, ratio
 from pairfn_cli.inference.relabellings import TIE
 
-_DEPENDENT = 1e-11  # an eigenvalue of outcomes' correlations below this is a copy's
-_CACHED_CELLS = 1 << 16
+_MIN_EIGENVALUE = 1e-11  # of the outcomes' correlations; below it, the outcomes are collinear
+_CACHE_SIZE = 1 << 16
 _NO_VARIANCE = 1e-13
 
 Energy = Callable[[Floats], Floats]  # from signs, subject × flip, to a number for each flip
@@ -36,10 +36,10 @@ class SumStatistic:
     A flip leaves the sum of squares alone, so this orders the flips as the paired t does.
     """
 
-    whitened: bool = False  # several outcomes, so as Hotelling's T² does
+    whitened: bool = False  # whether to decorrelate several outcomes, as Hotelling's T² does
 
     def standardise(self, scores: Floats) -> Floats:
-        """From score × subject × column to column × score × subject."""
+        """Scale score × subject × column to unit length, as column × score × subject."""
         if self.whitened:
             return _orthonormal(np.ascontiguousarray(unit_columns(scores).transpose(2, 0, 1)))
         unit = unit_columns(scores.reshape(-1, scores.shape[2])).reshape(scores.shape)
@@ -50,23 +50,23 @@ class SumStatistic:
         columns: NDArray[Any],
         signs: NDArray[Any],
         two_sided: bool,
-        room: Floats | None = None,
+        out: Floats | None = None,
     ) -> Floats:
-        """Column × flip."""
+        """Return the sizes as column × flip, written into `out` if it is given."""
         n_columns, depth, n_subjects = columns.shape
         if depth == 1:
-            sums: Floats = np.matmul(columns[:, 0], signs, out=room)
+            sums: Floats = np.matmul(columns[:, 0], signs, out=out)
             return np.abs(sums, out=sums) if two_sided else sums
         sums = (columns.reshape(-1, n_subjects) @ signs).reshape(n_columns, depth, -1)
-        squares: Floats = np.einsum("cdf,cdf->cf", sums, sums, out=room)
+        squares: Floats = np.einsum("cdf,cdf->cf", sums, sums, out=out)
         return squares
 
     def energy(self, columns: Floats, weights: Floats | None) -> Energy:
-        """The sum over columns of their squared flipped sums."""
+        """Return a function of the signs that adds up the columns' squared flipped sums."""
         scaled = columns if weights is None else columns * np.sqrt(weights)[:, None, None]
         rows = scaled.reshape(-1, columns.shape[2])
         n_rows, n_subjects = rows.shape
-        if n_rows > n_subjects:  # it is fᵀRᵀRf
+        if n_rows > n_subjects:  # the energy is fᵀRᵀRf, and RᵀR is then the smaller matrix
             gram = rows.T @ rows
             return lambda signs: np.einsum("uf,uf->f", gram @ signs, signs)
         # Single precision is twice as fast, and adds signed midranks exactly until a sum nears 2²³.
@@ -77,7 +77,7 @@ class SumStatistic:
         def energy(signs: Floats) -> Floats:
             flips = signs.astype(working_rows.dtype, copy=False)
             total = np.zeros(signs.shape[1])
-            for block in blocks(n_rows, max(_CACHED_CELLS // len(total), n_subjects // 4, 32)):
+            for block in blocks(n_rows, max(_CACHE_SIZE // len(total), n_subjects // 4, 32)):
                 sums = np.zeros((block.stop - block.start, len(total)))
                 for subjects in blocks(n_subjects, terms):
                     sums += working_rows[block, subjects] @ flips[subjects]
@@ -87,7 +87,7 @@ class SumStatistic:
         return energy
 
     def squared_t(self, size: float, n_subjects: int) -> float:
-        """The square of the cluster-robust t that has this size."""
+        """Return the square of the cluster-robust t that has this size."""
         return _squared_t(size**2, n_subjects)
 
 
@@ -105,7 +105,7 @@ class RobustStatistic:
     leverage: Floats  # A: subject × tested column × column of the basis
 
     def standardise(self, scores: Floats) -> Floats:
-        """Column × score × subject: the scores c, and then what multiplies their sum a."""
+        """Return column × score × subject: the scores c, then the terms that multiply a."""
         n_subjects, n_tested, _ = self.leverage.shape
         largest = np.abs(scores[:n_tested]).max(axis=(0, 1))
         scaled = ratio(scores, largest)
@@ -117,13 +117,13 @@ class RobustStatistic:
         return np.ascontiguousarray(np.concatenate([scaled, partners]).transpose(2, 0, 1))
 
     def sizes(
-        self, columns: Floats, signs: Floats, two_sided: bool, room: Floats | None = None
+        self, columns: Floats, signs: Floats, two_sided: bool, out: Floats | None = None
     ) -> Floats:
-        """Column × flip. One-sided, a size has the sign of the coefficient."""
-        (n_subjects, n_tested, depth) = self.leverage.shape
+        """Return the sizes as column × flip. One-sided sizes have the coefficient's sign."""
+        n_subjects, n_tested, depth = self.leverage.shape
         n_flips = signs.shape[1]
-        sizes = np.empty((len(columns), n_flips)) if room is None else room
-        for flips in blocks(n_flips, max(2 * _CACHED_CELLS // (len(columns) * depth), 256)):
+        sizes = np.empty((len(columns), n_flips)) if out is None else out
+        for flips in blocks(n_flips, max(2 * _CACHE_SIZE // (len(columns) * depth), 256)):
             sums = columns.reshape(-1, n_subjects) @ signs[:, flips]
             sums = sums.reshape(len(columns), 2, depth, -1)
             variance = np.einsum("ckf,ckf->cf", sums[:, 0], sums[:, 1])
@@ -134,7 +134,7 @@ class RobustStatistic:
         return sizes
 
     def energy(self, columns: Floats, weights: Floats | None) -> Energy:
-        """The sum of the columns' sizes."""
+        """Return a function of the signs that adds up the columns' sizes."""
         shares = np.ones(len(columns)) if weights is None else weights
         return lambda signs: reduce(
             np.add,
@@ -152,12 +152,13 @@ Statistic = SumStatistic | RobustStatistic
 
 
 def _squared_t(bounded: float, n_subjects: int) -> float:
-    room = 1 - bounded / n_subjects
-    return bounded / room if room > TIE else math.nan
+    """Return T from the bounded size T / (1 + T/n), or NaN for a perfect fit."""
+    unexplained = 1 - bounded / n_subjects
+    return bounded / unexplained if unexplained > TIE else math.nan
 
 
 def unit_columns(values: Floats) -> Floats:
-    """Each column of … × row × column scaled to unit sum of squares, a missing value counting 0."""
+    """Scale each column of … × row × column to unit sum of squares, counting NaN as 0."""
     filled = np.where(np.isnan(values), 0.0, values)
     largest = np.maximum(filled.max(axis=-2), -filled.min(axis=-2))
     filled /= np.where(largest > 0, largest, 1.0)[..., None, :]  # so that no square overflows
@@ -167,8 +168,8 @@ def unit_columns(values: Floats) -> Floats:
 
 
 def _orthonormal(columns: Floats) -> Floats:
-    """A basis of each column's outcomes, whose squared sums order the flips as Hotelling's T²."""
-    values, vectors = np.linalg.eigh(columns @ columns.transpose(0, 2, 1))
-    scales = ratio(np.ones(1), np.sqrt(values * (values > _DEPENDENT)))
-    basis: Floats = (vectors * scales[:, None, :]).transpose(0, 2, 1) @ columns
+    """Decorrelate each column's outcomes, so that sizes order flips as Hotelling's T² does."""
+    eigenvalues, eigenvectors = np.linalg.eigh(columns @ columns.transpose(0, 2, 1))
+    scales = ratio(np.ones(1), np.sqrt(eigenvalues * (eigenvalues > _MIN_EIGENVALUE)))
+    basis: Floats = (eigenvectors * scales[:, None, :]).transpose(0, 2, 1) @ columns
     return basis

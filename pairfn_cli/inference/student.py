@@ -14,67 +14,72 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats
 
-_MOST_STEPS = 1000
-_LARGEST_T = 1e150
+_MAX_STEPS = 1000
+_MAX_T = 1e150
 
 
-def upper_tail(t: Floats, freedom: Floats) -> Floats:
-    """P(T > t)."""
+def upper_tail(t: Floats, df: Floats) -> Floats:
+    """Return P(T > t) for each t and its degrees of freedom."""
     tails = np.full(len(t), np.nan)
-    defined = ~np.isnan(t) & (freedom > 0)
-    for degrees in set(freedom[defined].tolist()):
-        alike = defined & (freedom == degrees)
-        tails[alike] = _beyond(np.minimum(np.abs(t[alike]), _LARGEST_T), degrees)
+    defined = ~np.isnan(t) & (df > 0)
+    for distinct_df in set(df[defined].tolist()):
+        alike = defined & (df == distinct_df)
+        tails[alike] = _tail(np.minimum(np.abs(t[alike]), _MAX_T), distinct_df)
     return np.where(t < 0, 1 - tails, tails)
 
 
-def critical_t(tail: float, freedom: Floats) -> Floats:
-    """The t with P(T > t) = `tail`, which is at most ½."""
-    critical = np.full(len(freedom), np.nan)
-    for degrees in set(freedom[freedom > 0].tolist()):
-        critical[freedom == degrees] = _quantile(tail, degrees)
+def critical_t(tail: float, df: Floats) -> Floats:
+    """Return the t with P(T > t) = `tail` for each df. `tail` must be at most ½."""
+    critical = np.full(len(df), np.nan)
+    for distinct_df in set(df[df > 0].tolist()):
+        critical[df == distinct_df] = _quantile(tail, distinct_df)
     return critical
 
 
 @cache
-def _quantile(tail: float, degrees: float) -> float:
-    """The tail is convex, so the steps rise to the root and never pass it."""
+def _quantile(tail: float, df: float) -> float:
+    """Solve P(T > t) = `tail` by Newton's method.
+
+    The tail is convex, so the steps rise to the root and never pass it.
+    """
     t = 0.0
-    for _ in range(_MOST_STEPS):
-        log_density = -(degrees + 1) / 2 * math.log1p(t * t / degrees) - _log_beta(degrees)
-        excess = float(_beyond(np.array([t]), degrees)[0]) - tail
-        step = excess * math.sqrt(degrees) / math.exp(log_density)
+    for _ in range(_MAX_STEPS):
+        log_density = -(df + 1) / 2 * math.log1p(t * t / df) - _log_beta(df)
+        excess = float(_tail(np.array([t]), df)[0]) - tail
+        step = excess * math.sqrt(df) / math.exp(log_density)
         t += step
-        if step <= 1e-9 * t:  # the next would be its square
+        if step <= 1e-9 * t:  # convergence is quadratic, so the next step is below round-off
             break
     return t
 
 
-def _log_beta(degrees: float) -> float:
-    return math.lgamma(degrees / 2) + math.lgamma(0.5) - math.lgamma((degrees + 1) / 2)
+def _log_beta(df: float) -> float:
+    """Return ln B(df/2, ½)."""
+    return math.lgamma(df / 2) + math.lgamma(0.5) - math.lgamma((df + 1) / 2)
 
 
-def _beyond(t: Floats, degrees: float) -> Floats:
-    a = degrees / 2
-    x = degrees / (degrees + t**2)
-    rest = t**2 / (degrees + t**2)
-    front = np.exp(-a * np.log1p(t**2 / degrees) - _log_beta(degrees)) * np.sqrt(rest)
+def _tail(t: Floats, df: float) -> Floats:
+    """Return P(T > t) for t ≥ 0."""
+    a = df / 2
+    x = df / (df + t**2)
+    one_minus_x = t**2 / (df + t**2)
+    front = np.exp(-a * np.log1p(t**2 / df) - _log_beta(df)) * np.sqrt(one_minus_x)
     far = x < (a + 1) / (a + 2.5)  # nearer to 0, the fraction of 1 − I converges faster
     beta = np.empty(len(t))
-    beta[far] = front[far] / a / _fraction(a, 0.5, x[far])
-    beta[~far] = 1 - 2 * front[~far] / _fraction(0.5, a, rest[~far])
+    beta[far] = front[far] / a / _continued_fraction(a, 0.5, x[far])
+    beta[~far] = 1 - 2 * front[~far] / _continued_fraction(0.5, a, one_minus_x[~far])
     return beta / 2
 
 
-def _fraction(a: float, b: float, x: Floats) -> Floats:
-    """1 + d₁/(1 + d₂/(1 + …)), by the ratios of its successive numerators and denominators."""
+def _continued_fraction(a: float, b: float, x: Floats) -> Floats:
+    """Evaluate 1 + d₁/(1 + d₂/(1 + …)) for the incomplete beta function, by Lentz's method."""
     value = np.ones(len(x))
     numerators = np.ones(len(x))
     denominators = np.zeros(len(x))
-    for step in range(1, _MOST_STEPS):
+    for step in range(1, _MAX_STEPS):
         m = step // 2
-        top = -(a + m) * (a + b + m) if step % 2 else m * (b - m)
-        d = top / ((a + step - 1) * (a + step)) * x
+        coefficient = -(a + m) * (a + b + m) if step % 2 else m * (b - m)
+        d = coefficient / ((a + step - 1) * (a + step)) * x
         numerators = 1 + d / numerators
         denominators = 1 / (1 + d * denominators)
         change = numerators * denominators

@@ -14,6 +14,8 @@ from pairfn_cli.settings.methods import METHODS, OMNIBUS, SCAN, Score
 
 
 class Verdict(NamedTuple):
+    """The outcome of one test on one data set."""
+
     statistic: float
     null_mean: float | None  # None where the statistic has no direction
     n_zero: int
@@ -28,7 +30,7 @@ class Scores(ABC):
 
     @abstractmethod
     def verdicts(self, score: Score) -> list[Verdict]:
-        """Of the paper's test that gives each subject this score."""
+        """Run the test that gives each subject this score, once for each data set."""
 
     def omnibus_columns(self, data_set: int) -> RankColumns:
         raise NotImplementedError
@@ -39,7 +41,10 @@ def run_tests(
     scores: Callable[[], Scores],
     observed: Callable[[], Iterable[FlippedScores]],
 ) -> dict[str, list[Verdict]]:
-    """Neither the scores nor the observed columns are made unless a method needs them."""
+    """Return each method's verdict on each data set.
+
+    `scores` and `observed` are called only if some method needs them.
+    """
     scores = cache(scores)
     verdicts = {}
     for name in methods:
@@ -56,6 +61,7 @@ def run_tests(
 def flipped_verdict(
     observed: FlippedScores, statistic: float, p_value: float, uninformative: Bools | None = None
 ) -> Verdict:
+    """Return the verdict of a sign-flip test whose p-value is already known."""
     n_zero = int((observed.uninformative if uninformative is None else uninformative).sum())
     return Verdict(statistic, None, n_zero, p_value, observed.p_method, None, observed.resampling)
 
@@ -67,6 +73,7 @@ def shuffled_verdict(
     alternative: Alternative,
     null_mean: float | None = None,
 ) -> Verdict:
+    """Run a permutation test on centred scores, and return its verdict."""
     p_value = shuffles.p_value(scores, alternative)
     return Verdict(statistic, null_mean, 0, p_value, shuffles.p_method(), None, "shuffles")
 

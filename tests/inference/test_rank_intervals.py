@@ -91,10 +91,10 @@ def test_the_allowance_for_unequal_spread_is_brunner_and_munzels(alternative):
     centred = narrow - np.median(np.subtract.outer(narrow, wide))
     places = [np.greater.outer(*pair).sum(axis=1) for pair in permutations((wide, centred))]
     parts = np.array([len(counts) * counts.var(ddof=1) for counts in places])
-    freedom = parts.sum() ** 2 / (parts**2 / [5, 14]).sum()
+    df = parts.sum() ** 2 / (parts**2 / [5, 14]).sum()
     sign = 1 if alternative == "greater" else -1
     excess = sign * (np.greater.outer(narrow + 9 * sign, wide).sum() - 45)
-    expected = stats.t.sf((excess - 0.5) / np.sqrt(parts.sum()), freedom)
+    expected = stats.t.sf((excess - 0.5) / np.sqrt(parts.sum()), df)
     assert shift.p_value(-9 * sign, alternative) == pytest.approx(expected)
 
 

@@ -126,7 +126,7 @@ def test_threads_change_nothing(monkeypatch):
         locate(frame)[0].p_value,
         locate(frame, method="cluster")[0].p_value,
     )
-    monkeypatch.setattr("pairfn_cli.common.cores._CELLS_WORTH_THREADS", 0)
+    monkeypatch.setattr("pairfn_cli.common.cores._MIN_SIZE_FOR_THREADS", 0)
     monkeypatch.setattr("pairfn_cli.common.cores.usable_cores", lambda: 3)
     assert (
         compare(frame, method="omnibus,scan"),

@@ -9,16 +9,16 @@ from pairfn_cli.inference import screens
 RANDOM = np.random.default_rng(0)
 
 
-def wallace(t, freedom):
-    size = np.sqrt(freedom * np.log1p(t**2 / freedom))
-    return np.sign(t) * size * (8 * freedom + 1) / (8 * freedom + 3)
+def wallace(t, df):
+    size = np.sqrt(df * np.log1p(t**2 / df))
+    return np.sign(t) * size * (8 * df + 1) / (8 * df + 3)
 
 
-@pytest.mark.parametrize(("t", "freedom"), [(-3.0, 6), (0.7, 12), (2.5, 40)])
-def test_a_t_becomes_the_deviate_that_is_as_rare(t, freedom):
-    deviate = screens.normal_deviate(t, freedom)
-    assert deviate == pytest.approx(wallace(t, freedom))
-    assert deviate == pytest.approx(stats.norm.ppf(stats.t.cdf(t, freedom)), abs=0.01)
+@pytest.mark.parametrize(("t", "df"), [(-3.0, 6), (0.7, 12), (2.5, 40)])
+def test_a_t_becomes_the_deviate_that_is_as_rare(t, df):
+    deviate = screens.normal_deviate(t, df)
+    assert deviate == pytest.approx(wallace(t, df))
+    assert deviate == pytest.approx(stats.norm.ppf(stats.t.cdf(t, df)), abs=0.01)
 
 
 @pytest.mark.parametrize("sizes", [(2, 2), (4, 9), (15, 3)])
