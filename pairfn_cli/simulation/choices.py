@@ -1,4 +1,4 @@
-"""From the options of the commands that simulate to the models and grids that they mean."""
+"""Turn the options of `simulate`, `study` and `power` into models and grids."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -30,6 +30,7 @@ Number = TypeVar("Number", int, float)
 
 
 def chosen_effect(settings: ModelSettings) -> tuple[Shape, float]:
+    """Return the shape and the size of the effect that --shape and --xi ask for."""
     _require_shape(settings.shape is not None or not settings.xi)
     return settings.shape or "none", 1.0 if settings.xi is None else settings.xi
 
@@ -45,6 +46,7 @@ def chosen_model(settings: ModelSettings, n: int) -> Model:
 
 
 def draw_sample(settings: ModelSettings, sample: SampleSettings) -> Curves:
+    """Draw one simulated data set, as `pairfn simulate` writes it."""
     model = chosen_model(settings, sample.n)
     effect = effect_curve(*chosen_effect(settings), model.times)
     values = model.draw(random_stream(sample.seed, model.identity, 0), 1)[0]
@@ -55,6 +57,7 @@ def draw_sample(settings: ModelSettings, sample: SampleSettings) -> Curves:
 
 
 def study_grid(settings: GridSettings) -> Grid:
+    """Return the preset's grid, or the default one, with the user's options applied."""
     numbers: dict[str, Callable[[str], Any]] = {"n": int, "times": int}
     words = {"process": Process, "shape": Shape, "smooth": Smoother}
     given: dict[str, Any] = {}
@@ -71,6 +74,7 @@ def study_grid(settings: GridSettings) -> Grid:
 
 
 def study_tests(given: Mapping[str, Any], preset: Preset | None) -> InferenceSettings:
+    """Return the tests of a study. With a preset, the default is the paper's tests."""
     usual = PAPER_TESTS if preset else None
     return InferenceSettings.asked({**given, "method": given.get("method") or usual})
 
@@ -78,6 +82,7 @@ def study_tests(given: Mapping[str, Any], preset: Preset | None) -> InferenceSet
 def number_list(
     flag: str, entries: Sequence[str], kind: Callable[[str], Number]
 ) -> tuple[Number, ...]:
+    """Parse an option's comma-separated numbers, dropping repeats."""
     try:
         numbers = tuple(dict.fromkeys(map(kind, split_commas(entries))))
         if all(map(math.isfinite, numbers)):

@@ -16,11 +16,12 @@ if TYPE_CHECKING:
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
 _PATIENCE_SECONDS = 2
-_KEPT = "with --resume, finished work is kept."
+_RESUME_HINT = "With --resume, finished work is kept."
 
 
 @contextmanager
 def open_cluster(address: str, tell: Callable[[str], None]) -> Iterator["Runner"]:
+    """Connect to a Dask scheduler, and yield a runner that sends tasks to it."""
     try:
         import distributed
     except ImportError:
@@ -53,6 +54,7 @@ def open_cluster(address: str, tell: Callable[[str], None]) -> Iterator["Runner"
 def _gather(
     client: Any, tasks: Sequence["Task"], address: str, tell: Callable[[str], None]
 ) -> Iterator[tuple["Task", "Counts"]]:
+    """Submit the tasks, and yield each with its counts as it finishes."""
     import distributed
 
     # The scheduler gives the tasks of a lost worker to another.
@@ -80,18 +82,25 @@ def _gather(
 
 
 def _explain(error: Exception, client: Any, address: str) -> str:
+    """Return the message for an error that Dask raised."""
     if client.status != "running" or isinstance(error, OSError) or "connection" in str(error):
-        return f"lost the Dask scheduler at {address}. Start it again and repeat the call; {_KEPT}"
-    said = " ".join(str(error).split())[:200] or repr(error)
-    cause = f"the Dask cluster at {address} failed ({said})."
+        return (
+            f"lost the Dask scheduler at {address}. Start it again and repeat the call. "
+            f"{_RESUME_HINT}"
+        )
+    detail = " ".join(str(error).split())[:200] or repr(error)
+    cause = f"the Dask cluster at {address} failed ({detail})."
     if type(error).__name__ == "KilledWorker":
-        return f"{cause} Give the workers more memory; {_KEPT}"
-    return f"{cause} The scheduler and every worker need pairfn {__version__} and our Dask; {_KEPT}"
+        return f"{cause} Give the workers more memory. {_RESUME_HINT}"
+    return (
+        f"{cause} The scheduler and every worker need pairfn {__version__}, and the same version "
+        f"of Dask as this computer. {_RESUME_HINT}"
+    )
 
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Dask logs a traceback for what we report ourselves."""
+    """Silence Dask's logs, which would add a traceback to errors that pairfn reports itself."""
     names = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
     levels = {logger: logger.level for logger in map(logging.getLogger, names)}
     try:

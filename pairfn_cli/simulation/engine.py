@@ -23,11 +23,11 @@ MAX_REPS = 10_000_000
 
 @dataclass(frozen=True)
 class Execution:
-    """Where the work runs, and who hears of it."""
+    """Where the work runs, and the callbacks that report on it."""
 
     settings: RunSettings
     progress: Progress = ignore_progress
-    tell: Callable[[str], None] = warnings.warn  # of a wait that needs the user
+    tell: Callable[[str], None] = warnings.warn  # reports a wait that only the user can end
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class Engine:
     progress: Progress
 
     def count(self, experiments: Sequence[Experiment]) -> list[Ints]:
-        """Rejections for each experiment, effect × method."""
+        """Return each experiment's rejection counts, as effect × method."""
         plans = [list(experiment.tasks()) for experiment in experiments]
         pending = [task for plan in plans for task in plan if self.ledger.find(task) is None]
-        # Taking the experiments in turns keeps the pace steady, and so the time left honest.
+        # Taking the experiments in turns steadies the pace, and so the estimate of time left.
         pending.sort(key=lambda task: task.start / task.experiment.reps)
         done = 0
         total = sum(task.cost for task in pending)
@@ -54,7 +54,10 @@ class Engine:
 
 @contextmanager
 def open_engine(execution: Execution, settings: Mapping[str, Any]) -> Iterator[Engine]:
-    """`settings` is all that decides the results; a resume file must have been made with them."""
+    """Start the workers and open any resume file.
+
+    `settings` holds all that decides the results. A resume file must have been made with the same.
+    """
     require(1 <= settings["reps"] <= MAX_REPS, f"--reps must lie between 1 and {MAX_REPS:,}.")
     run = execution.settings
     with (
@@ -65,7 +68,7 @@ def open_engine(execution: Execution, settings: Mapping[str, Any]) -> Iterator[E
 
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    """The 95% Monte Carlo interval of a rate."""
+    """Return Wilson's 95% interval for a simulated rate."""
     z = NormalDist().inv_cdf(0.975)
     centre = successes + z**2 / 2
     margin = z * math.sqrt(successes * (trials - successes) / trials + z**2 / 4)

@@ -60,11 +60,11 @@ class Model:
 
     @property
     def identity(self) -> str:
-        """Names the stream of random numbers, so that a cell ignores the rest of its grid."""
+        """The name of the model's random stream, so that its draws do not depend on the grid."""
         return f"{self.n}/{self.n_times}/{float(self.rho)!r}/{self.process}/{float(self.missing)!r}"
 
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
-        """Data set × condition × pair × time."""
+        """Draw `count` data sets, as data set × condition × pair × time."""
         shape = (count, 2, self.n, self.n_times)
         # The sum and the difference of a pair's curves are independent, so draw those.
         if self.process == "gaussian" and self.n_times <= _MAX_FACTORED_TIMES:
@@ -79,12 +79,15 @@ class Model:
         np.subtract(halves[:, 0], halves[:, 1], out=values[:, 0])
         np.add(halves[:, 0], halves[:, 1], out=values[:, 1])
         if self.missing:
-            lots = generator.random(shape)
+            uniform = generator.random(shape)
             # Every curve keeps a value, so that n is what was asked for.
-            values[(lots < self.missing) & (lots < lots.max(axis=3, keepdims=True))] = np.nan
+            values[(uniform < self.missing) & (uniform < uniform.max(axis=3, keepdims=True))] = (
+                np.nan
+            )
         return values
 
     def _add_expansion(self, halves: Floats, generator: np.random.Generator) -> None:
+        """Add the sine expansion of the process to `halves`, 2 × pair × time, in place."""
         n_pairs = halves.shape[1]
         terms = generator.standard_normal((2, n_pairs, N_TERMS))
         if self.process == "t":
@@ -98,13 +101,14 @@ class Model:
 
 
 def effect_curve(shape: Shape, size: float, times: Floats) -> Floats:
+    """Return the effect Δ at each time, with the shape stretched over the whole axis."""
     require(abs(size) < 1e100, "--xi and --effect must be finite numbers.")
     span = times[-1] - times[0]
     return size * SHAPES[shape]((times - times[0]) / (span or 1.0))
 
 
 def _half_variances(rho: float) -> Floats:
-    """Of half the sum and half the difference of two unit variables with correlation rho."""
+    """Return the variances of (x + y)/2 and (x − y)/2, for unit x, y with correlation rho."""
     return np.array([(1 + rho) / 2, (1 - rho) / 2])[:, None, None]
 
 
@@ -117,7 +121,7 @@ def _sines(n_times: int, start: int, stop: int) -> Floats:
 
 @lru_cache(maxsize=4)
 def _gaussian_factors(n_times: int, rho: float) -> Floats:
-    """Process and noise together are Gaussian, so one factor draws both exactly."""
+    """Return Cholesky factors that draw the Gaussian process and its noise in one step."""
     sines = _sines(n_times, 0, n_times)
     steps = np.arange(n_times)
     noise = NOISE_CORRELATION ** np.abs(steps[:, None] - steps)
@@ -126,7 +130,10 @@ def _gaussian_factors(n_times: int, rho: float) -> Floats:
 
 
 def _autoregressive(white: Floats) -> Floats:
-    """Stationary AR(1) of variance 1, in place. Each pass doubles the lags that are summed."""
+    """Turn white noise into stationary AR(1) noise of variance 1, in place.
+
+    Each pass doubles the number of lags that are summed.
+    """
     white[..., 1:] *= np.sqrt(1 - NOISE_CORRELATION**2)
     for lag in (1, 2, 4, 8, 16, 32):  # the weight of lag 64 is below round-off
         white[..., lag:] += NOISE_CORRELATION**lag * white[..., :-lag]

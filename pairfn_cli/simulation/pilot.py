@@ -24,6 +24,7 @@ class Pilot:
 
     @classmethod
     def from_curves(cls, values: Floats, times: Floats, one_curve: bool = False) -> "Pilot":
+        """Build a pilot from condition × pair × time, by removing the mean difference."""
         control, treatment = (bridge_gaps(curves, times) for curves in values)
         n_pairs = len(control)
         mean = observed_mean(values[1] - values[0])
@@ -39,9 +40,11 @@ class Pilot:
         return f"pilot/{self.n}"
 
     def fingerprint(self) -> str:
+        """Return a hash of the data, by which a resume file recognises its pilot."""
         return hashlib.sha256(self.centred.tobytes() + self.times.tobytes()).hexdigest()
 
     def draw(self, generator: np.random.Generator, count: int) -> Floats:
+        """Draw `count` data sets, as data set × condition × pair × time."""
         pairs = generator.integers(self.centred.shape[1], size=(count, 1, self.n))
         swapped = generator.integers(2, size=(count, 1, self.n))
         drawn: Floats = self.centred[swapped ^ np.arange(2)[:, None], pairs]

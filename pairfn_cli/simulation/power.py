@@ -48,12 +48,13 @@ class PowerQuestion:
         return fewest_pairs(self.inference.alpha, self.inference.alternative)
 
     def signal(self, power: float) -> float:
-        """The mean of a z statistic with this power. It grows as √n, which guides the search."""
+        """Return the mean of a z statistic with this power. The mean grows as √n."""
         sides = 2 if self.inference.alternative == "two-sided" else 1
         bounded = min(max(power, 0.001), 0.999)
         return _NORMAL.inv_cdf(bounded) - _NORMAL.inv_cdf(self.inference.alpha / sides)
 
     def power_of(self, signal: float) -> float:
+        """Return the power of a z statistic with this mean."""
         return _NORMAL.cdf(signal - self.signal(0.5))
 
 
@@ -66,6 +67,7 @@ class PowerAnswer:
 
 
 def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
+    """Simulate the power at each sample size, and find the size that reaches the target."""
     source = question.source
     methods = question.inference.methods
     settings = {
@@ -79,19 +81,20 @@ def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
     with open_engine(execution, settings) as engine:
         rejections = _simulate(engine, question, question.sizes, methods)
         required: dict[str, int | None] = {
-            m: _search(engine, question, m, rejections[m], limit) for m in methods
+            name: _search(engine, question, name, rejections[name], limit) for name in methods
         }
 
-    strengths = {method: _strengths(question, rejections[method]) for method in methods}
+    effects = {method: _standardised_effects(question, rejections[method]) for method in methods}
     return PowerAnswer(
         estimates=tuple(
-            _estimate(question, n, method, rejections[method][n], strengths[method])
+            _estimate(question, n, method, rejections[method][n], effects[method])
             for n in question.sizes
             for method in methods
         ),
         required_n=required,
         required_n_range={
-            m: _size_range(required[m], strengths[m], question.least_pairs) for m in methods
+            name: _size_range(required[name], effects[name], question.least_pairs)
+            for name in methods
         },
         search_limit=limit,
     )
@@ -100,6 +103,7 @@ def answer_power(question: PowerQuestion, execution: Execution) -> PowerAnswer:
 def _simulate(
     engine: Engine, question: PowerQuestion, sizes: Sequence[int], methods: tuple[str, ...]
 ) -> dict[str, dict[int, int]]:
+    """Return the number of rejections, by method and then by sample size."""
     experiments = [
         Experiment(
             name=f"{n}/{'+'.join(methods)}",
@@ -121,36 +125,47 @@ def _simulate(
 def _search(
     engine: Engine, question: PowerQuestion, method: str, rejections: dict[int, int], limit: int
 ) -> int | None:
-    """The smallest size that reaches the target, to within 2%. Adds to `rejections`."""
+    """Return the smallest size that reaches the target, to within 2%, or None if none does.
+
+    Every size that is simulated on the way is added to `rejections`.
+    """
 
     def predict(n: int, power: float) -> float:
         return n * (question.signal(question.target) / max(question.signal(power), 0.01)) ** 2
 
     while question.effect.any():
         powers = {n: count / question.reps for n, count in rejections.items()}
-        enough = min((n for n in powers if powers[n] >= question.target), default=None)
-        short = max((n for n in powers if enough is None or n < enough), default=1)
-        step = max(short // 50, 1)
-        if enough is None:
-            hoped = wilson_interval(rejections[short], question.reps)[1]
+        large_enough = min((n for n in powers if powers[n] >= question.target), default=None)
+        too_small = max((n for n in powers if large_enough is None or n < large_enough), default=1)
+        step = max(too_small // 50, 1)
+        if large_enough is None:
+            best_case_power = wilson_interval(rejections[too_small], question.reps)[1]
             # With few pairs a test may be unable to reject at all, whatever the effect.
-            if short >= limit or (short >= 30 and predict(short, hoped) > limit):
+            if too_small >= limit or (
+                too_small >= 30 and predict(too_small, best_case_power) > limit
+            ):
                 break
-            trial = min(
-                max(1.05 * predict(short, powers[short]), 1.1 * short + 1), 4 * short, limit
+            next_n = min(
+                max(1.05 * predict(too_small, powers[too_small]), 1.1 * too_small + 1),
+                4 * too_small,
+                limit,
             )
-        elif enough - short <= step:
-            return enough
+        elif large_enough - too_small <= step:
+            return large_enough
         else:
             nearest = min(powers, key=lambda n: abs(powers[n] - question.target))
-            margin = max((enough - short) // 8, 1)
-            trial = min(max(predict(nearest, powers[nearest]), short + margin), enough - margin)
-        rejections |= _simulate(engine, question, [round(trial)], (method,))[method]
+            margin = max((large_enough - too_small) // 8, 1)
+            next_n = min(
+                max(predict(nearest, powers[nearest]), too_small + margin), large_enough - margin
+            )
+        rejections |= _simulate(engine, question, [round(next_n)], (method,))[method]
     return None
 
 
-def _strengths(question: PowerQuestion, rejections: dict[int, int]) -> tuple[float, ...] | None:
-    """The standardised effect that the simulation implies, and the pilot's 95% limits for it.
+def _standardised_effects(
+    question: PowerQuestion, rejections: dict[int, int]
+) -> tuple[float, ...] | None:
+    """Return the standardised effect that the simulation implies, and the pilot's 95% limits.
 
     This treats the test as a z test: a pilot of m pairs knows its variance on m − 1 degrees of
     freedom, and its standardised mean to within √(1/m + θ²/2m).
@@ -160,14 +175,14 @@ def _strengths(question: PowerQuestion, rejections: dict[int, int]) -> tuple[flo
     from scipy.special import chdtri
 
     n = min(rejections, key=lambda n: (abs(rejections[n] / question.reps - 0.6), n))
-    strength = max(question.signal(rejections[n] / question.reps), 0.01) / math.sqrt(n)
+    theta = max(question.signal(rejections[n] / question.reps), 0.01) / math.sqrt(n)
     pairs = question.source.n
     if question.effect_is_estimated:
-        margin = _NORMAL.inv_cdf(0.975) * math.sqrt((1 + strength**2 / 2) / pairs)
-        return strength, max(strength - margin, 0.0), strength + margin
+        margin = _NORMAL.inv_cdf(0.975) * math.sqrt((1 + theta**2 / 2) / pairs)
+        return theta, max(theta - margin, 0.0), theta + margin
     low = math.sqrt(chdtri(pairs - 1, 0.975) / (pairs - 1))
     high = math.sqrt(chdtri(pairs - 1, 0.025) / (pairs - 1))
-    return strength, strength * low, strength * high
+    return theta, theta * low, theta * high
 
 
 def _estimate(
@@ -175,13 +190,14 @@ def _estimate(
     n: int,
     method: str,
     rejections: int,
-    strengths: tuple[float, ...] | None,
+    effects: tuple[float, ...] | None,
 ) -> PowerEstimate:
+    """Return the power at one size, with its Monte Carlo interval and the pilot's range."""
     power = rejections / question.reps
     ci_low, ci_high = wilson_interval(rejections, question.reps)
     pilot_low = pilot_high = None
-    if strengths is not None:
-        usual, weakest, strongest = (strength * math.sqrt(n) for strength in strengths)
+    if effects is not None:
+        usual, weakest, strongest = (theta * math.sqrt(n) for theta in effects)
         signal = max(question.signal(power), usual) if power > 0.99 else question.signal(power)
         pilot_low = min(question.power_of(signal * weakest / usual), power)
         pilot_high = max(question.power_of(signal + strongest - usual), power)
@@ -200,11 +216,14 @@ def _estimate(
 
 
 def _size_range(
-    required: int | None, strengths: tuple[float, ...] | None, least: int
+    required: int | None, effects: tuple[float, ...] | None, min_pairs: int
 ) -> tuple[int, int | None] | None:
-    """Without an upper end where the pilot cannot rule out that there is no effect."""
-    if required is None or strengths is None:
+    """Return the range of required sizes that the pilot's uncertainty allows.
+
+    The range has no upper end if the pilot cannot rule out that there is no effect.
+    """
+    if required is None or effects is None:
         return None
-    usual, weakest, strongest = strengths
-    most = math.ceil(required * (usual / weakest) ** 2) if weakest else None
-    return max(math.ceil(required * (usual / strongest) ** 2), least), most
+    usual, weakest, strongest = effects
+    upper = math.ceil(required * (usual / weakest) ** 2) if weakest else None
+    return max(math.ceil(required * (usual / strongest) ** 2), min_pairs), upper

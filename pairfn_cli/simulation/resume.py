@@ -29,6 +29,7 @@ class Ledger:
         self._finished: dict[str, Any] = {}
 
     def load(self, settings: Mapping[str, Any]) -> None:
+        """Read the finished tasks from the file, or start a new file with these settings."""
         assert self._stream is not None
         settings = {
             key: value for key, value in settings.items() if _UNSTATED.get(key, ...) != value
@@ -36,7 +37,7 @@ class Ledger:
         self._stream.seek(0)
         content = self._stream.read()
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, "settings": settings}
-        # A kill can tear the last line, be it the first. Its task simply runs again.
+        # A killed run can leave its last line incomplete, even the header. That line is redone.
         if _line(header)[:-1].startswith(content):
             self._stream.truncate(0)
             self._append(header)
@@ -52,6 +53,7 @@ class Ledger:
         self._stream.truncate(content.rfind(b"\n") + 1)
 
     def find(self, task: Task) -> Counts | None:
+        """Return the task's rejection counts if it has finished, and otherwise None."""
         if task.key not in self._finished:
             return None
         counts = np.array(self._finished[task.key], dtype=object)
@@ -74,7 +76,7 @@ class Ledger:
                 self._stream.flush()
                 os.fsync(self._stream.fileno())
             except OSError as error:
-                raise self._refusal(f"cannot be written ({error.strerror}). Mend that") from None
+                raise self._refusal(f"cannot be written ({error.strerror}). Fix that") from None
 
     def _check_header(self, line: bytes, settings: Mapping[str, Any]) -> None:
         try:
@@ -99,7 +101,8 @@ class Ledger:
                 if was.get(key) != now.get(key)
             ]
             raise self._refusal(
-                f"has different settings ({listing(changes, 3)}). Repeat the first call"
+                f"was made with different settings ({listing(changes, 3)}). Use the same "
+                "settings as before"
             )
 
     def _refusal(self, cause: str) -> DataError:
@@ -109,6 +112,7 @@ class Ledger:
 
 @contextmanager
 def open_ledger(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Ledger]:
+    """Open and lock the resume file. Without a path, the ledger is kept in memory only."""
     if path is None:
         yield Ledger()
         return
@@ -129,7 +133,7 @@ def open_ledger(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Ledg
 
 
 def _lock(stream: BinaryIO) -> None:
-    """Held until the file is closed, or its process dies."""
+    """Lock the file until it is closed or this process ends."""
     try:
         if sys.platform == "win32":
             import msvcrt

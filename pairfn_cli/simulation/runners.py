@@ -19,18 +19,18 @@ if TYPE_CHECKING:  # a worker must set its thread limits before numpy loads
     from pairfn_cli.simulation.tasks import Counts, Runner, Task
 
 
-_MOST_ON_WINDOWS = 61  # its limit on the handles that one process can wait for
+_MAX_JOBS_ON_WINDOWS = 61  # Windows limits the handles that one process can wait for
 
 
 def open_runner(
     jobs: int | None, scheduler: str | None, tell: Callable[[str], None]
 ) -> AbstractContextManager["Runner"]:
-    """A runner yields each task with its answer, in the order in which they finish."""
+    """Open a runner, which yields each task with its counts in the order they finish."""
     require(jobs is None or jobs >= 1, "--jobs must be 1 or more.")
     if scheduler is not None:
         return open_cluster(scheduler, tell)
     jobs = jobs or usable_cores()
-    return _local(min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs)
+    return _local(min(jobs, _MAX_JOBS_ON_WINDOWS) if sys.platform == "win32" else jobs)
 
 
 def _run(task: "Task") -> "Counts":
@@ -62,7 +62,7 @@ def _local(jobs: int) -> Iterator["Runner"]:
         if isinstance(error, BrokenProcessPool):
             raise DataError(
                 "a worker process was killed, perhaps for lack of memory. Try fewer --jobs. "
-                "A script that uses several must call pairfn under if __name__ == '__main__'."
+                "A script that uses several jobs must call pairfn under if __name__ == '__main__'."
             ) from None
         raise
     finally:
@@ -72,7 +72,7 @@ def _local(jobs: int) -> Iterator["Runner"]:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers started meanwhile inherit the block, so Ctrl-C reaches only their parent."""
+    """Block Ctrl-C while workers start. They inherit the block, so only the parent gets it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -84,6 +84,8 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _start_worker() -> None:
+    """Make a worker ignore Ctrl-C, use one BLAS thread, and exit when its parent does."""
+
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

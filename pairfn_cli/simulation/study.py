@@ -24,7 +24,10 @@ from pairfn_cli.smoothing.fpca import resolve_smoother
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination is run. The shape `none` has just one size, 0."""
+    """The settings of a study, of which every combination is run.
+
+    The shape `none` has just one size, 0.
+    """
 
     n: tuple[int, ...] = (DEFAULT_N,)
     times: tuple[int, ...] = (DEFAULT_TIMES,)
@@ -70,7 +73,8 @@ PRESETS: dict[Preset, Grid] = {
 def run_study(
     grid: Grid, smoothing: SmoothSettings, inference: InferenceSettings, execution: Execution
 ) -> list[Rate]:
-    cells = _cells(grid)
+    """Return the rejection rate of each method under every combination of the grid."""
+    scenarios = _scenarios(grid)
     experiments = [
         Experiment(
             name=f"{model.identity}/{smoother}",
@@ -80,14 +84,14 @@ def run_study(
             inference=inference,
             reps=grid.reps,
         )
-        for model, smoother in cells
+        for model, smoother in scenarios
     ]
     settings = {"command": "study"} | asdict(smoothing) | asdict(inference) | asdict(grid)
     with open_engine(execution, settings) as engine:
         tallies = engine.count(experiments)
 
     rates = []
-    for (model, smoother), tally in zip(cells, tallies, strict=True):
+    for (model, smoother), tally in zip(scenarios, tallies, strict=True):
         outcomes = product(grid.effects, inference.methods)
         for ((shape, xi), method), rejections in zip(outcomes, tally.ravel().tolist(), strict=True):
             low, high = wilson_interval(rejections, grid.reps)
@@ -109,14 +113,14 @@ def run_study(
     return rates
 
 
-def _cells(grid: Grid) -> list[tuple[Model, Smoother]]:
-    """In the order of the paper's tables, with `auto` spelled out."""
+def _scenarios(grid: Grid) -> list[tuple[Model, Smoother]]:
+    """Return each model with its smoother, in the paper's order and with `auto` resolved."""
     combinations = product(grid.smooth, grid.missing, grid.rho, grid.times, grid.process, grid.n)
     try:
-        cells = [
+        scenarios = [
             (Model(n, times, rho, process, missing), resolve_smoother(asked, times, missing > 0))
             for asked, missing, rho, times, process, n in combinations
         ]
     except DataError as error:
         raise UsageError(str(error)) from None
-    return list(dict.fromkeys(cells))
+    return list(dict.fromkeys(scenarios))

@@ -22,10 +22,10 @@ from pairfn_cli.simulation.pilot import Pilot
 from pairfn_cli.smoothing.fpca import smooth
 
 # These fix the random streams and the tasks' keys: changing one needs a new resume format.
-_BATCH_CELLS = 400_000  # enough to spread numpy's overhead, few enough to stay in cache
-_BATCH_COVARIANCE_CELLS = 16_000_000
+_MAX_BATCH_VALUES = 400_000  # enough to spread numpy's overhead, few enough to stay in cache
+_MAX_BATCH_COVARIANCES = 16_000_000
 _MAX_BATCH = 64
-_TASK_CELLS = 8_000_000  # about a second, which is what an interruption can cost
+_MAX_TASK_VALUES = 8_000_000  # about a second, which is what an interruption can cost
 _MAX_TASK_DATA_SETS = 500
 
 Counts = list[list[int]]  # rejections, effect × method
@@ -43,16 +43,17 @@ class Experiment:
     reps: int
 
     @property
-    def cells(self) -> int:
+    def values_per_data_set(self) -> int:
         return 2 * self.source.n * len(self.effects[0])
 
     @property
     def batch_size(self) -> int:
-        covariances: int = _BATCH_COVARIANCE_CELLS // self.effects.shape[1] ** 2
-        return max(min(_BATCH_CELLS // self.cells, covariances, _MAX_BATCH), 1)
+        covariances: int = _MAX_BATCH_COVARIANCES // self.effects.shape[1] ** 2
+        return max(min(_MAX_BATCH_VALUES // self.values_per_data_set, covariances, _MAX_BATCH), 1)
 
     def tasks(self) -> Iterator["Task"]:
-        data_sets = min(_TASK_CELLS // self.cells, _MAX_TASK_DATA_SETS)
+        """Cut the replicates into tasks, each a whole number of batches."""
+        data_sets = min(_MAX_TASK_VALUES // self.values_per_data_set, _MAX_TASK_DATA_SETS)
         if not all(METHODS[name].from_paper for name in self.inference.methods):
             data_sets //= 4
         batches = max(data_sets // (len(self.effects) * self.batch_size), 1)
@@ -62,6 +63,8 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Task:
+    """The replicates from `start` up to `stop` of one experiment."""
+
     experiment: Experiment
     start: int
     stop: int
@@ -72,11 +75,16 @@ class Task:
 
     @property
     def cost(self) -> int:
-        """Roughly proportional to the time taken, for the estimate of time left."""
+        """A number roughly proportional to the task's run time, to estimate the time left."""
         experiment = self.experiment
-        return (self.stop - self.start) * len(experiment.effects) * (experiment.cells + 5_000)
+        return (
+            (self.stop - self.start)
+            * len(experiment.effects)
+            * (experiment.values_per_data_set + 5_000)
+        )
 
     def run(self) -> Counts:
+        """Draw and test the task's data sets, and return the rejections as effect × method."""
         _prepare_process()
         experiment = self.experiment
         source = experiment.source
@@ -100,18 +108,22 @@ Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Counts]]]
 
 
 def random_stream(seed: int, identity: str, first_replicate: int) -> np.random.Generator:
+    """Return the random generator of one batch, which depends only on these arguments."""
     digest = hashlib.sha256(f"{seed}/{identity}/{first_replicate}".encode()).digest()
     return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
 
 
 def _rejections(values: Floats, times: Floats, experiment: Experiment, seeds: list[int]) -> Ints:
+    """Count each method's rejections in a batch, data set × condition × pair × time."""
     seen = np.asarray(~np.isnan(values).all(axis=(1, 2)))
     if not seen.all():  # a time at which nobody is observed is dropped, as it is from a file
         each = zip(values, seen, seeds, strict=True)
         counts: Ints = np.sum(
             [
-                _rejections(data_set[None, ..., at], times[at], experiment, [seed])
-                for data_set, at, seed in each
+                _rejections(
+                    data_set[None, ..., observed_times], times[observed_times], experiment, [seed]
+                )
+                for data_set, observed_times, seed in each
             ],
             axis=0,
         )

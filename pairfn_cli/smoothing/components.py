@@ -39,14 +39,14 @@ class Components:
 
 
 def decompose(covariances: Floats) -> tuple[Floats, Floats]:
-    """Eigenvalues, largest first, and eigenvectors. Negative and round-off values become 0."""
+    """Return eigenvalues, largest first, and eigenvectors. Tiny or negative values become 0."""
     values, vectors = np.linalg.eigh(covariances)
     floor = 1e-13 * np.abs(values).max(axis=1, keepdims=True)
     return np.where(values > floor, values, 0.0)[:, ::-1], vectors[:, :, ::-1].copy()
 
 
 def select(eigenvalues: Floats, settings: SmoothSettings) -> tuple[Bools, Floats]:
-    """Which components to keep, and the share of variance that they explain."""
+    """Return which components to keep, and the share of variance that they explain."""
     shares = ratio(eigenvalues, eigenvalues.sum(axis=1, keepdims=True))
     if settings.components is not None:
         wanted = np.arange(shares.shape[1]) < settings.components

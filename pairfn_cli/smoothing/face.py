@@ -27,11 +27,11 @@ _MAX_MEAN_KNOTS = 400
 _MIN_KNOT_SPACING = 1e-6
 _LAMBDAS = np.exp(np.linspace(-20, 20, 100))
 _MAX_REFILLS = 50
-_SETTLED = 1e-3  # change in the filled values, in standard deviations about the mean curve
+_REFILL_TOLERANCE = 1e-3  # change in the filled values, in standard deviations about the mean curve
 
 
 class _Design(NamedTuple):
-    """All that depends on the grid alone."""
+    """The bases and penalties, which depend on the grid alone and so can be cached."""
 
     mean_spline: NaturalSpline
     mean_spectrum: Spectrum
@@ -62,20 +62,21 @@ def fit_face(curves: Floats, grid: Floats, settings: SmoothSettings) -> Componen
 
 
 def fit_face_with_gaps(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
+    """Fit each data set of a batch separately, filling its gaps from the fit."""
     return Components.concatenate([_refilled(data_set, grid, settings) for data_set in curves])
 
 
 def _refilled(curves: Floats, grid: Floats, settings: SmoothSettings) -> Components:
-    """Fit one data set: bridge its gaps, then refill them from the fit until that settles."""
+    """Fit one data set: bridge its gaps, then refill them from the fit until they converge."""
     if not np.isnan(curves).any():
         return fit_face(curves[None], grid, settings)
     gaps = np.flatnonzero(np.isnan(curves))
     filled = bridge_gaps(curves, grid)
-    settled = _SETTLED * np.sqrt(filled.var(axis=0).mean())
+    tolerance = _REFILL_TOLERANCE * np.sqrt(filled.var(axis=0).mean())
     for _ in range(_MAX_REFILLS):
         fit = fit_face(filled[None], grid, settings)
         refill = fit.curves().take(gaps)
-        if np.sqrt(np.mean((refill - filled.take(gaps)) ** 2)) <= settled:
+        if np.sqrt(np.mean((refill - filled.take(gaps)) ** 2)) <= tolerance:
             break
         filled.put(gaps, refill)
     return fit
@@ -88,6 +89,7 @@ def _smooth_mean(means: Floats, design: _Design) -> Floats:
 
 
 def _best_shrinkage(energy: Floats, total: Floats, design: _Design) -> Floats:
+    """Return each data set's shrinkage factors, batch × k, at the λ that minimises GCV."""
     outside_basis = np.maximum(total - energy.sum(axis=1), 1e-13 * total)
     residual = energy @ ((1 - design.shrinkage) ** 2).T + outside_basis[:, None]
     criterion = residual / (1 - design.shrinkage.sum(axis=1) / len(design.basis)) ** 2
@@ -116,7 +118,7 @@ def _design(grid_bytes: bytes, intervals: int) -> _Design:
 
 
 def _mean_knots(grid: Floats) -> Floats:
-    """Every time, thinned on a long grid and where two knots would nearly coincide."""
+    """Return a knot at every time, but fewer on a long grid or where times nearly coincide."""
     count = min(len(grid), _MAX_MEAN_KNOTS)
     knots = grid[np.linspace(0, len(grid) - 1, count).round().astype(np.intp)]
     apart = knots[np.diff(knots, prepend=-1) > _MIN_KNOT_SPACING]

@@ -21,7 +21,7 @@ from pairfn_cli.smoothing.components import Components
 
 MIN_TIMES = {"auto": 12, "face": face.MIN_TIMES, "sc": sc.MIN_TIMES, "none": 1}
 _AUTO_SC_MAX_TIMES = 1_000
-_CACHED_CELLS = 200_000
+_CACHE_SIZE = 200_000
 _FITTERS = {
     "face": (face.fit_face, face.fit_face_with_gaps),
     "sc": (sc.fit_sc, sc.fit_sc_with_gaps),
@@ -38,7 +38,7 @@ class FpcaFit:
     half_range: Floats
 
     def curves(self) -> Floats:
-        """The fitted curves: batch × curve × time."""
+        """Return the fitted curves in the original unit, as batch × curve × time."""
         return self.components.curves() * self.half_range + self.centre
 
     @property
@@ -49,21 +49,26 @@ class FpcaFit:
         mean = self.components.mean
         parts = (
             scores @ functions[..., times] + mean[:, None, times]
-            for times in blocks(mean.shape[1], max(_CACHED_CELLS // scores.shape[1], 16))
+            for times in blocks(mean.shape[1], max(_CACHE_SIZE // scores.shape[1], 16))
         )
         return max((max(float(part.max()), -float(part.min())) - 1) / 2 for part in parts)
 
     def of_curves(self, chosen: Ints) -> "FpcaFit":
+        """Return the same fit for the `chosen` curves only."""
         scores = self.components.scores[:, chosen]
         return replace(self, components=replace(self.components, scores=scores))
 
     def differences(self) -> Floats:
-        """The second half of the curves minus the first. The mean cancels, so is never added."""
+        """Return the second half of the fitted curves minus the first half.
+
+        The mean curve cancels, so it is never added.
+        """
         control, treatment = np.split(self.components.scores, 2, axis=1)
         return ((treatment - control) * self.half_range) @ self.components.functions
 
 
 def resolve_smoother(asked: Smoother, n_times: int, has_gaps: bool) -> Smoother:
+    """Return the smoother that will run, which is "none" if there are too few times."""
     if n_times < MIN_TIMES[asked]:
         return "none"
     if asked == "sc" and n_times > sc.MAX_TIMES:
@@ -98,7 +103,7 @@ def smooth(values: Floats, times: Floats, settings: SmoothSettings) -> FpcaFit |
     fit_complete, fit_with_gaps = _FITTERS[method]
     try:
         if gapped:
-            size = _CACHED_CELLS // (len(times) * max(curves.shape[1:]))
+            size = _CACHE_SIZE // (len(times) * max(curves.shape[1:]))
             parts = [
                 fit_with_gaps(scaled[block], grid, settings) for block in blocks(len(scaled), size)
             ]

@@ -4,7 +4,7 @@ With y_i a curve's observed values less the mean, a thin plate regression spline
 
     G(s, t) = the mean of y_i(s) y_i(t) over the curves that have both, for s ≠ t
 
-G is smoothed by a tensor product of natural cubic splines, each cell weighted by its count, and
+G is smoothed by a tensor product of natural cubic splines, each entry weighted by its count, and
 decomposed into functions Φ and values e. σ² is the excess of the raw diagonal over the middle half
 of the axis, and a curve's scores are (ΦᵀΦ + σ² diag(1/e))⁻¹ Φᵀ y_i over its observed times.
 
@@ -28,7 +28,7 @@ MAX_TIMES = 5_000  # it holds several times × times matrices
 
 
 class _Coverage(NamedTuple):
-    """The two regressions, for one pattern of gaps or for each data set's own."""
+    """The regressions for the mean and the covariance, for each pattern of gaps."""
 
     shares: Floats  # pattern × times × times: the share of curves observed at both
     mean: Spectrum
@@ -53,7 +53,7 @@ class _Half:
         self._scale = 2 / np.outer(norms, norms)
 
     def grams(self, products: Floats) -> Floats:
-        """The normal equations, picked from the weighted sums of products of four splines."""
+        """Pick the Gram matrices out of the weighted sums of products of four splines."""
         flat = products.reshape(len(products), -1)
         grams: Floats = self._combine(flat.take(self._straight, 1), flat.take(self._crossed, 1))
         grams *= self._scale
@@ -61,7 +61,7 @@ class _Half:
 
 
 class _Design:
-    """All that depends on the grid alone."""
+    """The bases and penalties, which depend on the grid alone and so can be cached."""
 
     def __init__(self, grid: Floats, rank: int) -> None:
         self.mean_basis, self.mean_penalty = thin_plate_basis(grid, rank)
@@ -117,7 +117,10 @@ def fit_sc_with_gaps(curves: Floats, grid: Floats, settings: SmoothSettings) -> 
 def _fit(
     curves: Floats, observed: Floats, design: _Design, coverage: _Coverage, settings: SmoothSettings
 ) -> Components:
-    """`observed` has the shape of `curves`, or is a single row of ones when there are no gaps."""
+    """Fit a batch whose gaps hold 0.
+
+    `observed` is 1 or 0 in the shape of `curves`, or a single row of ones if there are no gaps.
+    """
     n_curves = curves.shape[1]
     coefficients = coverage.mean.fit(
         curves.mean(axis=1) @ design.mean_basis,
@@ -146,7 +149,7 @@ def _fit(
 def _smooth_covariance(
     centred: Floats, design: _Design, coverage: _Coverage
 ) -> tuple[Floats, Floats]:
-    """The smoothed covariance at the knots, and the raw diagonal, which holds the noise."""
+    """Return the smoothed covariance at the knots, and the raw variances with their noise."""
     batch, n_curves, n_times = centred.shape
     weighted = centred.transpose(0, 2, 1) @ centred
     weighted /= n_curves
@@ -163,6 +166,7 @@ def _smooth_covariance(
 
 
 def _predict_scores(centred: Floats, observed: Floats, functions: Floats, noise: Floats) -> Floats:
+    """Return the best linear unbiased prediction of the scores, batch × curve × component."""
     batch, rank, _ = functions.shape
     columns = functions.transpose(0, 2, 1)
     grams = (observed @ _row_products(columns))[..., _pair_numbers(rank)]
@@ -180,21 +184,21 @@ def _design(grid_bytes: bytes, basis: int) -> _Design:
 
 
 def _row_products(basis: Floats) -> Floats:
-    """Of each two columns, once."""
+    """Return the elementwise product of each pair of columns, taking each pair once."""
     rows, columns = np.triu_indices(basis.shape[-1])
     return basis.take(rows, axis=-1) * basis.take(columns, axis=-1)
 
 
 @lru_cache(maxsize=64)
 def _pair_numbers(rank: int) -> Ints:
-    """Where `_row_products` has each two columns."""
+    """Return rank × rank: the column of `_row_products` that holds each pair of columns."""
     numbers = np.zeros((rank, rank), dtype=np.intp)
     numbers[np.triu_indices(rank)] = np.arange(rank * (rank + 1) // 2)
     return np.maximum(numbers, numbers.T)
 
 
 def _middle_weights(grid: Floats) -> Floats:
-    """Trapezoid weights of the middle half, where the smoothed diagonal is most reliable."""
+    """Return trapezoid weights of the middle half, where the smoothed diagonal is reliable."""
     middle: Bools = np.abs(grid - 0.5) <= 0.25 + 1e-6
     if not middle.any():
         middle = ~middle

@@ -16,7 +16,7 @@ from pairfn_cli.common.arrays import Floats, Ints
 
 
 def even_bspline_basis(grid: Floats, intervals: int) -> Floats:
-    """Cubic B-splines on equal intervals of [0, 1], the knots continued past both ends."""
+    """Return cubic B-splines on equal intervals of [0, 1], with knots past both ends."""
     first = np.minimum((grid * intervals).astype(np.intp), intervals - 1)
     after = grid * intervals - first
     before = 1 - after
@@ -64,13 +64,13 @@ class NaturalSpline(NamedTuple):
         )
 
     def evaluate(self, knot_values: Floats) -> Floats:
-        """The spline on the grid, for each row of knot values."""
+        """Return the spline on the grid, for each row of knot values."""
         expanded = knot_values @ self.expansion.T
         curves: Floats = (expanded[:, self.columns] * self.weights).sum(axis=1)
         return curves
 
     def project(self, curves: Floats) -> Floats:
-        """Each row times the basis."""
+        """Return each row of `curves` times the basis matrix B."""
         width = len(self.expansion)
         sums = [
             np.bincount(self.columns.ravel(), (self.weights * curve).ravel(), width)
@@ -79,6 +79,7 @@ class NaturalSpline(NamedTuple):
         return np.array(sums) @ self.expansion
 
     def gram(self) -> Floats:
+        """Return BᵀB, where B is the basis matrix."""
         width = len(self.expansion)
         products = np.zeros((width, width))
         for columns, weights in zip(self.columns, self.weights, strict=True):
@@ -87,7 +88,7 @@ class NaturalSpline(NamedTuple):
 
 
 def thin_plate_basis(grid: Floats, rank: int) -> tuple[Floats, Floats]:
-    """Basis and penalty of a thin plate regression spline (Wood, 2003); the line comes last."""
+    """Return the basis and penalty of a thin plate regression spline, with the line last."""
     values, vectors = np.linalg.eigh(np.abs(grid[:, None] - grid) ** 3 / 12)
     largest = np.argsort(-np.abs(values))[:rank]
     values = values[largest]
