@@ -116,7 +116,7 @@ def trapezoid_weights(times: Floats) -> Floats:
     return weights
 
 
-def in_own_unit(times: Floats) -> Floats:
+def rescaled_times(times: Floats) -> Floats:
     """Scale the times to about 1, so that no slope or area overflows.
 
     The factor is a power of 2, so no digit is lost.
@@ -136,7 +136,7 @@ def bridge_gaps(curves: Floats, times: Floats) -> Floats:
     """
     bridged = curves.copy()
     missing = np.isnan(curves)
-    times = in_own_unit(times)
+    times = rescaled_times(times)
     for row in np.flatnonzero(missing.any(axis=1)):
         gap = missing[row]
         bridged[row, gap] = np.interp(times[gap], times[~gap], curves[row, ~gap])

@@ -14,7 +14,7 @@ class DataError(PairfnError):
 
     remedies: Sequence[Mapping[str, Any]] = ()  # options that would each mend it, the best first
 
-    def mended_by(self, *remedies: Mapping[str, Any]) -> Self:
+    def with_remedies(self, *remedies: Mapping[str, Any]) -> Self:
         """Attach sets of options that would each fix the error, and return the error."""
         self.remedies = remedies
         return self

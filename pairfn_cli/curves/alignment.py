@@ -168,4 +168,4 @@ def require_common_span(
     else:
         return
     advice = "Add --align start to measure each curve from its own start."
-    raise DataError(f"{cause} {advice}").mended_by({"align": "start"})
+    raise DataError(f"{cause} {advice}").with_remedies({"align": "start"})

@@ -13,7 +13,7 @@ from pairfn_cli.common.units import TimeScale
 from pairfn_cli.common.wording import quoted_listing
 from pairfn_cli.reading.variables import Variable, few_levels
 
-MAX_CELLS = 100_000_000
+MAX_VALUES = 100_000_000
 MAX_TIMES = 2_000_000
 
 
@@ -179,7 +179,7 @@ class Curves:
             group=None if self.group is None else self.group[kept],
             period=None if self.period is None else self.period[:, kept],
             variables={
-                name: variable.having(variable.codes[:, kept])
+                name: variable.with_codes(variable.codes[:, kept])
                 for name, variable in self.variables.items()
             },
         )
@@ -187,10 +187,10 @@ class Curves:
 
 def check_grid_size(n_curves: int, n_times: int) -> None:
     """Raise a DataError if the grid would be too large to hold in memory."""
-    if n_curves * n_times > MAX_CELLS or n_times > MAX_TIMES:
+    if n_curves * n_times > MAX_VALUES or n_times > MAX_TIMES:
         raise DataError(
             f"{n_curves:,} curves × {n_times:,} times make a grid of {n_curves * n_times:,} "
-            f"values; the limit is {MAX_CELLS:,} values and {MAX_TIMES:,} times. Coarsen the "
+            f"values; the limit is {MAX_VALUES:,} values and {MAX_TIMES:,} times. Coarsen the "
             "times with --bin, narrow them with --window, or use --align if curves start at "
             "different times."
         )

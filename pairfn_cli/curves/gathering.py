@@ -161,7 +161,7 @@ def _with_design(curves: Curves, numbering: Numbering, kept: Bools, table: Obser
         period=None if period is None else _in_layers(period, kept),
         column=columns[0] if columns else "",
         variables={
-            name: variable.having(_in_layers(variable.codes, kept))
+            name: variable.with_codes(_in_layers(variable.codes, kept))
             for name, variable in numbering.variables.items()
         },
     )

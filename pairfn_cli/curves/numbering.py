@@ -78,7 +78,8 @@ def number_curves(
 
     numbering = _number_by_design(table, rows, conditions, chosen, settings, log)
     variables = {
-        name: variable.having(variable.codes[rows]) for name, variable in table.variables.items()
+        name: variable.with_codes(variable.codes[rows])
+        for name, variable in table.variables.items()
     }
     numbering = replace(
         numbering, divisor=variables.pop("--divide-by", None), event=variables.pop("--align", None)
@@ -196,11 +197,11 @@ def split_by(numbering: Numbering, curve: Ints, variables: Mapping[str, Variable
         return Factor(column, levels, np.repeat(codes.ravel(), n_sides))
 
     old = {
-        name: variable.having(by_new_curve(variable.codes.ravel()[origin]))
+        name: variable.with_codes(by_new_curve(variable.codes.ravel()[origin]))
         for name, variable in numbering.variables.items()
     }
     new = {
-        name: variable.having(by_new_curve(of_each(part, variable.codes)))
+        name: variable.with_codes(by_new_curve(of_each(part, variable.codes)))
         for name, variable in variables.items()
     }
     factors = [

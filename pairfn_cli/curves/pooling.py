@@ -11,7 +11,7 @@ from pairfn_cli.common.arrays import Floats, Ints, crossed, is_constant, ratio
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import TrialImbalance
 from pairfn_cli.curves.points import Points
-from pairfn_cli.inference.screens import clear_deviate, gap_deviate
+from pairfn_cli.inference.screens import bonferroni_z, welch_z
 from pairfn_cli.reading.labels import Labels, Rows
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import TRIAL, column_key
@@ -142,13 +142,13 @@ def _uneven_shares(counts: Ints, factor: Factor, labels: Labels) -> dict[str, ob
         np.all([level_shares.any(axis=0) for level_shares in shares.values()], axis=0)
     )
     comparisons = list(product(combinations(shares, 2), shared.tolist()))
-    threshold = clear_deviate(_FALSE_ALARM_RATE, len(comparisons))
+    threshold = bonferroni_z(_FALSE_ALARM_RATE, len(comparisons))
     for (reference, other), label in comparisons:
         first = shares[reference][:, label]
         second = shares[other][:, label]
         if (
             abs(first.mean() - second.mean()) > _MIN_SHARE_DIFFERENCE
-            and abs(gap_deviate(first, second)) > threshold
+            and abs(welch_z(first, second)) > threshold
         ):
             return {
                 "label": labels.names[label],

@@ -16,7 +16,7 @@ from pairfn_cli.common.arrays import (
 )
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.inference.screens import clear_deviate, gap_deviate
+from pairfn_cli.inference.screens import bonferroni_z, welch_z
 
 _MAX_SHIFT = 0.3  # standard errors of a difference between two cells
 _MIN_BIAS_Z = 2.5  # standard errors of the bias itself
@@ -139,9 +139,9 @@ def _summary_sd(summaries: Floats) -> float:
 def _differ_in_share(missing: Floats, cells: Ints) -> bool:
     """Decide whether the share of missing values clearly differs between two cells."""
     pairs = list(combinations([missing[cells == cell] for cell in np.unique(cells)], 2))
-    threshold = clear_deviate(_FALSE_ALARM_RATE, len(pairs))
+    threshold = bonferroni_z(_FALSE_ALARM_RATE, len(pairs))
     return any(
         abs(first.mean() - second.mean()) > _MIN_SHARE_DIFFERENCE
-        and abs(gap_deviate(first, second)) > threshold
+        and abs(welch_z(first, second)) > threshold
         for first, second in pairs
     )

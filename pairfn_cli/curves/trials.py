@@ -75,7 +75,7 @@ def separate_trials(
             f"{purpose}, add {flags(**options)}" for purpose, options in remedies.items()
         )
         cause = _describe_repeats(points, table, rows, trial_columns)
-        raise DataError(f"{cause} {upper_first(advice)}").mended_by(*remedies.values())
+        raise DataError(f"{cause} {upper_first(advice)}").with_remedies(*remedies.values())
 
     columns = tuple(labels.column for labels in trial_columns)
     told_apart = bool(trial_columns)

@@ -11,7 +11,7 @@ from pairfn_cli.common.notices import Warn
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
-from pairfn_cli.inference.screens import clear_deviate, gap_deviate
+from pairfn_cli.inference.screens import bonferroni_z, welch_z
 
 _CLEAR_SHARE = 0.1
 _CLEAR_STANDARD_ERRORS = 2.5
@@ -53,7 +53,7 @@ def _check_groups(case: Case, warn: Warn) -> None:
     if not any(np.isnan(curves).any() for curves in groups.values()):
         return
     pairs = list(combinations(groups, 2))
-    differ = partial(_differ_in_groups, threshold=clear_deviate(_FALSE_ALARM_RATE, 2 * len(pairs)))
+    differ = partial(_differ_in_groups, threshold=bonferroni_z(_FALSE_ALARM_RATE, 2 * len(pairs)))
     coverages = {name: _coverage(curves, times) for name, curves in groups.items()}
     for names in pairs:
         covered = {name: coverages[name] for name in names}
@@ -78,7 +78,7 @@ def _differ_in_pairs(first: Floats, second: Floats) -> bool:
 
 
 def _differ_in_groups(first: Floats, second: Floats, threshold: float) -> bool:
-    clear = abs(gap_deviate(first, second)) > threshold
+    clear = abs(welch_z(first, second)) > threshold
     return bool(clear and abs(first.mean() - second.mean()) > _CLEAR_SHARE)
 
 

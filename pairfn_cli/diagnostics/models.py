@@ -8,7 +8,7 @@ from pairfn_cli.common.arrays import observed_mean
 from pairfn_cli.common.notices import Warn
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.design.case import Case
-from pairfn_cli.inference.screens import clear_deviate, gap_deviate
+from pairfn_cli.inference.screens import bonferroni_z, welch_z
 from pairfn_cli.reading.roles import ATTRIBUTE, column_key
 from pairfn_cli.settings.formula import ModelColumn
 
@@ -74,12 +74,12 @@ def _clear_gap(factor: "Predictor", other: "Predictor") -> tuple[str, float] | N
         observed_mean(np.where(factor.values == code, other.values, np.nan), axis=1)
         for code in range(len(factor.levels))
     )
-    threshold = clear_deviate(_FALSE_ALARM_RATE, factor.width)
+    threshold = bonferroni_z(_FALSE_ALARM_RATE, factor.width)
     for level, means in zip(factor.levels[1:], level_means, strict=True):
         sample = means - reference_means if factor.within else means
         reference = np.zeros(len(sample)) if factor.within else reference_means
         gap = float(observed_mean(sample) - observed_mean(reference))
         sizeable = abs(gap) > 0.1 * np.nanstd(other.values)
-        if sizeable and abs(gap_deviate(sample, reference)) > threshold:
+        if sizeable and abs(welch_z(sample, reference)) > threshold:
             return level, gap
     return None

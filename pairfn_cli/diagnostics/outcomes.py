@@ -9,7 +9,7 @@ from pairfn_cli.common.notices import Warn
 from pairfn_cli.common.wording import counted
 from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.case import Case, words_of
-from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
+from pairfn_cli.inference.nulls import min_pairs, smallest_p
 from pairfn_cli.inference.screens import has_clear_window
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
@@ -63,7 +63,7 @@ def check_sample_size(finished: FinishedTest, warn: Warn) -> None:
         sample = counted(
             finished.n_informative, f"informative {words_of(finished.case.about).noun}"
         )
-        needed = f"at least {fewest_pairs(alpha, alternative)}"
+        needed = f"at least {min_pairs(alpha, alternative)}"
     variant = "by flips" if finished.smallest_p(SDRT.name) <= alpha else ""
     warn(variant, sample=sample, least=least, alpha=alpha, needed=needed)
 

@@ -32,7 +32,7 @@ def smallest_p(n_pairs: int, alternative: Alternative) -> float:
     return min(1.0, math.ldexp(2 if alternative == "two-sided" else 1, -n_pairs))
 
 
-def fewest_pairs(alpha: float, alternative: Alternative) -> int:
+def min_pairs(alpha: float, alternative: Alternative) -> int:
     """Return the smallest number of pairs whose p-value can reach alpha."""
     tail = alpha / 2 if alternative == "two-sided" else alpha
     return math.ceil(-math.log2(tail))

@@ -20,7 +20,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, in_own_unit
+from pairfn_cli.common.arrays import Floats, rescaled_times
 from pairfn_cli.inference import nulls, scores
 from pairfn_cli.inference.differences import Differences
 from pairfn_cli.inference.omnibus import RankColumns
@@ -42,7 +42,7 @@ class PairedScores(Scores):
         if score == "sum of signs":
             return sign_tests(scores.sign_sums(self.differences, self.weight), self.alternative)
         if score == "integral":
-            rescaled = replace(self.differences, times=in_own_unit(self.differences.times))
+            rescaled = replace(self.differences, times=rescaled_times(self.differences.times))
             return sign_tests(scores.integrals(rescaled), self.alternative)
         return signed_rank_tests(self.double_ranks, self.alternative)
 

@@ -17,9 +17,9 @@ from pairfn_cli.common.arrays import (
     Bools,
     Floats,
     Ints,
-    in_own_unit,
     observed_mean,
     ratio,
+    rescaled_times,
     trapezoid_weights,
 )
 from pairfn_cli.inference.differences import Differences
@@ -84,7 +84,7 @@ def score_tolerance(largest: float, weight: Weight) -> Floats:
 def time_means(values: Floats, times: Floats) -> Floats:
     """Return the trapezoid mean along the last axis, over each curve's own times, or NaN."""
     missing = np.isnan(values)
-    weights = _own_weights(missing, in_own_unit(times), min_times=1)
+    weights = _own_weights(missing, rescaled_times(times), min_times=1)
     sums = np.einsum("...s,...s->...", np.where(missing, 0.0, values), weights)
     return ratio(sums, weights.sum(axis=-1), np.nan)
 
@@ -121,7 +121,7 @@ def rank_means(means: Floats, tolerance: Floats, block: Ints) -> Floats:
 
 def time_weights(times: Floats, weight: Weight) -> Floats | None:
     """Return the trapezoid weights under --weight time, or None if all times count equally."""
-    return None if weight == "samples" else trapezoid_weights(in_own_unit(times))
+    return None if weight == "samples" else trapezoid_weights(rescaled_times(times))
 
 
 def _own_weights(missing: Bools, times: Floats, min_times: int) -> Floats:

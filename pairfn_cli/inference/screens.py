@@ -55,7 +55,7 @@ def changes_sign(differences: Floats) -> bool:
 def has_clear_window(scores: Sequence[Floats]) -> bool:
     """Decide whether some window of time is clear at 0.001, after Bonferroni's correction."""
     deviates = np.concatenate([_window_tests(column)[0] for column in scores])
-    return bool(np.abs(deviates).max() > clear_deviate(_STRICT_FALSE_ALARM_RATE, len(deviates)))
+    return bool(np.abs(deviates).max() > bonferroni_z(_STRICT_FALSE_ALARM_RATE, len(deviates)))
 
 
 def _window_tests(differences: Floats) -> tuple[Floats, Floats]:
@@ -92,7 +92,7 @@ def normal_deviate(t: float, df: float) -> float:
     return math.copysign(size, t)
 
 
-def gap_deviate(first: Floats, other: Floats) -> float:
+def welch_z(first: Floats, other: Floats) -> float:
     """Return Welch's t of `first` minus `other` as a normal deviate; 0 for too few values."""
     first = first[~np.isnan(first)]
     other = other[~np.isnan(other)]
@@ -106,7 +106,7 @@ def gap_deviate(first: Floats, other: Floats) -> float:
     return normal_deviate(difference / math.sqrt(variances.sum()), df)
 
 
-def clear_deviate(false_alarm_rate: float, n_tests: int) -> float:
+def bonferroni_z(false_alarm_rate: float, n_tests: int) -> float:
     """Return Bonferroni's two-sided critical z for this many tests."""
     return -NormalDist().inv_cdf(false_alarm_rate / (2 * max(n_tests, 1)))
 
@@ -124,11 +124,11 @@ def clear_spread(curves_by_group: Mapping[str, Floats]) -> Spread | None:
     """
     distances = {name: _distances(curves) for name, curves in curves_by_group.items()}
     pairs = list(permutations(curves_by_group, 2))
-    threshold = clear_deviate(_SPREAD_FALSE_ALARM_RATE, len(pairs))
+    threshold = bonferroni_z(_SPREAD_FALSE_ALARM_RATE, len(pairs))
     found = []
     for wider, narrower in pairs:
         for wide, narrow in zip(distances[wider], distances[narrower], strict=True):
-            if gap_deviate(wide, narrow) > threshold:
+            if welch_z(wide, narrow) > threshold:
                 spread_ratio = (float(wide.mean()) / max(float(narrow.mean()), 1e-9)) ** 2
                 found.append(Spread(wider, narrower, spread_ratio))
     return max(

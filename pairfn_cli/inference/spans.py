@@ -17,9 +17,9 @@ from pairfn_cli.common.arrays import (
     Floats,
     Ints,
     bridge_gaps,
-    in_own_unit,
     observed_ends,
     observed_mean,
+    rescaled_times,
     trapezoid_weights,
 )
 from pairfn_cli.inference.effect import JackknifeEstimate
@@ -93,7 +93,7 @@ def time_averaged_differences(values: Floats, times: Floats) -> Floats:
     A pair whose curves do not overlap gets NaN.
     """
     differences = values[1] - values[0]
-    times = in_own_unit(times)
+    times = rescaled_times(times)
     gapped = np.isnan(differences).any(axis=1)
     control, treatment = (bridge_gaps(curves[gapped], times) for curves in values)
     differences[gapped] = treatment - control

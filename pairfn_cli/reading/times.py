@@ -293,4 +293,4 @@ def unnamed_times(cause: str, times: Mapping[str, float], codes: Mapping[str, st
         advice = f"If the times have names, fill in {entries}"
     error = NamedTimesError(f"{cause} {advice}")
     error.names = names if len(names) <= _MOST_LISTED else []
-    return error.mended_by({"time_labels": [f"{name}={BLANK}" for name in error.names]})
+    return error.with_remedies({"time_labels": [f"{name}={BLANK}" for name in error.names]})

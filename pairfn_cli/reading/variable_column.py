@@ -25,7 +25,7 @@ from pairfn_cli.reading.roles import column_key
 from pairfn_cli.reading.sheet import Storage
 from pairfn_cli.reading.times import on_axis, parse_date, read_times
 from pairfn_cli.reading.values import explain_bad_value, is_censored, read_values
-from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable
+from pairfn_cli.reading.variables import MAX_UNDECLARED, Variable
 from pairfn_cli.settings.formula import Kind, ModelColumn
 
 _CODE = re.compile(r"0\d+")
@@ -78,7 +78,7 @@ class VariableColumn:
             cells = unlabelled(self.coded.distinct, self.value_labels)
             numbers = np.where(held, self.reader.read(cells), np.nan)
         words = is_bad(numbers)
-        many = len(texts) > MOST_UNDECLARED
+        many = len(texts) > MAX_UNDECLARED
         if not words.any():
             if kind is None and many and self.stored_as == "text":
                 log.warn(

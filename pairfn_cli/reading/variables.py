@@ -8,7 +8,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.settings.formula import Kind
 
-MOST_UNDECLARED = 8  # a numeric column with up to this many values could be a factor or a slope
+MAX_UNDECLARED = 8  # a numeric column with up to this many values could be a factor or a slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Variable:
     def label(self, code: int) -> str:
         return self.texts[code] if self.texts else f"{self.numbers[code]:.15g}"
 
-    def having(self, codes: Ints) -> "Variable":
+    def with_codes(self, codes: Ints) -> "Variable":
         """Return a copy with other codes."""
         return replace(self, codes=codes)
 
@@ -49,6 +49,6 @@ class Variable:
 def few_levels(variable: Variable) -> list[str]:
     """Return the levels in the kept rows, or none if the variable is a slope or has many values."""
     n_values = len(variable.numbers)
-    if variable.kind == "slope" or n_values > MOST_UNDECLARED:
+    if variable.kind == "slope" or n_values > MAX_UNDECLARED:
         return []
     return list(map(variable.label, range(n_values)))

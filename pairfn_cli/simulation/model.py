@@ -15,7 +15,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, blocks
 from pairfn_cli.common.errors import require
-from pairfn_cli.curves.curves import MAX_CELLS, MAX_TIMES
+from pairfn_cli.curves.curves import MAX_TIMES, MAX_VALUES
 from pairfn_cli.settings.simulation import Process, Shape
 
 N_TERMS = 1_000
@@ -50,8 +50,8 @@ class Model:
         require(-1 <= self.rho <= 1, "--rho must lie between -1 and 1.")
         require(0 <= self.missing < 1, "--missing is a share from 0 to below 1, such as 0.1.")
         require(
-            2 * self.n * self.n_times <= MAX_CELLS,
-            f"--n and --times make more than the limit of {MAX_CELLS:,} values in one data set.",
+            2 * self.n * self.n_times <= MAX_VALUES,
+            f"--n and --times make more than the limit of {MAX_VALUES:,} values in one data set.",
         )
 
     @property

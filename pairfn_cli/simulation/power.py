@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import require
-from pairfn_cli.curves.curves import MAX_CELLS
-from pairfn_cli.inference.nulls import fewest_pairs
+from pairfn_cli.curves.curves import MAX_VALUES
+from pairfn_cli.inference.nulls import min_pairs
 from pairfn_cli.results.simulated import PowerEstimate
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.simulation.engine import Engine, Execution, open_engine, wilson_interval
@@ -41,11 +41,11 @@ class PowerQuestion:
 
     @property
     def most_pairs(self) -> int:
-        return MAX_CELLS // (2 * len(self.effect))
+        return MAX_VALUES // (2 * len(self.effect))
 
     @property
     def least_pairs(self) -> int:
-        return fewest_pairs(self.inference.alpha, self.inference.alternative)
+        return min_pairs(self.inference.alpha, self.inference.alternative)
 
     def signal(self, power: float) -> float:
         """Return the mean of a z statistic with this power. The mean grows as √n."""

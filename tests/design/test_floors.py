@@ -3,7 +3,7 @@
 import pytest
 
 from pairfn_cli import compare
-from pairfn_cli.inference.nulls import fewest_pairs, smallest_p
+from pairfn_cli.inference.nulls import min_pairs, smallest_p
 from tests.support import crossover_frame, grouped_frame, read_case
 
 GROUPS = {
@@ -46,6 +46,6 @@ def test_pairs_that_agree_do_not_count():
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
 @pytest.mark.parametrize("alpha", [0.2, 0.05, 0.001])
 def test_the_fewest_pairs_are_just_enough(alpha, alternative):
-    n = fewest_pairs(alpha, alternative)
+    n = min_pairs(alpha, alternative)
     assert smallest_p(n, alternative) <= alpha < smallest_p(n - 1, alternative)
     assert smallest_p(0, alternative) == 1

@@ -25,19 +25,19 @@ def test_a_t_becomes_the_deviate_that_is_as_rare(t, df):
 def test_the_gap_of_two_samples_is_welchs(sizes):
     first, other = RANDOM.normal(1, 3, sizes[0]), RANDOM.normal(size=sizes[1])
     welch = stats.ttest_ind(first, other, equal_var=False)
-    found = screens.gap_deviate(np.append(first, np.nan), other)
+    found = screens.welch_z(np.append(first, np.nan), other)
     assert found == pytest.approx(wallace(welch.statistic, welch.df))
 
 
 def test_samples_that_give_no_t():
-    assert screens.gap_deviate(np.array([5.0]), np.arange(4.0)) == 0
-    assert screens.gap_deviate(np.ones(3), np.ones(4)) == 0
-    assert screens.gap_deviate(np.zeros(3), np.full(4, 1e-6)) == -np.inf
+    assert screens.welch_z(np.array([5.0]), np.arange(4.0)) == 0
+    assert screens.welch_z(np.ones(3), np.ones(4)) == 0
+    assert screens.welch_z(np.zeros(3), np.full(4, 1e-6)) == -np.inf
 
 
 @pytest.mark.parametrize(("looks", "sides"), [(0, 2), (1, 2), (6, 12)])
 def test_a_clear_deviate_is_bonferronis(looks, sides):
-    assert screens.clear_deviate(0.03, looks) == pytest.approx(stats.norm.isf(0.03 / sides))
+    assert screens.bonferroni_z(0.03, looks) == pytest.approx(stats.norm.isf(0.03 / sides))
 
 
 def test_each_window_gets_the_paired_t_of_its_sums():

@@ -20,7 +20,7 @@ from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.inference.relabellings import contrast_rows
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, fold
-from pairfn_cli.reading.variables import MOST_UNDECLARED, Variable, few_levels
+from pairfn_cli.reading.variables import MAX_UNDECLARED, Variable, few_levels
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.formula import Formula, ModelColumn, Term, as_factor
 from pairfn_cli.settings.values import split_commas
@@ -257,7 +257,7 @@ def _predictor(
         )
     # The file's kept rows decide, so that a column is the same thing in each of its analyses.
     n_values = len(variable.numbers)
-    if variable.kind is None and 2 < n_values <= MOST_UNDECLARED:
+    if variable.kind is None and 2 < n_values <= MAX_UNDECLARED:
         raise DataError(
             f"{quoted(name)} holds the {n_values} numbers {listing(few_levels(variable))}. "
             f"Write {ModelColumn(name, 'factor')} to compare them as levels, or "

@@ -145,7 +145,7 @@ def pick_outcomes(
         f"{place} hold the outcome{'s' * (len(known) > 1)} {quoted_listing(known.values(), 20)}."
     )
     if not settings.value and len(known) > 1:
-        raise LayoutError(listed, "Choose one or more with --value.").mended_by(
+        raise LayoutError(listed, "Choose one or more with --value.").with_remedies(
             {"value": tuple(known.values())}
         )
     wanted = split_commas(settings.value, is_whole=lambda entry: key(entry) in known) or held[:1]

@@ -144,7 +144,7 @@ class Unfolded:
             variable = column.read(model_column.kind, held, log)
         if model_column.mean_of:
             variable = replace(variable, name=f"mean({variable.name})", mean_of=variable.name)
-        return variable.having(self.spread(index, variable.codes))
+        return variable.with_codes(self.spread(index, variable.codes))
 
     def spread(self, index: int, codes: Ints) -> Ints:
         """Expand a column's codes, which are by row or by slot, to a code for each entry."""
