@@ -1,60 +1,113 @@
-"""Summaries that describe a case, and test nothing."""
+"""`describe`: each cell's own numbers, from every curve, paired or not. It tests nothing."""
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-import numpy as np
+from pairfn_cli.analysis.batch import run_jobs
+from pairfn_cli.analysis.cells import adjusted_numbers, number_cells, sample_numbers, split_cells
+from pairfn_cli.analysis.preparing import Job, describe_preparation, magnitude_of
+from pairfn_cli.common.arrays import by_row
+from pairfn_cli.common.notices import Log, Progress, ignore_progress
+from pairfn_cli.curves.curves import Curves
+from pairfn_cli.curves.gathering import with_change
+from pairfn_cli.curves.summaries import summarise
+from pairfn_cli.design.model.terms import Terms
+from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.diagnostics.idle_options import idle_in_describing
+from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.results.collection import Results
+from pairfn_cli.results.descriptions import Description, SubjectValue, TimeNumbers
+from pairfn_cli.results.records import TimeSpan
+from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 
-from pairfn_cli.common.arrays import Bools, Floats, known, observed_mean, ratio
-from pairfn_cli.design.case import Case
-from pairfn_cli.design.named.paired import Paired
-from pairfn_cli.inference.estimates import paired_d
-from pairfn_cli.inference.scores import time_means
-from pairfn_cli.results.records import Contribution, Sketch
 
-_SKETCH_WIDTH = 40
+def describe_all(
+    inputs: Sequence[Dataset],
+    reading: CellSettings,
+    describing: DescribeSettings,
+    progress: Progress = ignore_progress,
+    each_time: bool = True,
+) -> Results[Description]:
+    """Without `each_time` the results have no points, which a table of cells does not show."""
+
+    def analyse(
+        file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
+    ) -> list[Description]:
+        curves = gathered[job.name]
+        return list(_describe(file, job, curves, summary, describing, each_time, log.branch()))
+
+    batch = run_jobs(inputs, reading, analyse, progress)
+    notes = list(idle_in_describing(batch.results, reading))
+    if describing.per == "time" and reading.summary:
+        notes.append(
+            "--summary does not change the rows of --per time, which describe the values at each "
+            "time. To describe the summary, drop --per time."
+        )
+    if batch.results and not any(cell.cell for cell in batch) and not (reading.model or reading.by):
+        notes.append("All the subjects are described together. To describe groups, give --between.")
+    return replace(batch, notes=(*batch.notes, *notes))
 
 
-def sketch(case: Case) -> Sketch | None:
-    if case.design.contrast is None or len(case.design.times) == 1:
-        return None
-    mean = case.design.contrast.mean
-    curves = case.curves
-    steps = np.arange(min(_SKETCH_WIDTH, len(mean)))
-    size, longer = divmod(len(mean), len(steps))
-    starts = steps * size + np.minimum(steps, longer)
-    seen = ~np.isnan(mean)
-    sums = np.add.reduceat(np.where(seen, mean, 0), starts)
-    counts = np.add.reduceat(seen * 1, starts)
-    return Sketch(
-        means=tuple(ratio(sums, counts, np.nan).tolist()),
-        start=curves.scale.label(curves.times[0], 6),
-        end=curves.scale.label(curves.times[-1], 6),
+def _describe(
+    file: str,
+    job: Job,
+    gathered: Curves,
+    summary: str | None,
+    describing: DescribeSettings,
+    each_time: bool,
+    log: Log,
+) -> Iterator[Description]:
+    settings = job.settings
+    # With no summary named, --log has taken the logarithms of the values already.
+    on_scale = settings if summary else replace(settings, log=False)
+    summarised = with_change(summarise(gathered, summary or "mean", on_scale, log), settings)
+    curves = with_change(gathered, settings)
+    if curves.dropped_subjects:
+        dropped = curves.dropped_subjects
+        log.warn("unpaired-subjects", "described", subjects=dropped)
+    terms = Terms.of(curves, settings) if settings.model_columns else None
+    cells = list(split_cells(curves, terms))
+    alpha = describing.alpha
+    numbered = number_cells(
+        cells, summarised.values, summarised.observed, summary or "mean", settings.log, terms, alpha
     )
-
-
-def contributions(case: Case, times: slice) -> tuple[Contribution, ...]:
-    """Of a joint case: each outcome's mean difference over these times, the clearest first."""
-    design = case.design
-    parts = []
-    first, last = design.times[times][[0, -1]]
-    for name, part in zip(case.outcomes, design.parts, strict=True):
-        inside = (part.times >= first) & (part.times <= last)
-        if isinstance(part, Paired) and part is not design and inside.any():
-            averages = _pair_averages(part, inside)[:, None]
-            mean = known(observed_mean(averages)[0])
-            cohen_d = known(paired_d(averages)[0])
-            parts.append(Contribution(outcome=name, mean_difference=mean, cohen_d=cohen_d))
-    return tuple(sorted(parts, key=_clarity, reverse=True))
-
-
-def _pair_averages(pairs: Paired, times: Bools) -> Floats:
-    if (cut := pairs.during(times)).curves_stop:
-        return cut.time_averages
-    return time_means(pairs.subject_scores[:, times], cut.times)
-
-
-def _clarity(part: Contribution) -> float:
-    """A difference that is the same in every pair has no d, and is the clearest of all."""
-    if part.cohen_d is None:
-        return math.inf if part.mean_difference else 0.0
-    return abs(part.cohen_d)
+    adjusted = adjusted_numbers(cells, curves.values, terms if each_time else None, alpha)
+    for members, numbers, of_model in zip(cells, numbered, adjusted, strict=True):
+        cell_log = log.branch()
+        if numbers.n < 2:
+            cell_log.warn(
+                "no-spread", cell=", ".join(members.levels.values()) or job.name, n=numbers.n
+            )
+        points: tuple[TimeNumbers, ...] = ()
+        if each_time:
+            observed = None if curves.observed is None else members.of(curves.observed)
+            by_time = sample_numbers(
+                members.of(curves.values), observed, alpha, settings.logs_values
+            )
+            rows = by_row({"time": curves.times, **by_time, **of_model})
+            points = tuple(TimeNumbers(**row) for row in rows)
+        values = members.of(summarised.as_observed.values)[:, 0].tolist()
+        yield Description(
+            **vars(numbers),
+            file=file,
+            outcome=job.name,
+            group=job.group,
+            unit=summarised.unit,
+            summary_span=TimeSpan.of(curves.times[0], curves.times[-1], curves.scale),
+            level=round(1 - alpha, 14),
+            adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
+            preparation=describe_preparation(settings, [gathered]),
+            warnings=notices(cell_log),
+            points=points,
+            subjects=tuple(
+                SubjectValue(subject=subject, value=value)
+                for subject, value in zip(curves.subjects, values, strict=True)
+                if not math.isnan(value)
+            ),
+            _per=describing.per,
+            _scale=curves.scale,
+            _value_unit=curves.unit,
+            _summarised=summary is not None,
+            _magnitude=magnitude_of(curves if describing.per == "time" else summarised),
+        )

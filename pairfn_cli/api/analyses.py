@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis import pipeline
-from pairfn_cli.analysis.tabulating import describe_all
+from pairfn_cli.analysis.describing import describe_all
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import (
     CompareOptions,

@@ -30,7 +30,7 @@ def describe(
       pairfn describe crossover.csv --summary auc,max --log -o table.csv
     """
     from pairfn_cli.advice.hints import with_hints
-    from pairfn_cli.analysis.tabulating import describe_all
+    from pairfn_cli.analysis.describing import describe_all
     from pairfn_cli.reporting.text.descriptions import describe_cells
 
     check_call("describe", reading, describing)
