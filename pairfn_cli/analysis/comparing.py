@@ -5,8 +5,8 @@ from functools import cache
 
 from pairfn_cli.analysis import equivalence
 from pairfn_cli.analysis.cells import tested_cells
-from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
+from pairfn_cli.analysis.sketching import contributions, sketch
 from pairfn_cli.common.arrays import as_ratio, known
 from pairfn_cli.design.base import FpcaFits
 from pairfn_cli.design.case import Case
@@ -76,15 +76,16 @@ def _effect(case: Case, alpha: float) -> Effect:
     if contrast is None or not case.design.has_effect:
         return Effect(estimate=None, ci_low=None, ci_high=None, level=level, rank_biserial=None)
     estimate, low, high = contrast.effect.interval(alpha)
+    by_mean = isinstance(contrast.effect, JackknifeEstimate)
     effect = Effect(
         estimate=estimate,
         ci_low=low,
         ci_high=high,
         level=level,
         rank_biserial=None,
-        widened=case.design.widens_interval,
-        cohen_d=None if case.design.imputed else known(contrast.cohen_d()),
-        estimator="mean" if isinstance(contrast.effect, JackknifeEstimate) else "hodges-lehmann",
+        widened=not by_mean and case.design.widens_interval,
+        cohen_d=known(contrast.cohen_d()) if case.design.quantity.is_observed else None,
+        estimator="mean" if by_mean else "hodges-lehmann",
         tied=isinstance(contrast.effect, TiedEstimate),
     )
     if not case.settings.log:
@@ -109,18 +110,22 @@ def _period_effect(
     if (design := case.design.of_period) is None or design.contrast is None:
         return None
     effect = design.contrast.effect
-    if design.imputed:  # ranks of working curves are not valid
-        p_value = min(2 * min(effect.p_value(0, "greater"), effect.p_value(0, "less")), 1.0)
-    else:
+
+    def by_ranks() -> float:
         scores = design.scores(fits, InferenceSettings(weight=settings.weight))
-        p_value = scores.verdicts(METHODS[method].score or "double ranks")[0].p_value
+        return scores.verdicts(METHODS[method].score or "double ranks")[0].p_value
+
+    def by_mean() -> float:
+        return min(2 * min(effect.p_value(0, "greater"), effect.p_value(0, "less")), 1.0)
+
+    p_value = design.quantity.estimator(by_ranks, by_mean)
     estimate, _, _ = effect.interval(settings.alpha)
     earlier, later = case.about.design.periods
     return PeriodEffect(estimate=estimate, p_value=p_value, earlier=earlier, later=later)
 
 
 def _describe_fits(fits: FpcaFits) -> Smoothing:
-    """Of several outcomes, the components add up, and the share is the least."""
+    """Describe the smoothing. Of several outcomes, give all components and the least share."""
     if not fits:
         return Smoothing(method="none", n_components=None, pve=None)
     counts = [int(fit.components.count[0]) for fit in fits]

@@ -12,11 +12,11 @@ from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
 
-Tested = TypeVar("Tested", Comparison, Location)
+Result = TypeVar("Result", Comparison, Location)
 _UNREACHABLE = {"too-few-pairs", "too-few-flips", "no-difference"}
 
 
-def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
+def with_floor(case: Case, result: Result) -> tuple[Result, float]:
     """The result, and the least that its p-value could have been."""
     alternative = cast(Alternative, result.alternative)
     n_zero = result.n_zero if isinstance(result, Comparison) else 0
@@ -25,8 +25,8 @@ def with_floor(case: Case, result: Tested) -> tuple[Tested, float]:
 
 
 def adjusted(
-    results: Sequence[tuple[Tested, float]], settings: InferenceSettings
-) -> tuple[Tested, ...]:
+    results: Sequence[tuple[Result, float]], settings: InferenceSettings
+) -> tuple[Result, ...]:
     """Each method's results form one family, and its --overall results another."""
     families: dict[tuple[str, str], list[int]] = {}
     for position, (result, _) in enumerate(results):
@@ -42,8 +42,8 @@ def adjusted(
 
 
 def _adjusted_family(
-    family: Sequence[tuple[Tested, float]], settings: InferenceSettings
-) -> Iterator[Tested]:
+    family: Sequence[tuple[Result, float]], settings: InferenceSettings
+) -> Iterator[Result]:
     floors = [floor for _, floor in family]
     least_by_chance = 1 / (settings.flips + 1)
     drawn = [
@@ -75,8 +75,8 @@ def _unsmoothed_p(result: Comparison | Location) -> float:
 
 
 def _finished(
-    result: Tested, p_value: float, size: int, least: float, least_drawn: float
-) -> Tested:
+    result: Result, p_value: float, size: int, least: float, least_drawn: float
+) -> Result:
     """`least` is the adjusted p if every analysis were as clear as its sample allows."""
     log = Log()
     if size > 1 and _UNREACHABLE.isdisjoint(notice.code for notice in result.warnings):

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pairfn_cli.analysis import equivalence
-from pairfn_cli.analysis.describing import contributions, sketch
 from pairfn_cli.analysis.preparing import require_direction
+from pairfn_cli.analysis.sketching import contributions, sketch
 from pairfn_cli.common.arrays import Floats, known, observed_mean, plain_values
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.base import Design
@@ -98,7 +98,9 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         "band_low": low,
         "band_high": high,
         "p_adjusted": p_adjusted,
-        "cohen_d": contrast.cohen_d_by_time if contrast and not design.imputed else unknown,
+        "cohen_d": contrast.cohen_d_by_time
+        if contrast and design.quantity.is_observed
+        else unknown,
         "equivalent": np.array(equivalent),
         "n": design.n_by_time,
         **alone._asdict(),
@@ -201,7 +203,7 @@ def _region(case: Case, run: DifferingRun, mean: Floats) -> Region:
         start_label=label(start),
         end_label=label(end),
         cohen_d=known(design.contrast.cohen_d(run.times))
-        if design.contrast and not design.imputed
+        if design.contrast and design.quantity.is_observed
         else None,
         outcomes=contributions(case, run.times),
     )

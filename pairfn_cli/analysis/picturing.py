@@ -96,7 +96,9 @@ def drawings(case: Case, fits: FpcaFits, drawn: Drawn) -> tuple[Drawing, ...]:
                 bool(outcome_fits),
                 mean,
                 cell_curves(tested, case, tested.as_observed.values),
-                cell_curves(tested, case, tested.values) if case.design.imputed else {},
+                cell_curves(tested, case, tested.values)
+                if not case.design.quantity.is_observed
+                else {},
             )
         )
     return tuple(each)

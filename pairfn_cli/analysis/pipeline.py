@@ -95,7 +95,7 @@ def smooth_cases(cases: Sequence[Case], settings: SmoothSettings) -> FpcaFits:
     """Fit the curves that these cases share. Summaries and imputed curves are not smoothed."""
     design = cases[0].design
     log = cases[0].log
-    if cases[0].about.summary or design.imputed:
+    if not design.quantity.can_be_smoothed:
         return []
     needed = MIN_TIMES[settings.smooth]
     if settings.smooth != "auto" and len(design.times) < needed:

@@ -111,6 +111,8 @@ def prepare(
         summary=summary,
         summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
         _time_unit=curves.scale.spoken_unit,
+        _span=TimeSpan.of(times[0], times[-1], curves.scale),
+        _magnitude=magnitude_of(curves),
         missing_fraction=sum(outcome.missing_fraction for outcome in measured) / len(each),
         dropped_subjects=tuple(
             dict.fromkeys(name for outcome in each for name in outcome.dropped_subjects)
@@ -121,7 +123,7 @@ def prepare(
     outcomes = dict(zip(gathered, each, strict=True))
     cases = []
     for design in designs:
-        design = replace(design, imputed=True) if settings.impute else design
+        design = replace(design, quantity=about._quantity)
         control, treatment = design.sides(curves)
         described = design.describe(curves)
         if job.pairwise:
@@ -141,6 +143,12 @@ def prepare(
     if not job.pairwise:
         note_guessed_control(cases[0])
     return cases
+
+
+def magnitude_of(curves: Curves) -> float:
+    """Return the size of the numbers behind the values, beside which round-off is negligible."""
+    typical = np.fmax.reduce(np.abs(curves.values[..., 0]), axis=None, initial=0)
+    return max(curves.magnitude, float(typical))
 
 
 def _with_losses(error: DataError, log: Log) -> DataError:

@@ -25,8 +25,8 @@ def without_unit(name: str) -> str:
 
 
 def with_space(unit: str | None) -> str:
-    """Return the unit as it follows a number: after a space, unless it is %."""
-    return f" {unit}" if unit and unit != "%" else unit or ""
+    """Return the unit as it follows a number: after a space, unless it begins with %."""
+    return f" {unit}" if unit and not unit.startswith("%") else unit or ""
 
 
 def time_unit_of(name: str) -> str | None:

@@ -12,7 +12,6 @@ from pairfn_cli.design.base import Samples
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.flipped_scores import canonical_order
 from pairfn_cli.settings.methods import SCAN
-from pairfn_cli.settings.summaries import SUMMARIES
 
 _FALSE_ALARM_RATE = 0.03
 _CLEAR_SKEW = 0.12  # (mean − median) / mean absolute deviation; an exponential has 0.44
@@ -27,7 +26,7 @@ def check_trials(case: Case, warn: Warn) -> None:
     imbalance = case.curves.history.imbalance
     if imbalance is None:
         return
-    summary = SUMMARIES.get(case.about.summary or "")
+    summary = case.about._quantity.summary
     if summary and summary.grows_with_noise:
         warn("peak", summary=summary.noun, **imbalance._asdict())
     elif imbalance.skewed:

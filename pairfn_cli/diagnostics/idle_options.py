@@ -66,7 +66,9 @@ def _idle_smoothing(tests: Sequence[Comparison], given: set[str]) -> Iterator[tu
         yield from (
             (name, "nothing was smoothed") for name in ("pve", "components", "knots", "basis")
         )
-        if not any(METHODS[test.method].smoothed and not test.summary for test in tests):
+        if not any(
+            METHODS[test.method].smoothed and test._quantity.can_be_smoothed for test in tests
+        ):
             yield "smooth", "this test always uses the observed values"
     else:
         if "components" in given:

@@ -66,7 +66,7 @@ def _merged(
         return MergedWarning("" if whole_call else _scope(list(notices), every), first)
     [example] = _shortest_names([first_name], every)
     elsewhere = f" ({where_else})" if where_else else ""
-    scope = f"{_scope(list(notices), every)}. The details are for {example}{elsewhere}"
+    scope = f"{_scope(list(notices), every)}, for example in {example}{elsewhere}"
     return MergedWarning(scope, first)
 
 

@@ -123,7 +123,7 @@ def check_brief_effect(finished: FinishedTest, warn: Warn) -> None:
     result = finished.result
     design = finished.case.design
     found_nothing = METHODS[result.method].from_paper and result.p_value > result.alpha
-    if not (found_nothing and result._of_curves) or SCAN.name in finished.settings.methods:
+    if not (found_nothing and result._quantity.is_curve) or SCAN.name in finished.settings.methods:
         return
     # The warning of a changing sign already names the scan.
     if design.changes_sign or finished.smallest_p(SCAN.name) > result.alpha:

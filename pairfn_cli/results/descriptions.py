@@ -1,14 +1,14 @@
 """The results of `describe`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell, Numbers
+from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import Preparation, Shown, TimeSpan
-from pairfn_cli.settings.summaries import in_ratios
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +48,7 @@ class Description(Cell, Shown):
     _scale: TimeScale = field(repr=False, compare=False)
     _value_unit: str | None = field(repr=False, compare=False)
     _summarised: bool = field(repr=False, compare=False)  # whether the call named the summary
+    _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
 
     def __str__(self) -> str:
         return Shown.__str__(self)
@@ -61,9 +62,9 @@ class Description(Cell, Shown):
             **{f"cell_{column}": level for column, level in self.cell.items()},
         }
         codes = "; ".join(notice.code for notice in self.warnings)
-        scale = {"unit": self.unit, "log": self._logarithms(self._per), "warnings": codes}
+        quantity = self._quantity
+        scale = {"unit": quantity.unit, "log": quantity.in_ratios, "warnings": codes}
         if self._per == "time":
-            scale["unit"] = self._value_unit
             first_columns = ["time", *(entry.name for entry in fields(Numbers))]
             for point in self.points:
                 numbers = {entry.name: getattr(point, entry.name) for entry in fields(point)}
@@ -75,9 +76,13 @@ class Description(Cell, Shown):
             names = (entry.name for entry in fields(Cell) if entry.name != "cell")
             yield whose | {"summary": None} | {name: getattr(self, name) for name in names} | scale
 
-    def _logarithms(self, per: str) -> bool:
-        """Whether the numbers are logarithms: --log takes those of a summary, if one is named."""
-        if per == "time":
-            imputed = self.preparation.n_imputed is not None
-            return self.preparation.log and (imputed or not self._summarised)
-        return in_ratios(self.preparation.log, self.summary)
+    @property
+    def _quantity(self) -> Quantity:
+        """What the rows of the table are of: the values at each time, or their summary."""
+        steps = self.preparation
+        if self._per != "time":
+            summary = self.summary if self._summarised else None
+            return steps._quantity(self.outcome, self.unit, summary, 2)
+        # With a summary, --log is taken of that, unless the values had to be imputed as logarithms.
+        logarithms = steps.log and (steps.n_imputed is not None or not self._summarised)
+        return replace(steps, log=logarithms)._quantity(self.outcome, self._value_unit, None, 2)

@@ -8,8 +8,9 @@ from typing import Any, Literal
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell
+from pairfn_cli.results.quantity import Quantity
+from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.methods import MAX_T, METHODS
-from pairfn_cli.settings.summaries import in_ratios
 
 DesignKind = Literal["paired", "one-sample", "crossover", "groups", "overall", "model"]
 
@@ -111,6 +112,7 @@ class DesignSummary:
     unequal_spread: bool | None = added(3, None)  # whether sdrt allows for that between cells
     pairwise: bool = added(4, False)  # whether it is one of --contrasts, or of all pairs of groups
     over_time: bool = added(4, False)  # whether the term is crossed with the time
+    _n_terms_with_time: int = field(default=0, repr=False, compare=False)  # the last of `terms`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +138,22 @@ class Preparation:
     divide_by: str | None = added(4, None)
     n_imputed: int | None = added(4, None)  # under --impute: the values, among the times analysed
     in_order: tuple[str, ...] = added(4, ())  # of subject and time, those that :order numbered
+
+    def _quantity(
+        self, outcome: str, unit: str | None, summary: str | None, n_times: int
+    ) -> Quantity:
+        """Return what an outcome's numbers are after these steps."""
+        return Quantity(
+            outcome=outcome,
+            unit=unit,
+            summary_name=summary,
+            n_times=n_times,
+            n_imputed=self.n_imputed,
+            log=self.log,
+            has_baseline=self.baseline is not None,
+            in_percent=self.baseline is not None and self.divide_by == BASELINE,
+            change=self.change,
+        )
 
 
 class Shown:
@@ -175,15 +193,12 @@ class Analysis(Shown):
     summary: str | None = added(3, None)
     summary_span: TimeSpan | None = added(4, None, TimeSpan)
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
+    _span: TimeSpan | None = field(default=None, repr=False, compare=False)  # of all the times
+    _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
 
     @property
-    def _of_curves(self) -> bool:
-        """Otherwise each curve is one number: a summary, or its value at the only time."""
-        return not self.summary and self.n_times > 1
-
-    @property
-    def _in_ratios(self) -> bool:
-        return in_ratios(self.preparation.log, self.summary)
+    def _quantity(self) -> Quantity:
+        return self.preparation._quantity(self.outcome, self.unit, self.summary, self.n_times)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -290,7 +305,8 @@ class Comparison(Analysis):
     @property
     def _weighs_time(self) -> bool:
         """Whether --weight time had a part in the test."""
-        return self.weight == "time" and METHODS[self.method].ranks_each_time and not self.summary
+        ranks_each_time = METHODS[self.method].ranks_each_time and self._quantity.is_curve
+        return self.weight == "time" and ranks_each_time
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,26 +7,26 @@ names a method only to supply its function.
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from pairfn_cli.common import works
+from pairfn_cli.common.works import Cited, citing
+
 TestName = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
 LocatorName = Literal["max-t", "scan", "cluster", "fdr"]
 Score = Literal["double ranks", "integral", "sum of signs"]
 
-OURS = "an extension in pairfn"
-_EDGES = "a difference at other times is not ruled out"
+_ELSEWHERE = "The curves may also differ at other times."
 
 
 class Regions(NamedTuple):
     """What a method of `locate` finds."""
 
     noun: str
-    looks_at: str  # as in 'no single time gives clear evidence'
     claim: str
-    described: str  # in a methods paragraph
+    described: Cited  # in a methods paragraph
     controls: str = ""  # the error rate, if its assumptions hold
     limit: str = ""
     key: str = ""  # in a legend
     p_title: str = "Family-wise p"
-    tests_extent: bool = True
     needs_direction: bool = False
     uses_t: bool = False  # its p-values are those of the t distribution, where there is a direction
 
@@ -41,8 +41,8 @@ class Method(NamedTuple):
     ranks_each_time: bool = False  # so that --weight counts
     in_all: bool = False  # whether --method all runs it
     withstands_skew: bool = False
-    described: tuple[str, str] | None = None  # a test of our own: of curves, and of summaries
-    remark: str = ""  # under the table
+    # In a methods paragraph, unless it is the paper's: as a test of curves, and of single numbers.
+    described: tuple[Cited, Cited] | None = None
     regions: Regions | None = None
 
     @property
@@ -78,38 +78,40 @@ OMNIBUS = Method(
     ranks_each_time=True,
     in_all=True,
     described=(
-        "an omnibus test that takes the least p-value of a doubly ranked, a squared-rank and a "
-        "max-t statistic",
-        "a test that takes the lesser p-value of a rank and a t statistic",
+        Cited(
+            "pairfn's omnibus permutation test, which combines a doubly ranked, a squared-rank and "
+            "a max-t statistic"
+        ),
+        Cited("a permutation test that combines a rank and a t statistic"),
     ),
-    remark="The omnibus test is not in Meyer's paper.",
 )
 SCAN = Method(
     "scan",
     "multiscale scan",
     withstands_skew=True,
-    described=("a multiscale scan of the {}", "a sign-flip test of the t statistic"),
-    remark="The scan is not in Meyer's paper, and uses the {}.",
+    described=(
+        Cited("pairfn's multiscale scan, a permutation test over windows of time of all widths"),
+        Cited("a permutation test of the t statistic"),
+    ),
     regions=Regions(
         noun="region",
-        looks_at="window of time",
-        claim="Each region contains a real difference, allowing for all the windows tested. Its "
-        f"edges are estimates: not every time in it need differ, and {_EDGES}.",
-        described=f"a multiscale scan over windows of time ({OURS})",
-        controls="the family-wise chance of a region that holds no real difference",
-        limit="A region's edges are estimates.",
+        claim="The curves differ somewhere inside each region, allowing for all the windows that "
+        f"were tested. A region's edges are only estimates. {_ELSEWHERE}",
+        described=Cited("pairfn's multiscale scan over windows of time"),
+        controls="the family-wise error rate",
+        limit="The edges of a region are estimates.",
         key="scan region",
     ),
 )
 MAX_T = Method(
     "max-t",
-    "step-down max-t",
+    "step-down max-t test",
     regions=Regions(
         noun="region",
-        looks_at="single time",
-        claim=f"Each time in a region differs, allowing for all the times tested; {_EDGES}.",
-        described=f"step-down max-t (Westfall and Young, 1993; {OURS})",
-        controls="the family-wise error over all times",
+        claim="The curves differ at every time in a region, allowing for all the times that were "
+        f"tested. {_ELSEWHERE}",
+        described=citing("the step-down max-t test", works.WESTFALL_YOUNG),
+        controls="the family-wise error rate over all times",
         key="max-t region",
     ),
 )
@@ -118,14 +120,12 @@ CLUSTER = Method(
     "cluster test",
     regions=Regions(
         noun="cluster",
-        looks_at="cluster",
-        claim="A cluster's p shows only that the curves differ somewhere. Its extent is not "
-        "inference: neither its edges nor any time in it has been tested.",
-        described=f"a cluster permutation test (Maris and Oostenveld, 2007; {OURS})",
-        limit="It does not test a cluster's extent.",
+        claim="The cluster test shows that the curves differ somewhere. It does not show where the "
+        "difference starts or ends.",
+        described=citing("a cluster permutation test", works.MARIS_OOSTENVELD),
+        limit="That test does not show where a difference starts or ends.",
         key="cluster",
         p_title="Cluster p",
-        tests_extent=False,
         needs_direction=True,
     ),
 )
@@ -134,11 +134,10 @@ FDR = Method(
     "false discovery rate procedure",
     regions=Regions(
         noun="region",
-        looks_at="single time",
-        claim="Among the times in regions, the expected share of false ones is at most alpha. No "
-        f"one time or region is assured, and {_EDGES}.",
-        described="a test at each time, adjusted over the times (Benjamini and Hochberg, 1995)",
-        controls="the expected share of false ones among the times that are marked",
+        claim="Of all the times in the regions, a share of at most alpha is expected to be false, "
+        f"so no single time is certain. {_ELSEWHERE}",
+        described=citing("a test at each time, adjusted over the times", works.BENJAMINI_HOCHBERG),
+        controls="the false discovery rate",
         key="FDR region",
         p_title="FDR p",
         uses_t=True,

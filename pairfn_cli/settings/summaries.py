@@ -10,7 +10,8 @@ class Summary(NamedTuple):
     """One way to reduce a curve to a number, with the words that reports use for it."""
 
     unit: Literal["value", "area", "time", "rate"]
-    noun: str  # in a sentence
+    noun: str  # in a warning
+    phrase: str  # with what it is a summary of; `results/quantity.py` fills in the braces
     definition: str  # in the methods
     peak: int = 0  # 1 where the highest value must lie inside the times, −1 the lowest
     grows_with_noise: bool = False
@@ -26,35 +27,65 @@ def start_of_area(has_baseline: bool) -> str:
 
 
 SUMMARIES = {
-    "auc": Summary("area", "the area under the curve", "its trapezoid area", linear=True),
+    "auc": Summary(
+        "area",
+        "the area under the curve",
+        "area under the curve{of_curve}",
+        "its area (trapezoidal rule)",
+        linear=True,
+    ),
     "iauc": Summary(
         "area",
         "the incremental area",
-        "its area above its {start} (crossings interpolated, and what lies below ignored)",
+        "incremental area under the curve{of_outcome}",
+        "its area above its {start}, ignoring any part below",
         incremental=True,
         grows_with_noise=True,
     ),
     "mean": Summary(
-        "value", "the mean over time", "its trapezoid area divided by its duration", linear=True
+        "value",
+        "the mean over time",
+        "time-averaged {name}",
+        "its time average (its area divided by its duration)",
+        linear=True,
     ),
-    "max": Summary("value", "the maximum", "its highest observed value", 1, grows_with_noise=True),
-    "min": Summary("value", "the minimum", "its lowest observed value", -1, grows_with_noise=True),
+    "max": Summary(
+        "value", "the maximum", "maximum {name}", "its highest value", 1, grows_with_noise=True
+    ),
+    "min": Summary(
+        "value", "the minimum", "minimum {name}", "its lowest value", -1, grows_with_noise=True
+    ),
     "range": Summary(
-        "value", "the range", "its highest minus its lowest observed value", grows_with_noise=True
+        "value",
+        "the range",
+        "range{of_outcome}",
+        "its range (the highest minus the lowest value)",
+        grows_with_noise=True,
     ),
     "time-of-max": Summary(
-        "time", "the time of the maximum", "the first time of its highest value", 1
+        "time",
+        "the time of the maximum",
+        "time of the maximum{measured}",
+        "the time at which it first reached its highest value",
+        1,
     ),
     "time-of-min": Summary(
-        "time", "the time of the minimum", "the first time of its lowest value", -1
+        "time",
+        "the time of the minimum",
+        "time of the minimum{measured}",
+        "the time at which it first reached its lowest value",
+        -1,
     ),
     "half-area": Summary(
         "time",
         "the half-area time",
-        "the time by which half of its area above its {start} had passed",
+        "half-area time{of_outcome}",
+        "the time by which half of its area above its {start} had accumulated",
         incremental=True,
     ),
-    "slope": Summary("rate", "the slope", "its least-squares slope on time", linear=True),
+    "slope": Summary(
+        "rate", "the slope", "slope{of_trend} over time", "its least-squares slope", linear=True
+    ),
 }
 
 

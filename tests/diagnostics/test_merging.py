@@ -34,7 +34,7 @@ def test_different_numbers_are_merged_and_the_first_is_named():
     first = short(1, ["0", "5"])
     warnings = [("a", first), ("c", short(2, ["0", "7"]))]
     assert merge_warnings(warnings, "abc", "see JSON") == [
-        ("In 2 of the 3 analyses (a; c). The details are for a (see JSON)", first)
+        ("In 2 of the 3 analyses (a; c), for example in a (see JSON)", first)
     ]
 
 
