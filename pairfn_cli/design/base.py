@@ -18,6 +18,7 @@ from pairfn_cli.inference.screens import Spread, changes_sign, clear_spread
 from pairfn_cli.inference.spans import thin_times
 from pairfn_cli.inference.testing import Scores
 from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
+from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothSettings
 from pairfn_cli.smoothing.fpca import FpcaFit, smooth
@@ -35,7 +36,7 @@ class Design(ABC):
     values: Floats  # layer × subject × time, where a layer is a condition or a further curve
     times: Floats
     magnitude: float
-    imputed: bool = field(default=False, kw_only=True)  # whether the values are working curves
+    quantity: Quantity = field(default=Quantity(), kw_only=True)  # what the values are
 
     flips_differences: ClassVar[bool] = False  # so that its t is Student's, and not the robust one
     asks_of_time: ClassVar[bool] = False  # whether it is about change along the curve

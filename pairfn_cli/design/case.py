@@ -37,7 +37,7 @@ _WORDS = {
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Ready to analyse."""
+    """One question with its curves, ready to be analysed."""
 
     about: Analysis
     outcomes: Mapping[str, Curves]
@@ -63,7 +63,7 @@ class Case:
     @property
     def as_observed(self) -> "Case":
         """The same question about the observed values, for drawing them."""
-        if not self.design.imputed:
+        if self.design.quantity.is_observed:
             return self
         observed = {name: curves.as_observed for name, curves in self.outcomes.items()}
         each, designs = choose_designs(observed, self.overall, self.settings, Log())
@@ -74,24 +74,24 @@ class Case:
     def observed(self, settings: InferenceSettings) -> FlippedScores:
         """Return the scores for max-t and the scan. Flips of imputed curves are never exact."""
         scores = self.design.observed(settings)
-        return replace(scores, exact=False) if self.about.preparation.n_imputed else scores
+        return replace(scores, exact=False) if self.design.quantity.is_imputed else scores
 
     @cached_property
     def samples(self) -> Samples:
-        """Working curves vary as the doubt about them does, and tell nothing of the assumptions."""
-        return Samples() if self.design.imputed else self.design.samples(self.curves)
+        """The curves on which assumptions are checked. Imputed curves say nothing of those."""
+        return self.design.samples(self.curves) if self.design.quantity.is_observed else Samples()
 
     @cached_property
     def gapped_conditions(self) -> CurvesByGroup:
         """The curves that are compared within subjects, if any has a gap."""
-        has_gaps = self.curves.missing_fraction and not self.design.imputed
+        has_gaps = self.curves.missing_fraction and self.design.quantity.is_observed
         return self.design.by_condition(self.curves) if has_gaps else {}
 
 
 def choose_designs(
     outcomes: Mapping[str, Curves], overall: bool, settings: DesignSettings, log: Log
 ) -> tuple[list[Curves], Sequence[Design]]:
-    """The curves of each outcome that can be used, and a design for each question about them."""
+    """Return each outcome's usable curves, and a design for each question about them."""
 
     def in_pairs(curves: Curves) -> Paired:
         if settings.against is None:
@@ -129,6 +129,7 @@ def choose_designs(
 
 
 def words_of(about: Analysis) -> Words:
+    """Return the words of the design that gave this result."""
     kind: str = about.design.kind
     if getattr(about, "outcomes", ()):
         kind += ", joint"
@@ -142,6 +143,6 @@ def words_of(about: Analysis) -> Words:
 
 
 def identity(about: Analysis) -> tuple[object, ...]:
-    """What the tests of one analysis share."""
+    """Return a key that is the same for all the tests of one analysis."""
     levels = about.group.values()
     return about.file, about.outcome, about.summary, *levels, about.term, words_of(about).contrast

@@ -1,39 +1,107 @@
-"""What a design says of itself: its question, contrast, verdict and methods."""
+"""What a design says of itself: its question, its contrast, its claims and its methods."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from pairfn_cli.common.units import without_unit
+from pairfn_cli.common.wording import in_words
+from pairfn_cli.common.works import MEYER, Cited, joined
+from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import Analysis, Comparison, Effect
 
-AFTER_MEYER = "pairfn's extension of Meyer's signed doubly ranked test"
+AFTER_MEYER = Cited(" (pairfn's extension of Meyer's signed doubly ranked test)", (MEYER,))
+_MAX_NAMED_LEVELS = 5
+# "Higher for drug" is English, but "higher for after" is not.
+_NOT_NOUNS = ("before", "during", "after", "pre", "post", "on", "off", "with", "without")
+
+
+class Tense(NamedTuple):
+    """The verbs of a claim. A terminal speaks in the present, and a paper in the past."""
+
+    be: str
+    differs: str
+    depends: str
+    changes: str
+    rises: str
+    falls: str
+
+
+PRESENT = Tense("is", "differs", "depends", "changes", "rises", "falls")
+TENDENCY = PRESENT._replace(be="tends to be")  # what a rank test shows
+PAST = Tense("was", "differed", "depended", "changed", "rose", "fell")
+
+
+class Levels(NamedTuple):
+    """The levels of a factor as a sentence names them, the reference first."""
+
+    names: Sequence[str]
+    column: str
+    are_groups: bool = False  # of different subjects
+
+    @property
+    def spoken(self) -> list[str]:
+        return [level_phrase(name, self.column) for name in self.names]
+
+    @property
+    def _take_group(self) -> bool:
+        """Whether 'the placebo group' reads better than 'arm 2'."""
+        return self.are_groups and self.spoken == list(self.names)
+
+    def at(self, place: int) -> str:
+        """Name one level, as in 'for drug' or 'in the placebo group'."""
+        if self._take_group:
+            return f"in the {self.names[place]} group"
+        if not self.are_groups and self.names[place].lower() in _NOT_NOUNS:
+            return f"in the {self.names[place]} condition"
+        return f"{'in' if self.are_groups else 'for'} {self.spoken[place]}"
+
+    @property
+    def between(self) -> str:
+        """Name them all, as in 'between drug and placebo'."""
+        if len(self.names) > _MAX_NAMED_LEVELS:
+            return f"between the {len(self.names)} levels of {self.column}"
+        listed = in_words(self.spoken[::-1] if len(self.names) == 2 else self.spoken)
+        return f"between the {listed} groups" if self._take_group else f"between {listed}"
+
+    def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
+        """Say that `what` differs between the levels, or is on this `side` for the second."""
+        if what is None and len(self.names) == 2 and not self.are_groups:
+            first, second = self.spoken
+            return (
+                f"{second} {f'{tense.be} {side} than' if side else f'{tense.differs} from'} {first}"
+            )
+        if side is None:
+            return f"{what or 'the value'} {tense.differs} {self.between}"
+        return f"{what or 'the value'} {tense.be} {side} {self.at(1)} than {self.at(0)}"
 
 
 @dataclass(frozen=True)
 class Words(ABC):
-    """They need only the result, so that a stored one can be shown again."""
+    """The words need only the result, so that a stored result can be shown again.
+
+    Where a method takes `what`, that is the quantity as a sentence names it, such as 'the maximum
+    glucose'. None leaves it unsaid.
+    """
 
     about: Analysis
 
     noun: ClassVar[str] = "subject"
-    is_extension: ClassVar[bool] = True
-    contrast_title: ClassVar[str] = "Contrast"
+    is_extension: ClassVar[bool] = True  # of the paper's tests
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.about._quantity
 
     @property
     @abstractmethod
     def name(self) -> str:
-        """A short name for what is compared."""
+        """A short name for what is compared, for a title or a table."""
 
     @property
     def contrast(self) -> str:
-        """What the effect is a difference of."""
+        """What the effect is a difference of, for a table."""
         return self.name
-
-    @property
-    def contrast_in_full(self) -> str:
-        return self.contrast
 
     @property
     def directed(self) -> bool:
@@ -47,11 +115,12 @@ class Words(ABC):
 
     @property
     def facts(self) -> list[tuple[str, str]]:
+        """The lines that describe the design under a table."""
         return []
 
     @property
     def sizes(self) -> str:
-        """The numbers in the groups or sequences, as a sentence can give them."""
+        """The numbers in the groups or sequences, as a sentence gives them."""
         return ""
 
     @property
@@ -64,34 +133,45 @@ class Words(ABC):
         return f", allowing for {self.allowed_for}" if self.allowed_for else ""
 
     @property
-    def claim_allowance(self) -> str:
-        """The same after a claim, unless the claim is whole without it."""
-        return self.allowance
+    def levels(self) -> Levels:
+        """The levels that are compared."""
+        return Levels(self.about.design.conditions, "condition")
 
-    @abstractmethod
-    def question(self, side: str | None) -> str:
-        """`side` is the word of a one-sided test, such as higher."""
+    def compared(self, what: str | None) -> str | None:
+        """Return what is compared between the levels, if that is more than the quantity itself."""
+        return what
 
-    @abstractmethod
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        """What a small p is evidence of, after 'that' and before any allowance."""
+    def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
+        """Say what a small p is evidence of. `side` is a word such as 'higher'."""
+        return self.levels.claim(self.compared(what), side, tense)
+
+    def difference(self, what: str | None) -> str:
+        """Name what was looked for, as in 'difference in glucose between drug and placebo'."""
+        compared = self.compared(what)
+        return f"difference {f'in {compared} ' if compared else ''}{self.levels.between}"
+
+    @property
+    def effect_name(self) -> str:
+        """The effect in a sentence, as in 'difference (drug minus placebo)'."""
+        first, second = self.levels.spoken
+        return f"{self.quantity.difference} ({self.quantity.minus_in_words(second, first)})"
+
+    @property
+    def per(self) -> str:
+        """What follows the unit of an effect that is a slope."""
+        return ""
 
     @abstractmethod
     def test_name(self, test: Comparison) -> tuple[str, str]:
-        """What a rank or sign test is called in this design, and the letter of its statistic."""
-
-    @property
-    @abstractmethod
-    def comparison(self) -> str:
-        """The opening of a sentence of the methods, up to 'by the … test'."""
-
-    def comparison_with(self, alike: Sequence["Words"]) -> str:
-        """The same, for several results that were tested alike."""
-        return self.comparison
+        """Return what a rank or sign test is called in this design, and its statistic's letter."""
 
     @abstractmethod
-    def test_method(self, test: Comparison) -> str:
-        """The rank or sign test, as the methods give it."""
+    def comparison(self, alike: Sequence["Words"]) -> Cited:
+        """Open a sentence of the methods, up to 'by the … test', for results tested alike."""
+
+    @abstractmethod
+    def test_method(self, test: Comparison) -> Cited:
+        """Name the rank or sign test as the methods give it."""
 
     @property
     @abstractmethod
@@ -104,50 +184,31 @@ class Words(ABC):
         return "independent subjects"
 
     @property
-    def setting(self) -> str:
-        """Sentences that the methods need before any test."""
-        return ""
-
-    @property
-    def per(self) -> str:
-        """What follows the unit of an effect that is a slope."""
-        return ""
-
-    def effect_kind(self, effect: Effect) -> str:
-        average = "mean" if effect.estimator == "mean" else "typical"
-        return f"the {average} {'ratio' if self.about._in_ratios else 'difference'}"
+    def setting(self) -> list[str]:
+        """The sentences that the methods need before any test."""
+        return []
 
     def effect_remark(self, effect: Effect) -> str:
-        """Why the estimate or its interval is not the design's usual one."""
-        if self.about.preparation.n_imputed is not None:
-            return ""
-        if effect.estimator == "mean":
-            return "as curves are cut short, the mean at each time, with a jackknife interval"
+        """Say why the estimate or its interval is not the design's usual one, if it is not."""
+        if effect.estimator == "mean" and self.quantity.is_observed:
+            return "Some curves are short, so the effect is a mean and not a median"
         if effect.tied:
-            return "as many values are tied, the interval is widened to hold the mean's"
+            return "Many values are tied, so the interval is widened"
         return ""
 
     def estimation(self, effect: Effect) -> Iterator[str]:
-        """The sentences of the methods on the effect."""
-        interval = f"{effect.level * 100:g}% interval"
-        if self.about.preparation.n_imputed is not None:
-            averaged = "" if self.about.summary else ", averaged over time"
-            yield (
-                f"The effect is the mean difference{averaged}, with its leave-one-subject-out "
-                f"jackknife {interval}."
-            )
-        elif effect.estimator == "mean":
-            yield (
-                "Where curves were cut short, the effect is the mean difference fitted to the "
-                "observed values at each time and averaged over time, with its "
-                f"leave-one-subject-out jackknife {interval}."
-            )
-        else:
+        """Yield the sentences of the methods on the effect."""
+        interval = f"{effect.level * 100:g}% confidence interval"
+        if effect.estimator != "mean":
             yield f"The effect is {self.effect_method} {interval}."
+        else:
+            reason = "Where curves were cut short, the" if self.quantity.is_observed else "The"
+            averaged = self.quantity.choose(" at each time, averaged over time", "")
+            yield f"{reason} effect is the mean difference{averaged}, {jackknife(effect)}."
         if effect.tied:
             yield (
-                "Where one value held more than a quarter of the numbers, the interval was "
-                "widened to hold the jackknife interval of the mean too."
+                "Where more than a quarter of the numbers were tied, the interval was widened to "
+                "include the jackknife interval of the mean."
             )
 
     @property
@@ -161,54 +222,34 @@ class Words(ABC):
 
     @property
     def mean_title(self) -> str:
-        if self.about._in_ratios:
+        """The title of a panel that shows the effect at each time."""
+        if self.quantity.in_ratios:
             return "Ratio of the geometric means"
-        return "Mean difference" if self.about.preparation.n_imputed else "Observed mean difference"
+        return "Mean difference" if self.quantity.is_imputed else "Observed mean difference"
 
     @property
     def looks_like(self) -> str:
         return f"{len(self.about.design.conditions)} conditions on the same subjects"
 
-    @property
-    def curve(self) -> str:
-        """The one curve that each subject has."""
-        about = self.about
+    def for_condition(self, what: str | None) -> str | None:
+        """Add the name of the one condition that each subject has, if it has a name."""
         name = "".join(self.about.design.conditions)
-        outcome = without_unit(about.outcome)
-        outcome = "the value" if outcome == "value" else outcome
-        curve = level_phrase(name, "condition") if name else outcome
-        return f"the change in {curve}" if about.preparation.change else curve
+        return f"{what or 'the value'} for {level_phrase(name, 'condition')}" if name else what
 
-    @property
-    def values(self) -> str:
-        """What the scan, the band and the effect are computed from."""
-        return "working curves" if self.about.preparation.n_imputed else "observed values"
 
-    @property
-    def things(self) -> str:
-        return "summaries" if self.about.summary else "curves"
+def jackknife(effect: Effect) -> str:
+    level = f"{effect.level * 100:g}%"
+    return f"with a {level} confidence interval from the jackknife over subjects"
 
-    @property
-    def averages(self) -> str:
-        """What a subject's one number is."""
-        averages = "summaries" if self.about.summary else "observed time averages"
-        return f"{averages}, on the log scale" if self.about._in_ratios else averages
 
-    def minus(self, second: str | None, first: str | None) -> str:
-        return f"{second} {'/' if self.about._in_ratios else '-'} {first}"
+def extension(name: str) -> Cited:
+    return joined(name, AFTER_MEYER)
 
 
 def level_phrase(name: str, noun: str) -> str:
-    """Not '2 differs from 1'."""
+    """Put the column's name before a level that is just a number, as in 'dose 2'."""
     return name if any(map(str.isalpha, name)) else f"{noun} {name}"
 
 
 def cell_phrase(levels: Mapping[str, str]) -> str:
     return ", ".join(level_phrase(level, column) for column, level in levels.items())
-
-
-def compared(second: str, other: str, side: str | None, verb: str) -> str:
-    if side is None:
-        that = "that " if other.startswith(("under ", "in ")) else ""
-        return f"{second} differs from {that}{other}"
-    return f"{second} {verb} {side} than {other}"

@@ -133,6 +133,7 @@ class Model(RegressionDesign):
             tested=tuple(predictor.name for predictor in terms.parts(self.tested)),
             own_contrasts=self.regression.symmetric,
             unequal_spread=self.ranks_mislead,
+            _n_terms_with_time=len(terms.over_time),
         )
 
     def sides(self, curves: Curves) -> tuple[str | None, str | None]:

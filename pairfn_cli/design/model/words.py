@@ -4,12 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pairfn_cli.common.units import unit_of, with_space, without_unit
-from pairfn_cli.common.wording import in_words, listing, upper_first
-from pairfn_cli.design.words import AFTER_MEYER, Words, compared, level_phrase
+from pairfn_cli.common.wording import in_words, listing
+from pairfn_cli.common.works import MEYER, Cited, citing, joined
+from pairfn_cli.design.words import Levels, Tense, Words, extension, jackknife
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
-from pairfn_cli.settings.methods import OURS
-
-_RISING = ("higher", "later")
 
 
 class ModelWords(Words):
@@ -18,29 +16,28 @@ class ModelWords(Words):
         """The variables of the term, the factors first."""
         about = self.about
         known = {variable.name: variable for variable in about.design.variables}
-        if about.design.pairwise and not about.design.conditions:
+        if self._is_contrast:
             levels = (about.control or "", about.treatment or "")
             return [replace(known[about.design.tested[0]], levels=levels)]
-        return sorted(
-            (known[name] for name in self.about.design.tested),
-            key=lambda variable: not variable.levels,
-        )
+        parts = (known[name] for name in about.design.tested)
+        return sorted(parts, key=lambda variable: not variable.levels)
+
+    @property
+    def _is_contrast(self) -> bool:
+        """Whether this is one of --contrasts."""
+        return self.about.design.pairwise and not self.about.design.conditions
 
     @property
     def _slopes(self) -> list[ModelVariable]:
         return [variable for variable in self._parts if not variable.levels]
 
     @property
-    def _pairs(self) -> list[tuple[str, str]]:
-        """The second level and the first, of each factor."""
-        factors = (variable for variable in self._parts if variable.levels)
-        return [
-            (
-                level_phrase(factor.levels[1], factor.name),
-                level_phrase(factor.levels[0], factor.name),
-            )
-            for factor in factors
-        ]
+    def _factors(self) -> list[Levels]:
+        return [levels_of(variable) for variable in self._parts if variable.levels]
+
+    @property
+    def levels(self) -> Levels:
+        return self._factors[0]
 
     @property
     def name(self) -> str:
@@ -61,193 +58,183 @@ class ModelWords(Words):
         return "".join(f" per {slope.unit or 'unit'} of {_spoken(slope)}" for slope in self._slopes)
 
     @property
-    def _difference(self) -> str:
-        if not self._pairs:
-            return ""
-        first, *others = self._pairs
-        difference = self.minus(*first)
-        minus = "over" if self.about._in_ratios else "minus"
-        for second, reference in others:
-            difference = f"({difference}) in {second} {minus} in {reference}"
-        return difference
-
-    @property
     def contrast(self) -> str:
         first, *others = self._parts
         if self.directed:
-            return (
-                f"{self._difference}{',' if self._pairs and self._slopes else ''}{self.per}".strip()
-            )
+            comma = "," if self._factors and self._slopes else ""
+            return f"{self._difference_of_levels}{comma}{self.per}".strip()
         if others:
             names = in_words(other.name for other in others)
             return f"how the effect of {first.name} depends on {names}"
-        levels = (level_phrase(level, first.name) for level in first.levels)
-        return f"any difference among {listing(levels, 6)}"
+        return f"any difference among {listing(self.levels.spoken, 6)}"
 
     @property
-    def contrast_in_full(self) -> str:
-        noun = "ratio" if self.about._in_ratios else "difference"
-        nested = self.directed and len(self._pairs) > 1
-        return f"{self.contrast}, the {noun} of those {noun}s" if nested else self.contrast
+    def _difference_of_levels(self) -> str:
+        """The contrast of the term's factors, as in '(drug - control) in b minus in a'."""
+        if not self._factors:
+            return ""
+        first, *others = (factor.spoken for factor in self._factors)
+        difference = self.quantity.minus(first[1], first[0])
+        for reference, second in others:
+            both = self.quantity.minus_in_words(f"in {second}", f"in {reference}")
+            difference = f"({difference}) {both}"
+        return difference
+
+    @property
+    def effect_name(self) -> str:
+        if len(self._parts) == 1:
+            return (
+                super().effect_name
+                if self._factors
+                else "ratio"
+                if self.quantity.in_ratios
+                else "slope"
+            )
+        if not self._factors:
+            return "coefficient of the interaction"
+        if len(self._parts) == 2 and self._slopes:
+            first, second = self.levels.spoken
+            return f"{self.quantity.difference} in slopes ({self._in_words(second, first)})"
+        contrasts = (self._in_words(*factor.spoken[::-1]) for factor in self._factors)
+        return f"interaction contrast ({', by '.join(contrasts)})"
+
+    def _in_words(self, second: str, first: str) -> str:
+        return self.quantity.minus_in_words(second, first)
 
     @property
     def mean_title(self) -> str:
-        return upper_first(self.contrast) if self.contrast.startswith("per ") else self.contrast
+        return self.contrast if self._factors else f"Slope{self.per}"
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        design = self.about.design
-        variables = (
-            ("" if place else "Variables", f"{variable.name}: {_taken_as(variable)}")
-            for place, variable in enumerate(design.variables)
+        """The answer already says that a tested factor between subjects makes groups."""
+        variables = enumerate(
+            variable
+            for variable in self.about.design.variables
+            if variable.covariate or variable.varies == "within" or not variable.levels
         )
-        return [("Model", " + ".join(design.terms)), *variables]
+        return [
+            ("" if place else "Variables", f"{variable.name}: {_taken_as(variable)}")
+            for place, variable in variables
+        ]
 
     @property
     def allowed_for(self) -> str:
         design = self.about.design
-        names = [
+        return in_words(
             _spoken(variable)
             for variable in design.variables
             if variable.covariate or not (variable.levels or variable.name in design.tested)
-        ]
-        return in_words(names)
-
-    def question(self, side: str | None) -> str:
-        if self.about.design.pairwise and not side:
-            return "do the two levels differ"
-        return (
-            f"is it so that {self.claim(side, 'is')}"
-            if side
-            else f"is there an effect of {self.about.term}"
         )
 
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
+    def compared(self, what: str | None) -> str | None:
+        """In an interaction of two variables, the second changes the first one's difference."""
+        if len(self._parts) == 1:
+            return what
+        first, second = self.levels.spoken
+        noun = "ratio of" if self.quantity.in_ratios else "difference in"
+        difference = f"{noun} {what}" if what else self.quantity.difference
+        return f"the {difference} ({self._in_words(second, first)})"
+
+    def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
         first, *others = self._parts
-        measure = "the change" if self.about.preparation.change else "the value"
-        if not others and not self.directed:
-            return f"the levels of {first.name} are not all alike"
+        is_positive = side == self.quantity.side(1)
+        trend = tense.rises if is_positive else tense.falls
         if not others and first.levels:
-            treatment, control = self._pairs[0]
-            if self.about.preparation.change:
-                return compared(f"the change under {treatment}", f"under {control}", side, verb)
-            return compared(treatment, control, side, verb)
-        if side is None or not self.directed or len(self._slopes) > 1:
-            sign = "" if side is None else f", {'positively' if side in _RISING else 'negatively'}"
-            if not others:
-                return f"{measure} changes with {_spoken(first)}"
-            names = in_words(_spoken(other) for other in others)
-            return f"the effect of {_spoken(first)} depends on {names}{sign}"
-        if self._slopes:
-            trend = "rises" if side in _RISING else "falls"
-            return f"{self._difference or measure} {trend} with {_spoken(self._slopes[0])}"
-        if len(others) > 1:
-            none = 1 if self.about._in_ratios else 0
-            return f"{self._difference} {verb} {'above' if side in _RISING else 'below'} {none}"
-        (treatment, control), (second, reference) = self._pairs
-        noun = "ratio" if self.about._in_ratios else "difference"
-        effect = f"the {noun} ({self.minus(treatment, control)})"
-        return f"{effect} {verb} {side} in {second} than in {reference}"
+            return super().claim(what, side, tense)
+        if not others:
+            return f"{what or 'the value'} {trend if side else tense.changes} with {_spoken(first)}"
+        if side and self.directed and len(others) == 1 and first.levels:
+            if others[0].levels:
+                return self._factors[1].claim(self.compared(what), side, tense)
+            return f"{self.compared(what)} {trend} with {_spoken(others[0])}"
+        sign = f", with a {'positive' if is_positive else 'negative'} interaction" if side else ""
+        names = in_words(map(_spoken, others))
+        return f"{_effect_of([first], what)} {tense.depends} on {names}{sign}"
+
+    def difference(self, what: str | None) -> str:
+        first, *others = self._parts
+        if others:
+            names = in_words(map(_spoken, self._parts))
+            return f"interaction between {names}{f' for {what}' if what else ''}"
+        if first.levels:
+            return super().difference(what)
+        return f"association between {what or 'the value'} and {_spoken(first)}"
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
-        ranks = "ranks" if test.summary else "double ranks"
+        ranks = self.quantity.ranks
         if not test.design.own_contrasts:
             return f"{ranks} of residuals", "t" if self.directed else "T"
         if not self.directed:
             return f"{ranks} of contrasts", "Q"
-        return "signed rank test" if test.summary else "signed doubly ranked test", "W"
+        return self.quantity.choose("signed doubly ranked test", "signed rank test"), "W"
 
     @property
-    def setting(self) -> str:
+    def setting(self) -> list[str]:
         design = self.about.design
-        variables = in_words(
-            f"{variable.name} ({_taken_as(variable)})" for variable in design.variables
+        terms = [term for term in design.terms if term not in self._terms_with_time]
+        where = self.quantity.choose("at each time", f"to the {self.quantity.things}")
+        sentences = (
+            [f"A linear model with {_the_terms(terms)} was fitted {where}."] if terms else []
         )
-        where = "to the summaries" if self.about.summary else "at each time"
-        sentences = [
-            f"A linear model with {self._all_terms} was fitted {where} ({OURS}).",
-            f"Its variables were {variables}."
-            if len(design.variables) > 1
-            else f"Its variable was {variables}.",
-        ]
+        sentences += map(_role, design.variables)
         if any(variable.varies == "within" for variable in design.variables):
             sentences.append(
-                "Terms that vary within subjects were estimated with an intercept for each "
-                "subject, and every subject had the same weight in each combination of the "
-                "factors' levels."
+                "Terms that varied within subjects were estimated with an intercept for each "
+                "subject, and all subjects had the same weight."
             )
-        if design.pairwise and not design.conditions:
-            sentences.append(
-                "Two levels were compared by the difference of their means in that model, with "
-                "the levels of other factors weighed equally and any slopes at their means."
-            )
-        elif len(design.terms) > 1:
-            sentences.append(
-                "Each term was tested with all others in the model (type III), any factors being "
-                "coded to sum to zero and any slopes centred."
-            )
-        return " ".join(sentences)
+        if self._is_contrast:
+            sentences.append("Levels were compared by their estimated marginal means.")
+        elif len(terms) > 1:
+            sentences.append("Each term was tested with all the others in the model (type III).")
+        return sentences
 
     @property
-    def comparison(self) -> str:
+    def _terms_with_time(self) -> tuple[str, ...]:
+        design = self.about.design
+        return design.terms[len(design.terms) - design._n_terms_with_time :]
+
+    def comparison(self, alike: Sequence[Words]) -> Cited:
         if self.about.design.pairwise:
-            return f"Each contrast of {self.about.term} was tested"
-        return f"The term {self.about.term} was tested"
-
-    def comparison_with(self, alike: Sequence[Words]) -> str:
+            return Cited(f"Each contrast of {self.about.term} was tested")
         terms = list(dict.fromkeys(words.about.term or "" for words in alike))
-        return (
-            f"The terms {in_words(terms)} were each tested" if len(terms) > 1 else self.comparison
-        )
+        noun, verb = ("terms", "were") if len(terms) > 1 else ("term", "was")
+        return Cited(f"The {noun} {in_words(terms)} {verb} tested")
 
-    def test_method(self, test: Comparison) -> str:
-        ranks = "ranks" if test.summary else "double ranks"
+    def test_method(self, test: Comparison) -> Cited:
+        ranks = self.quantity.ranks
         if not test.design.own_contrasts:
-            name = f"a cluster-robust statistic of the {ranks} of the residuals ({AFTER_MEYER})"
-            if test.design.unequal_spread:
-                name += (
-                    ", taking the larger of its p-value and that of the unranked residuals because "
-                    "the cells differed in spread"
-                )
-            return name
+            name = extension(f"a cluster-robust test of the {ranks} of the residuals")
+            caution = (
+                "; because the spreads differed, the unranked residuals were tested too, and the "
+                "larger p-value was taken"
+            )
+            return joined(name, caution if test.design.unequal_spread else "")
         if not self.directed:
-            return f"the directions and {ranks} of each subject's own contrasts ({AFTER_MEYER})"
-        name = (
-            "Wilcoxon's signed rank test"
-            if test.summary
-            else "the signed doubly ranked test (Meyer)"
+            return extension(f"a test of the {ranks} of each subject's own contrasts")
+        name = self.quantity.choose(
+            citing("the signed doubly ranked test", MEYER), Cited("Wilcoxon's signed rank test")
         )
-        return f"{name} of each subject's own contrast"
+        return joined(name, " of each subject's own contrast")
 
     @property
     def assumption(self) -> str:
-        return "a subject's contrast is as likely to have either sign"
-
-    def effect_kind(self, effect: Effect) -> str:
-        return f"the model's coefficient{', as a ratio' if self.about._in_ratios else ''}"
+        return "a subject's contrast is equally likely to have either sign"
 
     def effect_remark(self, effect: Effect) -> str:
         return ""
 
     def estimation(self, effect: Effect) -> Iterator[str]:
-        averaged = "" if self.about.summary else f" for the {self.values}, averaged over time"
-        yield (
-            f"The effect is the term's coefficient{averaged}, with its leave-one-subject-out "
-            f"jackknife {effect.level * 100:g}% interval."
-        )
+        averaged = self.quantity.choose(", averaged over time", "")
+        yield f"The effect is the model's coefficient{averaged}, {jackknife(effect)}."
 
     @property
     def looks_like(self) -> str:
-        return f"a model with {self._all_terms}"
-
-    @property
-    def _all_terms(self) -> str:
-        terms = self.about.design.terms
-        return f"the {'terms' if len(terms) > 1 else 'term'} {in_words(terms)}"
+        return f"a model with {_the_terms(self.about.design.terms)}"
 
 
 class TimeTermWords(ModelWords):
-    """The term's variables are those without the time."""
+    """The words of a term with time. Its variables are those other than the time."""
 
     @property
     def name(self) -> str:
@@ -262,36 +249,38 @@ class TimeTermWords(ModelWords):
         return ""
 
     @property
-    def _changing(self) -> str:
-        names = " by ".join(_spoken(variable) for variable in self._parts)
-        if len(self._parts) > 1:
-            return f"the interaction of {names}"
-        return f"the effect of {names}" if names else "the mean curve"
-
-    @property
     def contrast(self) -> str:
-        return f"how {self._changing} changes over time"
+        changing = _effect_of(self._parts, None) if self._parts else "the mean curve"
+        return f"how {changing} changes over time"
 
     @property
     def mean_title(self) -> str:
-        return "Effect, less its average" if self._parts else "Mean curve, less its average"
+        return f"{'Effect' if self._parts else 'Mean curve'}, minus its average over time"
 
     @property
     def allowed_for(self) -> str:
         return super().allowed_for if self._parts else ""
 
-    def question(self, side: str | None) -> str:
-        return f"does {self._changing} change over time"
+    def _changing(self, what: str | None) -> str:
+        return _effect_of(self._parts, what) if self._parts else what or "the value"
 
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        return f"{self._changing} changes over time"
+    def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
+        return f"{self._changing(what)} {tense.changes} over time"
+
+    def difference(self, what: str | None) -> str:
+        return f"change over time in {self._changing(what)}"
 
     @property
-    def setting(self) -> str:
-        return (
-            "For terms with time, each curve's own mean was subtracted from its residuals, so "
-            "that a constant difference had no part."
-        )
+    def setting(self) -> list[str]:
+        return [
+            *super().setting,
+            "To test a term with time, each curve's own mean was first subtracted from its "
+            "residuals.",
+        ]
+
+
+def levels_of(factor: ModelVariable) -> Levels:
+    return Levels(factor.levels, factor.name, are_groups=factor.varies == "between")
 
 
 def spoken_name(name: str, mean_of: str | None) -> str:
@@ -302,8 +291,27 @@ def _spoken(variable: ModelVariable) -> str:
     return spoken_name(variable.name, variable.mean_of)
 
 
+def _effect_of(variables: Sequence[ModelVariable], what: str | None) -> str:
+    names = in_words(map(_spoken, variables))
+    if len(variables) > 1:
+        return f"the interaction between {names}{f' for {what}' if what else ''}"
+    return f"the effect of {names}{f' on {what}' if what else ''}"
+
+
+def _the_terms(terms: Sequence[str]) -> str:
+    return f"the {'terms' if len(terms) > 1 else 'term'} {in_words(terms)}"
+
+
+def _role(variable: ModelVariable) -> str:
+    """Say in a sentence what a variable was taken for."""
+    opening = f"The variable {_spoken(variable)} was"
+    if variable.levels:
+        return f"{opening} a {variable.varies}-subject factor with {len(variable.levels)} levels."
+    return f"{opening} a continuous {variable.varies}-subject predictor, centred at its mean."
+
+
 def _taken_as(variable: ModelVariable) -> str:
-    kind = f"factor of {len(variable.levels)} levels" if variable.levels else "slope"
+    kind = f"{len(variable.levels)} levels" if variable.levels else "slope"
     if variable.low is not None:
         unit = "" if unit_of(variable.mean_of or variable.name) else with_space(variable.unit)
         kind += f" from {variable.low:.6g} to {variable.high:.6g}{unit}"

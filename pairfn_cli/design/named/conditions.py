@@ -10,6 +10,7 @@ Source: pairfn's extension of Meyer's test; Friedman (1937) for fst-int.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -19,10 +20,11 @@ import numpy as np
 from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.wording import quoted
+from pairfn_cli.common.works import Cited
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import FpcaFits, Samples
 from pairfn_cli.design.regression_design import RegressionDesign
-from pairfn_cli.design.words import AFTER_MEYER, Words
+from pairfn_cli.design.words import Words, extension
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import tested_curves, tested_differences
 from pairfn_cli.inference.estimates import centre_within, sums_within
@@ -36,7 +38,7 @@ from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results.picture import DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
-from pairfn_cli.settings.methods import METHODS, OURS, Score
+from pairfn_cli.settings.methods import METHODS, Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,8 +203,6 @@ class _PoolScores(Scores):
 
 
 class ConditionWords(Words):
-    contrast_title = "Conditions"
-
     @property
     def name(self) -> str:
         return " vs ".join(self.about.design.conditions)
@@ -219,29 +219,21 @@ class ConditionWords(Words):
     def family(self) -> str:
         return "overall"
 
-    def question(self, side: str | None) -> str:
-        return "do any of the conditions differ"
-
-    def claim(self, side: str | None = None, verb: str = "") -> str:
-        return "the conditions are not all alike"
-
     def test_name(self, test: Comparison) -> tuple[str, str]:
         if METHODS[test.method].score == "double ranks":
-            return "pooled signed ranks" if test.summary else "pooled double ranks", "Q"
-        return "Friedman" if test.summary else "Friedman, time averages", "F"
+            return self.quantity.choose("pooled double ranks", "pooled signed ranks"), "Q"
+        return self.quantity.choose("Friedman, time averages", "Friedman"), "F"
 
-    @property
-    def comparison(self) -> str:
-        return f"The conditions were compared all at once, within subjects{self.allowance},"
+    def comparison(self, alike: Sequence[Words]) -> Cited:
+        allowance = f"{self.allowance}," if self.allowance else ""
+        return Cited(f"All the conditions were compared at once within subjects{allowance}")
 
-    def test_method(self, test: Comparison) -> str:
+    def test_method(self, test: Comparison) -> Cited:
         if METHODS[test.method].score != "double ranks":
-            return (
-                "Friedman's test" if test.summary else f"Friedman's test of time averages ({OURS})"
-            )
-        ranks = "signed ranks" if test.summary else "double ranks"
-        return f"a test of the {ranks} of all pairwise differences ({AFTER_MEYER})"
+            return Cited(f"Friedman's test{self.quantity.choose(' of the time averages', '')}")
+        ranks = self.quantity.choose("double ranks", "signed ranks")
+        return extension(f"a test of the {ranks} of all pairwise differences")
 
     @property
     def assumption(self) -> str:
-        return f"a subject's {self.things} are exchangeable, and so equally spread and correlated"
+        return f"a subject's {self.quantity.things} are exchangeable"

@@ -9,6 +9,7 @@ Source: Koch (1972).
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import in_words, listing, quoted
+from pairfn_cli.common.works import KOCH, Cited, citing, joined
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, Samples, compared_values
 from pairfn_cli.design.named.groups import Groups, RankSumWords
@@ -138,7 +140,7 @@ def describe_sequences(curves: Curves, kind: DesignKind) -> DesignSummary:
 
 
 class SequenceWords(Words):
-    """Of the designs that allow for the period."""
+    """The words of the designs that allow for the period."""
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -163,7 +165,7 @@ class SequenceWords(Words):
 
     @property
     def assumption(self) -> str:
-        return "the sequences are alike, in spread too"
+        return "the sequences have the same distribution"
 
     @property
     def looks_like(self) -> str:
@@ -173,19 +175,16 @@ class SequenceWords(Words):
 class CrossoverWords(SequenceWords, RankSumWords, PairedWords):
     noun = "subject"
     is_extension = True
-    claim_allowance = ""
 
-    @property
-    def comparison(self) -> str:
-        return (
-            "To allow for the period, the orders of the crossover were compared on the later minus "
-            "the earlier period (Koch, 1972)"
-        )
+    def comparison(self, alike: Sequence[Words]) -> Cited:
+        difference = "each subject's difference between the later and the earlier period"
+        opening = f"To allow for the period, the sequences were compared on {difference}"
+        return joined(citing(opening, KOCH), ",")
 
     @property
     def effect_method(self) -> str:
-        shift = "half the Hodges-Lehmann shift between the orders"
-        return f"{shift} in the {self.averages}, with its rank-sum"
+        shift = "half the Hodges-Lehmann estimate of the difference between the sequences"
+        return f"{shift} in the {self.quantity.averages}, with its rank-sum"
 
     @property
     def deviation(self) -> str:
@@ -193,4 +192,4 @@ class CrossoverWords(SequenceWords, RankSumWords, PairedWords):
 
     @property
     def mean_title(self) -> str:
-        return "Treatment effect, free of the period"
+        return "Treatment effect, allowing for the period"

@@ -12,6 +12,7 @@ Source: Wilcoxon (1945); van Elteren (1960); Kruskal and Wallis (1952); Meyer, f
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -22,10 +23,11 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean
 from pairfn_cli.common.errors import DataError, TooFewSubjectsError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, in_words, listing, quoted, quoted_listing
+from pairfn_cli.common.works import Cited
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, FpcaFits, Samples, compared_values
 from pairfn_cli.design.regression_design import RegressionDesign
-from pairfn_cli.design.words import AFTER_MEYER, Words, compared, level_phrase
+from pairfn_cli.design.words import Levels, Words, extension, level_phrase
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
 from pairfn_cli.inference.effect import (
@@ -47,7 +49,7 @@ from pairfn_cli.inference.testing import Scores, Verdict, shuffled_verdict
 from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings
-from pairfn_cli.settings.methods import METHODS, OURS, Score
+from pairfn_cli.settings.methods import METHODS, Score
 from pairfn_cli.settings.values import Clause
 
 _RANK_TESTS = {
@@ -175,12 +177,7 @@ class Groups(RegressionDesign):
     @cached_property
     def widens_interval(self) -> bool:
         """The rank-sum interval is too short where the smaller group varies more."""
-        if (
-            len(self.sizes) != 2
-            or self.sizes[0] == self.sizes[1]
-            or self.curves_stop
-            or self.imputed
-        ):
+        if len(self.sizes) != 2 or self.sizes[0] == self.sizes[1] or self.curves_stop:
             return False
         spread = clear_spread(
             {str(group): self.responses[self.group == group, 0] for group in (0, 1)}
@@ -189,7 +186,10 @@ class Groups(RegressionDesign):
 
     @cached_property
     def effect(self) -> EffectEstimate:
-        if self.curves_stop or self.imputed:
+        return self.quantity.estimator(self._effect_by_ranks, lambda: self.jackknife_effect)
+
+    def _effect_by_ranks(self) -> EffectEstimate:
+        if self.curves_stop:
             return self.jackknife_effect
         averages = self.share * self._time_averages
         strata = [
@@ -312,39 +312,34 @@ def require_groups(curves: Curves) -> None:
 
 
 class RankSumWords(Words):
-    """Of the designs that rank subjects in groups."""
+    """The words of the designs that rank subjects in groups."""
 
     def _letter(self, test: Comparison) -> str:
+        """Name the statistic. Only van Elteren's sum over strata is centred on 0."""
         if not self.directed:
             return "H"
-        return "R" if test.null_mean else "V"
+        return "V" if test.null_mean == 0 else "R"
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
         letter = self._letter(test)
-        ranked = (
-            "doubly ranked" if METHODS[test.method].score == "double ranks" else "time averages"
-        )
+        doubly = METHODS[test.method].score == "double ranks"
         name = _RANK_TESTS[letter][0]
-        return name if test.summary else f"{name}, {ranked}", letter
+        of_curves = f"{name}, {'doubly ranked' if doubly else 'time averages'}"
+        return self.quantity.choose(of_curves, name), letter
 
-    def test_method(self, test: Comparison) -> str:
+    def test_method(self, test: Comparison) -> Cited:
         name = _RANK_TESTS[self._letter(test)][1]
-        if test.summary:
-            return name
+        of_curves = Cited(f"{name} of the time averages")
         if METHODS[test.method].score == "double ranks":
-            return f"{name} of double ranks ({AFTER_MEYER})"
-        return f"{name} of time averages ({OURS})"
+            of_curves = extension(f"{name} of double ranks")
+        return self.quantity.choose(of_curves, Cited(name))
 
 
 class GroupWords(RankSumWords):
     @property
-    def _groups(self) -> list[str]:
-        return list(self.about.design.sizes)
-
-    @property
-    def _measure(self) -> str:
-        about = self.about
-        return self.minus(about.treatment, about.control) if self._of_pairs else self.curve
+    def levels(self) -> Levels:
+        design = self.about.design
+        return Levels(list(design.sizes), design.column or "group", are_groups=True)
 
     @property
     def _of_pairs(self) -> bool:
@@ -352,16 +347,38 @@ class GroupWords(RankSumWords):
         return len(self.about.design.conditions) == 2
 
     @property
+    def _measure(self) -> str:
+        """What the groups are compared on, for a table."""
+        about = self.about
+        if self._of_pairs:
+            return self.quantity.minus(*about.design.conditions[::-1])
+        name = "".join(about.design.conditions)
+        curve = level_phrase(name, "condition") if name else self.quantity.measured or "the value"
+        return f"the change in {curve}" if about.preparation.change else curve
+
+    def compared(self, what: str | None) -> str | None:
+        if not self._of_pairs:
+            return self.for_condition(what)
+        control, treatment = Levels(self.about.design.conditions, "condition").spoken
+        contrast = self.quantity.minus_in_words(treatment, control)
+        noun = "ratio of" if self.quantity.in_ratios else "difference in"
+        return f"the {f'{noun} {what}' if what else self.quantity.difference} ({contrast})"
+
+    def difference(self, what: str | None) -> str:
+        compared = self.compared(what)
+        return f"difference {self.levels.between}{f' in {compared}' if compared else ''}"
+
+    @property
     def name(self) -> str:
         design = self.about.design
-        if design.pairwise:
+        if self.directed:
             return self.contrast if self._of_pairs else self.mean_title
         within = self._measure if self._of_pairs else "".join(design.conditions)
         return f"{within} by {design.column}".strip()
 
     @property
     def directed(self) -> bool:
-        return len(self._groups) == 2
+        return len(self.about.design.sizes) == 2
 
     @property
     def contrast(self) -> str:
@@ -370,7 +387,8 @@ class GroupWords(RankSumWords):
 
     @property
     def mean_title(self) -> str:
-        return self.minus(self._groups[1], self._groups[0])
+        first, second, *_ = self.about.design.sizes
+        return self.quantity.minus(second, first)
 
     @property
     def facts(self) -> list[tuple[str, str]]:
@@ -378,39 +396,23 @@ class GroupWords(RankSumWords):
 
     @property
     def sizes(self) -> str:
-        sizes = self.about.design.sizes
-        noun = self.about.design.column or "group"
-        return in_words(f"{n} in {level_phrase(name, noun)}" for name, n in sizes.items())
+        sizes = enumerate(self.about.design.sizes.values())
+        return in_words(f"{n} {self.levels.at(place)}" for place, n in sizes)
 
-    def question(self, side: str | None) -> str:
-        if side is None:
-            return f"is {self._measure} the same in every group"
-        return "is " + " ".join(self.claim(side, verb="").split())
-
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        if side is None:
-            return f"{self._measure} differs between the groups"
-        first, second = (
-            level_phrase(name, self.about.design.column or "group") for name in self._groups
-        )
-        return compared(f"{self._measure} in {second}", f"in {first}", side, verb)
-
-    @property
-    def comparison(self) -> str:
-        curve = "summary" if self.about.summary else "curve"
-        if self._of_pairs:
-            curve = "difference in the summary" if self.about.summary else "difference curve"
-        return f"The levels of {self.about.design.column} were compared on each subject's {curve}"
+    def comparison(self, alike: Sequence[Words]) -> Cited:
+        if not self._of_pairs:
+            return Cited("The groups were compared")
+        difference = self.quantity.choose("difference curve", "difference")
+        return Cited(f"The groups were compared on each subject's {difference} between conditions,")
 
     @property
     def assumption(self) -> str:
-        return "the groups are alike, in spread too"
+        return "the groups have the same distribution"
 
     @property
     def effect_method(self) -> str:
-        return (
-            f"the Hodges-Lehmann shift between the groups in the {self.averages}, with its rank-sum"
-        )
+        shift = "the Hodges-Lehmann estimate of the difference between the groups"
+        return f"{shift} in the {self.quantity.averages}, with its rank-sum"
 
     @property
     def deviation(self) -> str:

@@ -16,12 +16,13 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.wording import counted, lower_first
+from pairfn_cli.common.wording import counted
+from pairfn_cli.common.works import Cited
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, FpcaFits
 from pairfn_cli.design.named.one_sample import OneSampleWords
 from pairfn_cli.design.named.paired import Paired, PairedWords
-from pairfn_cli.design.words import AFTER_MEYER
+from pairfn_cli.design.words import extension
 from pairfn_cli.inference.flipped_scores import FlippedScores, canonical_order
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.statistics import SumStatistic, unit_columns
@@ -129,18 +130,15 @@ class JointWords(PairedWords):
     def directed(self) -> bool:
         return False
 
-    def question(self, side: str | None) -> str:
-        return f"{super().question(side)}, as one vector of outcomes"
-
     def test_name(self, test: Comparison) -> tuple[str, str]:
-        return "joint double ranks", "Q"
+        return f"joint test of {self.quantity.ranks}", "Q"
 
     @property
-    def comparison(self) -> str:
-        return f"With all outcomes taken jointly, {lower_first(super().comparison)}"
+    def setting(self) -> list[str]:
+        return ["All the outcomes were tested jointly, as one vector."]
 
-    def test_method(self, test: Comparison) -> str:
-        return f"a Hotelling-type statistic of the outcomes' double ranks ({AFTER_MEYER})"
+    def test_method(self, test: Comparison) -> Cited:
+        return extension(f"a Hotelling-type test of the outcomes' {self.quantity.ranks}")
 
 
 class JointSampleWords(JointWords, OneSampleWords):

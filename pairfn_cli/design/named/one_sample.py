@@ -1,17 +1,18 @@
 """One curve for each subject, against a constant: flip the sign of its difference from that."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pairfn_cli.common.works import Cited, joined
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import FpcaFits, Samples, compared_values
 from pairfn_cli.design.named.paired import Paired, PairedWords
-from pairfn_cli.design.words import compared
+from pairfn_cli.design.words import Tense, Words, level_phrase
 from pairfn_cli.results.picture import DrawnCurves
-from pairfn_cli.results.records import DesignSummary
-from pairfn_cli.settings.methods import OURS
+from pairfn_cli.results.records import Comparison, DesignSummary
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +44,14 @@ class OneSample(Paired):
 
 class OneSampleWords(PairedWords):
     noun = "subject"
-    source = f"Meyer; its one-sample form is {OURS}"
 
     @property
     def constant(self) -> str:
         return f"{self.about.design.against:g}"
+
+    @property
+    def _with_unit(self) -> str:
+        return self.quantity.with_unit(self.constant)
 
     @property
     def name(self) -> str:
@@ -55,28 +59,34 @@ class OneSampleWords(PairedWords):
 
     @property
     def contrast(self) -> str:
-        return self.minus(self.curve, self.constant)
+        name = "".join(self.about.design.conditions)
+        curve = level_phrase(name, "condition") if name else self.quantity.measured or "the value"
+        if self.about.preparation.change:
+            curve = f"the change in {curve}"
+        return self.quantity.minus(curve, self.constant)
+
+    def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
+        relation = f"{tense.be} {side} than" if side else f"{tense.differs} from"
+        return f"{self.for_condition(what) or 'the value'} {relation} {self._with_unit}"
+
+    def difference(self, what: str | None) -> str:
+        return f"difference from {self._with_unit} in {self.for_condition(what) or 'the value'}"
 
     @property
-    def contrast_in_full(self) -> str:
-        return self.contrast
+    def effect_name(self) -> str:
+        relation = "ratio to" if self.quantity.in_ratios else "difference from"
+        return f"{relation} {self.constant}"
 
-    def question(self, side: str | None) -> str:
-        asked = (
-            f"are the {self.things} {side} than" if side else f"do the {self.things} differ from"
-        )
-        return f"{asked} {self.constant}"
+    def comparison(self, alike: Sequence[Words]) -> Cited:
+        return Cited(f"The {self.quantity.things} were compared with {self._with_unit}")
 
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        return compared(self.curve, self.constant, side, verb)
-
-    @property
-    def comparison(self) -> str:
-        return f"The {self.things} were compared with {self.constant}"
+    def test_method(self, test: Comparison) -> Cited:
+        paired = super().test_method(test)
+        return self.quantity.choose(joined("pairfn's one-sample form of ", paired), paired)
 
     @property
     def assumption(self) -> str:
-        return f"the {self.things} are symmetric about {self.constant}"
+        return f"the {self.quantity.things} are symmetric about {self.constant}"
 
     @property
     def looks_like(self) -> str:

@@ -7,15 +7,17 @@ Values are condition × pair × time, the control first.
 Source: Meyer, Sign and signed rank tests for paired functions.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Bools, Floats, Ints, observed_mean, ratio
+from pairfn_cli.common.works import MEYER, Cited, citing
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, Design, FpcaFits, compared_values
-from pairfn_cli.design.words import Words, compared, level_phrase
+from pairfn_cli.design.words import Levels, Words
 from pairfn_cli.inference.differences import Differences, observed_differences, tested_differences
 from pairfn_cli.inference.effect import (
     EffectEstimate,
@@ -140,7 +142,10 @@ class Paired(Design):
 
     @cached_property
     def effect(self) -> EffectEstimate:
-        if self.curves_stop or self.imputed:
+        return self.quantity.estimator(self._effect_by_ranks, lambda: self.jackknife_effect)
+
+    def _effect_by_ranks(self) -> EffectEstimate:
+        if self.curves_stop:
             return self.jackknife_effect
         ranked = PairedEstimate(self.time_averages)
         if are_tied(self.time_averages, self.magnitude):
@@ -166,55 +171,42 @@ class Paired(Design):
 class PairedWords(Words):
     noun = "pair"
     is_extension = False
-    source = "Meyer"
+
+    @property
+    def levels(self) -> Levels:
+        return Levels((self.about.control or "", self.about.treatment or ""), "condition")
 
     @property
     def name(self) -> str:
-        return self.minus(self.about.treatment, self.about.control)
-
-    @property
-    def contrast_in_full(self) -> str:
-        roles = self.minus("treatment", "control")
-        return roles if self.name == roles else f"{self.name} ({roles})"
-
-    def question(self, side: str | None) -> str:
-        return f"is the treatment {side}" if side else f"do the {self.things} differ"
-
-    def claim(self, side: str | None = None, verb: str = "tends to be") -> str:
-        about = self.about
-        treatment = level_phrase(about.treatment or "", "condition")
-        control = level_phrase(about.control or "", "condition")
-        if about.preparation.change:
-            return compared(f"the change under {treatment}", f"under {control}", side, verb)
-        return compared(treatment, control, side, verb)
+        return self.quantity.minus(self.about.treatment, self.about.control)
 
     def test_name(self, test: Comparison) -> tuple[str, str]:
         method = METHODS[test.method]
         if method.score == "double ranks":
-            return "signed rank test" if test.summary else method.title, "W"
-        return "sign test" if test.summary else method.title, "U"
+            return self.quantity.choose(method.title, "signed rank test"), "W"
+        return self.quantity.choose(method.title, "sign test"), "U"
 
-    @property
-    def comparison(self) -> str:
-        return "Conditions were compared in pairs, within subjects,"
+    def comparison(self, alike: Sequence[Words]) -> Cited:
+        return Cited("The conditions were compared within subjects")
 
-    def test_method(self, test: Comparison) -> str:
+    def test_method(self, test: Comparison) -> Cited:
         score = METHODS[test.method].score
-        if test.summary:
-            return "Wilcoxon's signed rank test" if score == "double ranks" else "the sign test"
         if score == "double ranks":
-            return f"the signed doubly ranked test ({self.source})"
-        return f"the functional sign test of each difference curve's {score} ({self.source})"
+            name, of_numbers = "the signed doubly ranked test", "Wilcoxon's signed rank test"
+        else:
+            name = f"the functional sign test of each difference curve's {score}"
+            of_numbers = "the sign test"
+        return self.quantity.choose(citing(name, MEYER), Cited(of_numbers))
 
     @property
     def assumption(self) -> str:
-        return f"a pair's two {self.things} are exchangeable"
+        return f"a pair's two {self.quantity.things} are exchangeable"
 
     @property
     def effect_method(self) -> str:
         estimate = "the Hodges-Lehmann estimate of the difference"
-        return f"{estimate} in the {self.averages}, with its signed-rank"
+        return f"{estimate} in the {self.quantity.averages}, with its signed-rank"
 
     @property
     def deviation(self) -> str:
-        return "the standard deviation of the differences (d_z)"
+        return "the standard deviation of the differences"
