@@ -2,14 +2,20 @@
 
 import math
 import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from pairfn_cli.common.shell import CONTROL
+from pairfn_cli.common.wording import upper_first
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$]")
+_ROUND_OFF = 1e-11
+_MAX_DECIMALS = 7
+_MAX_EXTRA_DECIMALS = 4
 
 
 def printable(text: str) -> str:
-    """Control characters spelled out, so that a label cannot steer a terminal."""
+    """Spell out control characters, so that a label cannot steer a terminal."""
     return CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
@@ -17,35 +23,61 @@ def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", printable(text))
 
 
-def p_text(p_value: float | None) -> str:
+def p_text(p_value: float | None, alpha: float = 0.05) -> str:
+    """Write a p-value for a table: with 4 decimals, or more where alpha is very small."""
     if p_value is None:
         return "-"
-    return f"{p_value:.4f}" if p_value >= 0.001 else f"{p_value:.1e}"
+    decimals = max(4, 1 - math.floor(math.log10(alpha)))
+    least = 10.0**-decimals
+    return f"{p_value:.{decimals}f}" if p_value >= least * (1 - 1e-9) else f"<{least:.{decimals}f}"
 
 
-def size_text(size: float | None) -> str:
-    """At least three significant digits, and a sign."""
-    if not size:
-        return "-" if size is None else "0"
-    if 1e-3 <= abs(size) < 1e6:
-        return f"{size:+.{max(2 - math.floor(math.log10(abs(size))), 0)}f}"
-    return f"{size:+.2e}"
+class NumberFormat(NamedTuple):
+    """How to write numbers of one scale."""
+
+    decimals: int
+    noise: float = 0.0  # anything smaller is round-off, and is written as 0
+    scientific: bool = False
+    has_numbers: bool = True  # False if there was nothing but zeros to fit it to
+
+    @classmethod
+    def fitting(
+        cls, values: Iterable[float | None], spread: float | None, magnitude: float = 0.0
+    ) -> "NumberFormat":
+        """Show two digits of the `spread` or, if there is none, three of the largest value.
+
+        `magnitude` is the size of the numbers that the values were computed from.
+        """
+        largest = max((abs(value) for value in values if value and math.isfinite(value)), default=0)
+        noise = _ROUND_OFF * max(magnitude, largest)
+        if spread and noise < spread < math.inf:
+            decimals = 1 - math.floor(math.log10(spread))
+        else:
+            decimals = 2 - math.floor(math.log10(largest)) if largest > noise else 0
+        is_extreme = largest >= 1e9 or (decimals > _MAX_DECIMALS and largest < 1e-3)
+        return cls(min(max(decimals, 0), _MAX_DECIMALS), noise, is_extreme, largest > noise)
+
+    def text(self, number: float | None, signed: bool = False) -> str:
+        if number is None:
+            return "-"
+        is_zero = abs(number) <= self.noise
+        if self.scientific:
+            return "0" if is_zero else f"{number:{'+' if signed else ''}.2e}"
+        if is_zero or round(number, self.decimals) == 0:
+            return f"{0:.{self.decimals}f}"
+        return f"{number:{'+' if signed else ''}.{self.decimals}f}"
 
 
-def value_text(value: float | None, spread: float | None = None) -> str:
-    """Three significant digits, or as many as show two of a small `spread`."""
-    if not value:
-        return "-" if value is None else "0"
-    if not 1e-5 <= abs(value) < 1e9:
-        return f"{value:.2e}"
-    decimals = 2 - math.floor(math.log10(abs(value)))
-    if spread:
-        decimals = min(max(decimals, 1 - math.floor(math.log10(spread))), decimals + 6)
-    return f"{value:.{max(decimals, 0)}f}"
+def for_one_column(formats: Sequence[NumberFormat]) -> list[NumberFormat]:
+    """Give all the rows the same decimals, unless their scales lie too far apart for that."""
+    decimals = [each.decimals for each in formats if each.has_numbers]
+    if not decimals or max(decimals) - min(decimals) > _MAX_EXTRA_DECIMALS:
+        return list(formats)
+    return [each._replace(decimals=max(decimals)) for each in formats]
 
 
 def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
-    """As journals write it, but never rounded to the other side of alpha."""
+    """Write a p-value as journals do, but never round it to the other side of alpha."""
     if p_value < 0.001 <= alpha:
         return f"{name} < 0.001"
     if p_value > 0.99 > alpha:
@@ -58,9 +90,7 @@ def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
     return f"{name} = {p_value:.3g}"
 
 
-def ratio_text(ratio: float) -> str:
-    """With two significant digits of its distance from 1, as far as that is sensible."""
-    if not 0.1 <= ratio < 100:
-        return f"{ratio:.3g}"
-    digits = 1 - math.floor(math.log10(abs(ratio - 1) or 1))
-    return f"{ratio:.{min(max(digits, 3 if ratio < 1 else 2), 6)}f}"
+def as_sentence(clause: str) -> str:
+    """Add the capital and the full stop. A name such as pH or mRNA keeps its spelling."""
+    first_word = clause.partition(" ")[0]
+    return f"{upper_first(clause) if first_word.islower() else clause}."
