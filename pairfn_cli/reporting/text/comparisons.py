@@ -1,197 +1,253 @@
-"""The report of `pairfn test`."""
+"""The report of `pairfn test`: the answer, the table of tests, and then the details."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from pairfn_cli.common.wording import some_in_words
+from pairfn_cli.common.wording import counted, in_words, some_in_words
 from pairfn_cli.design.case import identity, words_of
-from pairfn_cli.reporting.text import margins, phrases, verdicts
+from pairfn_cli.design.words import level_phrase
+from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
 from pairfn_cli.reporting.text.cells import mean_facts
-from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
+from pairfn_cli.reporting.text.document import Column, Document, Fact, Screen, tabulate
 from pairfn_cli.reporting.text.formatting import p_text
-from pairfn_cli.reporting.text.phrases import sketch_facts
-from pairfn_cli.results.records import Analysis, Comparison
+from pairfn_cli.results.records import Comparison
 from pairfn_cli.settings.methods import METHODS
 
-MEANING = Column("Meaning", numeric=False, aside=True)
 Columns = dict[Column, Callable[[Comparison], str]]
 
 
+class ComparisonReport:
+    """The parts of the report, which a terminal and a page arrange differently."""
+
+    def __init__(self, results: Sequence[Comparison]) -> None:
+        self.tests = list(results)
+        self.analyses = [list(tests) for _, tests in groupby(results, identity)]
+        self.firsts = [tests[0] for tests in self.analyses]
+        self.name = naming.namer(self.firsts)
+        self.is_single = len(self.analyses) == 1
+        self.with_margin = [first for first in self.firsts if first.equivalence]
+
+    @property
+    def title(self) -> str:
+        return facts.heading(self.firsts)
+
+    @property
+    def answer(self) -> str:
+        doubts = verdicts.doubts(self.analyses, self.name)
+        if self.is_single:
+            sentences = [verdicts.conclusion(self.tests), doubts, margins.verdict(self.tests)]
+        else:
+            tally = margins.tally(self.with_margin, self.name) if self.with_margin else ""
+            sentences = [verdicts.headline(self.analyses), tally, doubts]
+        return " ".join(filter(None, sentences))
+
+    @property
+    def table(self) -> tuple[list[Column], list[list[list[str]]]]:
+        """The columns, and the rows in sections."""
+        columns = self._method_columns() if self.is_single else self._analysis_columns()
+        several_methods = any(len(tests) > 1 for tests in self.analyses)
+        groups = self.analyses if several_methods else [self.tests]
+        return list(columns), [tabulate(tests, columns) for tests in groups]
+
+    def _statistic_column(self) -> Columns:
+        if not any(map(p_values.statistic, self.tests)):
+            return {}
+        decimals = p_values.decimals_by_letter(self.tests)
+        return {Column("Statistic"): lambda test: p_values.statistic(test, decimals) or "-"}
+
+    def _method_columns(self) -> Columns:
+        """Return the columns of one analysis, which has a row for each method."""
+        tests = self.tests
+        columns: Columns = {Column("Test", numeric=False, wraps=True): _test_title}
+        columns |= self._statistic_column()
+        if null_means := [test.null_mean for test in tests if test.null_mean]:
+            decimals = p_values.statistic_decimals(null_means)
+            columns[Column("Null mean")] = lambda test: (
+                "-" if test.null_mean is None else f"{test.null_mean:.{decimals}f}"
+            )
+        columns[Column("p")] = lambda test: p_text(test.p_value, test.alpha)
+        if any(test.p_unsmoothed is not None for test in tests):
+            columns[Column("Unsmoothed p")] = lambda test: p_text(test.p_unsmoothed, test.alpha)
+        return columns
+
+    def _analysis_columns(self) -> Columns:
+        """Return the columns of several analyses. What an analysis's tests share stands once."""
+        leading = set(map(id, self.firsts))
+
+        def once(cell: Callable[[Comparison], str]) -> Callable[[Comparison], str]:
+            return lambda test: cell(test) if id(test) in leading else ""
+
+        columns: Columns = {naming.name_column(self.firsts): once(self.name)}
+        if len({first.n_pairs for first in self.firsts}) > 1:
+            columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
+        if len({test.method for test in self.tests}) > 1:
+            columns[Column("Test", numeric=False)] = lambda test: test.method
+        if not self.with_margin:  # whose columns need the room
+            columns |= self._statistic_column()
+        columns[Column("p")] = lambda test: p_text(test.p_value, test.alpha)
+        if facts.adjusted_over(self.tests):
+            columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted, test.alpha)
+        columns |= {column: once(cell) for column, cell in self._effect_columns().items()}
+        if self.with_margin:
+            columns[Column("Equiv. p")] = once(margins.p_cell)
+            columns[Column("Verdict", numeric=False)] = margins.verdict_cell
+        return columns
+
+    @property
+    def _with_effect(self) -> list[Comparison]:
+        return [first for first in self.firsts if first.effect.estimate is not None]
+
+    def _effect_columns(self) -> Columns:
+        if not self._with_effect:
+            return {}
+        first = self._with_effect[0]
+        scales = sizes.EffectColumn(self.firsts)
+        columns: Columns = {Column("Effect"): lambda test: scales[test].text(test.effect.estimate)}
+        has_units = len({test._quantity.effect_unit for test in self._with_effect}) > 1
+        if has_units:
+            columns[Column("Unit", numeric=False, wraps=True)] = lambda test: (
+                test._quantity.effect_unit or ""
+            )
+        if self.with_margin:
+            level = margins.narrow_level(first)
+            columns[Column(level)] = lambda test: margins.narrow_ends(test, scales[test])
+            return columns
+        columns[Column(sizes.level(first.effect))] = lambda test: sizes.interval(test, scales[test])
+        has_room = not has_units and len(self.tests) == len(self.firsts)
+        if has_room and any(test.effect.cohen_d is not None for test in self.firsts):
+            columns[Column("d")] = lambda test: sizes.d_text(test.effect.cohen_d)
+        return columns
+
+    @property
+    def test_facts(self) -> list[Fact]:
+        """The lines that explain the tests and the effects."""
+        if self.is_single:
+            return [*_effect_facts(self.firsts[0]), *margins.facts(self.firsts[0])]
+        lines = self._effect_meanings()
+        if self.with_margin:
+            lines.append(("Margin", margins.shared(self.with_margin)))
+        if len(titles := dict.fromkeys(map(_test_title, self.tests))) == 1:
+            lines.append(("Test", next(iter(titles))))
+        return lines + facts.adjustment_facts(self.tests)
+
+    def _effect_meanings(self) -> list[Fact]:
+        if not (tests := self._with_effect):
+            return []
+        quantity = tests[0]._quantity
+        units = {test._quantity.effect_unit for test in tests}
+        details = [f"in {quantity.effect_unit}"] if len(units) == 1 and any(units) else []
+        details += ["averaged over time"] if quantity.is_curve else []
+        if naming.are_terms(self.firsts):
+            meanings = dict.fromkeys(f"{test.term}: {words_of(test).contrast}" for test in tests)
+            texts = [", ".join(details), *meanings]
+        else:
+            kinds = in_words(dict.fromkeys(test._quantity.difference for test in tests), "or")
+            is_slope = words_of(tests[0]).per
+            texts = [
+                ", ".join([words_of(tests[0]).contrast if is_slope else f"the {kinds}", *details])
+            ]
+        return [("" if at else "Effect", text) for at, text in enumerate(filter(None, texts))]
+
+    @property
+    def data_facts(self) -> list[Fact]:
+        """The lines on the data, the design and the smoothing."""
+        smoothings = [test.smoothing for test in self.tests if METHODS[test.method].smoothed]
+        lines = facts.data_facts(self.firsts)
+        if any(smoothing.n_components is not None for smoothing in smoothings):
+            lines.append(("Smoothing", facts.smoothing_used(*smoothings)))
+        return lines
+
+    @property
+    def small_print(self) -> str:
+        tests = self.tests
+        remarks = [p_values.basis(tests), *self._effect_remarks(), margins.caution(tests)]
+        remarks += dict.fromkeys(test._quantity.means_remark for test in tests if test.cells)
+        if any(len(methods) > 1 for methods in self.analyses):
+            remarks.append("The methods are not adjusted for one another.")
+        if any(test._weighs_time for test in tests):
+            remarks.append("Ranks and signs are weighted by elapsed time.")
+        remarks += _uncounted(tests)
+        if any(words_of(test).is_extension or METHODS[test.method].described for test in tests):
+            remarks.append("This analysis extends Meyer's paper.")
+        return " ".join(filter(None, remarks))
+
+    def _effect_remarks(self) -> list[str]:
+        concerned: dict[str, list[str]] = {}
+        for first in self.firsts:
+            if remark := words_of(first).effect_remark(first.effect):
+                concerned.setdefault(remark, []).append(self.name(first))
+        return [
+            f"{remark}."
+            if len(names) == len(self.firsts)
+            else f"{remark} ({some_in_words(names, 4)})."
+            for remark, names in concerned.items()
+        ]
+
+
 def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Document:
-    analyses = [list(tests) for _, tests in groupby(results, identity)]
-    return _single(analyses[0], screen) if len(analyses) == 1 else _batch(analyses)
-
-
-def answer(tests: Sequence[Comparison]) -> str:
-    """To the question of one analysis."""
-    sentences = (
-        verdicts.conclusion(tests),
-        verdicts.disagreement(tests),
-        verdicts.smoothing_remark(tests),
-        margins.verdict(tests),
-    )
-    return " ".join(filter(None, sentences))
-
-
-def _single(tests: list[Comparison], screen: Screen) -> Document:
-    first = tests[0]
-    facts = [
-        *phrases.opening_facts(first),
-        *_smoothing_facts(tests),
-        *mean_facts([first]),
-        *phrases.effect_facts(first),
-        *margins.facts(first),
-        *sketch_facts(first, screen),
-    ]
-    columns: Columns = {Column("Test", numeric=False, wraps=True): _test_title}
-    if any(map(verdicts.shows_statistic, tests)):
-        columns[Column("Statistic")] = verdicts.statistic
-    if any(test.null_mean is not None for test in tests):
-        columns[Column("Null mean")] = lambda test: (
-            "-" if test.null_mean is None else f"{test.null_mean:.12g}"
-        )
-    columns[Column("p")] = lambda test: p_text(test.p_value)
-    if any(test.p_unsmoothed is not None for test in tests):
-        columns[Column("Unsmoothed p")] = lambda test: p_text(test.p_unsmoothed)
-    paragraphs = [answer(tests), _small_print(tests)]
+    report = ComparisonReport(results)
+    details = [*report.test_facts, *mean_facts(report.firsts), *report.data_facts]
+    if report.is_single:
+        details += facts.sketch_facts(results[0], screen)
+    columns, sections = report.table
     return Document(
-        phrases.title(first), facts, list(columns), [tabulate(tests, columns)], paragraphs
+        report.title, [], columns, sections, [report.small_print], [report.answer], details=details
     )
-
-
-def _batch(analyses: list[list[Comparison]]) -> Document:
-    """A line for each result. What they all share is said once, above."""
-    firsts = [tests[0] for tests in analyses]
-    everything = [test for tests in analyses for test in tests]
-    heading, facts = phrases.batch_heading(firsts)
-    facts += [*_smoothing_facts(everything), *mean_facts(firsts)]
-    name = phrases.namer(firsts)
-    several_methods = any(len(tests) > 1 for tests in analyses)
-    leading = set(map(id, firsts))
-
-    def once(cell: Callable[[Comparison], str]) -> Callable[[Comparison], str]:
-        """What an analysis's tests share stands beside the first."""
-        return lambda test: cell(test) if id(test) in leading else ""
-
-    columns: Columns = {phrases.name_column(firsts): once(name)}
-    if len({first_test.n_pairs for first_test in firsts}) > 1:
-        columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
-    if len({test.method for test in everything}) > 1:
-        columns[Column("Test", numeric=False)] = lambda test: test.method
-    margined = [first_test for first_test in firsts if first_test.equivalence]
-    # The columns of a margin take the room of the statistic.
-    if margined or not any(map(verdicts.shows_statistic, everything)):
-        facts += [] if several_methods else [("Test", _tests_used(firsts, with_letters=False))]
-    elif len(titles := set(map(_test_title, everything))) == 1:
-        facts.append(("Test", titles.pop()))
-        columns[Column(verdicts.test_name(firsts[0])[1])] = verdicts.statistic_number
-    else:
-        facts += [] if several_methods else [("Test", _tests_used(firsts, with_letters=True))]
-        columns[Column("Statistic")] = verdicts.statistic
-    columns[Column("p")] = lambda test: p_text(test.p_value)
-    if firsts[0].adjust != "none":
-        columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted)
-    if any(first_test.effect.estimate is not None for first_test in firsts):
-        effects, fact = _effect_columns(firsts, with_d=not (several_methods or margined))
-        columns |= {column: once(cell) for column, cell in effects.items()}
-        facts.append(("Effect", fact))
-        facts += _effect_remarks(firsts, name)
-
-    headline = verdicts.headline(analyses, phrases.namer(firsts, by_contrast=False), name)
-    if margined:
-        columns[Column("Equiv. p")] = once(margins.p_cell)
-        columns[Column("Verdict", numeric=False)] = margins.verdict_cell
-        facts.append(("Margin", margins.shared(margined)))
-        headline += f" {margins.tally(margined, name)}"
-    headline = f"{headline} {verdicts.doubts(analyses, name)}".strip()
-    if phrases.are_terms(firsts):
-        columns[MEANING] = once(lambda test: words_of(test).contrast_in_full)
-    sections = [
-        tabulate(tests, columns) for tests in (analyses if several_methods else [everything])
-    ]
-    return Document(heading, facts, list(columns), sections, [headline, _small_print(everything)])
-
-
-def _effect_columns(results: Sequence[Comparison], with_d: bool) -> tuple[Columns, str]:
-    """And what the effects are."""
-    first = results[0]
-    fact = words_of(first).effect_kind(first.effect) + phrases.over_time(first)
-    columns: Columns = {Column("Effect"): lambda test: phrases.size_of(test, test.effect.estimate)}
-    units = set() if first._in_ratios else {result.unit for result in results}
-    if len(units) > 1:
-        columns[Column("Unit", numeric=False, wraps=True)] = lambda test: test.unit or ""
-        with_d = False
-    elif any(units):
-        fact += f", in {first.unit}"
-    if any(result.equivalence for result in results):
-        columns[Column(margins.narrow_level(first))] = margins.narrow_ends
-    else:
-        columns[Column(phrases.level(first.effect))] = phrases.interval
-    if with_d and any(result.effect.cohen_d is not None for result in results):
-        columns[Column("d")] = lambda test: phrases.d_text(test.effect.cohen_d)
-    return columns, fact
-
-
-def _effect_remarks(
-    results: Sequence[Comparison], name: Callable[[Analysis], str]
-) -> list[phrases.Fact]:
-    concerned: dict[str, list[str]] = {}
-    for result in results:
-        if remark := words_of(result).effect_remark(result.effect):
-            concerned.setdefault(remark, []).append(name(result))
-    return [
-        ("", remark if len(names) == len(results) else f"{some_in_words(names, 4)}: {remark}")
-        for remark, names in concerned.items()
-    ]
 
 
 def _test_title(test: Comparison) -> str:
-    return f"{test.method} ({verdicts.test_name(test)[0]})"
+    name = p_values.test_name(test)[0]
+    return name if name == f"{test.method} test" else f"{test.method} ({name})"
 
 
-def _tests_used(tests: Sequence[Comparison], with_letters: bool) -> str:
-    """A term with time has the scan, whatever the others have."""
-    titles = []
-    for method in dict.fromkeys(test.method for test in tests):
-        alike = [test for test in tests if test.method == method]
-        names = dict.fromkeys(map(verdicts.test_name, alike))
-        if with_letters and verdicts.shows_statistic(alike[0]):
-            titles.append(f"{method} ({'; '.join(f'{letter}: {name}' for name, letter in names)})")
-        else:
-            titles.append(_test_title(alike[0]))
-    return "; ".join(titles)
+def averaged_times(test: Comparison) -> str:
+    """Say which times the effect is averaged over, as in 'averaged from 0 to 5 min'."""
+    if test.effect_span:
+        return f"averaged {naming.when(test.effect_span, test._time_unit)}"
+    return test._quantity.choose("averaged over time", "")
 
 
-def _smoothing_facts(tests: Sequence[Comparison]) -> list[phrases.Fact]:
-    smoothings = (test.smoothing for test in tests if METHODS[test.method].smoothed)
-    return [] if tests[0].summary else [("Smoothing", phrases.smoothing_used(*smoothings))]
+def periods_subtracted(test: Comparison) -> str:
+    design = test.design
+    names = [level_phrase(name, design.column or "period") for name in design.periods[::-1]]
+    return test._quantity.minus_in_words(*(names or ["later", "earlier"]))
 
 
-def _small_print(tests: list[Comparison]) -> str:
-    methods = {test.method for test in tests}
-    remarks = [verdicts.p_value_basis(tests)]
-    if len(methods) > 1:
-        remarks.append("The methods are not adjusted for one another.")
-    if phrases.are_terms(tests):
-        remarks.append("Each term is tested allowing for the others.")
-    if caution := margins.caution(tests):
-        remarks.append(caution)
-    remarks += [
-        method.remark.format(words_of(tests[0]).values)
-        for name, method in METHODS.items()
-        if name in methods and method.remark
+def _effect_facts(test: Comparison) -> list[Fact]:
+    lines = []
+    scale = sizes.of_effect(test, signed=True)
+    if test.effect.estimate is not None:
+        lines.append(("Effect", sizes.effect_with_interval(test, scale)))
+        meaning = [f"the {words_of(test).effect_name}", averaged_times(test)]
+        lines.append(("", ", ".join(filter(None, meaning))))
+    if test.effect.cohen_d is not None:
+        lines.append(("Cohen's d", sizes.d_text(test.effect.cohen_d)))
+    if period := test.period_effect:
+        size = f"{scale.text(period.estimate)}, {periods_subtracted(test)}"
+        lines.append(("Period", f"{size} (two-sided p = {p_text(period.p_value, test.alpha)})"))
+    if test.outcomes:
+        parts = (
+            f"{part.outcome} {sizes.of_number(test, part.mean_difference)} "
+            f"(d = {sizes.d_text(part.cohen_d)})"
+            for part in test.outcomes
+        )
+        lines.append(("Outcomes", f"{', '.join(parts)}; these describe, and test nothing"))
+    return lines
+
+
+def _uncounted(tests: Sequence[Comparison]) -> list[str]:
+    """Say how many subjects a sign or rank test had to leave out."""
+    noun = words_of(tests[0]).noun
+    exact = [test for test in tests if test.resampling != "wild-bootstrap"]
+    counts = {
+        "nothing to compare": max(test.n_uninformative for test in tests),
+        "a score of exactly zero": max(
+            (one.n_zero - one.n_uninformative for one in exact), default=0
+        ),
+    }
+    return [
+        f"{'A test leaves out up to' if len(tests) > 1 else 'The test leaves out'} "
+        f"{counted(count, noun)} with {reason}."
+        for reason, count in counts.items()
+        if count
     ]
-    if any(words_of(test).is_extension for test in tests):
-        remarks.append("This design is pairfn's extension of Meyer's tests.")
-    if any(test._weighs_time for test in tests):
-        remarks.append("Ranks and signs are weighted by elapsed time.")
-    scorers = f"{words_of(tests[0]).noun.capitalize()}s"
-    if lacking := max(test.n_uninformative for test in tests):
-        remarks.append(
-            f"{scorers} that lack the values to compare ({lacking} at most) do not count in a test."
-        )
-    if zeros := max(test.n_zero - test.n_uninformative for test in tests):
-        remarks.append(
-            f"{scorers} that score exactly zero ({zeros} at most) do not count in a test."
-        )
-    return " ".join(remarks).strip()

@@ -4,81 +4,76 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from pairfn_cli.common.wording import counted, describe_analysis, in_words
-from pairfn_cli.reporting.text import phrases
-from pairfn_cli.reporting.text.cells import cell_name, least_sd, rate_text, shown
+from pairfn_cli.common.wording import describe_analysis, in_words, upper_first
+from pairfn_cli.reporting.text import naming, sizes
+from pairfn_cli.reporting.text.cells import cell_name, rate_text
 from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
-from pairfn_cli.reporting.text.preparation import AT_RANDOM, preparation_steps, steps_fact
+from pairfn_cli.reporting.text.preparation import preparation_steps, steps_fact
 from pairfn_cli.results.cells import Cell
 from pairfn_cli.results.descriptions import Description, TimeNumbers
-from pairfn_cli.settings.summaries import SUMMARIES
 
 
 class _Line(NamedTuple):
     of: Description
     numbers: Cell | TimeNumbers
-    spread: float | None  # the least SD of the table, which sets the digits of all its rows
     time: float = 0.0
-
-    def text(self, number: float | None) -> str:
-        return shown(number, self.of._logarithms(self.of._per), self.spread)
 
 
 Columns = dict[Column, Callable[[_Line], str]]
 
 
 def describe_cells(results: Sequence[Description], screen: Screen) -> list[Document]:
-    """A table for each outcome and summary, since each has a unit of its own."""
+    """Return a table for each outcome and summary, since each has a unit of its own."""
     tables: dict[tuple[str, ...], list[Description]] = {}
     for cell in results:
         tables.setdefault((cell.file, cell.outcome, cell.summary), []).append(cell)
     return list(map(_document, tables.values()))
 
 
+def described_quantity(cells: Sequence[Description]) -> str:
+    """Say what the table describes, as in 'the maximum glucose from 0 to 120 min, in mmol/L'."""
+    first = cells[0]
+    quantity = first._quantity
+    spans = (naming.when(cell.summary_span, cell._scale.spoken_unit) for cell in cells)
+    times = in_words(dict.fromkeys(spans), "or")
+    if first._per == "time":
+        times = "at each time"
+    elif not first._summarised and first.summary_span.start != first.summary_span.end:
+        times = f"averaged {times}"
+    return f"{quantity.the} {times}{f', in {quantity.level_unit}' if quantity.level_unit else ''}"
+
+
 def _document(cells: Sequence[Description]) -> Document:
     first = cells[0]
-    per = first._per
-    facts = []
-    if per != "time":
-        spans = (phrases.when(cell.summary_span, cell._scale.spoken_unit) for cell in cells)
-        noun = SUMMARIES[first.summary].noun
-        facts.append(("Summary", f"{noun}, {in_words(dict.fromkeys(spans), 'or')}"))
-    if unit := first._value_unit if per == "time" else first.unit:
-        facts.append(("Unit", unit))
-    summary = first.summary if first._summarised else None
-    facts += steps_fact(
-        [preparation_steps(cell.preparation, summary, bool(cell.adjusted_for)) for cell in cells]
-    )
-    title = f"{describe_analysis(first.file, first.outcome)}: {counted(len(cells), 'cell')}"
-    name = Column("Cell", numeric=False, wraps=True)
-    if per == "subject":
-        logarithms = first._logarithms(per)
-        columns = [name, Column("Subject", numeric=False, wraps=True), Column(first.summary)]
-        sections = [
-            [
-                [_name(cell), subject.subject, shown(subject.value, logarithms, cell.sd)]
-                for subject in cell.subjects
-            ]
+    title = f"{describe_analysis(first.file)}: {described_quantity(cells)}"
+    details = steps_fact(
+        [
+            list(preparation_steps(cell.preparation, cell._quantity, cell._scale.spoken_unit))
             for cell in cells
         ]
-        return Document(title, facts, columns, list(filter(None, sections)))
-    table: Columns = {name: lambda line: _name(line.of)}
-    if per == "time":
-        table[Column("Time", wraps=True)] = lambda line: line.of._scale.label(line.time)
-        spread = least_sd(point for cell in cells for point in cell.points)
-        groups = [
-            [_Line(cell, point, spread, point.time) for point in cell.points] for cell in cells
+    )
+    factors = in_words(dict.fromkeys([*first.group, *first.cell]))
+    name = Column(upper_first(factors) or "Subjects", numeric=False, wraps=True)
+    by_time = first._per == "time"
+    samples = [point for cell in cells for point in cell.points] if by_time else cells
+    scale = sizes.of_means(samples, first._quantity, first._magnitude)
+    if first._per == "subject":
+        columns = [name, Column("Subject", numeric=False, wraps=True), Column(first.summary)]
+        sections = [
+            [[_name(cell), one.subject, scale.text(one.value)] for one in cell.subjects]
+            for cell in cells
         ]
+        return Document(title, [], columns, list(filter(None, sections)), details=details)
+    table: Columns = {name: lambda line: _name(line.of)}
+    if by_time:
+        table[Column("Time", wraps=True)] = lambda line: line.of._scale.label(line.time)
+        groups = [[_Line(cell, point, point.time) for point in cell.points] for cell in cells]
     else:
         levels = groupby(cells, lambda cell: cell.group)
-        groups = [[_Line(cell, cell, least_sd(cells)) for cell in alike] for _, alike in levels]
-    table |= _number_columns(first)
-    if per == "cell":
-        table |= _further_columns(cells)
-    elif first.adjusted_for:  # they take the room of the raw interval and the quartiles
-        table = dict(list(table.items())[:-3]) | _adjusted_columns(first)
+        groups = [[_Line(cell, cell) for cell in alike] for _, alike in levels]
+    table |= _number_columns(cells, scale)
     rows = [tabulate(lines, table) for lines in groups]
-    return Document(title, facts, list(table), rows, [_remarks(first, groups)])
+    return Document(title, [], list(table), rows, [_remarks(first, groups)], details=details)
 
 
 def _name(cell: Description) -> str:
@@ -86,67 +81,48 @@ def _name(cell: Description) -> str:
     return ", ".join(filter(None, parts)) or "all"
 
 
-def _ends(line: _Line, low: float | None, high: float | None) -> str:
-    return "-" if low is None else f"{line.text(low)} to {line.text(high)}"
-
-
-def _number_columns(first: Description) -> Columns:
-    logarithms = first._logarithms(first._per)
-    return {
+def _number_columns(cells: Sequence[Description], scale: sizes.Scale) -> Columns:
+    first = cells[0]
+    level = f"{first.level * 100:g}% CI"
+    mean, sd = ("Geometric mean", "GSD") if scale.logarithms else ("Mean", "SD")
+    columns: Columns = {
         Column("n"): lambda line: f"{line.numbers.n:,}",
-        Column("Geometric mean" if logarithms else "Mean"): lambda line: line.text(
-            line.numbers.mean
-        ),
-        Column("GSD" if logarithms else "SD"): lambda line: shown(line.numbers.sd, logarithms),
-        Column(f"{first.level * 100:g}% CI", wraps=True): lambda line: _ends(
-            line, line.numbers.ci_low, line.numbers.ci_high
-        ),
-        Column("Median"): lambda line: line.text(line.numbers.median),
-        Column("Quartiles", wraps=True): lambda line: _ends(line, line.numbers.q1, line.numbers.q3),
+        Column(mean): lambda line: scale.text(line.numbers.mean),
+        Column(sd): lambda line: scale.sd(line.numbers.sd),
     }
+    by_time = first._per == "time"
+    if not (by_time and first.adjusted_for):  # or the adjusted means need the room
+        columns[Column(level)] = lambda line: scale.ends(line.numbers.ci_low, line.numbers.ci_high)
+        columns[Column("Median")] = lambda line: scale.text(line.numbers.median)
+        columns[Column("Quartiles")] = lambda line: scale.ends(line.numbers.q1, line.numbers.q3)
+    if first.adjusted_for:
+        columns[Column(f"Adjusted mean ({level})")] = lambda line: _adjusted(line.numbers, scale)
+    if not by_time and any(rate_text(cell, None) for cell in cells):
+        columns[Column("Time to double or halve", numeric=False)] = lambda line: (
+            rate_text(line.of, line.of._scale.spoken_unit) or "-"
+        )
+    return columns
 
 
-def _adjusted_columns(first: Description) -> Columns:
-    return {
-        Column("Adjusted mean"): lambda line: line.text(line.numbers.adjusted_mean),
-        Column(f"Its {first.level * 100:g}% CI", wraps=True): lambda line: _ends(
-            line, line.numbers.adjusted_ci_low, line.numbers.adjusted_ci_high
-        ),
-    }
-
-
-def _further_columns(cells: Sequence[Description]) -> Columns:
-    """They go below the table if it has no room, so only one can be there."""
-
-    def further(line: _Line) -> str:
-        cell = line.of
-        parts = [rate_text(cell, cell._scale.spoken_unit)]
-        if cell.adjusted_for:
-            interval = _ends(line, cell.adjusted_ci_low, cell.adjusted_ci_high)
-            parts.insert(0, f"{line.text(cell.adjusted_mean)} ({interval})")
-        return "; ".join(filter(None, parts)) or "-"
-
-    titles = ["Adjusted mean (CI)"] if cells[0].adjusted_for else []
-    titles += ["Time to double or halve"] if any(rate_text(cell, None) for cell in cells) else []
-    return {Column("; ".join(titles), numeric=False, aside=True): further} if titles else {}
+def _adjusted(numbers: Cell | TimeNumbers, scale: sizes.Scale) -> str:
+    ends = scale.ends(numbers.adjusted_ci_low, numbers.adjusted_ci_high)
+    return "-" if numbers.adjusted_mean is None else f"{scale.text(numbers.adjusted_mean)} ({ends})"
 
 
 def _remarks(first: Description, groups: Sequence[Sequence[_Line]]) -> str:
-    remarks = ["n counts subjects. Each interval is of one mean, and compares nothing."]
+    quantity = first._quantity
+    remarks = ["n is the number of subjects. Each interval is of one mean, and compares nothing."]
     if any(line.numbers.n == 1 for lines in groups for line in lines):
-        remarks.append("One subject has no SD, and so no interval.")
-    if first.preparation.n_imputed:
-        remarks.append(
-            "Means and intervals allow for the imputed values; n, SD and quartiles are of the "
-            f"observed ones. Imputing assumes {AT_RANDOM}."
-        )
-    if first._logarithms(first._per):
-        remarks.append("GSD is the geometric SD, a factor.")
+        remarks.append("A single subject has no SD, and so no interval.")
+    if quantity.is_imputed:
+        remarks += [quantity.means_remark, "So are n and the quartiles.", quantity.assumption]
+    if quantity.in_ratios:
+        remarks.append("GSD is the geometric SD, a factor by which values vary round the mean.")
     elif first.preparation.log and first._per == "time":
-        remarks.append("These are of the values themselves, since --log is of the summary.")
+        remarks.append("These are the values themselves, since --log applies to the summary.")
     if first.adjusted_for:
         remarks.append(
-            f"The adjusted mean allows for {in_words(first.adjusted_for)}: slopes are at their "
-            "means, and the levels of other factors weigh equally."
+            f"The adjusted mean allows for {in_words(first.adjusted_for)}. It holds each numeric "
+            "variable at its mean, and weighs the levels of other factors equally."
         )
     return " ".join(remarks)

@@ -1,33 +1,43 @@
-"""The report of `pairfn locate`."""
+"""The report of `pairfn locate`: the answer, the table of regions, and then the details."""
 
 from collections.abc import Callable, Iterator, Sequence
 
-from pairfn_cli.common.wording import counted, in_words, lower_first
+from pairfn_cli.common.wording import counted, in_words, some_in_words
 from pairfn_cli.design.case import words_of
 from pairfn_cli.diagnostics.diagnosing import caveats
-from pairfn_cli.reporting.text import margins, phrases, verdicts
-from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulate
-from pairfn_cli.reporting.text.formatting import p_text
-from pairfn_cli.reporting.text.phrases import sketch_facts
-from pairfn_cli.reporting.text.visits import with_times
+from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
+from pairfn_cli.reporting.text.document import Column, Document, Fact, Screen, tabulate
+from pairfn_cli.reporting.text.formatting import as_sentence, p_text
+from pairfn_cli.reporting.text.visits import visit_caution, visit_table
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Location, Region
 from pairfn_cli.settings.methods import METHODS, regions_of
 
-_SHORT_SPAN = 16
-
 Found = tuple[Location, Region]
+Columns = dict[Column, Callable[[Found], str]]
 
 
 def describe_locations(results: Sequence[Location], screen: Screen) -> Document:
-    document = _single(results[0], screen) if len(results) == 1 else _batch(results)
-    if results[0]._per != "time":
-        return document
-    return with_times(document, results, document.paragraphs[1:])  # the first is of the regions
+    first = results[0]
+    details = [*_method_facts(results), *facts.data_facts(results)]
+    if first._per == "time" or all(result.n_times == 1 for result in results):
+        columns, sections = visit_table(results)
+        caution = visit_caution(results)
+    else:
+        columns, sections = _single_table(first) if len(results) == 1 else _batch_table(results)
+        caution = claim_of(results) if any(result.regions for result in results) else ""
+        details += facts.adjustment_facts(results)
+    if len(results) == 1:
+        details += facts.sketch_facts(first, screen)
+    lead = " ".join([_answer(results), *_within_margin(results)])
+    paragraphs = list(filter(None, [caution, p_values.basis(results)]))
+    title = facts.heading(results)
+    return Document(title, [], columns, sections, paragraphs, [lead], details=details)
 
 
 def reference_used(result: Location) -> str:
-    if verdicts.rests_on_t(result):
+    """Say what the p-values come from, as in '9,999 sign flips'."""
+    if p_values.rests_on_t(result):
         return "t tests"
     noun = "sign flip" if result.resampling or not words_of(result).is_extension else "relabelling"
     count = counted(result.flips, noun)
@@ -38,17 +48,58 @@ def region_noun(result: Location) -> str:
     return regions_of(result.method).noun
 
 
+def _method_facts(results: Sequence[Location]) -> list[Fact]:
+    first = results[0]
+    used = in_words(dict.fromkeys(map(reference_used, results)), "or")
+    lines = [("Method", f"{METHODS[first.method].title} of the {first._quantity.source}, {used}")]
+    if len(results) == 1 and first.n_times > 1:
+        lines.insert(0, ("Overall p", p_text(first.p_value, first.alpha)))
+    if naming.are_terms(results):
+        meanings = dict.fromkeys(f"{one.term}: {words_of(one).contrast}" for one in results)
+        lines += [("" if at else "Terms", meaning) for at, meaning in enumerate(meanings)]
+    return lines
+
+
+def _answer(results: Sequence[Location]) -> str:
+    first = results[0]
+    noun = region_noun(first)
+    if len(results) > 1:
+        name = naming.namer(results)
+        nouns = naming.noun_of(results)[1]
+        found = [name(result) for result in results if result._claimed]
+        if not found:
+            return f"None of the {len(results)} {nouns} shows a clear effect; one is not ruled out."
+        if len(found) == len(results):
+            return f"There is evidence of an effect for all {len(results)} {nouns}."
+        share = f"{len(found)} of the {len(results)} {nouns}"
+        return f"There is evidence of an effect for {share}: {some_in_words(found, 8)}."
+    sought = verdicts.sought(first, naming.subject_of(first)) + words_of(first).allowance
+    if not first.regions:
+        return f"There is no clear evidence that {sought}. That is not ruled out."
+    if first.n_times == 1:
+        return f"There is evidence that {sought}."
+    return f"There is evidence that {sought}. The table shows {counted(len(first.regions), noun)}."
+
+
+def _within_margin(results: Sequence[Location]) -> Iterator[str]:
+    name = naming.namer(results)
+    for result in results:
+        if clause := margins.equivalent_times(result):
+            yield as_sentence(f"for {name(result)}, {clause}" if len(results) > 1 else clause)
+
+
 def claim_of(results: Sequence[Location]) -> str:
-    """What a region means, unless a warning voids that."""
+    """Say what a region means, unless a warning voids that."""
     noun = region_noun(results[0])
-    claim = regions_of(results[0].method).claim
+    sentences = [_unclaimed(results)]
     if reasons := caveats(results):
-        claim = f"A {noun} may not be a real difference here, because {reasons}."
-    if not (marked := _unclaimed(results)):
-        return claim
-    if not any(result._claimed for result in results):
-        return marked
-    return f"{marked} Of the others: {lower_first(claim)}"
+        sentences.append(f"A {noun} may not be a real difference here, because {reasons}.")
+    elif any(result._claimed for result in results):
+        sentences.append(regions_of(results[0].method).claim)
+    stored = any(region.p_adjusted is None for result in results for region in result.regions)
+    if len(results) > 1 and (results[0].adjust == "none" or stored):
+        sentences.append(f"A {noun}'s p is not adjusted for the other analyses.")
+    return " ".join(filter(None, sentences))
 
 
 def _unclaimed(results: Sequence[Location]) -> str:
@@ -65,42 +116,20 @@ def _marked(found: Found, text: str) -> str:
     return text if (region.p_adjusted or 0) <= result.alpha else f"({text})"
 
 
-def finding(result: Location) -> str:
-    noun = region_noun(result)
-    if result.regions:
-        where = "in" if regions_of(result.method).tests_extent else "with"
-        found = f"{verdicts.sought(result)}, {where} {counted(len(result.regions), noun)}"
-        return f"There is evidence that {found}. {claim_of([result])}"
-    noun = regions_of(result.method).looks_at
-    if verdicts.side_asked(result):
-        return (
-            f"No {noun} gives clear evidence that {verdicts.sought(result)}; this is not ruled out."
-        )
-    return f"No {noun} gives clear evidence of a difference, {verdicts.NOT_PROOF}."
-
-
 def page_regions(pictures: Sequence[Picture]) -> Document:
-    """One table of all regions, and how they stand beside the tests, which are the headline."""
+    """Return one table of all regions, and say how they stand beside the tests."""
     results = [picture.location for picture in pictures if picture.location]
-    name = phrases.namer(results)
+    name = naming.namer(results)
     found = [(result, region) for result in results for region in result.regions]
-    columns: dict[Column, Callable[[Found], str]] = {}
+    columns: Columns = {}
     if len(results) > 1:
-        columns[phrases.name_column(results)] = lambda found: name(found[0])
+        columns[naming.name_column(results)] = lambda found: name(found[0])
     columns |= _region_columns(results)
-    within = (
-        f"For {name(result)}, {lower_first(text)}" if len(results) > 1 else text
-        for result in results
-        if (text := margins.equivalent_times(result))
-    )
-    standing = " ".join([*_standing(pictures, results), *within])
-    sections = [tabulate(found, columns)] if found else []
-    basis = verdicts.p_value_basis(results)
-    of_tests = verdicts.p_value_basis(
-        [test for picture in pictures for test in picture.comparisons]
-    )
+    standing = " ".join(filter(None, [*_standing(pictures, results), *_within_margin(results)]))
+    basis = p_values.basis(results)
+    of_tests = p_values.basis([test for picture in pictures for test in picture.comparisons])
     paragraphs = [standing] if basis == of_tests else [standing, basis]
-    return Document("", [], list(columns), sections, paragraphs)
+    return Document("", [], list(columns), [tabulate(found, columns)] if found else [], paragraphs)
 
 
 def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Iterator[str]:
@@ -115,21 +144,21 @@ def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Itera
     if not n_claimed:
         yield f"{method} finds no {noun} that passes the adjustment. {_unclaimed(results)}"
         return
-    name = phrases.namer(results)
+    name = naming.namer(results)
     both = zip(results, rejected, strict=True)
     alone = [name(result) for result, clear in both if result._claimed and not clear]
     yield f"{method} {'finds' if any(rejected) else 'marks'} {counted(n_claimed, noun)}."
     if alone:
-        which = f"for {in_words(alone)} " if len(results) > 1 else ""
+        which = f" for {in_words(alone)}" if len(results) > 1 else ""
         yield (
-            "It is a separate test, not adjusted for the one that was asked for, so "
-            f"{which}this is exploratory and leaves the verdict as it is."
+            f"The main test found no clear effect{which}, so this second look is exploratory, and "
+            "does not change the answer above."
         )
     yield claim_of(results) if any(rejected) else _unclaimed(results)
 
 
-def _region_columns(results: Sequence[Location]) -> dict[Column, Callable[[Found], str]]:
-    columns: dict[Column, Callable[[Found], str]] = {
+def _region_columns(results: Sequence[Location]) -> Columns:
+    columns: Columns = {
         Column("From", wraps=True): lambda found: _marked(found, found[1].start_label),
         Column("To", wraps=True): lambda found: _marked(found, found[1].end_label),
         **_measures(results, brief=False),
@@ -141,106 +170,67 @@ def _region_columns(results: Sequence[Location]) -> dict[Column, Callable[[Found
     return columns
 
 
-def _method(result: Location) -> str:
-    return f"{METHODS[result.method].title} on the {words_of(result).values}"
-
-
-def _single(result: Location, screen: Screen) -> Document:
-    facts = [
-        *phrases.opening_facts(result),
-        (
-            "Method",
-            f"{_method(result)}, {reference_used(result)}",
-        ),
-        ("Anywhere", f"p = {p_text(result.p_value)}"),
-        *sketch_facts(result, screen),
-    ]
+def _single_table(result: Location) -> tuple[list[Column], list[list[list[str]]]]:
     columns = _region_columns([result])
     rows = tabulate([(result, region) for region in result.regions], columns)
-    paragraphs = [
-        finding(result),
-        margins.equivalent_times(result),
-        verdicts.p_value_basis([result]),
-    ]
-    paragraphs = list(filter(None, paragraphs))
-    return Document(phrases.title(result), facts, list(columns), [rows] if rows else [], paragraphs)
+    return list(columns), [rows] if rows else []
 
 
-def _batch(results: Sequence[Location]) -> Document:
-    heading, facts = phrases.batch_heading(results)
-    facts.append(("Method", _method(results[0])))
-    facts.append(("p", "for a difference at any time"))
-    name = phrases.namer(results)
-    opening: dict[Column, Callable[[Location], str]] = {phrases.name_column(results): name}
+def _batch_table(results: Sequence[Location]) -> tuple[list[Column], list[list[list[str]]]]:
+    opening: dict[Column, Callable[[Location], str]] = {
+        naming.name_column(results): naming.namer(results)
+    }
     if len({result.n_pairs for result in results}) > 1:
         opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
-    opening[Column("p")] = lambda result: p_text(result.p_value)
-    opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted)
-    longest = max(
-        (len(phrases.span(region)) for result in results for region in result.regions), default=0
-    )
-    regions: dict[Column, Callable[[Found], str]] = {
-        Column("Region", numeric=False, wraps=longest > _SHORT_SPAN): lambda found: _marked(
-            found, phrases.span(found[1])
+    opening[Column("p")] = lambda result: p_text(result.p_value, result.alpha)
+    opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted, result.alpha)
+    regions: Columns = {
+        Column("Region", numeric=False, wraps=True): lambda found: _marked(
+            found, naming.span(found[1])
         ),
         **_measures(results, brief=True),
-        Column("Region p"): _adjusted_region_p,
+        Column("Region's adj. p"): _adjusted_region_p,
     }
     rows = []
     for result, shared in zip(results, tabulate(results, opening), strict=True):
         region_rows = tabulate([(result, region) for region in result.regions], regions)
         first, *others = region_rows or [["none found", *[""] * (len(regions) - 1)]]
         rows += [shared + first, *([""] * len(shared) + cells for cells in others)]
-    if phrases.are_terms(results):
-        meanings = dict.fromkeys(
-            f"{result.term}: {words_of(result).contrast_in_full}" for result in results
-        )
-        facts += [
-            ("Terms" if place == 0 else "", meaning) for place, meaning in enumerate(meanings)
-        ]
-    stored = any(region.p_adjusted is None for result in results for region in result.regions)
-    if results[0].adjust == "none" or stored:
-        conclusion = "A region's p does not allow for the other analyses. Within one analysis: "
-        conclusion += lower_first(claim_of(results))
-    else:
-        conclusion = f"A region's p allows for the other analyses. {claim_of(results)}"
-    within = (
-        f"{name(result)}: {margins.equivalent_times(result)}"
-        for result in results
-        if result.equivalence
-    )
-    paragraphs = [conclusion, *within, verdicts.p_value_basis(results)]
-    return Document(heading, facts, [*opening, *regions], [rows], paragraphs)
+    return [*opening, *regions], [rows]
 
 
 def _region_p(found: Found) -> str:
-    return p_text(found[1].p_value)
+    return p_text(found[1].p_value, found[0].alpha)
 
 
 def _adjusted_region_p(found: Found) -> str:
-    return p_text(found[1].p_adjusted or found[1].p_value)
+    return p_text(found[1].p_adjusted or found[1].p_value, found[0].alpha)
 
 
-def _measures(results: Sequence[Location], brief: bool) -> dict[Column, Callable[[Found], str]]:
+def _measures(results: Sequence[Location], brief: bool) -> Columns:
+    """Return the columns that say how large the difference in a region is."""
+    first = results[0]
+    scales = sizes.EffectColumn(results)
+
     def clearest(found: Found) -> str:
         parts = found[1].outcomes[: 1 if brief else 3]
-        return ", ".join(f"{part.outcome} (d {phrases.d_text(part.cohen_d)})" for part in parts)
+        return ", ".join(f"{part.outcome} (d = {sizes.d_text(part.cohen_d)})" for part in parts)
 
     def size(found: Found) -> str:
-        return phrases.size_of(found[0], found[1].mean_difference)
+        return scales[found[0]].text(found[1].mean_difference)
 
-    if results[0].outcomes:
+    if first.outcomes:
         return {Column("Clearest in", numeric=False, wraps=True): clearest}
     if not any(words_of(result).directed or result.design.over_time for result in results):
         return {}
-    title = "Mean effect" if results[0].term else "Mean diff." if brief else "Mean difference"
-    column = Column("Ratio" if results[0]._in_ratios else title)
+    title = "Mean effect" if first.term else "Mean difference"
+    column = Column("Ratio" if first._quantity.in_ratios else title)
     if brief:
         return {column: size}
-    measures: dict[Column, Callable[[Found], str]] = {
+    measures: Columns = {
         Column("Direction", numeric=False): lambda found: found[1].direction or "-",
         column: size,
     }
     if any(region.cohen_d is not None for result in results for region in result.regions):
-        measures[Column("d")] = lambda found: phrases.d_text(found[1].cohen_d)
+        measures[Column("d")] = lambda found: sizes.d_text(found[1].cohen_d)
     return measures

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from pairfn_cli.reporting.text import phrases
+from pairfn_cli.reporting.text import naming
 from pairfn_cli.reporting.text.document import Column, Document
+from pairfn_cli.reporting.text.facts import data_used
 from pairfn_cli.reporting.text.preparation import preparation_facts
 from pairfn_cli.results.simulated import Plan, PowerEstimate, Rate
 
@@ -46,7 +47,7 @@ def describe_power(plan: Plan) -> Document:
     variation = f"the paper's model: {plan._model}"
     if plan.pilot:
         steps = (step for _, step in preparation_facts([plan.pilot]))
-        variation = "; ".join([phrases.title(plan.pilot), phrases.data_used(plan.pilot), *steps])
+        variation = "; ".join([naming.title(plan.pilot), data_used(plan.pilot), *steps])
     facts = [
         ("Variation", variation),
         ("Effect", plan.effect),
