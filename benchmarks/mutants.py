@@ -22,7 +22,7 @@ from pathlib import Path
 import coverage
 import pytest
 
-WORDING = ("phrases", "comparisons", "locations", "methods", "results", "verdicts")
+WORDING = ("facts", "sizes", "comparisons", "locations", "methods", "results", "verdicts")
 TARGETS = ("design/**/*.py", "inference/*.py", *(f"reporting/text/{name}.py" for name in WORDING))
 # The first two are quick, and catch the most.
 TESTS = (

@@ -130,20 +130,20 @@ def _described_numbers(row: Row) -> Row:
 
 def _time_numbers(location: Location, point: Point) -> Row:
     sizes = [point.mean_difference, point.ci_low, point.ci_high]
-    names = ["ratio" if location._in_ratios else "mean_difference", "ci_low", "ci_high"]
-    shown = map(as_ratio, sizes) if location._in_ratios else sizes
+    names = ["ratio" if location._quantity.in_ratios else "mean_difference", "ci_low", "ci_high"]
+    shown = map(as_ratio, sizes) if location._quantity.in_ratios else sizes
     p_values = {"p_value": point.p_value, "p_fdr": point.p_fdr, "p_adjusted": point.p_adjusted}
     return {"time": point.time, "n": point.n, **dict(zip(names, shown, strict=True)), **p_values}
 
 
 def _test_numbers(test: Comparison) -> Row:
     effect = test.effect
-    if test._in_ratios:
+    if test._quantity.in_ratios:
         size = {"ratio": effect.ratio, "ci_low": effect.ratio_low, "ci_high": effect.ratio_high}
     else:
         size = {"estimate": effect.estimate, "ci_low": effect.ci_low, "ci_high": effect.ci_high}
     return size | {
-        "unit": None if test._in_ratios else test.unit,
+        "unit": None if test._quantity.in_ratios else test.unit,
         "cohen_d": effect.cohen_d,
         "p_value": test.p_value,
         "p_adjusted": test.p_adjusted,
@@ -156,7 +156,7 @@ def _region_numbers(location: Location, region: Region | None) -> Row:
     if region is None:
         return numbers
     size = {"mean_difference": region.mean_difference}
-    if location._in_ratios:
+    if location._quantity.in_ratios:
         size = {"ratio": as_ratio(region.mean_difference)}
     times = {"start": region.start, "end": region.end, "direction": region.direction}
     return numbers | times | size | {"region_p": region.p_adjusted or region.p_value}

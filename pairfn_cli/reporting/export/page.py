@@ -2,41 +2,31 @@
 
 from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from pairfn_cli import __version__
-from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.units import unit_of
 from pairfn_cli.common.wording import in_words, listing
+from pairfn_cli.diagnostics.merging import MergedWarning, merge_warnings
 from pairfn_cli.reporting.export.templating import render_template
 from pairfn_cli.reporting.figures import means
 from pairfn_cli.reporting.figures.chosen import draw_blocks, draw_chosen, tiles_of
 from pairfn_cli.reporting.figures.rows import draw_panels
 from pairfn_cli.reporting.figures.style import figure_bytes
-from pairfn_cli.reporting.text import locations, phrases
-from pairfn_cli.reporting.text.cells import by_source, cell_table, cells_remark
-from pairfn_cli.reporting.text.comparisons import describe_comparisons
-from pairfn_cli.reporting.text.document import Screen
+from pairfn_cli.reporting.text import locations, naming
+from pairfn_cli.reporting.text.cells import cell_table, cells_remark
+from pairfn_cli.reporting.text.comparisons import ComparisonReport
 from pairfn_cli.reporting.text.methods import methods_paragraph, references
-from pairfn_cli.reporting.text.phrases import Fact
-from pairfn_cli.reporting.text.results import results_paragraphs
+from pairfn_cli.reporting.text.results import Finding, results_paragraphs
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Analysis
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
 
-_OF_THE_TESTS = {
-    "Contrast",
-    "Effect",
-    "Cohen's d",
-    "Period",
-    "Outcomes",
-    "Margin",
-    "Test",
-    "Adjusted p",
-}
 _PAGE_DOTS = 200  # to the inch, of the parts that are pixels
 _WIDE_INCHES = 4.5
 
@@ -54,14 +44,16 @@ def render_page(
     provenance: Provenance,
 ) -> str:
     """Many analyses get the map and one table, in place of a figure and a table of each kind."""
+    batch = replace(batch, results=tuple(_titled(picture, titles) for picture in batch))
     firsts = [picture.about for picture in batch]
     tests = [test for picture in batch for test in picture.comparisons]
-    name = phrases.namer(firsts)
+    name = naming.namer(firsts)
     few = len(batch) <= MOST_ROWS
-    few_sources = len(by_source(firsts)) <= MOST_ROWS
-    report = describe_comparisons(tests, Screen())
-    effects, read = _parted(report.facts)
-    methods = methods_paragraph(batch, settings)
+    few_sources = len(naming.by_source(firsts)) <= MOST_ROWS
+    report = ComparisonReport(tests)
+    findings = [Finding(picture.comparisons, picture.location) for picture in batch]
+    methods = methods_paragraph(findings, settings)
+    has_regions = few and batch[0].location and firsts[0]._quantity.is_curve
     return render_template(
         "page.html",
         report=report,
@@ -69,11 +61,10 @@ def render_page(
         cells=cell_table(firsts) if few_sources else ([], []),
         cells_remark=cells_remark(firsts),
         figures=[_image(*figure) for figure in _main_figures(batch, titles, few_sources, few)],
-        effects=effects,
-        regions=locations.page_regions(batch) if few and batch[0].location else None,
-        methods=methods,
+        regions=locations.page_regions(batch) if has_regions else None,
+        methods=methods.text,
         references=references(methods),
-        sentences=results_paragraphs(batch, settings, titles),
+        sentences=results_paragraphs(findings),
         diagnostics=[
             (
                 name(picture.about) if len(batch) > 1 else "",
@@ -81,35 +72,30 @@ def render_page(
             )
             for picture in (batch if few else ())
         ],
-        read=[*read, *_left_out(firsts, name)],
+        read=[*report.data_facts, *_left_out(firsts, name)],
         notes=batch.notes,
         provenance=provenance,
         version=__version__,
     )
 
 
-def _parted(facts: Sequence[Fact]) -> tuple[list[Fact], list[Fact]]:
-    """Those of the tests, and those of the data. A fact with no title continues the one before."""
-    of_tests: list[Fact] = []
-    of_data: list[Fact] = []
-    topic = ""
-    for fact in facts:
-        topic = fact[0] or topic
-        if topic != "Means":  # which have a table
-            (of_tests if topic in _OF_THE_TESTS else of_data).append(fact)
-    return of_tests, of_data
+def _titled(picture: Picture, titles: FigureSettings) -> Picture:
+    """Let --ylabel name an outcome that is called value, and --xlabel give the times a unit."""
+    changes: dict[str, Any] = {}
+    if titles.ylabel and not picture.about._quantity.measured:
+        changes["outcome"] = titles.ylabel
+    if titles.xlabel and not picture.about._time_unit:
+        changes["_time_unit"] = unit_of(titles.xlabel)
+    return replace(
+        picture,
+        comparisons=tuple(replace(test, **changes) for test in picture.comparisons),
+        location=picture.location and replace(picture.location, **changes),
+    )
 
 
-def _warnings(batch: Results[Picture], name: Callable[[Analysis], str]) -> list[tuple[str, Notice]]:
-    """Each once, with the analyses that it concerns unless that is all."""
-    concerned: dict[Notice, list[str]] = {}
-    for picture in batch:
-        for notice in picture.warnings:
-            concerned.setdefault(notice, []).append(name(picture.about))
-    return [
-        (listing(names) if len(names) < len(batch) else "", notice)
-        for notice, names in concerned.items()
-    ]
+def _warnings(batch: Results[Picture], name: Callable[[Analysis], str]) -> list[MergedWarning]:
+    warnings = ((name(picture.about), notice) for picture in batch for notice in picture.warnings)
+    return merge_warnings(warnings, (name(picture.about) for picture in batch))
 
 
 def _left_out(

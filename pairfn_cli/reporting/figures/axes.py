@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -30,33 +31,30 @@ _STEPS = [
 
 
 def with_unit(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit and unit not in name else name
+    """Add the unit in brackets, in place of any that the name ends with."""
+    return f"{without_unit(name)} ({unit})" if unit else name
 
 
 def quantity_label(about: Analysis, drawing: Drawing, titles: FigureSettings) -> str:
-    """A given title is the outcome's, so a summary is still named."""
-    name = titles.ylabel or with_unit(drawing.outcome, drawing.unit)
-    if about.summary:
-        outcome = without_unit(titles.ylabel or drawing.outcome)
-        name = with_unit(
-            about.summary + ("" if outcome == "value" else f" of {outcome}"), drawing.unit
-        )
-    done = about.preparation
-    if about._in_ratios and (done.change or (done.baseline and not about.summary)):
-        return f"{without_unit(name)}, relative to {'before' if done.change else 'baseline'}"
-    return f"change in {name}" if about.preparation.change and not titles.ylabel else name
+    """Say what the numbers on an axis are. A given title names the outcome and its unit."""
+    quantity = replace(about._quantity, outcome=drawing.outcome, unit=drawing.unit)
+    if titles.ylabel and not quantity.summary:
+        return titles.ylabel
+    if titles.ylabel:
+        quantity = replace(quantity, outcome=titles.ylabel)
+    return f"{quantity.name} ({quantity.level_unit})" if quantity.level_unit else quantity.name
 
 
 def label_differences(axes: Axes, about: Analysis, quantity: str, per: str = "") -> None:
     """After all is drawn."""
-    if about._in_ratios:
+    if about._quantity.in_ratios:
         undo_logarithms(axes)
-    label = f"ratio{per}" if about._in_ratios else f"{quantity},{per or ' difference'}"
+    label = f"ratio{per}" if about._quantity.in_ratios else f"{quantity},{per or ' difference'}"
     axes.set_ylabel(label_text(label, 36))
 
 
 def label_values(axes: Axes, about: Analysis, quantity: str) -> None:
-    if about._in_ratios:
+    if about._quantity.in_ratios:
         undo_logarithms(axes)
     axes.set_ylabel(label_text(quantity, 36))
 
@@ -83,14 +81,16 @@ def round_ratios(low: float, high: float) -> list[float]:
 def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTimes) -> Artist:
     ends = (margin.low, margin.high)
     lines = [
-        axes.axhline(math.log(end) if about._in_ratios else end, color=GREEN, lw=0.9, ls="--")
+        axes.axhline(
+            math.log(end) if about._quantity.in_ratios else end, color=GREEN, lw=0.9, ls="--"
+        )
         for end in ends
     ]
     return lines[0]
 
 
 def compared_title(about: Analysis, drawn_curves: DrawnCurves) -> str:
-    noun, word = ("ratios", "to") if about._in_ratios else ("differences", "from")
+    noun, word = ("ratios", "to") if about._quantity.in_ratios else ("differences", "from")
     return f"{noun} {word} {drawn_curves.reference}" if drawn_curves.reference else noun
 
 

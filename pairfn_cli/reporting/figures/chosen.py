@@ -35,8 +35,7 @@ from pairfn_cli.reporting.figures.style import (
     short_text,
 )
 from pairfn_cli.reporting.figures.tiles import Caption, Tile
-from pairfn_cli.reporting.text import phrases
-from pairfn_cli.reporting.text.cells import by_source
+from pairfn_cli.reporting.text import naming
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.settings.figures import FigureSettings, Size
 
@@ -104,10 +103,11 @@ def tiles_of(pictures: Sequence[Picture], panel: str) -> list[Tile]:
     analyses = [picture.about for picture in pictures]
     if panel == "means":
         groups = [
-            (name, [pictures[at] for at in places]) for name, places in by_source(analyses).items()
+            (name, [pictures[at] for at in places])
+            for name, places in naming.by_source(analyses).items()
         ]
     else:
-        name_of = phrases.namer(analyses)
+        name_of = naming.namer(analyses)
         groups = [
             (name_of(picture.about) if len(pictures) > 1 else "", [picture]) for picture in pictures
         ]
@@ -266,7 +266,7 @@ def _label_once(part: SubFigure, grid: Sequence[Axes], block: _Block, size: Size
         brief = tile.drawing.unit or "" if quantity not in ("t", "F") else quantity
         axes.set_ylabel("" if shared else short_text(brief, 14))
     noun = {"differences": "difference", "band": "difference"}.get(block.panel, "")
-    noun = "ratio" if noun and block.tiles[0].about._in_ratios else noun
+    noun = "ratio" if noun and block.tiles[0].about._quantity.in_ratios else noun
     part.supylabel("\n".join(lines) or noun, fontsize=8)
 
 

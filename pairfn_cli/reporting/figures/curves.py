@@ -188,7 +188,7 @@ def _draw_mean(axes: Axes, drawing: Drawing, location: Location) -> tuple[str, d
     has_band = (high > low).any()
     key = f"{(1 - location.alpha) * 100:g}% simultaneous band" if has_band else "no band"
     title = textwrap.shorten(printable(words_of(location).mean_title), 48, placeholder=" …")
-    key += ", with imputed values" if location.preparation.n_imputed else ""
+    key += ", with imputed values" if location._quantity.is_imputed else ""
     return title, {Patch(color=GREY, alpha=0.3 if has_band else 0, lw=0): key}
 
 

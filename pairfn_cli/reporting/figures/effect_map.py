@@ -67,7 +67,7 @@ def draw_map(
     axes.margins(x=0)
     bar = axes.figure.colorbar(mesh, ax=axes, aspect=max(size.height / 4, 8), pad=0.02)
     bar.set_label(label_text(label, int(size.height / 2.2)))
-    if locations[0]._in_ratios and label.startswith("ratio"):
+    if locations[0]._quantity.in_ratios and label.startswith("ratio"):
         undo_logarithms(bar.ax)
     key = region_key(locations[0])
     if not outlines:
@@ -84,7 +84,9 @@ def _effects(tiles: Sequence[Tile], titles: FigureSettings) -> tuple[list[Floats
     errors = [np.fmax.reduce(_column(location, "se")) for location in locations]
     if all(signed) and len(units) == 1 and max(errors) <= _UNLIKE * min(errors):
         unit = titles.ylabel or first.unit
-        label = "ratio" if first._in_ratios else "difference" + (f", {unit}" if unit else "")
+        label = (
+            "ratio" if first._quantity.in_ratios else "difference" + (f", {unit}" if unit else "")
+        )
         return [_column(location, "mean_difference") for location in locations], label + words_of(
             first
         ).per

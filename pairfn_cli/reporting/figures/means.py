@@ -24,7 +24,7 @@ from pairfn_cli.reporting.figures.style import (
     short_text,
 )
 from pairfn_cli.reporting.figures.tiles import Caption, Tile
-from pairfn_cli.reporting.text import phrases
+from pairfn_cli.reporting.text import naming
 from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.results.records import Location
@@ -73,12 +73,12 @@ def draw_means(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
     else:
         keys = _draw_lines(axes, tile, cells, titles)
     what = {"sd": "SD", "se": "SE", "ci": f"{tile.about.effect.level * 100:g}% CI"}[titles.spread]
-    if tile.about._in_ratios:
+    if tile.about._quantity.in_ratios:
         axes.set_yscale("log")
         title = f"geometric mean, {'G' if titles.spread != 'ci' else ''}{what}"
     else:
         title = f"mean, {what}" if titles.spread == "ci" else f"mean ± {what}"
-    if tile.about.preparation.n_imputed:
+    if tile.about._quantity.is_imputed:
         title += ", with imputed values"
     quantity = quantity_label(tile.about, tile.drawing, titles)
     axes.set_ylabel(f"{label_text(quantity, 36)}\n{title}")
@@ -89,11 +89,12 @@ def caption(tile: Tile, titles: FigureSettings) -> str:
     """What a legend under the figure would say."""
     level = f"{tile.about.effect.level * 100:g}% interval"
     spread = {"sd": "standard deviation", "se": "standard error", "ci": level}[titles.spread]
-    mean = "geometric mean" if tile.about._in_ratios else "mean"
-    shown = f"Each subject, and the {mean}" if tile.about.summary else f"The observed {mean}"
-    if tile.about.preparation.n_imputed:
-        shown = shown.replace("observed ", "") + ", allowing for imputed values,"
-    sentences = [f"{shown} with its {spread}{', for ' if tile.name else ''}{tile.name}."]
+    mean = "geometric mean" if tile.about._quantity.in_ratios else "mean"
+    quantity = tile.about._quantity
+    shown = f"Each subject's value, and the {mean}" if quantity.summary else f"The {mean}"
+    of_what = "" if quantity.is_nameless else f" of {quantity.the}"
+    sentences = [f"{shown}{of_what} with its {spread}{', for ' if tile.name else ''}{tile.name}."]
+    sentences += filter(None, [quantity.means_remark])
     if found := located(tile):
         sentences.append(f"A bar under the curves marks a {region_key(found[0])}.")
     if has_dropout(tile):
@@ -115,7 +116,7 @@ def _mean_and_ends(curves: Floats, working: Floats, tile: Tile, titles: FigureSe
 
 
 def _unlogged(values: Floats, tile: Tile) -> Floats:
-    return np.exp(np.clip(values, -700, 700)) if tile.about._in_ratios else values
+    return np.exp(np.clip(values, -700, 700)) if tile.about._quantity.in_ratios else values
 
 
 def _draw_lines(
@@ -216,7 +217,7 @@ def leave_room(axes: Axes, share: float) -> None:
 def draw_region_bars(axes: Axes, tile: Tile, room: Size) -> dict[Artist, str]:
     """A row for each analysis. `room` is that of the axes."""
     found = located(tile)
-    name = phrases.namer([picture.about for picture in tile.pictures])
+    name = naming.namer([picture.about for picture in tile.pictures])
     thickness = _BAR_MM / room.height
     for row, location in enumerate(found[::-1]):
         bottom = (row * _bar_row_mm(tile) + 0.6) / room.height

@@ -11,9 +11,9 @@ from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.chosen import OF_CURVES, OF_SUMMARIES, draw_chosen
 from pairfn_cli.reporting.figures.style import NotebookFigure, journal_style, label_text, name_keys
 from pairfn_cli.reporting.figures.tiles import Tile
-from pairfn_cli.reporting.text import phrases
+from pairfn_cli.reporting.text import facts, naming, sizes
 from pairfn_cli.reporting.text.formatting import p_text
-from pairfn_cli.reporting.text.preparation import preparation_steps
+from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.verdicts import smoothing_decides
 from pairfn_cli.results.picture import Drawing, Picture
 from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
@@ -45,7 +45,7 @@ def _draw_rows(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
             f"{len(rows)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
             "Narrow them with --value or --where."
         )
-    name = phrases.namer([picture.about for picture in pictures])
+    name = naming.namer([picture.about for picture in pictures])
     with journal_style():
         figure = NotebookFigure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
         parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
@@ -77,9 +77,10 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
         name = subject = f"{name}, {first.summary}".removeprefix("value, ")
     if words.name not in name:
         subject = words.name if name == "value" else f"{name}: {words.name}"
-    summary = [f"{subject}{words.allowance}", phrases.subjects_used(first)]
+    summary = [f"{subject}{words.allowance}", facts.subjects_used(first)]
     if first.effect.estimate is not None:
-        summary.append(f"effect {phrases.effect_with_interval(first)}")
+        scale = sizes.of_effect(first, signed=True)
+        summary.append(f"effect {sizes.effect_with_interval(first, scale)}")
     tests = []
     for test in picture.comparisons:
         tests.append(f"{test.method} p = {p_text(test.p_value)}")
@@ -89,11 +90,11 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
             tests[-1] += f", but {p_text(test.p_unsmoothed)} unsmoothed: smoothing decides"
     if first.alternative != "two-sided":
         tests[-1] += f" (one-sided, {first.alternative})"
-    smoothing = phrases.smoothing_used(first.smoothing, brief=True)
+    smoothing = facts.smoothing_used(first.smoothing, brief=True)
     details = [
         *tests,
         smoothing,
-        *preparation_steps(first.preparation, first.summary, bool(first.term)),
+        *(step.brief for step in steps_of(first)),
     ]
     return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
 

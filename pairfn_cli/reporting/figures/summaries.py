@@ -16,7 +16,7 @@ from pairfn_cli.reporting.figures.axes import (
 )
 from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
 from pairfn_cli.reporting.figures.tiles import Caption, Tile
-from pairfn_cli.reporting.text import phrases
+from pairfn_cli.reporting.text import sizes
 from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.figures import FigureSettings
 
@@ -78,7 +78,7 @@ def draw_effect(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
     axes.plot(0, effect.estimate, "s", color="black", ms=5)
     if effect.ci_low is not None and effect.ci_high is not None:
         axes.vlines(0, effect.ci_low, effect.ci_high, color="black", lw=1.2)
-    title = f"Effect, with its {phrases.level(effect)}"
+    title = f"Effect, with its {sizes.level(effect)}"
     if test.equivalence:
         draw_margin(axes, test, test.equivalence)
         title += " and the margin"

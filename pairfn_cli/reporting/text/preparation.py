@@ -1,107 +1,186 @@
-"""What was done to the curves before they were tested, in words."""
+"""What was done to the curves before they were tested: briefly, and as sentences for a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from pairfn_cli.common.wording import counted, listing
+from pairfn_cli.common.units import with_space
+from pairfn_cli.common.wording import counted, in_words, listing
+from pairfn_cli.reporting.text.document import Fact
+from pairfn_cli.results.quantity import MISSING_AT_RANDOM, Quantity
 from pairfn_cli.results.records import Analysis, Preparation
-from pairfn_cli.settings.formula import BASELINE
-from pairfn_cli.settings.summaries import in_ratios
-from pairfn_cli.settings.values import Clause, Span, is_time
+from pairfn_cli.settings.values import Clause, Filter, Span, is_time
 
-_ALIGNMENTS = {
-    "start": "timed from each curve's start",
-    "percent": "interpolated to 0-100% of each curve",
+_RELATIONS = {
+    "=": "was",
+    "!=": "was not",
+    "<": "was below",
+    "<=": "was at most",
+    ">": "was above",
+    ">=": "was at least",
 }
-_IN_ORDER = {"subject": "subjects numbered in order", "time": "times counted from 0"}
 
 
-AT_RANDOM = (
-    "that leaving depended only on values that were observed, so that those who left would have "
-    "gone on like those with the same past who stayed"
-)
+class Step(NamedTuple):
+    brief: str  # for the terminal
+    sentence: str = ""  # for the methods. How a file was read is no part of those
 
 
-def preparation_facts(analyses: Sequence[Analysis]) -> list[tuple[str, str]]:
-    return steps_fact(
-        [
-            preparation_steps(about.preparation, about.summary, bool(about.term))
-            for about in analyses
-        ]
-    )
+def steps_of(about: Analysis) -> list[Step]:
+    return list(preparation_steps(about.preparation, about._quantity, about._time_unit))
 
 
-def steps_fact(each: Sequence[Sequence[str]]) -> list[tuple[str, str]]:
-    steps = dict.fromkeys(step for its_steps in each for step in its_steps)
+def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
+    return steps_fact(list(map(steps_of, analyses)))
+
+
+def steps_fact(each: Sequence[Sequence[Step]]) -> list[Fact]:
+    """Join the steps of several analyses into one line."""
+    briefs = [[step.brief for step in steps] for steps in each]
     said = [
-        step if all(step in its_steps for its_steps in each) else f"{step} (in some)"
-        for step in steps
+        brief if all(brief in own for own in briefs) else f"{brief} (in some analyses)"
+        for brief in dict.fromkeys(brief for own in briefs for brief in own)
     ]
     return [("Prepared", "; ".join(said))] if said else []
 
 
-def preparation_steps(done: Preparation, summary: str | None, in_model: bool) -> list[str]:
-    in_percent = done.baseline is not None and done.divide_by == BASELINE
-    steps = []
-    if done.join:
-        steps.append(f"joined with {done.join}")
-    if done.where:
-        steps.append(f"rows with {', '.join(done.where)}")
-    if done.replace:
-        steps.append(f"values replaced as {', '.join(done.replace)}")
-    if done.time_labels:
-        steps.append(f"times named {','.join(done.time_labels)}")
-    if done.paired_by_position:
-        steps.append("paired by position")
-    steps += (_IN_ORDER[role] for role in done.in_order)
+def preparation_steps(
+    done: Preparation, quantity: Quantity, time_unit: str | None
+) -> Iterator[Step]:
+    """Yield the steps in the order in which they were taken."""
+    yield from _reading_steps(done)
     if done.align:
-        zero = done.align if is_time(done.align) else f"each curve's {done.align.strip('`')}"
-        steps.append(_ALIGNMENTS.get(done.align, f"timed from {zero}"))
-    if done.divide_by and not in_percent:
-        steps.append(f"divided by {done.divide_by}")
-    if done.log and summary is None:
-        steps.append("logarithms taken")
-    if done.baseline and in_percent:
-        steps.append(f"in percent of each curve's mean {_span(done.baseline)}")
-    elif done.baseline:
-        steps.append(f"each curve's mean {_span(done.baseline)} subtracted")
+        yield _alignment(done.align)
+    if done.divide_by and not quantity.in_percent:
+        yield Step(f"divided by {done.divide_by}", f"Each curve was divided by {done.divide_by}.")
+    logs_summary = quantity.in_ratios and quantity.summary
+    if done.log and not logs_summary:
+        yield Step("logarithms taken", "The values were analysed on the logarithmic scale.")
+    if done.baseline:
+        yield _baseline(done.baseline, quantity, time_unit)
     if done.window:
-        steps.append(f"values {_span(done.window)} kept")
-    if done.bin == "auto" and not done.bin_width:
-        steps.append("nearby times merged")
-    elif done.bin:
-        steps.append(f"averaged in bins of {done.bin_width or done.bin}")
-    if done.duplicates:
-        steps.append(_averaging(done, in_model))
-    if done.n_imputed is not None:
-        steps.append(f"{counted(done.n_imputed, 'missing value')} imputed")
-    if done.log and summary:
-        of_summary = in_ratios(done.log, summary)
-        steps.append("logarithm of each summary taken" if of_summary else "logarithms taken")
+        times = _span(done.window, time_unit)
+        yield Step(f"values {times} kept", f"The values {times} were analysed.")
+    yield from _averaging_steps(done)
+    if quantity.is_imputed:
+        yield _imputation(quantity)
+    if logs_summary:
+        yield Step(
+            "logarithm of each summary taken",
+            "The summaries were analysed on the logarithmic scale.",
+        )
     if done.change:
         change = Clause.parse(done.change, "--change")
-        steps.append(f"change in {change.column} from {' to '.join(change.levels)}")
+        levels = f"{change.column} {' to '.join(change.levels)}"
+        yield Step(f"change from {levels}", f"Each subject's change from {levels} was analysed.")
     if done.circular:
-        steps.append(f"differences wrapped at a turn of {done.circular:g}")
-    return steps
+        turn = f"{done.circular:g}"
+        yield Step(
+            f"differences wrapped at a turn of {turn}",
+            f"The values were angles with a full turn of {turn}, so each difference was taken the "
+            "shorter way round.",
+        )
 
 
-def _span(text: str) -> str:
-    span = Span.parse(text, "")
-    if span.low == span.high:
-        return f"at time {span.low}"
-    if span.low and span.high:
-        return f"from time {span.low} to {span.high}"
-    return f"from time {span.low} on" if span.low else f"up to time {span.high}"
+def _reading_steps(done: Preparation) -> Iterator[Step]:
+    if done.join:
+        yield Step(f"joined with {done.join}")
+    if done.where:
+        yield Step(f"rows with {', '.join(done.where)}", _selection(done.where))
+    if done.replace:
+        replaced = ", ".join(done.replace)
+        yield Step(
+            f"values replaced as {replaced}",
+            f"Values that were recorded as text were replaced by numbers ({replaced}).",
+        )
+    if done.time_labels:
+        yield Step(f"times named {','.join(done.time_labels)}")
+    if done.paired_by_position:
+        yield Step("paired by position")
+    if "subject" in done.in_order:
+        yield Step("subjects numbered in order")
+    if "time" in done.in_order:
+        yield Step("times counted from 0")
 
 
-def _averaging(done: Preparation, in_model: bool) -> str:
-    if not (done.trials or done.averaged_over):
-        return f"{done.duplicates} of the values at tied times"
-    over = f" over {' and '.join(done.averaged_over)}" if done.averaged_over else ""
-    over += ", where they agree in every variable" if in_model else ""
-    alike = len({(count.fewest, count.most) for count in done.trials}) == 1
-    counts = (
-        f"{replace(done.trials[0], condition='')} each" if alike else listing(map(str, done.trials))
+def _selection(where: Sequence[str]) -> str:
+    levels: dict[tuple[str, str], list[str]] = {}
+    for wanted in Filter.parse_all(where, "--where"):
+        levels.setdefault((wanted.column, wanted.relation), []).append(wanted.level or "empty")
+    conditions = (
+        f"{column} {_RELATIONS[relation]} {in_words(named, 'or')}"
+        for (column, relation), named in levels.items()
     )
-    return f"{done.duplicates} of repeated curves{over}" + (f" ({counts})" if counts else "")
+    return f"The analysis was restricted to the data in which {in_words(conditions)}."
+
+
+def _alignment(align: str) -> Step:
+    if align == "percent":
+        return Step(
+            "interpolated to 0-100% of each curve",
+            "Each curve was interpolated to 101 points, from 0 to 100% of its duration.",
+        )
+    zero = f"each curve's {align.strip('`')}"
+    if is_time(align):
+        zero = f"time {align} of the recording"
+    return Step(f"timed from {zero}", f"Time was measured from {zero}.")
+
+
+def _baseline(span: str, quantity: Quantity, time_unit: str | None) -> Step:
+    ends = Span.parse(span, "--baseline")
+    level = f"{'value' if ends.low == ends.high else 'mean'} {_span(span, time_unit)}"
+    if quantity.in_percent:
+        return Step(
+            f"in percent of each curve's {level}",
+            f"Each curve was expressed as a percentage of its baseline, the {level}.",
+        )
+    return Step(
+        f"each curve's {level} subtracted",
+        f"Each curve's baseline, the {level}, was subtracted from it.",
+    )
+
+
+def _span(text: str, unit: str | None) -> str:
+    span = Span.parse(text, "")
+    last = span.high or span.low
+    unit = with_space(unit if last[-1].isdigit() else None)  # 5min has its own
+    noun = "" if unit else "time "
+    if span.low == span.high:
+        return f"at {noun}{span.low}{unit}"
+    if span.low and span.high:
+        return f"from {noun}{span.low} to {span.high}{unit}"
+    return f"from {noun}{span.low}{unit} on" if span.low else f"up to {noun}{span.high}{unit}"
+
+
+def _averaging_steps(done: Preparation) -> Iterator[Step]:
+    if done.bin == "auto" and not done.bin_width:
+        yield Step("nearby times merged", "Times that differed only slightly were merged.")
+    elif done.bin:
+        width = done.bin_width or done.bin
+        yield Step(f"averaged in bins of {width}", f"The values were averaged in bins of {width}.")
+    if not done.duplicates:
+        return
+    if not (done.trials or done.averaged_over):
+        yield Step(
+            f"{done.duplicates} of the values at tied times",
+            f"Values at the same time were replaced by their {done.duplicates}.",
+        )
+        return
+    counts = listing(map(str, done.trials))
+    if len({(count.fewest, count.most) for count in done.trials}) == 1:
+        counts = f"{replace(done.trials[0], condition='')} each"
+    counts = f" ({counts})" if counts else ""
+    over = f" over {in_words(done.averaged_over)}" if done.averaged_over else ""
+    yield Step(
+        f"{done.duplicates} of repeated curves{over}{counts}",
+        f"A subject's repeated curves{counts} were replaced by their {done.duplicates} curve.",
+    )
+
+
+def _imputation(quantity: Quantity) -> Step:
+    return Step(
+        f"{counted(quantity.n_imputed or 0, 'missing value')} imputed",
+        "Missing values were imputed one time after another, by regression on the design and on "
+        "the subject's earlier values, and the tests and intervals allow for the uncertainty of "
+        f"the imputation. This assumes {MISSING_AT_RANDOM}.",
+    )

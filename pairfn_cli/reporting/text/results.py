@@ -1,132 +1,177 @@
-"""The result of one analysis in sentences, to paste into a paper."""
+"""The results in sentences, to paste into a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from pairfn_cli.common.units import unit_of, without_unit
-from pairfn_cli.common.wording import describe_analysis, in_words, some_in_words
+from pairfn_cli.common.wording import counted, some_in_words
 from pairfn_cli.design.case import words_of
-from pairfn_cli.reporting.text import locations, margins, phrases, verdicts
-from pairfn_cli.reporting.text.cells import means_sentence, source_of
-from pairfn_cli.reporting.text.formatting import journal_p
-from pairfn_cli.results.picture import Picture
-from pairfn_cli.results.records import Analysis, Comparison, Location, Region
-from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
+from pairfn_cli.design.words import PAST
+from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
+from pairfn_cli.reporting.text.cells import means_sentences
+from pairfn_cli.reporting.text.comparisons import averaged_times, periods_subtracted
+from pairfn_cli.reporting.text.formatting import as_sentence, journal_p
+from pairfn_cli.reporting.text.locations import region_noun
+from pairfn_cli.results.records import Comparison, Location, Region
 from pairfn_cli.settings.methods import METHODS
 
-_MOST_REGIONS = 8
+_MAX_REGIONS = 8
+_MAX_IN_PARAGRAPH = 3  # analyses of the same curves, beyond which each has its own
+_MAX_TOLD = 6  # analyses, beyond which those that found nothing share a sentence
 
 
-def results_paragraphs(
-    pictures: Sequence[Picture], settings: InferenceSettings, titles: FigureSettings
-) -> list[str]:
-    """One for each analysis. Of many, those that found nothing share a sentence."""
-    adjusted = len(pictures) > 1 and settings.adjust != "none"
-    several_files = len({picture.about.file for picture in pictures}) > 1
-    told = list(filter(_finds_something, pictures)) if len(pictures) > MOST_ROWS else pictures
-    said = set()
+@dataclass(frozen=True)
+class Finding:
+    """What one analysis found: a test for each method, and perhaps where the curves differ."""
+
+    tests: Sequence[Comparison]
+    location: Location | None = None
+
+    @property
+    def about(self) -> Comparison:
+        return self.tests[0]
+
+    @property
+    def is_notable(self) -> bool:
+        located = self.location is not None and self.location._claimed
+        return bool(located or verdicts.rejecting(self.tests) or verdicts.is_equivalent(self.about))
+
+
+def results_paragraphs(findings: Sequence[Finding]) -> list[str]:
+    """Return a paragraph for each set of curves, with its subjects, means, tests and effects."""
+    told = [one for one in findings if one.is_notable or len(findings) <= _MAX_TOLD]
+    writer = _Writer(findings)
     paragraphs = []
-    for picture in told:
-        first = picture.about
-        means = (source_of(first), means_sentence(first))
-        measured = _measured(first, titles, several_files)
-        paragraphs.append(
-            _paragraph(picture, adjusted, titles, measured, "" if means in said else means[1])
-        )
-        said.add(means)
-    if rest := len(pictures) - len(told):
-        which = f"the other {rest}" if told else f"the {rest}"
-        which = f"None of {which} analyses gave" if rest > 1 else "The other analysis gave no"
-        after = " after adjustment" if adjusted else ""
-        paragraphs.append(
-            f"{which} clear evidence of an effect{after}; this does not rule one out."
-        )
+    sample_said = ""
+    for places in naming.by_source([one.about for one in told]).values():
+        alike = [told[place] for place in places]
+        sample = _sample([one.about for one in alike])
+        sentences = [sample if sample != sample_said else ""]
+        sentences.append(writer.means(alike))
+        for finding in alike:
+            sentences += writer.sentences(finding, with_n=not sample)
+            if len(alike) > _MAX_IN_PARAGRAPH or finding is alike[-1]:
+                paragraphs.append(" ".join(filter(None, sentences)))
+                sentences = []
+        sample_said = sample
+    if rest := len(findings) - len(told):
+        which = f"None of the {'other ' if told else ''}{rest} analyses showed a"
+        which = which if rest > 1 else "The other analysis showed no"
+        after = "" if findings[0].about.adjust == "none" else " after adjustment"
+        paragraphs.append(f"{which} clear effect{after}.")
     return paragraphs
 
 
-def _finds_something(picture: Picture) -> bool:
-    located = picture.location is not None and picture.location._claimed
-    tests = picture.comparisons
-    return bool(located or verdicts.rejecting(tests) or verdicts.is_equivalent(tests[0]))
+def _sample(analyses: Sequence[Comparison]) -> str:
+    """Say how many subjects the analyses had, if they all had the same ones."""
+    first = analyses[0]
+    if len({(about.n_pairs, words_of(about).sizes) for about in analyses}) > 1:
+        return ""
+    sizes_of_groups = f" ({words_of(first).sizes})" if words_of(first).sizes else ""
+    return f"The analysis included {counted(first.n_pairs, 'subject')}{sizes_of_groups}."
 
 
-def _paragraph(
-    picture: Picture, adjusted: bool, titles: FigureSettings, measured: str, means: str
-) -> str:
-    tests = picture.comparisons
-    drawing = picture.drawings[0]
-    first = tests[0]
-    words = words_of(tests[0])
-    sample = ", ".join(filter(None, [phrases.subjects_used(first), words.sizes]))
-    numbers = "; ".join([sample, *(_numbers(test, adjusted) for test in tests)])
-    sentences = [verdicts.conclusion(tests, f" ({numbers})", measured)]
-    sentences += [verdicts.smoothing_remark(tests), means]
-    if first.effect.estimate is not None:
-        size = phrases.effect_with_interval(first)
-        if first.effect.cohen_d is not None:
-            size += f", Cohen's d = {phrases.d_text(first.effect.cohen_d)}"
-        noun = "ratio" if first._in_ratios else "effect" if first.term else "difference"
-        is_said = not first._of_curves or (means and not first._has_short_curves)
-        averaged = f"Averaged {phrases.effect_times(first)}, the"
-        opening = "The" if is_said and not first.effect_span else averaged
-        named = f", {words.contrast}," if "(" in words.contrast else f" ({words.contrast})"
-        named = "" if words.contrast == words.per.strip() else named
-        size = size.replace(" times", "", 1) if first._in_ratios else size
-        sentences.append(f"{opening} {noun}{named} was {size}.")
-        sentences.append(verdicts.disagreement(tests))
-        sentences.append(margins.verdict(tests, numbers=True))
-    if period := first.period_effect:
-        p_value = journal_p(period.p_value, first.alpha, "two-sided p")
-        size = f"{phrases.size_of(first, period.estimate)}{phrases.unit_suffix(first)} ({p_value})"
-        sentences.append(f"The period effect ({phrases.periods_subtracted(first)}) was {size}.")
-    if picture.location:
-        unit = drawing.scale.spoken_unit or (titles.xlabel and unit_of(titles.xlabel))
-        sentences.append(_regions(picture.location, tests, adjusted, unit))
-        sentences.append(margins.equivalent_times(picture.location))
-    return " ".join(filter(None, sentences))
+class _Writer:
+    """Knows of all the call's analyses, since they decide what a sentence must say."""
+
+    def __init__(self, findings: Sequence[Finding]) -> None:
+        self.tests = [test for finding in findings for test in finding.tests]
+        self.family_sizes = facts.families(self.tests)
+        self.several_files = len({test.file for test in self.tests}) > 1
+        self.scales = sizes.EffectColumn([finding.about for finding in findings], signed=False)
+        self.adjusts_regions = len(findings) > 1 and self.tests[0].adjust != "none"
+
+    def means(self, findings: Sequence[Finding]) -> str:
+        """Give the means of one set of curves."""
+        tests = [finding.about for finding in findings]
+        context = naming.source_context(tests[0], self.several_files)
+        return means_sentences(tests, naming.subject_of(tests[0]) or "the value", context)
+
+    def sentences(self, finding: Finding, with_n: bool) -> Iterator[str]:
+        """Yield the sentences on one analysis."""
+        yield self._claim(finding.tests, naming.subject_of(finding.about), with_n)
+        yield from self._effect(finding.tests)
+        if finding.location and finding.about._quantity.is_curve:
+            yield self._regions(finding.location, finding.tests)
+            if clause := margins.equivalent_times(finding.location, "lay"):
+                yield as_sentence(clause)
+
+    def _claim(self, tests: Sequence[Comparison], what: str | None, with_n: bool) -> str:
+        first = tests[0]
+        words = words_of(first)
+        # A bare name such as "drug" cannot open a sentence, so a claim needs its subject.
+        subject = (
+            what if len(first.design.tested) > 1 or first.design.over_time else what or "the value"
+        )
+        claim = verdicts.finding(tests, subject, PAST)
+        if claim is None and verdicts.side_asked(first):
+            claim = f"there was no clear evidence that {verdicts.sought(first, subject, PAST)}"
+        elif claim is None:
+            claim = f"there was no clear {words.difference(what)}"
+        elif split := verdicts.split_of_methods(tests):
+            claim += f", {split}"
+        context = naming.context_of(first, self.several_files)
+        openings = [f"for {context}"] if context else []
+        openings += [f"after adjustment for {words.allowed_for}"] if words.allowed_for else []
+        numbers = [f"n = {first.n_pairs}"] if with_n else []
+        numbers += [self._numbers(test, named=len(tests) > 1) for test in tests]
+        return as_sentence(f"{', '.join([*openings, claim])} ({'; '.join(numbers)})")
+
+    def _numbers(self, test: Comparison, named: bool) -> str:
+        alpha = test.alpha
+        numbers = [p_values.statistic(test), journal_p(test.p_value, alpha)]
+        if test.adjust != "none" and self.family_sizes[facts.family_of(test)] > 1:
+            numbers.append(journal_p(test.p_adjusted, alpha, "adjusted p"))
+        unsmoothed = test.p_unsmoothed
+        if unsmoothed is not None and (
+            verdicts.smoothing_decides(test) or (unsmoothed <= alpha) != (test.p_value <= alpha)
+        ):
+            numbers.append(f"{journal_p(unsmoothed, alpha)} without smoothing")
+        listed = ", ".join(filter(None, numbers))
+        return f"{test.method}: {listed}" if named else listed
+
+    def _effect(self, tests: Sequence[Comparison]) -> Iterator[str]:
+        first = tests[0]
+        effect = first.effect
+        if effect.estimate is not None:
+            d = effect.cohen_d
+            more = "" if d is None else f"; Cohen's d = {sizes.d_text(d, signed=False)}"
+            size = sizes.effect_with_interval(first, self.scales[first], more)
+            clause = f"the {words_of(first).effect_name} was {size}"
+            yield as_sentence(", ".join(filter(None, [averaged_times(first), clause])))
+            yield margins.sentence(first)
+        if period := first.period_effect:
+            size = sizes.with_unit(first, self.scales[first].text(period.estimate))
+            p_value = journal_p(period.p_value, first.alpha)
+            yield f"The period effect ({periods_subtracted(first)}) was {size} ({p_value})."
+
+    def _regions(self, location: Location, tests: Sequence[Comparison]) -> str:
+        method = METHODS[location.method].title
+        noun = region_noun(location)
+        is_clear = bool(verdicts.rejecting(tests))
+        if not location._claimed:
+            after = " after adjustment" if location.regions else ""
+            return f"The {method} found no significant {noun}{after}." if is_clear else ""
+        each = [self._region(location, region) for region in location._claimed]
+        found = f"{len(each)} significant {noun}s:" if len(each) > 1 else f"one significant {noun},"
+        opening = "The" if is_clear else "In an exploratory analysis, the"
+        return f"{opening} {method} found {found} {some_in_words(each, _MAX_REGIONS)}."
+
+    def _region(self, location: Location, region: Region) -> str:
+        """Write a region's times, with its own effect and p-value."""
+        name = "adjusted p" if self.adjusts_regions else "p"
+        numbers = [journal_p(region.p_adjusted or region.p_value, location.alpha, name)]
+        if region.mean_difference is not None:
+            numbers.insert(0, _size_of_region(location, region.mean_difference))
+        return f"{naming.when(region, location._time_unit)} ({', '.join(numbers)})"
 
 
-def _measured(about: Analysis, titles: FigureSettings, with_file: bool) -> str:
-    """The outcome's name, without a unit, and with any level of --by."""
-    name = without_unit(about.outcome)
-    if name == "value" and titles.ylabel:
-        name = without_unit(titles.ylabel)
-    levels = in_words(f"{column} {level}" for column, level in about.group.items())
-    file = describe_analysis(about.file) if with_file else ""
-    return " in ".join(filter(None, ["" if name == "value" else name, levels, file]))
-
-
-def _numbers(test: Comparison, adjusted: bool) -> str:
-    numbers = [test.method, journal_p(test.p_value, test.alpha)]
-    if verdicts.shows_statistic(test):
-        numbers[0] += f" {verdicts.statistic(test)}"
-    if adjusted:
-        numbers.append(journal_p(test.p_adjusted, test.alpha, "adjusted p"))
-    plain = test.p_unsmoothed
-    if plain is not None and (
-        verdicts.smoothing_decides(test) or (plain <= test.alpha) != (test.p_value <= test.alpha)
-    ):
-        numbers.append(journal_p(plain, test.alpha, "unsmoothed p"))
-    return ", ".join(numbers)
-
-
-def _regions(
-    location: Location, tests: Sequence[Comparison], adjusted: bool, unit: str | None
-) -> str:
-    def described(region: Region) -> str:
-        name = "adjusted p" if adjusted else "p"
-        p_value = journal_p(region.p_adjusted or region.p_value, location.alpha, name)
-        facts = filter(None, [region.direction, p_value])
-        return f"{phrases.when(region, unit)} ({', '.join(facts)})"
-
-    method = METHODS[location.method].title
-    noun = locations.region_noun(location)
-    if not location.regions:
-        return f"The {method} found no {noun} ({journal_p(location.p_value, location.alpha)})."
-    if not location._claimed:
-        return f"The {method} found no {noun} that passed the adjustment for the other analyses."
-    opening = "The" if verdicts.rejecting(tests) else "In an exploratory analysis, the"
-    each = list(map(described, location._claimed))
-    found = f"{len(each)} {noun}s," if len(each) > 1 else f"a {noun}"
-    listed = some_in_words(each, _MOST_REGIONS)
-    return f"{opening} {method} found {found} {listed}."
+def _size_of_region(location: Location, size: float) -> str:
+    quantity, scale = location._quantity, sizes.of_effect(location)
+    if not location.design.over_time:
+        noun = "slope" if words_of(location).per else f"mean {quantity.difference}"
+        return f"{noun} {sizes.with_unit(location, scale.text(size))}"
+    what = "effect" if location.design.tested else "mean"
+    if quantity.in_ratios:
+        return f"{what} {scale.text(size)} times its average over time"
+    distance = sizes.with_unit(location, scale.text(abs(size)))
+    return f"{what} {distance} {'above' if size > 0 else 'below'} its average over time"
