@@ -52,3 +52,10 @@ def pairfn(capfd, monkeypatch):
         return Outcome(stop.value.code or 0, *capfd.readouterr())
 
     return call
+
+
+@pytest.fixture
+def pages_without_figures(monkeypatch):
+    """Drawing takes most of a page's time."""
+    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
+    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())

@@ -1,10 +1,12 @@
 """Simulated data and small conveniences for the tests."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -167,3 +169,24 @@ def share_as_extreme(statistics):
 def wide_frame(values, headings):
     frame = long_frame(values).pivot(index=["subject", "condition"], columns="time", values="value")
     return frame.set_axis(headings.split(), axis=1).reset_index()
+
+
+def assert_as_stored(text, name):
+    """Compare with a snapshot, which PAIRFN_REWRITE=1 writes anew."""
+    stored = PROJECT / "tests" / name
+    if os.environ.get("PAIRFN_REWRITE"):
+        stored.parent.mkdir(exist_ok=True)
+        stored.write_text(text, encoding="utf-8")
+    assert text == stored.read_text(encoding="utf-8")
+
+
+def shows(text, *numbers):
+    """Whether the text holds each number, correctly rounded to at least two digits."""
+    written = re.findall(r"[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?", text)
+
+    def is_rounding(word, number):
+        exact = Decimal(word).as_tuple()
+        close = abs(float(word) - number) <= 0.5000001 * 10.0**exact.exponent
+        return close and (len(exact.digits) >= 2 or exact.exponent <= -2)
+
+    return all(any(is_rounding(word, number) for word in written) for number in numbers)

@@ -157,7 +157,7 @@ def test_no_imputed_value_is_drawn_as_an_observed_one():
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({"method": "sdrt"}, "takes scan"),
+        ({"method": "sdrt"}, "Choose scan"),
         ({"summary": "max"}, "auc, mean or slope"),
         ({"summary": "auc", "log": True}, "ratio averaged"),
     ],
@@ -200,7 +200,7 @@ def test_leaving_by_chance_gets_no_warning():
 
 def test_describe_says_when_there_is_nothing_to_impute():
     notes = describe(long_frame(curves()), impute=True).notes
-    assert "--impute has no effect here: no value of these times is missing." in notes
+    assert "--impute has no effect here: no value is missing at the times analysed." in notes
 
 
 @pytest.mark.parametrize("in_percent", [False, True])

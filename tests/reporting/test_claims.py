@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, locate, report
-from pairfn_cli.reporting.text.formatting import journal_p, p_text, ratio_text
-from tests.support import crossover_frame, curves, grouped_frame, long_frame, mentions, save
+from pairfn_cli.reporting.text.formatting import journal_p, p_text
+from tests.support import crossover_frame, curves, grouped_frame, long_frame, mentions, save, shows
 
 PAIRS = long_frame(curves(n=12, n_times=6, shift=2))
 GROUPS = grouped_frame((8, 9), [0, 4], 6)[0]
@@ -327,9 +327,8 @@ def test_summaries_ratios_and_margins_in_words():
     )
     effect = compare(frame, summary="max", log=True)[0].effect
     headline, methods, result = texts(frame, summary="max", log=True, margin="0.4:2.5")
-    assert (
-        f"ratio (drug / control) was {ratio_text(effect.ratio)} (95% CI: "
-        f"{ratio_text(effect.ratio_low)} to" in result
+    assert shows(
+        result.partition("ratio (drug over control) was")[2], effect.ratio, effect.ratio_low
     )
     assert headline.endswith(
         "Both: there is a difference, but the effect lies within ratios of 0.4 to 2.5."

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from pairfn_cli import compare, plot
-from pairfn_cli.reporting.text.comparisons import answer
+from pairfn_cli.reporting.text.comparisons import ComparisonReport
 from tests.support import curves, grouped_frame, long_frame, mentions, refusal, save
 
 [CLEAR] = compare(long_frame(curves(12, 14, shift=2)))
@@ -45,8 +45,8 @@ def having(p_value, ci_low, p_adjusted=None, p_unsmoothed=None):
     ],
 )
 def test_the_answer(test, said, unsaid):
-    assert said in answer([test])
-    assert unsaid not in answer([test])
+    answer = ComparisonReport([test]).answer
+    assert said in answer and unsaid not in answer
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

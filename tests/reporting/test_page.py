@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from pairfn_cli import compare, describe, report
-from pairfn_cli.reporting.text.formatting import journal_p, size_text
-from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
+from pairfn_cli.reporting.text.formatting import journal_p
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save, shows
 
 HOSTILE = ("<script>document.title='x'</script>", '"><img src=//x onerror=alert(1)>{{7*7}}')
 QUICK = {"flips": 199}
@@ -66,14 +66,12 @@ def text_of(page, name):
         (OUTCOMES, {"value": "hr,lf", "joint": True}, ["Hotelling"], ["Hodges"]),
     ],
 )
-def test_the_words_are_true_of_the_analysis(data, options, said, unsaid, monkeypatch):
-    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())
-    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
+def test_the_words_are_true_of_the_analysis(data, options, said, unsaid, pages_without_figures):
     page, first = report(data, **options, **QUICK), compare(data, **options, **QUICK)[0]
     methods, sentence = text_of(page, "methods"), text_of(page, "result")
     assert mentions(methods, *said) and not any(word in methods for word in unsaid), methods
     assert journal_p(first.p_value, 0.05) in sentence
-    assert first.effect.estimate is None or size_text(first.effect.estimate) in sentence
+    assert first.effect.estimate is None or shows(sentence, first.effect.estimate)
 
 
 def test_the_pages_own_command_makes_the_same_bytes(pairfn, tmp_path, monkeypatch):

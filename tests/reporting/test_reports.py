@@ -1,7 +1,6 @@
 import csv
 import io
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,11 @@ from pairfn_cli import compare, locate
 from pairfn_cli.reporting.export.machine import csv_cell
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.document import Screen, render_terminal
-from pairfn_cli.reporting.text.formatting import p_text, size_text
+from pairfn_cli.reporting.text.facts import _bars
+from pairfn_cli.reporting.text.formatting import NumberFormat, p_text
 from pairfn_cli.reporting.text.locations import describe_locations
-from pairfn_cli.reporting.text.phrases import _bars
-from pairfn_cli.reporting.text.verdicts import statistic_number
-from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
+from pairfn_cli.reporting.text.p_values import statistic_decimals
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save, shows
 
 ABOUT = "file outcome group control treatment n_pairs n_times missing_fraction dropped_subjects"
 HOSTILE = ("=[bold]a|b*\x1b[31m:smile:", "@$x_1$<i>")
@@ -70,7 +69,8 @@ def test_the_json_of_locate(pairfn):
 
 def test_the_table_says_what_a_reader_needs(pairfn):
     [result], text = compare(FLIGHT), pairfn("test", FLIGHT).out
-    numbers = (f"W = {result.statistic}", p_text(result.p_value), size_text(result.effect.ci_low))
+    numbers = (f"W = {result.statistic}", p_text(result.p_value))
+    assert shows(text, result.effect.estimate, result.effect.ci_low, result.effect.ci_high)
     assert mentions(text, "flight - control", "34 pairs", "SC", "95% CI", "higher than", *numbers)
 
 
@@ -98,7 +98,7 @@ def test_nothing_is_cut_off_at_80_columns(pairfn, tmp_path, command, several):
     assert "…" not in text
     for result in pairfn(*call, "--json").results:
         assert p_text(result["p_value"]) in text
-        assert all(size_text(one["mean_difference"]) in text for one in result.get("regions", []))
+        assert shows(text, *(one["mean_difference"] for one in result.get("regions", [])))
 
 
 @pytest.mark.parametrize(
@@ -149,8 +149,11 @@ def test_json_keeps_labels_exactly(pairfn, hostile):
 
 
 def test_numbers_for_people():
-    assert list(map(p_text, (0.02987, 2**-59, 1.0))) == ["0.0299", "1.7e-18", "1.0000"]
-    assert list(map(size_text, (1.899, -1234.5678, 2e-9))) == ["+1.90", "-1235", "+2.00e-09"]
+    assert list(map(p_text, (0.02987, 2**-59, 1.0))) == ["0.0299", "<0.0001", "1.0000"]
+    assert [
+        NumberFormat.fitting([size], None).text(size, signed=True)
+        for size in (1.899, -1234.5678, 2e-9)
+    ] == ["+1.90", "-1235", "+2.00e-09"]
     assert list(map(csv_cell, ("-1.5", "-1+A1", 'a,"b"'))) == ["-1.5", "'-1+A1", '"a,""b"""']
 
 
@@ -178,7 +181,7 @@ def test_the_sketch_runs_from_the_lowest_mean_to_the_highest():
 
 @pytest.mark.parametrize(
     ("number", "text"),
-    [(12345.5, "12345.5"), (12345678.5, "12345678.5"), (12345.678, "12345.68"), (1.23456, "1.235")],
+    [(12345.5, "12345.5"), (12345678.5, "12345678.5"), (12345.678, "12345.68"), (12345.0, "12345")],
 )
 def test_sums_of_ranks_are_printed_whole(number, text):
-    assert statistic_number(SimpleNamespace(statistic=number)) == text
+    assert f"{number:.{statistic_decimals([number])}f}" == text

@@ -4,16 +4,14 @@ After a change that is meant, run this with PAIRFN_REWRITE=1 and read the differ
 """
 
 import html
-import os
 import re
 import shlex
 import textwrap
-from pathlib import Path
 
 import pytest
 
 from pairfn_cli import __version__
-from tests.support import SAMPLES
+from tests.support import SAMPLES, assert_as_stored
 
 CALLS = {
     "pairs": "flight_outcomes.csv --value hr,lf --control control --alternative greater",
@@ -56,10 +54,8 @@ def tables(page):
 
 
 @pytest.mark.parametrize("name", CALLS)
-def test_transcript(pairfn, monkeypatch, tmp_path, name):
+def test_transcript(pairfn, monkeypatch, tmp_path, name, pages_without_figures):
     monkeypatch.chdir(SAMPLES)
-    monkeypatch.setattr("pairfn_cli.reporting.export.page.draw_panels", lambda *_: ())
-    monkeypatch.setattr("pairfn_cli.reporting.export.page._main_figures", lambda *_: ())
     words, page = [*shlex.split(CALLS[name]), "--flips=199"], tmp_path / "page.html"
     testing = TESTING.get(name, [])
     outcomes = [pairfn("test", *words, *testing)]
@@ -74,7 +70,4 @@ def test_transcript(pairfn, monkeypatch, tmp_path, name):
     parts += [textwrap.fill(html.unescape(one), 100) + "\n" for one in pasted]
     transcript = "\n".join([*parts, tables(results)])
 
-    stored = Path(__file__).with_name("transcripts") / f"{name}.txt"
-    if os.environ.get("PAIRFN_REWRITE"):
-        stored.write_text(transcript, encoding="utf-8")
-    assert transcript == stored.read_text(encoding="utf-8")
+    assert_as_stored(transcript, f"reporting/transcripts/{name}.txt")
