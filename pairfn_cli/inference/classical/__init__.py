@@ -1,0 +1,1 @@
+"""The tests that protocols name: repeated-measures ANOVA, and the mixed model (MMRM)."""
