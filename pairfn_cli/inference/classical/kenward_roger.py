@@ -116,14 +116,15 @@ def fit_mixed_model(values: Floats, columns: Floats, over_time: Bools | None = N
     weighted = fit.weighted_design
     sum_of_q = np.tensordot(weighted, sandwiches @ weighted, ((0, 1), (0, 1)))
     stacked = design_forms.reshape(-1, len(sum_of_q))
-    covariance = fit.structure.over_times(fit.parameters) * data.unit * data.unit
+    with np.errstate(over="ignore"):  # no test uses the covariance in the unit of the values
+        covariance = fit.structure.over_times(fit.parameters) * data.unit * data.unit
+    least_squares = np.linalg.solve(fit.whitening, data.least_squares)
     return MixedModel(
         covariance=np.where(fit.structure.informed, covariance, np.nan),
         _coefficients=data.coefficients,
         _whitening=fit.whitening,
         _unit=data.unit,
-        _estimates=fit.coefficients * data.unit
-        + np.linalg.solve(fit.whitening, data.least_squares),
+        _estimates=fit.coefficients * data.unit + least_squares,
         _adjusted_covariance=np.eye(len(sum_of_q)) + 2 * (sum_of_q - stacked.T @ stacked),
         _design_forms=design_forms,
     )

@@ -35,7 +35,10 @@ _LIKELIHOOD_ROUND_OFF = 1e-10  # for each observed value
 # The share of a value's variance that the subject's other values must leave unexplained. The
 # information is as ill-conditioned as V squared, so a smaller share would leave it too few digits.
 _MIN_UNEXPLAINED_SHARE = 1e-6
-_MIN_INFORMATION_SHARE = 1e-14  # of a parameter's information, that the others must leave
+_MIN_INFORMATION_SHARE = 1e-9  # of the information that there would be if the means were known
+
+_SINGULAR = "The covariance is singular: a subject's other values determine one of its values."
+_NOT_CONVERGED = "The fit of the covariance did not converge."
 
 
 class FitError(ArithmeticError):
@@ -109,7 +112,7 @@ class Likelihood:
         """The gradient of the log likelihood."""
         total_precision = np.tensordot(self.data.n_subjects, self.precisions, 1)
         explained = np.einsum("kaa->k", self._quadratic_forms)
-        return np.asarray(explained - self.structure.traces(total_precision)) / 2
+        return np.asarray((explained - self.structure.traces(total_precision)) / 2)
 
     @cached_property
     def expected_information(self) -> Floats:
@@ -128,8 +131,15 @@ class Likelihood:
         u = self._quadratic_forms[:, :-1, -1]
         return traces - u @ u.T - self.expected_information
 
+    def is_identified(self) -> bool:
+        """Return whether the fitted means leave some information about every combination of θ."""
+        totals = self.data.n_subjects[:, None, None] * self.precisions
+        scales = np.sqrt(np.diag(self.structure.double_traces(self.precisions, totals)) / 2)
+        shares = np.linalg.eigvalsh(self.expected_information / np.outer(scales, scales))
+        return bool(shares[0] > _MIN_INFORMATION_SHARE)
+
     def is_singular(self) -> bool:
-        """Return whether some value is all but determined by the subject's other values."""
+        """Return whether a subject's other values predict one of its values almost exactly."""
         variances = np.diag(self.structure.matrix(self.parameters))
         inflation = np.einsum("gss->gs", self.precisions) * variances
         return bool(inflation.max() > 1 / _MIN_UNEXPLAINED_SHARE)
@@ -142,15 +152,18 @@ def maximise(data: Patterns) -> Likelihood:
     if (variances <= data.round_off**2).any():
         raise FitError("The covariance is singular: the model fits the values of a time exactly.")
     current = Likelihood.at(structure.independent(variances), data, structure)
+    # The answer is the same at any θ, and round-off blurs it least where nothing is correlated.
+    if not current.is_identified():
+        raise FitError("The values do not determine the covariance.")
     for _ in range(_MAX_STEPS):
         step, is_newton = _step(current)
         decrement = step @ current.score
         current = _climb(current, step)
         if current.is_singular():
-            raise FitError("The covariance is singular: some times determine another.")
+            raise FitError(_SINGULAR)
         if is_newton and decrement < _FINAL_DECREMENT:
             return current
-    raise FitError("The fit of the covariance did not converge.")
+    raise FitError(_NOT_CONVERGED)
 
 
 def inverse_root(information: Floats) -> Floats | None:
@@ -158,8 +171,6 @@ def inverse_root(information: Floats) -> Floats | None:
     try:
         root = np.linalg.cholesky(information)
     except np.linalg.LinAlgError:
-        return None
-    if (np.diag(root) ** 2 < _MIN_INFORMATION_SHARE * np.diag(information)).any():
         return None
     # Scaling the rows first keeps the inverse accurate when the times differ much in variance.
     scales = np.sqrt(np.diag(information))
@@ -170,7 +181,7 @@ def _step(current: Likelihood) -> tuple[Floats, bool]:
     """Return the next change of θ, and whether it is a Newton step."""
     root = inverse_root(current.expected_information)
     if root is None:
-        raise FitError("The values do not determine the covariance.")
+        raise FitError(_SINGULAR)
     step = root.T @ (root @ current.score)
     if step @ current.score < _NEWTON_DECREMENT:
         root = inverse_root(current.observed_information)
@@ -190,4 +201,4 @@ def _climb(current: Likelihood, step: Floats) -> Likelihood:
             continue
         if trial.logarithm >= current.logarithm - slack:
             return trial
-    raise FitError("The fit of the covariance did not converge.")
+    raise FitError(_NOT_CONVERGED)
