@@ -10,28 +10,32 @@ from pairfn_cli.common.arrays import Floats, as_ratio, runs_of
 from pairfn_cli.common.errors import require
 from pairfn_cli.design.case import Case
 from pairfn_cli.inference.adjust import adjust_p_values
+from pairfn_cli.inference.effect import EffectEstimate
 from pairfn_cli.results.records import Comparison, Equivalence, EquivalentTimes, TimeSpan
-from pairfn_cli.settings.analysis import Adjustment, InferenceSettings
+from pairfn_cli.settings.analysis import Adjustment, Alternative, InferenceSettings
 from pairfn_cli.settings.values import Margin
 
 
 def _ends(margin: Margin, ratios: bool) -> tuple[float, float]:
-    """On the scale of the effect."""
-    low, high = margin.ends(ratios)
-    return (math.log(low), math.log(high)) if ratios else (low, high)
+    """Return the limits on the scale of the effect, where an open end is infinite."""
+    low, high = (math.log(end) if end and ratios else end for end in margin.ends(ratios))
+    return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def of_effect(case: Case, settings: InferenceSettings) -> Equivalence | None:
-    contrast = case.design.contrast
+def of_effect(
+    effect: EffectEstimate, case: Case, settings: InferenceSettings
+) -> Equivalence | None:
+    """Test the effect against each end that the margin has."""
     margin = settings.margin
     ratios = case.settings.log
-    if margin is None or contrast is None or not case.design.has_effect:
+    if margin is None:
         return None
-    estimate, ci_low, ci_high = contrast.effect.interval(2 * settings.alpha)
+    estimate, ci_low, ci_high = effect.interval(2 * settings.alpha)
     if estimate is None:
         return None
     below, above = _ends(margin, ratios)
-    p_value = max(contrast.effect.p_value(below, "greater"), contrast.effect.p_value(above, "less"))
+    sides: dict[Alternative, float] = {"greater": below, "less": above}
+    p_value = max(effect.p_value(end, side) for side, end in sides.items() if math.isfinite(end))
     low, high = margin.ends(ratios)
     return Equivalence(
         low=low,
@@ -64,7 +68,7 @@ def with_verdicts(family: Sequence[Comparison], adjust: Adjustment) -> Iterator[
 def of_band(
     case: Case, settings: InferenceSettings, low: Floats, high: Floats
 ) -> tuple[EquivalentTimes | None, list[bool | None]]:
-    """And for each time, whether the band from `low` to `high` lies inside."""
+    """Return the runs of times at which the band lies inside the margin, and mark each time."""
     times = case.design.times
     if settings.margin is None or not case.design.has_effect:
         return None, [None] * len(times)

@@ -1,12 +1,13 @@
 """Option values that have parts, such as LO:HI. Each prints as text that parses back to it."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pairfn_cli.common.errors import require
+from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
 from pairfn_cli.common.wording import quoted
 
@@ -250,37 +251,47 @@ class Attached:
 
 @dataclass(frozen=True)
 class Margin:
-    """M or LO:HI, as differences or, under --log, as ratios."""
+    """M or LO:HI, as differences or, under --log, as ratios. An open end is infinite."""
 
-    low: float | None
+    low: float | None  # None for M
     high: float
 
     def __str__(self) -> str:
-        return f"{self.high:.15g}" if self.low is None else f"{self.low:.15g}:{self.high:.15g}"
+        ends = (self.high,) if self.low is None else (self.low, self.high)
+        return ":".join(f"{end:.15g}" if math.isfinite(end) else "" for end in ends)
 
     @classmethod
     def parse(cls, given: Any, flag: str) -> "Margin":
         sides = given if isinstance(given, tuple | list) else str(given).split(":")
-        numbers = [number for side in sides if (number := parse_number(str(side))) is not None]
-        ends = [0.0, *numbers] if len(sides) == 1 else numbers
-        require(
-            len(ends) == 2 and len(numbers) == len(sides) and ends[0] < ends[1],
-            f"{flag} takes a size above 0, or LO:HI, such as 5 or 0.8:1.25; not "
-            f"{quoted(str(given))}.",
-        )
-        return cls(None if len(sides) == 1 else ends[0], ends[1])
+        written = ["" if side is None else str(side).strip() for side in sides]
+        low, high = 0.0, parse_number(written[-1]) if len(sides) in (1, 2) else None
+        if len(sides) == 2 and any(written):
+            first = parse_number(written[0]) if written[0] else -math.inf
+            low, high = math.nan if first is None else first, high if written[1] else math.inf
+        if high is None or not low < high:
+            raise UsageError(
+                f"{flag} takes a size above 0, or LO:HI with at most one end left open, such as 5, "
+                f"0.8:1.25 or :1.25; not {quoted(str(given))}."
+            )
+        return cls(None if len(sides) == 1 else low, high)
 
-    def ends(self, ratios: bool) -> tuple[float, float]:
-        """Return the lower and the upper limit of equivalence.
+    def ends(self, ratios: bool) -> tuple[float | None, float | None]:
+        """Return the lower and the upper limit, with None for an open end.
 
         A single ratio M means 1/M to M. It must be above 1, because 0.2 might be meant as 20%.
         """
-        if not ratios:
-            return -self.high if self.low is None else self.low, self.high
-        low = 1 / self.high if self.low is None else self.low
-        high = self.high
+        low = self.low
+        if low is None:
+            low = 1 / self.high if ratios else -self.high
+        if math.isinf(low) or math.isinf(self.high):
+            limit = self.high if math.isinf(low) else low
+            require(
+                limit > 0 or not ratios,
+                f"With --log, --margin takes a ratio above 0, such as 0.8: or :1.25; not {self}.",
+            )
+            return (None, limit) if math.isinf(low) else (limit, None)
         require(
-            0 < low < 1 < high,
+            0 < low < 1 < self.high or not ratios,
             f"With --log, --margin takes ratios on either side of 1, such as 0.8:1.25; not {self}.",
         )
-        return low, high
+        return low, self.high

@@ -85,6 +85,7 @@ def draw_margin(axes: Axes, about: Analysis, margin: Equivalence | EquivalentTim
             math.log(end) if about._quantity.in_ratios else end, color=GREEN, lw=0.9, ls="--"
         )
         for end in ends
+        if end is not None
     ]
     return lines[0]
 
