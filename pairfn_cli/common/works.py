@@ -47,6 +47,21 @@ WILD_BOOTSTRAP = Work(
     "Cameron AC, Gelbach JB, Miller DL. Bootstrap-based improvements for inference with clustered "
     "errors. Rev Econ Stat. 2008;90(3):414-427.",
 )
+GREENHOUSE_GEISSER = Work(
+    "Greenhouse and Geisser, 1959",
+    "Greenhouse SW, Geisser S. On methods in the analysis of profile data. Psychometrika. "
+    "1959;24(2):95-112.",
+)
+HOLM = Work(
+    "Holm, 1979",
+    "Holm S. A simple sequentially rejective multiple test procedure. Scand J Stat. "
+    "1979;6(2):65-70.",
+)
+KENWARD_ROGER = Work(
+    "Kenward and Roger, 1997",
+    "Kenward MG, Roger JH. Small sample inference for fixed effects from restricted maximum "
+    "likelihood. Biometrics. 1997;53(3):983-997.",
+)
 KOCH = Work(
     "Koch, 1972",
     "Koch GG. The use of non-parametric methods in the statistical analysis of the two-period "

@@ -69,7 +69,7 @@ def gather_curves(
     events = event_times(points, recordings, numbering, table)
     points, scale, baselines = prepare_points(recordings, events, numbering, table, settings, log)
     if settings.logs_values:
-        if settings.impute and settings.window:
+        if settings.keeps_earlier_times and settings.window:
             points = without_early_zeros(points, settings.window, scale)
         require_logarithms(points, baselines, table, numbering.rows, outcome)
     recordings = replace(recordings, points=points)
@@ -79,7 +79,7 @@ def gather_curves(
 
     present = _present_curves(recordings, numbering, settings)
     n_conditions = np.count_nonzero(present.sum(axis=1), axis=1)
-    kept = _has_enough_conditions(n_conditions, levels) if settings.compares else n_conditions > 0
+    kept = _has_enough_conditions(n_conditions, levels, settings)
     names = np.array(numbering.subjects, dtype=object)
     subjects = tuple(names[kept])
     _require_subjects(len(subjects), int(in_file.sum()), levels, settings)
@@ -203,7 +203,7 @@ def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     curves = with_change(curves, settings)
     if settings.change or settings.summary:
         has_values = ~np.isnan(curves.by_condition()).all(axis=2)
-        curves = curves.keeping(_has_enough_conditions(has_values.sum(axis=0), levels))
+        curves = curves.keeping(_has_enough_conditions(has_values.sum(axis=0), levels, settings))
         _require_subjects(len(curves.subjects), n_in_file, levels, settings)
     if curves.period is not None:
         curves = replace(curves, period=np.where(curves.present, curves.period, -1))
@@ -217,9 +217,11 @@ def finish_curves(curves: Curves, settings: InputSettings, log: Log) -> Curves:
     return curves
 
 
-def _has_enough_conditions(n_conditions: Ints, levels: Sequence[str]) -> Bools:
-    """Mark the subjects with two conditions, or with one if the design has only one."""
-    enough: Bools = n_conditions >= min(len(levels), 2)
+def _has_enough_conditions(
+    n_conditions: Ints, levels: Sequence[str], settings: InputSettings
+) -> Bools:
+    """Mark the subjects with two conditions, or with one if nothing is compared within them."""
+    enough: Bools = n_conditions >= min(len(levels), 2 if settings.compares else 1)
     return enough
 
 

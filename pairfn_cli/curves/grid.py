@@ -24,12 +24,12 @@ def onto_grid(
     """Bin the times and average the trials.
 
     Return the points, what was done to them, and the number of times before --window. Only --impute
-    keeps such times. They are binned separately, so that the bins inside the window are the same
-    with and without --impute.
+    and mmrm keep such times. They are binned separately, so that keeping them does not change the
+    bins inside the window.
     """
     points = recordings.points
     earlier = None
-    if settings.impute and settings.window:
+    if settings.keeps_earlier_times and settings.window:
         inside = times_inside(points.times, settings.window, scale, "--window")[points.slot]
         if not inside.all():
             earlier, _ = _binned(points.select(~inside), scale, settings, Log())

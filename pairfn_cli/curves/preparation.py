@@ -69,7 +69,7 @@ def prepare_points(
             subjects = _subjects_of(lacking, recordings, numbering)
             log.warn("no-baseline", n=len(lacking), subjects=subjects)
     if settings.window is not None:
-        points = apply_window(points, settings.window, scale, keep_earlier=settings.impute)
+        points = apply_window(points, settings.window, scale, settings.keeps_earlier_times)
     return points.observed(), scale, baselines
 
 

@@ -21,6 +21,7 @@ from pairfn_cli.results.picture import CurvesByGroup, DrawnCurves
 from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import Alternative, InferenceSettings, SmoothSettings
+from pairfn_cli.settings.formula import Term
 from pairfn_cli.smoothing.fpca import FpcaFit, smooth
 
 if TYPE_CHECKING:
@@ -74,6 +75,16 @@ class Design(ABC):
     @property
     def model_terms(self) -> "Terms | None":
         return None
+
+    @property
+    def tested_term(self) -> Term | None:
+        """Of a model: the term, without the time."""
+        return None
+
+    @property
+    def independent_groups(self) -> Sequence[Bools]:
+        """The subjects of each group that has a weight in the contrast, if it has groups."""
+        return ()
 
     @property
     def compared_cells(self) -> Sequence[Mapping[str, int]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.notices import Log
@@ -15,10 +16,15 @@ from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.results.records import (
     Analysis,
+    Comparison,
+    Location,
 )
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.design.classical.model import ClassicalModel
 
 # A design's module is loaded only by a call that has it, which keeps start-up short.
 _WORDS = {
@@ -47,6 +53,7 @@ class Case:
     log: Log
     times: Floats  # of the curves, before any summary
     overall: bool = False
+    model: "ClassicalModel | None" = None  # under anova and mmrm
 
     @property
     def curves(self) -> Curves:
@@ -89,9 +96,16 @@ class Case:
 
 
 def choose_designs(
-    outcomes: Mapping[str, Curves], overall: bool, settings: DesignSettings, log: Log
+    outcomes: Mapping[str, Curves],
+    overall: bool,
+    settings: DesignSettings,
+    log: Log,
+    resampled: bool = True,
 ) -> tuple[list[Curves], Sequence[Design]]:
-    """Return each outcome's usable curves, and a design for each question about them."""
+    """Return each outcome's usable curves, and a design for each question about them.
+
+    If the subjects are not to be `resampled`, all are kept, and very few of them may be enough.
+    """
 
     def in_pairs(curves: Curves) -> Paired:
         if settings.against is None:
@@ -109,7 +123,7 @@ def choose_designs(
     if settings.model_columns:
         from pairfn_cli.design.model.questions import model_designs
 
-        curves, terms = model_designs(curves, settings, log)
+        curves, terms = model_designs(curves, settings, log, resampled)
         return [curves], terms
     if overall:
         from pairfn_cli.design.named.conditions import Conditions
@@ -119,7 +133,7 @@ def choose_designs(
     if curves.period is not None:
         from pairfn_cli.design.named.crossover import Crossover, keep_informative
 
-        curves = keep_informative(curves, log)
+        curves = keep_informative(curves, log) if resampled else curves
         return [curves], [Crossover.of(curves)]
     if curves.group is not None:
         from pairfn_cli.design.named.groups import Groups
@@ -145,4 +159,14 @@ def words_of(about: Analysis) -> Words:
 def identity(about: Analysis) -> tuple[object, ...]:
     """Return a key that is the same for all the tests of one analysis."""
     levels = about.group.values()
-    return about.file, about.outcome, about.summary, *levels, about.term, words_of(about).contrast
+    question = (about.term, words_of(about).contrast)
+    return about.file, about.outcome, about.summary, *levels, *question, about._classical
+
+
+def family_of(result: Comparison | Location) -> tuple[str, ...]:
+    """Return a key that is the same for the results whose p-values are adjusted together.
+
+    By custom, the terms of an ANOVA or a mixed model are not adjusted for one another.
+    """
+    own_term = result.term if result._classical and not result.design.pairwise else None
+    return result.method, words_of(result).family, own_term or ""

@@ -66,11 +66,6 @@ class RegressionDesign(Design):
     def compared_curves(self) -> Iterable[Bools]:
         """For each cell that is compared, which of the responses it holds: subject × curve."""
 
-    @property
-    def independent_groups(self) -> Iterable[Bools]:
-        """The subjects of each group that has a weight in the contrast, if it has groups."""
-        return ()
-
     @cached_property
     def cell_counts(self) -> CellCounts:
         seen = ~np.isnan(self.responses) & self._informs[:, None]

@@ -17,6 +17,7 @@ Smoother = Literal["auto", "face", "sc", "none"]
 Weight = Literal["samples", "time"]
 LocatedRow = Literal["region", "time"]
 DescribedRow = Literal["cell", "time", "subject"]
+MeansMethod = Literal["mmrm"]
 Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
 
 DEFAULT_ALPHA = 0.05
@@ -99,8 +100,9 @@ class InferenceSettings(Options):
         "NAME",
         "Choose the test, such as sdrt or scan. The paper's tests are sdrt (the signed doubly "
         "ranked test, and the default) and the sign tests fst-int and fst-suff. pairfn adds "
-        "omnibus and scan, which can also find brief or crossing differences. all runs those of "
-        "the first four that suit the design.",
+        "omnibus and scan, which can also find brief or crossing differences. anova is the "
+        "repeated-measures ANOVA, and mmrm the mixed model for repeated measures. all runs those "
+        "of the first four that suit the design.",
         repeats=True,
         parse=texts,
         valid=bool,
@@ -150,8 +152,9 @@ class InferenceSettings(Options):
     margin: Margin | None = section("Summaries and ratios")(
         None,
         "M|LO:HI",
-        "Test for equivalence: does the effect lie between -M and M, or between LO and HI? With "
-        "--log, give ratios, such as 0.8:1.25.",
+        "Test for equivalence: does the effect lie between -M and M, or between LO and HI? Leave "
+        "one end open, as in --margin=-0.3:, to test for non-inferiority. With --log, give "
+        "ratios, such as 0.8:1.25.",
         parse=Margin.parse,
     )
 
@@ -182,6 +185,7 @@ class LocateSettings(Options):
         None,
         "Choose how to find the regions. max-t tests each time. scan tests windows of time, and "
         "finds broad effects better. cluster is a cluster permutation test, and fdr controls the "
-        "false discovery rate.",
+        "false discovery rate. anova and mmrm give each time's own t or F, adjusted by Holm's "
+        "method.",
     )
     per: LocatedRow = _testing("region", None, "Give one row for each region or each time.")

@@ -14,7 +14,18 @@ Lists of features are written as text, with commas. `make docs` turns the table 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from pairfn_cli.settings.methods import CLUSTER, FDR, FST_INT, FST_SUFF, MAX_T, OMNIBUS, SCAN, SDRT
+from pairfn_cli.settings.methods import (
+    ANOVA,
+    CLUSTER,
+    FDR,
+    FST_INT,
+    FST_SUFF,
+    MAX_T,
+    MMRM,
+    OMNIBUS,
+    SCAN,
+    SDRT,
+)
 from pairfn_cli.settings.summaries import SUMMARIES
 
 
@@ -175,6 +186,11 @@ COMMANDS = (
 )
 
 _PAIRS = f"--all-pairs, --against, {_SCALES}, --margin"
+_CLASSICAL = (
+    f"test, {_LOCATING}, --period, --between, --overall, --all-pairs, --against, {_MODELS}, --log, "
+    "--margin, --alternative"
+)
+_NO_LINEAR_MODEL = "It fits a linear model to one outcome, whose values must not wrap around."
 METHODS = (
     Feature(
         SDRT.name,
@@ -212,11 +228,37 @@ METHODS = (
         {"--overall, --joint, a test of three or more groups": _NO_CLUSTERS},
     ),
     Feature(FDR.name, f"{_LOCATING}, {_ANY_ANALYSIS}"),
+    Feature(
+        ANOVA.name,
+        f"{_CLASSICAL}, --summary",
+        {
+            "--impute": "It would take imputed values for observed ones, and so give too small "
+            "a p-value.",
+            "--joint, --circular": _NO_LINEAR_MODEL,
+        },
+    ),
+    Feature(
+        MMRM.name,
+        f"{_CLASSICAL}, describe",
+        {
+            "--impute": "The mixed model allows for missing values by itself, so drop --impute.",
+            "--summary": "It models the values at each time, and a summary is a single number.",
+            "--joint, --circular": _NO_LINEAR_MODEL,
+        },
+    ),
 )
 
 
 def _nonlinear_summary(call: Any) -> str | None:
     return next((f"--summary {name}" for name in call.summary if not SUMMARIES[name].linear), None)
+
+
+def _tests_and_classical_locator(call: Any) -> set[str]:
+    return {*(call.methods or ()), *({call.locate} & {ANOVA.name, MMRM.name})}
+
+
+def _is_classical(call: Any) -> bool:
+    return not _tests_and_classical_locator(call).isdisjoint({ANOVA.name, MMRM.name})
 
 
 SPECIAL_CASES = (
@@ -282,6 +324,14 @@ SPECIAL_CASES = (
         refuses={
             "--log": "With --log, --baseline gives the ratio to the baseline already. Drop "
             "--divide-by."
+        },
+    ),
+    Feature(
+        "anova or mmrm together with another method",
+        when=lambda call: len(_tests_and_classical_locator(call)) > 1 and _is_classical(call),
+        refuses={
+            "plot, report": "Each of those two chooses its own subjects, and a figure shows one "
+            "set of subjects. Give that one method to --method."
         },
     ),
     Feature(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow
+from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow, MeansMethod
 from pairfn_cli.settings.checking import check_call, ignored_options
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.reading import InputSettings
@@ -20,6 +20,12 @@ class DescribeSettings(Options):
         None,
         "Choose what one row of the table describes. A cell is a condition, a group or a "
         "combination of factor levels.",
+    )
+    method: MeansMethod | None = _option(
+        None,
+        None,
+        "Add the least-squares means of the mixed model for repeated measures, which allow for "
+        "missed visits and dropout.",
     )
     alpha: float = _option(
         DEFAULT_ALPHA,

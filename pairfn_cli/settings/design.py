@@ -183,6 +183,11 @@ class DesignSettings(Options):
         return any(in_ratios(self.log, summary) for summary in self.summary or (None,))
 
     @property
+    def keeps_earlier_times(self) -> bool:
+        """Whether the times before --window are kept, to predict the later values from."""
+        return self.impute
+
+    @property
     def logs_values(self) -> bool:
         """Whether --log applies to the values as they are read, and not later to a summary."""
         return self.log and (self.impute or not self.summary)

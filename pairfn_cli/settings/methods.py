@@ -10,11 +10,14 @@ from typing import Literal, NamedTuple
 from pairfn_cli.common import works
 from pairfn_cli.common.works import Cited, citing
 
-TestName = Literal["sdrt", "fst-int", "fst-suff", "omnibus", "scan"]
-LocatorName = Literal["max-t", "scan", "cluster", "fdr"]
+LocatorName = Literal["max-t", "scan", "cluster", "fdr", "anova", "mmrm"]
 Score = Literal["double ranks", "integral", "sum of signs"]
 
 _ELSEWHERE = "The curves may also differ at other times."
+_AT_EVERY_TIME = (
+    "The curves differ at every time in a region, allowing for all the times that were tested. "
+    + _ELSEWHERE
+)
 
 
 class Regions(NamedTuple):
@@ -44,6 +47,8 @@ class Method(NamedTuple):
     # In a methods paragraph, unless it is the paper's: as a test of curves, and of single numbers.
     described: tuple[Cited, Cited] | None = None
     regions: Regions | None = None
+    classical: bool = False  # whether it fits a linear model, and takes p from t or F
+    models_gaps: bool = False  # whether it stays valid when subjects leave or miss a visit
 
     @property
     def from_paper(self) -> bool:
@@ -108,8 +113,7 @@ MAX_T = Method(
     "step-down max-t test",
     regions=Regions(
         noun="region",
-        claim="The curves differ at every time in a region, allowing for all the times that were "
-        f"tested. {_ELSEWHERE}",
+        claim=_AT_EVERY_TIME,
         described=citing("the step-down max-t test", works.WESTFALL_YOUNG),
         controls="the family-wise error rate over all times",
         key="max-t region",
@@ -143,9 +147,34 @@ FDR = Method(
         uses_t=True,
     ),
 )
+_BY_HOLM = Regions(
+    noun="region",
+    claim=_AT_EVERY_TIME,
+    described=citing("a test at each time, adjusted over the times", works.HOLM),
+    controls="the family-wise error rate over all times",
+    key="region, by Holm's method",
+    uses_t=True,
+)
+ANOVA = Method(
+    "anova",
+    "analysis of variance",
+    described=(Cited("repeated-measures analysis of variance"), Cited("analysis of variance")),
+    regions=_BY_HOLM,
+    classical=True,
+)
+_MIXED = Cited("a mixed model for repeated measures (MMRM)")
+MMRM = Method(
+    "mmrm",
+    "mixed model",
+    described=(_MIXED, _MIXED),
+    regions=_BY_HOLM,
+    classical=True,
+    models_gaps=True,
+)
 
 METHODS = {
-    method.name: method for method in (SDRT, FST_INT, FST_SUFF, OMNIBUS, SCAN, MAX_T, CLUSTER, FDR)
+    method.name: method
+    for method in (SDRT, FST_INT, FST_SUFF, OMNIBUS, SCAN, MAX_T, CLUSTER, FDR, ANOVA, MMRM)
 }
 TESTS = tuple(name for name, method in METHODS.items() if method.is_test)
 PAPER_TESTS = tuple(name for name, method in METHODS.items() if method.from_paper)

@@ -78,7 +78,7 @@ class LevelContrast(Model):
         return reference, other
 
 
-def level_contrasts(curves: Curves, terms: Terms, asked: Contrasts) -> list[Model]:
+def level_contrasts(curves: Curves, terms: Terms, asked: Contrasts, resampled: bool) -> list[Model]:
     """Each level against the one that --control names or, if it names none, every pair."""
     factor, *others = (_factor(terms, key) for key in (asked.factor, *asked.given))
     pairs = list(combinations(range(len(factor.levels)), 2))
@@ -91,8 +91,9 @@ def level_contrasts(curves: Curves, terms: Terms, asked: Contrasts) -> list[Mode
             design = LevelContrast(
                 curves.values, curves.times, curves.magnitude, terms, (asked.factor,), pair, given
             )
-            name = " - ".join(design.tested_parts[0].levels[::-1])
-            require_support(design.regression, f"the contrast {quoted(name)}", curves.subjects)
+            if resampled:
+                name = " - ".join(design.tested_parts[0].levels[::-1])
+                require_support(design.regression, f"the contrast {quoted(name)}", curves.subjects)
             designs.append(design)
     return designs
 

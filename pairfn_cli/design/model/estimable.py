@@ -17,7 +17,10 @@ _MOST_COLUMNS = 100
 _FEWEST_SUBJECTS = 3  # that a term may rest on
 
 
-def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequence[str]) -> None:
+def require_estimable(
+    terms: Terms, subjects: Sequence[str], covariates: Sequence[str], resampled: bool
+) -> None:
+    """Flipping subjects needs more of them than a classical test, which counts its own error."""
     n_subjects = len(subjects)
     n_columns = sum(map(terms.width, terms.all))
     all_within = bool(terms.tested) and all(map(terms.within, terms.tested))
@@ -28,7 +31,7 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
             and ("--condition", key) not in terms.all
         ):
             raise _removed_by_pairing(terms, key)
-    if len(terms.all) > n_subjects or n_columns > _MOST_COLUMNS:
+    if (resampled and len(terms.all) > n_subjects) or n_columns > _MOST_COLUMNS:
         raise _too_many(terms, n_subjects)
     for term in terms.all:
         _require_cells(terms, term)
@@ -36,7 +39,7 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
         regression = terms.regression(term)
         # A subject's own contrast needs no help from the others.
         crowded = n_columns + 1 >= n_subjects and not regression.isolated
-        if term in terms.tested and crowded:
+        if resampled and term in terms.tested and crowded:
             raise _too_many(terms, n_subjects)
         may_repeat = term == ("--period",) or term[-1] in terms.derived
         rivals = [other for other in terms.all if other[-1] in terms.derived]
@@ -44,7 +47,7 @@ def require_estimable(terms: Terms, subjects: Sequence[str], covariates: Sequenc
             regression = terms.regression(term, without=rivals)
         if regression.rank < terms.width(term) and not may_repeat:
             raise _confounded(terms, term, regression.rank)
-    for term in dict.fromkeys((*terms.tested, *terms.over_time)):
+    for term in dict.fromkeys((*terms.tested, *terms.over_time)) if resampled else ():
         name = quoted(terms.name(term) or terms.time or "")
         require_support(terms.regression(term), f"the term {name}", subjects)
 

@@ -13,20 +13,27 @@ from pairfn_cli.design.model.terms import Terms
 from pairfn_cli.settings.design import DesignSettings
 
 
-def model_designs(curves: Curves, settings: DesignSettings, log: Log) -> tuple[Curves, list[Model]]:
+def model_designs(
+    curves: Curves, settings: DesignSettings, log: Log, resampled: bool
+) -> tuple[Curves, list[Model]]:
     """The curves that can be used, and a design for each question."""
     terms = Terms.of(curves, settings)
     lone = curves.present.sum(axis=0) == 1
-    if terms.tested and all(map(terms.within, terms.tested)) and lone.any():
+    if resampled and terms.tested and all(map(terms.within, terms.tested)) and lone.any():
         left_out = list(compress(curves.subjects, lone))
         log.warn("unpaired-subjects", "not in pairs", subjects=left_out, lacking="second curve")
         require_several(terms, list(compress(curves.subjects, ~lone)))
         curves = curves.keeping(~lone)
         terms = Terms.of(curves, settings)
     covariates = [model_column.name for model_column in settings.covariate]
-    require_estimable(terms, curves.subjects, covariates)
+    require_estimable(terms, curves.subjects, covariates, resampled)
     if settings.contrasts:
-        return curves, level_contrasts(curves, terms, settings.contrasts)
+        return curves, level_contrasts(curves, terms, settings.contrasts, resampled)
+    shared = (curves.values, curves.times, curves.magnitude, terms)
+    designs = [Model(*shared, term) for term in terms.tested]
+    if terms.time and len(curves.times) == 1 and designs and not (resampled or settings.summary):
+        log.note(f"Only one time is analysed, so no term with {terms.time} is tested.")
+        return curves, designs
     if terms.time and len(curves.times) == 1:
         remedy = "Take it out of --model" + (", or drop --summary." if settings.summary else ".")
         raise DataError(
@@ -37,7 +44,5 @@ def model_designs(curves: Curves, settings: DesignSettings, log: Log) -> tuple[C
             f"every subject has a single value, so no curve shows a change over {terms.time}. "
             "Check that --subject names a column whose label stays the same along a curve."
         )
-    shared = (curves.values, curves.times, curves.magnitude, terms)
-    designs = [Model(*shared, term) for term in terms.tested]
     designs += [TimeTerm(*shared, term) for term in terms.over_time]
     return curves, sorted(designs, key=lambda design: len(design.tested) + design.asks_of_time)

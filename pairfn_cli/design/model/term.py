@@ -41,6 +41,10 @@ class Model(RegressionDesign):
         return self.terms.name(self.tested)
 
     @property
+    def tested_term(self) -> Term:
+        return self.tested
+
+    @property
     def model_terms(self) -> Terms:
         return self.terms
 

@@ -20,63 +20,18 @@ Responses are row × response, or row × response × time. X and Z are row × co
 Source: Greenhouse and Geisser (1959); Fox and Weisberg (2019), as R's car and afex compute it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, Ints, known, ratio
+from pairfn_cli.common.arrays import Floats, Ints, ratio
 from pairfn_cli.inference.classical.hypothesis import (
     LinearTest,
+    PointwiseTests,
     UntestableError,
-    f_p_value,
-    t_critical,
-    t_p_value,
 )
 from pairfn_cli.inference.estimates import column_norms
-from pairfn_cli.settings.analysis import Alternative
 
 _MIN_SINGULAR_VALUE = 1e-9  # of columns that have length 1
 _ROUND_OFF = 1e-13  # as a share of the largest value
-
-
-@dataclass(frozen=True, eq=False)
-class PointwiseTests:
-    """The fields of `LinearTest` with an entry for each time, and NaN in place of None."""
-
-    statistic: Floats
-    df: Floats
-    df_error: Floats
-    estimate: Floats
-    standard_error: Floats
-    epsilon: Floats
-    partial_eta_squared: Floats
-    exact_fit: Bools
-
-    def at(self, time: int) -> LinearTest:
-        """Return the test of the time at this position."""
-        return LinearTest(
-            statistic=float(self.statistic[time]),
-            df=known(self.df[time]),
-            df_error=float(self.df_error[time]),
-            estimate=known(self.estimate[time]),
-            standard_error=known(self.standard_error[time]),
-            epsilon=known(self.epsilon[time]),
-            partial_eta_squared=float(self.partial_eta_squared[time]),
-            exact_fit=bool(self.exact_fit[time]),
-        )
-
-    def intervals(self, alpha: float) -> tuple[Floats, Floats]:
-        """Return the low and the high end of each time's interval. F tests have NaN."""
-        margin = t_critical(alpha, self.df_error) * self.standard_error
-        return self.estimate - margin, self.estimate + margin
-
-    def p_values(self, alternative: Alternative = "two-sided") -> Floats:
-        """Return each time's p-value against no effect. Only t tests can be one-sided."""
-        if np.isnan(self.df).all():
-            return t_p_value(self.statistic, self.df_error, alternative)
-        if alternative != "two-sided":
-            raise ValueError("Only a test with an estimate can have a direction.")
-        return f_p_value(self.statistic, self.df, self.df_error)
 
 
 def anova_test(

@@ -12,11 +12,12 @@ Source: Searle (1971), Linear Models, chapter 3.
 """
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Bools, Floats, known
 from pairfn_cli.inference.effect import Interval
 from pairfn_cli.settings.analysis import Alternative
 
@@ -55,6 +56,55 @@ class LinearTest:
         if self.df is None or null != 0 or alternative != "two-sided":
             raise ValueError("Only a test with an estimate can have a margin or a direction.")
         return float(f_p_value(self.statistic, self.df, self.df_error))
+
+
+@dataclass(frozen=True, eq=False)
+class PointwiseTests:
+    """The fields of `LinearTest` with an entry for each time, and NaN in place of None."""
+
+    statistic: Floats
+    df: Floats
+    df_error: Floats
+    estimate: Floats
+    standard_error: Floats
+    epsilon: Floats
+    partial_eta_squared: Floats
+    exact_fit: Bools
+
+    @classmethod
+    def of(cls, tests: Sequence[LinearTest]) -> "PointwiseTests":
+        numbers = {
+            entry.name: np.array([getattr(test, entry.name) for test in tests], dtype=np.float64)
+            for entry in fields(cls)
+            if entry.name != "exact_fit"
+        }
+        return cls(**numbers, exact_fit=np.array([test.exact_fit for test in tests]))
+
+    def at(self, time: int) -> LinearTest:
+        """Return the test of the time at this position."""
+        return LinearTest(
+            statistic=float(self.statistic[time]),
+            df=known(self.df[time]),
+            df_error=float(self.df_error[time]),
+            estimate=known(self.estimate[time]),
+            standard_error=known(self.standard_error[time]),
+            epsilon=known(self.epsilon[time]),
+            partial_eta_squared=known(self.partial_eta_squared[time]),
+            exact_fit=bool(self.exact_fit[time]),
+        )
+
+    def intervals(self, alpha: float) -> tuple[Floats, Floats]:
+        """Return the low and the high end of each time's interval. F tests have NaN."""
+        margin = t_critical(alpha, self.df_error) * self.standard_error
+        return self.estimate - margin, self.estimate + margin
+
+    def p_values(self, alternative: Alternative = "two-sided") -> Floats:
+        """Return each time's p-value against no effect. Only t tests can be one-sided."""
+        if np.isnan(self.df).all():
+            return t_p_value(self.statistic, self.df_error, alternative)
+        if alternative != "two-sided":
+            raise ValueError("Only a test with an estimate can have a direction.")
+        return f_p_value(self.statistic, self.df, self.df_error)
 
 
 def t_critical(alpha: float, df_error: Floats | float) -> Floats:
