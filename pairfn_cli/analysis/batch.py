@@ -18,6 +18,7 @@ from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.records import Failure
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.reading import InputSettings
 
 Result = TypeVar("Result")
@@ -28,13 +29,16 @@ def run_batch(
     settings: InputSettings,
     analyse: Callable[[Sequence[Case]], Iterable[Result]],
     progress: Progress = ignore_progress,
+    methods: Sequence[str] = (),
 ) -> Results[Result]:
+    """`analyse` gets the cases of one set of curves. anova and mmrm each get their own set."""
+
     def run(
         file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
     ) -> Iterable[Result]:
         return analyse(prepare(file, job, gathered, summary, log))
 
-    return run_jobs(inputs, settings, run, progress)
+    return run_jobs(inputs, settings, run, progress, methods)
 
 
 def run_jobs(
@@ -42,11 +46,14 @@ def run_jobs(
     settings: InputSettings,
     run: Callable[[str, Job, Mapping[str, Curves], str | None, Log], Iterable[Result]],
     progress: Progress,
+    methods: Sequence[str],
 ) -> Results[Result]:
     """`run` gets each job's curves, once for each summary."""
     results: list[Result] = []
     failures: list[Failure] = []
     notes: list[tuple[str, str]] = []
+    each = (METHODS[name] for name in methods)
+    classical = dict.fromkeys(method if method.classical else None for method in each) or [None]
     for files_done, dataset in enumerate(inputs):
         file = dataset.name
         log = Log()
@@ -59,7 +66,8 @@ def run_jobs(
         finally:
             dataset.close()
         about_by(table, log)
-        jobs = plan_jobs(file, table, settings, failures)
+        planned = plan_jobs(file, table, settings, failures)
+        jobs = [job._replace(classical=method) for job in planned for method in classical]
         several = len({job.conditions for job in jobs}) > 1
         for jobs_done, job in enumerate(jobs, 1):
             names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])

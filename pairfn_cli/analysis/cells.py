@@ -21,6 +21,7 @@ from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.summaries import in_ratios
 
 if TYPE_CHECKING:
+    from pairfn_cli.design.classical.model import ClassicalModel
     from pairfn_cli.design.model.terms import Terms
 
 
@@ -67,9 +68,10 @@ def split_cells(
             yield Members(named, places, held)
 
 
-def curve_means(curves: Curves) -> Floats:
+def curve_means(curves: Curves, times_weigh_equally: bool = False) -> Floats:
     """Layer × subject × 1, as --summary mean gives them: none for a curve that lacks an end."""
-    means = time_means(curves.values.reshape(-1, len(curves.times)), curves.times)
+    rows = curves.values.reshape(-1, len(curves.times))
+    means = observed_mean(rows, axis=1) if times_weigh_equally else time_means(rows, curves.times)
     return np.where(curves.reach_ends, means.reshape(curves.present.shape), np.nan)[..., None]
 
 
@@ -118,8 +120,7 @@ def adjusted_numbers(
         # With all subjects' degrees of freedom, a small arm's interval would be too short.
         n = np.count_nonzero(~np.isnan(members.of(values)), axis=0)
         margin = critical_t(alpha / 2, n - 1.0) * standard_error
-        ends = {"adjusted_ci_low": mean - margin, "adjusted_ci_high": mean + margin}
-        numbers.append({"adjusted_mean": mean, **ends})
+        numbers.append(as_adjusted(np.column_stack([mean, mean - margin, mean + margin])))
     return numbers
 
 
@@ -150,4 +151,20 @@ def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:
     summary = case.about.summary or "mean"
     log = case.about.preparation.log
     observed = None if curves.observed is None else curve_means(curves.as_observed)
-    return tuple(number_cells(cells, curve_means(curves), observed, summary, log, terms, alpha))
+    means = curve_means(curves, times_weigh_equally=case.model is not None)
+    numbered = number_cells(cells, means, observed, summary, log, terms, alpha)
+    return tuple(with_model_means(numbered, cells, case.model, alpha))
+
+
+def with_model_means(
+    numbered: Sequence[Cell], cells: Sequence[Members], model: "ClassicalModel | None", alpha: float
+) -> Iterator[Cell]:
+    """Give the cells the model's least-squares means over time, if it has its own."""
+    means = model.means([members.places for members in cells], alpha, False) if model else None
+    for place, cell in enumerate(numbered):
+        yield cell if means is None else replace(cell, **next(by_row(as_adjusted(means[place]))))
+
+
+def as_adjusted(means: Floats) -> dict[str, Floats]:
+    """Name the columns of time × 3: the mean and the ends of its interval."""
+    return dict(zip(("adjusted_mean", "adjusted_ci_low", "adjusted_ci_high"), means.T, strict=True))

@@ -20,17 +20,23 @@ from pairfn_cli.settings.methods import METHODS, SCAN
 
 def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> list[Comparison]:
     require_direction(case, settings)
+    if case.model:
+        from pairfn_cli.analysis import classical
+
+        return [classical.compare(case, case.model, settings)]
     design = case.design
-    if design.asks_of_time:  # a sum over time would cancel
-        settings = replace(settings, methods=(SCAN.name,))
+    resampled = tuple(name for name in settings.methods if not METHODS[name].classical)
+    # For a term with time, a sum over time would cancel.
+    settings = replace(settings, methods=(SCAN.name,) if design.asks_of_time else resampled)
     observed = cache(lambda: [case.observed(settings)])
     on_fits = [name for name in settings.methods if fits and METHODS[name].smoothed]
     smoothed = run_tests(on_fits, lambda: design.scores(fits, settings), observed)
     unsmoothed = run_tests(settings.methods, lambda: design.scores([], settings), observed)
     effect = _effect(case, settings.alpha)
-    margin = equivalence.of_effect(case, settings)
+    contrast = design.contrast if design.has_effect else None
+    margin = equivalence.of_effect(contrast.effect, case, settings) if contrast else None
     outcomes = contributions(case, slice(None))
-    outline = sketch(case)
+    outline = sketch(case, design.contrast.mean) if design.contrast else None
     cells = tested_cells(case, settings.alpha)
 
     comparisons = []
@@ -88,11 +94,13 @@ def _effect(case: Case, alpha: float) -> Effect:
         estimator="mean" if by_mean else "hodges-lehmann",
         tied=isinstance(contrast.effect, TiedEstimate),
     )
-    if not case.settings.log:
-        return effect
-    return replace(
-        effect, ratio=as_ratio(estimate), ratio_low=as_ratio(low), ratio_high=as_ratio(high)
-    )
+    return with_ratios(effect) if case.settings.log else effect
+
+
+def with_ratios(effect: Effect) -> Effect:
+    """Return an effect on logarithms, with the ratios that it stands for."""
+    ratio, low, high = map(as_ratio, (effect.estimate, effect.ci_low, effect.ci_high))
+    return replace(effect, ratio=ratio, ratio_low=low, ratio_high=high)
 
 
 def _effect_span(case: Case) -> TimeSpan | None:

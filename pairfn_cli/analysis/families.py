@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 from pairfn_cli.analysis.equivalence import with_verdicts
 from pairfn_cli.common.notices import Log
-from pairfn_cli.design.case import Case, words_of
+from pairfn_cli.design.case import Case, family_of
 from pairfn_cli.diagnostics.diagnosing import notices
 from pairfn_cli.inference.adjust import adjust_p_values
 from pairfn_cli.results.records import Comparison, Location
@@ -28,9 +28,9 @@ def adjusted(
     results: Sequence[tuple[Result, float]], settings: InferenceSettings
 ) -> tuple[Result, ...]:
     """Each method's results form one family, and its --overall results another."""
-    families: dict[tuple[str, str], list[int]] = {}
+    families: dict[tuple[str, ...], list[int]] = {}
     for position, (result, _) in enumerate(results):
-        families.setdefault((result.method, words_of(result).family), []).append(position)
+        families.setdefault(family_of(result), []).append(position)
     finished = [result for result, _ in results]
     for members in families.values():
         family: Any = list(_adjusted_family([results[position] for position in members], settings))

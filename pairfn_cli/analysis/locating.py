@@ -69,6 +69,10 @@ _LOCATORS = {
 def locate_case(case: Case, locating: LocateSettings, settings: InferenceSettings) -> Location:
     require_direction(case, settings)
     method = locating.method
+    if case.model and METHODS[method].classical:
+        from pairfn_cli.analysis import classical
+
+        return classical.locate(case, case.model, locating, settings)
     design = case.design
     contrast = design.contrast
     if contrast is None and regions_of(method).needs_direction:
@@ -106,6 +110,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         **alone._asdict(),
         "statistic": _statistics(design, observed),
         "df_error": np.where(np.isnan(alone.se), np.nan, design.df_by_time),
+        "df": unknown,
         "p_fdr": false_discovery_rates(alone.p_value) if method == FDR.name else unknown,
     }
     location = Location(
@@ -126,7 +131,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         resampling=None if by_t else observed.resampling,
         equivalence=within,
         threshold=_threshold(design, observed, critical),
-        _sketch=sketch(case),
+        _sketch=sketch(case, mean),
         _per=locating.per,
         _scale=case.curves.scale,
     )

@@ -51,7 +51,7 @@ def picture_all(
 
     command = "report" if isinstance(figure, PageSettings) else "plot"
     check_call(command, reading, smoothing, inference, figure)
-    batch = run_batch(inputs, reading, analyse, progress)
+    batch = run_batch(inputs, reading, analyse, progress, inference.methods)
     tests = iter(adjusted(tested, inference))
     locations = iter(adjusted(located, inference))
     pictures = (

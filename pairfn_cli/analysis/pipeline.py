@@ -34,12 +34,13 @@ def compare_all(
     """Run the tests on every analysis of the call, and adjust their p-values together."""
 
     def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
-        fits = smooth_cases(cases, smoothing) if any_smoothed(inference.methods) else []
+        is_smoothed = any_smoothed(inference.methods) and not cases[0].model
+        fits = smooth_cases(cases, smoothing) if is_smoothed else []
         for case in cases:
             yield from (with_floor(case, test) for test in compare_case(case, fits, inference))
 
     check_call("test", reading, smoothing, inference)
-    batch = run_batch(inputs, reading, analyse, progress)
+    batch = run_batch(inputs, reading, analyse, progress, inference.methods)
     results = adjusted(batch, inference)
     notes = idle_options(results, reading, smoothing, inference) + follow_ups(results, reading)
     return Results(results, batch.errors, batch.notes + notes)
@@ -59,7 +60,7 @@ def locate_all(
         return [with_floor(case, locate_case(case, locating, inference)) for case in cases]
 
     check_call("locate", reading, locating, inference)
-    batch = run_batch(inputs, reading, analyse, progress)
+    batch = run_batch(inputs, reading, analyse, progress, [locating.method])
     results = adjusted(batch, inference)
     notes = idle_options(results, reading, inference) + follow_ups(results, reading)
     return Results(results, batch.errors, batch.notes + notes)

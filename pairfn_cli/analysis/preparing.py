@@ -27,6 +27,8 @@ from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
+from pairfn_cli.settings.methods import Method
+from pairfn_cli.settings.mixed_model import EveryValue
 from pairfn_cli.settings.reading import ORDER, InputSettings
 from pairfn_cli.settings.summaries import in_ratios
 from pairfn_cli.settings.values import texts
@@ -40,6 +42,13 @@ class Job(NamedTuple):
     overall: bool
     settings: InputSettings
     pairwise: bool = False  # whether it is one of the pairs of three or more groups
+    classical: Method | None = None  # anova or mmrm, which choose their own subjects
+
+    @property
+    def gathering(self) -> InputSettings:
+        """The settings that decide which curves and times are kept."""
+        models_gaps = self.classical and self.classical.models_gaps
+        return EveryValue.like(self.settings) if models_gaps else self.settings
 
     @property
     def name(self) -> str:
@@ -51,7 +60,7 @@ def gather(table: Observations, job: Job, file_log: Log) -> tuple[dict[str, Curv
     settings = job.settings
     log = file_log.branch()
     gathered = {
-        outcome.name: gather_curves(table, job.rows, outcome, job.conditions, settings, log)
+        outcome.name: gather_curves(table, job.rows, outcome, job.conditions, job.gathering, log)
         for outcome in job.outcomes
     }
     for curves in gathered.values():
@@ -87,17 +96,25 @@ def prepare(
             from pairfn_cli.curves.summaries import summarise
 
             outcome_curves = summarise(outcome_curves, summary, settings, log)
-        gathered[name] = finish_curves(outcome_curves, settings, log)
+        gathered[name] = finish_curves(outcome_curves, job.gathering, log)
     units = {name: outcome_curves.unit for name, outcome_curves in gathered.items()}
     preparation = describe_preparation(settings, list(whole.values()))
     if settings.log and not in_ratios(settings.log, summary):  # rates are compared as they are
         settings = replace(settings, log=False)
+    model = None
     try:
-        each, designs = choose_designs(gathered, job.overall, settings, log)
+        if job.classical:
+            from pairfn_cli.analysis.classical import classical_model
+
+            model, gathered[job.name] = classical_model(
+                job.classical, whole[job.name], gathered[job.name], settings, log
+            )
+        each, designs = choose_designs(gathered, job.overall, settings, log, resampled=not model)
     except DataError as error:
         raise _with_losses(error, log) from None
 
     curves = each[0]
+    sample = [model.curves] if model else each
     measured = list(whole.values()) if summary else each
     times = reduce(np.union1d, (outcome.times for outcome in measured))
     about = Analysis(
@@ -106,7 +123,7 @@ def prepare(
         group=job.group,
         control=None,
         treatment=None,
-        n_pairs=len(curves.subjects),
+        n_pairs=len(sample[0].subjects),
         n_times=len(times),
         summary=summary,
         summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
@@ -115,7 +132,7 @@ def prepare(
         _magnitude=magnitude_of(curves),
         missing_fraction=sum(outcome.missing_fraction for outcome in measured) / len(each),
         dropped_subjects=tuple(
-            dict.fromkeys(name for outcome in each for name in outcome.dropped_subjects)
+            dict.fromkeys(name for outcome in sample for name in outcome.dropped_subjects)
         ),
         unit=units.get(job.name),
         preparation=preparation,
@@ -138,7 +155,7 @@ def prepare(
             design=described,
             term=design.term,
         )
-        cases.append(Case(asked, outcomes, units, design, settings, log, times, job.overall))
+        cases.append(Case(asked, outcomes, units, design, settings, log, times, job.overall, model))
     check_cases(cases)
     if not job.pairwise:
         note_guessed_control(cases[0])

@@ -14,10 +14,10 @@ from pairfn_cli.results.records import Contribution, Sketch
 _SKETCH_WIDTH = 40
 
 
-def sketch(case: Case) -> Sketch | None:
-    if case.design.contrast is None or len(case.design.times) == 1:
+def sketch(case: Case, mean: Floats) -> Sketch | None:
+    """Reduce the effect at each time to what one line of a terminal can show."""
+    if len(mean) == 1 or np.isnan(mean).all():
         return None
-    mean = case.design.contrast.mean
     curves = case.curves
     steps = np.arange(min(_SKETCH_WIDTH, len(mean)))
     size, longer = divmod(len(mean), len(steps))

@@ -9,6 +9,7 @@ from pairfn_cli.settings.analysis import (
     DescribedRow,
     InferenceSettings,
     LocatedRow,
+    MeansMethod,
     Smoother,
     SmoothSettings,
     Weight,
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Label = str | int | float
-Ends = float | str | tuple[float, float] | None
+Ends = float | str | tuple[float | None, float | None] | None
 Times = str | tuple[Label | None, Label | None] | None
 
 
@@ -105,6 +106,7 @@ class LocateOptions(ReadOptions, LevelOptions, total=False):
 
 class DescribeOptions(ReadOptions, total=False):
     per: DescribedRow
+    method: MeansMethod | None
     alpha: float
 
 

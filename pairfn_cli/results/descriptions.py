@@ -16,7 +16,7 @@ class TimeNumbers(Numbers):
     """Of the values at one time."""
 
     time: float
-    adjusted_mean: float | None = None  # with covariates
+    adjusted_mean: float | None = None  # with covariates, or under mmrm
     adjusted_ci_low: float | None = None
     adjusted_ci_high: float | None = None
 
@@ -44,6 +44,7 @@ class Description(Cell, Shown):
     warnings: tuple[Notice, ...]
     points: tuple[TimeNumbers, ...] = field(repr=False)
     subjects: tuple[SubjectValue, ...] = field(repr=False)
+    method: str | None = None  # mmrm, if the adjusted means are that model's
     _per: str = field(repr=False, compare=False)  # what the rows of a table are
     _scale: TimeScale = field(repr=False, compare=False)
     _value_unit: str | None = field(repr=False, compare=False)

@@ -197,6 +197,12 @@ class Analysis(Shown):
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
 
     @property
+    def _classical(self) -> str:
+        """The name of the method if it is anova or mmrm, each of which has its own subjects."""
+        method = getattr(self, "method", "")
+        return method if method and METHODS[method].classical else ""
+
+    @property
     def _quantity(self) -> Quantity:
         return self.preparation._quantity(self.outcome, self.unit, self.summary, self.n_times)
 
@@ -215,7 +221,7 @@ class Effect:
     ratio_low: float | None = added(3, None)
     ratio_high: float | None = added(3, None)
     widened: bool = added(3, False)  # whether the interval allows for unequal spread
-    estimator: Literal["hodges-lehmann", "mean"] | None = added(4, None)
+    estimator: Literal["hodges-lehmann", "mean", "least-squares"] | None = added(4, None)
     tied: bool = added(4, False)  # whether ties made the interval hold the mean's too
 
 
@@ -223,8 +229,8 @@ class Effect:
 class Equivalence:
     """Two one-sided tests. The margin and the 1 − 2 alpha interval are ratios under --log."""
 
-    low: float
-    high: float
+    low: float | None  # None is the open end of a one-sided margin
+    high: float | None
     ci_low: float | None
     ci_high: float | None
     p_value: float
@@ -236,8 +242,8 @@ class Equivalence:
 class EquivalentTimes:
     """The runs of times at which the simultaneous band lies inside the margin."""
 
-    low: float
-    high: float
+    low: float | None
+    high: float | None
     regions: tuple[TimeSpan, ...]
 
 
@@ -299,6 +305,10 @@ class Comparison(Analysis):
     n_uninformative: int = added(4, 0)  # those of `n_zero` that have nothing to compare
     cells: tuple[Cell, ...] = added(4, ())  # of the subjects tested; the reference first
     effect_span: TimeSpan | None = added(5, None, TimeSpan)  # if thin times were left out
+    df: float | None = added(5, None)  # of F; a t has only `df_error`
+    df_error: float | None = added(5, None)
+    epsilon: float | None = added(5, None)  # Greenhouse and Geisser's, already applied to both
+    partial_eta_squared: float | None = added(5, None)
     _sketch: Sketch | None = field(repr=False, compare=False)
     _has_short_curves: bool = field(default=False, repr=False, compare=False)
 
@@ -341,9 +351,10 @@ class Point:
     ci_low: float | None = added(4, None)
     ci_high: float | None = added(4, None)
     p_value: float | None = added(4, None)
-    statistic: float | None = added(4, None)  # max-t's
+    statistic: float | None = added(4, None)  # max-t's, or the t or F of anova and mmrm
     p_fdr: float | None = added(4, None)  # under --method fdr
     df_error: float | None = added(5, None)  # of this time's own test
+    df: float | None = added(5, None)  # if that is an F test of anova or mmrm
 
     @classmethod
     def _of_columns(cls, columns: Mapping[str, Sequence[Any]]) -> tuple["Point", ...]:
