@@ -10,6 +10,7 @@ from pairfn_cli.common.arrays import Floats, observed_mean, ratio
 from pairfn_cli.common.notices import Warn
 from pairfn_cli.design.base import Samples
 from pairfn_cli.design.case import Case
+from pairfn_cli.diagnostics.outcomes import FinishedTest
 from pairfn_cli.inference.flipped_scores import canonical_order
 from pairfn_cli.settings.methods import SCAN
 
@@ -52,9 +53,20 @@ def check_spread(case: Case, warn: Warn) -> None:
     n_narrower = len(samples.compared[samples.spread.narrower])
     if n_wider < min(_MIN_GROUP_SIZE, n_narrower):
         warn("small group", **_spread_facts(samples), size=n_wider)
+    elif samples.groups and case.model:
+        warn("classical", **_spread_facts(samples))
     elif samples.groups and samples.shuffled:
         skewed = _is_skewed(list(samples.compared.values()), level=0.05)
         warn(**_spread_facts(samples), method=None if skewed else SCAN.name)
+
+
+def check_pooled_spread(finished: FinishedTest, warn: Warn) -> None:
+    """Look closer at the spread under anova and mmrm, if `check_spread` saw nothing."""
+    has_warning = any(concern.code == "unequal-spread" for concern in finished.case.log.concerns)
+    if (model := finished.model) and not has_warning:
+        from pairfn_cli.diagnostics.linear_models import check_pooled_error
+
+        check_pooled_error(finished.case, model, finished.result, warn)
 
 
 def _spread_facts(samples: Samples) -> dict[str, object]:

@@ -30,6 +30,8 @@ def notices(log: Log, *methods: str) -> tuple[Notice, ...]:
     for concern in log.concerns:
         wording = WARNINGS[concern.code].wordings[concern.variant]
         applies_to = wording.applies_to
+        if wording.about_gaps and any(METHODS[name].models_gaps for name in methods):
+            continue
         if applies_to is None or any(applies_to(METHODS[name]) for name in methods):
             found.append(_worded(concern, wording))
     return tuple(dict.fromkeys(found))

@@ -11,13 +11,13 @@ from pairfn_cli.common.arrays import Floats, observed_ends, observed_mean, ratio
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.inference.estimates import column_norms
-from pairfn_cli.settings.design import DesignSettings
+from pairfn_cli.settings.reading import InputSettings
 
 _MIN_Z = 2.5
 _MIN_DROPOUT_SHARE = 0.1
 
 
-def check_dropout(curves: Curves, settings: DesignSettings, log: Log) -> None:
+def check_dropout(curves: Curves, settings: InputSettings, log: Log) -> None:
     """Warn if the curves that end early were higher or lower than the rest when they ended."""
     early = curves.present & np.isnan(curves.values[..., -1])
     if not early.any() or curves.full_turn is not None:
@@ -31,11 +31,20 @@ def check_dropout(curves: Curves, settings: DesignSettings, log: Log) -> None:
         if abs(z) > _MIN_Z:
             log.warn(
                 "selective-dropout",
-                "" if settings.can_impute else "no remedy",
+                _remedy(curves, settings),
                 curves=curves.some(early & in_cell),
                 side="higher" if z > 0 else "lower",
             )
             return
+
+
+def _remedy(curves: Curves, settings: InputSettings) -> str:
+    """Return the variant of the warning that names the methods which suit this call."""
+    from pairfn_cli.design.classical.choosing import suits_mixed_model
+
+    if suits_mixed_model(curves, settings):
+        return "mixed model"
+    return "" if settings.can_impute else "no remedy"
 
 
 def _dropout_z(values: Floats) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from pairfn_cli.common.wording import idle_note
-from pairfn_cli.design.case import identity
+from pairfn_cli.design.case import family_of, identity
 from pairfn_cli.reading.labels import CONTROL_NAMES, fold
 from pairfn_cli.results.records import Comparison, Location, Preparation
 from pairfn_cli.settings.methods import METHODS
@@ -86,10 +86,13 @@ def _idle_inference(
         yield "weight", "none of these tests averages ranks or signs over time"
     if all(result.p_method != "monte-carlo" for result in results):
         yield "seed", "no p-value was calculated from random permutations"
-    if len(tests) == len(results) and all(map(_has_own_distribution, tests)):
+    resampled = [result for result in results if not result._classical]
+    if all(isinstance(test, Comparison) and _has_own_distribution(test) for test in resampled):
         yield "flips", "none of these tests needs permutations"
     if len(set(map(identity, results))) == 1:
         yield "adjust", "there is only one analysis"
+    elif len(set(map(family_of, results))) == len(results) and not resampled:
+        yield "adjust", "the terms of one model are not adjusted for one another"
 
 
 def _idle_contrasts(

@@ -1,6 +1,6 @@
 """Checks of a finished test: could it have rejected at all, and does it agree with the rest?"""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,14 @@ from pairfn_cli.inference.screens import has_clear_window
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.formula import as_factor
-from pairfn_cli.settings.methods import METHODS, SCAN, SDRT
+from pairfn_cli.settings.methods import ANOVA, METHODS, SCAN, SDRT
 from pairfn_cli.settings.values import Span
 
+if TYPE_CHECKING:
+    from pairfn_cli.design.classical.model import ClassicalModel
+
 _MIN_BASELINE_SHARE = 0.1
+_MIN_SUBJECTS_FOR_ANOVA = 3
 
 
 class FinishedTest(NamedTuple):
@@ -29,8 +33,20 @@ class FinishedTest(NamedTuple):
     n_zero: int  # the number of subjects whose score is 0
 
     @property
+    def model(self) -> "ClassicalModel | None":
+        """The ANOVA or the mixed model, if that gave the result."""
+        return self.case.model if self.result._classical else None
+
+    @property
     def n_informative(self) -> int:
         return self.result.n_pairs - self.n_zero
+
+    @property
+    def sums_over_time(self) -> bool:
+        if self.model:
+            # A model that names the time tests the change over time too.
+            return isinstance(self.result, Comparison) and not self.model.terms.time
+        return METHODS[self.result.method].from_paper
 
     @property
     def differs_nowhere(self) -> bool:
@@ -50,12 +66,13 @@ def check_difference(finished: FinishedTest, warn: Warn) -> None:
 
 def check_sample_size(finished: FinishedTest, warn: Warn) -> None:
     """Warn if there are too few subjects for any p-value to reach alpha."""
+    if finished.result.resampling is None:  # a t distribution has no smallest p-value
+        return
     alpha = finished.settings.alpha
     alternative = finished.settings.alternative
     floor = finished.smallest_p(finished.result.method)
     least = min(floor, finished.result.p_value)
-    uses_t = finished.result.resampling is None  # a t distribution has no smallest p-value
-    if uses_t or least <= alpha or finished.n_informative == 0 or finished.differs_nowhere:
+    if least <= alpha or finished.n_informative == 0 or finished.differs_nowhere:
         return
     sample = "so few subjects in this design"
     needed = "more subjects"
@@ -64,8 +81,19 @@ def check_sample_size(finished: FinishedTest, warn: Warn) -> None:
             finished.n_informative, f"informative {words_of(finished.case.about).noun}"
         )
         needed = f"at least {min_pairs(alpha, alternative)}"
-    variant = "by flips" if finished.smallest_p(SDRT.name) <= alpha else ""
-    warn(variant, sample=sample, least=least, alpha=alpha, needed=needed)
+    anova = _anova_if_usable(finished)
+    variant = ""
+    if finished.smallest_p(SDRT.name) <= alpha:
+        variant = "by flips, or anova" if anova else "by flips"
+    warn(variant, sample=sample, least=least, alpha=alpha, needed=needed, method=anova)
+
+
+def _anova_if_usable(finished: FinishedTest) -> str | None:
+    """Return anova's name if the call allows it, and it would keep all of 3 or more subjects."""
+    case = finished.case
+    is_usable = not (case.settings.lacks(ANOVA.name) or case.curves.missing_fraction)
+    is_enough = len(case.curves.subjects) >= _MIN_SUBJECTS_FOR_ANOVA and not finished.n_zero
+    return ANOVA.name if is_usable and is_enough else None
 
 
 def check_flips(finished: FinishedTest, warn: Warn) -> None:
@@ -105,7 +133,8 @@ def check_baseline(finished: FinishedTest, warn: Warn) -> None:
     averaged = isinstance(finished.result, Comparison) and case.about.summary in (None, "mean")
     if not averaged or not case.design.has_effect or case.settings.baseline is None:
         return
-    weights = trapezoid_weights(case.times)
+    weighs_equally = finished.model and not case.about.summary
+    weights = np.ones(len(case.times)) if weighs_equally else trapezoid_weights(case.times)
     inside = baseline_times(case.times, case.settings.baseline, case.curves.scale)
     share = float(weights[inside].sum() / weights.sum())
     if share < _MIN_BASELINE_SHARE * (1 - 1e-9):
@@ -122,7 +151,7 @@ def check_brief_effect(finished: FinishedTest, warn: Warn) -> None:
     """Warn if a test that sums over time found nothing, although one window differs clearly."""
     result = finished.result
     design = finished.case.design
-    found_nothing = METHODS[result.method].from_paper and result.p_value > result.alpha
+    found_nothing = finished.sums_over_time and result.p_value > result.alpha
     if not (found_nothing and result._quantity.is_curve) or SCAN.name in finished.settings.methods:
         return
     # The warning of a changing sign already names the scan.
@@ -135,7 +164,7 @@ def check_brief_effect(finished: FinishedTest, warn: Warn) -> None:
 def check_sign(finished: FinishedTest, warn: Warn) -> None:
     """Warn if a test that sums over time met a difference that changes sign."""
     case = finished.case
-    if not (METHODS[finished.result.method].from_paper and case.design.changes_sign):
+    if not (finished.sums_over_time and case.design.changes_sign):
         return
     factors = [predictor.written for predictor in case.design.tested_predictors]
     if case.settings.between and len(case.curves.levels) == 1:

@@ -15,7 +15,7 @@ _MIN_SHARE_WITH_ONE_VALUE = 0.9
 def check_thin_times(finished: FinishedTest, warn: Warn) -> None:
     """Warn if the effect had to leave out times that too few subjects reach."""
     design = finished.case.design
-    if not (isinstance(finished.result, Comparison) and design.has_effect):
+    if not (isinstance(finished.result, Comparison) and design.has_effect) or finished.model:
         return
     thin = design.thin_times
     if thin.all():
@@ -36,6 +36,11 @@ def check_thin_times(finished: FinishedTest, warn: Warn) -> None:
 
 def check_group_sizes(finished: FinishedTest, warn: Warn) -> None:
     """Warn if an approximate p-value or a jackknife interval rests on a very small group."""
+    if model := finished.model:
+        from pairfn_cli.diagnostics.linear_models import check_complete_subjects
+
+        check_complete_subjects(model, warn)
+        return
     result = finished.result
     sizes = finished.case.design.cell_counts.sizes
     cannot_reject = finished.smallest_p(result.method) > result.alpha

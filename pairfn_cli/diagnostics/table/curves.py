@@ -5,6 +5,11 @@ from pairfn_cli.diagnostics.table.entries import WarningKind, Wording
 
 _FOR_RATIOS = "To compare ratios instead, add {log:option log}"
 _SPREAD = "{noun} {wider:quoted} varies {ratio:.2g} times as much as {narrower:quoted}"
+_POOLED = (
+    "A group of {size:count subject} varies {ratio:.2g} times as much as the other subjects. "
+    "{method} assumes equal spread, so p may be too small and the interval too narrow."
+)
+_BY_SCAN = "For a test that allows unequal spread, use --method scan"
 _TRIALS = (
     "A subject's curve is typically the average of {most:g} trials under {fuller:quoted} and "
     "{fewest:g} under {sparser:quoted}"
@@ -103,6 +108,7 @@ WARNINGS = {
             "{first}, but {second}. A difference between them may come from the missing times "
             "alone.",
             "Keep only the shared span with --window, or line the curves up with --align.",
+            about_gaps=True,
         ),
         caveat="the curves that were compared covered different times",
         check=coverage.check_coverage,
@@ -143,8 +149,9 @@ WARNINGS = {
         each_term=True,
     ),
     "unequal-spread": WarningKind(
-        "The groups, or the orders of a crossover, clearly differ in spread. The rank tests "
-        "assume equal spread, and give too many false positives without it. Use `--method scan`, "
+        "The groups, or the orders of a crossover, clearly differ in spread. The rank tests, "
+        "`anova` and `mmrm` assume equal spread, and give too many false positives without it. "
+        "Use `--method scan`, "
         "which allows for unequal spread. If the more variable group is also very small, no test "
         "is reliable.",
         Wording(
@@ -157,11 +164,23 @@ WARNINGS = {
                 _SPREAD + ", and has only {size:count subject}. With any test, p may then be too "
                 "small.",
                 "The only remedy is more subjects in {wider:quoted}.",
-            )
+            ),
+            "classical": Wording(
+                _SPREAD + ". This method assumes equal spread, so its p-value and its interval "
+                "may be wrong.",
+                _BY_SCAN,
+                applies_to=lambda method: method.classical,
+            ),
+            "pooled": Wording(_POOLED, _BY_SCAN),
+            "pooled, small": Wording(
+                _POOLED,
+                "--method scan allows unequal spread, but needs at least 6 subjects in each group.",
+            ),
         },
         caveat="the groups differed in spread",
         check=assumptions.check_spread,
         each_term=True,
+        check_result=assumptions.check_pooled_spread,
     ),
     "too-few-times": WarningKind(
         "The curves have too few times for the smoother that `--smooth` names. The observed "

@@ -15,6 +15,7 @@ class Wording(NamedTuple):
     sentence: str  # what was seen, and why it matters
     remedy: str = ""  # left out if one of its facts is None; no full stop after an option to paste
     applies_to: Callable[[Method], bool] | None = None  # None stands for every method
+    about_gaps: bool = False  # and so of no concern to a method that models the gaps
 
 
 class WarningKind(NamedTuple):

@@ -17,6 +17,12 @@ _JOIN_TIMES = (
     "If the subjects were measured at slightly different times, merge those times with --bin."
 )
 
+_GAPS = (
+    "anova needs complete data, so it left out {subjects:count subject} with missing values: "
+    "{subjects:names 6}. That can bias the result."
+)
+
+
 WARNINGS = {
     "summary-rows": WarningKind(
         "Rows or columns labelled `Mean`, `SD` or the like were skipped. They usually summarise "
@@ -95,13 +101,22 @@ WARNINGS = {
         "Curves that end early were clearly higher or lower than the rest of their group or "
         "condition when they ended. The subjects who remain are then not representative, and the "
         "result may be biased. If dropout depends only on earlier values (missing at random), use "
-        "the scan with `--impute`.",
+        "`--method mmrm` for a few visits, or else the scan with `--impute`.",
         Wording(
             _SELECTIVE,
             "If dropout depends only on earlier values (missing at random), use the scan and add "
             "--impute",
+            about_gaps=True,
         ),
-        {"no remedy": Wording(_SELECTIVE)},
+        {
+            "no remedy": Wording(_SELECTIVE),
+            "mixed model": Wording(
+                _SELECTIVE,
+                "If dropout depends only on earlier values (missing at random), use --method "
+                "mmrm, or else use the scan and add --impute",
+                about_gaps=True,
+            ),
+        },
         caveat="the subjects who dropped out differed from those who stayed",
     ),
     "thin-times": WarningKind(
@@ -141,9 +156,9 @@ WARNINGS = {
     ),
     "unpaired-subjects": WarningKind(
         "Some subjects have no values, or no summary, for a condition or an outcome that the "
-        "analysis needs. They were left out, which can bias the result unless their data are "
-        "missing by chance. Check their labels for typing errors, and report how many were left "
-        "out.",
+        "analysis needs, or they have a gap, which `anova` cannot take. They were left out, "
+        "which can bias the result unless their data are missing by chance. Check their labels "
+        "for typing errors, and report how many were left out.",
         Wording(
             "Left out {subjects:count subject} with no {lacking} under one of the conditions: "
             "{subjects:names 6}."
@@ -152,6 +167,10 @@ WARNINGS = {
             "not in pairs": Wording(
                 "Left out {subjects:count subject} with no {lacking} to compare: "
                 "{subjects:names 6}."
+            ),
+            "gaps": Wording(_GAPS, "To use every subject, choose --method scan"),
+            "gaps, mmrm": Wording(
+                _GAPS, "To use every subject, choose --method mmrm or --method scan"
             ),
             "described": Wording(
                 "Left out {subjects:count subject} with no values to describe: {subjects:names 6}."
@@ -181,6 +200,7 @@ WARNINGS = {
             "The curves of {subjects:agree subject|subjects} {subjects:names} have no time in "
             "common between the conditions, so they can be compared only after smoothing.",
             "Merge nearby times with --bin, or give the curves a common start with --align.",
+            about_gaps=True,
         ),
         check=coverage.check_shared_times,
         each_term=True,

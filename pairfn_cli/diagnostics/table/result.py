@@ -44,13 +44,22 @@ WARNINGS = {
     ),
     "too-few-pairs": WarningKind(
         "With so few subjects, the p-value cannot reach alpha, either as it is or after "
-        "adjustment. A result that is not significant then says nothing about the effect. Collect "
-        "more subjects, or choose one primary analysis beforehand if the adjustment is the cause.",
-        Wording(_TOO_FEW),
+        "adjustment. A result that is not significant then says nothing about the effect. If the "
+        "values are roughly normal, use `--method anova`. Otherwise collect more subjects, or "
+        "choose one primary analysis beforehand if the adjustment is the cause.",
+        Wording(
+            _TOO_FEW,
+            "If the values are roughly normal, a test that can reach it is {method:option method}",
+        ),
         {
             "by flips": Wording(
                 _TOO_FEW,
                 "With the subjects that you have, it can be reached by pairfn test --method sdrt",
+            ),
+            "by flips, or anova": Wording(
+                _TOO_FEW,
+                "With the subjects that you have, it can be reached by pairfn test --method sdrt "
+                "or, if the values are roughly normal, by --method anova",
             ),
             "adjusted": Wording(
                 "With so few subjects, and after adjustment for {size} analyses, p cannot fall "
@@ -61,8 +70,9 @@ WARNINGS = {
         check_result=outcomes.check_sample_size,
     ),
     "few-subjects": WarningKind(
-        "An approximate method rests on a group of fewer than 6 subjects, or `--impute` rests on "
-        "fewer than 8 observed curves. P-values may then be too small and intervals too narrow. "
+        "An approximate method rests on a group of fewer than 6 subjects, `--impute` rests on "
+        "fewer than 8 observed curves, or `mmrm` has fewer complete subjects than twice its "
+        "times. P-values may then be too small and intervals too narrow. "
         "Treat a borderline result with caution. With `--impute`, use `--window` to end the "
         "analysis earlier.",
         Wording(
@@ -73,6 +83,12 @@ WARNINGS = {
             "interval": Wording(
                 "One of the groups that are compared has only {size:count subject}, so the "
                 "confidence interval of the effect may be too narrow."
+            ),
+            "mixed model": Wording(
+                "With {n_times:count time}, mmrm has only {n:count subject} without a gap to "
+                "estimate the correlations from. P-values may be too small, above all for terms "
+                "with time.",
+                "Join the times with --bin, or check the result with --method scan",
             ),
             "imputed": Wording(
                 "At time {time}, --impute predicts the missing values of {cell} from only "
@@ -143,9 +159,10 @@ WARNINGS = {
         check_result=outcomes.check_baseline,
     ),
     "difference-changes-sign": WarningKind(
-        "The difference looks positive at some times and negative at others. `sdrt`, `fst-int` "
-        "and `fst-suff` sum over time, so the two parts can cancel and hide a real difference. "
-        "Use `--method scan` to test it, and `pairfn locate` to see where the curves differ.",
+        "The difference looks positive at some times and negative at others. `sdrt`, the sign "
+        "tests, `anova` and `mmrm` sum over time, so the two parts can cancel and hide a real "
+        "difference. Use `--method scan` to test it, and `pairfn locate` to see where the curves "
+        "differ.",
         Wording(_CHANGES_SIGN, _WITHOUT_CANCELLING),
         {
             "groups": Wording(
