@@ -74,7 +74,9 @@ def test_a_test_has_the_cells_of_the_subjects_that_it_used():
     assert [cell.cell["condition"] for cell in result.cells] == ["drug", "control"]
     assert numbers(result.cells[1]) == expected(time_mean(VALUES[0, 1:]))
     drug = time_mean(VALUES[1, 1:])
-    assert f"drug {drug.mean():.1f} (SD {drug.std(ddof=1):.2f})" in str(result)
+    assert f"Mean (SD) drug {drug.mean():.2f} ({drug.std(ddof=1):.2f})," in " ".join(
+        str(result).split()
+    )
 
 
 def test_trials_are_averaged_so_that_n_counts_subjects():
@@ -106,7 +108,7 @@ def test_groups_in_the_column_of_conditions_are_not_pooled():
     frame = FRAME.assign(subject=FRAME.subject + FRAME.condition)
     assert [cell.n for cell in describe(frame.rename(columns={"condition": "arm"}))] == [7, 7]
     alone = describe(frame.rename(columns={"condition": "site"}))
-    assert alone[0].n == 14 and mentions(" ".join(alone.notes), "one cell", "--between")
+    assert alone[0].n == 14 and mentions(" ".join(alone.notes), "described together", "--between")
 
 
 def test_logarithms_give_geometric_means():
@@ -126,7 +128,7 @@ def test_a_cell_of_one_subject_has_no_sd_and_says_so():
     lone = results[1]
     assert (lone.n, lone.sd, lone.ci_low, lone.median) == (1, None, None, lone.mean)
     assert codes(lone) == ["no-spread"] and not results[0].warnings
-    assert "One subject has no SD" in " ".join(str(results).split())
+    assert mentions(" ".join(str(results).split()), "'drug' has 1 subject", "SD", "none are given")
 
 
 def test_curves_that_stop_count_at_their_own_times():
@@ -134,7 +136,7 @@ def test_curves_that_stop_count_at_their_own_times():
     stopped, _ = describe(early)
     assert (stopped.n, stopped.mean, stopped.points[3].n, stopped.points[4].n) == (0, None, 7, 0)
     assert "short-curves" in codes(stopped)
-    assert "n = 6" in str(compare(FRAME.drop(index=4)))
+    assert "of 6 and 7 full-length curves" in " ".join(str(compare(FRAME.drop(index=4))).split())
 
 
 def test_adjusted_means_equal_emmeans():

@@ -127,7 +127,8 @@ def test_the_table_of_visits(pairfn, tmp_path):
         )
         shown = [float(word) for word in line.split()[2:] if word != "to"]
         numbers = [row.mean_difference, row.ci_low, row.ci_high, row.p_value, row.p_adjusted]
-        assert shown == pytest.approx(numbers, rel=0.05)
+        assert shown[:3] == pytest.approx(numbers[:3], abs=0.005)
+        assert shown[3:] == pytest.approx(numbers[3:], abs=0.0000501)
 
 
 CHANNELS = pd.concat(
@@ -156,7 +157,8 @@ def test_only_regions_that_pass_are_claimed():
     )
     three = CHANNELS[CHANNELS.channel.isin(["c0", "c3", "c4", "c5"])]
     page = report(three, by="channel", locate="max-t", curves="observed")
-    assert page.count("max-t found a region") == page.count("no region that passed") == 1
+    assert page.count("found one significant region") == 1
+    assert page.count("found no significant region after adjustment") == 1
     keys = [
         [text.get_text() for text in axes.get_legend().get_texts()]
         for axes in plot(three, by="channel").axes[2:6:3]

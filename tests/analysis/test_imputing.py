@@ -124,17 +124,19 @@ def test_a_cell_has_the_working_mean_and_the_observed_rest():
 def test_the_words_give_the_count_and_the_assumption():
     count = f"{np.isnan(VALUES).sum()} missing values imputed"
     texts = [str(compare(TRIAL, **CALL)), str(locate(TRIAL, **CALL)), report(TRIAL, **CALL)]
-    texts += [
-        str(describe(TRIAL, between="arm", impute=True)),
-        texts[2].partition('id="methods"')[2],
-    ]
+    texts.append(str(describe(TRIAL, between="arm", impute=True)))
+    assumption = "dropout depended only on values that were observed (missing at random)"
     for text in (" ".join(text.split()) for text in texts):
-        assert mentions(text, count, "leaving depended only on values that were observed")
-        assert "the observed values" not in text
+        assert mentions(text, count, assumption)
+        # The SDs are those of the observed values, but no test is.
+        assert "the observed values" not in text.replace("the SDs are of the observed values", "")
+    methods = texts[2].partition('id="methods"')[2].partition("</")[0]
+    share = f"share of missing values was {np.isnan(VALUES).mean():.1%}"
+    assert mentions(methods, "Missing values were imputed", share, assumption)
 
 
 def test_the_table_of_visits_says_whom_its_n_counts():
-    said = "n counts the subjects whose value was imputed too"
+    said = "n includes the subjects whose value was imputed"
     for impute in (True, False):
         table = str(locate(TRIAL, per="time", **CALL | {"impute": impute}))
         assert (said in " ".join(table.split())) == impute

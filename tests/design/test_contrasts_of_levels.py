@@ -24,7 +24,9 @@ def test_all_pairs_of_groups_are_the_single_comparisons_with_the_control_first()
         assert (pair.p_value, pair.effect) == (alone.p_value, alone.effect)
     least = min(pairs, key=lambda pair: pair.p_value)
     assert least.p_adjusted == pytest.approx(3 * least.p_value)
-    assert "in high tends to be lower than in placebo" in " ".join(str(pairs[0]).split())
+    assert pairs[0].effect.estimate < 0
+    said = " ".join(str(pairs[0]).split())
+    assert "tends to be lower in the high group than in the placebo group" in said
 
 
 def test_the_control_among_groups():
@@ -89,9 +91,8 @@ def test_against_a_control_in_the_right_direction(control, side):
     )
     assert [result.control for result in results] == [control] * 2
     other = {"placebo": "high", "high": "placebo"}[control]
-    assert f"evidence that {other} tends to be {side} than {control}" in " ".join(
-        str(results).split()
-    )
+    claim = f"the value tends to be {side} in the {other} group than in the {control} group"
+    assert f"there is evidence that {claim}" in " ".join(str(results).split())
 
 
 @pytest.mark.parametrize(

@@ -121,8 +121,9 @@ def test_where_cells_differ_in_spread_the_unranked_residuals_must_agree():
         assert (found.design.unequal_spread, found.p_value) == (True, pytest.approx(max(p_values)))
         larger.add(np.argmax(p_values))
     assert larger == {0, 1}
-    assert "the cells differed in spread" in report(frame, model="shoe * load + speed")
-    assert "the cells differed in spread" not in report(gait(), model="shoe * load + speed")
+    said = "the spreads differed, the unranked residuals were tested too, and the larger p-value"
+    assert said in report(frame, model="shoe * load + speed")
+    assert "unranked" not in report(gait(), model="shoe * load + speed")
 
 
 @pytest.mark.parametrize(("terms", "tested"), MODELS)

@@ -121,7 +121,9 @@ def test_what_has_no_meaning():
 
 def test_the_page_says_how_it_was_tested():
     page = " ".join(report(trial(NOISE), model="arm * time").split())
-    assert mentions(page, "own mean was subtracted", "the effect of arm changes over time")
+    assert mentions(
+        page, "own mean was first subtracted", "no clear change over time in the effect of arm"
+    )
 
 
 def test_with_gaps_each_curve_is_fitted_a_level_of_its_own():

@@ -93,8 +93,9 @@ def test_a_test_and_an_effect_that_disagree(pairfn, tmp_path):
     assert "direction-unclear" in codes(result)
     assert weighted.statistic < weighted.null_mean and weighted.p_value < 0.05
     assert "direction-unclear" not in codes(weighted)
-    text = pairfn("test", save(tmp_path, dense_early())).out
-    assert ("no one direction" in text, "higher" in text, "lower" in text) == (True, False, False)
+    text = " ".join(pairfn("test", save(tmp_path, dense_early())).out.split())
+    assert "drug differs from control, but not in one consistent direction" in text
+    assert "higher" not in text and "lower" not in text
 
 
 @pytest.mark.parametrize("missing", [0, 0.2])

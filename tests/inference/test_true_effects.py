@@ -65,7 +65,8 @@ def test_pairs_that_stop_early_do_not_shrink_a_growing_effect(pairfn, tmp_path):
     standard_error = (expected[2] - expected[0]) / stats.t.ppf(0.975, 11)
     p_value = stats.t.cdf((expected[0] - 4.5) / standard_error, 11)
     assert result.equivalence.p_value == pytest.approx(p_value)
-    assert "curves are cut short" in pairfn("test", save(tmp_path, long_frame(values))).out
+    report = " ".join(pairfn("test", save(tmp_path, long_frame(values))).out.split())
+    assert "Some curves are short, so the effect is a mean" in report
 
 
 @pytest.mark.parametrize(("n_stopping", "estimator"), [(2, "hodges-lehmann"), (3, "mean")])
@@ -118,7 +119,7 @@ def test_tied_differences_get_the_interval_of_their_mean_too(pairfn, tmp_path):
     assert result.equivalence.p_value == pytest.approx(t_test.pvalue)
     assert result.equivalence.verdict == "different"
     report = pairfn("test", save(tmp_path, frame), "--summary", "time-of-max").out
-    assert mentions(report, "many values are tied")
+    assert mentions(" ".join(report.split()), "Many values are tied, so the interval is widened")
 
 
 def test_tied_groups_get_the_interval_of_their_means_too():

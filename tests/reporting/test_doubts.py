@@ -31,17 +31,13 @@ def having(p_value, ci_low, p_adjusted=None, p_unsmoothed=None):
 @pytest.mark.parametrize(
     ("test", "said", "unsaid"),
     [
-        (having(0.06, 0.1), "disagree: the 95% CI of the time-averaged effect excludes 0", "ruled"),
-        (
-            having(0.04, -0.1),
-            "disagree: the 95% CI of the time-averaged effect includes 0",
-            "ruled",
-        ),
-        (having(0.04, 0.1, p_adjusted=0.08), "Not being adjusted, the 95% CI", "disagree"),
-        (having(0.06, -0.1), "a difference is not ruled out", "CI"),
+        (having(0.06, 0.1), "disagree, since the 95% CI excludes 0", "ruled"),
+        (having(0.04, -0.1), "disagree, since the 95% CI includes 0", "ruled"),
+        (having(0.04, 0.1, p_adjusted=0.08), "CI excludes 0, but it is not adjusted", "disagree"),
+        (having(0.06, -0.1), "An effect is not ruled out", "CI"),
         (having(0.04, 0.1, p_unsmoothed=0.06), "observed curves give no clear evidence", "CI"),
-        (having(0.06, -0.1, p_unsmoothed=0.04), "observed curves give evidence", "CI"),
-        (having(0.04, 0.1, p_unsmoothed=0.01), "There is evidence", "Smoothing"),
+        (having(0.06, -0.1, p_unsmoothed=0.04), "observed curves give clear evidence", "CI"),
+        (having(0.04, 0.1, p_unsmoothed=0.01), "There is evidence", "smoothing"),
     ],
 )
 def test_the_answer(test, said, unsaid):
@@ -71,7 +67,7 @@ def test_a_table_of_equivalence_shows_the_interval_that_decides(pairfn, tmp_path
     tests = compare(frame, value="y0,y1,y2", margin=1)
     margin = max(max(-test.equivalence.ci_low, test.equivalence.ci_high) for test in tests) + 0.01
     report = printed(pairfn, tmp_path, frame, "--value=y0,y1,y2", f"--margin={margin}")
-    assert mentions(report, "90% CI", f"{tests[0].equivalence.ci_low:+.3f} to", "All 3 effects")
+    assert mentions(report, "90% CI", f"{tests[0].equivalence.ci_low:+.2f} to", "All 3 effects")
     assert "95% CI" not in report
     narrow = printed(pairfn, tmp_path, frame, "--value=y0,y1,y2", f"--margin={margin - 0.02}")
     assert "All 3 effects" not in narrow
@@ -94,7 +90,7 @@ def test_a_subject_who_lacks_a_visit_does_not_score_zero(pairfn, tmp_path):
     frame = grouped_frame((8, 8))[0]
     frame = frame[(frame.subject != "s1") | (frame.condition == "drug")]
     report = printed(pairfn, tmp_path, frame, "--model=condition*arm")
-    assert "lack the values to compare (1 at most)" in report
+    assert "leaves out up to 1 subject with nothing to compare" in report
     assert "zero" not in report
 
 

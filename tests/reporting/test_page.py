@@ -48,13 +48,13 @@ def text_of(page, name):
         (
             SAMPLES / "three_arms.csv",
             {"between": "arm"},
-            ["Kruskal-Wallis", "199 random shuffles"],
+            ["Kruskal-Wallis", "199 random permutations"],
             ["Hodges", "two-sided"],
         ),
         (
             SAMPLES / "three_doses.csv",
             {"overall": True, "all_pairs": True},
-            ["Holm", "3 pairs", "all at once, within subjects, by", "number of analyses"],
+            ["Holm", "3 pairs", "at once within subjects by", "number of analyses"],
             [],
         ),
         (
@@ -131,10 +131,10 @@ def test_in_a_browser(browser, tmp_path):
     shown = ask("document.body.innerText")
     assert mentions(shown, *HOSTILE, "too-few-pairs")
     order = [
-        "no analysis gives",
+        "no clear difference",
         "Warnings",
         "Mean (SD)",
-        "The observed mean",
+        "The mean with its",
         "Tests",
         "Regions",
         "Methods",
@@ -158,26 +158,23 @@ def test_in_a_browser(browser, tmp_path):
 def test_the_page_says_when_too_few_flips_keep_every_region_from_passing():
     # Three exact tests pass Holm, but three regions drawn from 39 flips cannot.
     page = report(OUTCOMES, value=["hr", "rmssd", "sdnn"], flips=39)
-    assert "Holm" in page and "Raise --flips" in page and "no region that passed" in page
+    assert mentions(page, "Holm", "Raise --flips", "no region that passes the adjustment")
+    assert "significant regions" not in page and "one significant region" not in page
 
 
 def test_the_table_and_the_sentence_give_describes_means():
     page = report(SAMPLES / "crossover.csv", summary="max", **QUICK)
     placebo, drug = describe(SAMPLES / "crossover.csv", summary="max")
-    sides = [f"{cell.mean:.2f} ({cell.sd:.3f})" for cell in (placebo, drug)]
-    assert mentions(page, *(f">{side}</td>" for side in sides))
-    said = f"{sides[0]} mmol/L for placebo and {sides[1]} mmol/L for drug. The difference"
-    assert said in text_of(page, "result")
+    assert mentions(page, *(f">{cell.mean:.2f} ({cell.sd:.2f})</td>" for cell in (placebo, drug)))
+    sides = [f"{cell.mean:.2f} mmol/L (SD {cell.sd:.2f})" for cell in (placebo, drug)]
+    assert f"mean of {sides[0]} for placebo and {sides[1]} for drug." in text_of(page, "result")
 
 
 def test_a_models_page_says_each_thing_once():
     page = report(SAMPLES / "strides.csv", model="shoe * incline", **QUICK)
-    for words in (
-        "the mean (SD) was",
-        "Each term is tested",
-        "factor of 2 levels, within subjects</td>",
-    ):
-        assert page.count(words) == 1 + ("factor" in words)  # one for each variable
+    for words in ("The analysis included", "the value averaged", "Each term was tested"):
+        assert page.count(words) == 1
+    assert page.count("2 levels, within subjects</td>") == 2  # one for each variable
     assert page.count('<table class="grid">') == 3 and page.count("<figure") == 1
 
 
@@ -188,5 +185,6 @@ def test_many_analyses_get_the_map_and_one_table():
     names = [f"value{number + 1}" for number in range(8)]
     page = report(values, times=np.arange(14), value=names, flips=999)
     assert page.count('<table class="grid">') == page.count("<img") == 1
-    assert text_of(page, "result").startswith("For value3, there is evidence that treatment")
-    assert "None of the other 7 analyses gave clear evidence" in page
+    assert "value3 was higher for treatment than for control" in text_of(page, "result").lower()
+    assert page.count('class="result"') == 2
+    assert "None of the other 7 analyses showed a clear effect after adjustment" in page

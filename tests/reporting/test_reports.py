@@ -162,9 +162,17 @@ def test_numbers_for_people():
     ("sample", "option", "words"),
     [
         ("crossover", "--period=period", ["allowing for the period", "placebo then drug (16)"]),
-        ("three_arms", "--between=arm", ["same in every group", "diet (10)"]),
+        (
+            "three_arms",
+            "--between=arm",
+            ["between the advice, diet and exercise groups", "diet (10)"],
+        ),
         ("three_arms", "--between=arm=advice,exercise", ["exercise - advice", "mmol/L"]),
-        ("three_doses", "--overall", ["any of the conditions", "high, low, placebo"]),
+        (
+            "three_doses",
+            "--overall",
+            ["differs between high, low and placebo", "Mean (SD) high"],
+        ),
         ("three_doses", "--all-pairs", ["3 analyses", "placebo - low"]),
     ],
 )
