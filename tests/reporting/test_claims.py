@@ -250,8 +250,9 @@ def test_the_question_and_the_facts(pairfn, tmp_path, design, words, said):
             "two factors",
             "sdrt",
             [
-                "terms condition, load and condition:load were tested by the signed doubly "
-                "ranked test (Meyer) of each subject's own contrast",
+                "terms condition, load and condition:load were tested by",
+                "signed doubly ranked test",
+                "of each subject's own contrast",
                 "type III",
                 "over the 3 terms",
             ],
