@@ -177,8 +177,11 @@ class Quantity:
     @property
     def averages(self) -> str:
         """What the effect is estimated from."""
-        averages = "time averages" if self.is_curve else self.things
-        return f"logarithms of the {averages}" if self.in_ratios else averages
+        if self.in_ratios:
+            return self.choose(
+                "time averages of the logarithms", f"logarithms of the {self.things}"
+            )
+        return self.choose("time averages", self.things)
 
     def choose(self, of_curves: Estimate, of_numbers: Estimate) -> Estimate:
         """Return the first for curves, and the second where each subject has one number."""

@@ -95,8 +95,8 @@ SCAN = Method(
     "multiscale scan",
     withstands_skew=True,
     described=(
-        Cited("pairfn's multiscale scan, a permutation test over windows of time of all widths"),
-        Cited("a permutation test of the t statistic"),
+        Cited("pairfn's multiscale scan, a resampling test over windows of time of all widths"),
+        Cited("a resampling test of the t statistic"),
     ),
     regions=Regions(
         noun="region",

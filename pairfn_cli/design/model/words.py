@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words, listing
-from pairfn_cli.common.works import MEYER, Cited, citing, joined
+from pairfn_cli.common.works import Cited, joined
 from pairfn_cli.design.words import Levels, Tense, Words, extension, jackknife
 from pairfn_cli.results.records import Comparison, Effect, ModelVariable
 
@@ -181,7 +181,7 @@ class ModelWords(Words):
         if any(variable.varies == "within" for variable in design.variables):
             sentences.append(
                 "Terms that varied within subjects were estimated with an intercept for each "
-                "subject, and all subjects had the same weight."
+                "subject, and all subjects counted equally."
             )
         if self._is_contrast:
             sentences.append("Levels were compared by their estimated marginal means.")
@@ -212,10 +212,10 @@ class ModelWords(Words):
             return joined(name, caution if test.design.unequal_spread else "")
         if not self.directed:
             return extension(f"a test of the {ranks} of each subject's own contrasts")
-        name = self.quantity.choose(
-            citing("the signed doubly ranked test", MEYER), Cited("Wilcoxon's signed rank test")
+        return self.quantity.choose(
+            extension("a signed doubly ranked test of each subject's own contrast"),
+            Cited("Wilcoxon's signed rank test of each subject's own contrast"),
         )
-        return joined(name, " of each subject's own contrast")
 
     @property
     def assumption(self) -> str:

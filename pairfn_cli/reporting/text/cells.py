@@ -125,6 +125,8 @@ def cells_remark(tests: Sequence[Comparison]) -> str:
     averaged = quantity.choose(", averaged over time for each subject", "")
     remarks = [f"The table describes {what}{averaged}, and n is the number of subjects."]
     remarks += dict.fromkeys(test._quantity.means_remark for test in tests)
+    if any(test._quantity.is_imputed for test in tests):
+        remarks.append("So are n, the medians and the quartiles.")
     if any(test._has_short_curves for test in tests):
         remarks.append(
             "Curves that lack the first or the last time were tested, but are not in it."
@@ -141,13 +143,19 @@ def means_sentences(tests: Sequence[Comparison], what: str, context: str) -> str
     quantity = first._quantity
     scale = _scale(cells, first)
     some_are_short = any(test._has_short_curves for test in tests)
-    gives_n = some_are_short or any(
-        variable.varies == "between" and variable.levels for variable in first.design.variables
+    gives_n = (
+        quantity.is_imputed
+        or some_are_short
+        or any(
+            variable.varies == "between" and variable.levels for variable in first.design.variables
+        )
     )
     each = []
     for cell in cells:
         details = [f"{'geometric ' if quantity.in_ratios else ''}SD {scale.sd(cell.sd)}"]
-        details += [f"n = {cell.n}"] if gives_n else []
+        details += (
+            [f"n = {cell.n}{' fully observed' if quantity.is_imputed else ''}"] if gives_n else []
+        )
         details += filter(None, [rate_text(cell, first._time_unit)])
         mean = quantity.with_unit(scale.text(cell.mean))
         each.append(f"{mean} ({'; '.join(details)}) {_where(cell, first)}".strip())
@@ -163,7 +171,7 @@ def means_sentences(tests: Sequence[Comparison], what: str, context: str) -> str
         else quantity.choose("averaged", "had a mean of")
     )
     sentences = [as_sentence(f"{opening}{what} {verb} {in_words(each)}")]
-    if any(cell.adjusted_mean is not None for cell in cells):
+    if len(cells) > 1 and any(cell.adjusted_mean is not None for cell in cells):
         sentences.append("These means are unadjusted.")
     return " ".join(filter(None, [*sentences, quantity.means_remark]))
 

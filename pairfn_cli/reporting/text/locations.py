@@ -154,7 +154,7 @@ def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Itera
             f"The main test found no clear effect{which}, so this second look is exploratory, and "
             "does not change the answer above."
         )
-    yield claim_of(results) if any(rejected) else _unclaimed(results)
+    yield claim_of(results) if any(rejected) or caveats(results) else _unclaimed(results)
 
 
 def _region_columns(results: Sequence[Location]) -> Columns:

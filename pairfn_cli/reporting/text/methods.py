@@ -212,6 +212,8 @@ def _locating(
             f", which {'approximately ' if is_approximate else ''}controls {regions.controls}"
         )
     yield joined("Differences were located in time by ", regions.described, f"{controls}.")
+    if any(test.smoothing.method != "none" for test in tests):
+        yield "This used the observed values, without smoothing."
     source = _source_of_p(first, settings)
     if {source} != {_source_of_p(test, settings) for test in tests}:
         yield joined("Its p-values ", source, ".")

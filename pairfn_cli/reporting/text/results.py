@@ -77,7 +77,6 @@ class _Writer:
         self.tests = [test for finding in findings for test in finding.tests]
         self.family_sizes = facts.families(self.tests)
         self.several_files = len({test.file for test in self.tests}) > 1
-        self.scales = sizes.EffectColumn([finding.about for finding in findings], signed=False)
         self.adjusts_regions = len(findings) > 1 and self.tests[0].adjust != "none"
 
     def means(self, findings: Sequence[Finding]) -> str:
@@ -122,9 +121,10 @@ class _Writer:
         if test.adjust != "none" and self.family_sizes[facts.family_of(test)] > 1:
             numbers.append(journal_p(test.p_adjusted, alpha, "adjusted p"))
         unsmoothed = test.p_unsmoothed
-        if unsmoothed is not None and (
-            verdicts.smoothing_decides(test) or (unsmoothed <= alpha) != (test.p_value <= alpha)
-        ):
+        if len(numbers) > 2 and (adjusted := test.p_unsmoothed_adjusted) is not None:
+            if verdicts.smoothing_decides(test):
+                numbers.append(f"{journal_p(adjusted, alpha, 'adjusted p')} without smoothing")
+        elif unsmoothed is not None and verdicts.smoothing_decides(test):
             numbers.append(f"{journal_p(unsmoothed, alpha)} without smoothing")
         listed = ", ".join(filter(None, numbers))
         return f"{test.method}: {listed}" if named else listed
@@ -132,15 +132,16 @@ class _Writer:
     def _effect(self, tests: Sequence[Comparison]) -> Iterator[str]:
         first = tests[0]
         effect = first.effect
+        scale = sizes.of_effect(first)
         if effect.estimate is not None:
             d = effect.cohen_d
             more = "" if d is None else f"; Cohen's d = {sizes.d_text(d, signed=False)}"
-            size = sizes.effect_with_interval(first, self.scales[first], more)
+            size = sizes.effect_with_interval(first, scale, more)
             clause = f"the {words_of(first).effect_name} was {size}"
             yield as_sentence(", ".join(filter(None, [averaged_times(first), clause])))
             yield margins.sentence(first)
         if period := first.period_effect:
-            size = sizes.with_unit(first, self.scales[first].text(period.estimate))
+            size = sizes.with_unit(first, scale.text(period.estimate))
             p_value = journal_p(period.p_value, first.alpha)
             yield f"The period effect ({periods_subtracted(first)}) was {size} ({p_value})."
 

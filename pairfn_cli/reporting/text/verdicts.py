@@ -79,6 +79,12 @@ def headline(analyses: Sequence[Tests]) -> str:
     _, nouns = naming.noun_of(firsts)
     name = naming.namer(firsts)
 
+    # Beside other outcomes, even the one that is just called "value" must be named.
+    nameless = "the value" if len({first.outcome for first in firsts}) > 1 else None
+
+    def what(tests: Tests) -> str | None:
+        return naming.subject_of(tests[0]) or nameless
+
     def in_context(phrase: str, tests: Tests) -> str:
         details = [naming.context_of(tests[0], several_files), split_of_methods(tests)]
         return f"{phrase} ({'; '.join(filter(None, details))})" if any(details) else phrase
@@ -94,19 +100,21 @@ def headline(analyses: Sequence[Tests]) -> str:
             f"there is evidence of an effect for {share} {len(analyses)} {nouns}{listed}"
         )
     elif found:
-        claims = (
-            in_context(f"that {finding(tests, naming.subject_of(tests[0]))}", tests)
-            for tests in found
-        )
+        claims = (in_context(f"that {finding(tests, what(tests))}", tests) for tests in found)
         sentences.append(f"there is evidence {in_words(claims)}")
     after = "after adjusting the p-values, " if any(map(_lost_to_adjustment, undecided)) else ""
+    is_open = bool(undecided) and not any(map(interval_disagrees, undecided))
+    doubt = "; an effect is not ruled out" if is_open else ""
     if 0 < len(undecided) <= _MAX_OPEN_QUESTIONS:
-        lacks = (in_context(f"no clear {_looked_for(tests[0])}", tests) for tests in undecided)
-        sentences.append(f"{after}there is {', and '.join(lacks)}; an effect is not ruled out")
+        lacks = (
+            in_context(f"no clear {_looked_for(tests[0], what(tests))}", tests)
+            for tests in undecided
+        )
+        sentences.append(f"{after}there is {', and '.join(lacks)}{doubt}")
     elif undecided or not found:
         which = f"the other {len(undecided)}" if found else f"the {len(analyses)}"
         side = side_asked(firsts[0])
-        doubt = "; this is not ruled out" if len(undecided) + len(found) == len(analyses) else ""
+        doubt = doubt if len(undecided) + len(found) == len(analyses) else ""
         sentences.append(
             f"{after}none of {which} {nouns} gives clear evidence of "
             f"{f'a {side} value' if side else 'an effect'}{doubt}"
@@ -123,8 +131,7 @@ def _lost_to_adjustment(tests: Tests) -> bool:
     return any(test.p_value <= test.alpha for test in tests)
 
 
-def _looked_for(test: Comparison) -> str:
-    what = naming.subject_of(test)
+def _looked_for(test: Comparison, what: str | None) -> str:
     return (
         f"evidence that {sought(test, what)}"
         if side_asked(test)
