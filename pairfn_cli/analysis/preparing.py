@@ -128,6 +128,7 @@ def prepare(
         summary=summary,
         summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
         _time_unit=curves.scale.spoken_unit,
+        _condition_column=curves.condition_column,
         _span=TimeSpan.of(times[0], times[-1], curves.scale),
         _magnitude=magnitude_of(curves),
         missing_fraction=sum(outcome.missing_fraction for outcome in measured) / len(each),

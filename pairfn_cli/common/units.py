@@ -29,6 +29,11 @@ def with_space(unit: str | None) -> str:
     return f" {unit}" if unit and not unit.startswith("%") else unit or ""
 
 
+def singular(unit: str) -> str:
+    """Return the unit as it follows 'per': week for weeks, but ms for ms."""
+    return re.sub(r"(?<=[a-z]{3})s$", "", unit)
+
+
 def time_unit_of(name: str) -> str | None:
     """Return the unit in a name such as 'Time (min)', 'time_ms' or 'hours', or None."""
     named = _TIME_UNIT.fullmatch(name.lower()) if name.lower() not in ("times", "ts") else None

@@ -62,3 +62,8 @@ def some_in_words(items: Sequence[str], most: int = 12) -> str:
 def idle_note(name: str, reason: str) -> str:
     """Return the note that says why an option had no effect."""
     return f"{flag_of(name)} has no effect here: {reason}."
+
+
+def all_of(count: int, nouns: str) -> str:
+    """Return 'both analyses' or 'all 3 analyses'."""
+    return f"both {nouns}" if count == 2 else f"all {count:,} {nouns}"

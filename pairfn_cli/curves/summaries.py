@@ -10,7 +10,6 @@ The functions take curve × time, and give a number for each curve.
 Source: Matthews, Altman, Campbell and Royston (1990).
 """
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -28,7 +27,7 @@ from pairfn_cli.common.arrays import (
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
-from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.units import TimeScale, singular
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.summary_gaps import (
@@ -109,7 +108,7 @@ def summary_unit(name: str, unit: str | None, scale: TimeScale, log: bool) -> st
     if kind == "area":
         return f"{unit or 'units'} × {time_unit or 'time'}" if unit or time_unit else None
     if kind == "rate":
-        per = re.sub(r"(?<=[a-z]{3})s$", "", time_unit or "unit of time")  # per week, and per ms
+        per = singular(time_unit or "unit of time")
         return f"{'' if log else unit or ''} per {per}".strip()
     return time_unit if kind == "time" else unit
 

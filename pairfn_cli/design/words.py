@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+from pairfn_cli.common.units import unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words
 from pairfn_cli.common.works import MEYER, Cited, joined
 from pairfn_cli.results.quantity import Quantity
@@ -12,6 +13,7 @@ from pairfn_cli.results.records import Analysis, Comparison, Effect
 
 AFTER_MEYER = Cited(" (pairfn's extension of Meyer's signed doubly ranked test)", (MEYER,))
 _MAX_NAMED_LEVELS = 5
+_GROUP_NOUNS = {"group", "arm"}
 # "Higher for drug" is English, but "higher for after" is not.
 _NOT_NOUNS = ("before", "during", "after", "pre", "post", "on", "off", "with", "without")
 
@@ -46,7 +48,8 @@ class Levels(NamedTuple):
     @property
     def _take_group(self) -> bool:
         """Whether 'the placebo group' reads better than 'arm 2'."""
-        return self.are_groups and self.spoken == list(self.names)
+        says_group = any(_GROUP_NOUNS.intersection(name.lower().split()) for name in self.names)
+        return self.are_groups and self.spoken == list(self.names) and not says_group
 
     def at(self, place: int) -> str:
         """Name one level, as in 'for drug' or 'in the placebo group'."""
@@ -66,7 +69,8 @@ class Levels(NamedTuple):
 
     def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
         """Say that `what` differs between the levels, or is on this `side` for the second."""
-        if what is None and len(self.names) == 2 and not self.are_groups:
+        are_nouns = not any(name.lower() in _NOT_NOUNS for name in self.names)
+        if what is None and len(self.names) == 2 and are_nouns and not self.are_groups:
             first, second = self.spoken
             return (
                 f"{second} {f'{tense.be} {side} than' if side else f'{tense.differs} from'} {first}"
@@ -135,7 +139,11 @@ class Words(ABC):
     @property
     def levels(self) -> Levels:
         """The levels that are compared."""
-        return Levels(self.about.design.conditions, "condition")
+        return self.conditions
+
+    @property
+    def conditions(self) -> Levels:
+        return Levels(self.about.design.conditions, self.about._condition_column or "condition")
 
     def compared(self, what: str | None) -> str | None:
         """Return what is compared between the levels, if that is more than the quantity itself."""
@@ -179,13 +187,18 @@ class Words(ABC):
         """What makes an exact p-value exact, when there is no effect."""
 
     @property
-    def standing_assumption(self) -> str:
+    def standing_assumptions(self) -> list[str]:
         """What every p-value of the design needs."""
-        return "independent subjects"
+        return ["independent subjects"]
 
     @property
     def setting(self) -> list[str]:
         """The sentences that the methods need before any test."""
+        return []
+
+    @property
+    def roles(self) -> list[str]:
+        """The sentences that say what each variable of a model was taken for."""
         return []
 
     def effect_remark(self, effect: Effect) -> str:
@@ -234,7 +247,7 @@ class Words(ABC):
     def for_condition(self, what: str | None) -> str | None:
         """Add the name of the one condition that each subject has, if it has a name."""
         name = "".join(self.about.design.conditions)
-        return f"{what or 'the value'} for {level_phrase(name, 'condition')}" if name else what
+        return f"{what or 'the value'} {self.conditions.at(0)}" if name else what
 
 
 def jackknife(effect: Effect) -> str:
@@ -248,7 +261,9 @@ def extension(name: str) -> Cited:
 
 def level_phrase(name: str, noun: str) -> str:
     """Put the column's name before a level that is just a number, as in 'dose 2'."""
-    return name if any(map(str.isalpha, name)) else f"{noun} {name}"
+    if any(map(str.isalpha, name)):
+        return name
+    return f"{without_unit(noun)} {name}{with_space(unit_of(noun))}"
 
 
 def cell_phrase(levels: Mapping[str, str]) -> str:

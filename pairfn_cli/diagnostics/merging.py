@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pairfn_cli.common.notices import Notice
-from pairfn_cli.common.wording import some_in_words
+from pairfn_cli.common.wording import all_of, some_in_words
 
 # An analysis's name, whole or in parts such as (file, outcome, group). With parts, a warning about
 # every analysis of one file names just that file. All names of a call have as many parts.
@@ -73,7 +73,7 @@ def _merged(
 def _scope(concerned: Sequence[_Parts], every: Sequence[_Parts]) -> str:
     """Say which analyses are concerned, as in 'In 2 of the 8 analyses (hr; bp)'."""
     if len(concerned) == len(every):
-        return "In both analyses" if len(every) == 2 else f"In all {len(every):,} analyses"
+        return f"In {all_of(len(every), 'analyses')}"
     names = _shortest_names(concerned, every)
     if len(concerned) == 1:
         return names[0]

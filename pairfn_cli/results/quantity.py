@@ -82,7 +82,7 @@ class Quantity:
         before, after = Clause.parse(self.change, "--change").levels
         of_what = name if name == self.measured else f"the {name}"
         if self.in_ratios:
-            return f"ratio of {of_what} for {after} to that for {before}"
+            return f"ratio of {of_what} ({self.minus_in_words(after, before)})"
         return f"change in {of_what} from {before} to {after}"
 
     @property
@@ -103,7 +103,7 @@ class Quantity:
         if not self.has_baseline:
             return outcome or "value"
         if self.in_percent:
-            return f"{outcome or 'value'} relative to baseline"
+            return f"relative {outcome or 'value'}"
         if self._is_ratio_to_baseline:
             return f"ratio of {outcome} to baseline" if outcome else "ratio to baseline"
         return f"change in {outcome} from baseline" if outcome else "change from baseline"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pairfn_cli.common.units import unit_of, with_space, without_unit
+from pairfn_cli.common.units import singular, unit_of, with_space, without_unit
 from pairfn_cli.common.wording import in_words, listing
 from pairfn_cli.common.works import Cited, joined
 from pairfn_cli.design.words import Levels, Tense, Words, extension, jackknife
@@ -55,7 +55,9 @@ class ModelWords(Words):
 
     @property
     def per(self) -> str:
-        return "".join(f" per {slope.unit or 'unit'} of {_spoken(slope)}" for slope in self._slopes)
+        return "".join(
+            f" per {singular(slope.unit or 'unit')} of {_spoken(slope)}" for slope in self._slopes
+        )
 
     @property
     def contrast(self) -> str:
@@ -95,8 +97,12 @@ class ModelWords(Words):
         if len(self._parts) == 2 and self._slopes:
             first, second = self.levels.spoken
             return f"{self.quantity.difference} in slopes ({self._in_words(second, first)})"
-        contrasts = (self._in_words(*factor.spoken[::-1]) for factor in self._factors)
-        return f"interaction contrast ({', by '.join(contrasts)})"
+        first, *others = (self._in_words(*factor.spoken[::-1]) for factor in self._factors)
+        noun = self.quantity.difference
+        name = f"{noun} ({first})"
+        for contrast in others:
+            name = f"{noun} ({contrast}) in the {name}"
+        return name
 
     def _in_words(self, second: str, first: str) -> str:
         return self.quantity.minus_in_words(second, first)
@@ -170,6 +176,10 @@ class ModelWords(Words):
         return self.quantity.choose("signed doubly ranked test", "signed rank test"), "W"
 
     @property
+    def roles(self) -> list[str]:
+        return list(map(_role, self.about.design.variables))
+
+    @property
     def setting(self) -> list[str]:
         design = self.about.design
         terms = [term for term in design.terms if term not in self._terms_with_time]
@@ -177,7 +187,7 @@ class ModelWords(Words):
         sentences = (
             [f"A linear model with {_the_terms(terms)} was fitted {where}."] if terms else []
         )
-        sentences += map(_role, design.variables)
+        sentences += self.roles
         if any(variable.varies == "within" for variable in design.variables):
             sentences.append(
                 "Terms that varied within subjects were estimated with an intercept for each "
@@ -265,7 +275,18 @@ class TimeTermWords(ModelWords):
         return _effect_of(self._parts, what) if self._parts else what or "the value"
 
     def claim(self, what: str | None, side: str | None, tense: Tense) -> str:
-        return f"{self._changing(what)} {tense.changes} over time"
+        verb = (
+            tense.differs if self.quantity.has_baseline or self.quantity.change else tense.changes
+        )
+        return f"{self._changing(what)} {verb} over time"
+
+    @property
+    def effect_name(self) -> str:
+        """Only anova and mmrm give an effect, and only where there are two times."""
+        change = f"{self.quantity.difference} ({self._in_words('last time', 'first time')})"
+        if not self._parts:
+            return change
+        return f"{change} in the {super().effect_name}{super().per}"
 
     def difference(self, what: str | None) -> str:
         return f"change over time in {self._changing(what)}"
@@ -274,8 +295,8 @@ class TimeTermWords(ModelWords):
     def setting(self) -> list[str]:
         return [
             *super().setting,
-            "To test a term with time, each curve's own mean was first subtracted from its "
-            "residuals.",
+            "A term with time asks how an effect changes over time. To test it, each curve's own "
+            "mean was first subtracted from its residuals.",
         ]
 
 

@@ -160,8 +160,8 @@ class SequenceWords(Words):
         return "the period"
 
     @property
-    def standing_assumption(self) -> str:
-        return "independent subjects and no carry-over"
+    def standing_assumptions(self) -> list[str]:
+        return ["independent subjects", "no carry-over"]
 
     @property
     def assumption(self) -> str:

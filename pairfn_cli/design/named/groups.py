@@ -27,7 +27,7 @@ from pairfn_cli.common.works import Cited
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Contrast, FpcaFits, Samples, compared_values
 from pairfn_cli.design.regression_design import RegressionDesign
-from pairfn_cli.design.words import Levels, Words, extension, level_phrase
+from pairfn_cli.design.words import Levels, Words, extension
 from pairfn_cli.inference import scores
 from pairfn_cli.inference.differences import Differences, tested_curves, tested_differences
 from pairfn_cli.inference.effect import (
@@ -353,16 +353,22 @@ class GroupWords(RankSumWords):
         if self._of_pairs:
             return self.quantity.minus(*about.design.conditions[::-1])
         name = "".join(about.design.conditions)
-        curve = level_phrase(name, "condition") if name else self.quantity.measured or "the value"
+        curve = self.conditions.spoken[0] if name else self.quantity.measured or "the value"
         return f"the change in {curve}" if about.preparation.change else curve
 
     def compared(self, what: str | None) -> str | None:
         if not self._of_pairs:
             return self.for_condition(what)
-        control, treatment = Levels(self.about.design.conditions, "condition").spoken
+        control, treatment = self.conditions.spoken
         contrast = self.quantity.minus_in_words(treatment, control)
         noun = "ratio of" if self.quantity.in_ratios else "difference in"
         return f"the {f'{noun} {what}' if what else self.quantity.difference} ({contrast})"
+
+    @property
+    def effect_name(self) -> str:
+        if not self._of_pairs:
+            return super().effect_name
+        return f"{super().effect_name} in that {self.quantity.difference}"
 
     def difference(self, what: str | None) -> str:
         compared = self.compared(what)

@@ -10,7 +10,7 @@ from pairfn_cli.common.works import Cited, joined
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import FpcaFits, Samples, compared_values
 from pairfn_cli.design.named.paired import Paired, PairedWords
-from pairfn_cli.design.words import Tense, Words, level_phrase
+from pairfn_cli.design.words import Tense, Words
 from pairfn_cli.results.picture import DrawnCurves
 from pairfn_cli.results.records import Comparison, DesignSummary
 
@@ -60,7 +60,7 @@ class OneSampleWords(PairedWords):
     @property
     def contrast(self) -> str:
         name = "".join(self.about.design.conditions)
-        curve = level_phrase(name, "condition") if name else self.quantity.measured or "the value"
+        curve = self.conditions.spoken[0] if name else self.quantity.measured or "the value"
         if self.about.preparation.change:
             curve = f"the change in {curve}"
         return self.quantity.minus(curve, self.constant)
@@ -75,7 +75,7 @@ class OneSampleWords(PairedWords):
     @property
     def effect_name(self) -> str:
         relation = "ratio to" if self.quantity.in_ratios else "difference from"
-        return f"{relation} {self.constant}"
+        return f"{relation} {self._with_unit}"
 
     def comparison(self, alike: Sequence[Words]) -> Cited:
         return Cited(f"The {self.quantity.things} were compared with {self._with_unit}")
@@ -86,7 +86,7 @@ class OneSampleWords(PairedWords):
 
     @property
     def assumption(self) -> str:
-        return f"the {self.quantity.things} are symmetric about {self.constant}"
+        return f"the {self.quantity.things} are symmetric about {self._with_unit}"
 
     @property
     def looks_like(self) -> str:

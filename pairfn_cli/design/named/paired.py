@@ -174,7 +174,9 @@ class PairedWords(Words):
 
     @property
     def levels(self) -> Levels:
-        return Levels((self.about.control or "", self.about.treatment or ""), "condition")
+        return self.conditions._replace(
+            names=(self.about.control or "", self.about.treatment or "")
+        )
 
     @property
     def name(self) -> str:
