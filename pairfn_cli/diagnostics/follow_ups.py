@@ -35,7 +35,8 @@ def _next_steps(result: Comparison | Location, reading: InputSettings) -> Iterat
     first, *others = (written.get(fold(factor.name), factor.name) for factor in factors)
     contrasts = flags(contrasts=Contrasts(first, tuple(others)))
     if design.over_time:
-        yield f"To see {result.term} at each time, run pairfn locate --per time {contrasts}"
+        method = f" {flags(method=result._classical)}" if result._classical else ""
+        yield f"To see {result.term} at each time, run pairfn locate --per time {contrasts}{method}"
     elif others:
         yield f"To break {result.term} down into simple effects, add {contrasts}"
     elif len(factors[0].levels) > 2:

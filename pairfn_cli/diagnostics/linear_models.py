@@ -9,7 +9,10 @@ from pairfn_cli.design.classical.choosing import count_complete, has_few_complet
 from pairfn_cli.design.classical.model import ClassicalModel, Question, all_columns, design_terms
 from pairfn_cli.results.records import Comparison, Location
 
-_MAX_INFLATION = 1.5  # of the effect's variance, when each group keeps its own spread
+# How much the effect's variance may grow when each group keeps its own spread. An F with more
+# degrees of freedom is harmed by less, and its spreads are also estimated better.
+_MAX_GROWTH = 0.5
+_MAX_COUNTED_DF = 9
 _MIN_SUBJECTS_FOR_SCAN = 6
 
 
@@ -37,7 +40,8 @@ def check_pooled_error(
     pooled = squares.sum() / max(sizes.sum() - len(groups) + outside.sum(), 1)
     is_f_test = case.design.contrast is None
     weights = 1 - sizes / sizes.sum() if is_f_test else 1 / sizes
-    if np.average(variances, weights=weights) > _MAX_INFLATION * pooled > 0:
+    df = min(getattr(result, "df", None) or 1, _MAX_COUNTED_DF)
+    if np.average(variances, weights=weights) > (1 + _MAX_GROWTH / df**0.5) * pooled > 0:
         widest = int(np.argmax(weights * (variances - pooled)))
         size = int(sizes[widest])
         others = ~groups[widest]

@@ -143,13 +143,8 @@ def means_sentences(tests: Sequence[Comparison], what: str, context: str) -> str
     quantity = first._quantity
     scale = _scale(cells, first)
     some_are_short = any(test._has_short_curves for test in tests)
-    gives_n = (
-        quantity.is_imputed
-        or some_are_short
-        or any(
-            variable.varies == "between" and variable.levels for variable in first.design.variables
-        )
-    )
+    has_groups = any(one.varies == "between" and one.levels for one in first.design.variables)
+    gives_n = quantity.is_imputed or some_are_short or has_groups
     each = []
     for cell in cells:
         details = [f"{'geometric ' if quantity.in_ratios else ''}SD {scale.sd(cell.sd)}"]
@@ -171,8 +166,10 @@ def means_sentences(tests: Sequence[Comparison], what: str, context: str) -> str
         else quantity.choose("averaged", "had a mean of")
     )
     sentences = [as_sentence(f"{opening}{what} {verb} {in_words(each)}")]
-    if len(cells) > 1 and any(cell.adjusted_mean is not None for cell in cells):
-        sentences.append("These means are unadjusted.")
+    if len(cells) > 1 and all(cell.adjusted_mean is not None for cell in cells):
+        adjusted = quantity.with_unit(in_words(scale.text(cell.adjusted_mean) for cell in cells))
+        kind = "least-squares" if first._classical else "adjusted"
+        sentences.append(f"In the same order, the {kind} means were {adjusted}.")
     return " ".join(filter(None, [*sentences, quantity.means_remark]))
 
 

@@ -9,7 +9,7 @@ from pairfn_cli.design.words import level_phrase
 from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
 from pairfn_cli.reporting.text.cells import mean_facts
 from pairfn_cli.reporting.text.document import Column, Document, Fact, Screen, tabulate
-from pairfn_cli.reporting.text.formatting import p_text
+from pairfn_cli.reporting.text.formatting import NumberFormat, degrees_text, p_text
 from pairfn_cli.results.records import Comparison
 from pairfn_cli.settings.methods import METHODS
 
@@ -53,7 +53,21 @@ class ComparisonReport:
         if not any(map(p_values.statistic, self.tests)):
             return {}
         decimals = p_values.decimals_by_letter(self.tests)
-        return {Column("Statistic"): lambda test: p_values.statistic(test, decimals) or "-"}
+        columns: Columns = {
+            Column("Statistic"): lambda test: p_values.statistic(test, decimals) or "-"
+        }
+        if any(test.df_error for test in self.tests):
+            columns[Column("df")] = lambda test: degrees_text(test.df, test.df_error) or "-"
+        return columns
+
+    def _anova_columns(self) -> Columns:
+        share = NumberFormat(2).text
+        columns: Columns = {}
+        if any(test.epsilon is not None for test in self.tests):
+            columns[Column("Eps.")] = lambda test: share(test.epsilon)
+        if any(test.partial_eta_squared is not None for test in self.tests):
+            columns[Column("Eta²")] = lambda test: share(test.partial_eta_squared)
+        return columns
 
     def _method_columns(self) -> Columns:
         """Return the columns of one analysis, which has a row for each method."""
@@ -68,7 +82,7 @@ class ComparisonReport:
         columns[Column("p")] = lambda test: p_text(test.p_value, test.alpha)
         if any(test.p_unsmoothed is not None for test in tests):
             columns[Column("Unsmoothed p")] = lambda test: p_text(test.p_unsmoothed, test.alpha)
-        return columns
+        return columns | self._anova_columns()
 
     def _analysis_columns(self) -> Columns:
         """Return the columns of several analyses. What an analysis's tests share stands once."""
@@ -80,7 +94,7 @@ class ComparisonReport:
         columns: Columns = {naming.name_column(self.firsts): once(self.name)}
         if len({first.n_pairs for first in self.firsts}) > 1:
             columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
-        if len({test.method for test in self.tests}) > 1:
+        if len({test.method for test in self.tests}) > 1 and not self._names_methods:
             columns[Column("Test", numeric=False)] = lambda test: test.method
         if not self.with_margin:  # whose columns need the room
             columns |= self._statistic_column()
@@ -89,9 +103,17 @@ class ComparisonReport:
             columns[Column("Adj. p")] = lambda test: p_text(test.p_adjusted, test.alpha)
         columns |= {column: once(cell) for column, cell in self._effect_columns().items()}
         if self.with_margin:
-            columns[Column("Equiv. p")] = once(margins.p_cell)
+            columns[Column("Margin p" if _has_open_end(self.with_margin[0]) else "Equiv. p")] = (
+                once(margins.p_cell)
+            )
             columns[Column("Verdict", numeric=False)] = margins.verdict_cell
-        return columns
+            return columns
+        return columns | self._anova_columns()
+
+    @property
+    def _names_methods(self) -> bool:
+        """Whether the analyses' names already give each test's method."""
+        return len(self.tests) == len(self.firsts) and any(test._classical for test in self.tests)
 
     @property
     def _with_effect(self) -> list[Comparison]:
@@ -136,9 +158,13 @@ class ComparisonReport:
         quantity = tests[0]._quantity
         units = {test._quantity.effect_unit for test in tests}
         details = [f"in {quantity.effect_unit}"] if len(units) == 1 and any(units) else []
-        details += ["averaged over time"] if quantity.is_curve else []
+        details += (
+            ["averaged over time"]
+            if quantity.is_curve and not any(test.design.over_time for test in tests)
+            else []
+        )
         if naming.are_terms(self.firsts):
-            meanings = dict.fromkeys(f"{test.term}: {words_of(test).contrast}" for test in tests)
+            meanings = dict.fromkeys(f"{test.term}: {_meaning(test)}" for test in tests)
             texts = [", ".join(details), *meanings]
         else:
             kinds = in_words(dict.fromkeys(test._quantity.difference for test in tests), "or")
@@ -167,7 +193,11 @@ class ComparisonReport:
         if any(test._weighs_time for test in tests):
             remarks.append("Ranks and signs are weighted by elapsed time.")
         remarks += _uncounted(tests)
-        if any(words_of(test).is_extension or METHODS[test.method].described for test in tests):
+        remarks += _abbreviations(self.table[0])
+        own_methods = (test for test in tests if not test._classical)
+        if any(
+            words_of(test).is_extension or METHODS[test.method].described for test in own_methods
+        ):
             remarks.append("This analysis extends Meyer's paper.")
         return " ".join(filter(None, remarks))
 
@@ -195,6 +225,23 @@ def describe_comparisons(results: Sequence[Comparison], screen: Screen) -> Docum
     )
 
 
+def _has_open_end(test: Comparison) -> bool:
+    return test.equivalence is not None and margins.is_one_sided(test.equivalence)
+
+
+def _meaning(test: Comparison) -> str:
+    words = words_of(test)
+    return f"the {words.effect_name}" if test.design.over_time else words.contrast
+
+
+def _abbreviations(columns: Sequence[Column]) -> list[str]:
+    meanings = {
+        Column("Eps."): "Eps. is Greenhouse and Geisser's epsilon, by which df is corrected.",
+        Column("Eta²"): "Eta² is partial eta squared.",
+    }
+    return [meaning for column, meaning in meanings.items() if column in columns]
+
+
 def _test_title(test: Comparison) -> str:
     name = p_values.test_name(test)[0]
     return name if name == f"{test.method} test" else f"{test.method} ({name})"
@@ -202,6 +249,8 @@ def _test_title(test: Comparison) -> str:
 
 def averaged_times(test: Comparison) -> str:
     """Say which times the effect is averaged over, as in 'averaged from 0 to 5 min'."""
+    if test.design.over_time:
+        return ""
     if test.effect_span:
         return f"averaged {naming.when(test.effect_span, test._time_unit)}"
     return test._quantity.choose("averaged over time", "")

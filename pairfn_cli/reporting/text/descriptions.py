@@ -11,6 +11,7 @@ from pairfn_cli.reporting.text.document import Column, Document, Screen, tabulat
 from pairfn_cli.reporting.text.preparation import preparation_steps, steps_fact
 from pairfn_cli.results.cells import Cell
 from pairfn_cli.results.descriptions import Description, TimeNumbers
+from pairfn_cli.results.quantity import MISSING_AT_RANDOM
 
 
 class _Line(NamedTuple):
@@ -48,7 +49,11 @@ def _document(cells: Sequence[Description]) -> Document:
     title = f"{describe_analysis(first.file)}: {described_quantity(cells)}"
     details = steps_fact(
         [
-            list(preparation_steps(cell.preparation, cell._quantity, cell._scale.spoken_unit))
+            list(
+                preparation_steps(
+                    cell.preparation, cell._quantity, cell._scale.spoken_unit, cell.method
+                )
+            )
             for cell in cells
         ]
     )
@@ -91,12 +96,14 @@ def _number_columns(cells: Sequence[Description], scale: sizes.Scale) -> Columns
         Column(sd): lambda line: scale.sd(line.numbers.sd),
     }
     by_time = first._per == "time"
-    if not (by_time and first.adjusted_for):  # or the adjusted means need the room
+    is_adjusted = first.adjusted_for or first.method
+    if not (by_time and is_adjusted):  # or the adjusted means need the room
         columns[Column(level)] = lambda line: scale.ends(line.numbers.ci_low, line.numbers.ci_high)
         columns[Column("Median")] = lambda line: scale.text(line.numbers.median)
         columns[Column("Quartiles")] = lambda line: scale.ends(line.numbers.q1, line.numbers.q3)
-    if first.adjusted_for:
-        columns[Column(f"Adjusted mean ({level})")] = lambda line: _adjusted(line.numbers, scale)
+    if is_adjusted:
+        title = "Least-squares mean" if first.method else "Adjusted mean"
+        columns[Column(f"{title} ({level})")] = lambda line: _adjusted(line.numbers, scale)
     if not by_time and any(rate_text(cell, None) for cell in cells):
         columns[Column("Time to double or halve", numeric=False)] = lambda line: (
             rate_text(line.of, line.of._scale.spoken_unit) or "-"
@@ -120,9 +127,16 @@ def _remarks(first: Description, groups: Sequence[Sequence[_Line]]) -> str:
         remarks.append("GSD is the geometric SD, a factor by which values vary round the mean.")
     elif first.preparation.log and first._per == "time":
         remarks.append("These are the values themselves, since --log applies to the summary.")
-    if first.adjusted_for:
+    if first.method:
         remarks.append(
-            f"The adjusted mean allows for {in_words(first.adjusted_for)}. It holds each numeric "
+            "The least-squares mean comes from the mixed model (MMRM), and so includes the "
+            f"subjects who missed a time. It assumes {MISSING_AT_RANDOM}."
+        )
+        remarks += ["It weighs the times equally."] if first._per != "time" else []
+    if first.adjusted_for:
+        kind = "least-squares" if first.method else "adjusted"
+        remarks.append(
+            f"The {kind} mean allows for {in_words(first.adjusted_for)}. It holds each numeric "
             "variable at its mean, and weighs the levels of other factors equally."
         )
     return " ".join(remarks)

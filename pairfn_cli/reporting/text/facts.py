@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pairfn_cli.common.wording import counted, describe_analysis, in_words
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import family_of, words_of
 from pairfn_cli.reporting.text import naming, sizes
 from pairfn_cli.reporting.text.document import Fact, Screen
 from pairfn_cli.reporting.text.preparation import preparation_facts
@@ -67,22 +67,18 @@ def share_text(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 else "under 0.1%"
 
 
-def families(results: Sequence[Result]) -> Counter[tuple[str, str]]:
+def families(results: Sequence[Result]) -> Counter[tuple[str, ...]]:
     """Count the results that were adjusted together."""
     return Counter(map(family_of, results))
 
 
-def family_of(result: Result) -> tuple[str, str]:
-    return result.method, words_of(result).family
-
-
 def adjusted_over(results: Sequence[Result]) -> str:
     """Say which results were adjusted together, as in 'the 3 pairs of groups'. Empty if none."""
-    members: dict[tuple[str, str], list[Result]] = {}
+    members: dict[tuple[str, ...], list[Result]] = {}
     for result in results:
         members.setdefault(family_of(result), []).append(result)
     several = [family for family in members.values() if len(family) > 1]
-    if results[0].adjust == "none" or not several:
+    if not several or results[0].adjust == "none":
         return ""
     named = dict.fromkeys(_family_name(family, results) for family in several)
     return ", and separately over ".join(named)
@@ -91,6 +87,8 @@ def adjusted_over(results: Sequence[Result]) -> str:
 def _family_name(family: Sequence[Result], results: Sequence[Result]) -> str:
     first = family[0]
     kind = words_of(first).family
+    if first._classical and naming.are_terms(results) and not first.design.pairwise:
+        return f"the {len(family)} analyses of each term"
     if all(result.design.over_time for result in family) != all(
         result.design.over_time for result in results
     ):

@@ -9,6 +9,7 @@ from pairfn_cli.common.shell import CONTROL
 from pairfn_cli.common.wording import upper_first
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|~&$]")
+_WORD = re.compile(r"[^\d_]*[aeiouyà-ÿ][^\d_]*")
 _ROUND_OFF = 1e-11
 _MAX_DECIMALS = 7
 _MAX_EXTRA_DECIMALS = 4
@@ -76,6 +77,17 @@ def for_one_column(formats: Sequence[NumberFormat]) -> list[NumberFormat]:
     return [each._replace(decimals=max(decimals)) for each in formats]
 
 
+def degrees_text(df: float | None, df_error: float | None) -> str:
+    """Write degrees of freedom, as in '2, 28.1'. Only corrected ones have a decimal."""
+    given = (number for number in (df, df_error) if number is not None)
+    return ", ".join(f"{one:.{0 if abs(one - round(one)) < 1e-6 else 1}f}" for one in given)
+
+
+def with_degrees(statistic: float, df: float | None, df_error: float | None) -> str:
+    """Write a t or an F as a paper does, as in 'F(2.6, 28.1) = 4.12'."""
+    return f"{'t' if df is None else 'F'}({degrees_text(df, df_error)}) = {statistic:.2f}"
+
+
 def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
     """Write a p-value as journals do, but never round it to the other side of alpha."""
     if p_value < 0.001 <= alpha:
@@ -91,6 +103,7 @@ def journal_p(p_value: float, alpha: float, name: str = "p") -> str:
 
 
 def as_sentence(clause: str) -> str:
-    """Add the capital and the full stop. A name such as pH or mRNA keeps its spelling."""
-    first_word = clause.partition(" ")[0]
-    return f"{upper_first(clause) if first_word.islower() else clause}."
+    """Add the capital and the full stop. A name such as pH, hr or spo2 keeps its spelling."""
+    first_word = clause.partition(" ")[0].rstrip(",")
+    is_word = first_word.islower() and _WORD.fullmatch(first_word)
+    return f"{upper_first(clause) if is_word else clause}."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from pairfn_cli.common.wording import counted, in_words, some_in_words
+from pairfn_cli.common.wording import all_of, counted, in_words, some_in_words
 from pairfn_cli.design.case import words_of
 from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
@@ -38,10 +38,16 @@ def describe_locations(results: Sequence[Location], screen: Screen) -> Document:
 def reference_used(result: Location) -> str:
     """Say what the p-values come from, as in '9,999 sign flips'."""
     if p_values.rests_on_t(result):
-        return "t tests"
+        return "Holm's adjustment" if result._classical else "t tests"
     noun = "sign flip" if result.resampling or not words_of(result).is_extension else "relabelling"
     count = counted(result.flips, noun)
     return count if result.p_method == "monte-carlo" else f"all {count}"
+
+
+def locator_name(result: Location) -> str:
+    """Name the method as the subject of a sentence, after 'the'."""
+    title = METHODS[result.method].title
+    return f"{title} at each time" if result._classical else title
 
 
 def region_noun(result: Location) -> str:
@@ -70,7 +76,7 @@ def _answer(results: Sequence[Location]) -> str:
         if not found:
             return f"None of the {len(results)} {nouns} shows a clear effect; one is not ruled out."
         if len(found) == len(results):
-            return f"There is evidence of an effect for all {len(results)} {nouns}."
+            return f"There is evidence of an effect for {all_of(len(results), nouns)}."
         share = f"{len(found)} of the {len(results)} {nouns}"
         return f"There is evidence of an effect for {share}: {some_in_words(found, 8)}."
     sought = verdicts.sought(first, naming.subject_of(first)) + words_of(first).allowance
@@ -78,6 +84,9 @@ def _answer(results: Sequence[Location]) -> str:
         return f"There is no clear evidence that {sought}. That is not ruled out."
     if first.n_times == 1:
         return f"There is evidence that {sought}."
+    if first._per == "time":
+        spans = [naming.when(region, first._time_unit) for region in first.regions]
+        return f"There is evidence that {sought}, {some_in_words(spans, 4)}."
     return f"There is evidence that {sought}. The table shows {counted(len(first.regions), noun)}."
 
 
@@ -133,7 +142,7 @@ def page_regions(pictures: Sequence[Picture]) -> Document:
 
 
 def _standing(pictures: Sequence[Picture], results: Sequence[Location]) -> Iterator[str]:
-    method = f"The {METHODS[results[0].method].title}"
+    method = f"The {locator_name(results[0])}"
     noun = region_noun(results[0])
     n_claimed = sum(len(result._claimed) for result in results)
     rejected = [bool(verdicts.rejecting(picture.comparisons)) for picture in pictures]

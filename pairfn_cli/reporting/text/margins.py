@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from pairfn_cli.common.wording import in_words, some_in_words
+from pairfn_cli.common.wording import in_words, some_in_words, upper_first
 from pairfn_cli.reporting.text import naming, sizes
 from pairfn_cli.reporting.text.document import Fact
 from pairfn_cli.reporting.text.formatting import journal_p, p_text
@@ -13,10 +13,22 @@ _MAX_SPANS = 8
 
 
 def margin_text(about: Analysis, margin: Equivalence | EquivalentTimes) -> str:
-    """Write, for example, '-5 to 5 mmHg' or 'ratios of 0.8 to 1.25'."""
-    ends = f"{margin.low:.4g} to {margin.high:.4g}"
+    """Write, for example, 'within -5 to 5 mmHg' or 'below a ratio of 1.25'."""
     quantity = about._quantity
-    return f"ratios of {ends}" if quantity.in_ratios else quantity.with_unit(ends, of_effect=True)
+    ends = " to ".join(f"{end:.4g}" for end in (margin.low, margin.high) if end is not None)
+    where = "below" if margin.low is None else "above" if margin.high is None else "within"
+    if quantity.in_ratios:
+        return f"{where} {'a ratio' if is_one_sided(margin) else 'ratios'} of {ends}"
+    return f"{where} {quantity.with_unit(ends, of_effect=True)}"
+
+
+def is_one_sided(margin: Equivalence | EquivalentTimes) -> bool:
+    return margin.low is None or margin.high is None
+
+
+def aim(margin: Equivalence) -> str:
+    """Name what a test against this margin can show."""
+    return "non-inferiority" if is_one_sided(margin) else "equivalence"
 
 
 def narrow_level(test: Comparison) -> str:
@@ -38,7 +50,7 @@ def facts(test: Comparison) -> list[Fact]:
     if (found := test.equivalence) is None:
         return []
     ends = narrow_ends(test, sizes.of_effect(test, signed=True))
-    numbers = f"{narrow_level(test)}: {ends}; equivalence p = {p_text(found.p_value, test.alpha)}"
+    numbers = f"{narrow_level(test)}: {ends}; {aim(found)} p = {p_text(found.p_value, test.alpha)}"
     return [("Margin", f"{margin_text(test, found)} ({numbers})")]
 
 
@@ -48,22 +60,28 @@ def verdict(tests: Sequence[Comparison]) -> str:
     if (found := test.equivalence) is None:
         return ""
     margin = margin_text(test, found)
-    if found.verdict == "both":
-        return f"The effect is small enough to count as equivalent: it lies within {margin}."
-    if found.verdict == "equivalent":
-        return f"Equivalence is shown: the effect lies within {margin}."
-    return f"Equivalence is not shown: the effect may lie outside {margin}."
+    name = upper_first(aim(found))
+    if found.verdict == "both" and not is_one_sided(found):
+        return f"The effect is small enough to count as equivalent: it lies {margin}."
+    if found.verdict in ("both", "equivalent"):
+        return f"{name} is shown: the effect lies {margin}."
+    return f"{name} is not shown: the effect may not lie {margin}."
 
 
-def sentence(test: Comparison) -> str:
-    """Report the test of equivalence as a paper does."""
+def sentence(test: Comparison, is_adjusted: bool) -> str:
+    """Report the test against the margin as a paper does."""
     if (found := test.equivalence) is None:
         return ""
-    name = "p" if found.p_adjusted == found.p_value else "adjusted p"
     interval = f"{narrow_level(test)}: {narrow_ends(test, sizes.of_effect(test))}"
-    numbers = f"{interval}; {journal_p(found.p_adjusted, test.alpha, name)}"
+    p_value = journal_p(found.p_adjusted, test.alpha, "adjusted p" if is_adjusted else "p")
     shown = "shown" if is_equivalent(test) else "not shown"
-    return f"Equivalence within {margin_text(test, found)} was {shown} ({numbers})."
+    return f"{hypothesis(test, found)} was {shown} ({interval}; {p_value})."
+
+
+def hypothesis(test: Comparison, margin: Equivalence) -> str:
+    """Open a sentence, as in 'Equivalence within -5 to 5 mmHg'."""
+    text = margin_text(test, margin)
+    return f"Non-inferiority (an effect {text})" if is_one_sided(margin) else f"Equivalence {text}"
 
 
 def caution(tests: Sequence[Comparison]) -> str:
@@ -76,12 +94,13 @@ def equivalent_times(result: Location, verb: str = "lies") -> str:
     """Say when the band lies inside the margin, as the clause of a sentence."""
     if (found := result.equivalence) is None:
         return ""
-    level = f"{(1 - result.alpha) * 100:g}%"
-    inside = f"the {level} simultaneous confidence band {verb} within {margin_text(result, found)}"
+    band = f"the {(1 - result.alpha) * 100:g}% simultaneous confidence band"
+    margin = margin_text(result, found)
+    inside = f"{band} {verb} {margin}"
     if all(point.equivalent for point in result.points):
         return f"{inside} at every time"
     if not found.regions:
-        return f"{inside} at no time"
+        return f"at no time {'does' if verb == 'lies' else 'did'} {band} lie wholly {margin}"
     spans = (naming.when(region, result._time_unit) for region in found.regions)
     return f"{inside} {some_in_words(list(spans), _MAX_SPANS)}"
 
@@ -115,4 +134,8 @@ def p_cell(test: Comparison) -> str:
 
 
 def verdict_cell(test: Comparison) -> str:
-    return test.equivalence.verdict if test.equivalence else "-"
+    if (found := test.equivalence) is None:
+        return "-"
+    if is_one_sided(found):
+        return "non-inferior" if is_equivalent(test) else "not shown"
+    return found.verdict

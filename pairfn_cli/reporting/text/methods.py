@@ -6,15 +6,16 @@ from pairfn_cli import __version__
 from pairfn_cli.common import works
 from pairfn_cli.common.wording import counted, in_words
 from pairfn_cli.common.works import Cited, citing, joined
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import identity, words_of
 from pairfn_cli.design.words import Words
 from pairfn_cli.diagnostics.diagnosing import caveats
-from pairfn_cli.reporting.text import facts, margins, p_values, verdicts
+from pairfn_cli.reporting.text import facts, margins, naming, p_values, verdicts
+from pairfn_cli.reporting.text.classical import classical_sentences
 from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.results import Finding
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
-from pairfn_cli.settings.methods import METHODS, regions_of
+from pairfn_cli.settings.methods import ANOVA, METHODS, regions_of
 
 _SMOOTHERS = {
     "face": citing("fast covariance estimation", works.FACE),
@@ -50,13 +51,17 @@ def method_sentences(findings: Sequence[Finding], settings: InferenceSettings) -
         for finding in findings
         if finding.location and finding.about._quantity.is_curve
     ]
+    steps = [step for first in firsts for step in steps_of(first)]
+    resampled = [test for test in tests if not test._classical]
     return [
-        *(step.sentence for first in firsts for step in steps_of(first)),
-        _left_out(firsts),
+        *(step.sentence for step in steps if not step.follows_summary),
         *_summaries(firsts),
+        *(step.sentence for step in steps if step.follows_summary),
+        _left_out(firsts),
         *_smoothing(tests),
-        *(sentence for first in firsts for sentence in words_of(first).setting),
-        *_testing(tests, settings),
+        *(sentence for test in resampled for sentence in words_of(test).setting),
+        *_testing(resampled, settings),
+        *classical_sentences([test for test in tests if test._classical]),
         *(sentence for first in firsts for sentence in _effect(first)),
         *_locating(located, tests, settings),
         _level(firsts),
@@ -131,12 +136,17 @@ def _missing(tests: Sequence[Comparison]) -> str:
 def _testing(tests: Sequence[Comparison], settings: InferenceSettings) -> Iterator[Sentence]:
     """Name each test. The terms of a model that were tested alike share their sentence."""
     alike: dict[tuple[object, Cited], list[Words]] = {}
+    has_rivals = len(set(map(identity, tests))) < len(tests)
     for test in tests:
         words = words_of(test)
         opening = None if test.term else words.comparison([words])
-        alike.setdefault((opening, _test_method(test)), []).append(words)
+        short_name = f", here called {test.method}" if has_rivals else ""
+        alike.setdefault((opening, joined(_test_method(test), short_name)), []).append(words)
+    methods_after: dict[Cited, list[Cited]] = {}
     for (_, method), each in alike.items():
-        yield joined(each[0].comparison(each), " by ", method, ".")
+        methods_after.setdefault(each[0].comparison(each), []).append(method)
+    for comparison, (first, *others) in methods_after.items():
+        yield joined(comparison, " by ", first, *(joined(", and by ", one) for one in others), ".")
     sources: dict[tuple[Cited, str], list[Comparison]] = {}
     for test in tests:
         key = (_source_of_p(test, settings), p_values.assumptions(test))
@@ -179,7 +189,7 @@ def _source_of_p(result: Comparison | Location, settings: InferenceSettings) -> 
 
 def _effect(test: Comparison) -> Iterator[Sentence]:
     words = words_of(test)
-    if test.effect.estimate is not None:
+    if test.effect.estimate is not None and not test._classical:
         yield from words.estimation(test.effect)
     if test.effect_span:
         yield (
@@ -194,8 +204,9 @@ def _effect(test: Comparison) -> Iterator[Sentence]:
     if test.effect.cohen_d is not None:
         yield f"Cohen's d is the mean effect divided by {words.deviation}."
     if found := test.equivalence:
-        opening = f"Equivalence within {margins.margin_text(test, found)} was tested by "
-        yield joined(opening, citing("two one-sided tests", works.SCHUIRMANN), ".")
+        both_sides = citing("two one-sided tests", works.SCHUIRMANN)
+        by_test = "a one-sided test" if margins.is_one_sided(found) else both_sides
+        yield joined(f"{margins.hypothesis(test, found)} was tested by ", by_test, ".")
 
 
 def _locating(
@@ -207,7 +218,9 @@ def _locating(
     regions = regions_of(first.method)
     controls = ""
     if regions.controls and not caveats(found):  # a warning may void that claim
-        is_approximate = any(location.resampling != "sign-flips" for location in found)
+        is_approximate = any(
+            one.resampling != "sign-flips" and one.method != ANOVA.name for one in found
+        )
         controls = (
             f", which {'approximately ' if is_approximate else ''}controls {regions.controls}"
         )
@@ -218,12 +231,11 @@ def _locating(
     if {source} != {_source_of_p(test, settings) for test in tests}:
         yield joined("Its p-values ", source, ".")
     yield regions.limit
-    if len(found) > 1:
+    if facts.adjusted_over(found):
         yield {
             "holm": "Each region's p-value was multiplied by the number of analyses (Bonferroni).",
             "bh": "Each region's p-value was multiplied by the number of analyses, and divided by "
             "the number of significant analyses.",
-            "none": "",
         }[first.adjust]
 
 
@@ -242,5 +254,11 @@ def _adjustment(findings: Sequence[Finding]) -> Iterator[str]:
         yield f"P-values were adjusted by {facts.ADJUSTMENTS[tests[0].adjust]} over {over}."
     elif len(findings) > 1 and tests[0].adjust == "none":
         yield f"P-values were not adjusted for the {len(findings)} analyses."
-    if any(len(finding.tests) > 1 for finding in findings):
+    terms = [test for test in tests if test._classical and not test.design.pairwise]
+    if naming.are_terms(terms) and tests[0].adjust != "none":
+        yield "The terms of a model were not adjusted for one another."
+    if (
+        any(len(finding.tests) > 1 for finding in findings)
+        or len({test._classical for test in tests}) > 1
+    ):
         yield "The different methods were not adjusted for one another."

@@ -7,6 +7,7 @@ from itertools import compress
 from pairfn_cli.common.units import with_space
 from pairfn_cli.common.wording import describe_analysis, in_words
 from pairfn_cli.design.case import words_of
+from pairfn_cli.design.words import level_phrase
 from pairfn_cli.reporting.text.document import Column
 from pairfn_cli.results.records import Analysis, Region, TimeSpan
 
@@ -40,7 +41,10 @@ def namer(batch: Sequence[Analysis]) -> Callable[[Analysis], str]:
         lambda about: about.summary or "",
         lambda about: describe_analysis(None, group=about.group),
         lambda about: words_of(about).name if names_differ else _contrast_of_term(about),
+        lambda about: about._classical or getattr(about, "method", ""),
     ]
+    if not any(about._classical for about in batch):  # the other methods share an analysis
+        aspects.pop()
     telling = [aspect for aspect in aspects if len(set(map(aspect, batch))) > 1]
     return lambda about: ", ".join(aspect(about) for aspect in telling) or about.outcome
 
@@ -63,8 +67,13 @@ def subject_of(about: Analysis) -> str | None:
 
 def context_of(about: Analysis, with_file: bool) -> str:
     """Name the subset of the data, as in 'site north', or nothing if it is all of them."""
-    levels = in_words(f"{column} {level}" for column, level in about.group.items())
+    levels = in_words(_named_level(level, column) for column, level in about.group.items())
     return " in ".join(filter(None, [levels, describe_analysis(about.file) if with_file else ""]))
+
+
+def _named_level(level: str, column: str) -> str:
+    phrase = level_phrase(level, column)
+    return f"{column} {level}" if phrase == level else phrase
 
 
 def source_context(about: Analysis, with_file: bool) -> str:
@@ -81,9 +90,10 @@ def source_of(about: Analysis) -> tuple[str, ...]:
     """Return what the analyses of the same curves share, as a model's terms and contrasts do."""
     return (
         describe_analysis(about.file),
-        describe_analysis(None, about.outcome),
+        about.outcome,
         about.summary or "",
         describe_analysis(None, group=_levels_of_by(about)),
+        about._classical,
     )
 
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from pairfn_cli.common.units import with_space
 from pairfn_cli.common.wording import counted, in_words, listing
+from pairfn_cli.design.words import level_phrase
 from pairfn_cli.reporting.text.document import Fact
 from pairfn_cli.results.quantity import MISSING_AT_RANDOM, Quantity
 from pairfn_cli.results.records import Analysis, Preparation
+from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.values import Clause, Filter, Span, is_time
 
 _RELATIONS = {
@@ -24,10 +26,13 @@ _RELATIONS = {
 class Step(NamedTuple):
     brief: str  # for the terminal
     sentence: str = ""  # for the methods. How a file was read is no part of those
+    follows_summary: bool = False
 
 
 def steps_of(about: Analysis) -> list[Step]:
-    return list(preparation_steps(about.preparation, about._quantity, about._time_unit))
+    return list(
+        preparation_steps(about.preparation, about._quantity, about._time_unit, about._classical)
+    )
 
 
 def preparation_facts(analyses: Sequence[Analysis]) -> list[Fact]:
@@ -45,7 +50,7 @@ def steps_fact(each: Sequence[Sequence[Step]]) -> list[Fact]:
 
 
 def preparation_steps(
-    done: Preparation, quantity: Quantity, time_unit: str | None
+    done: Preparation, quantity: Quantity, time_unit: str | None, method: str | None
 ) -> Iterator[Step]:
     """Yield the steps in the order in which they were taken."""
     yield from _reading_steps(done)
@@ -60,7 +65,11 @@ def preparation_steps(
         yield _baseline(done.baseline, quantity, time_unit)
     if done.window:
         times = _span(done.window, time_unit)
-        yield Step(f"values {times} kept", f"The values {times} were analysed.")
+        if method and METHODS[method].models_gaps:
+            sentence = f"The results are those {times}, but any earlier visits stayed in the model."
+            yield Step(f"results {times}, from a model of the earlier times too", sentence)
+        else:
+            yield Step(f"values {times} kept", f"The values {times} were analysed.")
     yield from _averaging_steps(done)
     if quantity.is_imputed:
         yield _imputation(quantity)
@@ -68,11 +77,16 @@ def preparation_steps(
         yield Step(
             "logarithm of each summary taken",
             "The summaries were analysed on the logarithmic scale.",
+            follows_summary=True,
         )
     if done.change:
         change = Clause.parse(done.change, "--change")
-        levels = f"{change.column} {' to '.join(change.levels)}"
-        yield Step(f"change from {levels}", f"Each subject's change from {levels} was analysed.")
+        levels = " to ".join(level_phrase(level, change.column) for level in change.levels)
+        yield Step(
+            f"change from {levels}",
+            f"Each subject's change from {levels} was analysed.",
+            follows_summary=True,
+        )
     if done.circular:
         turn = f"{done.circular:g}"
         yield Step(

@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pairfn_cli.common.wording import counted, some_in_words
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import family_of, words_of
 from pairfn_cli.design.words import PAST
 from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
 from pairfn_cli.reporting.text.cells import means_sentences
 from pairfn_cli.reporting.text.comparisons import averaged_times, periods_subtracted
 from pairfn_cli.reporting.text.formatting import as_sentence, journal_p
-from pairfn_cli.reporting.text.locations import region_noun
+from pairfn_cli.reporting.text.locations import locator_name, region_noun
 from pairfn_cli.results.records import Comparison, Location, Region
-from pairfn_cli.settings.methods import METHODS
 
 _MAX_REGIONS = 8
 _MAX_IN_PARAGRAPH = 3  # analyses of the same curves, beyond which each has its own
@@ -54,8 +53,9 @@ def results_paragraphs(findings: Sequence[Finding]) -> list[str]:
                 sentences = []
         sample_said = sample
     if rest := len(findings) - len(told):
-        which = f"None of the {'other ' if told else ''}{rest} analyses showed a"
-        which = which if rest > 1 else "The other analysis showed no"
+        noun, nouns = naming.noun_of([finding.about for finding in findings])
+        which = f"None of the {'other ' if told else ''}{rest} {nouns} showed a"
+        which = which if rest > 1 else f"The other {noun} showed no"
         after = "" if findings[0].about.adjust == "none" else " after adjustment"
         paragraphs.append(f"{which} clear effect{after}.")
     return paragraphs
@@ -77,7 +77,10 @@ class _Writer:
         self.tests = [test for finding in findings for test in finding.tests]
         self.family_sizes = facts.families(self.tests)
         self.several_files = len({test.file for test in self.tests}) > 1
-        self.adjusts_regions = len(findings) > 1 and self.tests[0].adjust != "none"
+        self.several_samples = len({test._classical for test in self.tests}) > 1
+        self.adjusts_regions = facts.adjusted_over(
+            [one.location for one in findings if one.location]
+        )
 
     def means(self, findings: Sequence[Finding]) -> str:
         """Give the means of one set of curves."""
@@ -112,20 +115,27 @@ class _Writer:
         openings = [f"for {context}"] if context else []
         openings += [f"after adjustment for {words.allowed_for}"] if words.allowed_for else []
         numbers = [f"n = {first.n_pairs}"] if with_n else []
-        numbers += [self._numbers(test, named=len(tests) > 1) for test in tests]
+        numbers += [
+            self._numbers(test, named=len(tests) > 1 or self.several_samples) for test in tests
+        ]
         return as_sentence(f"{', '.join([*openings, claim])} ({'; '.join(numbers)})")
+
+    def _is_adjusted(self, test: Comparison) -> bool:
+        return test.adjust != "none" and self.family_sizes[family_of(test)] > 1
 
     def _numbers(self, test: Comparison, named: bool) -> str:
         alpha = test.alpha
-        numbers = [p_values.statistic(test), journal_p(test.p_value, alpha)]
-        if test.adjust != "none" and self.family_sizes[facts.family_of(test)] > 1:
+        is_adjusted = self._is_adjusted(test)
+        numbers = [p_values.statistic_in_sentence(test), journal_p(test.p_value, alpha)]
+        if is_adjusted:
             numbers.append(journal_p(test.p_adjusted, alpha, "adjusted p"))
-        unsmoothed = test.p_unsmoothed
-        if len(numbers) > 2 and (adjusted := test.p_unsmoothed_adjusted) is not None:
-            if verdicts.smoothing_decides(test):
-                numbers.append(f"{journal_p(adjusted, alpha, 'adjusted p')} without smoothing")
-        elif unsmoothed is not None and verdicts.smoothing_decides(test):
-            numbers.append(f"{journal_p(unsmoothed, alpha)} without smoothing")
+        if test.partial_eta_squared is not None and test.df is not None:
+            numbers.append(f"partial η² = {test.partial_eta_squared:.2f}")
+        if verdicts.smoothing_decides(test) and test.p_unsmoothed_adjusted is not None:
+            name = "adjusted p" if is_adjusted else "p"
+            numbers.append(
+                f"{journal_p(test.p_unsmoothed_adjusted, alpha, name)} without smoothing"
+            )
         listed = ", ".join(filter(None, numbers))
         return f"{test.method}: {listed}" if named else listed
 
@@ -139,14 +149,16 @@ class _Writer:
             size = sizes.effect_with_interval(first, scale, more)
             clause = f"the {words_of(first).effect_name} was {size}"
             yield as_sentence(", ".join(filter(None, [averaged_times(first), clause])))
-            yield margins.sentence(first)
+            if doubt := verdicts.disagreement(tests):
+                yield as_sentence(doubt)
+            yield margins.sentence(first, self._is_adjusted(first))
         if period := first.period_effect:
             size = sizes.with_unit(first, scale.text(period.estimate))
             p_value = journal_p(period.p_value, first.alpha)
             yield f"The period effect ({periods_subtracted(first)}) was {size} ({p_value})."
 
     def _regions(self, location: Location, tests: Sequence[Comparison]) -> str:
-        method = METHODS[location.method].title
+        method = locator_name(location)
         noun = region_noun(location)
         is_clear = bool(verdicts.rejecting(tests))
         if not location._claimed:
@@ -169,7 +181,8 @@ class _Writer:
 def _size_of_region(location: Location, size: float) -> str:
     quantity, scale = location._quantity, sizes.of_effect(location)
     if not location.design.over_time:
-        noun = "slope" if words_of(location).per else f"mean {quantity.difference}"
+        is_slope = words_of(location).per and not quantity.in_ratios
+        noun = "slope" if is_slope else f"mean {quantity.difference}"
         return f"{noun} {sizes.with_unit(location, scale.text(size))}"
     what = "effect" if location.design.tested else "mean"
     if quantity.in_ratios:

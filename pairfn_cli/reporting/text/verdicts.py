@@ -1,9 +1,9 @@
 """The answer: what the tests found, and where their parts disagree."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from pairfn_cli.common.wording import in_words, some_in_words, upper_first
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import family_of, words_of
 from pairfn_cli.design.words import PRESENT, TENDENCY, Tense
 from pairfn_cli.reporting.text import naming
 from pairfn_cli.results.records import Analysis, Comparison, Location
@@ -45,6 +45,8 @@ def finding(tests: Tests, what: str | None, tense: Tense = TENDENCY) -> str | No
     }
     if any(notice.code == "direction-unclear" for test in clear for notice in test.warnings):
         return f"{words.claim(what, None, tense)}, but not in one consistent direction"
+    if first._classical and tense is TENDENCY:  # which compares means, and not ranks
+        tense = PRESENT
     if len(signs) == 1:
         return words.claim(what, first._quantity.side(signs.pop()), tense)
     when = " at some times" if words.directed and first._quantity.is_curve else ""
@@ -76,6 +78,7 @@ def headline(analyses: Sequence[Tests]) -> str:
     """Answer the questions of several analyses: first what was found, and then what was not."""
     firsts = [tests[0] for tests in analyses]
     several_files = len({first.file for first in firsts}) > 1
+    several_samples = len({first._classical for first in firsts}) > 1
     _, nouns = naming.noun_of(firsts)
     name = naming.namer(firsts)
 
@@ -85,9 +88,15 @@ def headline(analyses: Sequence[Tests]) -> str:
     def what(tests: Tests) -> str | None:
         return naming.subject_of(tests[0]) or nameless
 
-    def in_context(phrase: str, tests: Tests) -> str:
-        details = [naming.context_of(tests[0], several_files), split_of_methods(tests)]
-        return f"{phrase} ({'; '.join(filter(None, details))})" if any(details) else phrase
+    def in_contexts(phrases: Iterable[tuple[str, Tests]]) -> Iterator[str]:
+        """Give each phrase once, followed by all the subsets or methods that it holds for."""
+        contexts: dict[str, list[str]] = {}
+        for phrase, tests in phrases:
+            methods = f"by {in_words(test.method for test in tests)}" if several_samples else ""
+            details = naming.context_of(tests[0], several_files), split_of_methods(tests) or methods
+            contexts.setdefault(phrase, []).append(", ".join(filter(None, details)))
+        for phrase, each in contexts.items():
+            yield f"{phrase} ({'; '.join(filter(None, each))})" if any(each) else phrase
 
     found = [tests for tests in analyses if rejecting(tests)]
     undecided = [tests for tests in analyses if not (rejecting(tests) or is_equivalent(tests[0]))]
@@ -100,15 +109,14 @@ def headline(analyses: Sequence[Tests]) -> str:
             f"there is evidence of an effect for {share} {len(analyses)} {nouns}{listed}"
         )
     elif found:
-        claims = (in_context(f"that {finding(tests, what(tests))}", tests) for tests in found)
+        claims = in_contexts((f"that {finding(tests, what(tests))}", tests) for tests in found)
         sentences.append(f"there is evidence {in_words(claims)}")
     after = "after adjusting the p-values, " if any(map(_lost_to_adjustment, undecided)) else ""
     is_open = bool(undecided) and not any(map(interval_disagrees, undecided))
     doubt = "; an effect is not ruled out" if is_open else ""
     if 0 < len(undecided) <= _MAX_OPEN_QUESTIONS:
-        lacks = (
-            in_context(f"no clear {_looked_for(tests[0], what(tests))}", tests)
-            for tests in undecided
+        lacks = in_contexts(
+            (f"no clear {_looked_for(tests[0], what(tests))}", tests) for tests in undecided
         )
         sentences.append(f"{after}there is {', and '.join(lacks)}{doubt}")
     elif undecided or not found:
@@ -121,7 +129,7 @@ def headline(analyses: Sequence[Tests]) -> str:
         )
     allowed_for, *others = {words_of(first).allowed_for for first in firsts}
     openings = [f"allowing for {allowed_for}"] if allowed_for and not others else []
-    if firsts[0].adjust == "none" and found:
+    if firsts[0].adjust == "none" and found and len(set(map(family_of, firsts))) < len(firsts):
         openings.append("with no adjustment for multiple tests")
     sentences[0] = ", ".join(filter(None, [" and ".join(openings), sentences[0]]))
     return " ".join(f"{upper_first(sentence)}." for sentence in sentences)

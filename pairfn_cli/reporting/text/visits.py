@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from pairfn_cli.reporting.text import naming, sizes
 from pairfn_cli.reporting.text.document import Column, tabulate
-from pairfn_cli.reporting.text.formatting import p_text
+from pairfn_cli.reporting.text.formatting import p_text, with_degrees
 from pairfn_cli.results.records import Location, Point
 
 Visit = tuple[Location, Point]
@@ -31,6 +31,8 @@ def visit_table(results: Sequence[Location]) -> tuple[list[Column], list[list[li
         columns[Column(f"{(1 - alpha) * 100:g}% CI")] = lambda visit: scales[visit[0]].ends(
             visit[1].ci_low, visit[1].ci_high
         )
+    if first._classical:
+        columns[Column("Statistic")] = lambda visit: _statistic(visit[1])
     columns[Column("p")] = lambda visit: p_text(visit[1].p_value, alpha)
     if any(point.p_fdr is not None for result in results for point in result.points):
         columns[Column("FDR p")] = lambda visit: p_text(visit[1].p_fdr, alpha)
@@ -52,6 +54,12 @@ def visit_caution(results: Sequence[Location]) -> str:
     if any(result._quantity.is_imputed for result in results):
         sentences.append("n includes the subjects whose value was imputed.")
     return " ".join(sentences)
+
+
+def _statistic(point: Point) -> str:
+    if point.statistic is None:
+        return "-"
+    return with_degrees(point.statistic, point.df, point.df_error)
 
 
 def _has_sizes(results: Sequence[Location]) -> bool:
