@@ -12,6 +12,7 @@ if __name__ == "__main__":
         "tables",
         "dropout",
         "incomplete",
+        "classical",
         "regions",
         "pilots",
     ):

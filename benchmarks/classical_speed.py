@@ -1,10 +1,11 @@
 """The mixed model against R's mmrm, and its cost as the subjects and the times grow.
 
-All times are taken in process. The comparison with R takes a few minutes.
+Only the first race includes start-up. The comparison with R takes a few minutes.
 """
 
 import shutil
 import subprocess
+import sys
 import tempfile
 import tracemalloc
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from timeit import repeat
 
 import numpy as np
 
-from benchmarks.measure import Cost, Costs, check
+from benchmarks.measure import Cost, Costs, check, race
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.inference.classical.anova import anova_at_each_time, anova_test
 from pairfn_cli.inference.classical.hypothesis import LinearTest
@@ -117,7 +118,17 @@ def long_curves() -> None:
         check("seconds", measure(f"ANOVA, 10,000 times, {name}", call).seconds, most=0.1)
 
 
+def against_the_default() -> None:
+    trial = str(Path(__file__).parents[1] / "sample_data" / "trial.csv")
+    default = [sys.executable, "-m", "pairfn_cli", "test", trial, "--model", "arm * time"]
+    groups = [*default[:-2], "--between", "arm"]
+    for name, command in {"arm * time": default, "--between": groups}.items():
+        costs = race({name: command, "mmrm": [*command, "--method", "mmrm"]}, rounds=9)
+        costs.check("mmrm", name, seconds=2)
+
+
 if __name__ == "__main__":
+    against_the_default()
     if has_mmrm():
         against_r(n_arms=2)
         against_r(n_arms=3)
