@@ -32,7 +32,6 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description, SubjectValue, TimeNumbers
 from pairfn_cli.results.records import TimeSpan
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
-from pairfn_cli.settings.values import texts
 
 
 def describe_all(
@@ -50,7 +49,7 @@ def describe_all(
         curves = gathered[job.name]
         return list(_describe(file, job, curves, summary, describing, each_time, log.branch()))
 
-    batch = run_jobs(inputs, reading, analyse, progress, texts(describing.method))
+    batch = run_jobs(inputs, reading, analyse, progress, describing.models)
     notes = list(idle_in_describing(batch.results, reading))
     if describing.per == "time" and reading.summary:
         notes.append(
@@ -121,7 +120,7 @@ def _describe(
             level=round(1 - alpha, 14),
             adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
             preparation=describe_preparation(settings, [gathered]),
-            warnings=notices(cell_log, *texts(describing.method)),
+            warnings=notices(cell_log, *describing.models),
             points=points,
             subjects=tuple(
                 SubjectValue(subject=subject, value=value)

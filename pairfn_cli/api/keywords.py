@@ -9,13 +9,12 @@ from pairfn_cli.settings.analysis import (
     DescribedRow,
     InferenceSettings,
     LocatedRow,
-    MeansMethod,
     Smoother,
     SmoothSettings,
     Weight,
 )
 from pairfn_cli.settings.figures import Drawn, Spread
-from pairfn_cli.settings.methods import LocatorName
+from pairfn_cli.settings.methods import LocatorName, MeansMethod
 from pairfn_cli.settings.reading import Duplicates, InputSettings
 from pairfn_cli.settings.simulation import Preset, Process, Shape
 

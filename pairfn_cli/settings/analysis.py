@@ -17,7 +17,6 @@ Smoother = Literal["auto", "face", "sc", "none"]
 Weight = Literal["samples", "time"]
 LocatedRow = Literal["region", "time"]
 DescribedRow = Literal["cell", "time", "subject"]
-MeansMethod = Literal["mmrm"]
 Resampling = Literal["sign-flips", "shuffles", "wild-bootstrap"]
 
 DEFAULT_ALPHA = 0.05

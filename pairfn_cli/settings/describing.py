@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow, MeansMethod
+from pairfn_cli.settings.analysis import ALPHA_CHECK, DEFAULT_ALPHA, DescribedRow
 from pairfn_cli.settings.checking import check_call, ignored_options
+from pairfn_cli.settings.methods import MeansMethod
 from pairfn_cli.settings.options import Options, section
 from pairfn_cli.settings.reading import InputSettings
 
@@ -33,6 +34,11 @@ class DescribeSettings(Options):
         "Give intervals with the level 1 - alpha.",
         **ALPHA_CHECK,
     )
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        """The method whose means are asked for, if any."""
+        return (self.method,) if self.method else ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,7 @@ from pairfn_cli.common import works
 from pairfn_cli.common.works import Cited, citing
 
 LocatorName = Literal["max-t", "scan", "cluster", "fdr", "anova", "mmrm"]
+MeansMethod = Literal["mmrm"]
 Score = Literal["double ranks", "integral", "sum of signs"]
 
 _ELSEWHERE = "The curves may also differ at other times."

@@ -79,7 +79,7 @@ class Anova(ClassicalModel):
     def _solve(self, regression: _Regression, responses: Floats, k: int) -> PointwiseTests:
         tested, others = _split(regression.columns, regression.tested_rows)
         magnitude = max(self.curves.magnitude, float(np.nanmax(np.abs(self.curves.values))))
-        with refusing("anova", _REMEDY):
+        with refusing(ANOVA.name, _REMEDY):
             return anova_at_each_time(
                 responses, tested, others, regression.subjects, n_contrasts=k, magnitude=magnitude
             )

@@ -80,7 +80,7 @@ class Mixed(ClassicalModel):
 
     def _test(self, rows: Floats, time_weights: Floats) -> LinearTest:
         fit = self.fit
-        with refusing("mmrm", _FEWER_TIMES):
+        with refusing(MMRM.name, _FEWER_TIMES):
             return fit.test(self._over_times(rows, time_weights))
 
     def _over_times(self, rows: Floats, time_weights: Floats) -> Floats:
