@@ -21,7 +21,8 @@ _ENTRIES = {
     for entry in (*table.OPTIONS, *table.COMMANDS, *table.METHODS, *table.SPECIAL_CASES)
 }
 _COMMANDS = [entry.name for entry in table.COMMANDS]
-_LOCATORS = [name for name, method in METHODS.items() if method.regions]
+# Those that --locate takes with any test.
+_LOCATORS = [name for name, method in METHODS.items() if method.regions and not method.classical]
 _NEUTRAL = {
     *(name for names in table.NEUTRAL_OPTIONS.values() for name in listed(names)),
     *(entry.name for entry in table.SPECIAL_CASES),

@@ -35,7 +35,7 @@ DESIGNS = {
         {"between": "arm=a,b"},
         "the difference (drug minus control) tends to be {} in the b group than in the a group",
         "(drug minus control) was {} in the b group than in the a group",
-        "(b minus a)",
+        "difference (b minus a) in that difference",
     ),
     "one curve": (
         GROUPS[GROUPS.condition == "drug"],
@@ -84,7 +84,7 @@ DESIGNS = {
         {"model": "condition * load", "control": "control,a"},
         "the difference (drug minus control) tends to be {} for b than for a",
         "the difference (drug minus control) was {} for b than for a",
-        "interaction contrast (drug minus control, by b minus a)",
+        "difference (b minus a) in the difference (drug minus control)",
     ),
 }
 
@@ -439,7 +439,7 @@ def test_summaries_ratios_and_margins_in_words():
     )
     outside = texts(frame, summary="max", margin=0.1)[0]
     assert outside.startswith("There is evidence")
-    assert outside.endswith("Equivalence is not shown: the effect may lie outside -0.1 to 0.1.")
+    assert outside.endswith("Equivalence is not shown: the effect may not lie within -0.1 to 0.1.")
 
 
 @pytest.mark.parametrize(
@@ -487,8 +487,10 @@ def test_the_direction_of_higher_interactions(sign, way, log):
     frame = cells.assign(value=np.exp((cells.value + sign * 5 * corner) / 9))
     _, _, result = texts(frame, model="condition * load * side", log=log, smooth="none")
     assert f"effect of condition depended on load and side, with a {way} interaction" in result
-    minus = "over" if log else "minus"
-    contrast = f"(drug {minus} control, by b {minus} a, by r {minus} l) was "
+    noun, minus = ("ratio", "over") if log else ("difference", "minus")
+    contrast = (
+        f"(r {minus} l) in the {noun} (b {minus} a) in the {noun} (drug {minus} control) was "
+    )
     assert (float(result.partition(contrast)[2].split()[0]) - int(log)) * sign > 0
 
     x, y = np.random.default_rng(0).normal(size=(2, 40, 1))

@@ -56,7 +56,7 @@ def test_the_json_of_locate(pairfn):
     assert set(result) >= {*ABOUT.split(), "p_value", "warnings"}
     assert set(result["regions"][0]) >= {"start", "end", "direction", "p_value", "mean_difference"}
     assert set(result["points"][0]) == {
-        *("n", "se", "ci_low", "ci_high", "p_value", "statistic", "p_fdr", "df_error"),
+        *("n", "se", "ci_low", "ci_high", "p_value", "statistic", "p_fdr", "df_error", "df"),
         "equivalent",
         "time",
         "mean_difference",

@@ -35,6 +35,11 @@ CALLS = {
     "three-way": "strides.csv --model 'shoe * incline * speed' --log --window 60:80 --adjust bh",
     "change": "strides.csv --model shoe --change incline=level,uphill --control control",
     "two-groups-by": "strides.csv --condition shoe --by incline --duplicates mean --margin 1",
+    "anova": "three_arms.csv --model 'arm * condition * time' --control advice",
+    "bioequivalence": "crossover.csv --period period --summary auc --log --margin 1.25",
+    "mmrm": "trial.csv --model 'arm + baseline' --baseline 0:0 --window 8: --contrasts arm "
+    "--control placebo --margin :-2",
+    "mixed-terms": "trial.csv --model 'arm * time' --where arm!=low --window 0:2",
     "few": "trial.csv --between arm=placebo,high --where age>62 --summary slope,max",
 }
 TESTING = {
@@ -43,8 +48,11 @@ TESTING = {
     "groups": ["--method=fst-int"],
     "friedman": ["--method=sdrt,fst-int"],
     "change": ["--alternative=less"],
+    **{name: ["--method=anova"] for name in ("anova", "bioequivalence")},
+    **{name: ["--method=mmrm"] for name in ("mmrm", "mixed-terms")},
 }
 LOCATORS = {"methods": "cluster", "ratios": "max-t", "parallel": "fdr", "two-groups-by": "max-t"}
+LOCATORS |= {"anova": "anova", "mmrm": "mmrm", "mixed-terms": "mmrm"}
 PROSE = re.compile(r"<(?:blockquote|p)\b[^>]*>(.*?)</(?:blockquote|p)>", re.S)
 
 

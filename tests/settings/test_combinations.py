@@ -79,7 +79,8 @@ def refusal_of(command, design, method):
 
 
 @pytest.mark.parametrize(
-    ("command", "methods"), [("test", TESTS), ("locate", ("scan", "max-t", "cluster", "fdr"))]
+    ("command", "methods"),
+    [("test", TESTS), ("locate", ("scan", "max-t", "cluster", "fdr", "anova", "mmrm"))],
 )
 def test_a_refusal_lists_exactly_the_methods_that_would_run(command, methods):
     refused = 0

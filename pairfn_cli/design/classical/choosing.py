@@ -14,7 +14,7 @@ from pairfn_cli.curves.transforms import baseline_times
 from pairfn_cli.design.classical.anova import Anova, complete_subjects
 from pairfn_cli.design.classical.mixed import Mixed, size_obstacle
 from pairfn_cli.design.classical.model import design_terms
-from pairfn_cli.settings.methods import MMRM
+from pairfn_cli.settings.methods import MMRM, SCAN
 from pairfn_cli.settings.reading import InputSettings
 
 
@@ -24,7 +24,7 @@ def anova_of(curves: Curves, settings: InputSettings, log: Log) -> Anova:
     if not complete.all():
         alternative = MMRM.name if suits_mixed_model(curves, settings) else None
         if complete.sum() < 2:
-            methods = " or ".join(f"--method {name}" for name in (alternative, "scan") if name)
+            methods = " or ".join(f"--method {name}" for name in (alternative, SCAN.name) if name)
             raise DataError(
                 f"anova needs subjects with a value at every time, and {int(complete.sum())} of "
                 f"the {len(complete):,} have that. To use every value, choose {methods}. If the "
