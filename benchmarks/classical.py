@@ -150,7 +150,7 @@ def rejections(key: tuple[str, bool], seed: int) -> dict[str, float]:
     return found
 
 
-def main(reps: str = "1000", word: str = "") -> None:
+def main(reps: str = "400", word: str = "") -> None:
     seeds = range(int(reps))
     keys = [(name, method) for name in SETTINGS if word in name for method in SETTINGS[name][1]]
     if keys:

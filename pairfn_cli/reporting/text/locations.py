@@ -192,13 +192,15 @@ def _batch_table(results: Sequence[Location]) -> tuple[list[Column], list[list[l
     if len({result.n_pairs for result in results}) > 1:
         opening[Column("n")] = lambda result: f"{result.n_pairs:,}"
     opening[Column("p")] = lambda result: p_text(result.p_value, result.alpha)
-    opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted, result.alpha)
+    is_adjusted = facts.adjusted_over(results)
+    if is_adjusted:
+        opening[Column("Adj. p")] = lambda result: p_text(result.p_adjusted, result.alpha)
     regions: Columns = {
         Column("Region", numeric=False, wraps=True): lambda found: _marked(
             found, naming.span(found[1])
         ),
         **_measures(results, brief=True),
-        Column("Region's adj. p"): _adjusted_region_p,
+        Column("Region's adj. p" if is_adjusted else "Region's p"): _adjusted_region_p,
     }
     rows = []
     for result, shared in zip(results, tabulate(results, opening), strict=True):

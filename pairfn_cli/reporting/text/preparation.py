@@ -67,7 +67,7 @@ def preparation_steps(
         times = _span(done.window, time_unit)
         if method and METHODS[method].models_gaps:
             sentence = f"The results are those {times}, but any earlier visits stayed in the model."
-            yield Step(f"results {times}, from a model of the earlier times too", sentence)
+            yield Step(f"results {times}, with any earlier times in the model", sentence)
         else:
             yield Step(f"values {times} kept", f"The values {times} were analysed.")
     yield from _averaging_steps(done)
