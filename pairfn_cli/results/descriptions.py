@@ -49,6 +49,7 @@ class Description(Cell, Shown):
     _value_unit: str | None = field(repr=False, compare=False)
     _summarised: bool = field(repr=False, compare=False)  # whether the call named the summary
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _digits: int | None = field(default=None, repr=False, compare=False)  # of --digits
 
     def __str__(self) -> str:
         return Shown.__str__(self)
@@ -82,7 +83,8 @@ class Description(Cell, Shown):
         steps = self.preparation
         if self._per != "time":
             summary = self.summary if self._summarised else None
-            return steps._quantity(self.outcome, self.unit, summary, 2)
+            return steps._quantity(self.outcome, self.unit, summary, 2, self._digits)
         # With a summary, --log is taken of that, unless the values had to be imputed as logarithms.
         logarithms = steps.log and (steps.n_imputed is not None or not self._summarised)
-        return replace(steps, log=logarithms)._quantity(self.outcome, self._value_unit, None, 2)
+        steps = replace(steps, log=logarithms)
+        return steps._quantity(self.outcome, self._value_unit, None, 2, self._digits)

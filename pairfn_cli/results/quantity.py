@@ -30,6 +30,7 @@ class Quantity:
     has_baseline: bool = False
     in_percent: bool = False  # of the baseline
     change: str | None = None  # as --change gives it
+    digits: int | None = None  # the decimals that --digits asks for
 
     @property
     def summary(self) -> Summary | None:

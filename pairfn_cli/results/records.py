@@ -140,7 +140,12 @@ class Preparation:
     in_order: tuple[str, ...] = added(4, ())  # of subject and time, those that :order numbered
 
     def _quantity(
-        self, outcome: str, unit: str | None, summary: str | None, n_times: int
+        self,
+        outcome: str,
+        unit: str | None,
+        summary: str | None,
+        n_times: int,
+        digits: int | None = None,
     ) -> Quantity:
         """Return what an outcome's numbers are after these steps."""
         return Quantity(
@@ -153,6 +158,7 @@ class Preparation:
             has_baseline=self.baseline is not None,
             in_percent=self.baseline is not None and self.divide_by == BASELINE,
             change=self.change,
+            digits=digits,
         )
 
 
@@ -195,10 +201,13 @@ class Analysis(Shown):
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
     _span: TimeSpan | None = field(default=None, repr=False, compare=False)  # of all the times
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _digits: int | None = field(default=None, repr=False, compare=False)  # of --digits
 
     @property
     def _quantity(self) -> Quantity:
-        return self.preparation._quantity(self.outcome, self.unit, self.summary, self.n_times)
+        return self.preparation._quantity(
+            self.outcome, self.unit, self.summary, self.n_times, self._digits
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

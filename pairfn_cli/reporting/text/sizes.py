@@ -37,6 +37,13 @@ class Scale(NamedTuple):
         spread = (spread and ratios and spread * min(ratios)) or None
         return cls(NumberFormat.fitting(ratios, spread), logarithms)
 
+    def with_digits(self, digits: int | None) -> "Scale":
+        """Return the scale with the decimals of --digits. A ratio needs two to differ from 1."""
+        if digits is None:
+            return self
+        decimals = max(digits, 2) if self.logarithms else digits
+        return self._replace(number_format=NumberFormat(decimals, self.number_format.noise))
+
     def text(self, number: float | None) -> str:
         if self.logarithms:
             return self.number_format.text(as_ratio(number))
@@ -57,7 +64,9 @@ def of_means(samples: Sequence[Numbers], quantity: Quantity, magnitude: float) -
     noise = NumberFormat.fitting([], None, magnitude).noise
     least_sd = min((sd for sample in samples if (sd := sample.sd or 0) > noise), default=None)
     means = (sample.mean for sample in samples)
-    return Scale.fitting(means, least_sd, quantity.in_ratios, magnitude)
+    return Scale.fitting(means, least_sd, quantity.in_ratios, magnitude).with_digits(
+        quantity.digits
+    )
 
 
 def of_effect(result: Result, signed: bool = False) -> Scale:
@@ -75,13 +84,13 @@ def of_effect(result: Result, signed: bool = False) -> Scale:
     # A slope has another unit than the values, so their round-off says nothing of it.
     magnitude = 0.0 if words_of(result).per else result._magnitude
     scale = Scale.fitting(sizes, spread, result._quantity.in_ratios, magnitude)
-    return scale._replace(signed=signed)
+    return scale.with_digits(result._digits)._replace(signed=signed)
 
 
 def of_number(result: Result, size: float | None) -> str:
     """Write a difference that has no interval, with three digits."""
     scale = Scale.fitting([size], None, result._quantity.in_ratios, 0.0)
-    return scale._replace(signed=True).text(size)
+    return scale.with_digits(result._digits)._replace(signed=True).text(size)
 
 
 class EffectColumn:
