@@ -140,6 +140,21 @@ def sample_numbers(
     return numbers | {name: seen[name] for name in ("n", "sd", "median", "q1", "q3")}
 
 
+def visit_cells(case: Case, alpha: float) -> tuple[tuple[Cell, ...], ...]:
+    """Return, for each time, the numbers of each cell that the analysis compares."""
+    curves = case.curves
+    if curves.full_turn is not None or len(case.outcomes) > 1:
+        return ()
+    by_cell = []
+    for members in split_cells(curves, case.design.model_terms, case.design.compared_cells):
+        observed = None if curves.observed is None else members.of(curves.observed)
+        numbers = sample_numbers(
+            members.of(curves.values), observed, alpha, case.about.preparation.log
+        )
+        by_cell.append([Cell(**row, cell=members.levels, summary="") for row in by_row(numbers)])
+    return tuple(zip(*by_cell, strict=True))
+
+
 def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:
     """Angles have no ordinary mean, and a joint test has no one outcome."""
     curves = case.curves

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.analysis.cells import visit_cells
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.common.errors import require
@@ -55,8 +56,12 @@ def locate_all(
     """Find where the curves differ in every analysis, and adjust the p-values together."""
     from pairfn_cli.analysis.locating import locate_case
 
-    def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
-        return [with_floor(case, locate_case(case, locating, inference)) for case in cases]
+    def analyse(cases: Sequence[Case]) -> Iterator[tuple[Location, float]]:
+        for case in cases:
+            location = locate_case(case, locating, inference)
+            if locating.per == "time" or location.n_times == 1:
+                location = replace(location, _visit_cells=visit_cells(case, inference.alpha))
+            yield with_floor(case, location)
 
     check_call("locate", reading, locating, inference)
     batch = run_batch(inputs, reading, analyse, progress)

@@ -391,6 +391,8 @@ class Location(Analysis):
     _sketch: Sketch | None = field(repr=False, compare=False)
     _per: str = field(default="region", repr=False, compare=False)  # what the table's rows are
     _scale: TimeScale | None = field(default=None, repr=False, compare=False)
+    # For each point, the cells of the subjects tested. Only a table of visits has them.
+    _visit_cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def _claimed(self) -> list[Region]:
