@@ -12,7 +12,7 @@ from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import facts, margins, p_values, verdicts
 from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.results import Finding
-from pairfn_cli.results.records import Comparison, Location
+from pairfn_cli.results.records import Analysis, Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.methods import METHODS, regions_of
 
@@ -64,6 +64,22 @@ def method_sentences(findings: Sequence[Finding], settings: InferenceSettings) -
     ]
 
 
+def location_sentences(found: Sequence[Location], settings: InferenceSettings) -> list[Sentence]:
+    """Return the methods of locating on its own, with no test before it."""
+    first = found[0]
+    locating = [sentence for sentence in _locating(found, [], settings) if sentence]
+    if first.n_times == 1:
+        locating = [joined("The p-values ", _source_of_p(first, settings), ".")]
+    return [
+        *(step.sentence for one in found for step in steps_of(one)),
+        _left_out(found),
+        *(sentence for one in found for sentence in words_of(one).setting),
+        # These refer to one another, so they stay together.
+        as_paragraph([*locating, f"The p-values assume {p_values.assumptions(first)}."]),
+        _level(found),
+    ]
+
+
 def software_sentence(findings: Sequence[Finding], settings: InferenceSettings) -> str:
     results = [result for one in findings for result in (*one.tests, one.location) if result]
     drawn = any(result.p_method == "monte-carlo" for result in results)
@@ -71,7 +87,7 @@ def software_sentence(findings: Sequence[Finding], settings: InferenceSettings) 
     return f"The analyses were run in pairfn {__version__}{seed}."
 
 
-def _left_out(tests: Sequence[Comparison]) -> str:
+def _left_out(tests: Sequence[Analysis]) -> str:
     counts = {len(test.dropped_subjects) for test in tests}
     if not any(counts):
         return ""
@@ -225,7 +241,7 @@ def _locating(
         }[first.adjust]
 
 
-def _level(tests: Sequence[Comparison]) -> str:
+def _level(tests: Sequence[Comparison | Location]) -> str:
     side = verdicts.side_asked(tests[0])
     level = f"a significance level of {tests[0].alpha:g}"
     if side:
