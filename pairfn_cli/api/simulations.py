@@ -19,7 +19,7 @@ from pairfn_cli.settings.simulation import (
     RunSettings,
     SampleSettings,
 )
-from pairfn_cli.simulation.choices import draw_sample, study_grid, study_tests
+from pairfn_cli.simulation.choices import draw_sample, study_grid, study_options, study_tests
 from pairfn_cli.simulation.engine import Execution
 from pairfn_cli.simulation.planning import PowerCall
 from pairfn_cli.simulation.study import run_study
@@ -77,7 +77,9 @@ def study(*, jobs: int | None = 1, **options: Unpack[StudyOptions]) -> Results[R
     inference = study_tests(options, settings.preset)
     check_call("study", settings, tuning, inference)
     execution = Execution(RunSettings.of({**options, "jobs": jobs}))
-    return Results(tuple(run_study(study_grid(settings), tuning, inference, execution)))
+    grid = study_grid(settings)
+    rates = run_study(grid, tuning, inference, execution)
+    return Results(tuple(rates), options=study_options(grid, tuning, inference))
 
 
 @public(

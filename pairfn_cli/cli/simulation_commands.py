@@ -14,6 +14,7 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.checking import check_call, unused_options
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.recording import recorded
 from pairfn_cli.settings.simulation import (
     GridSettings,
     ModelSettings,
@@ -60,7 +61,9 @@ def simulate(
 
     check_destination(out.path)
     table = curves_table(draw_sample(model, sample))
-    out.deliver(Results((table,)), (), lambda _: long_chunks(table, out.format))
+    out.deliver(
+        Results((table,)), (), lambda _: long_chunks(table, out.format, recorded(sample, model))
+    )
 
 
 def study(
@@ -84,7 +87,7 @@ def study(
       pairfn study --preset table1 --resume table1.resume -o table1.csv
     """
     from pairfn_cli.reporting.text.simulations import describe_study
-    from pairfn_cli.simulation.choices import study_grid, study_tests
+    from pairfn_cli.simulation.choices import study_grid, study_options, study_tests
     from pairfn_cli.simulation.engine import Execution
     from pairfn_cli.simulation.study import run_study
 
@@ -96,7 +99,8 @@ def study(
     with progress_bar("Simulating", out.quiet) as progress:
         rates = run_study(grid, tuning, inference, Execution(running, progress, _warn))
     try:
-        out.report(Results(tuple(rates)), (), lambda rows, _: describe_study(rows))
+        results = Results(tuple(rates), options=study_options(grid, tuning, inference))
+        out.report(results, (), lambda rows, _: describe_study(rows))
     finally:  # save the figure even if the table cannot be saved
         if plot is not None:
             from pairfn_cli.reporting.figures.power import draw_study

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
@@ -12,6 +12,8 @@ from pairfn_cli.results.records import Failure, Location, Shown
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pairfn_cli.settings.showing import ShowSettings
 
 SCHEMA_VERSION = 1
 
@@ -30,6 +32,9 @@ class Results(Shown, Sequence[Result], Generic[Result]):
     results: tuple[Result, ...]
     errors: tuple[Failure, ...] = ()
     notes: tuple[str, ...] = ()
+    # The keywords that repeat the call. Results that earlier releases stored have None.
+    options: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
+    _showing: "ShowSettings | None" = field(default=None, repr=False, compare=False)
 
     @overload
     def __getitem__(self, index: int) -> Result: ...
@@ -46,6 +51,7 @@ class Results(Shown, Sequence[Result], Generic[Result]):
         return {
             "schema_version": SCHEMA_VERSION,
             "pairfn_version": __version__,
+            "options": plain(self.options),
             "errors": plain(self.errors),
             "results": plain(self.results),
         }

@@ -8,9 +8,10 @@ from typing import Any, TypeVar, get_args
 from pairfn_cli.common.errors import UsageError, require
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.settings.analysis import InferenceSettings, Smoother
+from pairfn_cli.settings.analysis import InferenceSettings, Smoother, SmoothSettings
 from pairfn_cli.settings.methods import PAPER_TESTS
 from pairfn_cli.settings.options import Choice, choose
+from pairfn_cli.settings.recording import recorded
 from pairfn_cli.settings.simulation import (
     DEFAULT_RHO,
     DEFAULT_TIMES,
@@ -77,6 +78,16 @@ def study_tests(given: Mapping[str, Any], preset: Preset | None) -> InferenceSet
     """Return the tests of a study. With a preset, the default is the paper's tests."""
     usual = PAPER_TESTS if preset else None
     return InferenceSettings.asked({**given, "method": given.get("method") or usual})
+
+
+def study_options(
+    grid: Grid, tuning: SmoothSettings, inference: InferenceSettings
+) -> dict[str, Any]:
+    """Return the keywords that repeat a study, with a preset's settings spelled out."""
+    options = recorded(grid, tuning, inference, without=("adjust",))
+    if grid.shape == ("none",):  # which has no size, and refuses one
+        del options["xi"]
+    return options
 
 
 def number_list(

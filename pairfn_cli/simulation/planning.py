@@ -20,6 +20,7 @@ from pairfn_cli.results.simulated import Plan
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.recording import recorded
 from pairfn_cli.settings.simulation import ModelSettings, PowerSettings, Shape
 from pairfn_cli.simulation.choices import chosen_effect, chosen_model, number_list
 from pairfn_cli.simulation.engine import Execution
@@ -95,8 +96,10 @@ class PowerCall:
         model = None
         if isinstance(source, Model):
             model = f"{source.process}, {source.n_times} times, rho = {source.rho:g}"
+        settings = (self.asked, self.model, self.reading, self.smoothing, self.inference)
         return Plan(
             answer.estimates,
+            options=recorded(*settings, without=("adjust",)) | {"n": list(self.sizes)},
             target=self.asked.target,
             effect=wording,
             required_n=answer.required_n,

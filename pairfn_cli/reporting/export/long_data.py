@@ -46,9 +46,12 @@ def analyses_table(analyses: Sequence[tuple[Analysis, Curves]]) -> pa.Table:
     return pa.concat_tables(tables) if tables else pa.table({})
 
 
-def long_chunks(table: pa.Table, kind: str, errors: tuple[Failure, ...] = ()) -> Iterator[bytes]:
+def long_chunks(
+    table: pa.Table, kind: str, options: Mapping[str, object], errors: tuple[Failure, ...] = ()
+) -> Iterator[bytes]:
+    """Yield the table as CSV, Parquet or JSON. Only JSON holds the options and the errors."""
     if kind == "json":
-        yield json_bytes(Results(tuple(table.to_pylist()), errors).to_dict())
+        yield json_bytes(Results(tuple(table.to_pylist()), errors, options=options).to_dict())
     elif kind == "parquet":
         import pyarrow.parquet as pq
 
