@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs, option
+from pairfn_cli.cli.options import Files, Reading, Showing, Smoothing, Tests, open_inputs, option
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
+from pairfn_cli.reporting.export.destination import figure_format, page_format
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
 
 
@@ -21,6 +21,7 @@ def plot(
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    showing: Showing,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
@@ -39,7 +40,7 @@ def plot(
     out = Output(output, figure_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    call = Presentation(inputs, reading, smoothing, inference, drawing, showing)
     with progress_bar("Drawing", quiet) as progress:
         batch = call.pictures(progress)
     status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
@@ -51,18 +52,22 @@ def plot(
 def report(
     *,
     files: Files,
-    output: Annotated[Path, option("--output -o", "PAGE", "Save the page in this .html file.")],
+    output: Annotated[
+        Path, option("--output -o", "PAGE", "Save the report as .html, .docx, .md or .tex.")
+    ],
     drawing: Annotated[PageSettings, Fields(PageSettings)],
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    showing: Showing,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
     """Write one page to send to a co-author.
 
     The page gives the answer, the size of the effect, a figure and the times that differ. It also
-    has methods and results paragraphs for a paper. It is one file, which opens without a network.
+    has methods and results paragraphs for a paper. As .html it is one file, which opens without a
+    network. As .docx, .md or .tex it also has the table that papers print.
 
     \b
     Example:
@@ -73,10 +78,10 @@ def report(
     out = Output(output, page_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    call = Presentation(inputs, reading, smoothing, inference, drawing, showing)
     with progress_bar("Analysing", quiet) as progress:
         batch = call.pictures(progress)
     status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
     if not status:
-        write_output(output, [call.page(batch).encode()])
+        out.note(call.save_report(batch, output))
     out.finish(batch, status)
