@@ -1,5 +1,6 @@
 """pairfn inspect."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,8 +8,8 @@ from pairfn_cli.cli.options import Files, Reading, open_inputs
 from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
 from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.reporting.export.destination import format_of, write_output
-from pairfn_cli.results.collection import Results
 from pairfn_cli.settings.checking import check_call
+from pairfn_cli.settings.recording import recorded
 
 
 def inspect(
@@ -20,7 +21,8 @@ def inspect(
         writing(
             "--output -o",
             "FILE",
-            "Also save the data as a long table. The file can be .csv, .parquet or .json.",
+            "Also save the data as a long table. The file can be .csv, .parquet or .json. "
+            "With .toml, write a plan to start from, for pairfn run.",
         ),
     ] = None,
     output_format: Annotated[
@@ -46,16 +48,17 @@ def inspect(
     from pairfn_cli.reporting.text.inspections import describe_inspection
 
     check_call("inspect", reading)
-    table_format = output and format_of(output, DATA_FORMATS)
+    table_format = output and format_of(output, DATA_FORMATS | {".toml": "plan"})
     inputs = open_inputs(files, reading, output)
     require(
         not output or len(inputs) == 1,
         "-o writes one table. Name one file, or join them with --file-names.",
     )
     batch, table = inspect_all(inputs, reading)
-    if output and batch.results and table is None:
+    batch = replace(batch, options=recorded(reading))
+    if output and table_format != "plan" and batch.results and table is None:
         unread = DataError(f"{output} was not written, because these options do not read the file.")
-        batch = Results(batch.results, (failure(batch[0].file, None, {}, unread),), batch.notes)
+        batch = replace(batch, errors=(failure(batch[0].file, None, {}, unread),))
 
     to_pipe = str(output) == "-"
     out: Output = choose_output(None, output_format, json, {"": "table"}, strict, quiet)
@@ -64,11 +67,17 @@ def inspect(
         out.finish(batch, out.tell(batch, warnings))
     else:
         out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
-    if table_format and table:
+    if output and table_format == "plan":
+        from pairfn_cli.plans.starting import starting_plan
+
+        write_output(output, [starting_plan(batch[0], files, output).encode(errors="replace")])
+    elif table_format and table:
         from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 
         try:
             tidy = tidy_table(table)
         except DataError as error:
             raise DataError(f"{batch[0].file}: {error}") from None
-        write_output(None if to_pipe else output, long_chunks(tidy, table_format))
+        write_output(
+            None if to_pipe else output, long_chunks(tidy, table_format, recorded(reading))
+        )
