@@ -152,6 +152,7 @@ COMMANDS = (
     ),
     Feature("plot", _ANY_ANALYSIS),
     Feature("report", _ANY_ANALYSIS),
+    Feature("run"),  # each step of a plan is checked as its own command
     Feature("inspect", f"{_DESIGNS}, {_SCALES}, --impute"),
     Feature(
         "smooth",
