@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pairfn_cli.api.analyses import compare, describe, locate, plot, report, smooth
+    from pairfn_cli.api.plans import run
     from pairfn_cli.api.simulations import power, simulate, study
     from pairfn_cli.common.errors import DataError, PairfnError, UsageError
     from pairfn_cli.results import Comparison, Location, Results
@@ -29,11 +30,19 @@ __all__ = [
     "plot",
     "power",
     "report",
+    "run",
     "simulate",
     "smooth",
     "study",
 ]
-_HOMES = ("common.errors", "results", "results.descriptions", "api.analyses", "api.simulations")
+_HOMES = (
+    "common.errors",
+    "results",
+    "results.descriptions",
+    "api.analyses",
+    "api.simulations",
+    "api.plans",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -16,6 +16,7 @@ SOURCES = {path.relative_to(PACKAGE): path.read_text() for path in PACKAGE.rglob
 # A folder imports only from the rows below it, or one way within its row.
 ROWS = [
     {"cli", "api"},
+    {"plans"},
     {"reporting"},
     {"advice", "simulation"},
     {"analysis"},

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis import pipeline
-from pairfn_cli.analysis.describing import describe_all
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import (
     CompareOptions,
@@ -21,6 +20,7 @@ from pairfn_cli.api.keywords import (
 )
 from pairfn_cli.api.public import issue_warnings, public, require_all, require_some
 from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.plans.calls import CompareCall, DescribeCall, LocateCall
 from pairfn_cli.reporting.export.destination import (
     check_destination,
     figure_format,
@@ -31,11 +31,11 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
-from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.showing import ShowSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 Destination = str | os.PathLike[str] | None
 
 
-@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings)
+@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings, ShowSettings)
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
@@ -74,13 +74,11 @@ def compare(
     ----------
     Meyer MJ. Sign and signed rank tests for paired functions.
     """
-    reading, smoothing, inference = all_settings(options)
-    inputs = open_data(data, times, reading)
-    batch = pipeline.compare_all(inputs, reading, smoothing, inference)
-    return require_some(with_hints(batch, inputs, reading))
+    call = CompareCall.of(options)
+    return require_some(call.run(open_data(data, times, call.reading)))
 
 
-@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings)
+@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings, ShowSettings)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
@@ -103,15 +101,11 @@ def locate(
     >>> result.regions[0].direction
     'higher'
     """
-    locating = LocateSettings.of(options)
-    reading = InputSettings.of(options)
-    inputs = open_data(data, times, reading)
-    levels = InferenceSettings.of({**options, "method": None})
-    batch = pipeline.locate_all(inputs, reading, locating, levels)
-    return require_some(with_hints(batch, inputs, reading))
+    call = LocateCall.of(options)
+    return require_some(call.run(open_data(data, times, call.reading)))
 
 
-@public(DescribeOptions, DescribeSettings, CellSettings)
+@public(DescribeOptions, DescribeSettings, CellSettings, ShowSettings)
 def describe(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
 ) -> Results[Description]:
@@ -134,12 +128,8 @@ def describe(
     >>> [(cell.cell["condition"], cell.n) for cell in describe("sample_data/crossover.csv")]
     [('placebo', 24), ('drug', 24)]
     """
-    reading = CellSettings.of(options)
-    describing = DescribeSettings.of(options)
-    check_call("describe", reading, describing)
-    inputs = open_data(data, times, reading)
-    batch = describe_all(inputs, reading, describing)
-    return require_some(with_hints(batch, inputs, reading))
+    call = DescribeCall.of(options)
+    return require_some(call.run(open_data(data, times, call.reading)))
 
 
 @public(SmoothOptions, SmoothSettings, InputSettings)
@@ -175,7 +165,9 @@ def smooth(
     return frame
 
 
-@public(FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings, ShowSettings
+)
 def plot(
     data: Data,
     output: Destination = None,
@@ -214,7 +206,7 @@ def plot(
     return figure
 
 
-@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings, ShowSettings)
 def report(
     data: Data,
     output: Destination = None,
@@ -228,7 +220,7 @@ def report(
     ----------
     {data}
     output : path, optional
-        Save the page in this .html file.
+        Save the report in this .html, .docx, .md or .tex file.
 
     {keywords}
     Returns
@@ -244,9 +236,12 @@ def report(
     if output is not None:
         page_format(Path(output))
     call = _presentation(data, times, output, options, PageSettings)
-    page = call.page(require_all(call.pictures()))
-    if output is not None:
+    pictures = require_all(call.pictures())
+    page = call.page(pictures)
+    if output is not None and page_format(Path(output)) == "html":
         write_output(Path(output), [page.encode()])
+    elif output is not None:
+        issue_warnings((), call.save_report(pictures, Path(output)))
     return page
 
 
@@ -265,4 +260,6 @@ def _presentation(
     if output is not None:
         paths = [path for dataset in inputs for path in dataset.paths(reading)]
         check_destination(Path(output), paths)
-    return Presentation(inputs, reading, smoothing, inference, drawing.of(options))
+    return Presentation(
+        inputs, reading, smoothing, inference, drawing.of(options), ShowSettings.of(options)
+    )

@@ -96,19 +96,23 @@ class SmoothOptions(ReadOptions, TuningOptions, total=False):
     smooth: Smoother
 
 
-class LocateOptions(ReadOptions, LevelOptions, total=False):
+class ShowOptions(TypedDict, total=False):
+    digits: int | None
+
+
+class LocateOptions(ReadOptions, LevelOptions, ShowOptions, total=False):
     method: LocatorName
     per: LocatedRow
     adjust: Adjustment
     margin: Ends
 
 
-class DescribeOptions(ReadOptions, total=False):
+class DescribeOptions(ReadOptions, ShowOptions, total=False):
     per: DescribedRow
     alpha: float
 
 
-class CompareOptions(SmoothOptions, TestOptions, total=False):
+class CompareOptions(SmoothOptions, TestOptions, ShowOptions, total=False):
     adjust: Adjustment
     margin: Ends
 

@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs
-from pairfn_cli.cli.output import DataOutput, ReportOutput
+from pairfn_cli.cli.options import Files, Reading, Showing, Smoothing, Tests, open_inputs
+from pairfn_cli.cli.output import AnalysisOutput, DataOutput
 from pairfn_cli.cli.terminal import progress_bar
+from pairfn_cli.reporting.text.warning_lines import warnings_of
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings
 from pairfn_cli.settings.checking import unused_options
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.recording import recorded
 
 
 def test(
@@ -19,7 +21,8 @@ def test(
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
-    out: ReportOutput,
+    showing: Showing,
+    out: AnalysisOutput,
 ) -> None:
     """Test whether the curves differ, and by how much.
 
@@ -32,16 +35,16 @@ def test(
       pairfn test crossover.csv --period period --summary iauc,max
       pairfn test strides.csv --model 'shoe * incline + speed' -o results.json
     """
-    from pairfn_cli.advice.hints import with_hints
-    from pairfn_cli.analysis.pipeline import compare_all
+    from pairfn_cli.plans.calls import CompareCall
     from pairfn_cli.reporting.text.comparisons import describe_comparisons
 
-    inference = tests(reading)
+    call = CompareCall(
+        reading=reading, showing=showing, smoothing=smoothing, inference=tests(reading)
+    )
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Testing", out.quiet) as progress:
-        batch = compare_all(inputs, reading, smoothing, inference, progress)
-    batch = with_hints(batch, inputs, reading)
-    out.report(batch, ((result, result.warnings) for result in batch), describe_comparisons)
+        batch = call.run(inputs, progress)
+    out.report(batch, warnings_of(batch), describe_comparisons)
 
 
 def locate(
@@ -50,7 +53,8 @@ def locate(
     locating: Annotated[LocateSettings, Fields(LocateSettings)],
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("locate"))],
-    out: ReportOutput,
+    showing: Showing,
+    out: AnalysisOutput,
 ) -> None:
     """Find the times at which the curves differ.
 
@@ -63,15 +67,14 @@ def locate(
       pairfn locate flight.csv --method scan
       pairfn locate eeg.csv --wide --condition visibility --duplicates mean
     """
-    from pairfn_cli.advice.hints import with_hints
-    from pairfn_cli.analysis.pipeline import locate_all
+    from pairfn_cli.plans.calls import LocateCall
     from pairfn_cli.reporting.text.locations import describe_locations
 
+    call = LocateCall(reading=reading, showing=showing, locating=locating, inference=levels)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:
-        batch = locate_all(inputs, reading, locating, levels, progress)
-    batch = with_hints(batch, inputs, reading)
-    out.report(batch, ((result, result.warnings) for result in batch), describe_locations)
+        batch = call.run(inputs, progress)
+    out.report(batch, warnings_of(batch), describe_locations)
 
 
 def smooth(
@@ -102,6 +105,6 @@ def smooth(
 
     def render(_: bool) -> Iterable[bytes]:
         table = analyses_table([(case.about, case.curves) for case in batch])
-        return long_chunks(table, out.format, batch.errors)
+        return long_chunks(table, out.format, recorded(reading, smoothing), batch.errors)
 
     out.deliver(batch, ((case.about, notices(case.log, SDRT.name)) for case in batch), render)

@@ -14,6 +14,7 @@ _MODULES = {
     **dict.fromkeys(("test", "locate"), "analysis_commands"),
     "describe": "describe_command",
     **dict.fromkeys(("plot", "report"), "figure_commands"),
+    "run": "run_command",
     "inspect": "inspect_command",
     "smooth": "analysis_commands",
     **dict.fromkeys(("simulate", "study", "power"), "simulation_commands"),

@@ -3,11 +3,11 @@
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, open_inputs
-from pairfn_cli.cli.output import ReportOutput
+from pairfn_cli.cli.options import Files, Showing, open_inputs
+from pairfn_cli.cli.output import AnalysisOutput
 from pairfn_cli.cli.terminal import progress_bar
-from pairfn_cli.common.wording import describe_analysis
-from pairfn_cli.settings.checking import check_call, unused_options
+from pairfn_cli.reporting.text.warning_lines import warnings_of
+from pairfn_cli.settings.checking import unused_options
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 
 
@@ -16,7 +16,8 @@ def describe(
     files: Files,
     describing: Annotated[DescribeSettings, Fields(DescribeSettings)],
     reading: Annotated[CellSettings, Fields(CellSettings, hidden=unused_options("describe"))],
-    out: ReportOutput,
+    showing: Showing,
+    out: AnalysisOutput,
 ) -> None:
     """Give each group's n, mean, SD and median.
 
@@ -29,17 +30,12 @@ def describe(
       pairfn describe trial.csv --between arm --per time
       pairfn describe crossover.csv --summary auc,max --log -o table.csv
     """
-    from pairfn_cli.advice.hints import with_hints
-    from pairfn_cli.analysis.describing import describe_all
+    from pairfn_cli.plans.calls import DescribeCall, DescribeTableCall
     from pairfn_cli.reporting.text.descriptions import describe_cells
 
-    check_call("describe", reading, describing)
+    kind = DescribeCall if out.format == "json" else DescribeTableCall
+    call = kind(reading=reading, showing=showing, describing=describing)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Describing", out.quiet) as progress:
-        each_time = describing.per == "time" or out.format == "json"
-        batch = describe_all(inputs, reading, describing, progress, each_time)
-    batch = with_hints(batch, inputs, reading)
-    warnings = (
-        (describe_analysis(cell.file, cell.outcome, cell.group), cell.warnings) for cell in batch
-    )
-    out.report(batch, warnings, describe_cells)
+        batch = call.run(inputs, progress)
+    out.report(batch, warnings_of(batch), describe_cells)

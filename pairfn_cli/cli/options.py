@@ -10,6 +10,7 @@ from pairfn_cli.cli.groups import Fields
 from pairfn_cli.reporting.export.destination import check_destination
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.showing import ShowSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.dataset import Dataset
@@ -43,6 +44,7 @@ Files = Annotated[
 ]
 Reading = Annotated[InputSettings, Fields(InputSettings)]
 Smoothing = Annotated[SmoothSettings, Fields(SmoothSettings)]
+Showing = Annotated[ShowSettings, Fields(ShowSettings)]
 Tests = Annotated[Inference, Fields(InferenceSettings, for_design)]
 
 

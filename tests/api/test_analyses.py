@@ -19,7 +19,7 @@ from tests.support import FLIGHT, OUTCOMES, curves, long_frame, mentions
 
 def test_the_public_names():
     names = "Comparison DataError Description Location PairfnError Results UsageError compare"
-    names += " describe locate plot power report simulate smooth study"
+    names += " describe locate plot power report run simulate smooth study"
     assert pairfn_cli.__all__ == names.split()
     assert [getattr(pairfn_cli, name).__name__ for name in names.split()] == names.split()
 

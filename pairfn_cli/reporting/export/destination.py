@@ -16,6 +16,14 @@ from pairfn_cli.common.errors import DataError, UsageError
 Format = TypeVar("Format")
 
 _FIGURE_FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
+DOCUMENT_FORMATS = {
+    ".docx": "docx",
+    ".html": "html",
+    ".htm": "html",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".tex": "latex",
+}
 
 
 def format_of(path: Path, formats: Mapping[str, Format]) -> Format:
@@ -29,7 +37,7 @@ def figure_format(path: Path) -> str:
 
 
 def page_format(path: Path) -> str:
-    return format_of(path, {".html": "html", ".htm": "html"})
+    return format_of(path, DOCUMENT_FORMATS)
 
 
 def check_destination(path: Path | None, inputs: Iterable[str | Path | None] = ()) -> None:

@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.design.case import words_of
+from pairfn_cli.reporting.export.showing import as_shown
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.descriptions import describe_cells
 from pairfn_cli.reporting.text.document import Document, Screen, render_terminal
 from pairfn_cli.reporting.text.formatting import printable
 from pairfn_cli.reporting.text.locations import describe_locations
+from pairfn_cli.reporting.text.paper_tables import paper_table
 from pairfn_cli.reporting.text.simulations import describe_power, describe_study
+from pairfn_cli.reporting.text.warning_lines import Warnings, merged_warnings, warnings_of
 from pairfn_cli.results.collection import Results, flat_rows
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location, Point, Region, Shown
 from pairfn_cli.results.simulated import Plan, Rate
+from pairfn_cli.results.studies import StudyResults
 from pairfn_cli.settings.spelling import in_keywords
 
 if TYPE_CHECKING:
@@ -55,31 +59,62 @@ def as_html(shown: Shown) -> str | None:
 
 
 def _listed(shown: Shown) -> Sequence[Any]:
-    return shown.results if isinstance(shown, Results) else [shown]
+    return as_shown(shown).results if isinstance(shown, Results) else [shown]
 
 
 def _documents(shown: Shown) -> list[Document]:
-    results = _listed(shown)
     if isinstance(shown, Plan):
         return [describe_power(shown)]
+    if isinstance(shown, StudyResults):
+        return study_documents(shown)
+    return documents_of(_listed(shown), Screen())
+
+
+def documents_of(results: Sequence[Any], screen: Screen) -> list[Document]:
+    """Return the report that the results' own command prints."""
     match next(iter(results), None):
         case Rate():
             return [describe_study(results)]
         case Comparison():
-            return [describe_comparisons(results, Screen())]
+            return [describe_comparisons(results, screen)]
         case Location():
-            return [describe_locations(results, Screen())]
+            return [describe_locations(results, screen)]
         case Description():
-            return describe_cells(results, Screen())
+            return describe_cells(results, screen)
     return []
 
 
+def study_documents(study: StudyResults) -> list[Document]:
+    """Return each step's heading, with the table that a paper would print."""
+    documents = []
+    for step in study.steps:
+        title = f"Step {step.step}: {step.heading or step.command}"
+        if step.results:
+            table = paper_table(as_shown(step.results).results)
+            parts = (table.columns, table.sections, [table.note], [table.caption])
+            documents.append(Document(title, [], *parts))
+        else:
+            documents.append(Document(title, lead=["This step's figure is drawn only in files."]))
+    return documents
+
+
 def _remarks(shown: Shown) -> list[str]:
-    holders = [shown] if isinstance(shown, Plan) else _listed(shown)
-    warnings = (notice for holder in holders for notice in getattr(holder, "warnings", ()))
+    """Return the warnings, with those that repeat across analyses merged, and the errors."""
+    if isinstance(shown, StudyResults):
+        each = ((step.step, remark) for step in shown.steps for remark in _remarks(step.results))
+        return [f"Step {number}. {remark}" for number, remark in each]
+    warnings: Warnings
+    if isinstance(shown, Plan):
+        warnings = [(None, shown.warnings)]
+    else:
+        warnings = warnings_of(result for result in _listed(shown) if hasattr(result, "warnings"))
+    merged = merged_warnings(warnings, "each result's warnings give the others")
     errors = shown.errors if isinstance(shown, Results) else ()
     return [
-        *(f"Warning: {in_keywords(notice.message)}" for notice in dict.fromkeys(warnings)),
+        *(
+            ": ".join(filter(None, ["Warning", scope, in_keywords(notice.message)]))
+            for scope, notice in merged
+        ),
         *(f"Error: {in_keywords(failure.message)}" for failure in errors),
     ]
 

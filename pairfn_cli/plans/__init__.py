@@ -1,0 +1,1 @@
+"""Calls of the commands, and plans that run several of them as one study."""

@@ -1,0 +1,49 @@
+"""The results of `locate` in sentences, to paste into a paper."""
+
+from collections.abc import Iterator, Sequence
+
+from pairfn_cli.common.wording import some_in_words
+from pairfn_cli.design.case import words_of
+from pairfn_cli.design.words import PAST
+from pairfn_cli.reporting.text import facts, margins, naming, verdicts
+from pairfn_cli.reporting.text.formatting import as_sentence, journal_p
+from pairfn_cli.reporting.text.locations import region_noun
+from pairfn_cli.results.records import Location
+from pairfn_cli.settings.methods import METHODS
+
+_MAX_REGIONS = 8
+
+
+def located_paragraph(results: Sequence[Location]) -> str:
+    """Say for each analysis whether the curves differed, and when."""
+    return " ".join(sentence for result in results for sentence in _sentences(result, results))
+
+
+def _sentences(result: Location, results: Sequence[Location]) -> Iterator[str]:
+    words = words_of(result)
+    what = naming.subject_of(result)
+    is_interaction = len(result.design.tested) > 1 or result.design.over_time
+    sought = verdicts.sought(result, what if is_interaction else what or "the value", PAST)
+    if result.p_adjusted <= result.alpha:
+        at_some_times = result.n_times > 1 and not result.design.over_time
+        claim = f"{sought} at some times" if at_some_times else sought
+    elif verdicts.side_asked(result):
+        claim = f"there was no clear evidence that {sought}"
+    else:
+        claim = f"there was no clear {words.difference(what)}"
+    context = naming.context_of(result, any(other.file != result.file for other in results))
+    openings = [f"for {context}"] if context else []
+    openings += [f"after adjustment for {words.allowed_for}"] if words.allowed_for else []
+    numbers = [f"n = {result.n_pairs}", journal_p(result.p_value, result.alpha)]
+    if result.adjust != "none" and facts.families(results)[facts.family_of(result)] > 1:
+        numbers.append(journal_p(result.p_adjusted, result.alpha, "adjusted p"))
+    yield as_sentence(f"{', '.join([*openings, claim])} ({', '.join(numbers)})")
+
+    if result._claimed and result.n_times > 1:
+        noun = region_noun(result)
+        each = [naming.when(region, result._time_unit) for region in result._claimed]
+        found = f"{len(each)} significant {noun}s:" if len(each) > 1 else f"one significant {noun},"
+        method = METHODS[result.method].title
+        yield f"The {method} found {found} {some_in_words(each, _MAX_REGIONS)}."
+    if clause := margins.equivalent_times(result, "lay"):
+        yield as_sentence(clause)
