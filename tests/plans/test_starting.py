@@ -1,0 +1,39 @@
+"""The plan that `inspect` writes."""
+
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.support import mentions
+
+
+@pytest.mark.parametrize(
+    ("data", "design"),
+    [
+        ("trial.csv", {"between": "arm"}),
+        ("crossover.csv", {"period": "period"}),
+        ("strides.csv", {"model": "shoe * incline"}),
+    ],
+)
+def test_it_fits_the_design_and_runs_from_any_folder(pairfn, plan, data, design):
+    Path("plans").mkdir()
+    odd = Path(data).rename(f'a "b" \\ é {data}')
+    assert pairfn("inspect", odd, "-o", "plans/start.toml").status == 0
+    written = tomllib.loads(Path("plans/start.toml").read_text(encoding="utf-8"))
+    assert written.items() >= {"format_version": 1, "data": f"../{odd}", **design}.items()
+    assert [step["command"] for step in written["step"]] == ["describe", "test", "plot"]
+    assert {result["step"] for result in pairfn("run", "plans/start.toml", "--json").results} == {
+        1,
+        2,
+    }
+
+
+def test_a_doubt_is_a_blank_that_run_refuses(pairfn, plan):
+    pd.read_csv("flight.csv").drop(columns="time").to_csv("untimed.csv", index=False)
+    assert pairfn("inspect", "untimed.csv", "-o", "start.toml").status == 0
+    start = Path("start.toml")
+    assert mentions(start.read_text(), 'time = "___"', "':order'")
+    refusal = pairfn("run", start)
+    assert refusal.status == 2 and mentions(refusal.err, "start.toml, key 'time'", "blank")
