@@ -56,6 +56,8 @@ def _shared_lines(found: Inspection, files: Sequence[str], path: Path) -> Iterat
             value = _from_folder(path, str(value))
         if value is not None:
             yield f"{key_of(name)} = {_toml(plain_value(value))}"
+    if found._options.keys().isdisjoint({"control", "against"}):
+        yield '# control = "placebo"  # to name the reference, remove the first # and edit the name'
 
 
 def _step_lines(found: Inspection) -> Iterator[str]:

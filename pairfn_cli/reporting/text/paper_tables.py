@@ -69,7 +69,7 @@ def _labeller(analyses: Sequence[Analysis]) -> Callable[[Analysis], dict[str, st
 
 def _caption(opening: str, analyses: Sequence[Analysis]) -> str:
     names = {words_of(about).name for about in analyses}
-    which = f", for {names.pop()}" if len(names) == 1 else ""
+    which = f" ({names.pop()})" if len(names) == 1 else ""
     return f"{opening} {quantities_named(analyses)}{which}"
 
 
@@ -173,9 +173,10 @@ def _test_notes(tests: Sequence[Comparison], has_means: bool) -> Iterator[str]:
     if with_cells:
         yield from mean_notes([test._quantity for test in with_cells])
     yield "" if has_means else _TOO_MANY_GROUPS
+    has_effects = any(test.effect.estimate is not None for test in tests)
     for test in with_cells:
         if test._quantity.is_curve:
-            yield "Means and effects are averaged over time."
+            yield f"Means{' and effects' * has_effects} are averaged over time."
         if test._has_short_curves and test._quantity.is_curve:
             yield "The means leave out curves that lack the first or last time. The tests do not."
         if words_of(test).allowed_for:
