@@ -65,7 +65,7 @@ def report_manuscript(
     if warnings := _warnings(batch, name):
         items = [Item(notice.message, scope, f"[{notice.code}]") for scope, notice in warnings]
         blocks += [Heading("Warnings"), Items(items, "warnings")]
-    blocks += _evidence(batch, report, titles)
+    blocks += _evidence(batch, report, titles, for_editing)
     blocks += [Heading("For the manuscript"), Heading("Methods", 2)]
     blocks.append(Paragraph(methods.text, "methods"))
     blocks += [Items(list(map(Item, references(methods))), "references"), Heading("Results", 2)]
@@ -86,15 +86,15 @@ def report_manuscript(
 
 
 def _evidence(
-    batch: Results[Picture], report: ComparisonReport, titles: FigureSettings
+    batch: Results[Picture], report: ComparisonReport, titles: FigureSettings, numbers: bool
 ) -> Iterator[Block]:
-    """Yield the means, the main figures, the tests and the regions."""
+    """Yield the means, the main figures, the tests and the regions. Number the figures if asked."""
     firsts = [picture.about for picture in batch]
     few = len(batch) <= MOST_ROWS
     few_sources = len(naming.by_source(firsts)) <= MOST_ROWS
     columns, sections = cell_table(firsts) if few_sources else ([], [])
     figures = enumerate(_main_figures(batch, titles, few_sources, few), 1)
-    images = [Image(*figure, number) for number, figure in figures]
+    images = [Image(*figure, number if numbers else None) for number, figure in figures]
     if sections or images:
         yield Heading("Means" if sections else "Figure")
     if sections:
