@@ -117,7 +117,7 @@ def _inspect(
         covariates=_covariates(advised.evidence, found.columns) if advised.evidence else (),
         warnings=tuple(warnings),
         _looks_like=words_of(case.about).looks_like if case else "",
-        _options=options,
+        _options=tuple(options.items()),
     )
     if not isinstance(read, DataError):
         return replace(found, columns=column_roles(read)), read, log

@@ -47,7 +47,7 @@ def _shared_lines(found: Inspection, files: Sequence[str], path: Path) -> Iterat
         yield from _comment(f"The file looks like {found._looks_like}.")
     if found._options:
         yield "# These options apply to every step that takes them."
-    for name, value in found._options.items():
+    for name, value in found._options:
         if value == BLANK:
             candidates = found.candidates.get(flag_of(name), ())[:_MAX_CANDIDATES]
             choices = f" It could be {in_words(map(quoted, candidates), 'or')}." * bool(candidates)
@@ -56,12 +56,12 @@ def _shared_lines(found: Inspection, files: Sequence[str], path: Path) -> Iterat
             value = _from_folder(path, str(value))
         if value is not None:
             yield f"{key_of(name)} = {_toml(plain_value(value))}"
-    if found._options.keys().isdisjoint({"control", "against"}):
+    if dict(found._options).keys().isdisjoint({"control", "against"}):
         yield '# control = "placebo"  # to name the reference, remove the first # and edit the name'
 
 
 def _step_lines(found: Inspection) -> Iterator[str]:
-    options = found._options
+    options = dict(found._options)
     are_angles = "circular" in options  # which have no ordinary mean
     if not are_angles:
         yield from _step("Description of the data", "describe", "This table gives n, mean and SD.")

@@ -37,4 +37,4 @@ class Inspection:
     candidates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for each blank
     covariates: tuple[str, ...] = ()  # columns that could be allowed for
     _looks_like: str = ""
-    _options: Mapping[str, object] = field(default_factory=dict)  # of the command or template
+    _options: tuple[tuple[str, object], ...] = ()  # of the command or the template
