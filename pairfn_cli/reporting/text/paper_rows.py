@@ -66,7 +66,10 @@ def table_of(rows: Sequence[Row], caption: str, notes: Iterable[str], unit: str 
     if len(outcomes) == 1 and len({tuple(row.labels.values()) for row in rows}) > 1:
         rows = [row._replace(labels={**row.labels, OUTCOME: ""}) for row in rows]
         caption += f", in {unit}" if unit else ""
-    return Table(*_laid_out(rows), as_sentence(caption), note)
+    columns, sections = _laid_out(rows)
+    if columns.count(Column("n")) > 1:
+        note += " Each n is that of the group to its right."
+    return Table(columns, sections, as_sentence(caption), note)
 
 
 def quantities_named(results: Iterable[Analysis | Description]) -> str:

@@ -12,6 +12,7 @@ _POINTS = (9, 8, 7, 6)
 _LETTER_MM_PER_POINT = 0.19  # a digit is half as wide as the type is high, and this leaves room
 _LONGEST_NUMBER = 17  # letters, beyond which an interval may go below its estimate
 _SHORT_TEXT = 12  # letters, up to which a label stays on one line
+_MOST_STRETCH = 1.2  # beyond which an n would lie nearer to another group than to its own
 _LONGEST_WORD = 18  # letters, beyond which a word may be broken
 
 
@@ -35,4 +36,5 @@ def fitted(table: Table) -> Fit:
     letters = room / (points * _LETTER_MM_PER_POINT)
     share = min(max(letters - sum(least), 0) / max(sum(most) - sum(least), 1), 1)
     wanted = [low + share * (high - low) for low, high in zip(least, most, strict=True)]
+    room = min(room, _MOST_STRETCH * sum(most) * points * _LETTER_MM_PER_POINT)
     return Fit(points, [room * width / sum(wanted) + 2 * PADDING_MM for width in wanted])
