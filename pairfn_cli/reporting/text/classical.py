@@ -7,7 +7,7 @@ from pairfn_cli.common.wording import in_words
 from pairfn_cli.common.works import Cited, citing, joined
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.text import p_values
-from pairfn_cli.results.records import Comparison
+from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.methods import METHODS
 
 _T_TESTS = {
@@ -39,6 +39,15 @@ def classical_sentences(tests: Sequence[Comparison]) -> Iterator[str | Cited]:
                 yield f"The effect is the model's estimate{averaged}, with its t-based {interval}."
 
 
+def classical_setting(location: Location) -> Iterator[str | Cited]:
+    """Yield the sentences on the model from which the tests at each time come."""
+    if METHODS[location.method].models_gaps:
+        yield from _mixed_model(location)
+    else:
+        yield f"Each time was tested by analysis of variance, with {_terms(location)}."
+    yield from words_of(location).roles
+
+
 def _anova(test: Comparison) -> Iterator[str | Cited]:
     design = test.design
     quantity = test._quantity
@@ -57,7 +66,7 @@ def _of_differences(test: Comparison) -> str:
     return " of each subject's difference between the conditions" if in_both else ""
 
 
-def _mixed_model(test: Comparison) -> Iterator[str | Cited]:
+def _mixed_model(test: Comparison | Location) -> Iterator[str | Cited]:
     design = test.design
     effects = f"{_terms(test)}, each crossed with time as a factor"
     if design._n_terms_with_time:
@@ -77,7 +86,7 @@ def _mixed_model(test: Comparison) -> Iterator[str | Cited]:
     )
 
 
-def _terms(test: Comparison) -> str:
+def _terms(test: Comparison | Location) -> str:
     """List the fixed effects. A named design has those that its model would name."""
     design = test.design
     terms = list(design.terms)

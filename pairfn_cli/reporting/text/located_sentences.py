@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from pairfn_cli.common.wording import some_in_words
-from pairfn_cli.design.case import words_of
+from pairfn_cli.design.case import family_of, words_of
 from pairfn_cli.design.words import PAST
 from pairfn_cli.reporting.text import facts, margins, naming, verdicts
 from pairfn_cli.reporting.text.formatting import as_sentence, journal_p
-from pairfn_cli.reporting.text.locations import region_noun
+from pairfn_cli.reporting.text.locations import locator_name, region_noun
 from pairfn_cli.results.records import Location
-from pairfn_cli.settings.methods import METHODS
 
 _MAX_REGIONS = 8
 
@@ -35,7 +34,7 @@ def _sentences(result: Location, results: Sequence[Location]) -> Iterator[str]:
     openings = [f"for {context}"] if context else []
     openings += [f"after adjustment for {words.allowed_for}"] if words.allowed_for else []
     numbers = [f"n = {result.n_pairs}", journal_p(result.p_value, result.alpha)]
-    if result.adjust != "none" and facts.families(results)[facts.family_of(result)] > 1:
+    if result.adjust != "none" and facts.families(results)[family_of(result)] > 1:
         numbers.append(journal_p(result.p_adjusted, result.alpha, "adjusted p"))
     yield as_sentence(f"{', '.join([*openings, claim])} ({', '.join(numbers)})")
 
@@ -43,7 +42,7 @@ def _sentences(result: Location, results: Sequence[Location]) -> Iterator[str]:
         noun = region_noun(result)
         each = [naming.when(region, result._time_unit) for region in result._claimed]
         found = f"{len(each)} significant {noun}s:" if len(each) > 1 else f"one significant {noun},"
-        method = METHODS[result.method].title
+        method = locator_name(result)
         yield f"The {method} found {found} {some_in_words(each, _MAX_REGIONS)}."
     if clause := margins.equivalent_times(result, "lay"):
         yield as_sentence(clause)

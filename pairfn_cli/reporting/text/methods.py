@@ -10,7 +10,7 @@ from pairfn_cli.design.case import identity, words_of
 from pairfn_cli.design.words import Words
 from pairfn_cli.diagnostics.diagnosing import caveats
 from pairfn_cli.reporting.text import facts, margins, naming, p_values, verdicts
-from pairfn_cli.reporting.text.classical import classical_sentences
+from pairfn_cli.reporting.text.classical import classical_sentences, classical_setting
 from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.results import Finding
 from pairfn_cli.results.records import Analysis, Comparison, Location
@@ -75,10 +75,13 @@ def location_sentences(found: Sequence[Location], settings: InferenceSettings) -
     locating = [sentence for sentence in _locating(found, [], settings) if sentence]
     if first.n_times == 1:
         locating = [joined("The p-values ", _source_of_p(first, settings), ".")]
+    settings_of_design = (
+        classical_setting(one) if one._classical else words_of(one).setting for one in found
+    )
     return [
         *(step.sentence for one in found for step in steps_of(one)),
         _left_out(found),
-        *(sentence for one in found for sentence in words_of(one).setting),
+        *(sentence for setting in settings_of_design for sentence in setting),
         # These refer to one another, so they stay together.
         as_paragraph([*locating, f"The p-values assume {p_values.assumptions(first)}."]),
         _level(found),

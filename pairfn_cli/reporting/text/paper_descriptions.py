@@ -10,6 +10,7 @@ from pairfn_cli.reporting.text.paper_rows import (
     OUTCOME,
     Mean,
     Row,
+    capitalised,
     fit_as_columns,
     mean_and_sd,
     mean_notes,
@@ -50,6 +51,7 @@ def group_table(cells: Sequence[Description]) -> Table:
     scales = _described_scales(cells)
     as_columns = fit_as_columns(cells)
     level = f"{first.level * 100:g}% CI"
+    adjusted = "least-squares" if first.method else "adjusted"
     has_rates = first._per != "time" and any(rate_text(cell, None) for cell in cells)
     has_adjusted = any(one.adjusted_mean is not None for cell in cells for one in _samples(cell))
     # For each outcome and subset, and in it for each time: the rows, by their labels.
@@ -66,7 +68,7 @@ def group_table(cells: Sequence[Description]) -> Table:
             if sample.adjusted_mean is not None:
                 ends = scale.ends(sample.adjusted_ci_low, sample.adjusted_ci_high)
                 text = f"{scale.text(sample.adjusted_mean)} ({ends})"
-                entries[f"Adjusted mean ({level})"] = Mean(None, text)
+                entries[f"{capitalised(adjusted)} mean ({level})"] = Mean(None, text)
             if has_rates and (rate := rate_text(cell, cell._scale.spoken_unit)):
                 entries["Time to double or halve"] = Mean(None, rate)
             block = blocks.setdefault((cell.outcome, cell.summary, *about.values()), {})
@@ -85,8 +87,10 @@ def group_table(cells: Sequence[Description]) -> Table:
     ]
     notes = list(mean_notes([cell._quantity for cell in cells]))
     notes += (cell._quantity.assumption for cell in cells)
+    if first.method:
+        notes.append("The least-squares means come from the mixed model (MMRM).")
     if has_adjusted and first.adjusted_for:
-        notes.append(f"The adjusted means allow for {in_words(first.adjusted_for)}.")
+        notes.append(f"The {adjusted} means allow for {in_words(first.adjusted_for)}.")
     return table_of(rows, described(cells), notes, cells[0]._quantity.level_unit)
 
 

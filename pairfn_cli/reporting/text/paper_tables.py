@@ -31,7 +31,6 @@ from pairfn_cli.reporting.text.paper_rows import (
 )
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Analysis, Comparison, Location
-from pairfn_cli.settings.methods import METHODS
 
 _TOO_MANY_GROUPS = "There are too many groups to show their means here."
 
@@ -125,7 +124,6 @@ def _adjustment_note(results: Sequence[Comparison | Location]) -> str:
 def _test_table(tests: Sequence[Comparison]) -> Table:
     labels = _labeller(tests)
     scales = _effect_scales(tests)
-    decimals = p_values.decimals_by_letter(tests)
     has_means = fit_as_columns(cell for test in tests for cell in test.cells)
     effect_title = f"{_effect_title(tests)} ({sizes.level(tests[0].effect)})"
     several_methods = len({test.method for test in tests}) > 1
@@ -144,7 +142,7 @@ def _test_table(tests: Sequence[Comparison]) -> Table:
             ends = sizes.interval(test, scale)
             numbers[effect_title] = _size(test, scale.text(effect.estimate), ends)
         numbers["Test"] = test.method if several_methods else ""
-        numbers["Statistic"] = "" if has_margin else p_values.statistic(test, decimals)
+        numbers["Statistic"] = "" if has_margin else p_values.statistic_in_sentence(test)
         numbers["p"] = p_cell(test.p_value, test.alpha)
         numbers["Adjusted p"] = p_cell(test.p_adjusted, test.alpha) if is_adjusted else ""
         if test.equivalence and is_new:
@@ -187,6 +185,8 @@ def _test_notes(tests: Sequence[Comparison], has_means: bool) -> Iterator[str]:
             yield f"For {naming.namer(tests)(test)}, the effect is {averaged_times(test)}."
     if estimators := [test.effect.estimator for test in with_cells if test.effect.estimator]:
         which = "The effect is" if len(set(estimators)) == 1 else "Some effects are"
+        if "least-squares" in estimators:
+            yield f"{which} estimated by the model, and not from the observed means."
         if "hodges-lehmann" in estimators:
             yield f"{which} estimated by the Hodges-Lehmann method, and not from the means."
     if with_margin := [test for test in tests if test.equivalence]:
@@ -271,5 +271,5 @@ def _region_table(results: Sequence[Location]) -> Table:
     notes = ["The column n gives the number of subjects.", *_effect_notes(results)]
     if any(result.regions for result in results):
         notes.append(locations.claim_of(results))
-    opening = f"{noun}s that the {METHODS[first.method].title} found in"
+    opening = f"{noun}s that the {locations.locator_name(first)} found in"
     return table_of(rows, _caption(opening, results), notes, first._quantity.effect_unit)

@@ -10,6 +10,7 @@ from pairfn_cli.reporting.text import naming
 from pairfn_cli.reporting.text.methods import Sentence
 from pairfn_cli.reporting.text.preparation import preparation_steps
 from pairfn_cli.results.descriptions import Description
+from pairfn_cli.results.quantity import MISSING_AT_RANDOM
 
 
 class Exhibit(NamedTuple):
@@ -71,11 +72,14 @@ def exhibits_named(exhibits: Sequence[Exhibit]) -> str:
 
 def description_sentences(cells: Sequence[Description]) -> Iterator[str]:
     """Yield the methods of a call of `describe`."""
-    for cell in cells:
-        unit = cell._scale.spoken_unit
-        yield from (
-            step.sentence for step in preparation_steps(cell.preparation, cell._quantity, unit)
+    steps = [
+        step
+        for cell in cells
+        for step in preparation_steps(
+            cell.preparation, cell._quantity, cell._scale.spoken_unit, cell.method
         )
+    ]
+    yield from (step.sentence for step in steps if not step.follows_summary)
     first = cells[0]
     if first._per != "time":
         has_baseline = first.preparation.baseline is not None
@@ -87,6 +91,7 @@ def description_sentences(cells: Sequence[Description]) -> Iterator[str]:
             yield f"Each curve was summarised {times} {definitions}."
         elif first.summary_span.start != first.summary_span.end:
             yield f"Each curve was averaged {times}."
+    yield from (step.sentence for step in steps if step.follows_summary)
     if first._per == "subject":
         yield "Each subject's value is listed."
         return
@@ -96,8 +101,14 @@ def description_sentences(cells: Sequence[Description]) -> Iterator[str]:
         for ratios in sorted(in_ratios)
     )
     yield f"The data were described by their {in_words(kinds_of_mean, 'or their')}."
-    if first.adjusted_for:
+    if first.method:
         yield (
-            f"Adjusted means allow for {in_words(first.adjusted_for)}, with each numeric variable "
+            "Least-squares means come from a mixed model for repeated measures (MMRM), which "
+            f"assumes {MISSING_AT_RANDOM}."
+        )
+    if first.adjusted_for:
+        kind = "Least-squares" if first.method else "Adjusted"
+        yield (
+            f"{kind} means allow for {in_words(first.adjusted_for)}, with each numeric variable "
             "at its mean and equal weights for the levels of other factors."
         )
