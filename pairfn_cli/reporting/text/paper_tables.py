@@ -189,8 +189,11 @@ def _test_notes(tests: Sequence[Comparison], has_means: bool) -> Iterator[str]:
             yield f"{which} estimated by the model, and not from the observed means."
         if "hodges-lehmann" in estimators:
             yield f"{which} estimated by the Hodges-Lehmann method, and not from the means."
-    if with_margin := [test for test in tests if test.equivalence]:
-        yield f"The margin is {margins.shared(with_margin)}."
+    adjusted = ", and is adjusted" if facts.adjusted_over(tests) else ""
+    for test in tests:
+        if test.equivalence:
+            margin = margins.margin_text(test, test.equivalence)
+            yield f"The margin p tests whether the effect lies {margin}{adjusted}."
     yield _adjustment_note(tests)
 
 
