@@ -24,6 +24,7 @@ from pairfn_cli.diagnostics.sample_sizes import check_single_values
 from pairfn_cli.diagnostics.table import WARNINGS
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
+from pairfn_cli.results.labels import SourceColumns
 from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
@@ -113,6 +114,9 @@ def prepare(
         _time_unit=curves.scale.spoken_unit,
         _span=TimeSpan.of(times[0], times[-1], curves.scale),
         _magnitude=magnitude_of(curves),
+        _columns=SourceColumns(
+            tuple(whole), next(iter(whole.values())).unit, curves.condition_column, curves.scale
+        ),
         missing_fraction=sum(outcome.missing_fraction for outcome in measured) / len(each),
         dropped_subjects=tuple(
             dict.fromkeys(name for outcome in each for name in outcome.dropped_subjects)

@@ -24,6 +24,7 @@ _LITERAL = {
     "replace",
     "xlabel",
     "ylabel",
+    "label",
 }
 
 

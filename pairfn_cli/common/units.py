@@ -48,6 +48,9 @@ class TimeScale:
     origin: datetime | None = None  # the midnight from which date-times count
     # Where they have a zone: from each of these times on, how far the file's clock is ahead of UTC.
     offsets: tuple[tuple[float, float], ...] = ()
+    # After --align, the two parts of the name: the column, and the event that is time 0.
+    column: str = ""
+    since: str = ""
 
     @property
     def number_unit(self) -> str | None:

@@ -57,6 +57,7 @@ def _measured_from(
     aligned = points.at(points.time - zero[points.curve], np.abs(points.times).max())
     kind = scale.kind if scale.kind == "number" else "duration"
     name = f"{scale.name} since {zero_name}"
+    scale = replace(scale, column=scale.name, since=zero_name)
     return aligned, replace(scale, kind=kind, name=name, origin=None, offsets=())
 
 

@@ -20,14 +20,19 @@ _POINTWISE_LEVEL = 0.05
 _CACHE_SIZE = 1 << 17
 
 
+def forming_threshold(n: Floats, two_sided: bool) -> Floats:
+    """Return the t beyond which a time with `n` subjects joins a cluster."""
+    return critical_t(_POINTWISE_LEVEL / 2 if two_sided else _POINTWISE_LEVEL, n - 1)
+
+
 def cluster_test(observed: FlippedScores, scale: TScale, n: Ints, alpha: float) -> LocatedRuns:
     """Find the runs of t beyond the pointwise 5% point, and test each by its sum of t.
 
     `n` has the number of subjects that inform each time.
     """
     columns = observed.columns
-    tail = _POINTWISE_LEVEL / 2 if observed.two_sided else _POINTWISE_LEVEL
-    bound = np.nan_to_num(scale.roots(critical_t(tail, n.astype(float) - 1)), nan=np.inf)
+    threshold = forming_threshold(n.astype(float), observed.two_sided)
+    bound = np.nan_to_num(scale.roots(threshold), nan=np.inf)
 
     def clusters(signs: Floats) -> tuple[Ints, Ints, Ints, Floats]:
         """Return the flip, the first time, the length and the mass of every cluster."""

@@ -7,6 +7,7 @@ from typing import Any
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell, Numbers
+from pairfn_cli.results.labels import Labels
 from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import Preparation, Shown, TimeSpan
 
@@ -49,6 +50,7 @@ class Description(Cell, Shown):
     _value_unit: str | None = field(repr=False, compare=False)
     _summarised: bool = field(repr=False, compare=False)  # whether the call named the summary
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _labels: Labels | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return Shown.__str__(self)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell
+from pairfn_cli.results.labels import Labels, SourceColumns
 from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.methods import MAX_T, METHODS
@@ -113,6 +114,7 @@ class DesignSummary:
     pairwise: bool = added(4, False)  # whether it is one of --contrasts, or of all pairs of groups
     over_time: bool = added(4, False)  # whether the term is crossed with the time
     _n_terms_with_time: int = field(default=0, repr=False, compare=False)  # the last of `terms`
+    _parts_of_terms: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,6 +197,8 @@ class Analysis(Shown):
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
     _span: TimeSpan | None = field(default=None, repr=False, compare=False)  # of all the times
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _columns: SourceColumns = field(default=SourceColumns(), repr=False, compare=False)
+    _labels: Labels | None = field(default=None, repr=False, compare=False)
 
     @property
     def _quantity(self) -> Quantity:

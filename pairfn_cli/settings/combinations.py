@@ -318,7 +318,7 @@ NEUTRAL_OPTIONS = {
     "choose and tune the methods": "--method, --locate, --alpha, --adjust, --flips, --seed, "
     "--weight",
     "lay out a table or a figure": "--per, --panels, --spread, --size, --curves, --xlabel, "
-    "--ylabel",
+    "--ylabel, --label, --log-axis, --font, --dpi",
     "set up a simulation": "--preset, --n, --times, --rho, --process, --missing, --shape, --xi, "
     "--effect, --target, --reps, --jobs, --scheduler, --resume",
 }

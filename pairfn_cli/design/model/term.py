@@ -134,6 +134,7 @@ class Model(RegressionDesign):
             own_contrasts=self.regression.symmetric,
             unequal_spread=self.ranks_mislead,
             _n_terms_with_time=len(terms.over_time),
+            _parts_of_terms=terms.names_of_parts,
         )
 
     def sides(self, curves: Curves) -> tuple[str | None, str | None]:
@@ -187,15 +188,8 @@ class Model(RegressionDesign):
             name: curves_in_cell - centre for name, curves_in_cell in curves_by_group.items()
         }
         reference = "own mean" if within else "grand mean"
-        cells = self._cells(self.tested_parts)
-        levels = {", ".join(names): (names[0], ", ".join(names[1:])) for names in cells}
         return DrawnCurves(
-            curves_by_group,
-            differences,
-            bool(fits),
-            reference,
-            of_groups=not within,
-            crossed=levels if len(self.tested) > 1 else {},
+            curves_by_group, differences, bool(fits), reference, of_groups=not within
         )
 
     def _cells(self, predictors: Sequence[Predictor]) -> dict[tuple[str, ...], Bools]:

@@ -165,6 +165,13 @@ class Terms:
     def name_with_time(self, term: Term) -> str:
         return ":".join(filter(None, [self.name(term), self.time]))
 
+    @property
+    def names_of_parts(self) -> tuple[tuple[str, ...], ...]:
+        """The names that make up each term, with the terms that are crossed with the time last."""
+        plain = [tuple(part.name for part in self.parts(term)) for term in self.all]
+        crossed = [tuple(part.name for part in self.parts(term)) for term in self.over_time]
+        return (*plain, *((*names, self.time or "") for names in crossed))
+
     def within(self, term: Term) -> bool:
         return any(predictor.within for predictor in self.parts(term))
 

@@ -4,7 +4,7 @@ A new warning is one entry in the file of its topic; `entries.py` describes the 
 `make docs` builds docs/warnings.md from this table.
 """
 
-from pairfn_cli.diagnostics.table import curves, design, file, left_out, result
+from pairfn_cli.diagnostics.table import curves, design, figure, file, left_out, result
 
 TOPICS = {
     "The file": file.WARNINGS,
@@ -12,5 +12,6 @@ TOPICS = {
     "The design": design.WARNINGS,
     "The curves": curves.WARNINGS,
     "The result": result.WARNINGS,
+    "The figure": figure.WARNINGS,
 }
 WARNINGS = {code: kind for topic in TOPICS.values() for code, kind in topic.items()}

@@ -15,7 +15,14 @@ from pairfn_cli.common.errors import DataError, UsageError
 
 Format = TypeVar("Format")
 
-_FIGURE_FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
+_FIGURE_FORMATS = {
+    ".png": "png",
+    ".svg": "svg",
+    ".pdf": "pdf",
+    ".tiff": "tiff",
+    ".tif": "tiff",
+    ".eps": "eps",
+}
 
 
 def format_of(path: Path, formats: Mapping[str, Format]) -> Format:
