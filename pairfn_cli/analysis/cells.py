@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Bools, Floats, Ints, by_row, known, observed_mean
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
-from pairfn_cli.design.words import cell_phrase
 from pairfn_cli.inference.descriptive import describe_columns
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.inference.student import critical_t
 from pairfn_cli.results.cells import Cell
-from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.summaries import in_ratios
 
 if TYPE_CHECKING:
@@ -121,12 +119,6 @@ def adjusted_numbers(
         ends = {"adjusted_ci_low": mean - margin, "adjusted_ci_high": mean + margin}
         numbers.append({"adjusted_mean": mean, **ends})
     return numbers
-
-
-def cell_curves(curves: Curves, case: Case, values: Floats) -> CurvesByGroup:
-    """The values, as subject × time for each cell, by its name."""
-    cells = split_cells(curves, case.design.model_terms) if curves.full_turn is None else ()
-    return {cell_phrase(members.levels): members.of(values) for members in cells}
 
 
 def sample_numbers(

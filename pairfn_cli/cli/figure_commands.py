@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs, option
+from pairfn_cli.cli.options import Files, Labelling, Reading, Smoothing, Tests, open_inputs, option
 from pairfn_cli.cli.output import Output, Quiet, Strict
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.reporting.export.destination import figure_format, page_format, write_output
@@ -15,36 +15,40 @@ def plot(
     *,
     files: Files,
     output: Annotated[
-        Path, option("--output -o", "FIGURE", "Save the figure as .png, .svg or .pdf.")
+        Path, option("--output -o", "FIGURE", "Save the figure as .png, .svg, .pdf, .tiff or .eps.")
     ],
     drawing: Annotated[FigureSettings, Fields(FigureSettings)],
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    labels: Labelling,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
     """Draw the curves and where they differ.
 
     The figure has one row for each outcome or group, and shows the curves and their differences.
-    It is saved to a file, so no display is needed.
+    For a paper, choose what it shows with --panels. It is saved to a file, so no display is needed.
 
     \b
-    Example:
+    Examples:
       pairfn plot flight.csv --xlabel Minutes -o flight.pdf
+      pairfn plot trial.csv --between arm --panels means -o figure1.tiff
     """
     from pairfn_cli.reporting.export.presentation import Presentation
-    from pairfn_cli.reporting.figures.style import save_figure
+    from pairfn_cli.reporting.figures.style import figure_bytes, figure_warnings
 
     out = Output(output, figure_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    call = Presentation(inputs, reading, smoothing, inference, drawing, labels)
     with progress_bar("Drawing", quiet) as progress:
         batch = call.pictures(progress)
-    status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))
-    if not status:
-        out.note(save_figure(call.figure(batch), output))
+    figure = None if batch.errors else call.figure(batch)
+    of_figure = figure_warnings(figure, out.format) if figure else ()
+    status = out.tell(batch, ((picture.about, picture.warnings + of_figure) for picture in batch))
+    if figure and not status:
+        write_output(output, [figure_bytes(figure, out.format)[0]])
     out.finish(batch, status)
 
 
@@ -56,6 +60,7 @@ def report(
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    labels: Labelling,
     strict: Strict = False,
     quiet: Quiet = False,
 ) -> None:
@@ -73,7 +78,7 @@ def report(
     out = Output(output, page_format(output), strict, quiet)
     inference = tests(reading)
     inputs = open_inputs(files, reading, output)
-    call = Presentation(inputs, reading, smoothing, inference, drawing)
+    call = Presentation(inputs, reading, smoothing, inference, drawing, labels)
     with progress_bar("Analysing", quiet) as progress:
         batch = call.pictures(progress)
     status = out.tell(batch, ((picture.about, picture.warnings) for picture in batch))

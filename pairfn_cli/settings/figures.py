@@ -1,23 +1,29 @@
 """What `plot` and `report` draw."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.wording import in_words
-from pairfn_cli.settings.methods import MAX_T, SCAN, LocatorName
+from pairfn_cli.settings.methods import METHODS, SCAN, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import split_commas, texts
 
 Drawn = Literal["smoothed", "observed"]
 Spread = Literal["sd", "se", "ci"]
+Marking = Literal[LocatorName, "none"]
 
 PANELS = ("means", "curves", "differences", "band", "statistic", "map")
 MOST_ROWS = 6  # more analyses than this are not drawn one by one, unless --panels asks
+ROW_PANELS = ("curves", "differences", "band")  # of a figure for checking the data
+PANELS_OF_VALUES = frozenset({"means", "curves"})  # whose y axis is in the outcome's own scale
+PRINT_DPI = 300
 _SMALLEST_MM = 30
 _LARGEST_MM = 1000
 _figure = section("Options")
+_style = section("Axes and print")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,10 @@ def _parse_panels(given: Any, flag: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(choose(flag, name, PANELS) for name in split_commas(texts(given))))
 
 
+def _parse_axes(given: Any, flag: str) -> tuple[str, ...]:
+    return tuple(sorted({choose(flag, name, ("x", "y")) for name in split_commas(texts(given))}))
+
+
 @dataclass(frozen=True, kw_only=True)
 class FigureSettings(Options):
     """What `plot` draws."""
@@ -66,16 +76,49 @@ class FigureSettings(Options):
     size: Size | None = _figure(
         None, "WxH", "Set the size in millimetres, such as 85x60.", parse=Size.parse
     )
-    locate: LocatorName = _figure(MAX_T.name, None, "Choose how to find the marked regions.")
+    locate: Marking | None = _figure(
+        None,
+        None,
+        "Choose how to find the marked regions. The default is --method if that can find regions, "
+        "and otherwise the scan. none marks no regions.",
+    )
     curves: Drawn = _figure(
         "smoothed", None, "Draw the smoothed or the observed curves. This does not change the test."
     )
     xlabel: str | None = _figure(None, "TEXT", "Set the title of the time axis.")
-    ylabel: str | None = _figure(None, "TEXT", "Name the outcome and its unit on the y axis.")
+    ylabel: str | None = _figure(None, "TEXT", "Set the title of the y axis.")
+    log_axis: tuple[str, ...] = _style(
+        (),
+        "x|y",
+        "Draw the time (x) or the values (y) on a logarithmic axis. Unlike --log, this changes no "
+        "mean and no test.",
+        repeats=True,
+        parse=_parse_axes,
+    )
+    font: str | None = _style(None, "NAME", "Use this installed font, such as Arial.")
+    dpi: int = _style(
+        PRINT_DPI,
+        "N",
+        "Set the resolution of a PNG or TIFF file, in dots per inch.",
+        valid=lambda dots: 30 <= dots <= 2400,
+        otherwise="must lie between 30 and 2400, such as 600.",
+    )
+
+    def locator(self, tests: Iterable[str]) -> LocatorName | None:
+        """Return the method whose regions are marked beside these tests, if any are."""
+        if self.locate:
+            return None if self.locate == "none" else self.locate
+        return cast(LocatorName, next((name for name in tests if METHODS[name].regions), SCAN.name))
+
+    def chosen_panels(self, n_analyses: int, over_time: bool) -> tuple[str, ...]:
+        """Return the panels of `plot`, or none where it draws a row for each analysis."""
+        if self.panels:
+            return self.panels
+        if n_analyses > MOST_ROWS and over_time:
+            return ("map",)
+        return ROW_PANELS if self.size else ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class PageSettings(FigureSettings):
-    """What `report` draws."""
-
-    locate: LocatorName = _figure(SCAN.name, None, "Choose how to find the marked regions.")
+    """What `report` draws. Its defaults are those of `plot`, so both mark the same regions."""

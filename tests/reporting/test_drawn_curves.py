@@ -93,7 +93,7 @@ def test_an_interaction():
     means = means_by(GAIT, GAIT.shoe + ", " + GAIT.load)
     own_mean = np.mean(list(means.values()), axis=0)
     assert_bundles(found.differences, {name: means[name] - own_mean for name in means})
-    assert (found.reference, found.crossed["rocker, a"]) == ("own mean", ("rocker", "a"))
+    assert found.reference == "own mean"
 
 
 def test_a_slope_between_subjects_is_halved_at_its_mean():
@@ -103,7 +103,7 @@ def test_a_slope_between_subjects_is_halved_at_its_mean():
     grand_mean = np.nanmean(list(means.values()), axis=(0, 1))
     expected = {name: means[name] - grand_mean for name in ("low age", "high age")}
     assert_bundles(found.differences, expected)
-    assert (found.reference, found.of_groups, found.crossed) == ("grand mean", True, {})
+    assert (found.reference, found.of_groups) == ("grand mean", True)
 
 
 def test_a_contrast_shows_only_its_two_cells():

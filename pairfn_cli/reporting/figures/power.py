@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.typing import LineStyleType
 
-from pairfn_cli.reporting.figures.style import GREY, METHOD_COLOURS, journal_style
+from pairfn_cli.reporting.figures.style import GREY, METHOD_COLOURS, JournalFigure, journal_style
 from pairfn_cli.results.simulated import Plan, Rate
 from pairfn_cli.settings.methods import TESTS
 
@@ -62,7 +62,7 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
 
     with journal_style():
         size = (max(2.7 * n_columns, 5.4), 2.3 * n_rows + 0.8)
-        figure = Figure(size, layout="constrained")
+        figure = JournalFigure(size, layout="constrained")
         grid = figure.subplots(n_rows, n_columns, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (title, members) in zip(grid, panels.items(), strict=False):
             for (method, n), line in _group(
@@ -86,7 +86,7 @@ def draw_study(rates: Sequence[Rate]) -> Figure:
 
 def draw_power(plan: Plan) -> Figure:
     with journal_style():
-        figure = Figure((5.4, 3.6), layout="constrained")
+        figure = JournalFigure((5.4, 3.6), layout="constrained")
         axes = figure.subplots()
         keys: list[Artist] = [Line2D([], [], color=GREY, lw=0.6, label="target")]
         for method, line in _group(plan, lambda estimate: estimate.method).items():

@@ -2,81 +2,91 @@
 
 from collections.abc import Iterator, Sequence
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.case import words_of
-from pairfn_cli.reporting.figures.chosen import OF_CURVES, OF_SUMMARIES, draw_chosen
-from pairfn_cli.reporting.figures.style import NotebookFigure, journal_style, label_text, name_keys
+from pairfn_cli.reporting.figures.axes import set_value_ticks
+from pairfn_cli.reporting.figures.chosen import draw_chosen
+from pairfn_cli.reporting.figures.legends import Arrangement, draw_legend, letter_panels
+from pairfn_cli.reporting.figures.looks import cell_name
+from pairfn_cli.reporting.figures.panels import draw_panel, draw_x_axis, y_title
+from pairfn_cli.reporting.figures.style import MM, JournalFigure, journal_style, wrapped
 from pairfn_cli.reporting.figures.tiles import Tile
-from pairfn_cli.reporting.text import facts, naming, sizes
+from pairfn_cli.reporting.figures.titles import Aspects, telling_aspects
+from pairfn_cli.reporting.text import facts, sizes
 from pairfn_cli.reporting.text.formatting import p_text
 from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.verdicts import smoothing_decides
-from pairfn_cli.results.picture import Drawing, Picture
-from pairfn_cli.settings.figures import MOST_ROWS, FigureSettings
+from pairfn_cli.results.picture import Picture
+from pairfn_cli.settings.figures import ROW_PANELS, FigureSettings
 
-_ROW = ("curves", "differences", "band")
 _MAX_ROWS = 40
-_ROW_INCHES = (10.0, 3.2)
-_PANEL_INCHES = (3.5, 3.0)
-
-
-def chosen_panels(pictures: Sequence[Picture], titles: FigureSettings) -> tuple[str, ...]:
-    """None where the figure is a row of diagnostics for each analysis."""
-    if titles.panels:
-        return titles.panels
-    if len(pictures) > MOST_ROWS and pictures[0].location:
-        return ("map",)
-    return _ROW if titles.size else ()
+# In millimetres.
+_ROW_WIDTH = 254
+_ROW_HEIGHT = 78  # without the legends
+_PANEL_WIDTH = 89  # on the page
+_PANEL_HEIGHT = 70
+_AXES_WIDTH = 64
+_AXES_HEIGHT = 46
 
 
 def draw_figure(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
-    panels = chosen_panels(pictures, titles)
+    panels = titles.chosen_panels(len(pictures), pictures[0].over_time is not None)
     return draw_chosen(pictures, panels, titles) if panels else _draw_rows(pictures, titles)
 
 
+def _tiles(picture: Picture, titles: FigureSettings) -> list[Tile]:
+    return [Tile("", [picture], place).drawable(titles) for place in range(len(picture.drawings))]
+
+
+def _legend_mm(tile: Tile) -> float:
+    return Arrangement.of(map(cell_name, tile.drawing.curves), _AXES_WIDTH).height_mm
+
+
 def _draw_rows(pictures: Sequence[Picture], titles: FigureSettings) -> Figure:
-    rows = [(picture, drawing) for picture in pictures for drawing in picture.drawings]
-    if len(rows) > _MAX_ROWS:
+    tiles = [tile for picture in pictures for tile in _tiles(picture, titles)]
+    if len(tiles) > _MAX_ROWS:
         raise DataError(
-            f"{len(rows)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
+            f"{len(tiles)} analyses are too many for one figure; the limit is {_MAX_ROWS}. "
             "Narrow them with --value or --where."
         )
-    name = naming.namer([picture.about for picture in pictures])
-    with journal_style():
-        figure = NotebookFigure((_ROW_INCHES[0], _ROW_INCHES[1] * len(rows)), layout="constrained")
-        parts = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
-        for part, (picture, drawing) in zip(parts, rows, strict=True):
-            if drawing is picture.drawings[0]:
-                heading = _heading(name(picture.about), picture, several=len(pictures) > 1)
+    aspects = telling_aspects([picture.about for picture in pictures])
+    heights = [_ROW_HEIGHT + _legend_mm(tile) for tile in tiles]
+    with journal_style(titles.font):
+        figure = JournalFigure.of((_ROW_WIDTH * MM, sum(heights) * MM), titles)
+        parts = figure.subfigures(len(tiles), 1, squeeze=False, height_ratios=heights)[:, 0]
+        for part, tile in zip(parts, tiles, strict=True):
+            if tile.place == 0:
+                heading = _heading(aspects(tile.about), tile.pictures[0], len(pictures) > 1)
                 part.suptitle(heading, x=0.005, ha="left", fontsize=9)
-            panels = part.subplots(1, 3, sharex=picture.location is not None)
-            _draw_row(list(panels), drawing, picture, titles)
+            _draw_row(list(part.subplots(1, len(ROW_PANELS))), tile, titles)
+        letter_panels([axes for axes in figure.axes if axes.axison])
     return figure
 
 
 def draw_panels(picture: Picture, titles: FigureSettings) -> Iterator[tuple[str, Figure]]:
-    """Each panel apart, with its description, so that a narrow page can stack them."""
-    for drawing in picture.drawings:
-        with journal_style():
-            figures = [Figure(_PANEL_INCHES, layout="constrained") for _ in range(3)]
-            _draw_row([figure.subplots() for figure in figures], drawing, picture, titles)
-        for figure in figures:
-            if title := figure.axes[0].get_title("left"):
-                yield f"{title}: {drawing.outcome}, {picture.about.summary or 'over time'}", figure
+    """Yield each panel apart, with its description, so that a narrow page can stack them."""
+    for tile in _tiles(picture, titles):
+        inches = (_PANEL_WIDTH * MM, (_PANEL_HEIGHT + _legend_mm(tile)) * MM)
+        with journal_style(titles.font):
+            figures = [JournalFigure.of(inches, titles) for _ in ROW_PANELS]
+            names = _draw_row([figure.subplots() for figure in figures], tile, titles)
+        of_what = f"{tile.drawing.outcome}, {picture.about.summary or 'over time'}"
+        for name, figure in zip(names, figures, strict=True):
+            if name:
+                yield f"{name}: {of_what}", figure
 
 
-def _heading(name: str, picture: Picture, several: bool) -> str:
-    first = picture.comparisons[0]
+def _heading(name: Aspects, picture: Picture, several: bool) -> str:
+    """Return two lines: what was compared with what effect, and how it was tested."""
+    first = picture.about
     words = words_of(first)
-    subject = name
-    if first.summary and first.summary not in name:
-        name = subject = f"{name}, {first.summary}".removeprefix("value, ")
-    if words.name not in name:
-        subject = words.name if name == "value" else f"{name}: {words.name}"
+    source = name._replace(
+        outcome=name.outcome or first._quantity.measured, summary=first.summary or "", question=""
+    )
+    subject = ": ".join(filter(None, [str(source), name.question or words.name]))
     summary = [f"{subject}{words.allowance}", facts.subjects_used(first)]
     if first.effect.estimate is not None:
         scale = sizes.of_effect(first, signed=True)
@@ -91,40 +101,21 @@ def _heading(name: str, picture: Picture, several: bool) -> str:
     if first.alternative != "two-sided":
         tests[-1] += f" (one-sided, {first.alternative})"
     smoothing = facts.smoothing_used(first.smoothing, brief=True)
-    details = [
-        *tests,
-        smoothing,
-        *(step.brief for step in steps_of(first)),
-    ]
-    return "\n".join(label_text("; ".join(line), 140) for line in (summary, details))
+    details = [*tests, smoothing, *(step.brief for step in steps_of(first))]
+    return "\n".join(wrapped("; ".join(line), _ROW_WIDTH * 0.85) for line in (summary, details))
 
 
-def _draw_row(
-    panels: Sequence[Axes], drawing: Drawing, picture: Picture, titles: FigureSettings
-) -> None:
-    tile = Tile("", [picture], [shown is drawing for shown in picture.drawings].index(True))
-    for axes, panel in zip(panels, _ROW, strict=True):
-        draw = (OF_CURVES if picture.location else OF_SUMMARIES)[panel]
-        _caption(axes, *draw(axes, tile, titles))
-
-
-def _caption(axes: Axes, title: str, keys: dict[Artist, str]) -> None:
-    """The legend goes between the title and the axes, where it cannot cover a curve."""
-    if not keys:
-        axes.set_title(title)
-        return
-    across = 3 if len(keys) > 2 and max(map(len, keys.values())) <= 10 else 2
-    axes.set_title(title, pad=5 + 11 * -(-len(keys) // across))
-    legend = axes.legend(
-        list(keys),
-        [" " for _ in keys],
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=across,
-        borderpad=0,
-        borderaxespad=0.3,
-        columnspacing=1,
-        handletextpad=0.5,
-        labelspacing=0.3,
-    )
-    name_keys(legend, keys.values())
+def _draw_row(panels: Sequence[Axes], tile: Tile, titles: FigureSettings) -> list[str]:
+    """Draw the three panels, and return their titles."""
+    names = []
+    for axes, panel in zip(panels, ROW_PANELS, strict=True):
+        caption = draw_panel(axes, panel, tile, titles)
+        draw_x_axis(axes, [tile], caption, titles, _AXES_WIDTH)
+        set_value_ticks(axes, caption.values)
+        axes.set_ylabel(y_title([caption.values.name, caption.values.detail], _AXES_HEIGHT + 4))
+        # The legend goes between the title and the axes, where it cannot cover a curve.
+        above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.3}
+        legend_mm = draw_legend(axes, caption.keys, _AXES_WIDTH + 6, **above)
+        axes.set_title(wrapped(caption.title, _AXES_WIDTH - 4), pad=6 + legend_mm * MM * 72 * 1.1)
+        names.append(caption.title)
+    return names

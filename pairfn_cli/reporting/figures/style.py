@@ -1,20 +1,25 @@
-"""The look that all figures share, and saving them. No pyplot, so no display is needed."""
+"""The look that all figures share, and saving them."""
 
 import io
+import re
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
-from matplotlib.typing import LineStyleType
 
+from pairfn_cli.common.errors import require
+from pairfn_cli.common.notices import Notice
+from pairfn_cli.common.shell import flags
 from pairfn_cli.reporting.export.destination import figure_format, write_output
+from pairfn_cli.reporting.figures.fonts import font_families, missing_glyphs
 from pairfn_cli.reporting.text.formatting import printable
+from pairfn_cli.settings.figures import PRINT_DPI, FigureSettings
 from pairfn_cli.settings.methods import TESTS
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -23,79 +28,146 @@ VERMILION = "#D55E00"
 GREEN = "#009E73"
 ORANGE = "#E69F00"
 PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#666666"
-CONDITION_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "#56B4E9", "black")
-GROUP_COLOURS = (GREEN, PURPLE, ORANGE, "#56B4E9", "black", BLUE, VERMILION)
-DASHES: tuple[LineStyleType, ...] = ("--", "-", "-.", ":", (0, (7, 2, 1, 2, 1, 2)), (0, (9, 3)))
-MM = 1 / 25.4  # in inches
-LETTER_MM = 1.5  # a generous width of one letter of the labels
+PALE_GREY = "#CCCCCC"
 METHOD_COLOURS = dict(zip(TESTS, cycle((GREEN, BLUE, ORANGE, PURPLE, VERMILION))))
 
-_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+MM = 1 / 25.4  # in inches
+LETTER_MM = 1.55  # a generous width of one letter of the labels
+LINE_MM = 3.4  # the height of one line of them
+TRANSLUCENT = 1  # the zorder of whatever is drawn with an alpha
+
+_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MAX_PIXELS = 16_000
-_PRINT_DOTS = 300  # to the inch
-_SCREEN_DOTS = 110
-
-
-class NotebookFigure(Figure):
-    """Shows itself in a notebook, where pyplot has not set up matplotlib's own display."""
-
-    def _repr_png_(self) -> bytes:
-        return figure_bytes(self, "png", _SCREEN_DOTS)[0]
+_SCREEN_DPI = 110
+_MOST_LINES = 6
+_OF_THE_SESSION = ("backend", "backend_fallback", "interactive")  # settings that are not a style
+_JOURNAL = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pairfn",
+    "text.parse_math": False,  # a $ in a label is a dollar sign
+    "axes.formatter.useoffset": False,
+}
 
 
 @contextmanager
-def journal_style() -> Iterator[None]:
-    with matplotlib.rc_context(
-        {
-            "font.size": 8,
-            "axes.titlesize": 8.5,
-            "axes.titlelocation": "left",
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "legend.frameon": False,
-            "legend.fontsize": 7.5,
-            "pdf.fonttype": 42,
-            "svg.fonttype": "none",
-            "svg.hashsalt": "pairfn",
-            "text.parse_math": False,  # a $ in a label is a dollar sign
-            "text.usetex": False,
-            "axes.formatter.use_mathtext": False,
-        }
-    ):
+def journal_style(font: str | None = None) -> Iterator[None]:
+    """Use matplotlib's defaults and our changes to them, whatever the user's matplotlibrc says."""
+    defaults = matplotlib.rcParamsDefault
+    restored = {
+        name: defaults[name]
+        for name in defaults
+        if name not in _OF_THE_SESSION and matplotlib.rcParams[name] != defaults[name]
+    }
+    style: Any = {**restored, **_JOURNAL, "font.family": font_families(font)}
+    with matplotlib.rc_context(style):
         yield
 
 
-def label_text(text: str, width: int) -> str:
-    return textwrap.fill(printable(text), width, max_lines=3, placeholder=" ...")
+class JournalFigure(Figure):
+    """A figure that keeps its style when a user saves it, and shows itself in a notebook."""
+
+    font: str | None = None
+    print_dpi: int = PRINT_DPI
+
+    @classmethod
+    def of(cls, inches: tuple[float, float], titles: FigureSettings) -> "JournalFigure":
+        figure = cls(inches, layout="constrained")
+        figure.font = titles.font
+        figure.print_dpi = titles.dpi
+        return figure
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with journal_style(self.font):
+            super().savefig(*arguments, **{"dpi": self.print_dpi, **options})
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, "png", _SCREEN_DPI)[0]
 
 
-def short_text(text: str, most: int) -> str:
-    """On one line. The middle goes, since names tend to differ at their ends."""
-    name = printable(text)
-    half = max((most - 1) // 2, 1)
-    return name if len(name) <= most else f"{name[:half]}…{name[-half:]}"
+def wrapped(text: str, width_mm: float) -> str:
+    """Break the text between words into lines that fit this width."""
+    letters = max(int(width_mm / LETTER_MM), 8)
+    return textwrap.fill(
+        printable(text), letters, break_on_hyphens=False, max_lines=_MOST_LINES, placeholder=" …"
+    )
 
 
-def name_keys(legend: Legend, labels: Iterable[str]) -> None:
-    """Afterwards, as matplotlib hides labels that start with _."""
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)
+def n_lines(text: str) -> int:
+    return len(text.splitlines())
 
 
-def figure_bytes(figure: Figure, kind: str, dots: int = _PRINT_DOTS) -> tuple[bytes, list[str]]:
-    """The file, and notes on what could not be drawn."""
-    buffer = io.BytesIO()
-    dots_per_inch = min(dots, _MAX_PIXELS / max(figure.get_size_inches()))
-    with journal_style(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_UNDATED[kind])
-    lacking = kind != "svg" and any("missing from" in str(warning.message) for warning in caught)
-    note = "The font lacks some characters of the labels. An .svg figure keeps them as text."
-    return buffer.getvalue(), [note] if lacking else []
+def figure_warnings(figure: Figure, kind: str) -> tuple[Notice, ...]:
+    """Return what a file of this kind would lack. An SVG leaves its text to the viewer's fonts."""
+    return () if kind == "svg" else missing_glyphs(figure, getattr(figure, "font", None))
+
+
+def figure_bytes(figure: Figure, kind: str, dots: int | None = None) -> tuple[bytes, list[str]]:
+    """Return the file, and the messages on what could not be drawn."""
+    dpi = _dots_per_inch(figure, kind, dots or getattr(figure, "print_dpi", PRINT_DPI))
+    with journal_style(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # matplotlib's own, of which one names each missing glyph
+        write = {"tiff": _tiff, "eps": _eps}.get(kind, _as_saved)
+        content = write(figure, kind, dpi)
+    return content, [notice.message for notice in figure_warnings(figure, kind)]
 
 
 def save_figure(figure: Figure, path: Path) -> list[str]:
-    content, notes = figure_bytes(figure, figure_format(path))
+    """Write the file, and return the messages on what could not be drawn."""
+    content, messages = figure_bytes(figure, figure_format(path))
     write_output(path, [content])
-    return notes
+    return messages
+
+
+def _dots_per_inch(figure: Figure, kind: str, wanted: int) -> int:
+    """A very long figure gets fewer dots, unless the user has asked for a resolution."""
+    most = int(_MAX_PIXELS / max(figure.get_size_inches()))
+    require(
+        wanted <= max(most, PRINT_DPI) or kind not in ("png", "tiff"),
+        f"At {wanted} dpi the figure would be more than {_MAX_PIXELS:,} pixels long. Choose a "
+        f"smaller --size, or at most {flags(dpi=most)}",
+    )
+    return min(wanted, most)
+
+
+def _as_saved(figure: Figure, kind: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    return buffer.getvalue()
+
+
+def _tiff(figure: Figure, _: str, dpi: int) -> bytes:
+    """Journals ask for RGB with LZW compression, and matplotlib would add an alpha channel."""
+    from PIL import Image
+
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="rgba", dpi=dpi)
+    width = int(figure.get_figwidth() * dpi + 1e-8)
+    size = (width, drawn.getbuffer().nbytes // (4 * width))
+    image = Image.frombuffer("RGBA", size, drawn.getvalue(), "raw", "RGBA", 0, 1).convert("RGB")
+    buffer = io.BytesIO()
+    image.save(buffer, "TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
+    return buffer.getvalue()
+
+
+def _eps(figure: Figure, kind: str, dpi: int) -> bytes:
+    """PostScript has no transparency, so one band would hide another unless they become pixels."""
+    layered = [axes for axes in figure.axes if any(drawn.get_alpha() for drawn in axes.collections)]
+    for axes in layered:
+        axes.set_rasterization_zorder(TRANSLUCENT + 0.1)
+    try:
+        content = _as_saved(figure, kind, dpi)
+    finally:
+        for axes in layered:
+            axes.set_rasterization_zorder(None)
+    return re.sub(rb"%%CreationDate:.*\n", b"", content, count=1)

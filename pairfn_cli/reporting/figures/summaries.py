@@ -1,87 +1,99 @@
 """The panels of an analysis of a summary: each subject's numbers, their differences, the effect."""
 
-from itertools import cycle
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
-from pairfn_cli.common.wording import upper_first
-from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.axes import (
-    compared_title,
+    axis_of_differences,
+    axis_of_values,
+    direction_of_differences,
+    direction_of_effect,
     draw_margin,
-    label_differences,
-    label_values,
-    quantity_label,
+    draw_zero,
+    positive_on_log_axis,
 )
-from pairfn_cli.reporting.figures.style import CONDITION_COLOURS, GREY, GROUP_COLOURS, label_text
-from pairfn_cli.reporting.figures.tiles import Caption, Tile
+from pairfn_cli.reporting.figures.looks import cell_name, look_of
+from pairfn_cli.reporting.figures.style import LETTER_MM, wrapped
+from pairfn_cli.reporting.figures.tiles import Caption, Tile, ValueAxis
 from pairfn_cli.reporting.text import sizes
-from pairfn_cli.results.picture import CurvesByGroup
+from pairfn_cli.results.picture import Bundles, CellKey
 from pairfn_cli.settings.figures import FigureSettings
 
 _MOST_JOINED = 200
+_UPRIGHT_MM = 30  # the length of a line of a name that does not fit under its column
 
 
 def draw_numbers(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
-    drawn = tile.drawing.drawn_curves
-    _draw_dots(axes, drawn.curves, joined=not drawn.of_groups)
-    if drawn.baseline is not None:
-        axes.axhline(drawn.baseline, color="black", lw=0.6, zorder=1)
-    label_values(axes, tile.about, quantity_label(tile.about, tile.drawing, titles))
-    return Caption("Each subject, and the median", {})
+    drawing = tile.drawing
+    axis = axis_of_values(tile, titles)
+    _draw_with_medians(axes, tile, drawing.curves, axis, joined=not drawing.of_groups)
+    if drawing.baseline is not None and (axis.scale != "log" or drawing.baseline > 0):
+        draw_zero(axes, drawing.baseline)
+    return Caption("Each subject, and the median", axis, columns=list(drawing.curves))
 
 
 def draw_differences(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
-    drawn = tile.drawing.drawn_curves
-    alike = drawn.differences.keys() == drawn.curves.keys()
-    _draw_dots(axes, drawn.differences, joined=alike and not drawn.of_groups)
-    axes.axhline(0, color="black", lw=0.6, zorder=1)
-    label_differences(axes, tile.about, quantity_label(tile.about, tile.drawing, titles))
-    return Caption(upper_first(compared_title(tile.about, drawn)), {})
+    drawing = tile.drawing
+    axis = axis_of_differences(tile, titles, direction_of_differences(tile))
+    joined = drawing.differences.keys() == drawing.curves.keys() and not drawing.of_groups
+    _draw_with_medians(axes, tile, drawing.differences, axis, joined)
+    draw_zero(axes)
+    title = f"Each subject's {tile.about._quantity.difference}"
+    return Caption(title, axis, columns=list(drawing.differences))
 
 
-def _draw_dots(axes: Axes, curves_by_group: CurvesByGroup, joined: bool) -> None:
-    columns = [curves[:, 0] for curves in curves_by_group.values()]
-    colours = cycle(CONDITION_COLOURS if joined else GROUP_COLOURS)
-    places = []
-    for place, (name, values, colour) in enumerate(
-        zip(curves_by_group, columns, colours, strict=False)
-    ):
-        # Spread by the subject's number, so that its dots line up and the figure repeats.
-        places.append(place + 0.2 * (np.arange(len(values)) * 0.618 % 1 - 0.5))
-        axes.plot(places[-1], values, "o", color=colour if name else GREY, ms=3, alpha=0.7, mew=0)
+def _draw_with_medians(
+    axes: Axes, tile: Tile, cells: Bundles, axis: ValueAxis, joined: bool
+) -> None:
+    shown = positive_on_log_axis(axis)
+    draw_subjects(axes, tile, {key: shown(values) for key, values in cells.items()}, joined)
+    for place, values in enumerate(cells.values()):
         if len(known := values[~np.isnan(values)]):
-            axes.hlines(
-                np.median(known), place - 0.22, place + 0.22, color="black", lw=1.6, zorder=3
-            )
+            median = np.median(known)
+            axes.hlines(median, place - 0.22, place + 0.22, color="black", lw=1.6, zorder=3)
+
+
+def draw_subjects(axes: Axes, tile: Tile, cells: Bundles, joined: bool) -> None:
+    """Draw a column of points for each cell. `joined` links the points of each subject."""
+    columns = [values[:, 0] for values in cells.values()]
+    # Spread by the subject's number, so that its points line up and the figure repeats.
+    across = [
+        place + 0.2 * (np.arange(len(values)) * 0.618 % 1 - 0.5)
+        for place, values in enumerate(columns)
+    ]
+    for key, places, values in zip(cells, across, columns, strict=True):
+        look = look_of(key, tile.pictures[0])
+        axes.plot(places, values, look.marker, color=look.tint(0.8), ms=3, mew=0)
     if joined and len(columns) > 1:
-        across = np.array(places)[:, :_MOST_JOINED]
-        heights = np.array(columns)[:, :_MOST_JOINED]
-        axes.plot(across, heights, color=GREY, lw=0.5, alpha=0.5, zorder=1)
-    width = max(36 // len(curves_by_group), 6)
-    axes.set_xticks(
-        range(len(curves_by_group)), [label_text(name, width) for name in curves_by_group]
-    )
-    axes.set_xlim(-0.5, len(curves_by_group) - 0.5)
+        paths = np.stack([across, columns], axis=-1).swapaxes(0, 1)[:_MOST_JOINED]
+        links = [path[~np.isnan(path[:, 1])] for path in paths]
+        axes.add_collection(LineCollection(links, colors="#B2B2B2", lw=0.5, zorder=1))
+
+
+def name_columns(axes: Axes, keys: list[CellKey], width_mm: float) -> None:
+    """Write each cell's name under its column, upright if its words are too long to lie there."""
+    names = list(map(cell_name, keys))
+    room = width_mm / max(len(keys), 1) - 1.5
+    longest = max((len(word) for name in names for word in name.split()), default=0)
+    upright = max(longest, min(max(map(len, names), default=0), 8)) * LETTER_MM > room
+    labels = [wrapped(name, _UPRIGHT_MM if upright else room) for name in names]
+    axes.set_xticks(range(len(keys)), labels, rotation=90 if upright else 0)
+    axes.set_xlim(-0.5, max(len(keys), 1) - 0.5)
 
 
 def draw_effect(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
     test = tile.about
     effect = test.effect
-    words = words_of(test)
-    axes.set(xlim=(-1, 1))
     if effect.estimate is None:
         axes.set_axis_off()
-        return Caption("", {})
-    axes.axhline(0, color="black", lw=0.6, zorder=1)
+        remark = "This comparison has\nno single effect."
+        axes.text(0.5, 0.5, remark, ha="center", va="center", transform=axes.transAxes)
+        return Caption("", ValueAxis(""))
+    draw_zero(axes)
     axes.plot(0, effect.estimate, "s", color="black", ms=5)
     if effect.ci_low is not None and effect.ci_high is not None:
         axes.vlines(0, effect.ci_low, effect.ci_high, color="black", lw=1.2)
-    title = f"Effect, with its {sizes.level(effect)}"
-    if test.equivalence:
-        draw_margin(axes, test, test.equivalence)
-        title += " and the margin"
-    axes.set_xticks([0], [label_text(words.contrast, 36)])
-    label_differences(axes, test, quantity_label(test, tile.drawing, titles), words.per)
-    return Caption(title, {})
+    keys = [draw_margin(axes, test, test.equivalence)] if test.equivalence else []
+    axis = axis_of_differences(tile, titles, direction_of_effect(test))
+    return Caption(f"Effect, with its {sizes.level(effect)}", axis, keys)
