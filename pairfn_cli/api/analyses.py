@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -27,6 +27,7 @@ from pairfn_cli.reporting.export.destination import (
     page_format,
     write_output,
 )
+from pairfn_cli.reporting.labels.matching import with_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
@@ -34,6 +35,7 @@ from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, Smoo
 from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 
@@ -44,9 +46,10 @@ if TYPE_CHECKING:
     from pairfn_cli.reporting.export.presentation import Presentation
 
 Destination = str | os.PathLike[str] | None
+Result = TypeVar("Result")
 
 
-@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings)
+@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings, LabelSettings)
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
@@ -77,10 +80,10 @@ def compare(
     reading, smoothing, inference = all_settings(options)
     inputs = open_data(data, times, reading)
     batch = pipeline.compare_all(inputs, reading, smoothing, inference)
-    return require_some(with_hints(batch, inputs, reading))
+    return _labelled(require_some(with_hints(batch, inputs, reading)), options)
 
 
-@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings)
+@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings, LabelSettings)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
@@ -108,10 +111,10 @@ def locate(
     inputs = open_data(data, times, reading)
     levels = InferenceSettings.of({**options, "method": None})
     batch = pipeline.locate_all(inputs, reading, locating, levels)
-    return require_some(with_hints(batch, inputs, reading))
+    return _labelled(require_some(with_hints(batch, inputs, reading)), options)
 
 
-@public(DescribeOptions, DescribeSettings, CellSettings)
+@public(DescribeOptions, DescribeSettings, CellSettings, LabelSettings)
 def describe(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
 ) -> Results[Description]:
@@ -139,7 +142,7 @@ def describe(
     check_call("describe", reading, describing)
     inputs = open_data(data, times, reading)
     batch = describe_all(inputs, reading, describing)
-    return require_some(with_hints(batch, inputs, reading))
+    return _labelled(require_some(with_hints(batch, inputs, reading)), options)
 
 
 @public(SmoothOptions, SmoothSettings, InputSettings)
@@ -175,7 +178,9 @@ def smooth(
     return frame
 
 
-@public(FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings, LabelSettings
+)
 def plot(
     data: Data,
     output: Destination = None,
@@ -189,7 +194,7 @@ def plot(
     ----------
     {data}
     output : path, optional
-        Save the figure in this .png, .svg or .pdf file.
+        Save the figure in this .png, .svg, .pdf, .tiff or .eps file.
 
     {keywords}
     Returns
@@ -202,19 +207,24 @@ def plot(
     >>> len(plot("sample_data/flight.csv", xlabel="Time (min)").axes)
     3
     """
-    from pairfn_cli.reporting.figures.style import save_figure
+    from pairfn_cli.reporting.figures.style import figure_warnings, save_figure
 
     if output is not None:
         figure_format(Path(output))
     call = _presentation(data, times, output, options, FigureSettings)
     pictures = require_all(call.pictures())
     figure = call.figure(pictures)
-    notes = [] if output is None else save_figure(figure, Path(output))
+    if output is None:
+        notes = [notice.message for notice in figure_warnings(figure, "png")]
+    else:
+        notes = save_figure(figure, Path(output))
     issue_warnings((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
 
-@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings, LabelSettings
+)
 def report(
     data: Data,
     output: Destination = None,
@@ -250,6 +260,13 @@ def report(
     return page
 
 
+def _labelled(batch: Results[Result], options: Mapping[str, Any]) -> Results[Result]:
+    """Store the labels in the results, and warn of those that name nothing."""
+    labelled = with_labels(batch, LabelSettings.of(options))
+    issue_warnings((), labelled.notes[len(batch.notes) :])
+    return labelled
+
+
 def _presentation(
     data: Data,
     times: ArrayLike | None,
@@ -265,4 +282,5 @@ def _presentation(
     if output is not None:
         paths = [path for dataset in inputs for path in dataset.paths(reading)]
         check_destination(Path(output), paths)
-    return Presentation(inputs, reading, smoothing, inference, drawing.of(options))
+    labels = LabelSettings.of(options)
+    return Presentation(inputs, reading, smoothing, inference, drawing.of(options), labels)

@@ -13,7 +13,7 @@ from pairfn_cli.settings.analysis import (
     SmoothSettings,
     Weight,
 )
-from pairfn_cli.settings.figures import Drawn, Spread
+from pairfn_cli.settings.figures import Drawn, Marking, Spread
 from pairfn_cli.settings.methods import LocatorName
 from pairfn_cli.settings.reading import Duplicates, InputSettings
 from pairfn_cli.settings.simulation import Preset, Process, Shape
@@ -96,31 +96,38 @@ class SmoothOptions(ReadOptions, TuningOptions, total=False):
     smooth: Smoother
 
 
-class LocateOptions(ReadOptions, LevelOptions, total=False):
+class LabelOptions(TypedDict, total=False):
+    label: Mapping[Any, str] | str | Sequence[str] | None
+
+
+class LocateOptions(ReadOptions, LevelOptions, LabelOptions, total=False):
     method: LocatorName
     per: LocatedRow
     adjust: Adjustment
     margin: Ends
 
 
-class DescribeOptions(ReadOptions, total=False):
+class DescribeOptions(ReadOptions, LabelOptions, total=False):
     per: DescribedRow
     alpha: float
 
 
-class CompareOptions(SmoothOptions, TestOptions, total=False):
+class CompareOptions(SmoothOptions, TestOptions, LabelOptions, total=False):
     adjust: Adjustment
     margin: Ends
 
 
 class FigureOptions(CompareOptions, total=False):
-    locate: LocatorName
+    locate: Marking | None
     panels: str | Sequence[str] | None
     spread: Spread
     size: str | tuple[float, float] | None
     curves: Drawn
     xlabel: str | None
     ylabel: str | None
+    log_axis: str | Sequence[str] | None
+    font: str | None
+    dpi: int
 
 
 class ModelOptions(TypedDict, total=False):

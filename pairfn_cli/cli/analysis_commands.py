@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Reading, Smoothing, Tests, open_inputs
+from pairfn_cli.cli.options import Files, Labelling, Reading, Smoothing, Tests, open_inputs
 from pairfn_cli.cli.output import DataOutput, ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings
@@ -19,6 +19,7 @@ def test(
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    labels: Labelling,
     out: ReportOutput,
 ) -> None:
     """Test whether the curves differ, and by how much.
@@ -34,13 +35,14 @@ def test(
     """
     from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.pipeline import compare_all
+    from pairfn_cli.reporting.labels.matching import with_labels
     from pairfn_cli.reporting.text.comparisons import describe_comparisons
 
     inference = tests(reading)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Testing", out.quiet) as progress:
         batch = compare_all(inputs, reading, smoothing, inference, progress)
-    batch = with_hints(batch, inputs, reading)
+    batch = with_labels(with_hints(batch, inputs, reading), labels)
     out.report(batch, ((result, result.warnings) for result in batch), describe_comparisons)
 
 
@@ -50,6 +52,7 @@ def locate(
     locating: Annotated[LocateSettings, Fields(LocateSettings)],
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("locate"))],
+    labels: Labelling,
     out: ReportOutput,
 ) -> None:
     """Find the times at which the curves differ.
@@ -65,12 +68,13 @@ def locate(
     """
     from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.pipeline import locate_all
+    from pairfn_cli.reporting.labels.matching import with_labels
     from pairfn_cli.reporting.text.locations import describe_locations
 
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:
         batch = locate_all(inputs, reading, locating, levels, progress)
-    batch = with_hints(batch, inputs, reading)
+    batch = with_labels(with_hints(batch, inputs, reading), labels)
     out.report(batch, ((result, result.warnings) for result in batch), describe_locations)
 
 

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, open_inputs
+from pairfn_cli.cli.options import Files, Labelling, open_inputs
 from pairfn_cli.cli.output import ReportOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.common.wording import describe_analysis
@@ -16,6 +16,7 @@ def describe(
     files: Files,
     describing: Annotated[DescribeSettings, Fields(DescribeSettings)],
     reading: Annotated[CellSettings, Fields(CellSettings, hidden=unused_options("describe"))],
+    labels: Labelling,
     out: ReportOutput,
 ) -> None:
     """Give each group's n, mean, SD and median.
@@ -31,6 +32,7 @@ def describe(
     """
     from pairfn_cli.advice.hints import with_hints
     from pairfn_cli.analysis.describing import describe_all
+    from pairfn_cli.reporting.labels.matching import with_labels
     from pairfn_cli.reporting.text.descriptions import describe_cells
 
     check_call("describe", reading, describing)
@@ -38,7 +40,7 @@ def describe(
     with progress_bar("Describing", out.quiet) as progress:
         each_time = describing.per == "time" or out.format == "json"
         batch = describe_all(inputs, reading, describing, progress, each_time)
-    batch = with_hints(batch, inputs, reading)
+    batch = with_labels(with_hints(batch, inputs, reading), labels)
     warnings = (
         (describe_analysis(cell.file, cell.outcome, cell.group), cell.warnings) for cell in batch
     )

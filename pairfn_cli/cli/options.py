@@ -9,6 +9,7 @@ import typer
 from pairfn_cli.cli.groups import Fields
 from pairfn_cli.reporting.export.destination import check_destination
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ Files = Annotated[
     ),
 ]
 Reading = Annotated[InputSettings, Fields(InputSettings)]
+Labelling = Annotated[LabelSettings, Fields(LabelSettings)]
 Smoothing = Annotated[SmoothSettings, Fields(SmoothSettings)]
 Tests = Annotated[Inference, Fields(InferenceSettings, for_design)]
 

@@ -82,10 +82,11 @@ class Output(NamedTuple):
                 return [json_bytes(batch.to_dict())]
             if self.format == "csv":
                 return csv_chunks(flat_rows(batch.results))
+            from pairfn_cli.reporting.labels.copies import relabelled
             from pairfn_cli.reporting.text.document import Screen, render_markdown, render_terminal
 
             screen = Screen() if to_file or self.format == "markdown" else describe_screen()
-            described = describe(batch.results, screen)
+            described = describe(relabelled(batch.results), screen)
             documents = described if isinstance(described, list) else [described]
             if self.format == "markdown":
                 return ["\n".join(map(render_markdown, documents)).encode()]

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pairfn_cli.common.shell import Keywords, flag_of, keyword_of
 from pairfn_cli.common.time_text import parse_number
-from pairfn_cli.settings import analysis, figures, reading, simulation
+from pairfn_cli.settings import analysis, figures, labels, reading, simulation
 from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.summaries import SUMMARIES
 
@@ -17,6 +17,7 @@ _SETTINGS = (
     analysis.InferenceSettings,
     analysis.SmoothSettings,
     figures.FigureSettings,
+    labels.LabelSettings,
     simulation.ModelSettings,
     simulation.GridSettings,
     simulation.PowerSettings,

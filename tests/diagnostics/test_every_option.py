@@ -120,7 +120,7 @@ def findings(function, data, options):
 
 
 def test_every_option_is_tried():
-    assert OPTIONS.keys() == CompareOptions.__annotations__.keys()
+    assert OPTIONS.keys() == CompareOptions.__annotations__.keys() - {"label"}
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_no_option_is_ignored(tmp_path, design, function):
     data, call = save(tmp_path, frame), {"flips": 199, **call}
     usual, _ = findings(function, data, call)
     ignored = []
-    for name in keywords.__annotations__.keys() - {"per"}:  # which only lays out the table
+    for name in keywords.__annotations__.keys() - {"per", "label"}:  # which only shape the table
         if call.get(name) is True or (name == "period" and name in call):
             continue
         if name in OF_THE_FILE and design not in ("pairs", "model"):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.design.case import words_of
+from pairfn_cli.reporting.labels.copies import relabelled
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.descriptions import describe_cells
 from pairfn_cli.reporting.text.document import Document, Screen, render_terminal
@@ -59,7 +60,7 @@ def _listed(shown: Shown) -> Sequence[Any]:
 
 
 def _documents(shown: Shown) -> list[Document]:
-    results = _listed(shown)
+    results = relabelled(_listed(shown))
     if isinstance(shown, Plan):
         return [describe_power(shown)]
     match next(iter(results), None):
@@ -87,7 +88,7 @@ def _remarks(shown: Shown) -> list[str]:
 def as_table(results: Results[Any]) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [row for result in results for row in _short_rows(result)]
+    rows = [row for result in relabelled(results) for row in _short_rows(result)]
     return pd.DataFrame(rows).dropna(axis="columns", how="all")
 
 

@@ -124,8 +124,9 @@ def _main_figures(
     if few_sources and pictures[0].drawings[0].cells:
         for tile in tiles_of(pictures, "means"):
             yield means.caption(tile, titles), draw_blocks([("means", [tile])], titles)
-    if not few and pictures[0].location:
-        caption = "Each analysis over time. The regions that pass the adjustment are outlined."
+    if not few and pictures[0].over_time:
+        outlined = " The regions that pass the adjustment are outlined."
+        caption = f"Each analysis over time.{outlined if pictures[0].location else ''}"
         yield caption, draw_chosen(pictures, ["map"], titles)
 
 
