@@ -28,6 +28,8 @@ _NARROWEST_CROSSED_TILE = 28
 _X_AXIS = 12  # the height of its ticks and title
 _Y_AXIS = 20  # and the width
 _TALLEST_MAP = 200
+
+_TITLE_PAD = 6  # in points, so that a panel's letter clears the top tick
 _UNLIKE = 3  # ranges that would shrink so many times do not share an axis
 
 
@@ -115,7 +117,7 @@ class Block:
             grid = [part.subplots()]
             room = Size(self.width, height - self.frame_mm)
             keys = effect_map.draw_map(grid[0], self.tiles, titles, room)
-            grid[0].set_title(wrapped(self.heading, self.width / 2), fontsize=8, pad=3)
+            grid[0].set_title(wrapped(self.heading, self.width / 2), fontsize=8, pad=_TITLE_PAD)
         else:
             spec = part.add_gridspec(*self.shape)
             grid = [part.add_subplot(spec[place]) for place in self.places]
@@ -139,7 +141,7 @@ class Block:
         taken = set(self.places)
         for number, (axes, tile, caption) in enumerate(zip(grid, tiles, captions, strict=True)):
             row, column = self.places[number]
-            axes.set_title(self.names[number], fontsize=8, pad=3)
+            axes.set_title(self.names[number], fontsize=8, pad=_TITLE_PAD)
             draw_x_axis(axes, tiles if same_x else [tile], caption, titles, room.width)
             if not (same_y and number):
                 _leave_room(axes, self.bars_mm / room.height)

@@ -116,6 +116,6 @@ def _draw_row(panels: Sequence[Axes], tile: Tile, titles: FigureSettings) -> lis
         # The legend goes between the title and the axes, where it cannot cover a curve.
         above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.3}
         legend_mm = draw_legend(axes, caption.keys, _AXES_WIDTH + 6, **above)
-        axes.set_title(wrapped(caption.title, _AXES_WIDTH - 4), pad=6 + legend_mm * MM * 72 * 1.1)
+        axes.set_title(wrapped(caption.title, _AXES_WIDTH - 2), pad=6 + legend_mm * MM * 72 * 1.1)
         names.append(caption.title)
     return names

@@ -3,12 +3,13 @@
 They are only for showing. Numbers, reference levels and the messages of warnings are not touched.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from pairfn_cli.common.units import TimeScale, unit_of, without_unit
 from pairfn_cli.curves.summaries import summary_unit
+from pairfn_cli.reading.labels import fold
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.labels import Labels
 from pairfn_cli.results.picture import Bundles, CellKey, Drawing, Picture
@@ -21,6 +22,7 @@ from pairfn_cli.results.records import (
     ModelVariable,
     Preparation,
 )
+from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.values import Clause, Filter
 
 Result = TypeVar("Result")
@@ -138,25 +140,39 @@ def _unit(
     return summary_unit(summary, unit, _time(time, labels), steps.log) if summary else unit
 
 
-def _preparation(steps: Preparation, condition: str, labels: Labels) -> Preparation:
-    def filter_text(wanted: Filter) -> str:
-        level = wanted.level
-        if not wanted.compares_numbers:
-            level = labels.level(wanted.column, level)
-        return str(replace(wanted, column=column_title(wanted.column, labels), level=level))
+def _as_in_file(typed: str, names: Collection[str]) -> str:
+    """Return the name that an option meant, whatever its case, and with or without its unit."""
+    alike = (name for name in names if fold(typed) in (fold(name), fold(without_unit(name))))
+    return typed if typed in names else next(alike, typed)
 
-    change = steps.change
-    if change:
-        clause = Clause.parse(change, "--change")
-        levels = tuple(labels.level(clause.column, level) for level in clause.levels)
-        change = str(Clause(column_title(clause.column, labels), levels))
+
+def _preparation(steps: Preparation, condition: str, labels: Labels) -> Preparation:
+    """These steps hold names as the user typed them, and keep that spelling without a label."""
+
+    def column_text(typed: str) -> str:
+        name = _as_in_file(typed, labels.columns)
+        return typed if labels.column(name) == name else column_title(name, labels)
+
+    def level_text(typed_column: str, typed: str) -> str:
+        column = _as_in_file(typed_column, labels.columns)
+        return labels.level(column, _as_in_file(typed, labels.levels.get(column, ())))
+
+    def filter_text(wanted: Filter) -> str:
+        level = wanted.level if wanted.compares_numbers else level_text(wanted.column, wanted.level)
+        return str(replace(wanted, column=column_text(wanted.column), level=level))
+
+    if steps.where:
+        filters = Filter.parse_all(steps.where, "--where")
+        steps = replace(steps, where=tuple(map(filter_text, filters)))
+    if steps.change:
+        change = Clause.parse(steps.change, "--change")
+        levels = tuple(level_text(change.column, level) for level in change.levels)
+        steps = replace(steps, change=str(Clause(column_text(change.column), levels)))
+    if steps.divide_by and steps.divide_by != BASELINE:
+        steps = replace(steps, divide_by=column_text(steps.divide_by))
     return replace(
         steps,
-        where=tuple(
-            map(filter_text, Filter.parse_all(steps.where, "--where") if steps.where else ())
-        ),
-        change=change,
-        averaged_over=tuple(column_title(name, labels) for name in steps.averaged_over),
+        averaged_over=tuple(map(column_text, steps.averaged_over)),
         trials=tuple(
             replace(trials, condition=labels.level(condition, trials.condition))
             for trials in steps.trials
@@ -299,7 +315,15 @@ def _cell_key(key: CellKey, labels: Labels) -> CellKey:
 
 
 def _ordered_keys(keys: Iterable[CellKey], labels: Labels) -> list[CellKey]:
-    return sorted(keys, key=lambda key: _places(((at.column, at.name) for at in key), labels))
+    """Sort the cells of the same columns among themselves."""
+    families: dict[tuple[tuple[str, str], ...], list[CellKey]] = {}
+    for key in keys:
+        families.setdefault(tuple((at.column, at.form) for at in key), []).append(key)
+    return [
+        key
+        for family in families.values()
+        for key in sorted(family, key=lambda key: _places((at[:2] for at in key), labels))
+    ]
 
 
 def _bundles(bundles: Bundles, labels: Labels) -> Bundles:

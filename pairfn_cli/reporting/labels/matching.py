@@ -42,23 +42,24 @@ class _Target(NamedTuple):
 class _Names(Labels):
     """Labels that change nothing, and note every name that they are asked for."""
 
-    targets: dict[_Target, None] = field(default_factory=dict)
-    times: set[str] = field(default_factory=set)
+    columns: dict[str, str] = field(default_factory=dict)
+    levels: dict[str, dict[str, str]] = field(default_factory=dict)
+    times: dict[str, None] = field(default_factory=dict)
 
     def column(self, name: str) -> str:
-        if name:
-            self.targets[_Target(name)] = None
-        return name
+        return name and self.columns.setdefault(name, name)
 
     def time(self, name: str) -> str:
-        self.times.add(name)
+        self.times[name] = None
         return self.column(name)
 
     def level(self, column: str, name: str) -> str:
-        if name:
-            self.column(column)
-            self.targets[_Target(column, name)] = None
-        return name
+        return name and self.levels.setdefault(self.column(column), {}).setdefault(name, name)
+
+    @property
+    def targets(self) -> list[_Target]:
+        levels = (_Target(column, name) for column, held in self.levels.items() for name in held)
+        return [*map(_Target, self.columns), *levels]
 
     def named(self, wanted: str) -> list[_Target]:
         """Return what has this name. Case and spaces are ignored only if nothing matches."""
@@ -112,13 +113,11 @@ def match_labels(
             f"--label gives {found[0]} two texts, {quoted(earlier)} and {quoted(label.text)}. "
             "Keep one.",
         )
-    columns = [target for target in names.targets if target.level is None]
-    levels: dict[str, list[_Target]] = {}
-    for target in names.targets:
-        if target.level is not None:
-            levels.setdefault(target.column, []).append(target)
-    by_column = {column: _in_order(targets, texts) for column, targets in levels.items()}
-    labels = Labels(_in_order(columns, texts), by_column)
+    by_column = {
+        column: _in_order((_Target(column, name) for name in held), texts)
+        for column, held in names.levels.items()
+    }
+    labels = Labels(_in_order(map(_Target, names.columns), texts), by_column)
     _require_distinct({name: column_title(name, labels) for name in labels.columns})
     for of_column in by_column.values():
         _require_distinct(of_column)
