@@ -19,6 +19,7 @@ TRIAL, CROSSOVER, STRIDES = (SAMPLES / f"{name}.csv" for name in ("trial", "cros
 CHANNELS = np.stack([curves(n=12, n_times=20, seed=seed) for seed in range(8)], axis=-1)
 CHANNELS[1, :, 5:10, 2] += 6
 EIGHT = {"times": np.arange(20), "value": [f"value{number + 1}" for number in range(8)]}
+IN_VOLTS = {name: f"{name} (V)" for name in EIGHT["value"]}
 
 
 def plot(data, *output, **options):
@@ -58,7 +59,7 @@ def of_kind(axes, kind):
 @pytest.mark.parametrize("spread", ["sd", "se", "ci"])
 def test_the_means_and_their_bars_are_describes(spread):
     [axes] = plot(TRIAL, between="arm", panels="means", spread=spread).axes
-    counts = []
+    counts = ["Subjects still followed"]
     for cell, line, bars in zip(
         describe(TRIAL, between="arm"), axes.lines, of_kind(axes, LineCollection), strict=True
     ):
@@ -70,7 +71,7 @@ def test_the_means_and_their_bars_are_describes(spread):
             for at in cell.points
         ]
         assert [np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()] == pytest.approx(reach)
-        counts += [f"{cell.cell['arm']}, n", *(str(at.n) for at in cell.points)]
+        counts += [cell.cell["arm"], *(str(at.n) for at in cell.points)]
     assert [text.get_text() for text in axes.texts] == counts
     styles = {(line.get_linestyle(), line.get_marker(), line.get_color()) for line in axes.lines}
     assert all(len(set(aspect)) == 3 for aspect in zip(*styles, strict=True))
@@ -86,8 +87,9 @@ def test_geometric_means_have_a_band_on_a_log_axis_and_regions_a_bar_below():
         np.exp(min(at.ci_low for at in control.points))
     )
     [found] = locate(FLIGHT, log=True, method="scan", flips=499)
-    ends = [np.ptp(path.vertices[:, 0]) for path in bars.get_paths()]
-    assert ends == pytest.approx([region.end - region.start + 5 for region in found.regions]) != []
+    ends = [path.get_extents().intervalx for path in bars.get_paths()]
+    spans = [(region.start, region.end) for region in found.regions]
+    assert np.array(ends) == pytest.approx(np.array(spans), abs=3) and spans
 
 
 def test_a_summary_shows_each_subject_joined_where_paired():
@@ -96,14 +98,14 @@ def test_a_summary_shows_each_subject_joined_where_paired():
         [each.value for each in cell.subjects] for cell in describe(CROSSOVER, summary="max")
     )
     assert axes.lines[0].get_ydata() == pytest.approx(placebo)
-    joined = of_kind(axes, LineCollection)[-1].get_segments()
+    joined = of_kind(axes, LineCollection)[0].get_segments()
     assert np.array(joined)[..., 1] == pytest.approx(np.column_stack([placebo, drug]))
     [apart] = plot(TRIAL, between="arm", summary="slope", panels="means").axes
-    assert {len(path) for path in of_kind(apart, LineCollection)[-1].get_segments()} <= {0, 1}
+    assert {len(path) for path in of_kind(apart, LineCollection)[0].get_segments()} <= {0, 1}
 
 
 def test_the_statistic_and_its_threshold_are_locates():
-    [axes] = plot(CROSSOVER, panels="statistic").axes
+    [axes] = plot(CROSSOVER, panels="statistic", locate="max-t").axes
     [found] = locate(CROSSOVER, flips=499)
     _, curve, upper, lower = axes.lines
     assert curve.get_ydata() == pytest.approx([point.statistic for point in found.points])
@@ -112,22 +114,24 @@ def test_the_statistic_and_its_threshold_are_locates():
 
 
 def test_many_analyses_get_the_map_with_the_regions_that_pass():
-    axes, bar = plot(CHANNELS, **EIGHT).axes
+    axes, bar = plot(CHANNELS, locate="max-t", label=IN_VOLTS, **EIGHT).axes
     mesh = axes.collections[0]
-    assert np.asarray(mesh.get_array()) == pytest.approx((CHANNELS[1] - CHANNELS[0]).mean(axis=0).T)
-    assert mesh.norm.vmin == -mesh.norm.vmax and bar.get_ylabel() == "difference"
+    means = (CHANNELS[1] - CHANNELS[0]).mean(axis=0).T
+    assert np.asarray(mesh.get_array())[:, ::2] == pytest.approx(means)
+    assert mesh.norm.vmin == -mesh.norm.vmax
+    assert bar.get_ylabel() == "difference (V)\ntreatment - control"
     [outline] = of_kind(axes, PatchCollection)[0].get_paths()
     assert outline.get_extents().extents.tolist() == [4.5, 1.5, 9.5, 2.5]
-    assert plot(OUTCOMES, value="hr,lf", panels="map").axes[1].get_ylabel() == "t"
+    assert plot(OUTCOMES, value="hr,lf", panels="map").axes[1].get_ylabel() == "t\nflight - control"
 
 
 def test_one_panel_over_several_analyses_is_a_grid_with_shared_axes_and_one_legend():
-    figure = plot(CHANNELS, panels="means", **EIGHT)
+    figure = plot(CHANNELS, panels="means", label=IN_VOLTS, **EIGHT)
     assert [axes.get_title("left") for axes in figure.axes] == EIGHT["value"]
     assert len({(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes}) == 1
     assert [len(part.legends) for part in figure.subfigs] == [1]
     assert (
-        len({axes.get_ylim() for axes in plot(OUTCOMES, value="hr,lf", panels="means").axes}) == 2
+        len({axes.get_ylim() for axes in plot(OUTCOMES, value="hr,sdnn", panels="means").axes}) == 2
     )
 
 
@@ -135,6 +139,10 @@ LONG = long_frame(
     curves(shift=2),
     conditions=("placebo, taken twice daily with food", "$drug$ at the highest dose allowed"),
 )
+LONG_NAMES = {
+    "low": "Candesartan 10 mg once daily in the morning",
+    "value": "Seated systolic blood pressure at trough",
+}
 CALLS = {
     "dropout": (TRIAL, {"between": "arm", "all_pairs": True, "panels": "means"}),
     "model": (STRIDES, {"model": "shoe * incline", "panels": "means,statistic"}),
@@ -142,6 +150,7 @@ CALLS = {
     "summaries": (CROSSOVER, {"summary": "auc,max", "panels": "means"}),
     "grid": (CHANNELS, {"panels": "statistic", **EIGHT}),
     "map": (CHANNELS, EIGHT),
+    "long names": (TRIAL, {"between": "arm", "panels": "means", "label": LONG_NAMES}),
     "long labels": (LONG, {"panels": "means,curves,differences"}),
 }
 
