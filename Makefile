@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+TESTS ?= -n auto --maxprocesses 4
 
-.PHONY: demo test lint docs pictures bench validate
+.PHONY: demo test test-lowest lint docs pictures bench validate
 
 demo: .venv/.installed ## Try pairfn on the simulated sample
 	$(BIN)/pairfn test sample_data/flight.csv --method sdrt
@@ -9,7 +11,10 @@ demo: .venv/.installed ## Try pairfn on the simulated sample
 
 test: .venv/.installed-dev ## Run the tests
 	$(BIN)/python -m compileall -q pairfn_cli
-	$(BIN)/pytest -q -rs -n auto --maxprocesses 4
+	$(BIN)/pytest -q -rs $(TESTS)
+
+test-lowest: $(LOWEST)/.installed ## Run the tests on the oldest versions that pyproject.toml allows
+	$(LOWEST)/bin/pytest -q -rs $(TESTS)
 
 lint: .venv/.installed-dev ## Check style and types
 	$(BIN)/ruff check .
@@ -22,8 +27,7 @@ docs: .venv/.installed pictures ## Rebuild the manual's generated pages and its 
 	$(BIN)/python docs/build_combinations.py > docs/combinations.md
 
 pictures: .venv/.installed ## Redraw the manual's pictures, from simulated data
-	$(BIN)/pairfn plot sample_data/trial.csv --between arm --control placebo --panels means \
-		--spread ci --size 150x85 --ylabel "Simulated pressure (mmHg)" -o docs/images/means.png
+	$(BIN)/python docs/draw_gallery.py
 	$(BIN)/pairfn plot sample_data/crossover.csv --period period --panels curves,differences \
 		--curves observed --size 160x65 -o docs/images/tutorial-curves.svg
 	$(BIN)/pairfn plot sample_data/crossover.csv --period period --panels means,band --spread ci \
@@ -49,3 +53,10 @@ $(BIN)/pip:
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@ .venv/.installed
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/pins.txt \
+		--editable ".[dev]"
+	touch $@
