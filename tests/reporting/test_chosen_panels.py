@@ -148,6 +148,10 @@ CALLS = {
     "model": (STRIDES, {"model": "shoe * incline", "panels": "means,statistic"}),
     "ratios": (CROSSOVER, {"log": True, "panels": "means,band,statistic"}),
     "summaries": (CROSSOVER, {"summary": "auc,max", "panels": "means"}),
+    "many columns": (
+        SAMPLES / "three_arms.csv",
+        {"between": "arm", "summary": "max", "panels": "means"},
+    ),
     "grid": (CHANNELS, {"panels": "statistic", **EIGHT}),
     "map": (CHANNELS, EIGHT),
     "long names": (TRIAL, {"between": "arm", "panels": "means", "label": LONG_NAMES}),

@@ -17,8 +17,10 @@ from pairfn_cli.reporting.figures.looks import cell_name
 from pairfn_cli.reporting.figures.panels import draw_panel, draw_x_axis, y_title
 from pairfn_cli.reporting.figures.regions import bars_mm, draw_region_bars
 from pairfn_cli.reporting.figures.style import LINE_MM, n_lines, wrapped
+from pairfn_cli.reporting.figures.summaries import names_mm
 from pairfn_cli.reporting.figures.tiles import Caption, Key, Tile, ValueAxis
 from pairfn_cli.reporting.figures.titles import by_levels
+from pairfn_cli.results.picture import CellKey
 from pairfn_cli.settings.figures import FigureSettings, Size
 
 # In millimetres.
@@ -92,17 +94,22 @@ class Block:
         if self.has_counts:
             each += max(counts_mm(tile, self.axes_mm) for tile in self.tiles)
         n_rows = self.shape[0]
-        axis_in_each_row = self.has_counts or self.tiles[0].about._quantity.summary
-        return legend + n_rows * each + _X_AXIS * (n_rows if axis_in_each_row else 1)
+        if self.tiles[0].about._quantity.summary:
+            names = max(names_mm(self._cells([tile]), self.axes_mm) for tile in self.tiles)
+            return n_rows * (each + names + 3) + LINE_MM
+        return legend + n_rows * each + _X_AXIS * (n_rows if self.has_counts else 1)
+
+    def _cells(self, tiles: Sequence[Tile]) -> list[CellKey]:
+        """Return the cells that this panel shows in these tiles."""
+        field = {"means": "cells", "curves": "curves", "differences": "differences"}.get(self.panel)
+        drawings = (each.drawings[tile.place] for tile in tiles for each in tile.pictures)
+        held = (getattr(drawing, field) for drawing in drawings) if field else ()
+        return list(dict.fromkeys(key for bundles in held for key in bundles))
 
     def _likely_keys(self) -> list[str]:
         """Return texts as long as the legend's, whose height must be known before it is drawn."""
-        field = {"means": "cells", "curves": "curves", "differences": "differences"}.get(self.panel)
-        if field is None or self.tiles[0].about._quantity.summary:
-            return ["95% simultaneous band", "scan region"][self.panel != "band" :]
-        drawings = (one for tile in self.tiles for each in tile.pictures for one in each.drawings)
-        keys = dict.fromkeys(key for drawing in drawings for key in getattr(drawing, field))
-        return [*map(cell_name, keys), "scan region"]
+        band = ["95% simultaneous band"] if self.panel == "band" else []
+        return [*map(cell_name, self._cells(self.tiles)), *band, "scan region"]
 
     def height(self, of_axes: float, at_least: bool = False) -> float:
         """Return the block's height if each tile's axes are this high."""

@@ -36,8 +36,11 @@ def draw_means(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
     if not quantity.summary:
         return Caption(upper_first(axis.detail), axis, _draw_lines(axes, tile, estimates))
     cells = {key: shown(_unlogged(held, tile)) for key, held in tile.merged("cells").items()}
+    if tile.about.design.kind == "groups":  # a subject's points are then neighbours
+        groups = list(dict.fromkeys(key[-1] for key in cells))
+        cells = dict(sorted(cells.items(), key=lambda cell: groups.index(cell[0][-1])))
     draw_subjects(axes, tile, cells, joined=len(tile.drawing.cells) == len(cells))
-    for place, (mean, low, high) in enumerate(numbers[:, 0] for numbers in estimates.values()):
+    for place, (mean, low, high) in enumerate(estimates[key][:, 0] for key in cells):
         beside = place + (-0.25 if place == 0 and len(cells) > 1 else 0.25)
         axes.plot(beside, mean, "_", color="black", ms=7, mew=1.5)
         axes.vlines(beside, low, high, color="black", lw=1)

@@ -48,7 +48,7 @@ def draw_x_axis(
 ) -> None:
     """Draw the times of these tiles or, for a summary, the names of the columns."""
     if tiles[0].about._quantity.summary:
-        summaries.name_columns(axes, list(caption.columns), width_mm)
+        summaries.name_columns(axes, caption.columns, width_mm)
         return
     times = np.unique(np.concatenate([tile.times for tile in tiles]))
     draw_time_axis(axes, times, tiles[0].drawing.scale, titles, width_mm)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.figures.axes import direction_of_effect
 from pairfn_cli.reporting.figures.style import GREY, n_lines, wrapped
 from pairfn_cli.reporting.figures.tiles import Key, Tile
@@ -65,13 +66,14 @@ def _bar_names(tile: Tile, width_mm: float) -> list[str]:
     if len(tile.pictures) == 1:
         return ["" for _ in located(tile)]
     aspects = telling_aspects([picture.about for picture in tile.pictures])
-    names = (
-        direction_of_effect(location)
-        if location.design.kind == "groups" and len(location.design.sizes) == 2
-        else str(aspects(location))
-        for location in located(tile)
-    )
-    return [wrapped(name, width_mm) for name in names]
+
+    def name(location: Location) -> str:
+        parts = aspects(location)
+        if location.design.kind == "groups" and len(location.design.sizes) == 2:
+            return direction_of_effect(location)
+        return str(parts._replace(question=parts.question or words_of(location).name))
+
+    return [wrapped(name(location), width_mm) for location in located(tile)]
 
 
 def bars_mm(tile: Tile, width_mm: float) -> float:

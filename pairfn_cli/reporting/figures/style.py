@@ -97,7 +97,7 @@ class JournalFigure(Figure):
 
 def wrapped(text: str, width_mm: float) -> str:
     """Break the text between words into lines that fit this width."""
-    letters = max(int(width_mm / LETTER_MM), 8)
+    letters = max(int(width_mm / LETTER_MM), 1)
     return textwrap.fill(
         printable(text), letters, break_on_hyphens=False, max_lines=_MOST_LINES, placeholder=" …"
     )

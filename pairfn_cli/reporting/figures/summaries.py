@@ -1,5 +1,7 @@
 """The panels of an analysis of a summary: each subject's numbers, their differences, the effect."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,7 +16,7 @@ from pairfn_cli.reporting.figures.axes import (
     positive_on_log_axis,
 )
 from pairfn_cli.reporting.figures.looks import cell_name, look_of
-from pairfn_cli.reporting.figures.style import LETTER_MM, wrapped
+from pairfn_cli.reporting.figures.style import LETTER_MM, LINE_MM, n_lines, wrapped
 from pairfn_cli.reporting.figures.tiles import Caption, Tile, ValueAxis
 from pairfn_cli.reporting.text import sizes
 from pairfn_cli.results.picture import Bundles, CellKey
@@ -71,14 +73,27 @@ def draw_subjects(axes: Axes, tile: Tile, cells: Bundles, joined: bool) -> None:
         axes.add_collection(LineCollection(links, colors="#B2B2B2", lw=0.5, zorder=1))
 
 
-def name_columns(axes: Axes, keys: list[CellKey], width_mm: float) -> None:
-    """Write each cell's name under its column, upright if its words are too long to lie there."""
+def _column_names(keys: Sequence[CellKey], width_mm: float) -> tuple[list[str], bool]:
+    """Return the wrapped names, and whether their words are so long that they stand upright."""
     names = list(map(cell_name, keys))
     room = width_mm / max(len(keys), 1) - 1.5
     longest = max((len(word) for name in names for word in name.split()), default=0)
-    upright = max(longest, min(max(map(len, names), default=0), 8)) * LETTER_MM > room
-    labels = [wrapped(name, _UPRIGHT_MM if upright else room) for name in names]
-    axes.set_xticks(range(len(keys)), labels, rotation=90 if upright else 0)
+    upright = longest * LETTER_MM > max(room, 0)
+    return [wrapped(name, _UPRIGHT_MM if upright else room) for name in names], upright
+
+
+def names_mm(keys: Sequence[CellKey], width_mm: float) -> float:
+    """Return the height that the names under the columns need."""
+    names, upright = _column_names(keys, width_mm)
+    if upright:
+        return LETTER_MM * max(len(line) for name in names for line in name.splitlines())
+    return LINE_MM * max(map(n_lines, names), default=0)
+
+
+def name_columns(axes: Axes, keys: Sequence[CellKey], width_mm: float) -> None:
+    """Write each cell's name under its column."""
+    names, upright = _column_names(keys, width_mm)
+    axes.set_xticks(range(len(keys)), names, rotation=90 if upright else 0)
     axes.set_xlim(-0.5, max(len(keys), 1) - 0.5)
 
 
