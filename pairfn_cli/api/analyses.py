@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -20,19 +20,21 @@ from pairfn_cli.api.keywords import (
 )
 from pairfn_cli.api.public import issue_warnings, public, require_all, require_some
 from pairfn_cli.diagnostics.diagnosing import notices
-from pairfn_cli.plans.calls import CompareCall, DescribeCall, LocateCall
+from pairfn_cli.plans.calls import Call, CompareCall, DescribeCall, LocateCall
 from pairfn_cli.reporting.export.destination import (
     check_destination,
     figure_format,
     page_format,
     write_output,
 )
+from pairfn_cli.reporting.labels.matching import match_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.showing import ShowSettings
@@ -44,9 +46,12 @@ if TYPE_CHECKING:
     from pairfn_cli.reporting.export.presentation import Presentation
 
 Destination = str | os.PathLike[str] | None
+Result = TypeVar("Result")
 
 
-@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings, ShowSettings)
+@public(
+    CompareOptions, InferenceSettings, InputSettings, SmoothSettings, LabelSettings, ShowSettings
+)
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
@@ -75,10 +80,12 @@ def compare(
     Meyer MJ. Sign and signed rank tests for paired functions.
     """
     call = CompareCall.of(options)
-    return require_some(call.run(open_data(data, times, call.reading)))
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
-@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings, ShowSettings)
+@public(
+    LocateOptions, LocateSettings, InferenceSettings, InputSettings, LabelSettings, ShowSettings
+)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
@@ -102,10 +109,10 @@ def locate(
     'higher'
     """
     call = LocateCall.of(options)
-    return require_some(call.run(open_data(data, times, call.reading)))
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
-@public(DescribeOptions, DescribeSettings, CellSettings, ShowSettings)
+@public(DescribeOptions, DescribeSettings, CellSettings, LabelSettings, ShowSettings)
 def describe(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
 ) -> Results[Description]:
@@ -129,7 +136,7 @@ def describe(
     [('placebo', 24), ('drug', 24)]
     """
     call = DescribeCall.of(options)
-    return require_some(call.run(open_data(data, times, call.reading)))
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
 @public(SmoothOptions, SmoothSettings, InputSettings)
@@ -166,7 +173,13 @@ def smooth(
 
 
 @public(
-    FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings, ShowSettings
+    FigureOptions,
+    FigureSettings,
+    InferenceSettings,
+    InputSettings,
+    SmoothSettings,
+    LabelSettings,
+    ShowSettings,
 )
 def plot(
     data: Data,
@@ -181,7 +194,7 @@ def plot(
     ----------
     {data}
     output : path, optional
-        Save the figure in this .png, .svg or .pdf file.
+        Save the figure in this .png, .svg, .pdf, .tiff or .eps file.
 
     {keywords}
     Returns
@@ -194,19 +207,30 @@ def plot(
     >>> len(plot("sample_data/flight.csv", xlabel="Time (min)").axes)
     3
     """
-    from pairfn_cli.reporting.figures.style import save_figure
+    from pairfn_cli.reporting.figures.style import figure_warnings, save_figure
 
     if output is not None:
         figure_format(Path(output))
     call = _presentation(data, times, output, options, FigureSettings)
     pictures = require_all(call.pictures())
     figure = call.figure(pictures)
-    notes = [] if output is None else save_figure(figure, Path(output))
+    if output is None:
+        notes = [notice.message for notice in figure_warnings(figure, "png")]
+    else:
+        notes = save_figure(figure, Path(output))
     issue_warnings((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
 
-@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings, ShowSettings)
+@public(
+    FigureOptions,
+    PageSettings,
+    InferenceSettings,
+    InputSettings,
+    SmoothSettings,
+    LabelSettings,
+    ShowSettings,
+)
 def report(
     data: Data,
     output: Destination = None,
@@ -245,6 +269,12 @@ def report(
     return page
 
 
+def _with_label_warnings(batch: Results[Result], call: Call[Result]) -> Results[Result]:
+    """Warn of the labels that name nothing, and return the results."""
+    issue_warnings((), match_labels(batch.results, call.labels)[1])
+    return batch
+
+
 def _presentation(
     data: Data,
     times: ArrayLike | None,
@@ -261,5 +291,11 @@ def _presentation(
         paths = [path for dataset in inputs for path in dataset.paths(reading)]
         check_destination(Path(output), paths)
     return Presentation(
-        inputs, reading, smoothing, inference, drawing.of(options), ShowSettings.of(options)
+        inputs,
+        reading,
+        smoothing,
+        inference,
+        drawing.of(options),
+        LabelSettings.of(options),
+        ShowSettings.of(options),
     )

@@ -14,7 +14,7 @@ from pairfn_cli.settings.analysis import (
     SmoothSettings,
     Weight,
 )
-from pairfn_cli.settings.figures import Drawn, Spread
+from pairfn_cli.settings.figures import Drawn, Marking, Spread
 from pairfn_cli.settings.methods import LocatorName
 from pairfn_cli.settings.reading import Duplicates, InputSettings
 from pairfn_cli.settings.simulation import Preset, Process, Shape
@@ -101,32 +101,39 @@ class ShowOptions(TypedDict, total=False):
     digits: int | None
 
 
-class LocateOptions(ReadOptions, LevelOptions, ShowOptions, total=False):
+class LabelOptions(TypedDict, total=False):
+    label: Mapping[Any, str] | str | Sequence[str] | None
+
+
+class LocateOptions(ReadOptions, LevelOptions, LabelOptions, ShowOptions, total=False):
     method: LocatorName
     per: LocatedRow
     adjust: Adjustment
     margin: Ends
 
 
-class DescribeOptions(ReadOptions, ShowOptions, total=False):
+class DescribeOptions(ReadOptions, LabelOptions, ShowOptions, total=False):
     per: DescribedRow
     method: MeansMethod | None
     alpha: float
 
 
-class CompareOptions(SmoothOptions, TestOptions, ShowOptions, total=False):
+class CompareOptions(SmoothOptions, TestOptions, LabelOptions, ShowOptions, total=False):
     adjust: Adjustment
     margin: Ends
 
 
 class FigureOptions(CompareOptions, total=False):
-    locate: LocatorName
+    locate: Marking | None
     panels: str | Sequence[str] | None
     spread: Spread
     size: str | tuple[float, float] | None
     curves: Drawn
     xlabel: str | None
     ylabel: str | None
+    log_axis: str | Sequence[str] | None
+    font: str | None
+    dpi: int
 
 
 class ModelOptions(TypedDict, total=False):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Reading, Showing, Smoothing, Tests, open_inputs
+from pairfn_cli.cli.options import Files, Labelling, Reading, Showing, Smoothing, Tests, open_inputs
 from pairfn_cli.cli.output import AnalysisOutput, DataOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.reporting.text.warning_lines import warnings_of
@@ -21,6 +21,7 @@ def test(
     tests: Tests,
     reading: Reading,
     smoothing: Smoothing,
+    labels: Labelling,
     showing: Showing,
     out: AnalysisOutput,
 ) -> None:
@@ -39,7 +40,11 @@ def test(
     from pairfn_cli.reporting.text.comparisons import describe_comparisons
 
     call = CompareCall(
-        reading=reading, showing=showing, smoothing=smoothing, inference=tests(reading)
+        reading=reading,
+        labels=labels,
+        showing=showing,
+        smoothing=smoothing,
+        inference=tests(reading),
     )
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Testing", out.quiet) as progress:
@@ -53,6 +58,7 @@ def locate(
     locating: Annotated[LocateSettings, Fields(LocateSettings)],
     levels: Annotated[InferenceSettings, Fields(InferenceSettings, without=("methods", "weight"))],
     reading: Annotated[InputSettings, Fields(InputSettings, hidden=unused_options("locate"))],
+    labels: Labelling,
     showing: Showing,
     out: AnalysisOutput,
 ) -> None:
@@ -70,7 +76,9 @@ def locate(
     from pairfn_cli.plans.calls import LocateCall
     from pairfn_cli.reporting.text.locations import describe_locations
 
-    call = LocateCall(reading=reading, showing=showing, locating=locating, inference=levels)
+    call = LocateCall(
+        reading=reading, labels=labels, showing=showing, locating=locating, inference=levels
+    )
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Locating", out.quiet) as progress:
         batch = call.run(inputs, progress)

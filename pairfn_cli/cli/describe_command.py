@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from pairfn_cli.cli.groups import Fields
-from pairfn_cli.cli.options import Files, Showing, open_inputs
+from pairfn_cli.cli.options import Files, Labelling, Showing, open_inputs
 from pairfn_cli.cli.output import AnalysisOutput
 from pairfn_cli.cli.terminal import progress_bar
 from pairfn_cli.reporting.text.warning_lines import warnings_of
@@ -16,6 +16,7 @@ def describe(
     files: Files,
     describing: Annotated[DescribeSettings, Fields(DescribeSettings)],
     reading: Annotated[CellSettings, Fields(CellSettings, hidden=unused_options("describe"))],
+    labels: Labelling,
     showing: Showing,
     out: AnalysisOutput,
 ) -> None:
@@ -34,7 +35,7 @@ def describe(
     from pairfn_cli.reporting.text.descriptions import describe_cells
 
     kind = DescribeCall if out.format == "json" else DescribeTableCall
-    call = kind(reading=reading, showing=showing, describing=describing)
+    call = kind(reading=reading, labels=labels, showing=showing, describing=describing)
     inputs = open_inputs(files, reading, out.path)
     with progress_bar("Describing", out.quiet) as progress:
         batch = call.run(inputs, progress)

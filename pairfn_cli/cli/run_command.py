@@ -43,8 +43,9 @@ def run(
     from pairfn_cli.plans.delivering import STUDY_FORMATS, save_study, study_results, study_warnings
     from pairfn_cli.plans.plan import read_plan
     from pairfn_cli.plans.running import run_plan
-    from pairfn_cli.reporting.export.formats import render_results
+    from pairfn_cli.reporting.export.machine import json_bytes
     from pairfn_cli.reporting.export.notebook import study_documents
+    from pairfn_cli.reporting.text.document import render_terminal
 
     to_file = output is not None and str(output) != "-"
     formats = STUDY_FORMATS if to_file else {"": "table"}
@@ -62,10 +63,10 @@ def run(
         with progress_bar("Writing", quiet):
             notes = save_study(finished, out.path, out.format)
         out.note(notes)
-    if status or not out.path:
-        kind = "json" if out.format == "json" else "table"
-        rendered = render_results(
-            results, kind, lambda *_: study_documents(results), describe_screen(), output_encoding()
-        )
-        write_output(None, rendered.chunks)
+    if (status or not out.path) and out.format == "json":
+        write_output(None, [json_bytes(results.to_dict())])
+    elif status or not out.path:
+        screen = describe_screen()
+        text = "\n".join(render_terminal(one, screen) for one in study_documents(results))
+        write_output(None, [text.encode(output_encoding(), "backslashreplace")])
     out.finish(results, status)

@@ -14,12 +14,14 @@ from pairfn_cli.analysis import pipeline
 from pairfn_cli.common.notices import Progress, ignore_progress
 from pairfn_cli.common.shell import keyword_of
 from pairfn_cli.reading.dataset import Dataset
+from pairfn_cli.reporting.labels.matching import with_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
 from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.options import Options
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.recording import recorded
@@ -42,6 +44,7 @@ class Call(ABC, Generic[Result]):
     without: ClassVar[tuple[str, ...]] = ()  # fields of its settings that the command lacks
 
     reading: InputSettings
+    labels: LabelSettings
     showing: ShowSettings
 
     @classmethod
@@ -71,7 +74,8 @@ class Call(ABC, Generic[Result]):
     @property
     def _settings(self) -> list[Options]:
         """Those that can change a number."""
-        return [getattr(self, part.name) for part in fields(self) if part.name != "showing"]
+        parts = (part.name for part in fields(self) if part.name not in ("labels", "showing"))
+        return [getattr(self, name) for name in parts]
 
     def run(
         self, inputs: Sequence[Dataset], progress: Progress = ignore_progress
@@ -83,6 +87,10 @@ class Call(ABC, Generic[Result]):
         if self.reading.value and not batch.errors and "," not in "".join(outcomes):
             options["value"] = split_commas(self.reading.value)  # no comma was part of a name
         return replace(batch, options=options, _showing=self.showing)
+
+    def _annotated(self, batch: Results[Result], inputs: Sequence[Dataset]) -> Results[Result]:
+        """Return the results with their labels, and any errors with their hints."""
+        return with_labels(with_hints(batch, inputs, self.reading), self.labels)
 
     @abstractmethod
     def _analyse(self, inputs: Sequence[Dataset], progress: Progress) -> Results[Result]: ...
@@ -97,7 +105,7 @@ class CompareCall(Call[Comparison]):
 
     def _analyse(self, inputs: Sequence[Dataset], progress: Progress) -> Results[Comparison]:
         batch = pipeline.compare_all(inputs, self.reading, self.smoothing, self.inference, progress)
-        return with_hints(batch, inputs, self.reading)
+        return self._annotated(batch, inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +118,7 @@ class LocateCall(Call[Location]):
 
     def _analyse(self, inputs: Sequence[Dataset], progress: Progress) -> Results[Location]:
         batch = pipeline.locate_all(inputs, self.reading, self.locating, self.inference, progress)
-        return with_hints(batch, inputs, self.reading)
+        return self._annotated(batch, inputs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +134,7 @@ class DescribeCall(Call["Description"]):
 
         each_time = self.each_time or self.describing.per == "time"
         batch = describe_all(inputs, self.reading, self.describing, progress, each_time)
-        return with_hints(batch, inputs, self.reading)
+        return self._annotated(batch, inputs)
 
 
 class DescribeTableCall(DescribeCall):
@@ -142,6 +150,11 @@ class PlotCall(Call["Picture"]):
     smoothing: SmoothSettings
     inference: InferenceSettings
     drawing: FigureSettings
+
+    def __post_init__(self) -> None:
+        locator = None if self.reading.summary else self.drawing.locator(self.inference.methods)
+        drawing = replace(self.drawing, locate=locator)
+        check_call(self.command, self.reading, self.smoothing, self.inference, drawing)
 
     def presentation(self, inputs: Sequence[Dataset]) -> "Presentation":
         from pairfn_cli.reporting.export.presentation import Presentation

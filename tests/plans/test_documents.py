@@ -217,3 +217,22 @@ def test_a_notebook_merges_warnings_that_repeat():
     results = compare(SAMPLES / "crossover.csv", summary=["mean", "auc"])
     assert all("period-ignored" in [one.code for one in result.warnings] for result in results)
     assert " ".join(str(results).split()).count("this is a crossover") == 1
+
+
+def test_labels_reach_every_part_of_the_document_but_not_json(pairfn, plan):
+    steps = "".join(
+        f'[[step]]\ncommand = "{command}"\n{more}\n'
+        for command, more in [
+            ("describe", ""),
+            ("test", 'method = "mmrm"'),
+            ("locate", 'per = "time"'),
+            ("plot", 'panels = "means"\nlocate = "none"'),
+        ]
+    )
+    shared = 'data = "trial.csv"\nbetween = "arm=placebo,high"\nflips = 99\n'
+    name = plan(f'{shared}label = {{ placebo = "Sham", high = "40 mg" }}\n{steps}')
+    assert pairfn("run", name, "-o", "out.md").status == 0
+    results = Path("out.md").read_text("utf-8").partition("## References")[0]
+    assert not re.search(r"\b(placebo|high)\b", results)
+    assert results.count("| Sham") == results.count("| 40 mg") == 3
+    assert "Sham" not in pairfn("run", name, "--json").out

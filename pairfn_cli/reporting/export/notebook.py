@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pairfn_cli.common.arrays import as_ratio
 from pairfn_cli.design.case import words_of
 from pairfn_cli.reporting.export.showing import as_shown
+from pairfn_cli.reporting.labels.copies import relabelled
 from pairfn_cli.reporting.text.comparisons import describe_comparisons
 from pairfn_cli.reporting.text.descriptions import describe_cells
 from pairfn_cli.reporting.text.document import Document, Screen, render_terminal
@@ -59,7 +60,7 @@ def as_html(shown: Shown) -> str | None:
 
 
 def _listed(shown: Shown) -> Sequence[Any]:
-    return as_shown(shown).results if isinstance(shown, Results) else [shown]
+    return as_shown(shown if isinstance(shown, Results) else Results((shown,))).results
 
 
 def _documents(shown: Shown) -> list[Document]:
@@ -122,7 +123,7 @@ def _remarks(shown: Shown) -> list[str]:
 def as_table(results: Results[Any]) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [row for result in results for row in _short_rows(result)]
+    rows = [row for result in relabelled(results) for row in _short_rows(result)]
     return pd.DataFrame(rows).dropna(axis="columns", how="all")
 
 

@@ -13,11 +13,14 @@ from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reporting.export.destination import page_format
 from pairfn_cli.reporting.export.showing import as_shown
 from pairfn_cli.reporting.export.writers import manuscript_files, save_files, write_manuscript
+from pairfn_cli.reporting.figures.checks import with_drawing_warnings
 from pairfn_cli.reporting.figures.rows import draw_figure
+from pairfn_cli.reporting.labels.matching import with_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.settings.analysis import InferenceSettings, SmoothSettings
 from pairfn_cli.settings.figures import FigureSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.showing import ShowSettings
 
@@ -34,11 +37,14 @@ class Presentation:
     smoothing: SmoothSettings
     inference: InferenceSettings
     drawing: FigureSettings
+    labels: LabelSettings
     showing: ShowSettings
 
     def pictures(self, progress: Progress = ignore_progress) -> Results[Picture]:
         settings = (self.reading, self.smoothing, self.inference, self.drawing)
         batch = with_hints(picture_all(self.inputs, *settings, progress), self.inputs, self.reading)
+        batch = with_labels(batch, self.labels)
+        batch = replace(batch, results=with_drawing_warnings(batch, self.drawing))
         notes = batch.notes + idle_drawing(batch, self.drawing)
         return replace(batch, notes=notes, _showing=self.showing)
 
@@ -62,7 +68,7 @@ class Presentation:
 
         # Rebuilt from the settings, so that neither the page's name nor --quiet changes a byte.
         options = self.reading.changed() | self.inference.changed() | self.smoothing.changed()
-        options |= self.drawing.changed() | self.showing.changed()
+        options |= self.drawing.changed() | self.labels.changed() | self.showing.changed()
         files = [
             member if isinstance(member, str) else "DATA"
             for dataset in self.inputs

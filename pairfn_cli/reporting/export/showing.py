@@ -10,7 +10,10 @@ Result = TypeVar("Result")
 
 
 def as_shown(batch: Results[Result]) -> Results[Result]:
-    """Return copies of the results as the call's `ShowSettings` ask them to be shown."""
+    """Return copies of the results with the call's labels and decimals."""
+    from pairfn_cli.reporting.labels.copies import relabelled
+
+    batch = replace(batch, results=relabelled(batch.results))
     showing = batch._showing
     if showing is None or not showing.changed():
         return batch
