@@ -50,7 +50,7 @@ def describe_all(
         curves = gathered[job.name]
         return list(_describe(file, job, curves, summary, describing, each_time, log.branch()))
 
-    batch = run_jobs(inputs, reading, analyse, progress, texts(describing.method))
+    batch = run_jobs(inputs, reading, analyse, progress, texts(describing.method or ()))
     notes = list(idle_in_describing(batch.results, reading))
     if describing.per == "time" and reading.summary:
         notes.append(
@@ -121,7 +121,7 @@ def _describe(
             level=round(1 - alpha, 14),
             adjusted_for=tuple(predictor.name for predictor in terms.adjusters) if terms else (),
             preparation=describe_preparation(settings, [gathered]),
-            warnings=notices(cell_log, *texts(describing.method)),
+            warnings=notices(cell_log, *texts(describing.method or ())),
             points=points,
             subjects=tuple(
                 SubjectValue(subject=subject, value=value)
