@@ -107,10 +107,12 @@ def test_each_file_is_read_once(plan, monkeypatch):
 
 
 def test_a_step_that_reads_the_file_otherwise_gets_its_own_reading(plan):
-    step = '[[step]]\ncommand = "describe"\n'
-    first, second = run(plan(f'data = "trial.csv"\n{step}{step}na = "152"')).steps
-    assert first.results == describe("trial.csv") != second.results
-    assert second.results == describe("trial.csv", na="152")
+    Path("latin.csv").write_bytes(Path("trial.csv").read_bytes().replace(b"low", b"l\xe8w"))
+    step = '[[step]]\ncommand = "describe"\nencoding = "{}"\n'
+    shared = 'data = "latin.csv"\nbetween = "arm"\n'
+    study = run(plan(shared + step.format("cp1252") + step.format("cp1250")))
+    arms = [{cell.cell["arm"] for cell in one.results} - {"placebo", "high"} for one in study.steps]
+    assert arms == [{"lèw"}, {"lčw"}]
 
 
 def test_python_returns_all_results_and_each_steps(pairfn, plan):
