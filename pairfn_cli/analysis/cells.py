@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 from pairfn_cli.common.arrays import Bools, Floats, Ints, by_row, known, observed_mean
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.case import Case
-from pairfn_cli.design.words import cell_phrase
 from pairfn_cli.inference.descriptive import describe_columns
 from pairfn_cli.inference.scores import time_means
 from pairfn_cli.inference.student import critical_t
 from pairfn_cli.results.cells import Cell
-from pairfn_cli.results.picture import CurvesByGroup
 from pairfn_cli.settings.summaries import in_ratios
 
 if TYPE_CHECKING:
@@ -124,12 +122,6 @@ def adjusted_numbers(
     return numbers
 
 
-def cell_curves(curves: Curves, case: Case, values: Floats) -> CurvesByGroup:
-    """The values, as subject × time for each cell, by its name."""
-    cells = split_cells(curves, case.design.model_terms) if curves.full_turn is None else ()
-    return {cell_phrase(members.levels): members.of(values) for members in cells}
-
-
 def sample_numbers(
     values: Floats, observed: Floats | None, alpha: float, logarithms: bool
 ) -> dict[str, NDArray[Any]]:
@@ -139,6 +131,21 @@ def sample_numbers(
         return numbers
     seen = describe_columns(observed, alpha, logarithms)
     return numbers | {name: seen[name] for name in ("n", "sd", "median", "q1", "q3")}
+
+
+def visit_cells(case: Case, alpha: float) -> tuple[tuple[Cell, ...], ...]:
+    """Return, for each time, the numbers of each cell that the analysis compares."""
+    curves = case.curves
+    if curves.full_turn is not None or len(case.outcomes) > 1:
+        return ()
+    by_cell = []
+    for members in split_cells(curves, case.design.model_terms, case.design.compared_cells):
+        observed = None if curves.observed is None else members.of(curves.observed)
+        numbers = sample_numbers(
+            members.of(curves.values), observed, alpha, case.about.preparation.log
+        )
+        by_cell.append([Cell(**row, cell=members.levels, summary="") for row in by_row(numbers)])
+    return tuple(zip(*by_cell, strict=True))
 
 
 def tested_cells(case: Case, alpha: float) -> tuple[Cell, ...]:

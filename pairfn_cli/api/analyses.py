@@ -3,13 +3,12 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
 from pairfn_cli.advice.hints import with_hints
 from pairfn_cli.analysis import pipeline
-from pairfn_cli.analysis.describing import describe_all
 from pairfn_cli.api.data import Data, open_data
 from pairfn_cli.api.keywords import (
     CompareOptions,
@@ -21,21 +20,24 @@ from pairfn_cli.api.keywords import (
 )
 from pairfn_cli.api.public import issue_warnings, public, require_all, require_some
 from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.plans.calls import Call, CompareCall, DescribeCall, LocateCall
 from pairfn_cli.reporting.export.destination import (
     check_destination,
     figure_format,
     page_format,
     write_output,
 )
+from pairfn_cli.reporting.labels.matching import match_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
 from pairfn_cli.settings.analysis import InferenceSettings, LocateSettings, SmoothSettings
-from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.describing import CellSettings, DescribeSettings
 from pairfn_cli.settings.figures import FigureSettings, PageSettings
+from pairfn_cli.settings.labels import LabelSettings
 from pairfn_cli.settings.methods import SDRT
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.showing import ShowSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,9 +46,12 @@ if TYPE_CHECKING:
     from pairfn_cli.reporting.export.presentation import Presentation
 
 Destination = str | os.PathLike[str] | None
+Result = TypeVar("Result")
 
 
-@public(CompareOptions, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    CompareOptions, InferenceSettings, InputSettings, SmoothSettings, LabelSettings, ShowSettings
+)
 def compare(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[CompareOptions]
 ) -> Results[Comparison]:
@@ -74,13 +79,13 @@ def compare(
     ----------
     Meyer MJ. Sign and signed rank tests for paired functions.
     """
-    reading, smoothing, inference = all_settings(options)
-    inputs = open_data(data, times, reading)
-    batch = pipeline.compare_all(inputs, reading, smoothing, inference)
-    return require_some(with_hints(batch, inputs, reading))
+    call = CompareCall.of(options)
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
-@public(LocateOptions, LocateSettings, InferenceSettings, InputSettings)
+@public(
+    LocateOptions, LocateSettings, InferenceSettings, InputSettings, LabelSettings, ShowSettings
+)
 def locate(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[LocateOptions]
 ) -> Results[Location]:
@@ -103,15 +108,11 @@ def locate(
     >>> result.regions[0].direction
     'higher'
     """
-    locating = LocateSettings.of(options)
-    reading = InputSettings.of(options)
-    inputs = open_data(data, times, reading)
-    levels = InferenceSettings.of({**options, "method": None})
-    batch = pipeline.locate_all(inputs, reading, locating, levels)
-    return require_some(with_hints(batch, inputs, reading))
+    call = LocateCall.of(options)
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
-@public(DescribeOptions, DescribeSettings, CellSettings)
+@public(DescribeOptions, DescribeSettings, CellSettings, LabelSettings, ShowSettings)
 def describe(
     data: Data, *, times: ArrayLike | None = None, **options: Unpack[DescribeOptions]
 ) -> Results[Description]:
@@ -134,12 +135,8 @@ def describe(
     >>> [(cell.cell["condition"], cell.n) for cell in describe("sample_data/crossover.csv")]
     [('placebo', 24), ('drug', 24)]
     """
-    reading = CellSettings.of(options)
-    describing = DescribeSettings.of(options)
-    check_call("describe", reading, describing)
-    inputs = open_data(data, times, reading)
-    batch = describe_all(inputs, reading, describing)
-    return require_some(with_hints(batch, inputs, reading))
+    call = DescribeCall.of(options)
+    return _with_label_warnings(require_some(call.run(open_data(data, times, call.reading))), call)
 
 
 @public(SmoothOptions, SmoothSettings, InputSettings)
@@ -175,7 +172,15 @@ def smooth(
     return frame
 
 
-@public(FigureOptions, FigureSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    FigureOptions,
+    FigureSettings,
+    InferenceSettings,
+    InputSettings,
+    SmoothSettings,
+    LabelSettings,
+    ShowSettings,
+)
 def plot(
     data: Data,
     output: Destination = None,
@@ -189,7 +194,7 @@ def plot(
     ----------
     {data}
     output : path, optional
-        Save the figure in this .png, .svg or .pdf file.
+        Save the figure in this .png, .svg, .pdf, .tiff or .eps file.
 
     {keywords}
     Returns
@@ -202,19 +207,30 @@ def plot(
     >>> len(plot("sample_data/flight.csv", xlabel="Time (min)").axes)
     3
     """
-    from pairfn_cli.reporting.figures.style import save_figure
+    from pairfn_cli.reporting.figures.style import figure_warnings, save_figure
 
     if output is not None:
         figure_format(Path(output))
     call = _presentation(data, times, output, options, FigureSettings)
     pictures = require_all(call.pictures())
     figure = call.figure(pictures)
-    notes = [] if output is None else save_figure(figure, Path(output))
+    if output is None:
+        notes = [notice.message for notice in figure_warnings(figure, "png")]
+    else:
+        notes = save_figure(figure, Path(output))
     issue_warnings((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
 
-@public(FigureOptions, PageSettings, InferenceSettings, InputSettings, SmoothSettings)
+@public(
+    FigureOptions,
+    PageSettings,
+    InferenceSettings,
+    InputSettings,
+    SmoothSettings,
+    LabelSettings,
+    ShowSettings,
+)
 def report(
     data: Data,
     output: Destination = None,
@@ -228,7 +244,7 @@ def report(
     ----------
     {data}
     output : path, optional
-        Save the page in this .html file.
+        Save the report in this .html, .docx, .md or .tex file.
 
     {keywords}
     Returns
@@ -244,10 +260,19 @@ def report(
     if output is not None:
         page_format(Path(output))
     call = _presentation(data, times, output, options, PageSettings)
-    page = call.page(require_all(call.pictures()))
-    if output is not None:
+    pictures = require_all(call.pictures())
+    page = call.page(pictures)
+    if output is not None and page_format(Path(output)) == "html":
         write_output(Path(output), [page.encode()])
+    elif output is not None:
+        issue_warnings((), call.save_report(pictures, Path(output)))
     return page
+
+
+def _with_label_warnings(batch: Results[Result], call: Call[Result]) -> Results[Result]:
+    """Warn of the labels that name nothing, and return the results."""
+    issue_warnings((), match_labels(batch.results, call.labels)[1])
+    return batch
 
 
 def _presentation(
@@ -265,4 +290,12 @@ def _presentation(
     if output is not None:
         paths = [path for dataset in inputs for path in dataset.paths(reading)]
         check_destination(Path(output), paths)
-    return Presentation(inputs, reading, smoothing, inference, drawing.of(options))
+    return Presentation(
+        inputs,
+        reading,
+        smoothing,
+        inference,
+        drawing.of(options),
+        LabelSettings.of(options),
+        ShowSettings.of(options),
+    )

@@ -7,6 +7,7 @@ from typing import Any
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell, Numbers
+from pairfn_cli.results.labels import Labels
 from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.results.records import Preparation, Shown, TimeSpan
 
@@ -50,6 +51,8 @@ class Description(Cell, Shown):
     _value_unit: str | None = field(repr=False, compare=False)
     _summarised: bool = field(repr=False, compare=False)  # whether the call named the summary
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _digits: int | None = field(default=None, repr=False, compare=False)  # of --digits
+    _labels: Labels | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         return Shown.__str__(self)
@@ -83,7 +86,8 @@ class Description(Cell, Shown):
         steps = self.preparation
         if self._per != "time":
             summary = self.summary if self._summarised else None
-            return steps._quantity(self.outcome, self.unit, summary, 2)
+            return steps._quantity(self.outcome, self.unit, summary, 2, self._digits)
         # With a summary, --log is taken of that, unless the values had to be imputed as logarithms.
         logarithms = steps.log and (steps.n_imputed is not None or not self._summarised)
-        return replace(steps, log=logarithms)._quantity(self.outcome, self._value_unit, None, 2)
+        steps = replace(steps, log=logarithms)
+        return steps._quantity(self.outcome, self._value_unit, None, 2, self._digits)

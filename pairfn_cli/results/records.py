@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.results.cells import Cell
+from pairfn_cli.results.labels import Labels, SourceColumns
 from pairfn_cli.results.quantity import Quantity
 from pairfn_cli.settings.formula import BASELINE
 from pairfn_cli.settings.methods import MAX_T, METHODS
@@ -113,6 +114,7 @@ class DesignSummary:
     pairwise: bool = added(4, False)  # whether it is one of --contrasts, or of all pairs of groups
     over_time: bool = added(4, False)  # whether the term is crossed with the time
     _n_terms_with_time: int = field(default=0, repr=False, compare=False)  # the last of `terms`
+    _parts_of_terms: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,7 +142,12 @@ class Preparation:
     in_order: tuple[str, ...] = added(4, ())  # of subject and time, those that :order numbered
 
     def _quantity(
-        self, outcome: str, unit: str | None, summary: str | None, n_times: int
+        self,
+        outcome: str,
+        unit: str | None,
+        summary: str | None,
+        n_times: int,
+        digits: int | None = None,
     ) -> Quantity:
         """Return what an outcome's numbers are after these steps."""
         return Quantity(
@@ -153,6 +160,7 @@ class Preparation:
             has_baseline=self.baseline is not None,
             in_percent=self.baseline is not None and self.divide_by == BASELINE,
             change=self.change,
+            digits=digits,
         )
 
 
@@ -196,6 +204,9 @@ class Analysis(Shown):
     _condition_column: str = field(default="", repr=False, compare=False)
     _span: TimeSpan | None = field(default=None, repr=False, compare=False)  # of all the times
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
+    _columns: SourceColumns = field(default=SourceColumns(), repr=False, compare=False)
+    _labels: Labels | None = field(default=None, repr=False, compare=False)
+    _digits: int | None = field(default=None, repr=False, compare=False)  # of --digits
 
     @property
     def _classical(self) -> str:
@@ -205,7 +216,9 @@ class Analysis(Shown):
 
     @property
     def _quantity(self) -> Quantity:
-        return self.preparation._quantity(self.outcome, self.unit, self.summary, self.n_times)
+        return self.preparation._quantity(
+            self.outcome, self.unit, self.summary, self.n_times, self._digits
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -394,6 +407,8 @@ class Location(Analysis):
     _sketch: Sketch | None = field(repr=False, compare=False)
     _per: str = field(default="region", repr=False, compare=False)  # what the table's rows are
     _scale: TimeScale | None = field(default=None, repr=False, compare=False)
+    # For each point, the cells of the subjects tested. Only a table of visits has them.
+    _visit_cells: tuple[tuple[Cell, ...], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def _claimed(self) -> list[Region]:

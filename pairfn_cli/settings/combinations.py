@@ -163,6 +163,7 @@ COMMANDS = (
     ),
     Feature("plot", _ANY_ANALYSIS),
     Feature("report", _ANY_ANALYSIS),
+    Feature("run"),  # each step of a plan is checked as its own command
     Feature("inspect", f"{_DESIGNS}, {_SCALES}, --impute"),
     Feature(
         "smooth",
@@ -368,7 +369,7 @@ NEUTRAL_OPTIONS = {
     "choose and tune the methods": "--method, --locate, --alpha, --adjust, --flips, --seed, "
     "--weight",
     "lay out a table or a figure": "--per, --panels, --spread, --size, --curves, --xlabel, "
-    "--ylabel",
+    "--ylabel, --label, --digits, --log-axis, --font, --dpi",
     "set up a simulation": "--preset, --n, --times, --rho, --process, --missing, --shape, --xi, "
     "--effect, --target, --reps, --jobs, --scheduler, --resume",
 }
