@@ -47,8 +47,10 @@ def main(rounds: int = 7) -> None:
             call = [str(folder / f"{count}.csv"), "--by=channel"]
             commands[f"plot {count}"] = [PAIRFN, "plot", *call, "-o", str(folder / "map.png")]
             commands[f"report {count}"] = [PAIRFN, "report", *call, "-o", str(folder / "page.html")]
+        commands["grid 32"] = [*commands["plot 32"], "--panels=means"]
         commands["locate 32"] = [PAIRFN, "locate", str(folder / "32.csv"), "--by=channel"]
         costs = race(commands, rounds)
+    costs.check("grid 32", "locate 32", seconds=3)
     for command in ("plot", "report"):
         costs.check(f"{command} 32", "locate 32", seconds=3)
         costs.check(f"{command} 320", f"{command} 32", seconds=10)

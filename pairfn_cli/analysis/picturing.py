@@ -90,13 +90,15 @@ def _picture_batch(
     figure: FigureSettings,
     progress: Progress,
 ) -> Results[Picture]:
+    is_page = isinstance(figure, PageSettings)
+    needs_fits = is_page or not figure.panels or _OF_SINGLE_CURVES.intersection(figure.panels)
     locator = figure.locator(inference.methods)
     needs_times = locator or not figure.panels or _OF_EACH_TIME.intersection(figure.panels)
     locating = LocateSettings(method=locator) if locator else LocateSettings()
     adjusted_at = inference.alpha if "mmrm" in inference.methods else None
 
     def analyse(cases: Sequence[Case]) -> Iterator[_Analysed]:
-        fits = smooth_cases(cases, smoothing)
+        fits = smooth_cases(cases, smoothing) if needs_fits else []
         for case in cases:
             tests = [with_floor(case, test) for test in compare_case(case, fits, inference)]
             location = None
@@ -116,7 +118,6 @@ def _picture_batch(
             for key in (*drawing.cells, *drawing.curves, *drawing.differences)
         )
     )
-    is_page = isinstance(figure, PageSettings)
     panels = () if is_page else figure.chosen_panels(len(batch), not reading.summary)
     pictures = []
     for one in batch:

@@ -36,7 +36,7 @@ def plot(
       pairfn plot trial.csv --between arm --panels means -o figure1.tiff
     """
     from pairfn_cli.reporting.export.presentation import Presentation
-    from pairfn_cli.reporting.figures.style import figure_bytes, figure_warnings
+    from pairfn_cli.reporting.figures.style import figure_file, figure_warnings
 
     out = Output(output, figure_format(output), strict, quiet)
     inference = tests(reading)
@@ -48,7 +48,7 @@ def plot(
     of_figure = figure_warnings(figure, out.format) if figure else ()
     status = out.tell(batch, ((picture.about, picture.warnings + of_figure) for picture in batch))
     if figure and not status:
-        write_output(output, [figure_bytes(figure, out.format)[0]])
+        write_output(output, [figure_file(figure, out.format)])
     out.finish(batch, status)
 
 

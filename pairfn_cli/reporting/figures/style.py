@@ -47,6 +47,7 @@ _JOURNAL = {
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or matplotlib measures every tick again to place each title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -92,7 +93,7 @@ class JournalFigure(Figure):
             super().savefig(*arguments, **{"dpi": self.print_dpi, **options})
 
     def _repr_png_(self) -> bytes:
-        return figure_bytes(self, "png", _SCREEN_DPI)[0]
+        return figure_file(self, "png", _SCREEN_DPI)
 
 
 def wrapped(text: str, width_mm: float) -> str:
@@ -109,17 +110,24 @@ def n_lines(text: str) -> int:
 
 def figure_warnings(figure: Figure, kind: str) -> tuple[Notice, ...]:
     """Return what a file of this kind would lack. An SVG leaves its text to the viewer's fonts."""
-    return () if kind == "svg" else missing_glyphs(figure, getattr(figure, "font", None))
+    font = getattr(figure, "font", None)
+    with journal_style(font):  # since looking at the ticks creates them
+        return () if kind == "svg" else missing_glyphs(figure, font)
 
 
 def figure_bytes(figure: Figure, kind: str, dots: int | None = None) -> tuple[bytes, list[str]]:
     """Return the file, and the messages on what could not be drawn."""
+    messages = [notice.message for notice in figure_warnings(figure, kind)]
+    return figure_file(figure, kind, dots), messages
+
+
+def figure_file(figure: Figure, kind: str, dots: int | None = None) -> bytes:
+    """Return the figure as a file of this kind."""
     dpi = _dots_per_inch(figure, kind, dots or getattr(figure, "print_dpi", PRINT_DPI))
     with journal_style(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # matplotlib's own, of which one names each missing glyph
         write = {"tiff": _tiff, "eps": _eps}.get(kind, _as_saved)
-        content = write(figure, kind, dpi)
-    return content, [notice.message for notice in figure_warnings(figure, kind)]
+        return write(figure, kind, dpi)
 
 
 def save_figure(figure: Figure, path: Path) -> list[str]:
