@@ -31,7 +31,7 @@ pictures: .venv/.installed ## Redraw the manual's pictures, from simulated data
 	$(BIN)/pairfn plot sample_data/crossover.csv --period period --panels curves,differences \
 		--curves observed --size 160x65 -o docs/images/tutorial-curves.svg
 	$(BIN)/pairfn plot sample_data/crossover.csv --period period --panels means,band --spread ci \
-		--locate scan --ylabel "Glucose (mmol/L)" --size 160x65 -o docs/images/tutorial-result.svg
+		--ylabel "Glucose (mmol/L)" --size 160x65 -o docs/images/tutorial-result.svg
 	$(BIN)/python docs/draw_locating.py docs/images/locating.svg
 
 bench: .venv/.installed-dev ## Measure speed and memory
