@@ -2,6 +2,7 @@
 
 import io
 import re
+import tempfile
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -163,9 +164,11 @@ def _tiff(figure: Figure, _: str, dpi: int) -> bytes:
     width = int(figure.get_figwidth() * dpi + 1e-8)
     size = (width, drawn.getbuffer().nbytes // (4 * width))
     image = Image.frombuffer("RGBA", size, drawn.getvalue(), "raw", "RGBA", 0, 1).convert("RGB")
-    buffer = io.BytesIO()
-    image.save(buffer, "TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
-    return buffer.getvalue()
+    # In memory, some versions of Pillow leave a padding byte random, so that no two files match.
+    with tempfile.TemporaryFile(buffering=0) as file:
+        image.save(file, "TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
+        file.seek(0)
+        return file.read()
 
 
 def _eps(figure: Figure, kind: str, dpi: int) -> bytes:
