@@ -27,7 +27,7 @@ from pairfn_cli.reporting.export.destination import (
     page_format,
     write_output,
 )
-from pairfn_cli.reporting.labels.matching import with_labels
+from pairfn_cli.reporting.labels.matching import match_labels, with_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location
@@ -218,6 +218,7 @@ def plot(
         notes = [notice.message for notice in figure_warnings(figure, "png")]
     else:
         notes = save_figure(figure, Path(output))
+    notes += match_labels(pictures, call.labels)[1]
     issue_warnings((notice for picture in pictures for notice in picture.warnings), notes)
     return figure
 
