@@ -60,7 +60,10 @@ def picture_all(
     # A single group is read as for a test against a constant, of which nothing is shown.
     alone = replace(reading, against=1 if reading.log else 0)
     unmarked = replace(figure, locate="none")
+    refusals = [dataset.refusal for dataset in inputs]
     one_group = _picture_batch(inputs, alone, smoothing, inference, unmarked, progress)
+    for dataset, refusal in zip(inputs, refusals, strict=True):  # the hints are made from these
+        dataset.refusal = refusal if one_group.errors else None
     if one_group.errors:
         return batch
     pictures = tuple(

@@ -220,6 +220,14 @@ def test_one_group_needs_no_constant():
         pairfn_cli.plot(frame, panels="means,band")
 
 
+def test_one_group_in_each_of_several_files(tmp_path):
+    frame = long_frame(curves()[:1], conditions=["x"]).drop(columns="condition")
+    files = [tmp_path / name for name in ("first.csv", "second.csv")]
+    for file in files:
+        frame.to_csv(file, index=False)
+    assert len(plot(files, panels="means").axes) == 2
+
+
 def codes_of_warnings(data, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

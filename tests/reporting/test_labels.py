@@ -194,6 +194,8 @@ def test_a_label_that_names_nothing_gets_the_nearest_name(pairfn):
     assert call.status == 0 and mentions(call.err, "'plcebo' has no effect", "is 'placebo'")
     with pytest.warns(UserWarning, match="nearest name is 'placebo'"):
         describe(TRIAL, between="arm", label={"plcebo": "Placebo"})
+    with pytest.warns(UserWarning, match="nearest name is 'placebo'"):
+        pairfn_cli.plot(TRIAL, between="arm", panels="means", label={"plcebo": "Placebo"})
 
 
 def test_an_ambiguous_label_is_refused_with_forms_that_work(pairfn, tmp_path):
