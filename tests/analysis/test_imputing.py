@@ -151,7 +151,7 @@ def test_no_imputed_value_is_drawn_as_an_observed_one():
     placebo, _ = describe(TRIAL, between="arm=placebo,drug", impute=True)
     assert means.lines[0].get_ydata() == pytest.approx([point.mean for point in placebo.points])
     assert "imputed" in means.get_ylabel()
-    assert [text.get_text() for text in means.texts][1:6] == [str(at.n) for at in placebo.points]
+    assert [text.get_text() for text in means.texts][2:7] == [str(at.n) for at in placebo.points]
 
 
 @pytest.mark.parametrize(

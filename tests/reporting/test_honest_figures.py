@@ -118,14 +118,14 @@ def test_a_group_that_is_measured_a_day_later_is_still_followed():
         if not (subject < 2 and day > 7) and not (subject == 5 and day == 14)
     ] + [(f"{arm}{subject}", arm, -7, generator.normal()) for arm in "ab" for subject in range(10)]
     frame = pd.DataFrame(rows, columns=["subject", "arm", "time", "value"])
-    [axes] = plot(frame, between="arm", panels="means", size="180x80").axes
+    [axes] = plot(frame, between="arm", panels="means", size="180x80", bin=1).axes
     numbers = [
         (text.xy[0], int(text.get_text())) for text in axes.texts if text.get_text().isdigit()
     ]
-    assert {time for time, _ in numbers} >= {-7, 21}
-    assert all(count == (10 if time <= 8 else 8) for time, count in numbers)
+    assert max(time for time, _ in numbers) >= 22  # which shows that the days were not merged
+    assert all(count == (10 if time < 10 else 8) for time, count in numbers)
     stayers = frame[~frame.subject.isin(["a0", "a1", "b0", "b1"])]
-    assert not plot(stayers, between="arm", panels="means").axes[0].texts
+    assert not plot(stayers, between="arm", panels="means", bin=1).axes[0].texts
 
 
 def test_an_imputed_mean_has_its_interval_and_not_the_survivors_sd():

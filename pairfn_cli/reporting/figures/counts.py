@@ -22,12 +22,14 @@ def _followed(tile: Tile, at: Floats) -> list[list[int]]:
     """Count, for each cell and each of these times, the subjects seen at that visit or later."""
     times = tile.times
     seen = [~np.isnan(curves) for curves in tile.merged("cells").values()]
-    starts = [_start_of_visit(time, times, np.concatenate(seen)) for time in at]
-    return [[int(cell[:, start:].any(axis=1).sum()) for start in starts] for cell in seen]
+    return [
+        [int(cell[:, _start_of_visit(time, times, cell) :].any(axis=1).sum()) for time in at]
+        for cell in seen
+    ]
 
 
 def _start_of_visit(time: float, times: Floats, seen: Bools) -> int:
-    """Return the first of the times that belong to the same visit as this one.
+    """Return the first of the times that, for one cell, belong to the same visit as this one.
 
     One group may be measured a day after another. So a visit reaches back over times at which only
     other subjects were measured, by less than half the usual interval between a subject's values.
