@@ -94,13 +94,18 @@ def _picture_batch(
     progress: Progress,
 ) -> Results[Picture]:
     is_page = isinstance(figure, PageSettings)
-    needs_fits = is_page or not figure.panels or _OF_SINGLE_CURVES.intersection(figure.panels)
     locator = figure.locator(inference.methods)
     needs_times = locator or not figure.panels or _OF_EACH_TIME.intersection(figure.panels)
     locating = LocateSettings(method=locator) if locator else LocateSettings()
     adjusted_at = inference.alpha if "mmrm" in inference.methods else None
+    n_analyses = 0
 
     def analyse(cases: Sequence[Case]) -> Iterator[_Analysed]:
+        nonlocal n_analyses
+        n_analyses += len(cases)
+        # Once there are enough analyses for a map, nothing that is smoothed will be shown.
+        panels = figure.chosen_panels(n_analyses, not reading.summary)
+        needs_fits = is_page or not panels or _OF_SINGLE_CURVES.intersection(panels)
         fits = smooth_cases(cases, smoothing) if needs_fits else []
         for case in cases:
             tests = [with_floor(case, test) for test in compare_case(case, fits, inference)]
