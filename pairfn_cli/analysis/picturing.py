@@ -60,7 +60,10 @@ def picture_all(
     # A single group is read as for a test against a constant, of which nothing is shown.
     alone = replace(reading, against=1 if reading.log else 0)
     unmarked = replace(figure, locate="none")
+    refusals = [dataset.refusal for dataset in inputs]
     one_group = _picture_batch(inputs, alone, smoothing, inference, unmarked, progress)
+    for dataset, refusal in zip(inputs, refusals, strict=True):  # the hints are made from these
+        dataset.refusal = refusal if one_group.errors else None
     if one_group.errors:
         return batch
     pictures = tuple(
@@ -90,13 +93,20 @@ def _picture_batch(
     figure: FigureSettings,
     progress: Progress,
 ) -> Results[Picture]:
+    is_page = isinstance(figure, PageSettings)
     locator = figure.locator(inference.methods)
     needs_times = locator or not figure.panels or _OF_EACH_TIME.intersection(figure.panels)
     locating = LocateSettings(method=locator) if locator else LocateSettings()
     adjusted_at = inference.alpha if "mmrm" in inference.methods else None
+    n_analyses = 0
 
     def analyse(cases: Sequence[Case]) -> Iterator[_Analysed]:
-        fits = smooth_cases(cases, smoothing)
+        nonlocal n_analyses
+        n_analyses += len(cases)
+        # Once there are enough analyses for a map, nothing that is smoothed will be shown.
+        panels = figure.chosen_panels(n_analyses, not reading.summary)
+        needs_fits = is_page or not panels or _OF_SINGLE_CURVES.intersection(panels)
+        fits = smooth_cases(cases, smoothing) if needs_fits else []
         for case in cases:
             tests = [with_floor(case, test) for test in compare_case(case, fits, inference)]
             location = None
@@ -116,7 +126,6 @@ def _picture_batch(
             for key in (*drawing.cells, *drawing.curves, *drawing.differences)
         )
     )
-    is_page = isinstance(figure, PageSettings)
     panels = () if is_page else figure.chosen_panels(len(batch), not reading.summary)
     pictures = []
     for one in batch:

@@ -118,14 +118,14 @@ def test_a_group_that_is_measured_a_day_later_is_still_followed():
         if not (subject < 2 and day > 7) and not (subject == 5 and day == 14)
     ] + [(f"{arm}{subject}", arm, -7, generator.normal()) for arm in "ab" for subject in range(10)]
     frame = pd.DataFrame(rows, columns=["subject", "arm", "time", "value"])
-    [axes] = plot(frame, between="arm", panels="means", size="180x80").axes
+    [axes] = plot(frame, between="arm", panels="means", size="180x80", bin=1).axes
     numbers = [
         (text.xy[0], int(text.get_text())) for text in axes.texts if text.get_text().isdigit()
     ]
-    assert {time for time, _ in numbers} >= {-7, 21}
-    assert all(count == (10 if time <= 8 else 8) for time, count in numbers)
+    assert max(time for time, _ in numbers) >= 22  # which shows that the days were not merged
+    assert all(count == (10 if time < 10 else 8) for time, count in numbers)
     stayers = frame[~frame.subject.isin(["a0", "a1", "b0", "b1"])]
-    assert not plot(stayers, between="arm", panels="means").axes[0].texts
+    assert not plot(stayers, between="arm", panels="means", bin=1).axes[0].texts
 
 
 def test_an_imputed_mean_has_its_interval_and_not_the_survivors_sd():
@@ -218,6 +218,14 @@ def test_one_group_needs_no_constant():
     assert len(of_kind(figure.axes[0], PolyCollection)) == 1 and not figure.subfigs[0].legends
     with pytest.raises(DataError):
         pairfn_cli.plot(frame, panels="means,band")
+
+
+def test_one_group_in_each_of_several_files(tmp_path):
+    frame = long_frame(curves()[:1], conditions=["x"]).drop(columns="condition")
+    files = [tmp_path / name for name in ("first.csv", "second.csv")]
+    for file in files:
+        frame.to_csv(file, index=False)
+    assert len(plot(files, panels="means").axes) == 2
 
 
 def codes_of_warnings(data, **options):
