@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from pairfn_cli.analysis.cells import Members, adjusted_numbers, split_cells
+from pairfn_cli.analysis.cells import Members, split_cells
 from pairfn_cli.common.arrays import observed_mean
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.base import Design, FpcaFits
@@ -16,20 +16,20 @@ from pairfn_cli.results.picture import Bundles, CellKey, CurvesByGroup, Drawing,
 from pairfn_cli.results.records import ModelVariable
 
 
-def drawings(case: Case, fits: FpcaFits, adjusted_at: float | None = None) -> tuple[Drawing, ...]:
+def drawings(case: Case, fits: FpcaFits, alpha: float) -> tuple[Drawing, ...]:
     """Return a drawing of each outcome. Single curves never show an imputed value.
 
-    With `fits` they are smoothed. With `adjusted_at`, an alpha, the means are a model's.
+    With `fits` they are smoothed. `alpha` sets the intervals of a model's means.
     """
     seen = case.as_observed
     return tuple(
-        _drawing(case, seen, outcome, part, fits[place : place + 1], adjusted_at)
+        _drawing(case, seen, outcome, part, fits[place : place + 1], alpha)
         for place, (outcome, part) in enumerate(zip(case.outcomes, seen.design.parts, strict=True))
     )
 
 
 def _drawing(
-    case: Case, seen: Case, outcome: str, part: Design, fits: FpcaFits, adjusted_at: float | None
+    case: Case, seen: Case, outcome: str, part: Design, fits: FpcaFits, alpha: float
 ) -> Drawing:
     curves = seen.outcomes[outcome]
     tested = case.outcomes[outcome]
@@ -69,7 +69,7 @@ def _drawing(
         mean_difference=part.contrast.mean if part.contrast and part is not seen.design else None,
         cells={_key(cell): cell.of(tested.as_observed.values) for cell in cells},
         working_cells={_key(cell): cell.of(tested.values) for cell in imputed},
-        adjusted_means={} if adjusted_at is None else _adjusted(case, tested, cells, adjusted_at),
+        adjusted_means=_model_means(case, cells, alpha),
     )
 
 
@@ -77,15 +77,11 @@ def _key(cell: Members) -> CellKey:
     return tuple(Level(column, level) for column, level in cell.levels.items())
 
 
-def _adjusted(case: Case, curves: Curves, cells: Sequence[Members], alpha: float) -> Bundles:
-    """Return each cell's adjusted mean and its interval, as `describe` gives them."""
-    numbers = adjusted_numbers(cells, curves.values, case.design.model_terms, alpha)
-    names = ("adjusted_mean", "adjusted_ci_low", "adjusted_ci_high")
-    return {
-        _key(cell): np.array([of_cell[name] for name in names])
-        for cell, of_cell in zip(cells, numbers, strict=True)
-        if of_cell
-    }
+def _model_means(case: Case, cells: Sequence[Members], alpha: float) -> Bundles:
+    """Return each cell's least-squares mean and its interval, if the method has its own."""
+    places = [cell.places for cell in cells]
+    means = case.model.means(places, alpha, each_time=True) if case.model else None
+    return {} if means is None else {_key(cell): means[at].T for at, cell in enumerate(cells)}
 
 
 def _keys_of_bundles(case: Case, curves: Curves, by_group: bool) -> dict[str, CellKey]:

@@ -97,7 +97,6 @@ def _picture_batch(
     locator = figure.locator(inference.methods)
     needs_times = locator or not figure.panels or _OF_EACH_TIME.intersection(figure.panels)
     locating = LocateSettings(method=locator) if locator else LocateSettings()
-    adjusted_at = inference.alpha if "mmrm" in inference.methods else None
     n_analyses = 0
 
     def analyse(cases: Sequence[Case]) -> Iterator[_Analysed]:
@@ -112,7 +111,7 @@ def _picture_batch(
             location = None
             if needs_times and not reading.summary:
                 location = with_floor(case, locate_case(case, locating, inference))
-            drawn = drawings(case, fits if figure.curves == "smoothed" else [], adjusted_at)
+            drawn = drawings(case, fits if figure.curves == "smoothed" else [], inference.alpha)
             yield _Analysed(Picture((), None, drawn, warnings=_of_data(case)), tests, location)
 
     batch = run_batch(inputs, reading, analyse, progress, inference.methods)

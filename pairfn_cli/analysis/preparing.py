@@ -1,6 +1,6 @@
 """One analysis, from its rows of the table to its curves and design."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from pairfn_cli.common.errors import DataError, TooFewSubjectsError, require
 from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
+from pairfn_cli.design.base import Design
 from pairfn_cli.design.case import Case, choose_designs
 from pairfn_cli.diagnostics import unused_columns
 from pairfn_cli.diagnostics.angles import check_wrapping
@@ -25,7 +26,7 @@ from pairfn_cli.diagnostics.table import WARNINGS
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.results.labels import SourceColumns
-from pairfn_cli.results.records import Analysis, Preparation, TimeSpan, Trials
+from pairfn_cli.results.records import Analysis, DesignSummary, Preparation, TimeSpan, Trials
 from pairfn_cli.settings.analysis import InferenceSettings
 from pairfn_cli.settings.design import UNSTATED_GROUPS
 from pairfn_cli.settings.methods import Method
@@ -143,11 +144,12 @@ def prepare(
         preparation=preparation,
     )
     outcomes = dict(zip(gathered, each, strict=True))
+    describe_design = _describer(curves, sample[0], job, settings)
     cases = []
     for design in designs:
         design = replace(design, quantity=about._quantity)
         control, treatment = design.sides(curves)
-        described = design.describe(curves)
+        described = describe_design(design)
         if job.pairwise:
             described = replace(described, pairwise=True)
             if control is None:
@@ -165,6 +167,22 @@ def prepare(
     if not job.pairwise:
         note_guessed_control(cases[0])
     return cases
+
+
+def _describer(
+    asked: Curves, fitted: Curves, job: Job, settings: InputSettings
+) -> Callable[[Design], DesignSummary]:
+    """The mixed model also counts the subjects who have values only before --window."""
+    if fitted.subjects == asked.subjects:
+        return lambda design: design.describe(asked)
+    _, designs = choose_designs({job.name: fitted}, job.overall, settings, Log(), resampled=False)
+
+    def describe(design: Design) -> DesignSummary:
+        question = (design.term, design.compared_cells)
+        same = next(other for other in designs if (other.term, other.compared_cells) == question)
+        return same.describe(fitted)
+
+    return describe
 
 
 def magnitude_of(curves: Curves) -> float:

@@ -27,7 +27,7 @@ from pairfn_cli.reporting.export.destination import (
     page_format,
     write_output,
 )
-from pairfn_cli.reporting.labels.matching import match_labels, with_labels
+from pairfn_cli.reporting.labels.matching import match_labels
 from pairfn_cli.results.collection import Results
 from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.records import Comparison, Location

@@ -70,7 +70,12 @@ def inspect(
     if output and table_format == "plan":
         from pairfn_cli.plans.starting import starting_plan
 
-        write_output(output, [starting_plan(batch[0], files, output).encode(errors="replace")])
+        plan = starting_plan(batch[0], files, output).encode(errors="replace")
+        require(
+            not output.is_file() or output.read_bytes() in (b"", plan),
+            f"{output} exists, and may hold your own changes. Give -o another name, or delete it.",
+        )
+        write_output(output, [plan])
     elif table_format and table:
         from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 

@@ -256,3 +256,8 @@ def test_a_small_group_that_varies_more_is_warned_of_in_the_term_that_it_harms(m
     arm, _, with_time = compare(in_arms(first, second), model="arm * time", method=method)
     assert not arm.warnings
     assert mentions(message(with_time, "unequal-spread"), "8 subjects", "--method scan")
+
+
+def test_the_groups_of_the_mixed_model_count_everyone_in_the_fit():
+    [result] = compare(TRIAL, between="arm=placebo,high", window="12:12", method="mmrm")
+    assert (result.n_pairs, dict(result.design.sizes)) == (47, {"placebo": 24, "high": 23})

@@ -37,3 +37,13 @@ def test_a_doubt_is_a_blank_that_run_refuses(pairfn, plan):
     assert mentions(start.read_text(), 'time = "___"', "':order'")
     refusal = pairfn("run", start)
     assert refusal.status == 2 and mentions(refusal.err, "start.toml, key 'time'", "blank")
+
+
+def test_a_plan_that_was_edited_is_never_written_over(pairfn, tmp_path):
+    plan = tmp_path / "plan.toml"
+    call = ("inspect", SAMPLES / "flight.csv", "-o", plan)
+    assert [pairfn(*call).status, pairfn(*call).status] == [0, 0]
+    plan.write_text(edited := plan.read_text() + "# decided in advance\n")
+    outcome = pairfn(*call)
+    assert (outcome.status, plan.read_text()) == (2, edited)
+    assert "another name" in outcome.err

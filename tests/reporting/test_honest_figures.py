@@ -12,8 +12,6 @@ from scipy import stats
 
 import pairfn_cli
 from pairfn_cli import DataError, describe, locate
-from pairfn_cli.analysis import picturing
-from pairfn_cli.analysis.drawing import drawings
 from pairfn_cli.settings.figures import FigureSettings
 from pairfn_cli.settings.methods import METHODS, OMNIBUS, SCAN
 from tests.reporting.test_chosen_panels import CROSSOVER, TRIAL, of_kind, plot
@@ -136,10 +134,9 @@ def test_an_imputed_mean_has_its_interval_and_not_the_survivors_sd():
     assert "95% CI" in one_line(axes.get_ylabel())
 
 
-def test_adjusted_means_are_describes_and_say_so(monkeypatch):
-    monkeypatch.setattr(picturing, "drawings", lambda case, fits, _: drawings(case, fits, 0.05))
-    call = {"between": "arm", "covariate": "age"}
-    [axes] = plot(TRIAL, panels="means", **call).axes
+def test_adjusted_means_are_describes_and_say_so():
+    call = {"between": "arm", "covariate": "age", "method": "mmrm"}
+    [axes] = plot(TRIAL, panels="means", locate="none", **call).axes
     drawn = zip(describe(TRIAL, **call), axes.lines, of_kind(axes, LineCollection), strict=True)
     for cell, line, spread in drawn:
         assert line.get_ydata() == pytest.approx([at.adjusted_mean for at in cell.points])
