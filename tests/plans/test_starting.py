@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from tests.support import mentions
+from tests.support import SAMPLES, mentions
 
 
 @pytest.mark.parametrize(
