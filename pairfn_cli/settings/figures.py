@@ -7,7 +7,7 @@ from typing import Any, Literal, cast
 
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.wording import in_words
-from pairfn_cli.settings.methods import METHODS, SCAN, LocatorName
+from pairfn_cli.settings.methods import MAX_T, METHODS, SCAN, LocatorName
 from pairfn_cli.settings.options import Options, choose, section
 from pairfn_cli.settings.values import split_commas, texts
 
@@ -80,7 +80,8 @@ class FigureSettings(Options):
         None,
         None,
         "Choose how to find the marked regions. The default is --method if that can find regions, "
-        "and otherwise the scan. none marks no regions.",
+        "and otherwise the scan in a report or with --panels means, and max-t in other figures. "
+        "none marks no regions.",
     )
     curves: Drawn = _figure(
         "smoothed", None, "Draw the smoothed or the observed curves. This does not change the test."
@@ -108,7 +109,13 @@ class FigureSettings(Options):
         """Return the method whose regions are marked beside these tests, if any are."""
         if self.locate:
             return None if self.locate == "none" else self.locate
-        return cast(LocatorName, next((name for name in tests if METHODS[name].regions), SCAN.name))
+        locating = (name for name in tests if METHODS[name].regions)
+        return cast(LocatorName, next(locating, self._usual_locator))
+
+    @property
+    def _usual_locator(self) -> str:
+        """The means go into a paper beside the text of `report`, and so mark the same regions."""
+        return SCAN.name if "means" in self.panels else MAX_T.name
 
     def chosen_panels(self, n_analyses: int, over_time: bool) -> tuple[str, ...]:
         """Return the panels of `plot`, or none where it draws a row for each analysis."""
@@ -121,4 +128,8 @@ class FigureSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class PageSettings(FigureSettings):
-    """What `report` draws. Its defaults are those of `plot`, so both mark the same regions."""
+    """What `report` draws."""
+
+    @property
+    def _usual_locator(self) -> str:
+        return SCAN.name

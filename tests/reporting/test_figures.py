@@ -25,7 +25,7 @@ def test_the_panels_show_the_data():
     assert np.array([line.get_ydata() for line in both.lines]) == pytest.approx(values.mean(axis=1))
     drawn = np.array(pairs.collections[0].get_segments())[:, :, 1]
     assert drawn == pytest.approx(values[1] - values[0])
-    assert len(mean.patches) == len(locate(frame, method="scan")[0].regions) == 1
+    assert len(mean.patches) == len(locate(frame)[0].regions) == 1
     assert plot(frame).axes[1].lines[0].get_ydata() != pytest.approx(drawn.mean(axis=0))
 
 

@@ -13,7 +13,6 @@ from scipy import stats
 import pairfn_cli
 from pairfn_cli import DataError, describe, locate
 from pairfn_cli.settings.figures import FigureSettings
-from pairfn_cli.settings.methods import METHODS, OMNIBUS, SCAN
 from tests.reporting.test_chosen_panels import CROSSOVER, TRIAL, of_kind, plot
 from tests.support import FLIGHT, OUTCOMES, curves, long_frame
 
@@ -71,10 +70,11 @@ def test_plot_and_report_mark_the_same_regions(options, name):
     assert f"{name} region" in legend_texts(plot(CROSSOVER, panels="means", **options))
 
 
-def test_the_regions_follow_a_test_that_can_locate(monkeypatch):
-    monkeypatch.setitem(METHODS, "omnibus", OMNIBUS._replace(regions=SCAN.regions))
-    assert FigureSettings().locator(["sdrt", "omnibus"]) == "omnibus"
-    assert FigureSettings(locate="fdr").locator(["omnibus"]) == "fdr"
+def test_the_regions_follow_a_test_that_can_locate():
+    assert FigureSettings().locator(["sdrt"]) == "max-t"
+    assert FigureSettings().locator(["sdrt", "scan"]) == "scan"
+    assert FigureSettings(panels="means").locator(["anova"]) == "anova"
+    assert FigureSettings(locate="fdr").locator(["anova"]) == "fdr"
 
 
 def test_no_regions_are_marked_or_spoken_of_on_request():
