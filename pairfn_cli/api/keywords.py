@@ -38,6 +38,9 @@ class ReadOptions(TypedDict, total=False):
     names: str | None
     sheet_names: str | None
     file_names: str | None
+    axes: str | Sequence[str] | None
+    time_step: float | str | None
+    split: Mapping[str, str] | str | Sequence[str] | None
     pair_by_position: bool
     time_labels: Mapping[str, Label] | str | Sequence[str] | None
     control: Label | None

@@ -8,11 +8,13 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.shell import flags
 from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import check_grid_size
 from pairfn_cli.curves.points import Points, runs
 from pairfn_cli.curves.transforms import parse_time
+from pairfn_cli.settings.reading import CLOCK
 
 _PERCENT = np.arange(101.0)
 
@@ -167,5 +169,11 @@ def require_common_span(
         )
     else:
         return
+    from_start = {"align": "start"}
     advice = "Add --align start to measure each curve from its own start."
-    raise DataError(f"{cause} {advice}").with_remedies({"align": "start"})
+    if scale.kind != "datetime" or len(np.unique(points.times % DAY)) == 1:
+        raise DataError(f"{cause} {advice}").with_remedies(from_start)
+    by_clock = {"align": CLOCK} | ({"duplicates": "mean"} if longest >= DAY else {})
+    raise DataError(
+        f"{cause} {advice} Or, to compare the curves by the time of day, add {flags(**by_clock)}"
+    ).with_remedies(from_start, by_clock)

@@ -4,26 +4,32 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, mark, renumber
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.units import TimeScale
+from pairfn_cli.common.units import DAY, TimeScale
 from pairfn_cli.curves.curves import History
 from pairfn_cli.curves.points import Points
 
 _ROUND_OFF = 1e-6  # in bin widths or steps
 
 
-def bin_evenly(points: Points, width: float) -> Points:
+def bin_evenly(points: Points, width: float, day_start: float | None = None) -> Points:
     """Average each curve within bins of one width.
 
-    One bin is centred on the curves' median first time.
+    One bin is centred on the curves' median first time. With a `day_start` the axis is a whole day,
+    so that a bin centred on 24:00 is the bin of 00:00.
     """
     first, _ = points.ends()
     anchor = float(np.median(first[mark(points.curve, points.n_curves)]))
     bins = np.floor((points.times - anchor) / width + 0.5 + _ROUND_OFF)
     round_anchor = round(anchor / width * 10) * width / 10
-    return points.moved(round_anchor + bins * width).combined("mean")
+    centres = round_anchor + bins * width
+    if day_start is not None:
+        centres = day_start + (centres - day_start).round(6) % DAY
+    return points.moved(centres).combined("mean")
 
 
-def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points, History]:
+def bin_if_jittered(
+    points: Points, scale: TimeScale, log: Log, day_start: float | None = None
+) -> tuple[Points, History]:
     """Merge times that differ only by jitter, and return the points and what was done.
 
     A grid that the curves share is left alone, even if it is uneven or has gaps.
@@ -55,7 +61,7 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points,
     binned = points.moved(_medians(points.times, points_per_time, cluster)[cluster])
     label = None
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
-        binned, width = _bin_at_typical_step(points, steps)
+        binned, width = _bin_at_typical_step(points, steps, day_start)
         label = scale.span_label(width)
     variant = "bins" if label else ""
     log.warn(
@@ -64,7 +70,9 @@ def bin_if_jittered(points: Points, scale: TimeScale, log: Log) -> tuple[Points,
     return binned, History(jittered=True, bin_width=label)
 
 
-def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:
+def _bin_at_typical_step(
+    points: Points, steps: Floats, day_start: float | None
+) -> tuple[Points, float]:
     """Bin at the typical step between times, and return the points and the width.
 
     The median step is robust to gaps, and a curve's mean step is robust to jitter. Of these two
@@ -74,7 +82,7 @@ def _bin_at_typical_step(points: Points, steps: Floats) -> tuple[Points, float]:
     counts = np.bincount(points.curve)
     mean_steps = (last - first)[counts > 1] / (counts[counts > 1] - 1)
     widths = (float(np.median(steps)), float(np.median(mean_steps)))
-    candidates = ((bin_evenly(points, width), width) for width in widths)
+    candidates = ((bin_evenly(points, width, day_start), width) for width in widths)
     return max(candidates, key=lambda candidate: len(candidate[0].value))
 
 

@@ -11,9 +11,9 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints, crossed, observed_mean
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.units import TimeScale
 from pairfn_cli.common.wording import quoted_listing
+from pairfn_cli.reading.formats.packing import MAX_VALUES as MAX_VALUES
 from pairfn_cli.reading.variables import Variable, few_levels
 
-MAX_VALUES = 100_000_000
 MAX_TIMES = 2_000_000
 
 

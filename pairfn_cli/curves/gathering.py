@@ -25,6 +25,7 @@ from pairfn_cli.curves.alignment import (
     require_common_span,
 )
 from pairfn_cli.curves.curves import Baselines, Curves, History
+from pairfn_cli.curves.days import fold_days
 from pairfn_cli.curves.grid import onto_grid, pivot
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
 from pairfn_cli.curves.points import Points, distinct_times
@@ -42,7 +43,7 @@ from pairfn_cli.reading.observations import Observations, Outcome
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
 from pairfn_cli.settings.formula import BASELINE, ModelColumn
-from pairfn_cli.settings.reading import ORDER, InputSettings
+from pairfn_cli.settings.reading import CLOCK, ORDER, InputSettings
 
 
 def gather_curves(
@@ -67,6 +68,8 @@ def gather_curves(
 
     recordings = separate_trials(points, table, numbering, settings, log)
     events = event_times(points, recordings, numbering, table)
+    if settings.align == CLOCK:
+        recordings = fold_days(recordings, numbering, settings, log)
     points, scale, baselines = prepare_points(recordings, events, numbering, table, settings, log)
     if settings.logs_values:
         if settings.keeps_earlier_times and settings.window:
@@ -263,7 +266,8 @@ def _checked_points(
         )
     time_codes = table.time_codes[numbering.rows]
     used = mark(time_codes, len(table.times))
-    times, slots = distinct_times(table.times[used])
+    as_read = table.times if table.clock_times is None else table.clock_times
+    times, slots = distinct_times(as_read[used])
     slot = look_up(slots[renumber(used)], time_codes)
     points = Points(numbering.curve, slot, values, times, settings.circular)
     warn_of_censoring(table, numbering.rows, outcome, log)

@@ -12,10 +12,11 @@ from pairfn_cli.common.units import TimeScale
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.curves import History, check_grid_size
+from pairfn_cli.curves.days import start_of_day
 from pairfn_cli.curves.points import Points
 from pairfn_cli.curves.transforms import parse_width, times_inside
 from pairfn_cli.curves.trials import Recordings
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import CLOCK, InputSettings
 
 
 def onto_grid(
@@ -56,10 +57,12 @@ def _binned(
     points: Points, scale: TimeScale, settings: InputSettings, log: Log
 ) -> tuple[Points, History]:
     points = points.without_unused_times()
+    is_whole_day = settings.align == CLOCK and not settings.window
+    day_start = start_of_day(settings) if is_whole_day else None
     if settings.bin is None:
-        return bin_if_jittered(points, scale, log)
+        return bin_if_jittered(points, scale, log, day_start)
     width = parse_width(settings.bin, scale)
-    return bin_evenly(points, width), History(bin_width=scale.span_label(width))
+    return bin_evenly(points, width, day_start), History(bin_width=scale.span_label(width))
 
 
 def pivot(points: Points, subjects: Sequence[str], per_subject: int, scale: TimeScale) -> Floats:

@@ -17,12 +17,13 @@ from pairfn_cli.curves.alignment import (
     align_time,
     unwrap_clock,
 )
+from pairfn_cli.curves.days import TIME_OF_DAY
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
 from pairfn_cli.curves.transforms import apply_window, from_baseline
 from pairfn_cli.curves.trials import Recordings
 from pairfn_cli.reading.observations import Observations, position_of
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import CLOCK, InputSettings
 
 
 def event_times(
@@ -84,6 +85,8 @@ def _aligned(
     """Return the points on the time axis that --align asks for, and the scale of that axis."""
     points = recordings.points
     scale = table.scale
+    if settings.align == CLOCK:  # `fold_days` has done it
+        return points, TIME_OF_DAY
     if scale.kind == "clock":
         each_curve = settings.align in ("start", "percent") or events is not None
         points = unwrap_clock(points, each_curve=each_curve, log=log)

@@ -74,7 +74,7 @@ def separate_trials(
         advice = "; or ".join(
             f"{purpose}, add {flags(**options)}" for purpose, options in remedies.items()
         )
-        cause = _describe_repeats(points, table, rows, trial_columns)
+        cause = _describe_repeats(points, table, rows, trial_columns, settings.has_times)
         raise DataError(f"{cause} {upper_first(advice)}").with_remedies(*remedies.values())
 
     columns = tuple(labels.column for labels in trial_columns)
@@ -86,12 +86,8 @@ def separate_trials(
         if not replace(points, curve=by_holder).observed().count_repeats():
             recording = by_holder
             told_apart = True
-    counts = _trials_per_curve(points, recording if told_apart else None, numbering.size)
-    one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
-    factor = one_level if settings.model_columns else numbering.factors[0]
-    trials = count_trials(counts, factor) if counts.max() > 1 else {}
-    imbalance = find_imbalance(points, counts, numbering.compared)
-    history = History(averaged_over=columns, trials=trials, imbalance=imbalance)
+    counts = trials_per_curve(points, recording if told_apart else None, numbering.size)
+    history = history_of_trials(points, counts, columns, numbering, settings)
     others = spare if n_repeats else table.read_spare(lambda name: True)
     warn_of_pooling(points.curve, others, table, rows, numbering.factors, log)
     if told_apart:
@@ -106,7 +102,22 @@ def separate_trials(
     return Recordings(points.observed().combined(settings.averaging), history=history)
 
 
-def _trials_per_curve(points: Points, recording: Ints | None, size: int) -> Floats:
+def history_of_trials(
+    points: Points,
+    counts: Floats,
+    columns: tuple[str, ...],
+    numbering: Numbering,
+    settings: InputSettings,
+) -> History:
+    """Record what is averaged. `counts` has each curve's trials, which differ in `columns`."""
+    one_level = Factor("", [""], np.zeros(numbering.size, dtype=np.intp))
+    factor = one_level if settings.model_columns else numbering.factors[0]
+    trials = count_trials(counts, factor) if counts.max() > 1 else {}
+    imbalance = find_imbalance(points, counts, numbering.compared)
+    return History(averaged_over=columns, trials=trials, imbalance=imbalance)
+
+
+def trials_per_curve(points: Points, recording: Ints | None, size: int) -> Floats:
     """Return the number of trials in each of `size` curves.
 
     If no column tells the trials apart, this is the curve's mean number of values at one time.
@@ -139,6 +150,10 @@ def _trial_columns(points: Points, spare: list[Labels], rows: Rows) -> tuple[lis
         for labels in spare
         if n_curves < labels.subdivide(points.curve, rows).max() + 1 <= max_recordings
     ]
+    if len(points.times) == 1:  # there, only its many values show that a column is a measurement
+        candidates = [labels for labels in candidates if 2 * len(labels.names) <= len(labels.codes)]
+    # Of two columns that do equally well, `trial` is a better name than a label such as S01_trial1.
+    candidates.sort(key=lambda labels: not TRIAL.fullmatch(column_key(labels.column)))
     recording = points.curve
     chosen = list[Labels]()
     while candidates and (not chosen or count_repeats(recording)):
@@ -164,7 +179,7 @@ def _evenly_repeated(points: Points) -> bool:
 
 
 def _describe_repeats(
-    points: Points, table: Observations, rows: Rows, trial_columns: list[Labels]
+    points: Points, table: Observations, rows: Rows, trial_columns: list[Labels], has_times: bool
 ) -> str:
     """Return the sentences that say which rows are repeated, and how they differ."""
     observed = np.flatnonzero(~np.isnan(points.value))
@@ -178,10 +193,10 @@ def _describe_repeats(
         condition = ""
         if table.condition.column:
             condition = f", condition {quoted(table.condition.at(first))}"
+        time = f", time {table.scale.label(points.time[earlier])}" if has_times else ""
         cause = (
             f"duplicate rows: {table.place(first)} and {table.place(second)} both hold subject "
-            f"{quoted(table.subject.at(first))}{condition}, time "
-            f"{table.scale.label(points.time[earlier])}."
+            f"{quoted(table.subject.at(first))}{condition}{time}."
         )
     if not trial_columns:
         return f"{cause} No other column tells them apart, so remove any that are there by mistake."

@@ -49,6 +49,15 @@ def from_numpy(values: NDArray[Any]) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
+def float_cells(numbers: NDArray[Any]) -> Cells:
+    """Return contiguous floats as a column, with a null for each NaN."""
+    missing = np.isnan(numbers)
+    present = pa.py_buffer(np.packbits(~missing, bitorder="little")) if missing.any() else None
+    buffers = [present, pa.py_buffer(numbers)]
+    stored = pa.from_numpy_dtype(numbers.dtype)
+    return pa.chunked_array([pa.Array.from_buffers(stored, len(numbers), buffers)])
+
+
 def text_array(texts: Sequence[str]) -> pa.Array:
     data = "".join(texts).encode()
     sizes = map(len, texts if data.isascii() else map(str.encode, texts))

@@ -13,7 +13,7 @@ from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import ROW_NAMES, SYNONYMS, column_key, describes_design
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.settings.formula import BASELINE, ModelColumn, in_formula
-from pairfn_cli.settings.reading import NO_COLUMN, ORDER, InputSettings
+from pairfn_cli.settings.reading import NO_COLUMN, NO_TIME, ORDER, InputSettings
 from pairfn_cli.settings.values import Filter, split_commas
 
 if TYPE_CHECKING:
@@ -67,7 +67,8 @@ def resolve_layout(
     if settings.wide:
         name_fields = ("time",)
     unfolds = bool(name_fields)
-    if settings.counts_rows:
+    has_nameless_time = settings.counts_rows or not settings.has_times
+    if has_nameless_time:
         name_fields = (*name_fields, "")
     data_names = [*sheet.names, *name_fields]
     joined_table = _match_join(sheet, attached, name_fields, settings, log) if attached else None
@@ -87,12 +88,13 @@ def resolve_layout(
         wanted = wanted[1:]
     given = {
         "subject": settings.subject_column,
-        "condition": settings.condition,
-        "time": settings.time_column,
+        "condition": settings.column_for("condition"),
+        # With these layouts, --time can only name a vector, which the sheet has already taken in.
+        "time": None if settings.wide or _has_time_axis(sheet, settings) else settings.time_column,
         **{role: clause.column for role, clause in settings.clauses.items()},
     }
     roles = {role: finder.claim(name, role) for role, name in given.items() if name}
-    if settings.counts_rows:
+    if has_nameless_time:
         roles["time"] = len(data_names) - 1
     by = [finder.claim(name, "by") for name in dict.fromkeys(finder.split(settings.by))]
     for index in finder.fields:
@@ -135,6 +137,10 @@ def resolve_layout(
         joined_table,
         settings.counts_rows,
     )
+
+
+def _has_time_axis(sheet: Sheet, settings: InputSettings) -> bool:
+    return "time" in settings.axes and any(sheet.names[i] == "time" for i in sheet.fields)
 
 
 def _match_join(
@@ -205,7 +211,7 @@ class _Finder:
         if name == BASELINE and flag in ("--model", "--covariate", "--divide-by"):
             raise DataError(f"{cause} For each curve's own baseline, give --baseline LO:HI.")
         if flag == "--align":
-            raise DataError(f"{cause} --align takes start, percent, a time or a column.")
+            raise DataError(f"{cause} --align takes start, percent, :clock, a time or a column.")
         raise LayoutError(cause) if flag == "--value" else DataError(cause)
 
     def variable(self, model_column: ModelColumn) -> tuple[ModelColumn, int]:
@@ -220,9 +226,15 @@ class _Finder:
         """Whether a variable is read from a column, unlike a curve's baseline or the word time."""
         if self.settings.baseline and model_column.column == BASELINE:
             return False
-        return not (
+        is_time = (
             model_column.name == "time" and "time" not in self.keys and self._is_term(model_column)
         )
+        if is_time and not self.settings.has_times:
+            raise DataError(
+                f"--model has the term time, but --time {NO_TIME} says that there are no times. "
+                "Take that term out of the model."
+            )
+        return not is_time
 
     def _is_term(self, model_column: ModelColumn) -> bool:
         model = self.settings.model
@@ -258,7 +270,7 @@ class _Finder:
         if self.settings.subject == ORDER:
             return None
         with suppress(DataError):
-            given = self.settings.subject
+            given = self.settings.subject_column
             return self.find(given, "--subject") if given else self.guess("subject")
         return None
 
@@ -302,6 +314,7 @@ class _Finder:
         if role == "value" and self.sheet.is_numbered:  # 1 is no row name here
             spare = [i for i in range(len(self.sheet.names)) if i not in (*self.claimed, *ignoring)]
             spare = [i for i in spare if i not in (*self.fields, *self.variables.values())]
+            spare = [i for i in spare if i not in self.sheet.split_columns]
         if not matches and role == "value" and len(spare) == 1:
             matches = [i for i in spare if not describes_design(self.names[i])]
         if not matches and role == "time" and self.settings.names and not self.names[0]:
@@ -324,6 +337,7 @@ class _Finder:
             *self.claimed,
             *self.fields,
             *self.sheet.row_names,
+            *self.sheet.split_columns,
             *self.joined,
             *self.variables.values(),
         }

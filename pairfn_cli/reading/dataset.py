@@ -14,7 +14,8 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.formats.columnar import find_parts, read_frame
 from pairfn_cli.reading.formats.delimited import Dialects
-from pairfn_cli.reading.formats.detect import is_parquet, open_pages
+from pairfn_cli.reading.formats.detect import is_parquet, list_arrays, open_pages
+from pairfn_cli.reading.formats.packing import unpack
 from pairfn_cli.reading.formats.source import Source, open_source
 from pairfn_cli.reading.labels import natural_key
 from pairfn_cli.reading.layouts.pages import Part, choose_pages
@@ -24,6 +25,8 @@ from pairfn_cli.settings.reading import InputSettings
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pairfn_cli.reading.formats.stored import ArrayFile, Stored
 
 Input: TypeAlias = "str | pd.DataFrame | Mapping[str, pd.DataFrame]"
 
@@ -39,24 +42,63 @@ class Dataset:
     keeps_columns: bool = False  # in memory, so that several readings can be tried
     refusal: DataError | None = None  # why a batch could not read it
     sought: Sequence[str] = ()  # columns that pick its sheet, where it is joined to another table
+    _array_files: "dict[str, ArrayFile]" = field(default_factory=dict)
 
     def open(self, settings: InputSettings, log: Log) -> Sheet:
         """Return the table. It is read once for each way of finding it, and kept until `close`."""
-        table_options = (settings.sheet, settings.sheet_names, settings.file_names)
-        key = (*table_options, settings.header_rows, settings.counts_rows)
-        by_outcome = settings.value if "{outcome}" in (settings.file_names or "").lower() else ()
-        if (key, by_outcome) not in self._opened:
+        if self._way_of_opening(settings) not in self._opened:
             opening_log = Log()
-            self._opened[key, by_outcome] = self._open(settings, opening_log), opening_log
-        sheet, sheet_log = self._opened[key, by_outcome]
+            sheet = self._open(settings, opening_log)
+            for split in settings.split:
+                from pairfn_cli.reading.layouts.splitting import SplitSheet
+
+                sheet = SplitSheet(sheet, split)
+            self._opened[self._way_of_opening(settings)] = sheet, opening_log
+        sheet, sheet_log = self._opened[self._way_of_opening(settings)]
         log.notes += sheet_log.notes
         log.concerns += sheet_log.concerns
         if self.keeps_columns:
             sheet.keep_columns()
         return sheet
 
+    def _way_of_opening(self, settings: InputSettings) -> object:
+        """Return the options on which the opened table depends. Arrays depend on more of them."""
+        names = [
+            "sheet",
+            "sheet_names",
+            "file_names",
+            "header_rows",
+            "counts_rows",
+            "split",
+            "axes",
+        ]
+        if self._array_files or (settings.wide and settings.time_column):
+            names += ["wide", "time_column", "time_step"]
+        if "{outcome}" in (settings.file_names or "").lower() or settings.axes:
+            names.append("value")
+        return tuple(getattr(settings, name) for name in names)
+
+    @property
+    def arrays(self) -> "list[Stored]":
+        """The variables of the MATLAB and NumPy files that `open` has come to."""
+        return [variable for file in self._array_files.values() for variable in file.variables]
+
     def close(self) -> None:
         self._opened.clear()
+        self._array_files.clear()
+
+    def _pages(
+        self, path: str, settings: InputSettings, dialects: Dialects, log: Log
+    ) -> list[Page]:
+        """Return the tables or the arrays of one file, not yet read."""
+        if path not in self._array_files:
+            source = unpack(self._source(path))
+            if (file := list_arrays(source)) is None:
+                return open_pages(source, settings, dialects)
+            self._array_files[path] = file
+        from pairfn_cli.reading.formats.matrices import matrix_pages
+
+        return matrix_pages(self._array_files[path], settings, log)
 
     def _open(self, settings: InputSettings, log: Log) -> Sheet:
         [first, *others] = self.members
@@ -68,7 +110,7 @@ class Dataset:
             ]
             parts = choose_pages(pages, settings, log)
         elif settings.file_names is None and not others and not Path(first).is_dir():
-            pages = open_pages(self._source(first), settings, dialects, log)
+            pages = self._pages(first, settings, dialects, log)
             parts = choose_pages(pages, settings, log, self.sought)
         else:
             parts = [
@@ -80,6 +122,11 @@ class Dataset:
             return parts[0].sheet
         from pairfn_cli.reading.layouts.joined import JoinedSheet
 
+        if "subject" in settings.axes and settings.subject is None and not settings.between:
+            log.note(
+                "The nth subject of every array was taken to be the same subject. If the arrays "
+                "hold different groups, name their field in --between."
+            )
         return JoinedSheet(parts)
 
     def open_attached(self, data: Sheet, settings: InputSettings, log: Log) -> Sheet | None:
@@ -142,7 +189,7 @@ class Dataset:
     ) -> Iterator[Part]:
         """Yield the tables in one of several files, each with the `fields` of the file's path."""
         try:
-            pages = open_pages(self._source(path), settings, dialects, log)
+            pages = self._pages(path, settings, dialects, log)
             parts = choose_pages(pages, settings, log)
         except DataError as error:
             error.args = (f"in {path}, {error}",)

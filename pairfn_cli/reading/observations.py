@@ -61,6 +61,7 @@ class Observations:
     time_codes: Ints
     times: Floats  # what each code stands for, in no order
     scale: TimeScale
+    clock_times: Floats | None  # under --align :clock, the same on the file's own clock
     outcomes: tuple[Outcome, ...]
     unknown_outcomes: dict[str, str]
     kept: Rows  # the entries that are data and pass --where

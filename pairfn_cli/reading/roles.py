@@ -33,7 +33,7 @@ MEASURED = re.compile(
 _HINTS = {
     "subject": (
         "subj|participant|patient|person|animal|volunteer|athlete|child|student"
-        "|^(pp?t?|s|sub|rec|case)?id$|^(mouse|rat|dog|cat|pig|monkey|rabbit|sub|pp)(id|no|nr)?$"
+        "|^(pp?t?|s|sub|rec|record|case)?id$|^(mouse|rat|dog|cat|pig|monkey|rabbit|sub|pp)(id|no|nr)?$"
     ),
     "time": "time|elapsed|^(sec|min|month|year|sample|position|percent|pct)s?$",
     "condition": "cond|treat|trt|interven",

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pairfn_cli.common.arrays import Ints
+from pairfn_cli.common.arrays import Bools, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import quoted, quoted_listing
@@ -41,7 +41,8 @@ class Sheet(ABC):
     factors: frozenset[int] = frozenset()  # columns whose codes mean nothing but their labels
     relabelled: frozenset[int] = frozenset()  # others whose labels were loaded as their values
     row_names: frozenset[int] = frozenset()  # columns that index the rows
-    fields: frozenset[int] = frozenset()  # columns made from the names of files or sheets
+    fields: frozenset[int] = frozenset()  # columns from the names of files or sheets, or from axes
+    split_columns: frozenset[int] = frozenset()  # those that --split took apart, and those it made
     _kept: dict[object, Cells] | None = None
 
     def __init__(self, headings: Sequence[str]) -> None:
@@ -84,6 +85,10 @@ class Sheet(ABC):
         """Return the type that the file declares for a column, which must have been loaded."""
         return "factor" if column in self.factors else None
 
+    def check_rows(self, kept: Bools) -> None:
+        """Raise a DataError if one of the rows that are `kept` as data has a fault."""
+        return
+
     def row_number(self, row: int) -> int:
         return self.first_row + row
 
@@ -114,6 +119,7 @@ class Page(NamedTuple):
     open: Callable[[Log], Sheet]
     hidden: bool = False
     takes: Collection[str] = TEXT_OPTIONS  # the options that apply to its format
+    is_chosen: bool = False  # whether its reader has already picked it by --sheet or --sheet-names
 
 
 def sheet_called(names: Sequence[str], wanted: str) -> str | None:

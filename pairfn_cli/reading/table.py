@@ -18,11 +18,12 @@ from pairfn_cli.reading.layouts.meanings import pick_outcomes
 from pairfn_cli.reading.layouts.unfolding import Unfolded, unfold
 from pairfn_cli.reading.no_condition import NoCondition
 from pairfn_cli.reading.observations import Observations, Outcome
-from pairfn_cli.reading.roles import GROUP, column_key
+from pairfn_cli.reading.roles import GROUP, column_key, name_suggests
 from pairfn_cli.reading.screening import keep_rows, keep_slots, passes_where, within_limits
+from pairfn_cli.reading.times import on_own_clock
 from pairfn_cli.reading.values import replacements
 from pairfn_cli.reading.variables import Variable
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import CLOCK, NO_TIME, InputSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.joined_table import JoinedTable
@@ -63,6 +64,9 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
     outcomes, unknown = _split_outcomes(body, settings)
     variables = _read_variables(body, kept, settings, log)
     _note_idle_readings(body, variables.values(), settings, log)
+    clock_times = None
+    if settings.align == CLOCK:
+        clock_times = on_own_clock(keys.times, body.time.distinct, body.scale)
     return Observations(
         subject=keys.labels["subject"],
         condition=condition,
@@ -75,6 +79,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         time_codes=keys.time_codes,
         times=keys.times,
         scale=body.scale,
+        clock_times=clock_times,
         outcomes=outcomes,
         unknown_outcomes=unknown,
         kept=slice(None) if kept.all() else np.flatnonzero(kept),
@@ -103,7 +108,9 @@ def _select_entries(body: Unfolded, settings: InputSettings, log: Log) -> tuple[
     """Return the table, matched to any --join, and which entries are data that pass --where."""
     layout = body.layout
     kept_slots = keep_slots(body, settings, log)
-    kept = np.logical_and.outer(kept_slots, keep_rows(body, kept_slots, settings, log)).ravel()
+    kept_rows = keep_rows(body, kept_slots, settings, log)
+    body.sheet.check_rows(kept_rows)
+    kept = np.logical_and.outer(kept_slots, kept_rows).ravel()
 
     if layout.joined_table:
         body, kept = _join(body, layout.joined_table, kept)
@@ -137,6 +144,7 @@ def _read_keys(
 
         time_codes = count_rows(body, [*labels.values(), *groups], spare, log)
         times = np.arange(time_codes.max() + 1.0)
+        times *= settings.time_step.size if settings.time_step else 1
     if "subject" not in labels:
         from pairfn_cli.reading.layouts.position import number_subjects
 
@@ -183,8 +191,18 @@ def _read_variables(
 def _note_idle_readings(
     body: Unfolded, variables: Iterable[Variable], settings: InputSettings, log: Log
 ) -> None:
-    """Add a note for each of --join, --replace and --na that was given but changed nothing."""
+    """Add a note for each option of reading that was given but changed nothing."""
     layout = body.layout
+    is_read = layout.roles["time"] < len(body.sheet.names) and not body.is_field(
+        layout.roles["time"]
+    )
+    if settings.time_step and (is_read or not settings.counts_times):
+        log.note(
+            idle_note(
+                "time_step",
+                "it applies only under --time :order or --axes, to times that are counted",
+            )
+        )
     if layout.joined_table and all(layout.joined(index) is None for index in layout.keys):
         log.note(idle_note("join", "the call uses none of that table's columns"))
     replaced = body.replaced.union(*(column.replaced_texts() for column in body.variables.values()))
@@ -224,7 +242,10 @@ def _split_outcomes(
     """Return the outcomes, and a message for each one that was asked for but is absent."""
     for index in body.outcome_field:
         labels = body.spread_labels(index, body.labels[index])
-        found, unknown = pick_outcomes(labels.names, settings, "the file or sheet names")
+        place = "the file or sheet names"
+        if "outcome" in settings.axes or index in body.sheet.split_columns:
+            place = "the array's axes" if "outcome" in settings.axes else "the labels"
+        found, unknown = pick_outcomes(labels.names, settings, place)
         codes = {fold(name): code for code, name in enumerate(labels.names)}
         return tuple(
             replace(body.outcomes[0], name=name, holds=labels.codes == codes[key])
@@ -239,6 +260,9 @@ def _spare_columns(body: Unfolded, settings: InputSettings, log: Log) -> list[in
     used = {*body.layout.keys, *body.value_columns}
     spare = [index for index in range(len(names)) if index not in used]
     ordinary = [names[i] for i in spare if i < len(body.sheet.names) and i not in body.sheet.fields]
+    for name in ordinary:
+        if not settings.has_times and name_suggests(name, "time") > 1:
+            log.note(f"Under --time {NO_TIME}, column {quoted(name)} was not read as times.")
     if settings.wide and ordinary:
         log.note(f"Columns that are not times: {quoted_listing(ordinary)}.")
     elif settings.names and any(ordinary):
@@ -257,7 +281,7 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
     roles = {
         name(index): role
         for role, index in layout.roles.items()
-        if not (role == "time" and layout.counts_rows)  # counted times have no column
+        if layout.names[index] or not body.in_names(index)  # :order and :none have no column
     }
     for role, indices in (
         ("where", [index for key, index in layout.variables.items() if key.use == "--where"]),

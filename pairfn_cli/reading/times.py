@@ -31,7 +31,7 @@ from pairfn_cli.reading.numbers import (
     looks_numeric,
     narrow,
 )
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import CLOCK, InputSettings
 
 _AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
 _INTERVAL_END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
@@ -95,6 +95,26 @@ def on_axis(times: Floats, own: TimeScale, axis: TimeScale) -> Floats | None:
     # A bare number is in the unit of the axis.
     same = own_unit in ("", axis_unit) or (own.kind == "number" and not axis_unit)
     return times if same else None
+
+
+def on_own_clock(times: Floats, cells: Cells, scale: TimeScale) -> Floats:
+    """Return the times in seconds since a midnight, each on the clock of its own time zone."""
+    if scale.kind not in ("clock", "datetime"):
+        raise DataError(
+            f"--align {CLOCK} needs the time of day, but the times in {quoted(scale.name)} are "
+            f"{'plain numbers' if scale.kind == 'number' else 'durations'}. Write them as "
+            "date-times, such as 2024-03-01T08:30, or give --align start."
+        )
+    if scale.offsets:
+        moments = (parse_moment(narrow(text.strip())) for text in to_texts(cells))
+        offsets = (moment.utcoffset() if moment else None for moment in moments)
+        times = times + [offset.total_seconds() if offset else 0.0 for offset in offsets]
+    if scale.kind == "datetime" and not np.nan_to_num(times % DAY).any():
+        raise DataError(
+            f"--align {CLOCK} needs the time of day, but {quoted(scale.name)} holds only dates. "
+            "To count the days from each curve's first, give --align start."
+        )
+    return times
 
 
 def looks_like_time(text: str) -> bool:

@@ -70,7 +70,8 @@ def first_obstacle(method: str, settings: Options) -> str | None:
 
 def unused_options(command: str) -> tuple[str, ...]:
     """Return the keywords of the options that a command refuses or ignores."""
-    refused = (entry.name for entry in table.OPTIONS if not go_together(command, entry.name))
+    whole = (entry.name for entry in table.OPTIONS if not entry.when)
+    refused = (name for name in whole if not go_together(command, name))
     return (*map(_keyword, refused), *ignored_options(command))
 
 

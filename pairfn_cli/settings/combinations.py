@@ -41,6 +41,7 @@ class Feature(NamedTuple):
     when: Callable[[Any], object] | None = None
 
 
+NO_TIME = ":none"  # in place of a column of times
 ONE_SIDED = "--alternative"  # an option is a feature only if it differs from its default
 UNSTATED_GROUPS = (
     "A one-sided test needs its direction stated. Give --between COLUMN=A,B to test B - A."
@@ -141,6 +142,22 @@ OPTIONS = (
             "--overall, --joint": _NO_SIDE,
             "--all-pairs": "Tests of all pairs are two-sided only. Drop --alternative.",
         },
+    ),
+    Feature(
+        f"--time {NO_TIME}",
+        f"{_DESIGNS}, --circular, --log, --margin, --alternative, test, describe, plot, report, "
+        "inspect, sdrt, fst-int, fst-suff, omnibus, scan, max-t, cluster, fdr",
+        {
+            "locate": "There are no times at which to locate a difference.",
+            "smooth, power": "It needs whole curves.",
+            "--summary": "Each row is already one number. Drop --summary.",
+            "--impute": "There are no earlier values to impute from. Drop --impute.",
+            "--baseline": "There are no times to take a baseline from. If the baseline is a "
+            "column, give it to --covariate. If it has rows of its own, see --change.",
+            "--window, --bin, --align, --time-labels, --time-step, --wide": "That option needs "
+            "times. Drop one of the two.",
+        },
+        when=lambda call: call.time == NO_TIME,
     ),
 )
 
@@ -361,7 +378,7 @@ SPECIAL_CASES = (
 NEUTRAL_OPTIONS = {
     "read the file": "--subject, --condition, --time, --value, --wide, --names, --sheet-names, "
     "--file-names, --pair-by-position, --time-labels, --join, --sheet, --sep, --decimal, "
-    "--encoding, --na, --replace, --header-rows",
+    "--encoding, --na, --replace, --header-rows, --axes, --time-step, --split",
     "choose and prepare the curves": "--control, --treatment, --by, --where, --align, --baseline, "
     "--divide-by, --window, --bin, --duplicates, --change",
     "smooth the curves": "--smooth, --pve, --components, --knots, --basis",

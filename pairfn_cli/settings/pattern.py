@@ -1,9 +1,12 @@
-"""The pattern language of --names, --sheet-names and --file-names."""
+"""The pattern language of --names, --sheet-names, --file-names and --split."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pairfn_cli.common.errors import require
+from pairfn_cli.settings.values import join_with_equals, split_at_equals, split_commas, texts
 
 ROLES = ("subject", "condition", "time", "outcome")
 _FIELD = re.compile(r"\{([^{}]*)\}")
@@ -62,6 +65,46 @@ def compile_pattern(text: str, flag: str) -> Pattern:
         time_regexes.insert(0, rf"-?\d{character}*?")
     follows_letter = "time" in names and literals[names.index("time")][-1:].isalpha()
     return Pattern(fields, follows_letter, tuple(map(regex_with, time_regexes)))
+
+
+@dataclass(frozen=True)
+class Split:
+    """COLUMN=PATTERN: a column whose labels are to be taken apart."""
+
+    column: str
+    text: str
+
+    def __str__(self) -> str:
+        return join_with_equals(self.column, self.text)
+
+    @property
+    def pattern(self) -> Pattern:
+        return compile_pattern(self.text, "--split")
+
+    @classmethod
+    def parse_all(cls, given: Any, flag: str) -> tuple["Split", ...]:
+        if isinstance(given, Mapping):
+            return tuple(cls(str(column), str(text)) for column, text in given.items())
+        splits = []
+        for entry in texts(given):
+            column, text = split_at_equals(entry)
+            require(
+                bool(column and text),
+                f"{flag} takes COLUMN=PATTERN, such as 'id={{subject}}_{{trial}}'; not '{entry}'.",
+            )
+            splits.append(cls(column, text or ""))
+        return tuple(splits)
+
+
+def parse_axes(given: Any, flag: str) -> tuple[str, ...]:
+    """Return the name of each axis of an array."""
+    names = tuple(map(_role_or_name, split_commas(texts(given))))
+    require(
+        all(names) and len(set(names)) == len(names) and "value" not in names,
+        f"{flag} takes a different name for each axis, such as subject,condition,time; not "
+        f"'{','.join(names)}'. An axis of several measurements is called outcome.",
+    )
+    return names
 
 
 def _role_or_name(name: str) -> str:

@@ -9,15 +9,17 @@ from pairfn_cli.common.errors import require
 from pairfn_cli.common.shell import flag_of
 from pairfn_cli.common.time_text import parse_number, parse_seconds
 from pairfn_cli.common.wording import in_words, quoted
+from pairfn_cli.settings.combinations import NO_TIME as NO_TIME
 from pairfn_cli.settings.design import DesignSettings
 from pairfn_cli.settings.formula import BASELINE, ModelColumn
 from pairfn_cli.settings.options import section
-from pairfn_cli.settings.pattern import Pattern, compile_pattern
+from pairfn_cli.settings.pattern import Pattern, Split, compile_pattern, parse_axes
 from pairfn_cli.settings.values import (
     Attached,
     Filter,
     Glossary,
     Span,
+    Step,
     is_time,
     split_commas,
     texts,
@@ -25,6 +27,7 @@ from pairfn_cli.settings.values import (
 
 Duplicates = Literal["error", "mean", "median"]
 ORDER = ":order"  # in place of a column of subjects or times
+CLOCK = ":clock"  # for --align: the time of day
 ANY_NUMBER = "{number}"  # in --na and --replace
 # Advice for a file without one of these columns. :order is never assumed, as rows may be trials.
 NO_COLUMN = {
@@ -32,7 +35,10 @@ NO_COLUMN = {
         f"With no labels, give --subject {ORDER} if each curve is a different subject's, or "
         "--pair-by-position if the nth curve of each condition is one subject's."
     ),
-    "time": f"If a curve's rows are its times, in order and evenly spaced, give --time {ORDER}.",
+    "time": (
+        f"If a curve's rows are its times, in order and evenly spaced, give --time {ORDER}. If "
+        f"each row is one whole measurement, such as an area, give --time {NO_TIME}."
+    ),
 }
 
 _design = section("Design")
@@ -85,7 +91,8 @@ class InputSettings(DesignSettings):
         None,
         "COL",
         "Name the column of times or positions. If there is none, :order numbers the values of "
-        "each curve 0, 1, 2 and so on.",
+        "each curve 0, 1, 2 and so on, and :none says that each row is one whole measurement, "
+        "such as an area. In a MATLAB or NumPy file, you can also name a vector of times.",
         usual=True,
     )
     value: tuple[str, ...] = _layout(
@@ -114,6 +121,28 @@ class InputSettings(DesignSettings):
         None,
         "PATTERN",
         "Read all files whose names fit this pattern, such as {subject}.csv, as one table.",
+    )
+    axes: tuple[str, ...] = _layout(
+        (),
+        "LIST",
+        "Say what each axis of a MATLAB or NumPy array is, as in subject,condition,time. An axis "
+        "can also be the outcome. Any other name, such as trial, becomes a column.",
+        parse=parse_axes,
+    )
+    time_step: Step | None = _layout(
+        None,
+        "STEP",
+        "Give the distance between samples, such as 0.004 or 4ms, under --time :order or --axes. "
+        "The first sample is at time 0, unless --align moves it.",
+        parse=Step.parse,
+    )
+    split: tuple[Split, ...] = _layout(
+        (),
+        "COL=PATTERN",
+        "Take the labels of a column apart. For example, 'id={subject}_trial{trial}' reads "
+        "S01_trial2 as trial 2 of subject S01.",
+        repeats=True,
+        parse=Split.parse_all,
     )
     pair_by_position: bool = _layout(
         False,
@@ -150,10 +179,11 @@ class InputSettings(DesignSettings):
         "none",
         "ZERO",
         "Choose time 0: start (each curve's first time), a number, or a column that holds each "
-        "curve's event time. Or give percent to stretch each curve from 0 to 100%.",
+        "curve's event time. Or give percent to stretch each curve from 0 to 100%, or :clock "
+        "to compare by the time of day, with each day as a trial.",
         parse=lambda given, _: str(given).strip(),
         valid=bool,
-        otherwise="takes start, percent, a time or a column.",
+        otherwise="takes start, percent, :clock, a time or a column.",
     )
     baseline: Span | None = _preparing(
         None,
@@ -188,7 +218,8 @@ class InputSettings(DesignSettings):
     sheet: str | None = _file(
         None,
         "NAME",
-        "Choose a sheet of a workbook, or a table of an R file, by its name or number.",
+        "Choose a sheet of a workbook, a table of an R file, or an array of a MATLAB or NumPy "
+        "file, by its name or number.",
     )
     sep: str | None = _file(
         None,
@@ -266,9 +297,8 @@ class InputSettings(DesignSettings):
     def _check_layout(self) -> None:
         """Refuse options that describe two different layouts of the file."""
         require(
-            not (self.wide and self.time_column),
-            "--time does not go with --wide, which reads the column names as the times. If the "
-            f"names are not times, give --time {ORDER}.",
+            not (self.axes and (self.wide or self.names)),
+            "--axes says what every axis of the array is, so drop --wide and --names.",
         )
         require(
             not (self.wide and self.names),
@@ -281,12 +311,17 @@ class InputSettings(DesignSettings):
 
     def _check_pattern_fields(self) -> None:
         """Refuse options that disagree about where the subjects, times or outcomes are."""
-        fields = [name for pattern in self.patterns.values() for name in pattern.fields]
-        if self.wide:
-            fields.append("time")
+        fields = self.stated_fields
+        # --split may take a field apart, and give one of the parts the same name.
+        replaced = [split.column for split in self.split if split.column in split.pattern.fields]
+        require(
+            self.has_times or "time" not in fields,
+            f"--time {NO_TIME} says that there are no times, but a pattern or --axes names them. "
+            "Drop one of the two.",
+        )
         for name in fields:
             require(
-                fields.count(name) == 1,
+                fields.count(name) <= 1 + replaced.count(name),
                 f"Two options both say where to find {{{name}}}. Drop it from one of them.",
             )
         require(
@@ -324,18 +359,49 @@ class InputSettings(DesignSettings):
         }
 
     @property
+    def pattern_fields(self) -> list[str]:
+        """The fields of every pattern in the call."""
+        patterns = (*self.patterns.values(), *(split.pattern for split in self.split))
+        return [name for pattern in patterns for name in pattern.fields]
+
+    @property
+    def stated_fields(self) -> list[str]:
+        """All that the options for the layout say where to find."""
+        return [*self.pattern_fields, *self.axes, *(["time"] if self.wide else [])]
+
+    def column_for(self, role: str) -> str | None:
+        """Return the column that the call names for a role, or its part under --split."""
+        name: str | None = getattr(self, role)
+        if name is None or name == ORDER or (role, name) == ("time", NO_TIME):
+            return None
+        is_split = any(
+            split.column.casefold() == name.casefold() and role in split.pattern.fields
+            for split in self.split
+        )
+        return role if is_split else name
+
+    @property
     def subject_column(self) -> str | None:
-        return None if self.subject == ORDER else self.subject
+        return self.column_for("subject")
 
     @property
     def time_column(self) -> str | None:
-        return None if self.time == ORDER else self.time
+        return self.column_for("time")
+
+    @property
+    def has_times(self) -> bool:
+        return self.time != NO_TIME
+
+    @property
+    def counts_times(self) -> bool:
+        """Whether the times are the places of the samples, to which --time-step applies."""
+        return self.time == ORDER or ("time" in self.axes and self.time is None)
 
     @property
     def counts_rows(self) -> bool:
         """Whether --time :order runs down the rows, and not across the columns."""
         in_names = self.wide or (self.names and "time" in self.patterns["names"].fields)
-        return self.time == ORDER and not in_names
+        return self.time == ORDER and not (in_names or "time" in self.axes)
 
     @property
     def named_columns(self) -> list[str]:
@@ -362,7 +428,7 @@ class InputSettings(DesignSettings):
     @property
     def events(self) -> list[ModelColumn]:
         """The column of --align, if it names one. In backticks, a name may be a number."""
-        if self.align in ("none", "start", "percent") or is_time(self.align):
+        if self.align in ("none", "start", "percent", CLOCK) or is_time(self.align):
             return []
         return [ModelColumn(self.align.strip("`"), "slope", use="--align")]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pairfn_cli.common.errors import UsageError, require
-from pairfn_cli.common.time_text import parse_moment, parse_number, parse_seconds
+from pairfn_cli.common.time_text import UNIT_SECONDS, parse_moment, parse_number, parse_seconds
 from pairfn_cli.common.wording import quoted
 
 # An empty list would silently select the default. For these it means none, or is checked later.
@@ -56,7 +56,7 @@ class Clause:
 
     def __str__(self) -> str:
         levels = ",".join(level.replace(",", r"\,") for level in self.levels)
-        return self.text or _join_with_equals(self.column, levels if self.levels else None)
+        return self.text or join_with_equals(self.column, levels if self.levels else None)
 
     @classmethod
     def parse(cls, given: Any, flag: str) -> "Clause":
@@ -68,7 +68,7 @@ class Clause:
             levels = texts(named)
             text = ""
         else:
-            column, listed = _split_at_equals(text := str(given))
+            column, listed = split_at_equals(text := str(given))
             if listed is None:
                 return cls(column)
             levels = tuple(filter(None, split_commas([listed])))
@@ -91,8 +91,8 @@ class Filter:
 
     def __str__(self) -> str:
         if self.relation.endswith("="):
-            return _join_with_equals(self.column + self.relation[:-1], self.level)
-        return _join_with_equals(self.column, None) + self.relation + self.level
+            return join_with_equals(self.column + self.relation[:-1], self.level)
+        return join_with_equals(self.column, None) + self.relation + self.level
 
     @property
     def compares_numbers(self) -> bool:
@@ -121,7 +121,7 @@ class Filter:
 
     @classmethod
     def _parse(cls, text: str, flag: str) -> "Filter":
-        column, level = _split_at_equals(text)
+        column, level = split_at_equals(text)
         relation = "="
         if level is None and (strict := re.fullmatch(r"(.*)([<>])([^<>]*)", column)):
             column, relation, level = strict.groups()
@@ -135,13 +135,13 @@ class Filter:
         return cls(column, level or "", relation)
 
 
-def _split_at_equals(text: str) -> tuple[str, str | None]:
+def split_at_equals(text: str) -> tuple[str, str | None]:
     """Split at the first = that has no backslash. The second part is None without one."""
     column, *rest = re.split(r"(?<!\\)=", text, maxsplit=1)
     return column.replace(r"\=", "="), rest[0] if rest else None
 
 
-def _join_with_equals(column: str, rest: str | None) -> str:
+def join_with_equals(column: str, rest: str | None) -> str:
     name = column.replace("=", r"\=")
     return name if rest is None else f"{name}={rest}"
 
@@ -229,6 +229,29 @@ class Span:
 def is_time(text: str) -> bool:
     """Return whether the text is a number, a duration, a clock time or a date."""
     return any(parse(text) is not None for parse in (parse_number, parse_seconds, parse_moment))
+
+
+@dataclass(frozen=True)
+class Step:
+    """The distance between two samples, perhaps with a unit of time."""
+
+    size: float
+    unit: str | None
+
+    def __str__(self) -> str:
+        return f"{self.size:.15g}{self.unit or ''}"
+
+    @classmethod
+    def parse(cls, given: Any, flag: str) -> "Step":
+        text = str(given).strip().lower()
+        number = text.rstrip("abcdefghijklmnopqrstuvwxyz")
+        unit = text[len(number) :]
+        size = parse_number(number) or 0.0
+        require(
+            1e-100 < size < 1e100 and (not unit or unit in UNIT_SECONDS),
+            f"{flag} takes a number above 0, such as 0.004 or 4ms; not {quoted(str(given))}.",
+        )
+        return cls(size, unit or None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,9 @@ OPTIONS = {
     "names": "{condition}",
     "sheet_names": "{condition}",
     "file_names": "{condition}.csv",
+    "axes": "subject,time",
+    "time_step": 4,
+    "split": "site={subject}th",
     "pair_by_position": True,
     "time_labels": "rest=0",
     "control": "B",
@@ -104,7 +107,7 @@ OPTIONS = {
 # These are done with before there is a design, so two designs are enough for them.
 OF_THE_FILE = {
     *("wide", "names", "sheet_names", "file_names", "time_labels", "sep", "decimal", "encoding"),
-    *("na", "sheet", "replace", "header_rows"),
+    *("na", "sheet", "replace", "header_rows", "axes", "time_step", "split"),
 }
 # These only repeat the call.
 ECHOES = {"preparation", "adjust", "weight", "alternative"}

@@ -1,16 +1,19 @@
 """Pick the reader by the content: pipes have no extension, and names can lie."""
 
 import re
+from typing import TYPE_CHECKING
 
 from pairfn_cli.common.errors import DataError
-from pairfn_cli.common.notices import Log
 from pairfn_cli.reading.formats.columnar import read_feather, read_parquet
 from pairfn_cli.reading.formats.delimited import Dialects, read_delimited
 from pairfn_cli.reading.formats.encoding import to_utf8
-from pairfn_cli.reading.formats.packing import PRISM, ZIP_MARK, is_npz, refused, unpack
+from pairfn_cli.reading.formats.packing import PRISM, ZIP_MARK, is_npz, refused
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.sheet import Page
 from pairfn_cli.settings.reading import InputSettings
+
+if TYPE_CHECKING:
+    from pairfn_cli.reading.formats.stored import ArrayFile
 
 _PARQUET = re.compile(rb"PAR1(?![A-Za-z0-9])")
 _FEATHER = (b"ARROW1\0\0", b"FEA1\0", b"\xff\xff\xff\xff")
@@ -30,16 +33,17 @@ _STATISTICS = {
 }
 _REFUSED = {
     rb"SQLite format 3\0": "an SQLite database. Export the table as CSV.",
-    rb"\x89HDF\r\n": "an HDF5 file. Export the table as CSV or Parquet.",
+    rb"\x89HDF\r\n": "an HDF5 file. Export it as CSV or Parquet, or in Octave use save -v7.",
+    rb"Octave-1-[LB]|([#%][^\n]*\n\s*)?[#%] name: \w+\r?\n[#%] type: ": "one of Octave's own "
+    "formats. In Octave, load it and save it again for MATLAB, as in save -v7 curves.mat",
     rb"[\x01-\x08]\x50.{0,300}\0\0\0\0": "a C3D file. Export each trial's curves as CSV.",
     rb"PCFFGRA|.{0,400}<GraphPadPrismFile": PRISM,
     rb"\x80[\x02-\x05]": "a Python pickle, which could run code. Save the table as Parquet or CSV.",
 }
 
 
-def open_pages(source: Source, settings: InputSettings, dialects: Dialects, log: Log) -> list[Page]:
-    """Return the tables in a file, not yet read, by the format that its first bytes show."""
-    source = unpack(source)
+def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> list[Page]:
+    """Return the tables in an unpacked file, not yet read, by the format that its first bytes show."""
     head = source.read(512)
     if not head:
         raise DataError("the file is empty.")
@@ -48,14 +52,6 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects, log:
         return [Page("", lambda _: read_parquet(source), takes=())]
     if head.startswith(_FEATHER):
         return [Page("", lambda _: read_feather(source), takes=())]
-    if _MATLAB.match(head):
-        from pairfn_cli.reading.formats.matlab import matlab_pages
-
-        return matlab_pages(source, settings, log)
-    if head.startswith(b"\x93NUMPY") or (head.startswith(ZIP_MARK) and is_npz(source)):
-        from pairfn_cli.reading.formats.numpy_files import numpy_pages
-
-        return numpy_pages(source, settings, log)
     if head.startswith(_WORKBOOK):
         from pairfn_cli.reading.formats.spreadsheet import workbook_pages
 
@@ -78,6 +74,20 @@ def open_pages(source: Source, settings: InputSettings, dialects: Dialects, log:
             ),
         )
     ]
+
+
+def list_arrays(source: Source) -> "ArrayFile | None":
+    """Return what an unpacked MATLAB or NumPy file holds, or None for any other format."""
+    head = source.read(512)
+    if _MATLAB.match(head):
+        from pairfn_cli.reading.formats.matlab import matlab_arrays
+
+        return matlab_arrays(source)
+    if head.startswith(b"\x93NUMPY") or (head.startswith(ZIP_MARK) and is_npz(source)):
+        from pairfn_cli.reading.formats.numpy_files import numpy_arrays
+
+        return numpy_arrays(source)
+    return None
 
 
 def is_parquet(source: Source) -> bool:

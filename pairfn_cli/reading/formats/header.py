@@ -170,7 +170,7 @@ def _require_one_row(rows: Sequence[Sequence[str]], position: int, settings: Inp
             f"{quoted_listing((cell.removeprefix(TYPED) for cell in header), 4)}. If there is no "
             "header, give --header-rows 0, and the columns are called 1, 2, 3 and so on. If that "
             "is the header, give --header-rows 1."
-        )
+        ).with_remedies({"header_rows": 0})
 
 
 def _heads_blocks(upper: Sequence[str], lower: Sequence[str]) -> bool:

@@ -16,6 +16,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.wording import quoted_listing
 from pairfn_cli.reading.formats.source import Source
 
+MAX_VALUES = 100_000_000  # in one analysis, and so in the arrays that one call reads
 MAX_UNPACKED_BYTES = 5_000_000_000  # 50 bytes a row, at the limit of 100 million cells
 ZIP_MARK = b"PK\x03\x04"
 PRISM = "a GraphPad Prism project. Export the data table as CSV, then see --names."

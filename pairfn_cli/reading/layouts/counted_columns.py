@@ -11,7 +11,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, listing, quoted
-from pairfn_cli.reading.cells import encode, to_texts
+from pairfn_cli.reading.cells import TYPED, encode, to_texts
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.meanings import Meanings
 from pairfn_cli.reading.layouts.stems import find_stems
@@ -41,15 +41,20 @@ def unnamed_meanings(
             if len(find_stems(names, {}, set())) > 1:  # several outcomes make no one curve
                 raise
         else:
-            return in_order(meanings, sheet, log), unknown
+            return in_order(meanings, sheet, settings, log), unknown
         free = [column for column in free if not _is_named_label(sheet, column)]
     columns = _without_words(sheet, free, settings, numbers)
     if not columns:
         raise DataError("no column of numbers is left to be a time. Check --wide and --sep.")
     outcome = (*settings.value, "value")[0]
+    if settings.time == ORDER and sheet.is_numbered:
+        # Joined files can then differ only in their last columns, so there is one order.
+        _note_count(len(columns), columns[0], columns[-1], sheet, log)
+        times = zip(columns, _counted_times(len(columns), settings), strict=True)
+        return {column: {"outcome": outcome, "time": time} for column, time in times}, {}
     meanings = {column: {"outcome": outcome, "time": str(column + 1)} for column in columns}
     if settings.time == ORDER:
-        return in_order(meanings, sheet, log), {}
+        return in_order(meanings, sheet, settings, log), {}
     log.note(
         f"The times are the numbers of their columns, {columns[0] + 1} to {columns[-1] + 1}. "
         f"To count them from 0, add {flags(time=ORDER)}"
@@ -57,7 +62,7 @@ def unnamed_meanings(
     return meanings, {}
 
 
-def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
+def in_order(meanings: Meanings, sheet: Sheet, settings: InputSettings, log: Log) -> Meanings:
     """Replace the times by 0, 1, 2, …. A name is the same time in every curve that has it."""
     places: dict[str, dict[tuple[str, int], int]] = {}  # for each outcome
     seen = Counter[tuple[str, ...]]()
@@ -70,11 +75,27 @@ def in_order(meanings: Meanings, sheet: Sheet, log: Log) -> Meanings:
     _require_one_order(counted_meanings, sheet)
     first = min(meanings)
     last = max(counted_meanings, key=lambda column: int(counted_meanings[column]["time"]))
+    times = _counted_times(max(map(len, places.values())), settings)
+    _note_count(len(times), first, last, sheet, log)
+    return {
+        column: meaning | {"time": times[int(counted_meanings[column]["time"])]}
+        for column, meaning in meanings.items()
+    }
+
+
+def _counted_times(n_times: int, settings: InputSettings) -> list[str]:
+    """Return the times of successive samples as cells: 0, 1, 2, …, or multiples of --time-step."""
+    if settings.time_step is None:
+        return list(map(str, range(n_times)))
+    step = settings.time_step.size
+    return [f"{TYPED}{place * step:.15g}" for place in range(n_times)]
+
+
+def _note_count(n_times: int, first: int, last: int, sheet: Sheet, log: Log) -> None:
     log.note(
-        f"Counted {counted(max(map(len, places.values())), 'time')} from 0, from column "
-        f"{quoted(sheet.names[first])} to {quoted(sheet.names[last])}."
+        f"Counted {counted(n_times, 'time')} from 0, from column {quoted(sheet.names[first])} to "
+        f"{quoted(sheet.names[last])}."
     )
-    return {column: counted_meanings[column] for column in meanings}
 
 
 def _require_one_order(meanings: Meanings, sheet: Sheet) -> None:
@@ -129,7 +150,8 @@ def _without_words(
 def warn_of_labels(body: Unfolded, log: Log) -> None:
     """Warn if, in a file with no header, the first or last column looks like labels or times."""
     in_first_part = body.parts() == 0
-    values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, in_first_part]  # column × row
+    n_rows = np.count_nonzero(in_first_part)
+    values = body.outcomes[0].values.reshape(body.slots.count, -1)[:, :n_rows]  # column × row
     if min(values.shape) < 4:
         return
     head = values[:, :1000]

@@ -15,11 +15,13 @@ from pairfn_cli.reading.cells import (
     Cells,
     as_text,
     end_to_end,
+    float_cells,
     from_numpy,
     text_array,
 )
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.pages import Part
+from pairfn_cli.reading.numbers import NumberReader
 from pairfn_cli.reading.sheet import Sheet, Stacks, Storage
 
 _PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
@@ -49,15 +51,25 @@ class JoinedSheet(Sheet):
                 held_at = known[names] = {}
                 seen = Counter[str]()
                 for position_in_part, name in enumerate(names):
+                    if position_in_part in part.sheet.fields:
+                        continue
                     key = name if fold(name) in apart else fold(name)
                     seen[key] += 1
                     if union.setdefault((key, seen[key]), len(headings)) == len(headings):
                         headings.append(names[position_in_part])
                     held_at[union[key, seen[key]]] = position_in_part
             self._positions.append(known[names])
-        fields = list(dict.fromkeys(name for part in parts for name in part.fields))
-        super().__init__([*headings, *fields])
+        # The parts' own fields, such as an array's axes, follow the ordinary columns.
+        own_fields: dict[str, int] = {}
+        for part, held_at in zip(parts, self._positions, strict=True):
+            for position_in_part in sorted(part.sheet.fields):
+                name = part.sheet.names[position_in_part]
+                column = own_fields.setdefault(name, len(headings) + len(own_fields))
+                held_at[column] = position_in_part
+        name_fields = list(dict.fromkeys(name for part in parts for name in part.fields))
+        super().__init__([*headings, *own_fields, *name_fields])
         self.fields = frozenset(range(len(headings), len(self.names)))
+        self._name_fields = self.fields - set(own_fields.values())
 
         sheets = [part.sheet for part in parts]
         separators = {sheet.separator for sheet in sheets}
@@ -75,7 +87,7 @@ class JoinedSheet(Sheet):
         self.row_names = frozenset(row_names)
 
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
-        inner = [column for column in labels if column not in self.fields]
+        inner = [column for column in labels if column not in self._name_fields]
         wanted = [*([column] for column in inner), *stacks]
 
         def load_part(position: int) -> tuple[int, list[Cells | None]]:
@@ -86,7 +98,8 @@ class JoinedSheet(Sheet):
         self._lengths = list(lengths)
         joined = iter(map(self._join, wanted, zip(*loaded, strict=True)))
         named = [
-            self._field(column) if column in self.fields else next(joined) for column in labels
+            self._field(column) if column in self._name_fields else next(joined)
+            for column in labels
         ]
         return [*named, *joined]
 
@@ -122,6 +135,8 @@ class JoinedSheet(Sheet):
         there = [piece for piece in pieces if piece is not None]
         if len(stack) == 1 and len(there) == len(pieces):
             return end_to_end(there)
+        if all(piece.type == pa.float64() for piece in there):
+            return self._join_numbers(stack, pieces)
         cells = end_to_end([*there, pa.chunked_array([pa.nulls(1, pa.float64())])])
         starts = self.part_starts()
         positions = np.full((len(stack), sum(self._lengths)), len(cells) - 1)
@@ -132,6 +147,17 @@ class JoinedSheet(Sheet):
             positions[held, start : start + n_rows] = block
             offset += block.size
         return cells.take(from_numpy(positions.ravel()))
+
+    def _join_numbers(self, stack: Sequence[int], pieces: Sequence[Cells | None]) -> Cells:
+        """Do the work of `_join` for plain numbers, which need no index for every cell."""
+        numbers = np.full((len(stack), sum(self._lengths)), np.nan)
+        parts = zip(pieces, self._positions, self.part_starts(), self._lengths, strict=True)
+        for piece, held_at, start, n_rows in parts:
+            if piece is not None:
+                held = [place for place, column in enumerate(stack) if column in held_at]
+                block = NumberReader().read(piece).reshape(len(held), n_rows)
+                numbers[held, start : start + n_rows] = block
+        return float_cells(numbers.ravel())
 
     def _field(self, column: int) -> Cells:
         """Return the column for a field of the names of the files or sheets."""
@@ -183,7 +209,7 @@ class JoinedSheet(Sheet):
     def parts_without(self, column: int) -> list[str]:
         pairs = zip(self._parts, self._positions, strict=True)
         lacking = [part.sheet.origin for part, held_at in pairs if column not in held_at]
-        return [] if column in self.fields else lacking
+        return [] if column in self._name_fields else lacking
 
 
 def _names(part: Part) -> list[str]:

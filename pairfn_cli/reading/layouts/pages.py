@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pairfn_cli.common.errors import DataError, LayoutError
+from pairfn_cli.common.errors import DataError, LayoutError, require
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
 from pairfn_cli.reading.roles import column_key, count_roles
 from pairfn_cli.reading.sheet import TEXT_OPTIONS, Page, Sheet, sheet_called
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import ORDER, InputSettings
 
 _ENOUGH_ROLES = 3
 
@@ -24,7 +24,12 @@ def choose_pages(
     pages: Sequence[Page], settings: InputSettings, log: Log, sought: Sequence[str] = ()
 ) -> list[Part]:
     """Open the sheets that hold the data. One with the `sought` columns is preferred."""
-    for name in TEXT_OPTIONS:
+    require(
+        not (settings.wide and settings.time_column) or any("time" in page.takes for page in pages),
+        "--time does not go with --wide, which reads the column names as the times. If the "
+        f"names are not times, give --time {ORDER}.",
+    )
+    for name in (*TEXT_OPTIONS, "axes"):
         if name in settings.changed() and not any(name in page.takes for page in pages):
             log.note(idle_note(name, "it does not apply to this file's format"))
     if settings.sheet_names is not None:
@@ -32,6 +37,8 @@ def choose_pages(
     if len(pages) == 1 and not pages[0].name:
         if settings.sheet is not None:
             log.note(idle_note("sheet", "there is only one table"))
+        return [Part(pages[0].open(log), {})]
+    if len(pages) == 1 and pages[0].is_chosen:
         return [Part(pages[0].open(log), {})]
     asked = pages if settings.sheet is None else [_named_page(pages, settings.sheet)]
     page, sheet, own_log = _best_page(asked, settings, sought, log)
@@ -98,7 +105,8 @@ def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> l
             parts[page.name] = Part(page.open(log), fields)
             parts[page.name].sheet.origin = f"sheet {quoted(page.name)}"
     # Any name fits {condition}, even that of a sheet of notes.
-    roles = {name: count_roles(part.sheet.names, settings) for name, part in parts.items()}
+    doubtful = [page.name for page in pages if page.name in parts and not page.is_chosen]
+    roles = {name: count_roles(parts[name].sheet.names, settings) for name in doubtful}
     for name in roles:
         if not parts[name].sheet.names or (not roles[name] and any(roles.values())):
             left_out.setdefault("that have none of the expected columns", []).append(name)

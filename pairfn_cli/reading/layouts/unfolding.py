@@ -181,6 +181,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
     time_reader = replace(numbers, missing=())
     meanings, unknown = _meanings(sheet, layout, settings, time_reader, log)
     slots = Slots.of(meanings)
+    if not settings.has_times:  # the nameless field of times puts every value at time 0
+        slots.fields[""] = ["0"] * slots.count
     time_index = layout.roles["time"]
     _require_everywhere(sheet, [*layout.keys, *layout.values.values()])
     coded, stacks = read_keys(sheet, layout, slots, layout.keys)
@@ -200,6 +202,8 @@ def unfold(sheet: Sheet, layout: Layout, settings: InputSettings, log: Log) -> U
         replace(time_reader, neighbours=numbers.neighbours),
         {} if settings.time == ORDER else time_labels(settings),
     )
+    if settings.time_step and settings.counts_times:
+        scale = replace(scale, unit=settings.time_step.unit)
     _note_labels(sheet, layout, time, settings, log)
     given = replacements(settings)
     outcomes = []
@@ -327,11 +331,14 @@ def _meanings(
     if layout.values:
         meanings = {column: {"outcome": name} for name, column in layout.values.items()}
         return meanings, layout.unknown_values
-    taken = {*layout.keys, *sheet.fields}
+    taken = {*layout.keys, *sheet.fields, *sheet.split_columns}
     taken |= set(layout.joined_table.keys.values() if layout.joined_table else ())
     free = [column for column in range(len(sheet.names)) if column not in taken]
     if layout.roles.get("outcome") in sheet.fields:  # then --value picks files or sheets
         settings = replace(settings, value=())
+    if settings.wide and settings.time_column:  # the headings come from a vector of times
+        outcome = (*settings.value, "value")[0]
+        return {column: {"outcome": outcome, "time": sheet.headings[column]} for column in free}, {}
     if settings.wide and (sheet.is_numbered or settings.time == ORDER):
         from pairfn_cli.reading.layouts.counted_columns import unnamed_meanings
 
@@ -347,7 +354,7 @@ def _meanings(
     if settings.time == ORDER and "time" in pattern.fields:
         from pairfn_cli.reading.layouts.counted_columns import in_order
 
-        meanings = in_order(meanings, sheet, log)
+        meanings = in_order(meanings, sheet, settings, log)
     if "outcome" not in pattern.fields:
         title = {"outcome": (*settings.value, "value")[0]}
         return {column: meaning | title for column, meaning in meanings.items()}, {}
