@@ -13,6 +13,7 @@ from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import column_key, name_suggests
 from pairfn_cli.reading.variables import few_levels
+from pairfn_cli.settings.pattern import Split
 from pairfn_cli.settings.reading import InputSettings
 
 _CLUSTER = re.compile(
@@ -31,7 +32,8 @@ _MIN_STEMS = 3
 
 def check_nesting(table: Observations, rows: Rows, settings: InputSettings, log: Log) -> None:
     """Warn if several of the subjects belong together, which makes p too small."""
-    _check_labels([table.subject.names[code] for code in table.subject.present(rows)], log)
+    subjects = [table.subject.names[code] for code in table.subject.present(rows)]
+    _check_labels(subjects, table, settings, log)
     if "subject" not in table.roles.values():
         return  # subjects that were numbered in order have a warning of their own
     for labels in table.read_spare(lambda name: _is_cluster(name) or _is_person(name)):
@@ -51,7 +53,9 @@ def _is_person(name: str) -> bool:
     return key in ("mouse", "rat") or (bool(key) and name_suggests(key, "subject") > 1)
 
 
-def _check_labels(subjects: Sequence[str], log: Log) -> None:
+def _check_labels(
+    subjects: Sequence[str], table: Observations, settings: InputSettings, log: Log
+) -> None:
     """Look for labels such as S01_trial1 and S01_trial2, or S01_L and S01_R."""
     matches = [match for label in subjects if (match := _ENDING.fullmatch(label))]
     stems = [fold(match["stem"] or match["side_stem"]) for match in matches]
@@ -61,7 +65,31 @@ def _check_labels(subjects: Sequence[str], log: Log) -> None:
         first = fold(shared[0]["stem"] or shared[0]["side_stem"])
         twins = [match[0] for match, stem in zip(matches, stems, strict=True) if stem == first]
         ending = "trial" if shared[0]["trial"] else "side"
-        log.warn("nested-subjects", "labels", first=twins[0], second=twins[1], ending=ending)
+        facts = {"first": twins[0], "second": twins[1], "ending": ending}
+        if not settings.split and (split := split_of_labels(table)):
+            remedy = {"split": (split,), "duplicates": "mean"}
+            log.warn("nested-subjects", "split", **facts, options=remedy)
+        else:
+            log.warn("nested-subjects", "labels", **facts)
+
+
+def split_of_labels(table: Observations) -> Split | None:
+    """Return a --split that takes the trial or the side off every subject's label, if one does."""
+    column = table.subject.column
+    labels = [table.subject.names[code] for code in table.subject.present(table.kept)]
+    matches = [match for label in labels if (match := _ENDING.fullmatch(label))]
+    if table.roles.get(column) != "subject" or len(matches) < len(labels):
+        return None
+    stems = [match["stem"] or match["side_stem"] for match in matches]
+    ending = labels[0][len(stems[0]) :]
+    field = "trial" if matches[0]["trial"] else "side"
+    joint = ending.rstrip("0123456789") if field == "trial" else re.split(r"[^\W_]", ending)[0]
+    taken = {fold(name) for name in (*table.roles, *table.spare_names) if name != column}
+    if not joint or len(set(stems)) == len(stems) or taken & {"subject", field}:
+        return None
+    split = Split(column, f"{{subject}}{joint}{{{field}}}")
+    parsed = map(split.pattern.parse, labels)
+    return split if [fields and fields["subject"] for fields in parsed] == stems else None
 
 
 def _check_column(

@@ -13,6 +13,10 @@ _DEPENDENT = (
     "Subjects with the same {column:quoted} are not independent, so p may be far too small."
 )
 _ONE_EACH = "To count each {column:quoted} once, add {options:options}"
+_SAME_STEM = (
+    "Labels such as {first:quoted} and {second:quoted} differ only in the {ending}, but were "
+    "taken as different subjects. If they are one subject, p may be far too small."
+)
 
 WARNINGS = {
     "period-ignored": WarningKind(
@@ -90,12 +94,11 @@ WARNINGS = {
         {
             "person": Wording(_NESTED + ". " + _DEPENDENT, _ONE_EACH),
             "labels": Wording(
-                "Labels such as {first:quoted} and {second:quoted} differ only in the {ending}, "
-                "but were taken as different subjects. If they are one subject, p may be far too "
-                "small.",
-                "Put the subject and the {ending} in separate columns, give the subject's column "
-                "to --subject, and add --duplicates mean",
+                _SAME_STEM,
+                "Give the subject and the {ending} a field each, in --split or in the pattern "
+                "that reads the labels, and add --duplicates mean",
             ),
+            "split": Wording(_SAME_STEM, "To average each subject's curves, add {options:options}"),
         },
         caveat="the subjects may not have been independent",
     ),
