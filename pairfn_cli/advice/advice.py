@@ -2,11 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from pairfn_cli.common.shell import BLANK, Keywords, flag_of
 from pairfn_cli.common.wording import in_words, quoted
 from pairfn_cli.settings.reading import NO_COLUMN, ORDER
+
+
+class Alternative(NamedTuple):
+    """Another way to read or to analyse a file, which only the user can choose."""
+
+    when: str  # the opening of a sentence, such as "if each row is a curve"
+    options: Keywords  # these join the other options, and None takes one away
 
 
 @dataclass(frozen=True)
@@ -15,9 +22,20 @@ class Advice:
 
     options: Keywords = field(default_factory=dict)
     open: Mapping[str, Sequence[str]] = field(default_factory=dict)  # with the candidates for each
+    alternatives: tuple[Alternative, ...] = ()
+    needs_choice: bool = False  # whether the options are incomplete without one of the alternatives
 
     def __or__(self, other: "Advice") -> "Advice":
-        return Advice({**self.options, **other.options}, {**self.open, **other.open})
+        return Advice(
+            {**self.options, **other.options},
+            {**self.open, **other.open},
+            self.alternatives + other.alternatives,
+            self.needs_choice or other.needs_choice,
+        )
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.open or self.needs_choice)
 
     @property
     def with_blanks(self) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def long_roles(
     if advice.open or not fitting:
         each = (name for pair in fitting for name in _outcomes(*pair, columns, measurements))
         likely = list(dict.fromkeys(each)) if "subject" in advice.options else []
-        is_clear = "value" in given or len(_measured(columns, measurements, given)) == 1
+        is_clear = "value" in given or len(measured_names(columns, measurements, given)) == 1
         return advice | Advice(open={} if is_clear and advice.open else {"value": likely})
     if "value" in given:
         return advice
@@ -123,7 +123,7 @@ def _roles_by_name(
             if role == "time" and not is_named:
                 names = _could_be_times(columns, measurements, given)
             advice |= Advice({role: names[0]}) if is_named else Advice(open={role: [*names, ORDER]})
-    outcomes = _measured(columns, measurements, given)
+    outcomes = measured_names(columns, measurements, given)
     if "value" in given:
         return advice
     if len(outcomes) == 1:
@@ -131,7 +131,7 @@ def _roles_by_name(
     return advice | Advice(open={"value": outcomes})
 
 
-def _measured(
+def measured_names(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> list[str]:
     """Return the names of the numeric columns that could be outcomes."""
@@ -212,7 +212,7 @@ def _could_be_times(
     columns: Sequence[ColumnProfile], measurements: Sequence[str], given: Mapping[str, str]
 ) -> list[str]:
     """Return the columns whose values recur or rise from row to row, whatever their names."""
-    outcomes = _measured(columns, measurements, given)
+    outcomes = measured_names(columns, measurements, given)
     return [
         column.name
         for column in columns

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import SYNONYMS, name_suggests
-from pairfn_cli.results.inspection import ColumnSummary, Inspection
+from pairfn_cli.results.inspection import ArraySummary, ColumnSummary, Inspection
 from pairfn_cli.settings.reading import InputSettings
 
 _MOST_LISTED = 8
@@ -24,6 +25,8 @@ def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedRead
 
     A role is shown only if the call or the advice gives it, or the name leaves no doubt.
     """
+    if dataset.arrays and not settings.axes:  # then the list of arrays says more
+        return Inspection(file=dataset.name)
     sheet = dataset.open(replace(settings, **advised.advice.options), Log())
     chosen = {**settings.changed(), **advised.advice.options}
 
@@ -38,6 +41,16 @@ def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedRead
         )
 
     return Inspection(file=dataset.name, columns={name: role(name) for name in sheet.names})
+
+
+def describe_arrays(dataset: Dataset) -> tuple[ArraySummary, ...]:
+    """List what a single MATLAB or NumPy file holds."""
+    if len(dataset.members) > 1 or Path(dataset.name).is_dir():
+        return ()
+    return tuple(
+        ArraySummary(name=array.name, shape=array.shape, holds=array.obstacle or "numbers")
+        for array in dataset.arrays
+    )
 
 
 def describe_structure(

@@ -14,6 +14,7 @@ from pairfn_cli.advice.evidence import (
     is_crossover,
     labels_trials,
 )
+from pairfn_cli.advice.names import PLACE
 from pairfn_cli.advice.patterns import are_conditions
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.reading.observations import Observations
@@ -57,7 +58,21 @@ def suggest_design(table: Observations, evidence: Evidence, settings: InputSetti
     for column in evidence.columns:
         if column.name in by_columns and evidence.variation[column.name] == "between curves":
             evidence = evidence.at_one_level(column)
-    return _design(table, evidence, settings)
+    return _by_place(table, evidence, settings) or _design(table, evidence, settings)
+
+
+def _by_place(table: Observations, evidence: Evidence, settings: InputSettings) -> Advice | None:
+    """Suggest --by for columns such as joint or channel, if each level has a design of its own."""
+    places = []
+    for name in _names(evidence.varying("between curves")):
+        column = next(column for column in evidence.columns if column.name == name)
+        is_place = PLACE.fullmatch(column_key(name)) and not are_conditions(column.levels)
+        if is_place and column.size > 1 and not _is_given(column, settings):
+            places.append(name)
+            evidence = evidence.at_one_level(column)
+    if not places or "against" in (design := _design(table, evidence, settings)).open:
+        return None
+    return Advice({"by": (*settings.by, *places)}) | design
 
 
 @dataclass(frozen=True)
@@ -332,4 +347,5 @@ def _advise_on_repeats(
     distinguishing = [column for column in within if not column.follows(curves)]
     if any(map(labels_trials, distinguishing)):
         return Advice({"duplicates": "mean"})
-    return Advice(open={"covariate": _names(distinguishing)} if distinguishing else {})
+    covariates = [column for column in distinguishing if not is_flag(column.name, column.levels)]
+    return Advice(open={"covariate": _names(covariates)} if covariates else {})

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pairfn_cli.advice.names import holds_visits
 from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
@@ -46,7 +47,8 @@ def numbered_families(sheet: Sheet, free: Sequence[int], settings: InputSettings
             map(_holds_numbers, survey(sheet, columns[:2], settings).values())
         ):
             families.append(Family(columns, stem, _numbers(sheet, columns, settings)))
-    return [family for family in families if not _are_indicators(family)]
+    has_visits = any(holds_visits(name) for name in names.values() if not name[-1:].isdigit())
+    return [family for family in families if not _are_indicators(family, has_visits)]
 
 
 def _holds_numbers(profile: ColumnProfile | None) -> bool:
@@ -64,13 +66,15 @@ def _numbers(sheet: Sheet, columns: Sequence[int], settings: InputSettings) -> F
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
-def _are_indicators(family: Family) -> bool:
-    """Whether the columns are a factor's dummy codes: each row has at most one 1 among 0s."""
+def _are_indicators(family: Family, has_visits: bool) -> bool:
+    """Whether the columns are codes of 0 and 1, and not a curve.
+
+    They are if another column holds the visits, or if no row has more than one 1.
+    """
     numbers = np.nan_to_num(family.numbers)
     is_whole_family = len(numbers) == len(family.columns)
-    return bool(
-        is_whole_family and np.isin(numbers, (0, 1)).all() and numbers.sum(axis=0).max() == 1
-    )
+    are_exclusive = is_whole_family and numbers.sum(axis=0).max() == 1
+    return bool(np.isin(numbers, (0, 1)).all() and numbers.any() and (has_visits or are_exclusive))
 
 
 def runs_down(family: Family, others: Sequence[ColumnProfile]) -> bool:

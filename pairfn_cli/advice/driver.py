@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pairfn_cli.advice.advice import Advice, outcomes_option
+from pairfn_cli.advice.advice import Advice, Alternative, outcomes_option
 from pairfn_cli.advice.design import DESIGN_OPTIONS, suggest_design
 from pairfn_cli.advice.evidence import Evidence
 from pairfn_cli.advice.layout import suggest_reading
@@ -13,6 +13,7 @@ from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.errors import DataError, LayoutError, PairfnError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
+from pairfn_cli.common.wording import upper_first
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.observations import Observations
@@ -38,6 +39,10 @@ class AdvisedReading:
 def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
     """Find options under which a refused file can be read. Raise if it holds no table at all."""
     advice, columns = suggest_reading(dataset, settings)
+    if advice.needs_choice:
+        settings = replace(settings, **advice.options)
+        ways = (_with_design(dataset, settings, way) for way in advice.alternatives)
+        return AdvisedReading(replace(advice, alternatives=tuple(ways)))
     if advice.open:
         return AdvisedReading(advice, columns=columns)
     try:
@@ -58,6 +63,16 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
     return AdvisedReading(
         advice | suggest_design(table, evidence, settings), table, evidence, columns, log
     )
+
+
+def _with_design(dataset: Dataset, settings: InputSettings, way: Alternative) -> Alternative:
+    """Add the design that the file shows when it is read in this way."""
+    with suppress(PairfnError):
+        settings = replace(settings, **way.options)
+        table, _ = _read(dataset, settings)
+        design = suggest_design(table, Evidence.of(table, settings), settings)
+        return way._replace(options={**way.options, **design.with_blanks})
+    return way
 
 
 def _with_outcomes(
@@ -97,7 +112,7 @@ def _with_named_times(
 
 def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
     """Read the table with the call's design or, if it gives none, with no column of conditions."""
-    in_names = any("condition" in pattern.fields for pattern in settings.patterns.values())
+    in_names = "condition" in settings.stated_fields
     if not (
         in_names
         or settings.first_given(*DESIGN_OPTIONS, "condition", "treatment", "joint", "circular")
@@ -114,13 +129,19 @@ def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> 
         return str(error)
     finally:
         dataset.close()
-    if not (advice.options or any(advice.open.values())):
+    if not (advice.options or advice.needs_choice or any(advice.open.values())):
         return str(error)
     return f"{error.cause} {describe_advice(advice)}"
 
 
 def describe_advice(advice: Advice) -> str:
     """Return the sentences that tell the user which options to add or fill in."""
+    if advice.needs_choice:
+        ways = (
+            f"{way.when}, add {flags(**{**advice.options, **way.options})}"
+            for way in advice.alternatives
+        )
+        return f"No headings show how the matrix is laid out. {upper_first('; or '.join(ways))}"
     checks = ["this is what the columns mean"]
     if "pair_by_position" in advice.options:
         checks.append("that the curves are in the same order of subjects in every condition")

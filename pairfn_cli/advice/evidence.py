@@ -17,6 +17,7 @@ from pairfn_cli.reading.roles import (
     column_key,
     describes_design,
 )
+from pairfn_cli.reading.row_flags import is_flag
 from pairfn_cli.reading.structure import Structure, Variation
 from pairfn_cli.settings.reading import InputSettings
 
@@ -83,6 +84,7 @@ class Evidence:
             column.name
             for column in (*self.varying("between curves"), *self.varying("between subjects"))
             if not labels_trials(column) and not describes_design(column.name)
+            if not is_flag(column.name, column.levels)
             if column.is_numeric or column.n_levels <= MOST_LEVELS
         ]
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.advice.advice import Advice
+from pairfn_cli.advice.advice import Advice, Alternative
 from pairfn_cli.advice.contents import (
     column_roles,
     columns_only,
+    describe_arrays,
     describe_structure,
     describe_table,
 )
@@ -20,18 +21,22 @@ from pairfn_cli.analysis.batch import failure, plan_jobs
 from pairfn_cli.analysis.preparing import gather, prepare
 from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.notices import Log
-from pairfn_cli.common.shell import command_line, flag_of, flags
+from pairfn_cli.common.shell import Keywords, command_line, flag_of, flags
 from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.diagnostics.diagnosing import notices
+from pairfn_cli.diagnostics.nesting import split_of_labels
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
 from pairfn_cli.results.collection import Results
-from pairfn_cli.results.inspection import Inspection
+from pairfn_cli.results.inspection import Inspection, OtherCommand
 from pairfn_cli.results.records import Failure
+from pairfn_cli.settings.formula import as_factor
 from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import texts
+
+_MOST_VISITS = 20
 
 
 def inspect_all(
@@ -88,7 +93,10 @@ def _inspect(
     log = advised.log
     if table and not _has_curves(table):
         advice = Advice(advice.options, {"value": []})
-    if advice.open:
+    if table and not settings.split:
+        advice |= _advice_on_labels(table)
+        advised = replace(advised, advice=advice)
+    if not advice.is_complete:
         case = None
     elif advice.options:
         # The notes so far are about other readings than the one that is shown.
@@ -100,6 +108,8 @@ def _inspect(
         describe_table(dataset.name, table) if table else columns_only(dataset, settings, advised)
     )
     options = {**settings.changed(), **advice.with_blanks}
+    if case and table:
+        advice |= _model_of_visits(dataset, table, case, replace(settings, **advice.options))
     line = command_line("test", map(str, dataset.members), options)
     # The warning of an ignored period quotes a p-value, and `inspect` shows no results.
     warnings = [
@@ -117,10 +127,54 @@ def _inspect(
         covariates=_covariates(advised.evidence, found.columns) if advised.evidence else (),
         warnings=tuple(warnings),
         _looks_like=words_of(case.about).looks_like if case else "",
+        arrays=describe_arrays(dataset),
+        alternatives=tuple(_other_command(dataset, options, way) for way in advice.alternatives),
+        _options=tuple(options.items()),
     )
     if not isinstance(read, DataError):
-        return replace(found, columns=column_roles(read)), read, log
+        # The reader takes an arm for the condition, until --between says otherwise.
+        arms = {name: role for name, role in found.columns.items() if role == "between"}
+        return replace(found, columns=column_roles(read) | arms), read, log
     return found, table if advice.options.keys() <= {"value"} else None, log
+
+
+def _other_command(dataset: Dataset, options: Keywords, way: Alternative) -> OtherCommand:
+    merged = {
+        name: given for name, given in {**options, **way.options}.items() if given is not None
+    }
+    line = command_line("test", map(str, dataset.members), merged)
+    return OtherCommand(when=way.when, command=line, _options=tuple(merged.items()))
+
+
+def _advice_on_labels(table: Observations) -> Advice:
+    """Suggest --split, if the subjects' labels end in a trial or a side."""
+    if (split := split_of_labels(table)) is None:
+        return Advice()
+    options = {"split": (split,), "duplicates": "mean"}
+    if "trial" in split.pattern.fields:
+        return Advice(options)
+    return Advice(alternatives=(Alternative("to average each subject's two sides", options),))
+
+
+def _model_of_visits(
+    dataset: Dataset, table: Observations, case: Case, settings: InputSettings
+) -> Advice:
+    """Offer the usual model of a trial, if groups are compared at a few visits."""
+    if not settings.between or table.condition.column or settings.first_given("summary", "change"):
+        return Advice()
+    if not 1 < case.about.n_times <= _MOST_VISITS or settings.between.levels:
+        return Advice()
+    arm = table.design["between"]
+    options = {"between": None, "model": f"{as_factor(arm.column, arm.names)} * time"}
+    try:
+        settings = replace(settings, **options)
+    except UsageError:
+        return Advice()
+    read = _read(dataset, settings, log := Log())
+    if isinstance(read, DataError) or not isinstance(_prepared("", read, settings, log), Case):
+        return Advice()
+    when = "to test also whether the groups change differently over time"
+    return Advice(alternatives=(Alternative(when, options),))
 
 
 def _covariates(evidence: Evidence, roles: Mapping[str, str | None]) -> tuple[str, ...]:
@@ -152,7 +206,11 @@ def _try_advice(
 
 def _with_remedy(advice: Advice, problem: DataError) -> Advice:
     """Add an error's first remedy as a blank, since only the user knows if it suits the study."""
-    ways = {name: texts(given) for way in problem.remedies[:1] for name, given in way.items()}
+    first = problem.remedies[0] if problem.remedies else {}
+    ways = {
+        name: [text for way in problem.remedies if name in way for text in texts(way[name])]
+        for name in first
+    }
     return advice | Advice(open=ways)
 
 

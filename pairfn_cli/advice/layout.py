@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 from pairfn_cli.advice.advice import Advice, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
 from pairfn_cli.advice.direction import Family, names_subjects, numbered_families, runs_down
+from pairfn_cli.advice.matrices import both_directions, is_plain_matrix
 from pairfn_cli.advice.patterns import are_conditions, find_pattern, joining_option
 from pairfn_cli.advice.survey import ColumnProfile, survey
+from pairfn_cli.advice.timeless import suggest_no_times
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import counted
@@ -18,7 +20,7 @@ from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import CONDITION_WORDS, GROUP, SYNONYMS, column_key, name_suggests
 from pairfn_cli.reading.sheet import Sheet
 from pairfn_cli.settings.pattern import compile_pattern
-from pairfn_cli.settings.reading import ORDER, InputSettings
+from pairfn_cli.settings.reading import NO_TIME, ORDER, InputSettings
 from pairfn_cli.settings.values import split_commas
 
 _MOST_SURVEYED = 60
@@ -34,16 +36,36 @@ def suggest_reading(dataset: Dataset, settings: InputSettings) -> Suggestion:
     """Suggest the layout and the roles of the columns. Raise if there is no table to look at."""
     dataset.keeps_columns = True
     advice = Advice()
-    try:
-        sheet = dataset.open(settings, Log())
-    except LayoutError as error:
-        advice = Advice(joining_option(error))
-        if not advice.options:
-            raise
-        settings = replace(settings, **advice.options)
-        sheet = dataset.open(settings, Log())
+    while True:
+        try:
+            sheet = dataset.open(settings, Log())
+            break
+        except DataError as error:
+            step = _advice_on_opening(error, dataset)
+            if not step.open and step.options.keys() <= settings.changed().keys():
+                raise
+        advice |= step
+        if step.open:
+            return Suggestion(advice)
+        settings = replace(settings, **step.options)
+    if settings.axes and dataset.arrays:
+        return Suggestion(advice)
+    has_no_header = settings.header_rows == 0 or bool(dataset.arrays)
+    if has_no_header and is_plain_matrix(sheet, settings):
+        return Suggestion(advice | both_directions(sheet, dataset.arrays, settings))
     sheet_advice, columns = _suggest_for_sheet(sheet, settings)
     return Suggestion(advice | sheet_advice, columns)
+
+
+def _advice_on_opening(error: DataError, dataset: Dataset) -> Advice:
+    """Return the options that get past an error in finding the table, if the file shows any."""
+    if isinstance(error, LayoutError):
+        joining = joining_option(error)
+        if joining or not (dataset.arrays and error.sheets):
+            return Advice(joining)
+        return Advice(open={"sheet": error.sheets})
+    remedy = error.remedies[0] if error.remedies else {}
+    return Advice(open={"axes": []}) if "axes" in remedy else Advice(remedy)
 
 
 def _suggest_for_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
@@ -88,20 +110,24 @@ def _suggest_for_sheet(sheet: Sheet, settings: InputSettings) -> Suggestion:
             advice |= _without_needless(wide_subject(columns, given), sheet, given)
         return Suggestion(advice, columns)
     measurements = [sheet.names[i] for i, column in profiles.items() if column is None]
-    return Suggestion(
-        _without_needless(long_roles(columns, measurements, given), sheet, given), columns
-    )
+    advice = long_roles(columns, measurements, given)
+    if "time" in advice.open:
+        advice = suggest_no_times(columns, measurements, given) or advice
+    return Suggestion(_without_needless(advice, sheet, given), columns)
 
 
 def _given_roles(sheet: Sheet, settings: InputSettings) -> dict[str, str]:
     """Return the columns that the call names, or that come from the names of sheets or files."""
     given = {sheet.names[i]: sheet.names[i] for i in sheet.fields if sheet.names[i] in SYNONYMS}
-    asked = {role: getattr(settings, role) for role in ("subject", "condition", "time")}
+    asked = {
+        role: settings.column_for(role) or getattr(settings, role)
+        for role in ("subject", "condition", "time")
+    }
     asked |= {role: clause.column for role, clause in settings.clauses.items()}
     asked |= {"value": next(iter(split_commas(settings.value)), None)}
     for role, wanted in asked.items():
         alike = [name for name in sheet.names if wanted and column_key(name) == column_key(wanted)]
-        if wanted == ORDER or (role == "subject" and settings.pair_by_position):
+        if wanted in (ORDER, NO_TIME) or (role == "subject" and settings.pair_by_position):
             given[role] = ORDER
         elif alike:
             given[role] = wanted if wanted in alike else alike[0]
@@ -180,6 +206,9 @@ def _without_needless(advice: Advice, sheet: Sheet, given: Mapping[str, str]) ->
     """Remove the options that the reader would find by itself."""
     options: dict[str, Any] = {}
     for role, chosen in advice.options.items():
+        if role not in SYNONYMS:
+            options[role] = chosen
+            continue
         names = chosen if isinstance(chosen, tuple) else (chosen,)
         scores = sorted((name_suggests(name, role) for name in sheet.names), reverse=True)
         # The reader finds a column that has the role's name or a synonym, and no rival.

@@ -63,7 +63,11 @@ def inspect(
     if to_pipe:
         out.finish(batch, out.tell(batch, warnings))
     else:
-        out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
+        out.report(
+            batch,
+            warnings,
+            lambda found, _: [part for one in found for part in describe_inspection(one)],
+        )
     if table_format and table:
         from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 

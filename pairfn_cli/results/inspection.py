@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from pairfn_cli.common.notices import Notice
 from pairfn_cli.results.records import DesignSummary
@@ -13,6 +14,20 @@ class ColumnSummary:
     varies: str | None  # None where the subjects or the times are not known
     n_levels: int | None
     levels: tuple[str, ...]  # all of them or, of many, the first and the last
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArraySummary:
+    name: str  # its path in a MATLAB or NumPy file
+    shape: tuple[int, ...]  # empty if it is not known
+    holds: str  # "numbers", or what it is instead
+
+
+@dataclass(frozen=True, kw_only=True)
+class OtherCommand:
+    when: str  # the opening of a sentence, such as "if each row is a curve"
+    command: str  # it may have blanks
+    _options: tuple[tuple[str, Any], ...] = ()  # those of `command`, as keywords and values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,3 +52,6 @@ class Inspection:
     candidates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for each blank
     covariates: tuple[str, ...] = ()  # columns that could be allowed for
     _looks_like: str = ""
+    arrays: tuple[ArraySummary, ...] = ()
+    alternatives: tuple[OtherCommand, ...] = ()  # beside the command, or to choose from without one
+    _options: tuple[tuple[str, Any], ...] = ()  # of the command or template, as keywords and values

@@ -1,12 +1,13 @@
 """The report of `pairfn inspect`."""
 
 from pairfn_cli.common.shell import BLANK, flag_of
-from pairfn_cli.common.wording import counted, describe_analysis, listing
+from pairfn_cli.common.wording import counted, describe_analysis, listing, upper_first
 from pairfn_cli.reporting.text.document import Column, Document
 from pairfn_cli.results.inspection import ColumnSummary, Inspection
 from pairfn_cli.settings.reading import NO_COLUMN, ORDER
 
 _MOST_ROWS = 30
+_MOST_ARRAYS = 100
 _USUAL_VARIATION = {
     "subject": "between subjects",
     "time": "along a curve",
@@ -19,12 +20,38 @@ _COLUMNS = [
     Column("Varies", numeric=False),
     Column("Values", numeric=False, wraps=True),
 ]
+_ARRAY_COLUMNS = [
+    Column("Array", numeric=False, wraps=True),
+    Column("Shape", numeric=False),
+    Column("Holds", numeric=False, wraps=True),
+]
 
 
-def describe_inspection(found: Inspection) -> Document:
+def describe_inspection(found: Inspection) -> list[Document]:
+    """Build the report on one file, followed by each other command that the user could choose."""
+    others = [
+        Document(f"{upper_first(other.when)}, run:", command=other.command)
+        for other in found.alternatives
+    ]
+    return [_main_report(found), *_array_table(found), *others]
+
+
+def _array_table(found: Inspection) -> list[Document]:
+    """Return the list of what a MATLAB or NumPy file holds. Arrays of numbers come first."""
+    arrays = sorted(found.arrays, key=lambda array: array.holds != "numbers")
+    rows = [
+        [array.name or "(no name)", " × ".join(f"{n:,}" for n in array.shape), array.holds]
+        for array in arrays[:_MOST_ARRAYS]
+    ]
+    rest = [f"--json also lists the other {len(arrays) - len(rows):,}."] * (len(arrays) > len(rows))
+    return [Document("Arrays in the file", (), _ARRAY_COLUMNS, [rows], rest)] if rows else []
+
+
+def _main_report(found: Inspection) -> Document:
     """Build the report on one file: its contents, its columns and the command to run."""
     paragraphs = []
-    if found.problem and not (found.command or (found.template and found.added_options)):
+    has_way_on = found.command or found.alternatives or (found.template and found.added_options)
+    if found.problem and not has_way_on:
         paragraphs.append(f"With these options, the file cannot be analysed: {found.problem}")
     if found.covariates:
         paragraphs.append(
@@ -47,11 +74,20 @@ def _lead(found: Inspection) -> list[str]:
         check = "Check that this is your study's design, and then run:"
         return [check if found.added_options else "To test these data, run:"]
     if not found.template:
-        return []
+        choose = (
+            "No headings show whether the rows or the columns are the curves. Choose the command "
+            f"below that describes your study, and fill in any blank ({BLANK})."
+        )
+        return [choose] if found.alternatives else []
     lines = [f"The file does not show what belongs in the blanks ({BLANK}) of the command below."]
     for flag, candidates in found.candidates.items():
         if columns := [candidate for candidate in candidates if candidate != ORDER]:
             lines.append(f"{flag} could be: {listing(columns)}.")
+        if flag == "--axes":
+            lines.append(
+                "--axes says what each axis of the array is, in order, as in "
+                "subject,condition,time. An axis can also be the outcome, or a trial."
+            )
         if ORDER in candidates:
             lines.append(_IF_NO_COLUMN[flag])
     return [*lines, "Fill in the blanks, and run:"]
