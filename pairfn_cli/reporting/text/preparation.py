@@ -9,6 +9,7 @@ from pairfn_cli.common.wording import counted, in_words, listing
 from pairfn_cli.reporting.text.document import Fact
 from pairfn_cli.results.quantity import MISSING_AT_RANDOM, Quantity
 from pairfn_cli.results.records import Analysis, Preparation
+from pairfn_cli.settings.reading import CLOCK
 from pairfn_cli.settings.values import Clause, Filter, Span, is_time
 
 _RELATIONS = {
@@ -120,6 +121,8 @@ def _alignment(align: str) -> Step:
             "interpolated to 0-100% of each curve",
             "Each curve was interpolated to 101 points, from 0 to 100% of its duration.",
         )
+    if align == CLOCK:
+        return Step("timed by the time of day", "The curves were compared by the time of day.")
     zero = f"each curve's {align.strip('`')}"
     if is_time(align):
         zero = f"time {align} of the recording"
