@@ -31,7 +31,7 @@ pictures: .venv/.installed ## Redraw the manual's pictures, from simulated data
 	$(BIN)/python docs/draw_locating.py docs/images/locating.svg
 
 bench: .venv/.installed-dev ## Measure speed and memory
-	for name in startup scale refusal locate_speed model_speed figure_speed study_speed; do \
+	for name in startup scale arrays refusal locate_speed model_speed figure_speed study_speed; do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
 	$(BIN)/python -m benchmarks.dropout speed
 

@@ -66,6 +66,7 @@ class Observations:
     unknown_outcomes: dict[str, str]
     kept: Rows  # the entries that are data and pass --where
     times_in_names: bool
+    has_times: bool  # if not, every entry is at time 0
     holders: Callable[[], Ints]  # for each entry, the row, column or file that holds its curve
     place: Callable[[int], str]  # of an entry, as in "row 7"
     roles: Mapping[str, str]  # of the columns and fields that play a part

@@ -53,6 +53,8 @@ _LETTER = re.compile(r"[^\W\d]")
 @lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """Return a name without its case, spacing, punctuation and trailing unit."""
+    if name.isascii() and name.isalnum():  # the quick way, for a matrix with many columns
+        return name.lower()
     bare = without_unit(unicodedata.normalize("NFKC", name))
     return re.sub(r"[\W_]", "", bare.casefold())
 

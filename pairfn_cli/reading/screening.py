@@ -195,7 +195,7 @@ def _check_formulas(body: Unfolded, wanted: Bools, log: Log) -> None:
         return [
             f"row {sheet.row_label(row)}, column {quoted(sheet.names[column])}"
             for column in columns
-            if not body.in_names(column)
+            if column < len(sheet.names)
             for row in sheet.unsaved_rows(column)
             if wanted[row]
         ]

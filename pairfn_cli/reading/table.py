@@ -84,6 +84,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
         unknown_outcomes=unknown,
         kept=slice(None) if kept.all() else np.flatnonzero(kept),
         times_in_names=body.times_in_names,
+        has_times=settings.has_times,
         holders=body.holders,
         place=place,
         roles=_describe_roles(body),
@@ -288,8 +289,9 @@ def _describe_roles(body: Unfolded) -> dict[str, str]:
         ("variable", layout.variables.values()),
         ("by", layout.by),
         ("where", layout.where),
-        ("value", body.value_columns),
     ):
         for index in indices:
             roles.setdefault(name(index), role)
+    for index in body.value_columns:
+        roles.setdefault(layout.names[index], "value")
     return roles

@@ -43,7 +43,7 @@ _REFUSED = {
 
 
 def open_pages(source: Source, settings: InputSettings, dialects: Dialects) -> list[Page]:
-    """Return the tables in an unpacked file, not yet read, by the format that its first bytes show."""
+    """Return the tables of an unpacked file, not yet read. Its first bytes show the format."""
     head = source.read(512)
     if not head:
         raise DataError("the file is empty.")

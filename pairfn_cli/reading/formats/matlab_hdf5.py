@@ -49,7 +49,7 @@ def version_73(source: Source) -> list[Stored]:
             if name.startswith("#"):  # #refs# holds what cells point to
                 continue
             try:
-                arrays += _Walk(file).describe(_child(file, name), (name,), level=0)
+                arrays += _Walk(file).describe(_child(file, name), (name,), parents=())
             except TooManyMembersError:
                 arrays.append(Stored(name, other_kind=TOO_MANY))
     return arrays
@@ -91,13 +91,15 @@ def _holds_references(node: Any) -> bool:
 
 
 class _Walk:
-    """Lists the arrays in one variable. The limits also end a cycle of references."""
+    """Lists the arrays in one variable."""
 
     def __init__(self, file: h5py.File) -> None:
         self._file = file
         self._n_members = 0
 
-    def describe(self, node: Any, path: tuple[str, ...], level: int) -> Sequence[Stored]:
+    def describe(
+        self, node: Any, path: tuple[str, ...], parents: tuple[Any, ...]
+    ) -> Sequence[Stored]:
         stored = Stored(".".join(path), depth=len(path) - 1)
         if _is_elsewhere(node):
             return [stored._replace(other_kind=_LINK)]
@@ -106,13 +108,15 @@ class _Walk:
         is_struct = isinstance(node, h5py.Group)
         if not (is_struct or _holds_references(node)):
             return [stored._replace(shape=node.shape[::-1], load=partial(_load, node))]
-        if level == MAX_DEPTH:
+        if node in parents:
+            return [stored._replace(other_kind="a cycle")]
+        if len(parents) == MAX_DEPTH:
             return [stored._replace(other_kind=TOO_DEEP)]
         children = self._fields(node) if is_struct else self._elements(node, is_struct=False)
         members = [
             member
             for steps, child in children
-            for member in self.describe(child, (*path, *steps), level + 1)
+            for member in self.describe(child, (*path, *steps), (*parents, node))
         ]
         whole = stored._replace(other_kind="a struct" if is_struct else "a cell array")
         return members_or_whole(whole, members)

@@ -64,7 +64,9 @@ def count_rows(body: Unfolded, keys: Sequence[Labels], spare: Sequence[int], log
     # Where the rows run curve by curve, labels that come again open another trial.
     run = renumber(np.diff(curve, prepend=-1) != 0)
     take_turns = 2 * np.count_nonzero(np.bincount(run)[run] == 1) > len(run)
-    return occurrence(curve if take_turns else run)
+    if take_turns:
+        return occurrence(curve)
+    return np.arange(len(run)) - np.searchsorted(run, np.arange(n_codes(run)))[run]
 
 
 def _report_empty_rows(body: Unfolded, log: Log) -> None:

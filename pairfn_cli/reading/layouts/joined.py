@@ -33,32 +33,8 @@ class JoinedSheet(Sheet):
     def __init__(self, parts: Sequence[Part]) -> None:
         self._parts = parts
         self._lengths = list[int]()
-        union: dict[tuple[str, int], int] = {}
-        headings: list[str] = []
-        known: dict[tuple[str, ...], dict[int, int]] = {}
         # For each part, the position in that part of each joined column.
-        self._positions: list[dict[int, int]] = []
-        # Case counts only where one part has two names that differ in nothing else, as y and Y.
-        apart = {
-            key
-            for names in {frozenset(_names(part)) for part in parts}
-            for key, count in Counter(map(fold, names)).items()
-            if count > 1
-        }
-        for part in parts:
-            names = tuple(_names(part))
-            if names not in known:
-                held_at = known[names] = {}
-                seen = Counter[str]()
-                for position_in_part, name in enumerate(names):
-                    if position_in_part in part.sheet.fields:
-                        continue
-                    key = name if fold(name) in apart else fold(name)
-                    seen[key] += 1
-                    if union.setdefault((key, seen[key]), len(headings)) == len(headings):
-                        headings.append(names[position_in_part])
-                    held_at[union[key, seen[key]]] = position_in_part
-            self._positions.append(known[names])
+        headings, self._positions = _match_columns(parts)
         # The parts' own fields, such as an array's axes, follow the ordinary columns.
         own_fields: dict[str, int] = {}
         for part, held_at in zip(parts, self._positions, strict=True):
@@ -72,6 +48,7 @@ class JoinedSheet(Sheet):
         self._name_fields = self.fields - set(own_fields.values())
 
         sheets = [part.sheet for part in parts]
+        self._has_unsaved = any(sheet.unsaved for sheet in sheets)
         separators = {sheet.separator for sheet in sheets}
         self._separators_differ = len(separators) > 1
         self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
@@ -197,6 +174,8 @@ class JoinedSheet(Sheet):
         return whole
 
     def unsaved_rows(self, column: int) -> list[int]:
+        if not self._has_unsaved:
+            return []
         return [
             int(start) + row
             for part, held_at, start in zip(
@@ -210,6 +189,39 @@ class JoinedSheet(Sheet):
         pairs = zip(self._parts, self._positions, strict=True)
         lacking = [part.sheet.origin for part, held_at in pairs if column not in held_at]
         return [] if column in self._name_fields else lacking
+
+
+def _match_columns(parts: Sequence[Part]) -> tuple[list[str], list[dict[int, int]]]:
+    """Return the headings of all ordinary columns, and where each part holds each of them."""
+    if all(part.sheet.is_numbered for part in parts):
+        widths = [len(part.sheet.names) - len(part.sheet.fields) for part in parts]
+        positions = {width: dict(enumerate(range(width))) for width in set(widths)}
+        return list(map(str, range(1, max(widths) + 1))), [positions[width] for width in widths]
+    union: dict[tuple[str, int], int] = {}
+    headings: list[str] = []
+    known: dict[tuple[str, ...], dict[int, int]] = {}
+    names_of_parts = [tuple(_names(part)) for part in parts]
+    # Case counts only where one part has two names that differ in nothing else, as y and Y.
+    apart = {
+        key
+        for names in set(names_of_parts)
+        for key, count in Counter(map(fold, set(names))).items()
+        if count > 1
+    }
+    for part, names in zip(parts, names_of_parts, strict=True):
+        if names in known:
+            continue
+        held_at = known[names] = {}
+        seen = Counter[str]()
+        for position_in_part, name in enumerate(names):
+            if position_in_part in part.sheet.fields:
+                continue
+            key = name if fold(name) in apart else fold(name)
+            seen[key] += 1
+            if union.setdefault((key, seen[key]), len(headings)) == len(headings):
+                headings.append(name)
+            held_at[union[key, seen[key]]] = position_in_part
+    return headings, [known[names] for names in names_of_parts]
 
 
 def _names(part: Part) -> list[str]:

@@ -37,6 +37,10 @@ class Slots:
     @classmethod
     def of(cls, meanings: Meanings) -> "Slots":
         names = [name for name in next(iter(meanings.values())) if name != "outcome"]
+        outcome_names = {meaning["outcome"] for meaning in meanings.values()}
+        if len(outcome_names) == 1:  # then each column is a slot
+            fields = {name: [meaning[name] for meaning in meanings.values()] for name in names}
+            return cls(fields, {outcome_names.pop(): dict(enumerate(meanings))}, len(meanings))
         slots: dict[tuple[tuple[str, ...], int], int] = {}
         outcomes: dict[str, dict[int, int]] = {}
         seen = Counter[tuple[str, tuple[str, ...]]]()

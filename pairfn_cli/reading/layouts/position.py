@@ -1,6 +1,8 @@
 """Subjects without labels: --pair-by-position, and --subject :order."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,13 @@ from pairfn_cli.reading.layouts.unfolding import Unfolded
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.roles import name_suggests
 from pairfn_cli.settings.reading import ORDER, InputSettings
+
+
+class _Entries(NamedTuple):
+    holder: Ints  # a row, a column or a file
+    time: Ints
+    kept: Bools
+    measured: Bools
 
 
 def number_subjects(
@@ -30,22 +39,35 @@ def number_subjects(
     """
     keys = [labels[role] for role in ("condition", "between", "change") if role in labels]
     keys += [*body.read_labels(body.outcome_field), *groups]
-    if settings.pair_by_position:
-        return _paired(keys, body.holders(), time, kept, body.measured())
-    if body.times_in_names:  # a row's curves are one subject's, unless they are of several groups
+    if body.times_in_names and not settings.pair_by_position:
+        # A row's curves are one subject's, unless they are of several groups.
         keys = [labels["between"]] if "between" in labels else []
-    subject, kept = _one_for_each_curve(body, keys, time, kept)
-    _warn_of_labelled(body, subject, kept, log)
+
+    def number(entries: _Entries) -> tuple[Labels, Bools]:
+        if settings.pair_by_position:
+            return _paired(keys, entries)
+        return _one_for_each_curve(keys, entries, body.parts(), body.times_in_names)
+
+    n_slots = body.slots.count
+    if body.times_in_names and len(body.name_fields) == 1 and len(body.times) == n_slots:
+        # Each row is one curve, so it is enough to number the rows.
+        rows = np.arange(body.n_rows)
+        any_kept, any_measured = (
+            marks.reshape(n_slots, -1).any(axis=0) for marks in (kept, kept & body.measured())
+        )
+        subject, kept_rows = number(_Entries(rows, np.zeros_like(rows), any_kept, any_measured))
+        subject = replace(subject, codes=np.tile(subject.codes, n_slots))
+        kept = kept & np.tile(kept_rows, n_slots)
+    else:
+        subject, kept = number(_Entries(body.holders(), time, kept, body.measured()))
+    if not settings.pair_by_position:
+        _warn_of_labelled(body, subject, kept, log)
     return subject, kept
 
 
-def _paired(
-    keys: Sequence[Labels], holder: Ints, time: Ints, kept: Bools, measured: Bools
-) -> tuple[Labels, Bools]:
-    """Make the nth curve of each kind subject n.
-
-    `keys` set the kinds apart, the condition first. A `holder` is a row, a column or a file.
-    """
+def _paired(keys: Sequence[Labels], entries: _Entries) -> tuple[Labels, Bools]:
+    """Make the nth curve of each kind subject n. `keys` set the kinds apart."""
+    holder, time, kept, measured = entries
     at = np.flatnonzero(kept)
     kind = _kinds(keys, at)
     block = crossed(kind, holder[at])
@@ -67,18 +89,18 @@ def _paired(
 
 
 def _one_for_each_curve(
-    body: Unfolded, keys: Sequence[Labels], time: Ints, kept: Bools
+    keys: Sequence[Labels], entries: _Entries, part_of_row: Ints, times_in_names: bool
 ) -> tuple[Labels, Bools]:
     """Make each curve a subject of its own, in the order of the file."""
-    holder = body.holders()
-    part = np.tile(body.parts(), body.slots.count)
+    holder, time, kept, measured = entries
+    part = np.tile(part_of_row, len(kept) // len(part_of_row))
     at = np.flatnonzero(kept)
     curve = crossed(holder[at], _kinds(keys, at))
-    if not body.times_in_names:
+    if not times_in_names:
         curve = crossed(curve, _repeats(curve, time[at], f"--subject {ORDER}"))
     _, first = np.unique(curve, return_index=True)
     order = np.lexsort((first, holder[at[first]]))
-    has_values = mark(curve[body.measured()[at]], len(first))[order]
+    has_values = mark(curve[measured[at]], len(first))[order]
     # Empty curves after a part's last are the padding of a wider part, or blank lines.
     part_of_curve = part[at[first]][order]
     last = np.full(part.max() + 1, -1)
@@ -98,8 +120,8 @@ def _warn_of_labelled(body: Unfolded, subject: Labels, kept: Bools, log: Log) ->
         for column, name in enumerate(body.sheet.names)
         if name_suggests(name, "subject") > 1 and column not in body.layout.keys
     ]
-    at = np.flatnonzero(kept)
     for labels in body.read_labels(named):
+        at = np.flatnonzero(kept)
         is_blank = np.array(list(map(looks_missing, labels.names)))
         rows = at[~is_blank[labels.codes[at]]]
         if labels.subdivide(subject.codes[rows], rows).max(initial=-1) >= len(labels.present(rows)):
