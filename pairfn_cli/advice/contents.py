@@ -66,12 +66,15 @@ def describe_structure(
         (column for name, column in columns.items() if roles.get(name) == "subject"), None
     )
 
+    has_times = advised.table is None or advised.table.has_times
+
     def varies(column: ColumnProfile) -> str | None:
         if column.name in variation or subject is None:
             return variation.get(column.name)
         if column.follows(subject.codes):
             return "between subjects" if column.size > 1 else "constant"
-        return "along a curve" if roles.get(column.name) in ("time", "value") else "within subjects"
+        is_along = roles.get(column.name) in ("time", "value") and has_times
+        return "along a curve" if is_along else "within subjects"
 
     return tuple(
         ColumnSummary(
@@ -118,6 +121,7 @@ def describe_table(file: str, table: Observations) -> Inspection:
         n_repeated = points.count_repeats()
         filled = filled + len(points.value) - n_repeated
         repeats = repeats + n_repeated
+    has_times = table.has_times
     return Inspection(
         file=file,
         columns=column_roles(table),
@@ -129,8 +133,8 @@ def describe_table(file: str, table: Observations) -> Inspection:
             if name and n
         },
         n_times=len(times),
-        first_time=table.scale.label(times[0]),
-        last_time=table.scale.label(times[-1]),
+        first_time=table.scale.label(times[0]) if has_times else None,
+        last_time=table.scale.label(times[-1]) if has_times else None,
         missing_fraction=1 - filled / (n_codes(curve) * len(times) * len(table.outcomes)),
         n_repeats=repeats,
     )

@@ -129,7 +129,8 @@ def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> 
         return str(error)
     finally:
         dataset.close()
-    if not (advice.options or advice.needs_choice or any(advice.open.values())):
+    has_grounds = advice.options or advice.needs_choice or any(advice.open.values())
+    if not has_grounds or "sheet" in advice.open:  # the error lists the arrays with their shapes
         return str(error)
     return f"{error.cause} {describe_advice(advice)}"
 

@@ -165,7 +165,7 @@ def _model_of_visits(
     if not 1 < case.about.n_times <= _MOST_VISITS or settings.between.levels:
         return Advice()
     arm = table.design["between"]
-    options = {"between": None, "model": f"{as_factor(arm.column, arm.names)} * time"}
+    options: Keywords = {"between": None, "model": f"{as_factor(arm.column, arm.names)} * time"}
     try:
         settings = replace(settings, **options)
     except UsageError:

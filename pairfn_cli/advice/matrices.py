@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pairfn_cli.advice.advice import Advice, Alternative
+from pairfn_cli.advice.columns import long_roles
 from pairfn_cli.advice.survey import survey
 from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.roles import name_suggests
@@ -42,7 +43,7 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
     width = len(sheet.names) - len(sheet.fields)
     fields = [sheet.names[column] for column in sheet.fields]
     is_ragged = bool(sheet.parts_without(width - 1))
-    ways = []
+    ways = [] if sheet.fields else _as_long_table(sheet, settings)
     for curve, n_times, are_equally_many in (
         ("row", width, np.ptp(heights) == 0),
         ("column", int(heights.max()), not is_ragged),
@@ -53,6 +54,19 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
         for ending, options in _designs(curve, fields, are_equally_many, settings):
             ways.append(Alternative(opening + ending, layout | dict(options)))
     return Advice(alternatives=tuple(ways), needs_choice=True)
+
+
+def _as_long_table(sheet: Sheet, settings: InputSettings) -> list[Alternative]:
+    """Offer to read a few columns as a long table, if some of them repeat as labels do."""
+    if len(sheet.names) > _EDGE or settings.time or settings.subject or settings.pair_by_position:
+        return []
+    profiles = survey(sheet, range(len(sheet.names)), settings)
+    columns = [column for column in profiles.values() if column]
+    if sum(3 * column.size <= len(column.codes) for column in columns) < 2:
+        return []
+    measurements = [sheet.names[index] for index, column in profiles.items() if column is None]
+    options = long_roles(columns, measurements, {}).with_blanks
+    return [Alternative("if each row is one measurement, with its subject and time", options)]
 
 
 def _designs(

@@ -75,8 +75,8 @@ def _lead(found: Inspection) -> list[str]:
         return [check if found.added_options else "To test these data, run:"]
     if not found.template:
         choose = (
-            "No headings show whether the rows or the columns are the curves. Choose the command "
-            f"below that describes your study, and fill in any blank ({BLANK})."
+            "No headings show how the numbers are laid out. Choose the command below that "
+            f"describes your study, and fill in any blank ({BLANK})."
         )
         return [choose] if found.alternatives else []
     lines = [f"The file does not show what belongs in the blanks ({BLANK}) of the command below."]
@@ -106,7 +106,12 @@ def _facts(found: Inspection) -> list[tuple[str, str]]:
         facts.append(("Conditions", listing(conditions)))
     gaps = f"{found.missing_fraction:.1%} of the values" if found.missing_fraction else "none"
     facts += [
-        ("Times", f"{found.n_times:,}, from {found.first_time} to {found.last_time}"),
+        (
+            "Times",
+            f"{found.n_times:,}, from {found.first_time} to {found.last_time}"
+            if found.first_time
+            else "none",
+        ),
         ("Gaps", gaps),
     ]
     if found.n_repeats and not (found.design and found.design.terms):
