@@ -26,7 +26,7 @@ def test_the_exact_name_of_a_matrix_comes_first(tmp_path):
     for name, expected in (("Ab", VALUES[0]), ("ab", VALUES[1])):
         assert (read_case(path, sheet=name, **MATRIX).curves.values[0] == expected).all()
     assert mentions(refusal(path, sheet="AB", **MATRIX), "'Ab'", "'ab'", "--sheet")
-    assert "is a matrix" in refusal(path, sheet="aB", **MATRIX)
+    assert "is an array" in refusal(path, sheet="aB", **MATRIX)
 
 
 def test_the_last_of_two_matrices_with_one_name_is_read(tmp_path):

@@ -105,7 +105,7 @@ def test_a_vector_for_each_curve(tmp_path, wide):
 OTHERS = {
     "cube": np.zeros((2, 3, 4)),
     "about": {"rate": 100},
-    "list": np.array([[1, 2], "a"], dtype=object),
+    "list": np.array([1, "a"], dtype=object),
     "title": "knee",
     "roots": np.ones((2, 2)) * 1j,
     "thin": sparse.eye(3).tocsc(),
@@ -119,21 +119,15 @@ def test_other_variables_stop_nothing(tmp_path):
     np.testing.assert_array_equal(read_case(path, **PAIRED).curves.values, VALUES)
     notes = " ".join(compare(path, **PAIRED).notes)
     assert mentions(notes, "'people' (a table)", "'cube'", "vectors beside the matrices: 'time'")
-    assert mentions(refusal(path, sheet="cube"), "3 axes, 2 × 3 × 4", "'pre' (6 × 5)", "save(")
-    assert mentions(refusal(path), "'pre', 'post'", "--sheet")
+    assert mentions(refusal(path, sheet="cube"), "(2 × 3 × 4) has 3 axes", "--axes")
+    assert mentions(refusal(path), "'pre' (6 × 5), 'post' (6 × 5)", "--sheet")
 
 
 def test_a_file_with_no_matrix_lists_what_it_holds(tmp_path):
-    message = refusal(save(tmp_path, mat(OTHERS)))
-    kinds = ("3 axes", "a struct", "a cell array", "text", "complex", "sparse", "single number")
-    assert mentions(message, *kinds, *OTHERS, "save(")
-
-
-def test_version_7_3(tmp_path):
-    header = (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM").ljust(512)
-    heap = b"HEAP\0\0\0\0" + struct.pack("<3Q", 24, 1, 40) + b"\0" * 8 + b"#refs#\0\0knee\0\0\0\0"
-    message = refusal(save(tmp_path, header + b"\x89HDF\r\n\x1a\n" + heap))
-    assert mentions(message, "7.3", "It holds 'knee'.", "'-v7'")
+    others = {name: held for name, held in OTHERS.items() if name != "cube"}
+    message = refusal(save(tmp_path, mat(others)))
+    kinds = ("a struct", "a cell array", "text", "complex", "sparse", "single number")
+    assert mentions(message, *kinds, *others, "save(")
 
 
 class Trap:

@@ -1,0 +1,96 @@
+"""`inspect` on arrays, on tables without times, and where there is more than one way on."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.io import savemat
+
+from tests.support import SAMPLES, curves, long_frame, save
+
+VALUES = curves(n=12, n_times=4).round(2)
+PAIRS = long_frame(VALUES)
+TRIAL = PAIRS.assign(subject=np.repeat(np.arange(24), 4)).rename(columns={"condition": "arm"})
+
+
+@pytest.fixture
+def inspect(pairfn, tmp_path):
+    def call(data):
+        path = save(tmp_path, data) if isinstance(data, pd.DataFrame) else str(data)
+        [found] = pairfn("inspect", path, "--json").results
+        return found
+
+    return call
+
+
+def options_of(command):
+    return " ".join(shlex.split(command)[3:])
+
+
+def test_every_array_is_listed_and_none_is_taken_for_the_data(inspect, tmp_path):
+    savemat(path := tmp_path / "a.mat", {"s": {"angles": VALUES, "unit": "deg"}, "x": VALUES[0]})
+    found = inspect(path)
+    listed = [(array["name"], array["shape"], array["holds"]) for array in found["arrays"]]
+    assert listed[::2] == [("s.angles", [2, 12, 4], "numbers"), ("x", [12, 4], "numbers")]
+    assert (found["command"], found["candidates"]) == (None, {"--sheet": ["s.angles", "x"]})
+
+
+def test_both_directions_of_a_matrix_are_offered_and_work(inspect, pairfn, tmp_path):
+    pre, post = curves(n=10, n_times=7)
+    savemat(path := tmp_path / "a.mat", {"pre": pre, "post": post})
+    found = inspect(path)
+    assert found["command"] is None
+    ran = [
+        pairfn(*shlex.split(other["command"])[1:], "--json").results[0]
+        for other in found["alternatives"]
+    ]
+    sizes = [(result["n_pairs"], result["n_times"]) for result in ran]
+    assert sizes == [(10, 7), (20, 7), (7, 10), (14, 10)]
+
+
+def test_the_advice_goes_on_past_a_missing_header(inspect, tmp_path):
+    path = save(tmp_path, pd.DataFrame(curves(n_times=9)[0]).to_csv(index=False, header=False))
+    assert [options_of(other["command"]) for other in inspect(path)["alternatives"]] == [
+        "--header-rows 0 --wide --time :order --subject :order --against ___",
+        "--header-rows 0 --names {subject} --time :order --against ___",
+    ]
+
+
+def test_a_trial_gets_its_model_too(inspect):
+    found = inspect(SAMPLES / "trial.csv")
+    assert found["columns"]["arm"] == "between"
+    assert [options_of(other["command"]) for other in found["alternatives"]] == [
+        "--model arm * time"
+    ]
+
+
+@pytest.mark.parametrize(("name", "n_levels"), [("joint", 3), ("channel", 12)])
+def test_joints_and_channels_are_analysed_one_by_one(inspect, name, n_levels):
+    frame = pd.concat(PAIRS.assign(**{name: f"c{level}x"}) for level in range(n_levels))
+    assert options_of(inspect(frame)["command"]) == f"--by {name}"
+
+
+def test_overlapping_indicators_beside_visits_are_no_curve(inspect):
+    frame = TRIAL.rename(columns={"time": "visit"})
+    frame = frame.assign(**{f"v{i}": (frame.visit >= i).astype(int) for i in (1, 2, 3)})
+    assert options_of(inspect(frame)["command"]) == "--time visit --between arm"
+
+
+def test_record_id_is_a_subject_and_a_flag_no_covariate(inspect):
+    frame = TRIAL.assign(ANL01FL=np.where(TRIAL.subject % 5, "Y", "N"), age=TRIAL.subject % 11)
+    found = inspect(frame.rename(columns={"subject": "record_id"}))
+    assert options_of(found["command"]) == "--subject record_id --between arm"
+    assert found["covariates"] == ["age"]
+
+
+def test_a_table_of_areas(inspect):
+    areas = PAIRS[PAIRS.time == 0].drop(columns="time").rename(columns={"value": "auc"})
+    found = inspect(areas.assign(age=np.tile(np.arange(30, 42), 2)))
+    assert options_of(found["command"]) == "--time :none --value auc"
+
+
+def test_trials_in_labels(inspect):
+    frame = pd.concat(PAIRS.assign(subject=PAIRS.subject + f"-rep{trial}") for trial in (1, 2))
+    expected = "--split subject={subject}-rep{trial} --duplicates mean"
+    assert options_of(inspect(frame)["command"]) == expected

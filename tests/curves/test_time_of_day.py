@@ -1,0 +1,85 @@
+"""--align :clock, against pandas' own grouping by the hour."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pairfn_cli import compare
+from tests.support import mentions, read_case, refusal, save
+
+CLOCK = {"align": ":clock", "duplicates": "mean"}
+
+
+def recordings(hours=72, step="2h", zones=(None,), first="2024-03-01 14:00"):
+    generator = np.random.default_rng(0)
+    parts = []
+    for subject, side in np.ndindex(6, 2):
+        start = pd.Timestamp(first) + pd.Timedelta(days=9 * subject + 4 * side)
+        start = start.tz_localize(zones[subject % len(zones)])
+        times = pd.date_range(start, start + pd.Timedelta(hours=hours), freq=step, inclusive="left")
+        keys = {"subject": f"s{subject}", "condition": ("control", "drug")[side]}
+        wall = times.tz_localize(None)
+        columns = {"time": times.map(pd.Timestamp.isoformat), "wall": wall}
+        parts.append(pd.DataFrame(keys | columns | {"value": generator.normal(size=len(times))}))
+    frame = pd.concat(parts, ignore_index=True)
+    return frame.drop(columns="wall"), frame.wall
+
+
+def expected(frame, time, how="mean"):
+    table = frame.assign(at=time).pivot_table("value", ["condition", "subject"], "at", how)
+    return table.to_numpy().reshape(2, 6, -1)
+
+
+@pytest.mark.parametrize("how", ["mean", "median"])
+def test_days_are_averaged_at_each_time_of_day(how):
+    frame, wall = recordings()
+    found = read_case(frame, align=":clock", duplicates=how)
+    np.testing.assert_allclose(found.curves.values, expected(frame, wall.dt.hour, how))
+    assert found.curves.times.tolist() == list(range(0, 86400, 7200))
+    assert found.about.preparation.averaged_over == ("day",)
+    assert found.about.preparation.trials[0].most == 4
+
+
+@pytest.mark.parametrize("first", ["2024-03-01 14:00", "2024-10-25 14:00"])
+def test_each_subject_keeps_its_own_clock_through_a_change_of_time(tmp_path, first):
+    frame, wall = recordings(step="1h", zones=("Europe/Berlin", "America/New_York"), first=first)
+    hourly = frame.groupby(["subject", "condition", wall.rename("wall")]).value.mean().reset_index()
+    found = read_case(save(tmp_path, frame), **CLOCK).curves
+    np.testing.assert_allclose(found.values, expected(hourly, hourly.wall.dt.hour))
+
+
+def test_a_night_stays_in_one_piece():
+    frame, wall = recordings()
+    since_eight = (wall.dt.hour - 20) % 24
+    night = (wall - pd.Timedelta(hours=20)).dt.date
+    baseline = frame.value.where(since_eight == 0)
+    change = frame.value - baseline.groupby([frame.subject, night]).transform("first")
+    inside = since_eight.between(2, 10)
+    found = read_case(frame, baseline="20:00..20:00", window="22:00..06:00", **CLOCK).curves
+    assert (found.times / 3600).tolist() == [22, 24, 26, 28, 30]
+    np.testing.assert_allclose(
+        found.values, expected(frame.assign(value=change)[inside], since_eight[inside])
+    )
+    assert "one day" in refusal(frame, baseline="23:00..01:00", window="00:30..23:30", **CLOCK)
+
+
+def test_the_bin_at_midnight_is_one_bin():
+    frame, wall = recordings(hours=48, step="20min", first="2024-03-01 00:00")
+    found = read_case(frame, bin="1h", **CLOCK).curves
+    assert found.times.tolist() == list(range(0, 86400, 3600))
+    np.testing.assert_allclose(found.values, expected(frame, wall.dt.round("h").dt.hour))
+
+
+def test_one_day_needs_no_averaging_and_several_do():
+    frame, wall = recordings(hours=24)
+    found = read_case(frame, align=":clock").curves
+    np.testing.assert_allclose(found.values, expected(frame, wall.dt.hour))
+    assert "add --duplicates mean" in refusal(recordings()[0], align=":clock")
+    assert "time of day" in str(compare(frame, align=":clock"))
+
+
+def test_both_alignments_are_offered_and_times_without_a_clock_are_refused():
+    frame, _ = recordings()
+    assert mentions(refusal(frame), "--align start", "--align :clock --duplicates mean")
+    assert "plain numbers" in refusal(frame.assign(time=frame.index % 36), **CLOCK)
+    assert "only dates" in refusal(frame.assign(time=frame.time.str[:10]), **CLOCK)
