@@ -146,7 +146,7 @@ OPTIONS = (
     Feature(
         f"--time {NO_TIME}",
         f"{_DESIGNS}, --circular, --log, --margin, --alternative, test, describe, plot, report, "
-        "inspect, sdrt, fst-int, fst-suff, omnibus, scan, max-t, cluster, fdr",
+        "inspect, sdrt, fst-int, fst-suff, omnibus, scan, max-t, cluster, fdr, anova, mmrm",
         {
             "locate": "There are no times at which to locate a difference.",
             "smooth, power": "It needs whole curves.",
