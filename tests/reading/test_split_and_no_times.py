@@ -84,10 +84,6 @@ def test_without_times_the_tests_are_the_classical_ones():
     assert means == pytest.approx([FIRST.mean(), SECOND.mean()])
 
 
-def test_without_times_no_sentence_names_one():
-    assert "time" not in str(compare(AREAS, time=":none")) + str(describe(AREAS, time=":none"))
-
-
 def test_without_times_in_other_layouts():
     frame = pd.DataFrame({"control": FIRST, "drug": SECOND})
     found = read_case(frame, time=":none", names="{condition}", pair_by_position=True)

@@ -53,7 +53,8 @@ def number_subjects(
         # Each row is one curve, so it is enough to number the rows.
         rows = np.arange(body.n_rows)
         any_kept, any_measured = (
-            marks.reshape(n_slots, -1).any(axis=0) for marks in (kept, kept & body.measured())
+            np.asarray(marks.reshape(n_slots, -1).any(axis=0))
+            for marks in (kept, kept & body.measured())
         )
         subject, kept_rows = number(_Entries(rows, np.zeros_like(rows), any_kept, any_measured))
         subject = replace(subject, codes=np.tile(subject.codes, n_slots))
