@@ -48,6 +48,8 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
         ("row", width, np.ptp(heights) == 0),
         ("column", int(heights.max()), not is_ragged),
     ):
+        if n_times == 1:
+            continue
         opening = f"if each {curve} is a curve of {counted(n_times, 'time')}"
         layout: dict[str, Any] = {"wide": True} if curve == "row" else {"names": "{subject}"}
         layout["time"] = _vector_of_times(arrays, n_times) or ORDER

@@ -1,7 +1,9 @@
 """What Python can hand over as data: paths, data frames and arrays."""
 
+import io
 import os
 import warnings
+import zipfile
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pairfn_cli.common.arrays import Floats
-from pairfn_cli.common.errors import DataError
+from pairfn_cli.common.errors import DataError, require
 from pairfn_cli.reading.dataset import Dataset, Input, datasets
 from pairfn_cli.settings.reading import InputSettings
 
@@ -22,6 +24,14 @@ Data: TypeAlias = "Table | Sequence[Table] | ArrayLike | Mapping[str, ArrayLike]
 
 def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> list[Dataset]:
     """Return the data sets behind paths, data frames, or arrays with their `times`."""
+    named = data.values() if isinstance(data, Mapping) else [data]
+    if reading.axes and all(isinstance(array, np.ndarray) for array in named):
+        require(
+            times is None,
+            "times= is for arrays of subjects × times. With --axes, give --time-step, or put the "
+            "array and a vector of times in a dict, and name the vector with --time.",
+        )
+        return [Dataset.of_bytes(_as_numpy_file(data), "array")]
     if times is not None:
         return [Dataset([_long_frame(data, times)], "array")]
     several: Sequence[Any] = (
@@ -34,10 +44,26 @@ def open_data(data: Data, times: ArrayLike | None, reading: InputSettings) -> li
         frames = source.values() if isinstance(source, Mapping) else [source]
         if not isinstance(source, str) and not all(hasattr(frame, "iloc") for frame in frames):
             raise TypeError(
-                "data must be a path, a pandas DataFrame, or arrays with their times=; "
+                "data must be a path, a pandas DataFrame, or arrays with their times= or axes=; "
                 f"not {type(source).__name__}"
             )
     return datasets(inputs, reading)
+
+
+def _as_numpy_file(data: Any) -> bytes:
+    """Return one array, or a dict of them, as a file, so that `axes` means what it does there."""
+
+    def unmasked(array: Any) -> Any:
+        return array.astype(np.float64).filled(np.nan) if np.ma.isMaskedArray(array) else array
+
+    content = io.BytesIO()
+    if not isinstance(data, Mapping):
+        np.save(content, unmasked(data))
+        return content.getvalue()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, array in data.items():
+            archive.writestr(f"{name}.npy", _as_numpy_file(array))
+    return content.getvalue()
 
 
 def _long_frame(data: Any, times: ArrayLike) -> "pd.DataFrame":

@@ -44,6 +44,11 @@ class Dataset:
     sought: Sequence[str] = ()  # columns that pick its sheet, where it is joined to another table
     _array_files: "dict[str, ArrayFile]" = field(default_factory=dict)
 
+    @classmethod
+    def of_bytes(cls, content: bytes, name: str) -> "Dataset":
+        """Return a data set for the content of a file that exists only in memory."""
+        return cls([f"<{name}>"], name, {f"<{name}>": Source(content)})
+
     def open(self, settings: InputSettings, log: Log) -> Sheet:
         """Return the table. It is read once for each way of finding it, and kept until `close`."""
         if self._way_of_opening(settings) not in self._opened:
@@ -73,7 +78,7 @@ class Dataset:
             "axes",
         ]
         if self._array_files or (settings.wide and settings.time_column):
-            names += ["wide", "time_column", "time_step"]
+            names += ["wide", "names", "time", "time_step"]
         if "{outcome}" in (settings.file_names or "").lower() or settings.axes:
             names.append("value")
         return tuple(getattr(settings, name) for name in names)
@@ -125,7 +130,7 @@ class Dataset:
         if "subject" in settings.axes and settings.subject is None and not settings.between:
             log.note(
                 "The nth subject of every array was taken to be the same subject. If the arrays "
-                "hold different groups, name their field in --between."
+                "hold different subjects, name their field in --between, or add --subject :order."
             )
         return JoinedSheet(parts)
 

@@ -88,7 +88,7 @@ def test_a_cell_array_of_two_axes(mat):
     np.testing.assert_array_equal(values_of(mat(knee=CELL), **options), VALUES)
 
 
-@pytest.mark.parametrize("layout", [{"wide": True}, {"axes": "time"}])
+@pytest.mark.parametrize("layout", [{"wide": True}, {"axes": "time"}, {}])
 def test_a_struct_array_whose_elements_have_their_own_times(mat, layout):
     people = np.empty((1, 6), dtype=[(name, object) for name in ("pre", "post", "t")])
     for subject in range(6):
@@ -117,6 +117,15 @@ def test_axes_of_trials_and_outcomes(tmp_path):
         values_of(str(path), value="2", duplicates="mean", **options), VALUES
     )
     assert "has 5 axes, but --axes names 2" in refusal(path, axes="subject,time")
+
+
+def test_axes_of_an_array_in_memory():
+    [expected] = compare(VALUES, times=TIMES)
+    [found] = compare({"x": VALUES.T, "t": TIMES}, axes="time,subject,condition", time="t")
+    assert (found.p_value, found.effect) == (expected.p_value, expected.effect)
+    masked = np.ma.masked_equal(np.nan_to_num(VALUES, nan=99), 99)
+    [found] = compare(masked, axes=["condition", "subject", "time"])
+    assert found.missing_fraction == expected.missing_fraction > 0
 
 
 def test_an_axis_is_a_factor_of_a_model(tmp_path):

@@ -41,6 +41,8 @@ def matrix_sheet(array: Stored, times: Stored | None, settings: InputSettings) -
     shape = array.shape
     if len(shape) == 1:  # which is neither a row nor a column
         shape = (1, *shape) if settings.wide else (*shape, 1)
+    elif shape[0] == 1 and settings.time and not (settings.wide or settings.names):
+        shape = shape[::-1]  # MATLAB's vectors are rows by default, and this one is a curve
     if shape[1] > MOST_COLUMNS:
         raise DataError(
             f"the array {array} has more than the limit of {MOST_COLUMNS:,} columns. Save it "

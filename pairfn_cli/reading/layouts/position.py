@@ -61,7 +61,8 @@ def number_subjects(
         kept = kept & np.tile(kept_rows, n_slots)
     else:
         subject, kept = number(_Entries(body.holders(), time, kept, body.measured()))
-    if not settings.pair_by_position:
+    # The subjects of each matrix count from 1, so there a shared number shows nothing.
+    if not (settings.pair_by_position or set(settings.axes) == {"subject", "time"}):
         _warn_of_labelled(body, subject, kept, log)
     return subject, kept
 
