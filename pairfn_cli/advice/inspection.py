@@ -133,8 +133,8 @@ def _inspect(
     )
     if not isinstance(read, DataError):
         # The reader takes an arm for the condition, until --between says otherwise.
-        arms = {name: role for name, role in found.columns.items() if role == "between"}
-        return replace(found, columns=column_roles(read) | arms), read, log
+        arms = tuple(name for name, role in found.columns.items() if role == "between")
+        return replace(found, columns=column_roles(read), _arms=arms), read, log
     return found, table if advice.options.keys() <= {"value"} else None, log
 
 

@@ -54,7 +54,9 @@ def _as_numpy_file(data: Any) -> bytes:
     """Return one array, or a dict of them, as a file, so that `axes` means what it does there."""
 
     def unmasked(array: Any) -> Any:
-        return array.astype(np.float64).filled(np.nan) if np.ma.isMaskedArray(array) else array
+        return (
+            np.ma.filled(array.astype(np.float64), np.nan) if np.ma.isMaskedArray(array) else array
+        )
 
     content = io.BytesIO()
     if not isinstance(data, Mapping):

@@ -52,6 +52,7 @@ class Inspection:
     candidates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for each blank
     covariates: tuple[str, ...] = ()  # columns that could be allowed for
     _looks_like: str = ""
+    _arms: tuple[str, ...] = ()  # the column that the suggested command gives to --between
     arrays: tuple[ArraySummary, ...] = ()
     alternatives: tuple[OtherCommand, ...] = ()  # beside the command, or to choose from without one
     _options: tuple[tuple[str, Any], ...] = ()  # of the command or template, as keywords and values

@@ -1,5 +1,6 @@
 """`inspect` on arrays, on tables without times, and where there is more than one way on."""
 
+import re
 import shlex
 
 import numpy as np
@@ -57,9 +58,9 @@ def test_the_advice_goes_on_past_a_missing_header(inspect, tmp_path):
     ]
 
 
-def test_a_trial_gets_its_model_too(inspect):
+def test_a_trial_gets_its_model_too(inspect, pairfn):
     found = inspect(SAMPLES / "trial.csv")
-    assert found["columns"]["arm"] == "between"
+    assert re.search(r"^arm +between ", pairfn("inspect", SAMPLES / "trial.csv").out, re.M)
     assert [options_of(other["command"]) for other in found["alternatives"]] == [
         "--model arm * time"
     ]

@@ -134,7 +134,7 @@ def _rows(found: Inspection) -> list[list[str]]:
     summaries |= {column.name: column for column in found.structure}
     rows = list[list[str]]()
     plain = dict[str, list[str]]()
-    for name, role in found.columns.items():
+    for name, role in {**found.columns, **dict.fromkeys(found._arms, "between")}.items():
         column = summaries.get(name)
         if column is None or len(rows) >= _MOST_ROWS:
             plain.setdefault(role or "", []).append(name or "(no name)")
