@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from pairfn_cli.curves.points import Points, distinct_times
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.roles import SYNONYMS, name_suggests
-from pairfn_cli.results.inspection import ColumnSummary, Inspection
+from pairfn_cli.results.inspection import ArraySummary, ColumnSummary, Inspection
 from pairfn_cli.settings.reading import InputSettings
 
 _MOST_LISTED = 8
@@ -24,6 +25,8 @@ def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedRead
 
     A role is shown only if the call or the advice gives it, or the name leaves no doubt.
     """
+    if dataset.arrays and not settings.axes:  # then the list of arrays says more
+        return Inspection(file=dataset.name)
     sheet = dataset.open(replace(settings, **advised.advice.options), Log())
     chosen = {**settings.changed(), **advised.advice.options}
 
@@ -40,6 +43,16 @@ def columns_only(dataset: Dataset, settings: InputSettings, advised: AdvisedRead
     return Inspection(file=dataset.name, columns={name: role(name) for name in sheet.names})
 
 
+def describe_arrays(dataset: Dataset) -> tuple[ArraySummary, ...]:
+    """List what a single MATLAB or NumPy file holds."""
+    if len(dataset.members) > 1 or Path(dataset.name).is_dir():
+        return ()
+    return tuple(
+        ArraySummary(name=array.name, shape=array.shape, holds=array.obstacle or "numbers")
+        for array in dataset.arrays
+    )
+
+
 def describe_structure(
     advised: AdvisedReading, roles: Mapping[str, str | None]
 ) -> tuple[ColumnSummary, ...]:
@@ -53,12 +66,15 @@ def describe_structure(
         (column for name, column in columns.items() if roles.get(name) == "subject"), None
     )
 
+    has_times = advised.table is None or advised.table.has_times
+
     def varies(column: ColumnProfile) -> str | None:
         if column.name in variation or subject is None:
             return variation.get(column.name)
         if column.follows(subject.codes):
             return "between subjects" if column.size > 1 else "constant"
-        return "along a curve" if roles.get(column.name) in ("time", "value") else "within subjects"
+        is_along = roles.get(column.name) in ("time", "value") and has_times
+        return "along a curve" if is_along else "within subjects"
 
     return tuple(
         ColumnSummary(
@@ -105,6 +121,7 @@ def describe_table(file: str, table: Observations) -> Inspection:
         n_repeated = points.count_repeats()
         filled = filled + len(points.value) - n_repeated
         repeats = repeats + n_repeated
+    has_times = table.has_times
     return Inspection(
         file=file,
         columns=column_roles(table),
@@ -116,8 +133,8 @@ def describe_table(file: str, table: Observations) -> Inspection:
             if name and n
         },
         n_times=len(times),
-        first_time=table.scale.label(times[0]),
-        last_time=table.scale.label(times[-1]),
+        first_time=table.scale.label(times[0]) if has_times else None,
+        last_time=table.scale.label(times[-1]) if has_times else None,
         missing_fraction=1 - filled / (n_codes(curve) * len(times) * len(table.outcomes)),
         n_repeats=repeats,
     )

@@ -66,7 +66,11 @@ def inspect(
     if to_pipe:
         out.finish(batch, out.tell(batch, warnings))
     else:
-        out.report(batch, warnings, lambda found, _: list(map(describe_inspection, found)))
+        out.report(
+            batch,
+            warnings,
+            lambda found, _: [part for one in found for part in describe_inspection(one)],
+        )
     if output and table_format == "plan":
         from pairfn_cli.plans.starting import starting_plan
 

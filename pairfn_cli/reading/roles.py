@@ -33,7 +33,7 @@ MEASURED = re.compile(
 _HINTS = {
     "subject": (
         "subj|participant|patient|person|animal|volunteer|athlete|child|student"
-        "|^(pp?t?|s|sub|rec|case)?id$|^(mouse|rat|dog|cat|pig|monkey|rabbit|sub|pp)(id|no|nr)?$"
+        "|^(pp?t?|s|sub|rec|record|case)?id$|^(mouse|rat|dog|cat|pig|monkey|rabbit|sub|pp)(id|no|nr)?$"
     ),
     "time": "time|elapsed|^(sec|min|month|year|sample|position|percent|pct)s?$",
     "condition": "cond|treat|trt|interven",
@@ -53,6 +53,8 @@ _LETTER = re.compile(r"[^\W\d]")
 @lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """Return a name without its case, spacing, punctuation and trailing unit."""
+    if name.isascii() and name.isalnum():  # the quick way, for a matrix with many columns
+        return name.lower()
     bare = without_unit(unicodedata.normalize("NFKC", name))
     return re.sub(r"[\W_]", "", bare.casefold())
 

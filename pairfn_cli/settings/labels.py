@@ -7,7 +7,7 @@ from typing import Any
 from pairfn_cli.common.errors import require
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.settings.options import Options, section
-from pairfn_cli.settings.values import _join_with_equals, _split_at_equals, texts
+from pairfn_cli.settings.values import join_with_equals, split_at_equals, texts
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Label:
     text: str
 
     def __str__(self) -> str:
-        return _join_with_equals(self.name, self.text)
+        return join_with_equals(self.name, self.text)
 
     @classmethod
     def parse_all(cls, given: Any, flag: str) -> tuple["Label", ...]:
@@ -31,7 +31,7 @@ class Label:
             given = [cls(str(name), str(text)) for name, text in given.items()]
         labels = []
         for entry in texts(given):
-            name, text = _split_at_equals(entry)
+            name, text = split_at_equals(entry)
             labels.append(cls(name.strip(), (text or "").strip()))
             require(
                 bool(labels[-1].name and labels[-1].text),

@@ -15,11 +15,13 @@ from pairfn_cli.reading.cells import (
     Cells,
     as_text,
     end_to_end,
+    float_cells,
     from_numpy,
     text_array,
 )
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.layouts.pages import Part
+from pairfn_cli.reading.numbers import NumberReader
 from pairfn_cli.reading.sheet import Sheet, Stacks, Storage
 
 _PARTS_WORTH_THREADS = 5_000  # cells' worth of work in opening one
@@ -31,35 +33,22 @@ class JoinedSheet(Sheet):
     def __init__(self, parts: Sequence[Part]) -> None:
         self._parts = parts
         self._lengths = list[int]()
-        union: dict[tuple[str, int], int] = {}
-        headings: list[str] = []
-        known: dict[tuple[str, ...], dict[int, int]] = {}
         # For each part, the position in that part of each joined column.
-        self._positions: list[dict[int, int]] = []
-        # Case counts only where one part has two names that differ in nothing else, as y and Y.
-        apart = {
-            key
-            for names in {frozenset(_names(part)) for part in parts}
-            for key, count in Counter(map(fold, names)).items()
-            if count > 1
-        }
-        for part in parts:
-            names = tuple(_names(part))
-            if names not in known:
-                held_at = known[names] = {}
-                seen = Counter[str]()
-                for position_in_part, name in enumerate(names):
-                    key = name if fold(name) in apart else fold(name)
-                    seen[key] += 1
-                    if union.setdefault((key, seen[key]), len(headings)) == len(headings):
-                        headings.append(names[position_in_part])
-                    held_at[union[key, seen[key]]] = position_in_part
-            self._positions.append(known[names])
-        fields = list(dict.fromkeys(name for part in parts for name in part.fields))
-        super().__init__([*headings, *fields])
+        headings, self._positions = _match_columns(parts)
+        # The parts' own fields, such as an array's axes, follow the ordinary columns.
+        own_fields: dict[str, int] = {}
+        for part, held_at in zip(parts, self._positions, strict=True):
+            for position_in_part in sorted(part.sheet.fields):
+                name = part.sheet.names[position_in_part]
+                column = own_fields.setdefault(name, len(headings) + len(own_fields))
+                held_at[column] = position_in_part
+        name_fields = list(dict.fromkeys(name for part in parts for name in part.fields))
+        super().__init__([*headings, *own_fields, *name_fields])
         self.fields = frozenset(range(len(headings), len(self.names)))
+        self._name_fields = self.fields - set(own_fields.values())
 
         sheets = [part.sheet for part in parts]
+        self._has_unsaved = any(sheet.unsaved for sheet in sheets)
         separators = {sheet.separator for sheet in sheets}
         self._separators_differ = len(separators) > 1
         self.separator = max(separators, key=lambda sep: (sep == ";", sep not in (None, ","), sep))
@@ -75,7 +64,7 @@ class JoinedSheet(Sheet):
         self.row_names = frozenset(row_names)
 
     def fetch(self, labels: Sequence[int], stacks: Stacks) -> list[Cells]:
-        inner = [column for column in labels if column not in self.fields]
+        inner = [column for column in labels if column not in self._name_fields]
         wanted = [*([column] for column in inner), *stacks]
 
         def load_part(position: int) -> tuple[int, list[Cells | None]]:
@@ -86,7 +75,8 @@ class JoinedSheet(Sheet):
         self._lengths = list(lengths)
         joined = iter(map(self._join, wanted, zip(*loaded, strict=True)))
         named = [
-            self._field(column) if column in self.fields else next(joined) for column in labels
+            self._field(column) if column in self._name_fields else next(joined)
+            for column in labels
         ]
         return [*named, *joined]
 
@@ -122,6 +112,8 @@ class JoinedSheet(Sheet):
         there = [piece for piece in pieces if piece is not None]
         if len(stack) == 1 and len(there) == len(pieces):
             return end_to_end(there)
+        if all(piece.type == pa.float64() for piece in there):
+            return self._join_numbers(stack, pieces)
         cells = end_to_end([*there, pa.chunked_array([pa.nulls(1, pa.float64())])])
         starts = self.part_starts()
         positions = np.full((len(stack), sum(self._lengths)), len(cells) - 1)
@@ -132,6 +124,17 @@ class JoinedSheet(Sheet):
             positions[held, start : start + n_rows] = block
             offset += block.size
         return cells.take(from_numpy(positions.ravel()))
+
+    def _join_numbers(self, stack: Sequence[int], pieces: Sequence[Cells | None]) -> Cells:
+        """Do the work of `_join` for plain numbers, which need no index for every cell."""
+        numbers = np.full((len(stack), sum(self._lengths)), np.nan)
+        parts = zip(pieces, self._positions, self.part_starts(), self._lengths, strict=True)
+        for piece, held_at, start, n_rows in parts:
+            if piece is not None:
+                held = [place for place, column in enumerate(stack) if column in held_at]
+                block = NumberReader().read(piece).reshape(len(held), n_rows)
+                numbers[held, start : start + n_rows] = block
+        return float_cells(numbers.ravel())
 
     def _field(self, column: int) -> Cells:
         """Return the column for a field of the names of the files or sheets."""
@@ -171,6 +174,8 @@ class JoinedSheet(Sheet):
         return whole
 
     def unsaved_rows(self, column: int) -> list[int]:
+        if not self._has_unsaved:
+            return []
         return [
             int(start) + row
             for part, held_at, start in zip(
@@ -183,7 +188,40 @@ class JoinedSheet(Sheet):
     def parts_without(self, column: int) -> list[str]:
         pairs = zip(self._parts, self._positions, strict=True)
         lacking = [part.sheet.origin for part, held_at in pairs if column not in held_at]
-        return [] if column in self.fields else lacking
+        return [] if column in self._name_fields else lacking
+
+
+def _match_columns(parts: Sequence[Part]) -> tuple[list[str], list[dict[int, int]]]:
+    """Return the headings of all ordinary columns, and where each part holds each of them."""
+    if all(part.sheet.is_numbered for part in parts):
+        widths = [len(part.sheet.names) - len(part.sheet.fields) for part in parts]
+        positions = {width: dict(enumerate(range(width))) for width in set(widths)}
+        return list(map(str, range(1, max(widths) + 1))), [positions[width] for width in widths]
+    union: dict[tuple[str, int], int] = {}
+    headings: list[str] = []
+    known: dict[tuple[str, ...], dict[int, int]] = {}
+    names_of_parts = [tuple(_names(part)) for part in parts]
+    # Case counts only where one part has two names that differ in nothing else, as y and Y.
+    apart = {
+        key
+        for names in set(names_of_parts)
+        for key, count in Counter(map(fold, set(names))).items()
+        if count > 1
+    }
+    for part, names in zip(parts, names_of_parts, strict=True):
+        if names in known:
+            continue
+        held_at = known[names] = {}
+        seen = Counter[str]()
+        for position_in_part, name in enumerate(names):
+            if position_in_part in part.sheet.fields:
+                continue
+            key = name if fold(name) in apart else fold(name)
+            seen[key] += 1
+            if union.setdefault((key, seen[key]), len(headings)) == len(headings):
+                headings.append(name)
+            held_at[union[key, seen[key]]] = position_in_part
+    return headings, [known[names] for names in names_of_parts]
 
 
 def _names(part: Part) -> list[str]:
