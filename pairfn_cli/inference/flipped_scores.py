@@ -11,8 +11,8 @@ Source: Westfall and Young (1993).
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -25,6 +25,7 @@ from pairfn_cli.settings.analysis import Alternative, Resampling
 _CACHE_SIZE = 1 << 16
 _UNSCREENED = 256  # the first columns, in which most flips still reach a new maximum
 _MAX_STRETCH = 1024
+_ROUND_OFF = 1e-14  # in a column that has length 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,16 +96,29 @@ class FlippedScores:
             return sums
         return np.ascontiguousarray(self.roots(self.statistic.sizes(self.columns, signs, False)).T)
 
+    def informative(self, *families: Floats) -> tuple[Flips, Sequence[Floats]]:
+        """Return the flips and the columns without the subjects whose sign can change no size.
+
+        In a contrast of two among many groups, those are most of the subjects.
+        """
+        largest = np.max([np.abs(columns).max(axis=(0, 1)) for columns in families], axis=0)
+        subjects = np.flatnonzero(largest > _ROUND_OFF)
+        if len(subjects) in (0, len(largest)):
+            return self.flips, families
+        kept = [columns.take(subjects, axis=2) for columns in families]
+        return replace(self.flips, wanted=subjects), kept
+
     def maxima(self, *families: Floats, floor: float = -np.inf) -> Floats:
         """Return each family of columns' largest size, as family × flip, or `floor` if larger."""
         maxima = np.full((len(families), self.flips.count), floor)
+        flips, kept = self.informative(*families)
 
         def work(positions: slice, signs: Floats) -> None:
-            for running, columns in zip(maxima[:, positions], families, strict=True):
+            for running, columns in zip(maxima[:, positions], kept, strict=True):
                 for _, rising, sizes in self.possible_maxima(columns, signs, running):
                     running[rising] = np.maximum(running[rising], sizes.max(axis=0))
 
-        self.flips.each(work, sum(columns.size for columns in families))
+        flips.each(work, sum(columns.size for columns in kept))
         return maxima
 
     @cached_property

@@ -17,6 +17,8 @@ from pairfn_cli.common.arrays import Floats, Ints, runs_of
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.relabellings import TIE
 
+_MIN_FLIPS_FOR_LOOP = 300  # numpy's own running maximum is slower than a loop over long rows
+
 
 class DifferingRun(NamedTuple):
     """Neighbouring times at which the curves differ. With no direction, the sign is 0."""
@@ -48,7 +50,7 @@ def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
     sizes = observed.sizes(observed.columns)
     count = observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
-    columns = observed.columns[weakest_first]
+    flips, [columns] = observed.informative(observed.columns[weakest_first])
     thresholds = sizes[weakest_first] - TIE
     maxima = np.full(count, -np.inf)
     tallies = []
@@ -65,7 +67,7 @@ def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
             tally[0, stretch] = _advance(running, rising, flipped, thresholds[stretch])
         tallies.append(tally)
 
-    observed.flips.each(work, columns.size)
+    flips.each(work, columns.size)
     family_wise, alone = np.sum(tallies, axis=0) / count
     p_adjusted, p_alone = np.full((2, len(columns)), np.nan)
     # A weaker time never gets a smaller p-value than a stronger one.
@@ -98,6 +100,10 @@ def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: F
 
 def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
     """Update the `running` maxima one time after another, and count as `_advance` does."""
+    if len(running) < _MIN_FLIPS_FOR_LOOP:
+        risen = np.maximum(np.maximum.accumulate(sizes), running)
+        running[:] = risen[-1]
+        return np.asarray(np.count_nonzero(risen >= thresholds[:, None], axis=1))
     rows = zip(sizes, thresholds.tolist(), strict=True)
     return np.array(
         [

@@ -30,6 +30,7 @@ _BLOCK_SIZE = 1 << 22
 _MAX_SMALL_DATA = 1 << 14  # up to this many values, a call for each block costs more than its sums
 _MAX_KEPT_SIGNS = 1 << 19
 _MAX_LISTED = 720  # up to this many arrangements are drawn from a list, and not by shuffling
+_SIGNS_OF_BYTE = np.where(np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1), -1.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ class Flips(Relabellings):
     """Sign flips of whole subjects. Random signs are assigned to the subjects in `order`."""
 
     order: Ints
+    wanted: Ints | None = None  # the subjects whose signs are handed out, if not all
 
     @property
     def total(self) -> int:
@@ -89,25 +91,32 @@ class Flips(Relabellings):
     @cached_property
     def _all_signs(self) -> Floats:
         signs = _signs_in_drawn_order(self.asked, self.seed, len(self.order))
-        return signs if self.exhaustive else signs.take(np.argsort(self.order), axis=0)
+        return signs.take(self._rows, axis=0)
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """Each wanted subject's row among the signs as they are listed or drawn."""
+        rows = np.arange(len(self.order)) if self.exhaustive else np.argsort(self.order)
+        return rows if self.wanted is None else rows[self.wanted]
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
         """Yield positions and blocks of signs, subject × flip. The observed flip is first."""
         generator = np.random.default_rng(self.seed)
         n_subjects = len(self.order)
-        row_of_subject = np.argsort(self.order)
         for block in blocks(self.count, min(BLOCK_FLIPS, _BLOCK_SIZE // n_subjects)):
             width = block.stop - block.start
             if self.exhaustive:
-                bits = (np.arange(block.start, block.stop) >> np.arange(n_subjects)[:, None]) & 1
+                bits = (np.arange(block.start, block.stop) >> self._rows[:, None]) & 1
+                signs = np.where(bits, -1.0, 1.0)
             else:
                 drawn = generator.integers(
                     0, 256, (n_subjects, math.ceil(width / 8)), dtype=np.uint8
                 )
-                bits = np.unpackbits(drawn[row_of_subject], axis=1, count=width).view(np.int8)
+                in_eights = _SIGNS_OF_BYTE.take(drawn[self._rows], axis=0)
+                signs = in_eights.reshape(len(self._rows), -1)[:, :width]
                 if block.start == 0:
-                    bits[:, 0] = 0
-            yield block, (1 - 2 * bits).astype(np.float64)
+                    signs[:, 0] = 1
+            yield block, signs
 
 
 @lru_cache(maxsize=2)

@@ -13,7 +13,7 @@ Source: Cameron, Gelbach and Miller (2008).
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,7 @@ from pairfn_cli.inference.relabellings import TIE
 _MIN_EIGENVALUE = 1e-11  # of the outcomes' correlations; below it, the outcomes are collinear
 _CACHE_SIZE = 1 << 16
 _NO_VARIANCE = 1e-13
+_NO_LEVERAGE = 1e-13  # beside the tested columns' own, which adds up to 1 over the subjects
 
 Energy = Callable[[Floats], Floats]  # from signs, subject × flip, to a number for each flip
 
@@ -104,15 +105,37 @@ class RobustStatistic:
 
     leverage: Floats  # A: subject × tested column × column of the basis
 
+    @cached_property
+    def _directions(self) -> Floats:
+        """Direction × untested column: an orthonormal basis of the rows of A in those columns.
+
+        No other direction can change a size, and the work of a flip grows with their number. A
+        contrast of two groups has at most two, however many other groups the model holds.
+        """
+        n_subjects, n_tested, depth = self.leverage.shape
+        rows = self.leverage[..., n_tested:].reshape(n_subjects * n_tested, depth - n_tested)
+        _, singular_values, vt = np.linalg.svd(rows, full_matrices=False)
+        directions: Floats = vt[singular_values > _NO_LEVERAGE]
+        return directions
+
+    def _reduced(self, values: Floats) -> Floats:
+        """Express the first axis, which runs over the basis, in the directions that matter."""
+        tested, others = np.split(values, [self.leverage.shape[1]])
+        if len(self._directions) == len(others):
+            return values
+        return np.concatenate([tested, np.tensordot(self._directions, others, 1)])
+
     def standardise(self, scores: Floats) -> Floats:
         """Return column × score × subject: the scores c, then the terms that multiply a."""
         n_subjects, n_tested, _ = self.leverage.shape
+        leverage = self._reduced(self.leverage.T).T
+        scores = self._reduced(scores)
         largest = np.abs(scores[:n_tested]).max(axis=(0, 1))
         scaled = ratio(scores, largest)
         scaled = ratio(scaled, np.sqrt(np.square(scaled[:n_tested]).sum(axis=(0, 1))))
-        squares = np.einsum("iqk,iql->kl", self.leverage, self.leverage)
+        squares = np.einsum("iqk,iql->kl", leverage, leverage)
         partners = np.tensordot(squares, scaled, 1)
-        partners -= 2 * np.einsum("iqk,qic->kic", self.leverage, scaled[:n_tested])
+        partners -= 2 * np.einsum("iqk,qic->kic", leverage, scaled[:n_tested])
         partners[:n_tested] += scaled[:n_tested] / n_subjects
         return np.ascontiguousarray(np.concatenate([scaled, partners]).transpose(2, 0, 1))
 
@@ -120,8 +143,9 @@ class RobustStatistic:
         self, columns: Floats, signs: Floats, two_sided: bool, out: Floats | None = None
     ) -> Floats:
         """Return the sizes as column × flip. One-sided sizes have the coefficient's sign."""
-        n_subjects, n_tested, depth = self.leverage.shape
-        n_flips = signs.shape[1]
+        n_tested = self.leverage.shape[1]
+        depth = columns.shape[1] // 2
+        n_subjects, n_flips = signs.shape
         sizes = np.empty((len(columns), n_flips)) if out is None else out
         for flips in blocks(n_flips, max(2 * _CACHE_SIZE // (len(columns) * depth), 256)):
             sums = columns.reshape(-1, n_subjects) @ signs[:, flips]

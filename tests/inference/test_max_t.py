@@ -130,6 +130,21 @@ def test_screening_in_single_precision_misses_no_maximum(alternative, n_outcomes
     np.testing.assert_allclose(observed.max_statistics, sizes.max(axis=0), rtol=0, atol=1e-13)
 
 
+@pytest.mark.parametrize("n_subjects", [9, 70])
+def test_subjects_without_scores_take_no_part_and_the_others_keep_their_signs(n_subjects):
+    generator = np.random.default_rng(0)
+    scores = generator.normal(size=(1, n_subjects, 700))
+    scores[:, [0, 3, 4]] = 0
+    observed = FlippedScores(scores, Flips(4_500, 0, generator.permutation(n_subjects)))
+    sizes = np.abs(observed.columns[:, 0] @ np.hstack([signs for _, signs in observed.flips]))
+    weakest_first = np.argsort(sizes[:, 0])
+    running = np.maximum.accumulate(sizes[weakest_first])
+    shares = (running >= sizes[weakest_first, :1] - 1e-9).mean(axis=1)
+    found = step_down(observed)
+    assert (found.p_adjusted[weakest_first] == np.maximum.accumulate(shares[::-1])[::-1]).all()
+    np.testing.assert_allclose([found.maxima, observed.max_statistics], running[[-1, -1]])
+
+
 def test_shares_of_the_flips_on_threads_cover_each_once(monkeypatch):
     monkeypatch.setattr("pairfn_cli.inference.relabellings.threads_for", lambda _: 3)
     flips = Flips(4_999, 0, np.random.default_rng(0).permutation(20))
