@@ -13,6 +13,7 @@ from pairfn_cli.design.base import CellCounts, Design
 from pairfn_cli.inference.effect import JackknifeEstimate
 from pairfn_cli.inference.estimates import column_norms
 from pairfn_cli.inference.flipped_scores import FlippedScores
+from pairfn_cli.inference.jackknife import JackknifeFits
 from pairfn_cli.inference.omnibus import RankColumns
 from pairfn_cli.inference.pointwise import effective_df
 from pairfn_cli.inference.regression import Regression
@@ -80,7 +81,7 @@ class RegressionDesign(Design):
     @cached_property
     def left_out(self) -> Floats:
         """Subject × time: the coefficients without each subject."""
-        return self.regression.left_out(self.responses)
+        return JackknifeFits(self.regression, self.responses).estimates(self.regression)[1:]
 
     @property
     def standard_errors(self) -> Floats:

@@ -29,6 +29,7 @@ from pairfn_cli.settings.analysis import InferenceSettings
 
 _NEGLIGIBLE = 1e-9  # of a basis that has length 1
 _MAX_SKEW_OF_WEIGHTS = 0.2
+_MAX_SAFE_HAT_SUM = 0.999
 _BLOCK_SIZE = 1 << 21
 
 
@@ -123,8 +124,9 @@ class Regression:
         others = self._bases[1]
         residuals = np.empty(values.shape)
         for times, centred, weight in self._blocks(values):
-            grams, moments = self._moments(others, centred, weight)
-            inverse, _ = _pseudo_inverse(grams.sum(axis=1))
+            moments = _moments(others, centred, weight)
+            complete = weight is self._without_gaps
+            inverse = self._complete_inverse if complete else self._inverse_of_others(weight)
             fitted = others @ (inverse @ moments.sum(axis=1)[..., None])[..., 0].T
             remainder = self._centred(centred - fitted, weight)
             # Equal values leave only round-off.
@@ -133,6 +135,15 @@ class Regression:
             residuals[..., times] = np.where(np.abs(remainder) <= tolerance, 0.0, remainder)
         residuals[np.isnan(values)] = np.nan
         return residuals
+
+    def _inverse_of_others(self, weight: Floats) -> Floats:
+        """Return the pseudo-inverse of Z's Gram matrix at each time."""
+        return _pseudo_inverse(self._grams(self._bases[1], weight).sum(axis=1))[0]
+
+    @cached_property
+    def _complete_inverse(self) -> Floats:
+        """The inverse that all times without gaps share."""
+        return self._inverse_of_others(self._without_gaps)
 
     def full_residuals(self, values: Floats, magnitude: float = 0.0) -> Floats:
         """Return the residuals of the values on both X and Z, which hold no effect."""
@@ -187,30 +198,47 @@ class Regression:
         """Return cluster-robust standard errors, widened for the information lost to gaps."""
         scores = self.scores(self.residuals(values))
         residual_scores = scores[0] - self.leverage[:, 0, self._reaches_tested] @ scores.sum(axis=1)
-        shares = np.hstack(
-            [self._solve(*equations)[1] for equations in self._normal_equations(values)]
-        )
+        shares = np.ones(values.shape[2])
+        if np.isnan(values)[self.weight > 0].any():
+            each = (self._solve(*equations)[1] for equations in self._normal_equations(values))
+            shares = np.hstack(list(each))
         return ratio(column_norms(residual_scores), shares * self._tested_norm, np.nan)
 
-    def left_out(self, values: Floats) -> Floats:
-        """Return the coefficients with each subject left out in turn, as subject × time."""
-        each = (
-            self._moments(self._full_basis, centred, weight)
-            for _, centred, weight in self._blocks(values)
-        )
-        parts = [
-            self._solve(
-                grams.sum(1, keepdims=True) - grams, moments.sum(1, keepdims=True) - moments
-            )[0]
-            for grams, moments in each
-        ]
-        return np.concatenate(parts).T
+    def subject_equations(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Yield each subject's Gram matrix and moments on P, as time × subject × ….
+
+        All blocks of times without gaps yield the same Gram matrices, with a time axis of length 1.
+        """
+        basis = self._full_basis
+        complete = self._grams(basis, self._without_gaps)
+        for _, centred, weight in self._blocks(values):
+            grams = complete if weight is self._without_gaps else self._grams(basis, weight)
+            yield grams, _moments(basis, centred, weight)
+
+    def coefficient_row(self, other: "Regression") -> Floats:
+        """Return the weights that turn coefficients on x into the one coefficient of `other`.
+
+        `other` must have the same X and Z taken together, and test a direction within this X.
+        """
+        overlap = _as_rows(other._bases[0] * self.weight[..., None]).T @ _as_rows(self._bases[0])
+        row: Floats = overlap[0] / other._tested_norm
+        return row
+
+    def survives_loss_of(self, n_lost: int) -> bool:
+        """Decide whether X is sure to stay estimable without any `n_lost` of the subjects.
+
+        Subjects cannot hold all the information in any direction while their hat values add up to
+        less than 1. A model that fails this quick test may survive all the same.
+        """
+        hat_values = np.einsum("ic,ick->i", self.weight, self._full_basis**2)
+        most_held = np.sort(hat_values)[-n_lost:].sum()
+        return self.rank == self.tested.shape[2] and bool(most_held < _MAX_SAFE_HAT_SUM)
 
     def informed(self, values: Floats) -> Bools:
         """Return subject × time: whether a subject's observed curves inform the tested term."""
         each = []
         for _, centred, weight in self._blocks(values):
-            information = np.einsum("sikk->is", self._moments(self._bases[0], centred, weight)[0])
+            information = np.einsum("sikk->is", self._grams(self._bases[0], weight))
             each.append(np.broadcast_to(information, (len(centred), centred.shape[2])))
         return np.hstack(each) > _NEGLIGIBLE / len(values)
 
@@ -229,19 +257,21 @@ class Regression:
 
     def _normal_equations(self, values: Floats) -> Iterator[tuple[Floats, Floats]]:
         """Yield the normal equations, summed over subjects, for each block of times."""
-        for _, centred, weight in self._blocks(values):
-            grams, moments = (
-                by_subject.sum(axis=1)
-                for by_subject in self._moments(self._full_basis, centred, weight)
-            )
-            yield np.broadcast_to(grams, (len(moments), *grams.shape[1:])), moments
+        for grams, by_subject in self.subject_equations(values):
+            moments = by_subject.sum(axis=1)
+            yield np.broadcast_to(grams.sum(axis=1), (len(moments), *grams.shape[2:])), moments
+
+    @cached_property
+    def _without_gaps(self) -> Floats:
+        """The weights of any block of times in which no value is missing."""
+        return self.weight[..., None]
 
     def _blocks(self, values: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
         """Yield blocks of times, with their centred values (0 in the gaps) and weights."""
         size_per_time = max(self.weight.size, len(self.weight) * self._full_basis.shape[2] ** 2)
         for times in blocks(values.shape[2], _BLOCK_SIZE // size_per_time):
             centred = values[..., times]
-            weight = self.weight[..., None]
+            weight = self._without_gaps
             missing = np.isnan(centred)
             if missing[self.weight > 0].any():
                 weight = weight * ~missing
@@ -249,8 +279,8 @@ class Regression:
             centred = np.where(missing, 0.0, centred - level)
             yield times, self._centred(centred, weight), weight
 
-    def _moments(self, basis: Floats, values: Floats, weight: Floats) -> tuple[Floats, Floats]:
-        """Return each subject's normal equations, as time × subject × ….
+    def _grams(self, basis: Floats, weight: Floats) -> Floats:
+        """Return each subject's Gram matrix, as time × subject × column × column.
 
         Without gaps the Gram matrices are the same at all times, so their time axis has length 1.
         """
@@ -261,8 +291,12 @@ class Regression:
         if self.within:
             sums = by_time @ basis
             grams -= sums[..., None] * ratio(sums, by_time.sum(axis=2, keepdims=True))[..., None, :]
-        moments = (values * weight).transpose(0, 2, 1) @ basis
-        return grams.swapaxes(0, 1), moments.swapaxes(0, 1)
+        return grams.swapaxes(0, 1)
+
+
+def _moments(basis: Floats, values: Floats, weight: Floats) -> Floats:
+    """Return the right side of each subject's normal equations, as time × subject × column."""
+    return ((values * weight).transpose(0, 2, 1) @ basis).swapaxes(0, 1)
 
 
 def indicators(codes: Ints) -> Floats:

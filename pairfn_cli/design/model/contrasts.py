@@ -16,16 +16,29 @@ from itertools import combinations, product
 
 import numpy as np
 
+from pairfn_cli.common.arrays import Floats
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import Curves
-from pairfn_cli.design.model.estimable import require_support
+from pairfn_cli.design.model.estimable import is_surely_supported, require_support
 from pairfn_cli.design.model.term import Model
 from pairfn_cli.design.model.terms import Predictor, Terms
+from pairfn_cli.inference.jackknife import JackknifeFits
 from pairfn_cli.inference.regression import Regression
 from pairfn_cli.results.records import DesignSummary
 from pairfn_cli.settings.analysis import Alternative
 from pairfn_cli.settings.formula import Contrasts, ModelColumn
+
+
+@dataclass(frozen=True, eq=False)
+class SharedFits(JackknifeFits):
+    """What is the same for every contrast: the fits of the whole model, and its residuals."""
+
+    magnitude: float
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.regression.full_residuals(self.values, self.magnitude)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +47,7 @@ class LevelContrast(Model):
 
     pair: tuple[int, int]  # the places of the reference and of the other level
     given: Mapping[str, int]  # the place of each other factor's level
+    shared_fits: SharedFits
 
     @property
     def compared_cells(self) -> list[dict[str, int]]:
@@ -48,6 +62,22 @@ class LevelContrast(Model):
         columns = terms.columns(terms.all)
         tested = columns @ difference[:, None] / (difference @ difference)
         return Regression(tested, columns @ orthogonal, terms.weight, terms.within(self.tested))
+
+    @cached_property
+    def _estimates(self) -> Floats:
+        return self.shared_fits.estimates(self.regression)
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self._estimates[0, :]
+
+    @cached_property
+    def left_out(self) -> Floats:
+        return self._estimates[1:]
+
+    @cached_property
+    def full_residuals(self) -> Floats:
+        return self.shared_fits.residuals
 
     @cached_property
     def tested_parts(self) -> list[Predictor]:
@@ -84,18 +114,28 @@ def level_contrasts(curves: Curves, terms: Terms, asked: Contrasts, resampled: b
     pairs = list(combinations(range(len(factor.levels)), 2))
     if factor.stated:
         pairs = [pair for pair in pairs if pair[0] == 0]
+    whole = _of_all_contrasts(terms, asked)
+    fits = SharedFits(whole, curves.values.swapaxes(0, 1), curves.magnitude)
+    may_lack_support = resampled and not is_surely_supported(whole)
+    shared = (curves.values, curves.times, curves.magnitude, terms, (asked.factor,))
     designs: list[Model] = []
     for places in product(*(range(len(other.levels)) for other in others)):
         given = dict(zip(asked.given, places, strict=True))
         for pair in pairs:
-            design = LevelContrast(
-                curves.values, curves.times, curves.magnitude, terms, (asked.factor,), pair, given
-            )
-            if resampled:
+            design = LevelContrast(*shared, pair, given, fits)
+            if may_lack_support:
                 name = " - ".join(design.tested_parts[0].levels[::-1])
                 require_support(design.regression, f"the contrast {quoted(name)}", curves.subjects)
             designs.append(design)
     return designs
+
+
+def _of_all_contrasts(terms: Terms, asked: Contrasts) -> Regression:
+    """Return the model with, as its tested columns, all the terms that a contrast can weigh."""
+    named = {asked.factor, *asked.given}
+    weighed = [term for term in terms.all if asked.factor in term and named.issuperset(term)]
+    others = terms.columns(term for term in terms.all if term not in weighed)
+    return Regression(terms.columns(weighed), others, terms.weight, terms.within((asked.factor,)))
 
 
 def _factor(terms: Terms, key: str) -> Predictor:

@@ -105,6 +105,11 @@ def _confounded(terms: Terms, term: Term, rank: int) -> DataError:
     )
 
 
+def is_surely_supported(regression: Regression) -> bool:
+    """Decide whether `require_support` must pass for every contrast of the tested columns."""
+    return regression.survives_loss_of(_FEWEST_SUBJECTS - 1)
+
+
 def require_support(regression: Regression, what: str, subjects: Sequence[str]) -> None:
     """Leave out those who weigh most, one after the other."""
     gone = list[str]()
