@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 from pairfn_cli.analysis.contrasts import choose_conditions, choose_groups, split_groups
@@ -22,21 +23,42 @@ from pairfn_cli.settings.methods import METHODS
 from pairfn_cli.settings.reading import InputSettings
 
 Result = TypeVar("Result")
+Advance = Callable[[float], None]  # takes the share of one piece of work that is done
+
+
+class Cases(list[Case]):
+    """The cases of one set of curves, such as the terms or the contrasts of a model."""
+
+    def __init__(self, cases: Iterable[Case], advance: Advance) -> None:
+        super().__init__(cases)
+        self._advance = advance
+
+    def one_by_one(self) -> Iterator[Case]:
+        """Hand over each case, so that its arrays are freed after use, and report the progress."""
+        total = len(self)
+        while self:
+            yield self.pop(0)
+            self._advance(1 - len(self) / total)
 
 
 def run_batch(
     inputs: Sequence[Dataset],
     settings: InputSettings,
-    analyse: Callable[[Sequence[Case]], Iterable[Result]],
+    analyse: Callable[[Cases], Iterable[Result]],
     progress: Progress = ignore_progress,
     methods: Sequence[str] = (),
 ) -> Results[Result]:
     """`analyse` gets the cases of one set of curves. anova and mmrm each get their own set."""
 
     def run(
-        file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
+        file: str,
+        job: Job,
+        gathered: Mapping[str, Curves],
+        summary: str | None,
+        log: Log,
+        advance: Advance,
     ) -> Iterable[Result]:
-        return analyse(prepare(file, job, gathered, summary, log))
+        return analyse(Cases(prepare(file, job, gathered, summary, log), advance))
 
     return run_jobs(inputs, settings, run, progress, methods)
 
@@ -44,7 +66,7 @@ def run_batch(
 def run_jobs(
     inputs: Sequence[Dataset],
     settings: InputSettings,
-    run: Callable[[str, Job, Mapping[str, Curves], str | None, Log], Iterable[Result]],
+    run: Callable[[str, Job, Mapping[str, Curves], str | None, Log, Advance], Iterable[Result]],
     progress: Progress,
     methods: Sequence[str],
 ) -> Results[Result]:
@@ -54,6 +76,11 @@ def run_jobs(
     notes: list[tuple[str, str]] = []
     each = (METHODS[name] for name in methods)
     classical = dict.fromkeys(method if method.classical else None for method in each) or [None]
+    summaries = settings.summary or (None,)
+
+    def report(start: float, length: float, share: float) -> None:
+        progress(start + share * length, len(inputs))
+
     for files_done, dataset in enumerate(inputs):
         file = dataset.name
         log = Log()
@@ -69,18 +96,20 @@ def run_jobs(
         planned = plan_jobs(file, table, settings, failures)
         jobs = [job._replace(classical=method) for job in planned for method in classical]
         several = len({job.conditions for job in jobs}) > 1
-        for jobs_done, job in enumerate(jobs, 1):
+        for jobs_done, job in enumerate(jobs):
             names = " - ".join(table.condition.names[code] for code in job.conditions[::-1])
             which = ("overall" if job.overall else names) if several else None
             if job.pairwise and job.settings.between:
                 which = " - ".join(job.settings.between.levels[::-1])
             with _noting(failures, file, job, which):
                 gathered, job_log = gather(table, job, log)
-                for summary in settings.summary or (None,):
+                for summaries_done, summary in enumerate(summaries):
+                    start = files_done + (jobs_done + summaries_done / len(summaries)) / len(jobs)
+                    advance = partial(report, start, 1 / (len(jobs) * len(summaries)))
                     with _noting(failures, file, job, ", ".join(filter(None, [summary, which]))):
-                        results += run(file, job, gathered, summary, job_log)
+                        results += run(file, job, gathered, summary, job_log, advance)
                 del gathered  # before the next job's curves are held too
-            progress(files_done + jobs_done / len(jobs), len(inputs))
+            progress(files_done + (jobs_done + 1) / len(jobs), len(inputs))
         notes += ((describe_analysis(file), note) for note in log.notes)
     return Results(tuple(results), tuple(failures), tuple(merge_notes(notes, len(inputs))))
 

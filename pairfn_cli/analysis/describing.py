@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.analysis.batch import run_jobs
+from pairfn_cli.analysis.batch import Advance, run_jobs
 from pairfn_cli.analysis.cells import (
     Members,
     adjusted_numbers,
@@ -45,7 +45,12 @@ def describe_all(
     """Without `each_time` the results have no points, which a table of cells does not show."""
 
     def analyse(
-        file: str, job: Job, gathered: Mapping[str, Curves], summary: str | None, log: Log
+        file: str,
+        job: Job,
+        gathered: Mapping[str, Curves],
+        summary: str | None,
+        log: Log,
+        advance: Advance,
     ) -> list[Description]:
         curves = gathered[job.name]
         return list(_describe(file, job, curves, summary, describing, each_time, log.branch()))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.analysis.batch import Cases, run_batch
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.families import adjusted, with_floor
 from pairfn_cli.common.errors import require
@@ -33,10 +33,10 @@ def compare_all(
 ) -> Results[Comparison]:
     """Run the tests on every analysis of the call, and adjust their p-values together."""
 
-    def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
+    def analyse(cases: Cases) -> Iterator[tuple[Comparison, float]]:
         is_smoothed = any_smoothed(inference.methods) and not cases[0].model
         fits = smooth_cases(cases, smoothing) if is_smoothed else []
-        for case in cases:
+        for case in cases.one_by_one():
             yield from (with_floor(case, test) for test in compare_case(case, fits, inference))
 
     check_call("test", reading, smoothing, inference)
@@ -56,8 +56,9 @@ def locate_all(
     """Find where the curves differ in every analysis, and adjust the p-values together."""
     from pairfn_cli.analysis.locating import locate_case
 
-    def analyse(cases: Sequence[Case]) -> list[tuple[Location, float]]:
-        return [with_floor(case, locate_case(case, locating, inference)) for case in cases]
+    def analyse(cases: Cases) -> list[tuple[Location, float]]:
+        each = cases.one_by_one()
+        return [with_floor(case, locate_case(case, locating, inference)) for case in each]
 
     check_call("locate", reading, locating, inference)
     batch = run_batch(inputs, reading, analyse, progress, [locating.method])
