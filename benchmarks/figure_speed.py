@@ -30,6 +30,7 @@ def main(rounds: int = 7) -> None:
     frame, differences = channels(32)
     with threadpool_limits(limits=1):
         ours = min(repeat(lambda: locate(frame, by="channel"), number=1, repeat=5))
+        few_flips = min(repeat(lambda: locate(frame, by="channel", flips=99), number=1, repeat=5))
         theirs = min(
             repeat(
                 lambda: permutation_t_test(differences, FLIPS + 1, verbose="error"),
@@ -37,7 +38,7 @@ def main(rounds: int = 7) -> None:
                 repeat=5,
             )
         )
-    print(f"  locate: {ours:.3f} s; MNE: {theirs:.3f} s")
+    print(f"  locate: {ours:.3f} s, or {few_flips:.3f} s with 99 flips; MNE: {theirs:.3f} s")
     check("speed, locate --by channel / MNE", theirs / ours, least=3)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

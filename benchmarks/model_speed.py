@@ -3,6 +3,7 @@
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from time import process_time
 from timeit import timeit
 
 from benchmarks.measure import PAIRFN, REAL, check, race
@@ -56,6 +57,26 @@ def eeg() -> None:
     race(commands, rounds=7).check("seven terms", "one contrast", seconds=4)
 
 
+def many_contrasts() -> None:
+    """In process: all 780 contrasts of 40 groups of 5 × 20 times, against each pair alone."""
+    import numpy as np
+    import pandas as pd
+
+    from pairfn_cli import compare
+
+    values = np.random.default_rng(0).normal(size=(200, 20)).cumsum(axis=1)
+    subject = np.arange(len(values))
+    frame = pd.DataFrame(values).assign(subject=subject, arm=[f"g{i // 5}" for i in subject])
+    calls = (
+        lambda: compare(frame, wide=True, model="arm", contrasts="arm"),
+        lambda: compare(frame, wide=True, between="arm", all_pairs=True),
+    )
+    rounds = [[timeit(call, number=1, timer=process_time) for call in calls] for _ in range(2)]
+    contrasts, pairs = np.min(rounds, axis=0)
+    print(f"  --contrasts: {contrasts:.1f} s\n  --all-pairs: {pairs:.1f} s")
+    check("processor time, --contrasts / --all-pairs", contrasts / pairs, most=2)
+
+
 def against_spm1d() -> None:
     """In process: 20 subjects × 2 × 2 cells × 101 times."""
     import numpy as np
@@ -82,4 +103,5 @@ if __name__ == "__main__":
     single_trials()
     if REAL.is_dir():
         eeg()
+    many_contrasts()
     against_spm1d()

@@ -96,12 +96,14 @@ def many_times(folder: str) -> None:
         "with gaps": [PAIRFN, "test", simulated(folder, 50, 100_000, 0.1)],
         "describe": [PAIRFN, "describe", large],
         "locate": [PAIRFN, "locate", large],
+        "locate --json": [PAIRFN, "locate", large, "--json"],
         "scan": [PAIRFN, "locate", large, "--method=scan"],
     }
     costs = race(commands, ROUNDS)
     costs.check("test", "a tenth", seconds=12, memory=12)
     costs.check("describe", "test", seconds=1)
     costs.check("locate", "test", seconds=1.8)
+    costs.check("locate --json", "test", seconds=1.8)
     costs.check("scan", "locate", seconds=5)
     check("peak memory in GB", max(cost.megabytes for cost in costs.values()) / 1e3, most=1.5)
 
