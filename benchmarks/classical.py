@@ -8,6 +8,7 @@ the settings that have it in their name.
 """
 
 import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -93,7 +94,8 @@ def outcome(key: tuple[str, str], seed: int) -> dict[str, float]:
     reference = "a" if "arm" in frame else "0"
     contrast = {"model": factor, "contrasts": factor, "control": reference, "method": method}
     try:
-        terms = compare.__wrapped__(frame, model=f"{factor} * time", method=method)
+        with warnings.catch_warnings(action="ignore"):  # of a term that could not be tested
+            terms = compare(frame, model=f"{factor} * time", method=method)
         if terms.errors:
             return {"refused": 1}
         with_time = terms[-1]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.analysis.batch import Cases, run_batch
 from pairfn_cli.analysis.cells import visit_cells
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.families import adjusted, with_floor
@@ -34,10 +34,10 @@ def compare_all(
 ) -> Results[Comparison]:
     """Run the tests on every analysis of the call, and adjust their p-values together."""
 
-    def analyse(cases: Sequence[Case]) -> Iterator[tuple[Comparison, float]]:
+    def analyse(cases: Cases) -> Iterator[tuple[Comparison, float]]:
         is_smoothed = any_smoothed(inference.methods) and not cases[0].model
         fits = smooth_cases(cases, smoothing) if is_smoothed else []
-        for case in cases:
+        for case in cases.one_by_one():
             yield from (with_floor(case, test) for test in compare_case(case, fits, inference))
 
     check_call("test", reading, smoothing, inference)
@@ -57,8 +57,8 @@ def locate_all(
     """Find where the curves differ in every analysis, and adjust the p-values together."""
     from pairfn_cli.analysis.locating import locate_case
 
-    def analyse(cases: Sequence[Case]) -> Iterator[tuple[Location, float]]:
-        for case in cases:
+    def analyse(cases: Cases) -> Iterator[tuple[Location, float]]:
+        for case in cases.one_by_one():
             location = locate_case(case, locating, inference)
             if locating.per == "time" or location.n_times == 1:
                 location = replace(location, _visit_cells=visit_cells(case, inference.alpha))
