@@ -30,7 +30,10 @@ def test_help_lists_every_keyword_with_what_is_returned_and_an_example(name, mon
 def test_help_has_the_settings_own_text():
     assert inspect.signature(compare).parameters.keys() >= CompareOptions.__annotations__.keys()
     assert "alpha : LEVEL, default 0.05\n    Set the significance level." in compare.__doc__
-    assert "method : 'max-t', 'scan', 'cluster' or 'fdr', default 'max-t'" in locate.__doc__
+    assert (
+        "method : 'max-t', 'scan', 'cluster', 'fdr', 'anova' or 'mmrm', default 'max-t'"
+        in locate.__doc__
+    )
 
 
 @pytest.mark.parametrize(("command", "function"), [("test", compare), ("locate", locate)])

@@ -28,6 +28,7 @@ def hostile(tmp_path):
 def test_the_json_of_test(pairfn):
     envelope = pairfn("test", FLIGHT, "--json").json
     [result] = envelope.pop("results")
+    assert envelope.pop("options")["seed"] == 0
     assert envelope == {"schema_version": 1, "pairfn_version": "0.4.0", "errors": []}
     fields = (
         "method alternative statistic null_mean n_zero p_value p_method p_adjusted p_unsmoothed"
