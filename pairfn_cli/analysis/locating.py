@@ -89,7 +89,14 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
     alone = Pointwise(unknown, unknown, unknown, p_alone)
     if contrast:
         errors = contrast.standard_errors
-        alone = t_tests(mean, errors, design.df_by_time, settings.alpha, settings.alternative)
+        alone = t_tests(
+            mean,
+            errors,
+            design.df_by_time,
+            settings.alpha,
+            settings.alternative,
+            case.about._magnitude,
+        )
     critical = _critical_size(design, observed, maxima, method, settings)
     low, high = _band(design, observed, critical, settings)
     times = _Times(design, observed, p_adjusted, alone.p_value, np.sign(np.nan_to_num(mean)))

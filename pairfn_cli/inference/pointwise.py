@@ -24,6 +24,7 @@ from pairfn_cli.inference.relabellings import TIE
 from pairfn_cli.inference.student import critical_t, upper_tail
 from pairfn_cli.settings.analysis import Alternative
 
+_ROUND_OFF = 1e-14
 _NO_SPREAD = 1e-12
 _MIN_EFFECTIVE_SHARE = 0.6
 
@@ -39,22 +40,30 @@ def effective_df(group_sizes: Ints, n: Ints) -> Floats:
     """Return n − 1, or G − 1 where small groups carry the contrast. Sizes are group × time."""
     weights = ratio(np.ones(1), group_sizes)
     effective_n = ratio(weights.sum(axis=0) ** 2, (weights**3).sum(axis=0))
-    return np.where(effective_n < _MIN_EFFECTIVE_SHARE * n * (1 - 1e-12), effective_n, n) - 1.0
+    least = _MIN_EFFECTIVE_SHARE * group_sizes.sum(axis=0) * (1 - 1e-12)
+    return np.where(effective_n < least, effective_n, n) - 1.0
 
 
 def t_tests(
-    mean: Floats, se: Floats, df: Floats, alpha: float, alternative: Alternative
+    mean: Floats,
+    se: Floats,
+    df: Floats,
+    alpha: float,
+    alternative: Alternative,
+    magnitude: float = 0.0,
 ) -> Pointwise:
     """Return the t test and interval at each time.
 
     The interval is two-sided, even if the test is not. Values with no spread have no t.
+    `magnitude` is the size of the values, by which a difference is told from round-off.
     """
+    is_round_off = np.maximum(np.abs(mean), se) <= _ROUND_OFF * magnitude
     t = ratio(mean, np.where(se > _NO_SPREAD * np.abs(mean), se, 0.0), np.nan)
     if alternative == "two-sided":
         p_value = 2 * upper_tail(np.abs(t), df)
     else:
         p_value = upper_tail(t if alternative == "greater" else -t, df)
-    p_value = np.where((mean == 0) & (se == 0), 1.0, np.maximum(p_value, np.finfo(float).tiny))
+    p_value = np.where(is_round_off, 1.0, np.maximum(p_value, np.finfo(float).tiny))
     margin = critical_t(alpha / 2, df) * se
     return Pointwise(se, mean - margin, mean + margin, p_value)
 
