@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pairfn_cli.analysis.batch import run_batch
+from pairfn_cli.analysis.batch import Cases, run_batch
 from pairfn_cli.analysis.comparing import compare_case
 from pairfn_cli.analysis.drawing import drawings
 from pairfn_cli.analysis.families import adjusted, with_floor
@@ -52,7 +52,7 @@ def picture_all(
 ) -> Results[Picture]:
     """Return a picture of every analysis of the call."""
     command = "report" if isinstance(figure, PageSettings) else "plot"
-    locator = None if reading.summary else figure.locator(inference.methods)
+    locator = None if reading.is_timeless else figure.locator(inference.methods)
     check_call(command, reading, smoothing, inference, replace(figure, locate=locator))
     batch = _picture_batch(inputs, reading, smoothing, inference, figure, progress)
     if batch.results or not _may_show_one_group(reading, inference, figure):
@@ -99,17 +99,17 @@ def _picture_batch(
     locating = LocateSettings(method=locator) if locator else LocateSettings()
     n_analyses = 0
 
-    def analyse(cases: Sequence[Case]) -> Iterator[_Analysed]:
+    def analyse(cases: Cases) -> Iterator[_Analysed]:
         nonlocal n_analyses
         n_analyses += len(cases)
         # Once there are enough analyses for a map, nothing that is smoothed will be shown.
-        panels = figure.chosen_panels(n_analyses, not reading.summary)
+        panels = figure.chosen_panels(n_analyses, not reading.is_timeless)
         needs_fits = is_page or not panels or _OF_SINGLE_CURVES.intersection(panels)
         fits = smooth_cases(cases, smoothing) if needs_fits else []
-        for case in cases:
+        for case in cases.one_by_one():
             tests = [with_floor(case, test) for test in compare_case(case, fits, inference)]
             location = None
-            if needs_times and not reading.summary:
+            if needs_times and not reading.is_timeless:
                 location = with_floor(case, locate_case(case, locating, inference))
             drawn = drawings(case, fits if figure.curves == "smoothed" else [], inference.alpha)
             yield _Analysed(Picture((), None, drawn, warnings=_of_data(case)), tests, location)
@@ -125,7 +125,7 @@ def _picture_batch(
             for key in (*drawing.cells, *drawing.curves, *drawing.differences)
         )
     )
-    panels = () if is_page else figure.chosen_panels(len(batch), not reading.summary)
+    panels = () if is_page else figure.chosen_panels(len(batch), not reading.is_timeless)
     pictures = []
     for one in batch:
         location = next(locations) if one.location else None
@@ -186,10 +186,10 @@ def idle_drawing(pictures: Sequence[Picture], drawing: FigureSettings) -> tuple[
         reasons["curves"] = "no panel shows single curves"
     if is_page:
         reasons["dpi"] = "the page's figures are vector graphics"
-    if quantity.summary:
-        reasons["locate"] = reasons["xlabel"] = "a summary has no times"
+    if quantity.is_timeless:
+        reasons["locate"] = reasons["xlabel"] = "these numbers have no times"
     has_values = has_means or has_rows or "curves" in drawing.panels
-    idle_axes = {"x": bool(quantity.summary), "y": not has_values}
+    idle_axes = {"x": bool(quantity.is_timeless), "y": not has_values}
     if all(idle_axes[axis] for axis in drawing.log_axis):
         reasons["log_axis"] = "it is for an axis of times (x), or of means or curves (y)"
     return tuple(idle_note(name, reasons[name]) for name in drawing.changed() if name in reasons)

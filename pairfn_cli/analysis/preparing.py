@@ -224,6 +224,7 @@ def describe_preparation(settings: InputSettings, outcomes: Sequence[Curves]) ->
         divide_by=settings.divide_by,
         n_imputed=sum(curves.n_imputed for curves in outcomes) if settings.impute else None,
         in_order=tuple(role for role in ("subject", "time") if getattr(settings, role) == ORDER),
+        _has_times=settings.has_times,
     )
 
 

@@ -152,7 +152,7 @@ class PlotCall(Call["Picture"]):
     drawing: FigureSettings
 
     def __post_init__(self) -> None:
-        locator = None if self.reading.summary else self.drawing.locator(self.inference.methods)
+        locator = None if self.reading.is_timeless else self.drawing.locator(self.inference.methods)
         drawing = replace(self.drawing, locate=locator)
         check_call(self.command, self.reading, self.smoothing, self.inference, drawing)
 

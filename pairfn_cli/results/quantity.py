@@ -25,6 +25,7 @@ class Quantity:
     unit: str | None = None
     summary_name: str | None = None
     n_times: int = 2
+    has_times: bool = True  # False under --time :none
     n_imputed: int | None = None  # None without --impute
     log: bool = False
     has_baseline: bool = False
@@ -40,6 +41,11 @@ class Quantity:
     def is_curve(self) -> bool:
         """Whether a subject has a curve, and not just a summary or its value at the only time."""
         return not self.summary_name and self.n_times > 1
+
+    @property
+    def is_timeless(self) -> bool:
+        """Whether a number belongs to no one time, so that a figure has no axis of time."""
+        return bool(self.summary_name) or not self.has_times
 
     @property
     def is_imputed(self) -> bool:

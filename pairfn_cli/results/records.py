@@ -140,6 +140,7 @@ class Preparation:
     divide_by: str | None = added(4, None)
     n_imputed: int | None = added(4, None)  # under --impute: the values, among the times analysed
     in_order: tuple[str, ...] = added(4, ())  # of subject and time, those that :order numbered
+    _has_times: bool = field(default=True, repr=False)  # False under --time :none
 
     def _quantity(
         self,
@@ -155,6 +156,7 @@ class Preparation:
             unit=unit,
             summary_name=summary,
             n_times=n_times,
+            has_times=self._has_times,
             n_imputed=self.n_imputed,
             log=self.log,
             has_baseline=self.baseline is not None,

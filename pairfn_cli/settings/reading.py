@@ -414,6 +414,11 @@ class InputSettings(DesignSettings):
         return list(dict.fromkeys(filter(None, names)))
 
     @property
+    def is_timeless(self) -> bool:
+        """Whether the numbers that are analysed belong to no one time."""
+        return bool(self.summary) or not self.has_times
+
+    @property
     def in_percent(self) -> bool:
         """Whether each curve is expressed in percent of its baseline."""
         return self.baseline is not None and self.divide_by == BASELINE

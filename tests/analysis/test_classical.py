@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from pairfn_cli import UsageError, compare, describe, locate
+from pairfn_cli import UsageError, compare, describe, locate, plot
 from tests.support import (
     REFERENCE,
     SAMPLES,
@@ -261,3 +261,14 @@ def test_a_small_group_that_varies_more_is_warned_of_in_the_term_that_it_harms(m
 def test_the_groups_of_the_mixed_model_count_everyone_in_the_fit():
     [result] = compare(TRIAL, between="arm=placebo,high", window="12:12", method="mmrm")
     assert (result.n_pairs, dict(result.design.sizes)) == (47, {"placebo": 24, "high": 23})
+
+
+def test_a_table_without_times_speaks_of_none_and_draws_each_subject():
+    first, second = curves(n=6, n_times=1, shift=3)
+    frame = in_arms(first, second).drop(columns="time")
+    options = {"time": ":none", "between": "arm"}
+    [result] = compare(frame, method="anova", **options)
+    assert result.p_value == pytest.approx(stats.ttest_ind(first, second).pvalue[0])
+    assert "time" not in f"{result}{describe(frame, **options)}"
+    [axes] = plot(frame, panels="means", **options).axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["a", "b"]

@@ -17,7 +17,7 @@ def _chosen_panels(pictures: Sequence[Picture], drawing: FigureSettings) -> tupl
 def shows_tests(pictures: Sequence[Picture], drawing: FigureSettings) -> bool:
     """Decide whether the figure gives a test's p-value or its effect."""
     panels = _chosen_panels(pictures, drawing)
-    return not panels or bool(pictures[0].about.summary and "band" in panels)
+    return not panels or bool(pictures[0].about._quantity.is_timeless and "band" in panels)
 
 
 def figure_caption(pictures: Sequence[Picture], drawing: FigureSettings) -> str:
@@ -39,7 +39,7 @@ def _sentences(
     is_smoothed = drawing.curves == "smoothed" and about.smoothing.method != "none"
     has_effect = any(picture.about.effect.estimate is not None for picture in pictures)
     effect = f"the effect with its {level} confidence interval"
-    if not about.summary:
+    if not about._quantity.is_timeless:
         effect = f"the effect at each time, with its {level} simultaneous confidence band"
     shown = {
         "means": f"each {mean} with its {spread[drawing.spread]}",

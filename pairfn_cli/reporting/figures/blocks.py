@@ -67,7 +67,7 @@ class Block:
     def axes_mm(self) -> float:
         """About how wide each tile's axes will be."""
         n_columns = self.shape[1]
-        needs_more = self.has_counts or bool(self.tiles[0].about._quantity.summary)
+        needs_more = self.has_counts or bool(self.tiles[0].about._quantity.is_timeless)
         beside = _Y_AXIS + 8 * needs_more
         # Where the tiles are narrow, they are also alike, and share the labels of the y axis.
         each = beside if self.width / n_columns >= _COMFORTABLE_TILE else 9
@@ -94,7 +94,7 @@ class Block:
         if self.has_counts:
             each += max(counts_mm(tile, self.axes_mm) for tile in self.tiles)
         n_rows = self.shape[0]
-        if self.tiles[0].about._quantity.summary:
+        if self.tiles[0].about._quantity.is_timeless:
             names = max(names_mm(self._cells([tile]), self.axes_mm) for tile in self.tiles)
             return n_rows * (each + names + 3) + LINE_MM
         return legend + n_rows * each + _X_AXIS * (n_rows if self.has_counts else 1)
@@ -143,7 +143,9 @@ class Block:
             for axes, tile in zip(grid, tiles, strict=True)
         ]
         keys = [key for caption in captions for key in caption.keys]
-        same_x = not tiles[0].about._quantity.summary and len({t.drawing.scale for t in tiles}) == 1
+        same_x = (
+            not tiles[0].about._quantity.is_timeless and len({t.drawing.scale for t in tiles}) == 1
+        )
         same_y = _share_y(grid, [caption.values for caption in captions])
         taken = set(self.places)
         for number, (axes, tile, caption) in enumerate(zip(grid, tiles, captions, strict=True)):

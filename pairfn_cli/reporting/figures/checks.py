@@ -25,7 +25,7 @@ def with_drawing_warnings(
     for picture in pictures:
         log = of_all.branch()
         for drawing in picture.drawings:
-            if "x" in titles.log_axis and not picture.about._quantity.summary:
+            if "x" in titles.log_axis and not picture.about._quantity.is_timeless:
                 _check_times(drawing, log)
             if "y" in titles.log_axis and not picture.about._quantity.in_ratios:
                 _check_values(drawing, picture, titles, log)
@@ -48,7 +48,7 @@ def _check_values(drawing: Drawing, picture: Picture, titles: FigureSettings, lo
     panels = PANELS_OF_VALUES.intersection(titles.panels or PANELS_OF_VALUES)
     drawn = list(drawing.curves.values()) if "curves" in panels else []
     if "means" in panels:
-        has_points = picture.about._quantity.summary
+        has_points = picture.about._quantity.is_timeless
         drawn += (cell if has_points else observed_mean(cell) for cell in drawing.cells.values())
     if not drawn:
         return
@@ -61,7 +61,7 @@ def _check_values(drawing: Drawing, picture: Picture, titles: FigureSettings, lo
 
 def after_time_zero(picture: Picture) -> Picture:
     """Return the picture without the times that a logarithmic axis cannot show."""
-    if picture.about._quantity.summary:
+    if picture.about._quantity.is_timeless:
         return picture
     return replace(
         picture,

@@ -33,7 +33,7 @@ def draw_means(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
         mean = shown(_unlogged(mean, tile))
         ends = (np.where(np.isnan(mean), np.nan, _unlogged(end, tile)) for end in (low, high))
         estimates[key] = np.array([mean, *ends])
-    if not quantity.summary:
+    if not quantity.is_timeless:
         return Caption(upper_first(axis.detail), axis, _draw_lines(axes, tile, estimates))
     cells = {key: shown(_unlogged(held, tile)) for key, held in tile.merged("cells").items()}
     if tile.about.design.kind == "groups":  # a subject's points are then neighbours
@@ -75,7 +75,7 @@ def caption(tile: Tile, titles: FigureSettings) -> str:
     quantity = quantity_of(tile)
     interval = f"{tile.about.effect.level * 100:g}% interval"
     spreads = {"sd": "standard deviation", "se": "standard error", "ci": interval}
-    opening = "Each subject's value, and the" if quantity.summary else "The"
+    opening = "Each subject's value, and the" if quantity.is_timeless else "The"
     shown = f"{opening} {_mean_name(tile)}"
     of_what = "" if quantity.is_nameless else f" of {quantity.the}"
     of_whom = f", for {tile.name}" if tile.name else ""

@@ -32,7 +32,7 @@ OF_SUMMARIES: dict[str, Draw] = {
 
 def draw_panel(axes: Axes, panel: str, tile: Tile, titles: FigureSettings) -> Caption:
     """Draw the data. A title from --ylabel stands alone, so its second line joins the legend."""
-    caption = (OF_SUMMARIES if tile.about._quantity.summary else OF_CURVES)[panel](
+    caption = (OF_SUMMARIES if tile.about._quantity.is_timeless else OF_CURVES)[panel](
         axes, tile, titles
     )
     axis = caption.values
@@ -47,7 +47,7 @@ def draw_x_axis(
     axes: Axes, tiles: Sequence[Tile], caption: Caption, titles: FigureSettings, width_mm: float
 ) -> None:
     """Draw the times of these tiles or, for a summary, the names of the columns."""
-    if tiles[0].about._quantity.summary:
+    if tiles[0].about._quantity.is_timeless:
         summaries.name_columns(axes, caption.columns, width_mm)
         return
     times = np.unique(np.concatenate([tile.times for tile in tiles]))

@@ -73,7 +73,15 @@ def draw_panels(picture: Picture, titles: FigureSettings) -> Iterator[tuple[str,
         with journal_style(titles.font):
             figures = [JournalFigure.of(inches, titles) for _ in ROW_PANELS]
             names = _draw_row([figure.subplots() for figure in figures], tile, titles)
-        of_what = f"{tile.drawing.outcome}, {picture.about.summary or 'over time'}"
+        of_what = ", ".join(
+            filter(
+                None,
+                [
+                    tile.drawing.outcome,
+                    picture.about.summary or picture.about._quantity.choose("over time", ""),
+                ],
+            )
+        )
         for name, figure in zip(names, figures, strict=True):
             if name:
                 yield f"{name}: {of_what}", figure

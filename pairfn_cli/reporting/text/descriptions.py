@@ -41,7 +41,8 @@ def described_quantity(cells: Sequence[Description]) -> str:
         times = "at each time"
     elif not first._summarised and first.summary_span.start != first.summary_span.end:
         times = f"averaged {times}"
-    return f"{quantity.the} {times}{f', in {quantity.level_unit}' if quantity.level_unit else ''}"
+    what = f"{quantity.the} {times}" if quantity.has_times else quantity.the
+    return f"{what}{f', in {quantity.level_unit}' if quantity.level_unit else ''}"
 
 
 def _document(cells: Sequence[Description]) -> Document:

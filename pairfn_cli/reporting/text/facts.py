@@ -60,7 +60,8 @@ def subjects_used(about: Analysis) -> str:
 def data_used(about: Analysis) -> str:
     dropped = f" ({len(about.dropped_subjects):,} more left out)" if about.dropped_subjects else ""
     missing = f", {share_text(about.missing_fraction)} missing" if about.missing_fraction else ""
-    return f"{subjects_used(about)}{dropped}, {counted(about.n_times, 'time')}{missing}"
+    times = f", {counted(about.n_times, 'time')}" if about._quantity.has_times else ""
+    return f"{subjects_used(about)}{dropped}{times}{missing}"
 
 
 def share_text(share: float) -> str:

@@ -60,7 +60,7 @@ def subject_of(about: Analysis) -> str | None:
     if outcomes := getattr(about, "outcomes", ()):
         names = in_words(sorted(part.outcome for part in outcomes))
         return f"the combination of {names}"
-    if about.n_times == 1 and about._span:
+    if about.n_times == 1 and about._span and quantity.has_times:
         return f"{quantity.the} {when(about._span, about._time_unit)}"
     return None if quantity.is_nameless else quantity.the
 
