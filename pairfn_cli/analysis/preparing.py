@@ -113,7 +113,7 @@ def prepare(
             )
         each, designs = choose_designs(gathered, job.overall, settings, log, resampled=not model)
     except DataError as error:
-        raise _with_losses(error, log) from None
+        raise _with_losses(error, log, bool(model)) from None
 
     curves = each[0]
     sample = [model.curves] if model else each
@@ -191,12 +191,16 @@ def magnitude_of(curves: Curves) -> float:
     return max(curves.magnitude, float(typical))
 
 
-def _with_losses(error: DataError, log: Log) -> DataError:
-    """A refusal for lack of subjects also says where they went."""
+def _with_losses(error: DataError, log: Log, is_classical: bool) -> DataError:
+    """A refusal for lack of subjects also says where they went. So does any refusal of anova."""
     losses = [notice.message for notice in notices(log) if WARNINGS[notice.code].loses_subjects]
-    if not isinstance(error, TooFewSubjectsError) or not losses:
-        return error
-    return DataError(f"{error.cause} {losses[0]}")
+    if losses and isinstance(error, TooFewSubjectsError):
+        return DataError(f"{error.cause} {losses[0]}")
+    return (
+        DataError(f"{error} Some subjects were left out first: {losses[0]}")
+        if losses and is_classical
+        else error
+    )
 
 
 def describe_preparation(settings: InputSettings, outcomes: Sequence[Curves]) -> Preparation:
@@ -234,7 +238,9 @@ def _text(value: object) -> str | None:
 
 def require_direction(case: Case, inference: InferenceSettings) -> None:
     """Only the data show whether --control named a group, and how many groups there are."""
-    if inference.alternative != "two-sided":
+    has_side = inference.alternative != "two-sided"
+    has_open_margin = inference.margin and inference.margin.is_one_sided and case.design.has_effect
+    if has_side or has_open_margin:
         require(not case.settings.between or bool(case.settings.between.levels), UNSTATED_GROUPS)
         require(
             not case.design.asks_of_time,
@@ -244,6 +250,6 @@ def require_direction(case: Case, inference: InferenceSettings) -> None:
         require(
             case.design.has_stated_direction,
             f"A one-sided test needs its direction stated, and the term {case.about.term} has "
-            "none. Name the reference of each factor of two levels with --control, or drop "
-            "--alternative.",
+            "none. Name the reference of each factor of two levels with --control, or "
+            + ("drop --alternative." if has_side else "give --margin two ends."),
         )

@@ -46,6 +46,7 @@ ONE_SIDED = "--alternative"  # an option is a feature only if it differs from it
 UNSTATED_GROUPS = (
     "A one-sided test needs its direction stated. Give --between COLUMN=A,B to test B - A."
 )
+_UNSTATED_CONDITIONS = "A one-sided test needs its direction stated. Give --control or --treatment."
 
 _MODELS = "--covariate, --model, --contrasts"
 _DESIGNS = f"--period, --between, --overall, --all-pairs, --against, --joint, {_MODELS}"
@@ -298,9 +299,15 @@ SPECIAL_CASES = (
     Feature(
         "a comparison of conditions in no stated order",
         when=lambda call: call.conditions_unordered,
+        refuses={"--alternative": _UNSTATED_CONDITIONS},
+    ),
+    Feature(
+        "a --margin with an open end",
+        when=lambda call: call.margin and call.margin.is_one_sided,
         refuses={
-            "--alternative": "A one-sided test needs its direction stated. Give --control or "
-            "--treatment."
+            "a comparison of groups in no stated order": UNSTATED_GROUPS,
+            "a comparison of conditions in no stated order": _UNSTATED_CONDITIONS,
+            "--all-pairs": "A one-sided test needs its direction stated. Use --control instead.",
         },
     ),
     Feature(

@@ -298,6 +298,10 @@ class Margin:
             )
         return cls(None if len(sides) == 1 else low, high)
 
+    @property
+    def is_one_sided(self) -> bool:
+        return self.low == -math.inf or self.high == math.inf
+
     def ends(self, ratios: bool) -> tuple[float | None, float | None]:
         """Return the lower and the upper limit, with None for an open end.
 
@@ -306,7 +310,7 @@ class Margin:
         low = self.low
         if low is None:
             low = 1 / self.high if ratios else -self.high
-        if math.isinf(low) or math.isinf(self.high):
+        if self.is_one_sided:
             limit = self.high if math.isinf(low) else low
             require(
                 limit > 0 or not ratios,
