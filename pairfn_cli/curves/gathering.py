@@ -72,9 +72,9 @@ def gather_curves(
         recordings = fold_days(recordings, numbering, settings, log)
     points, scale, baselines = prepare_points(recordings, events, numbering, table, settings, log)
     if settings.logs_values:
-        if settings.keeps_earlier_times and settings.window:
+        if settings.impute and settings.window:
             points = without_early_zeros(points, settings.window, scale)
-        require_logarithms(points, baselines, table, numbering.rows, outcome)
+        require_logarithms(points, baselines, table, numbering.rows, outcome, settings)
     recordings = replace(recordings, points=points)
     baseline_columns = [column for column in settings.model_columns if column.column == BASELINE]
     if baselines is not None and baseline_columns:

@@ -37,6 +37,9 @@ def onto_grid(
             points = points.select(inside)
     points, history = _binned(points, scale, settings, log)
     if earlier:
+        if settings.bin is not None:  # the two parts of a bin that --window cuts need two times
+            edge = points.times[0] - parse_width(settings.bin, scale) / 2
+            earlier = replace(earlier, times=np.minimum(earlier.times, edge))
         points = _joined(earlier, points)
     if recordings.curve_of is not None and settings.averaging != "error":
         points = replace(recordings, points=points).by_curve().combined(settings.averaging)

@@ -15,6 +15,7 @@ from pairfn_cli.curves.points import Points
 from pairfn_cli.reading.labels import Rows
 from pairfn_cli.reading.observations import Observations, Outcome, position_of
 from pairfn_cli.reading.variables import Variable
+from pairfn_cli.settings.reading import InputSettings
 from pairfn_cli.settings.values import Span
 
 _NO_LOGARITHM = -1e200  # marks a value of 0 or less, and stays beyond _FAR_OUT when averaged
@@ -157,7 +158,12 @@ def without_early_zeros(points: Points, window: Span, scale: TimeScale) -> Point
 
 
 def require_logarithms(
-    prepared: Points, baselines: Floats | None, table: Observations, rows: Rows, outcome: Outcome
+    prepared: Points,
+    baselines: Floats | None,
+    table: Observations,
+    rows: Rows,
+    outcome: Outcome,
+    settings: InputSettings,
 ) -> None:
     """Raise a DataError if a value of 0 or less has reached the points or their baselines."""
     used = np.append(prepared.value, [] if baselines is None else baselines)
@@ -165,8 +171,9 @@ def require_logarithms(
         return
     bad = np.flatnonzero(outcome.values[rows] <= 0)
     entry = position_of(rows, bad[0])
+    flag = "--where" if settings.keeps_earlier_times and not settings.impute else "--window"
     raise DataError(
         f"--log needs values above 0, but {quoted(outcome.name)} has {counted(len(bad), 'value')} "
-        f"of 0 or less, the first in {table.place(entry)}. Leave those times out with --window, "
+        f"of 0 or less, the first in {table.place(entry)}. Leave those times out with {flag}, "
         "take the ratio of a summary such as --summary auc, or drop --log."
     )

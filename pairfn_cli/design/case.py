@@ -133,7 +133,9 @@ def choose_designs(
     if curves.period is not None:
         from pairfn_cli.design.named.crossover import Crossover, keep_informative
 
-        curves = keep_informative(curves, log) if resampled else curves
+        if not resampled:
+            return [curves], [Crossover.in_one_stratum(curves)]
+        curves = keep_informative(curves, log)
         return [curves], [Crossover.of(curves)]
     if curves.group is not None:
         from pairfn_cli.design.named.groups import Groups

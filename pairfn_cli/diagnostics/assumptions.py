@@ -54,7 +54,8 @@ def check_spread(case: Case, warn: Warn) -> None:
     if n_wider < min(_MIN_GROUP_SIZE, n_narrower):
         warn("small group", **_spread_facts(samples), size=n_wider)
     elif samples.groups and case.model:
-        warn("classical", **_spread_facts(samples))
+        suits_scan = min(n_wider, n_narrower) >= _MIN_GROUP_SIZE
+        warn("classical", **_spread_facts(samples), method=SCAN.name if suits_scan else None)
     elif samples.groups and samples.shuffled:
         skewed = _is_skewed(list(samples.compared.values()), level=0.05)
         warn(**_spread_facts(samples), method=None if skewed else SCAN.name)

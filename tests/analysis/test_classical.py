@@ -141,10 +141,12 @@ def test_a_latin_square_is_fitted_with_subject_and_period():
 @given(st.integers(0, 999), st.floats(0.01, 0.4), st.sampled_from(["anova", "mmrm"]))
 def test_the_interval_the_margin_and_p_always_agree(seed, alpha, method):
     frame = long_frame(curves(n=14, n_times=3, seed=seed, shift=0.3, missing=0.05))
-    [result] = compare(frame, method=method, alpha=alpha, margin="-0.2:")
+    [result] = compare(frame, method=method, alpha=alpha, margin="-0.2:", control="control")
     assert (result.p_value <= alpha) == (result.effect.ci_low * result.effect.ci_high > 0)
     assert (result.equivalence.p_value <= alpha) == (result.equivalence.ci_low > -0.2)
-    [at_edge] = compare(frame, method=method, margin=(None, result.effect.ci_high))
+    [at_edge] = compare(
+        frame, method=method, margin=(None, result.effect.ci_high), control="control"
+    )
     assert at_edge.equivalence.p_value == pytest.approx(alpha / 2)
 
 
@@ -272,3 +274,40 @@ def test_a_table_without_times_speaks_of_none_and_draws_each_subject():
     assert "time" not in f"{result}{describe(frame, **options)}"
     [axes] = plot(frame, panels="means", **options).axes
     assert [label.get_text() for label in axes.get_xticklabels()] == ["a", "b"]
+
+
+def test_a_bin_that_the_window_cuts_brings_no_earlier_value_into_the_effect():
+    first, second = curves(n=15, n_times=4)
+    second[:, :2] += 5
+    frame = in_arms(first, second).eval("time = time + 10")
+    options = {"between": "arm", "window": "12:13", "bin": 4}
+    anova, mixed = compare(frame, method="anova,mmrm", **options)
+    assert (mixed.n_times, mixed.effect.estimate) == (1, pytest.approx(anova.effect.estimate))
+
+
+@pytest.mark.parametrize("design", [{"between": "arm"}, {"model": "arm"}])
+def test_a_one_sided_margin_needs_its_direction_stated(design):
+    frame = in_arms(*curves(n=8, n_times=3))
+    with pytest.raises(UsageError, match="direction stated"):
+        compare(frame, margin="-1:", **design)
+    assert "Non-inferiority" in str(compare(frame, margin="-9:", control="a", **design))
+    assert "Superiority" in str(compare(frame, margin="0:", control="a", **design))
+
+
+@BOTH
+@pytest.mark.parametrize("orders", [["ABC", "BCA", "CAB"], ["BAA", "ABA", "AAB"]])
+def test_a_contrast_needs_no_pair_of_periods_in_both_orders(method, orders):
+    frame = crossover_frame(orders * 5, 3, effect=0.4)
+    [result] = compare(frame, period="period", control="A", treatment="B", method=method)
+    two = frame[frame.condition != "C"]
+    by_model = compare(two, model="condition + factor(period)", method=method)[0]
+    assert result.statistic == pytest.approx(by_model.statistic)
+
+
+def test_the_mixed_model_refuses_earlier_values_that_it_cannot_use():
+    values = np.exp(curves(n=12, n_times=3))
+    values[0, 0, 0] = 0
+    assert "--where" in refusal(long_frame(values), method="mmrm", log=True, window="2:2")
+    values[..., 0] = 1
+    assert mentions(refusal(long_frame(values), method="mmrm"), "time 0", "--baseline")
+    assert compare(long_frame(values), method="mmrm", baseline="0:0")[0].n_times == 2

@@ -12,6 +12,7 @@ Source: Greenhouse and Geisser (1959); Senn (2002), for crossovers.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.design.classical.model import (
     PERIOD,
+    Cell,
     ClassicalModel,
     Question,
     all_columns,
@@ -75,6 +77,20 @@ class Anova(ClassicalModel):
         if question.over_time:
             responses = responses - responses.mean(axis=2, keepdims=True)
         return self._solve(regression, responses, responses.shape[1])
+
+    def means(self, cells: Sequence[Cell], alpha: float, each_time: bool) -> Floats | None:
+        """Give no adjusted means where they would contradict a test between subjects.
+
+        That test takes a covariate's slope between subjects, and the means take it within them.
+        """
+        has_groups = any(
+            not self.terms.predictors[key].within
+            for key in cells[0]
+            if key in self.terms.predictors
+        )
+        if each_time or not has_groups or has_every_cell(self.terms).any():
+            return None
+        return np.full((len(cells), 1, 3), np.nan)
 
     def _solve(self, regression: _Regression, responses: Floats, k: int) -> PointwiseTests:
         tested, others = _split(regression.columns, regression.tested_rows)

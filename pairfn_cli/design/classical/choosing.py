@@ -48,6 +48,12 @@ def mixed_model_of(curves: Curves, window_start: float, settings: InputSettings,
     if lost := fitted.dropped_subjects[len(curves.dropped_subjects) :]:
         log.warn("unpaired-subjects", "not in pairs", subjects=lost, lacking="later values")
     terms = design_terms(fitted, settings)
+    is_narrowed = fitted.times[0] < window_start
+    if terms.time and is_narrowed and not set(terms.tested) <= set(terms.over_time):
+        log.note(
+            f"A term that --model does not cross with {terms.time} has one effect for all the "
+            "times, so --window does not make it the effect at a chosen visit."
+        )
     return Mixed(fitted, terms, _null_level(settings), fitted.times >= window_start)
 
 
@@ -80,7 +86,13 @@ def suits_mixed_model(curves: Curves, settings: InputSettings) -> bool:
         terms = design_terms(curves, settings)
     except DataError:  # which the analysis itself will report
         return False
-    return not size_obstacle(curves, terms) and not has_few_complete(curves)
+    cells = curves.cells
+    in_cells = (
+        curves.values[curves.present & (cells == cell)]
+        for cell in set(cells[curves.present].tolist())
+    )
+    has_empty_visit = any(np.isnan(values).all(axis=0).any() for values in in_cells)
+    return not (has_empty_visit or size_obstacle(curves, terms) or has_few_complete(curves))
 
 
 def has_few_complete(curves: Curves) -> bool:

@@ -45,13 +45,33 @@ class Mixed(ClassicalModel):
     @cached_property
     def fit(self) -> MixedModel:
         if obstacle := size_obstacle(self.curves, self.terms):
-            raise DataError(f"{obstacle} {_OTHER_METHODS}")
+            raise DataError(f"{obstacle} {self._earlier_times}{_OTHER_METHODS}")
+        self._require_spread()
         terms = self.terms
         crossed = [not terms.time or term in terms.over_time for term in column_terms(terms)]
         try:
             return fit_mixed_model(self.values, all_columns(terms), np.array(crossed))
         except FitError as error:
-            raise DataError(f"mmrm cannot be fitted. {error} {_FEWER_TIMES}") from None
+            raise DataError(
+                f"mmrm cannot be fitted. {error} {self._earlier_times}{_FEWER_TIMES}"
+            ) from None
+
+    @property
+    def _earlier_times(self) -> str:
+        if self.asked_times.all():
+            return ""
+        return "The times before --window are in the model too, unless --where leaves them out. "
+
+    def _require_spread(self) -> None:
+        """Refuse a time at which nothing varies, such as the start of a change from baseline."""
+        values = self.curves.values
+        is_constant = np.nanmax(values, axis=(0, 1)) == np.nanmin(values, axis=(0, 1))
+        if is_constant.any():
+            label = self.curves.scale.label(self.curves.times[is_constant][0])
+            raise DataError(
+                f"mmrm needs values that vary at every time, and at time {label} they do not. If "
+                "that is the baseline, give it to --baseline. Otherwise leave it out with --where."
+            )
 
     def test(self, question: Question) -> LinearTest:
         n_times = int(self.asked_times.sum())

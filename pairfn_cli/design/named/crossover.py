@@ -52,6 +52,15 @@ class Crossover(Groups):
             len(curves.used_periods),
         )
 
+    @classmethod
+    def in_one_stratum(cls, curves: Curves) -> "Crossover":
+        """Return the design beside anova or mmrm, which fit the periods themselves.
+
+        It then serves only the checks and the figures, and must work for a Latin square too.
+        """
+        design = cls.of(curves)
+        return replace(design, stratum=np.zeros_like(design.stratum))
+
     def describe(self, curves: Curves) -> DesignSummary:
         return describe_sequences(curves, "crossover")
 
@@ -107,7 +116,8 @@ def keep_informative(curves: Curves, log: Log) -> Curves:
         raise DataError(
             f"no two periods hold {control} and {treatment} in both orders, as in a single Latin "
             "square, so this contrast cannot be freed of the period. Test all conditions at once "
-            "with --overall, without --control, --treatment or --all-pairs."
+            "with --overall, without --control, --treatment or --all-pairs, or fit subject and "
+            "period with --method anova."
         )
     if not kept.all():
         names = np.array(curves.subjects, dtype=object)[~kept]

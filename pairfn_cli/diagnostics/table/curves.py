@@ -168,7 +168,7 @@ WARNINGS = {
             "classical": Wording(
                 _SPREAD + ". This method assumes equal spread, so its p-value and its interval "
                 "may be wrong.",
-                _BY_SCAN,
+                "For a test that allows unequal spread, use {method:option method}",
                 applies_to=lambda method: method.classical,
             ),
             "pooled": Wording(_POOLED, _BY_SCAN),
