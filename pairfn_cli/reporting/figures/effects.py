@@ -62,13 +62,11 @@ def draw_band(axes: Axes, tile: Tile, titles: FigureSettings) -> Caption:
 
 
 def _draw_mean_and_band(axes: Axes, location: Location) -> Key:
-    """The simultaneous band comes from flips. A method with none has each time's own interval."""
-    kind, name = ("band", "simultaneous band") if location.flips else ("ci", "CI at each time")
     times = column_of(location, "time")
     mean = column_of(location, "mean_difference")
     _draw_line(axes, times, mean)
     # A one-sided band is open on the other side, and is drawn as far as the mean.
-    ends = (column_of(location, f"{kind}_{side}") for side in ("low", "high"))
+    ends = (column_of(location, f"band_{side}") for side in ("low", "high"))
     low, high = (np.where(np.isnan(end), mean, end) for end in ends)
     band = axes.fill_between(times, low, high, color=GREY, alpha=0.33, lw=0, zorder=TRANSLUCENT)
     band.set_rasterized(len(times) > _MAX_VECTOR_POINTS)
@@ -77,7 +75,7 @@ def _draw_mean_and_band(axes: Axes, location: Location) -> Key:
     if not (high > low).any():
         return Key(Patch(visible=False), "no band", of="band", is_absent=True)
     imputed = ", with imputed values" if location._quantity.is_imputed else ""
-    text = f"{(1 - location.alpha) * 100:g}% {name}{imputed}"
+    text = f"{(1 - location.alpha) * 100:g}% simultaneous band{imputed}"
     return Key(Patch(color=PALE_GREY, lw=0), text, of="band")
 
 

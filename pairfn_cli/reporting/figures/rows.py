@@ -16,7 +16,7 @@ from pairfn_cli.reporting.figures.style import MM, JournalFigure, journal_style,
 from pairfn_cli.reporting.figures.tiles import Tile
 from pairfn_cli.reporting.figures.titles import Aspects, telling_aspects
 from pairfn_cli.reporting.text import facts, sizes
-from pairfn_cli.reporting.text.formatting import p_text
+from pairfn_cli.reporting.text.formatting import p_equation, p_text
 from pairfn_cli.reporting.text.preparation import steps_of
 from pairfn_cli.reporting.text.verdicts import smoothing_decides
 from pairfn_cli.results.picture import Picture
@@ -101,7 +101,7 @@ def _heading(name: Aspects, picture: Picture, several: bool) -> str:
         summary.append(f"effect {sizes.effect_with_interval(first, scale)}")
     tests = []
     for test in picture.comparisons:
-        tests.append(f"{test.method} p = {p_text(test.p_value)}")
+        tests.append(f"{test.method} {p_equation(test.p_value)}")
         if several and test.adjust != "none":
             tests[-1] += f" ({p_text(test.p_adjusted)} adjusted over the analyses)"
         if smoothing_decides(test):

@@ -55,6 +55,8 @@ def _anova(test: Comparison) -> Iterator[str | Cited]:
     if design._n_terms_with_time:
         name = "repeated-measures analysis of variance"
         yield f"The values were analysed by {name}, with time as a factor and {_terms(test)}."
+        if len(design.terms) > 2 * design._n_terms_with_time - 1:
+            yield "In the tests of terms with time, the other terms were crossed with time too."
     elif design.kind in _T_TESTS and test.df is None:
         yield f"The {values} were analysed by {_T_TESTS[design.kind]}{_of_differences(test)}."
     else:
@@ -69,7 +71,9 @@ def _of_differences(test: Comparison) -> str:
 def _mixed_model(test: Comparison | Location) -> Iterator[str | Cited]:
     design = test.design
     effects = f"{_terms(test)}, each crossed with time as a factor"
-    if design._n_terms_with_time:
+    if not test._quantity.has_times:
+        effects = _terms(test)
+    elif design._n_terms_with_time:
         effects = f"{_terms(test)}, where time was a factor"
     elif design.kind == "one-sample":
         effects = "a mean for each time"

@@ -9,7 +9,7 @@ from pairfn_cli.design.words import level_phrase
 from pairfn_cli.reporting.text import facts, margins, naming, p_values, sizes, verdicts
 from pairfn_cli.reporting.text.cells import mean_facts
 from pairfn_cli.reporting.text.document import Column, Document, Fact, Screen, tabulate
-from pairfn_cli.reporting.text.formatting import NumberFormat, degrees_text, p_text
+from pairfn_cli.reporting.text.formatting import NumberFormat, degrees_text, p_equation, p_text
 from pairfn_cli.results.records import Comparison
 from pairfn_cli.settings.methods import METHODS
 
@@ -96,7 +96,7 @@ class ComparisonReport:
             columns[Column("n")] = once(lambda test: f"{test.n_pairs:,}")
         if len({test.method for test in self.tests}) > 1 and not self._names_methods:
             columns[Column("Test", numeric=False)] = lambda test: test.method
-        if not self.with_margin:  # whose columns need the room
+        if not self.with_margin or self.tests[0]._classical:  # a margin needs the room
             columns |= self._statistic_column()
         columns[Column("p")] = lambda test: p_text(test.p_value, test.alpha)
         if facts.adjusted_over(self.tests):
@@ -273,7 +273,7 @@ def _effect_facts(test: Comparison) -> list[Fact]:
         lines.append(("Cohen's d", sizes.d_text(test.effect.cohen_d)))
     if period := test.period_effect:
         size = f"{scale.text(period.estimate)}, {periods_subtracted(test)}"
-        lines.append(("Period", f"{size} (two-sided p = {p_text(period.p_value, test.alpha)})"))
+        lines.append(("Period", f"{size} (two-sided {p_equation(period.p_value, test.alpha)})"))
     if test.outcomes:
         parts = (
             f"{part.outcome} {sizes.of_number(test, part.mean_difference)} "

@@ -10,6 +10,7 @@ from pairfn_cli.reporting.text import naming, sizes
 from pairfn_cli.reporting.text.document import Fact, Screen
 from pairfn_cli.reporting.text.preparation import preparation_facts
 from pairfn_cli.results.records import Analysis, Comparison, Location, Smoothing
+from pairfn_cli.settings.methods import METHODS
 
 ADJUSTMENTS = {"holm": "Holm's method", "bh": "the Benjamini-Hochberg method"}
 
@@ -54,7 +55,8 @@ def summary_span(about: Analysis) -> str:
 
 
 def subjects_used(about: Analysis) -> str:
-    return counted(about.n_pairs, words_of(about).noun)
+    keeps_lone_curves = about._classical and METHODS[about._classical].models_gaps
+    return counted(about.n_pairs, "subject" if keeps_lone_curves else words_of(about).noun)
 
 
 def data_used(about: Analysis) -> str:

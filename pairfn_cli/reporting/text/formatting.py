@@ -28,9 +28,21 @@ def p_text(p_value: float | None, alpha: float = 0.05) -> str:
     """Write a p-value for a table: with 4 decimals, or more where alpha is very small."""
     if p_value is None:
         return "-"
+    number, is_bound = _rounded_p(p_value, alpha)
+    return f"<{number}" if is_bound else number
+
+
+def p_equation(p_value: float, alpha: float = 0.05) -> str:
+    """Write the same p-value as 'p = 0.0123' or 'p < 0.0001'."""
+    number, is_bound = _rounded_p(p_value, alpha)
+    return f"p {'<' if is_bound else '='} {number}"
+
+
+def _rounded_p(p_value: float, alpha: float) -> tuple[str, bool]:
+    """Return the number to show, and whether it is only an upper bound."""
     decimals = max(4, 1 - math.floor(math.log10(alpha)))
     least = 10.0**-decimals
-    return f"{p_value:.{decimals}f}" if p_value >= least * (1 - 1e-9) else f"<{least:.{decimals}f}"
+    return f"{max(p_value, least):.{decimals}f}", p_value < least * (1 - 1e-9)
 
 
 class NumberFormat(NamedTuple):

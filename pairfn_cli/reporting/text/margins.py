@@ -1,11 +1,12 @@
 """What a test of equivalence found, in words."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from pairfn_cli.common.wording import in_words, some_in_words, upper_first
 from pairfn_cli.reporting.text import naming, sizes
 from pairfn_cli.reporting.text.document import Fact
-from pairfn_cli.reporting.text.formatting import journal_p, p_text
+from pairfn_cli.reporting.text.formatting import journal_p, p_equation, p_text
 from pairfn_cli.reporting.text.verdicts import is_equivalent
 from pairfn_cli.results.records import Analysis, Comparison, Equivalence, EquivalentTimes, Location
 
@@ -26,9 +27,13 @@ def is_one_sided(margin: Equivalence | EquivalentTimes) -> bool:
     return margin.low is None or margin.high is None
 
 
-def aim(margin: Equivalence) -> str:
-    """Name what a test against this margin can show."""
-    return "non-inferiority" if is_one_sided(margin) else "equivalence"
+def aim(test: Comparison, margin: Equivalence) -> str:
+    """Name what a test against this margin can show. Superiority's margin leaves out no effect."""
+    if not is_one_sided(margin):
+        return "equivalence"
+    low = -math.inf if margin.low is None else margin.low
+    high = math.inf if margin.high is None else margin.high
+    return "non-inferiority" if low < test._quantity.no_difference < high else "superiority"
 
 
 def narrow_level(test: Comparison) -> str:
@@ -50,7 +55,9 @@ def facts(test: Comparison) -> list[Fact]:
     if (found := test.equivalence) is None:
         return []
     ends = narrow_ends(test, sizes.of_effect(test, signed=True))
-    numbers = f"{narrow_level(test)}: {ends}; {aim(found)} p = {p_text(found.p_value, test.alpha)}"
+    numbers = (
+        f"{narrow_level(test)}: {ends}; {aim(test, found)} {p_equation(found.p_value, test.alpha)}"
+    )
     return [("Margin", f"{margin_text(test, found)} ({numbers})")]
 
 
@@ -60,7 +67,7 @@ def verdict(tests: Sequence[Comparison]) -> str:
     if (found := test.equivalence) is None:
         return ""
     margin = margin_text(test, found)
-    name = upper_first(aim(found))
+    name = upper_first(aim(test, found))
     if found.verdict == "both" and not is_one_sided(found):
         return f"The effect is small enough to count as equivalent: it lies {margin}."
     if found.verdict in ("both", "equivalent"):
@@ -81,7 +88,8 @@ def sentence(test: Comparison, is_adjusted: bool) -> str:
 def hypothesis(test: Comparison, margin: Equivalence) -> str:
     """Open a sentence, as in 'Equivalence within -5 to 5 mmHg'."""
     text = margin_text(test, margin)
-    return f"Non-inferiority (an effect {text})" if is_one_sided(margin) else f"Equivalence {text}"
+    name = upper_first(aim(test, margin))
+    return f"{name} (an effect {text})" if is_one_sided(margin) else f"{name} {text}"
 
 
 def caution(tests: Sequence[Comparison]) -> str:
@@ -115,6 +123,9 @@ def shared(tests: Sequence[Comparison]) -> str:
 def tally(tests: Sequence[Comparison], name: Callable[[Analysis], str]) -> str:
     """Say which of several analyses show equivalence."""
     inside = [name(test) for test in tests if is_equivalent(test)]
+    if (margin := tests[0].equivalence) and is_one_sided(margin):
+        verdict = f"is shown for {some_in_words(inside)}" if inside else "is not shown"
+        return f"{upper_first(aim(tests[0], margin))} {verdict}."
     if len(inside) == len(tests) > 1:
         return "Every effect lies within the margin."
     all_pass = all(test.equivalence and test.equivalence.p_value <= test.alpha for test in tests)
@@ -137,5 +148,5 @@ def verdict_cell(test: Comparison) -> str:
     if (found := test.equivalence) is None:
         return "-"
     if is_one_sided(found):
-        return "non-inferior" if is_equivalent(test) else "not shown"
+        return "shown" if is_equivalent(test) else "not shown"
     return found.verdict
