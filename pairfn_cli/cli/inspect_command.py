@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pairfn_cli.cli.options import Files, Reading, open_inputs
 from pairfn_cli.cli.output import DATA_FORMATS, Json, Output, Quiet, Strict, choose_output, writing
 from pairfn_cli.common.errors import DataError, require
+from pairfn_cli.common.shell import command_line
 from pairfn_cli.reporting.export.destination import format_of, write_output
 from pairfn_cli.settings.checking import check_call
 from pairfn_cli.settings.recording import recorded
@@ -80,6 +81,8 @@ def inspect(
             f"{output} exists, and may hold your own changes. Give -o another name, or delete it.",
         )
         write_output(output, [plan])
+        run = command_line("run", [str(output)], {"output": "results.docx"})
+        out.note([f"Wrote a plan to {output}. Check it and fill in any blank, and then use: {run}"])
     elif table_format and table:
         from pairfn_cli.reporting.export.long_data import long_chunks, tidy_table
 

@@ -50,9 +50,9 @@ def check_adjustment(case: Case, warn: Warn) -> None:
             continue
         for factor in factors:
             meaning = (
-                f"If {quoted(factor.name)} changes {quoted(other.name)}, adjusting for it answers "
-                f"another question: how much of the effect remains when {quoted(other.name)} is "
-                "held fixed."
+                f"If {quoted(factor.name)} changes {quoted(other.name)}, adjusting for "
+                f"{quoted(other.name)} answers another question: how much of the effect remains "
+                f"when {quoted(other.name)} is held fixed."
             )
             if found := _clear_gap(factor, other):
                 level, gap = found

@@ -76,6 +76,7 @@ def _step_lines(found: Inspection) -> Iterator[str]:
     else:
         yield from _step("Means", "plot", "This figure shows each mean with its SD.")
         yield 'panels = "means"'
+    yield 'locate = "none"  # to mark the times that differ, write "scan" and add a locate step'
 
 
 def _step(heading: str, command: str, comment: str) -> list[str]:

@@ -27,6 +27,7 @@ from pairfn_cli.reporting.text.methods import (
     Sentence,
     location_sentences,
     method_sentences,
+    overall_adjustment,
     references,
 )
 from pairfn_cli.reporting.text.paper_descriptions import described
@@ -42,6 +43,7 @@ from pairfn_cli.reporting.text.study_methods import (
     study_methods,
 )
 from pairfn_cli.reporting.text.warning_lines import merged_warnings, warnings_of
+from pairfn_cli.results.descriptions import Description
 from pairfn_cli.results.picture import Picture
 from pairfn_cli.results.records import Comparison
 
@@ -64,7 +66,8 @@ def study_manuscript(finished: FinishedPlan) -> Manuscript:
             blocks += _step_blocks(done, results, exhibit)
         each_method.append(_step_methods(done, results, exhibit))
         for warning in merged_warnings(warnings_of(results)):
-            warned.setdefault(warning, []).append(exhibit)
+            if _concerns_exhibit(warning[1], results[0]):
+                warned.setdefault(warning, []).append(exhibit)
 
     methods = study_methods(each_method)
     blocks[:0] = [Heading("Methods"), Paragraph(methods.text, "methods")]
@@ -83,6 +86,12 @@ def study_manuscript(finished: FinishedPlan) -> Manuscript:
     blocks += [Heading("The plan and its inputs")]
     blocks += provenance_blocks(finished.plan.text.strip(), finished.digests)
     return Manuscript(finished.plan.title or "Results of the study", blocks)
+
+
+def _concerns_exhibit(notice: Notice, result: object) -> bool:
+    """A description of each time has no number of a whole curve, and so loses no short curve."""
+    is_per_time = isinstance(result, Description) and result._per == "time"
+    return not (is_per_time and notice.code == "short-curves")
 
 
 def _step_blocks(done: FinishedStep, results: Sequence[Any], exhibit: Exhibit) -> Iterator[Block]:
@@ -113,17 +122,18 @@ def _findings(tests: Sequence[Comparison]) -> list[Finding]:
 
 
 def _step_methods(done: FinishedStep, results: Sequence[Any], exhibit: Exhibit) -> StepMethods:
-    call = done.step.call
+    call, heading = done.step.call, done.step.heading
     if isinstance(call, CompareCall):
         sentences = method_sentences(_findings(results), call.inference)
     elif isinstance(call, LocateCall):
-        sentences = location_sentences(results, call.inference)
+        sentences = [*location_sentences(results, call.inference), overall_adjustment(results)]
     elif isinstance(call, PlotCall):
         sentences, results = _figure_methods(results, call)
     else:
-        return StepMethods(exhibit, list(description_sentences(results)), None)
+        return StepMethods(exhibit, list(description_sentences(results)), None, heading, False)
     is_drawn = any(result.p_method == "monte-carlo" for result in results)
-    return StepMethods(exhibit, sentences, call.inference.seed if is_drawn else None)
+    seed = call.inference.seed if is_drawn else None
+    return StepMethods(exhibit, sentences, seed, heading, has_tests=bool(results))
 
 
 def _figure_methods(

@@ -38,7 +38,7 @@ SUMMARIES = {
         "area",
         "the incremental area",
         "incremental area under the curve{of_outcome}",
-        "its area above its {start}, ignoring any part below",
+        "its area above its {start} (ignoring any part below)",
         incremental=True,
         grows_with_noise=True,
     ),

@@ -4,9 +4,12 @@ from pairfn_cli.diagnostics import angles, assumptions, coverage
 from pairfn_cli.diagnostics.table.entries import WarningKind, Wording
 
 _FOR_RATIOS = "To compare ratios instead, add {log:option log}"
-_SPREAD = "{noun} {wider:quoted} varies {ratio:.2g} times as much as {narrower:quoted}"
+_SPREAD = (
+    "{noun} {wider:quoted} varies about {ratio:.2g} times as much as {narrower:quoted} (measured "
+    "by the typical distance from each one's centre)"
+)
 _POOLED = (
-    "A group of {size:count subject} varies {ratio:.2g} times as much as the other subjects. "
+    "A group of {size:count subject} varies about {ratio:.2g} times as much as the other subjects. "
     "{method} assumes equal spread, so p may be too small and the interval too narrow."
 )
 _BY_SCAN = "For a test that allows unequal spread, use --method scan"

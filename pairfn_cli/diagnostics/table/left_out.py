@@ -91,8 +91,9 @@ WARNINGS = {
         "include them. To keep curves that lack an end, shorten the span with `--window`.",
         Wording(
             "The value at time {first} or {last} is missing in {curves}. Such curves are left out "
-            "of any number that covers the whole curve, such as its mean or area.",
-            "To keep them all, shorten the span with {shared:option window}",
+            "of any number that covers the whole curve, such as its mean or area. They still "
+            "count in a table of each time.",
+            "To keep them all in whole-curve numbers, shorten the span with {shared:option window}",
         ),
         {"slope": Wording("Left out {curves}, because a slope needs at least {needed} values.")},
         loses_subjects=True,

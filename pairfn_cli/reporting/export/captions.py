@@ -1,9 +1,13 @@
 """The caption of a figure of `plot`, when it stands in a document."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
+from string import ascii_uppercase
 
+from pairfn_cli.common.wording import in_words
 from pairfn_cli.reporting.figures import means
-from pairfn_cli.reporting.figures.chosen import tiles_of
+from pairfn_cli.reporting.figures.chosen import MOST_LETTERED, tiles_of
+from pairfn_cli.reporting.figures.regions import what_is_marked
 from pairfn_cli.reporting.text.formatting import as_sentence
 from pairfn_cli.reporting.text.paper_rows import quantities_named
 from pairfn_cli.results.picture import Picture
@@ -53,7 +57,38 @@ def _sentences(
     each = [shown.get(panel, f"the {panel}") for panel in panels]
     if len(each) == 1:
         yield f"The figure shows {each[0]}."
+    elif letters := _letters(pictures, drawing):
+        yield from (f"{name} {text}." for name, text in zip(letters, each, strict=True))
     else:
         yield f"In order, the panels show {'; '.join(each[:-1])}; and {each[-1]}."
+    yield from _marks(pictures, panels)
     if "means" in panels and quantity.is_imputed:
         yield "The means and their spread include the imputed values."
+
+
+def _letters(pictures: Sequence[Picture], drawing: FigureSettings) -> list[str]:
+    """Open a sentence on each kind of panel, as 'Panels B and C show', if its letters are a run."""
+    panels = _chosen_panels(pictures, drawing)
+    if not panels:  # a row of panels for each analysis and outcome
+        is_one_row = len(pictures) == len(pictures[0].drawings) == 1
+        panels = ROW_PANELS if is_one_row and pictures[0].about._quantity.is_curve else ()
+    if not panels or "map" in panels:
+        return []
+    counts = [len(tiles_of(pictures, panel)) for panel in panels]
+    if sum(counts) > MOST_LETTERED:
+        counts = [1] * len(counts)
+    letters = iter(ascii_uppercase)
+    runs = [list(islice(letters, count)) for count in counts]
+    return [f"Panels {in_words(run)} show" if run[1:] else f"Panel {run[0]} shows" for run in runs]
+
+
+def _marks(pictures: Sequence[Picture], panels: Sequence[str]) -> Iterator[str]:
+    """Say what the bars and the shading stand for, if any are drawn."""
+    found = [one.location for one in pictures if one.location and one.location._claimed]
+    if not found or not pictures[0].about._quantity.is_curve:
+        return
+    marks = ["a bar under the curves"] if "means" in panels else []
+    marks += ["orange shading"] if "band" in panels or "statistic" in panels else []
+    if marks:
+        verb = "mark" if len(marks) > 1 else "marks"
+        yield as_sentence(f"{in_words(marks)} {verb} {what_is_marked(found[0])}")

@@ -25,6 +25,7 @@ _LEAST_AXES = 15  # in height
 _USUAL_AXES = 34
 _AXES_ALONE = 44  # in a block of one row
 _MOST_TILES = 64
+MOST_LETTERED = 12  # tiles, beyond which each block has one letter
 
 _Asked = tuple[str, list[Tile], str]  # a panel, its tiles and its heading
 
@@ -101,7 +102,9 @@ def _draw(asked: Sequence[_Asked], titles: FigureSettings) -> Figure:
             for across, block in enumerate(row)
         ]
         every_tile = [axes for grid in grids for axes in grid]
-        letter_panels(every_tile if len(every_tile) <= 12 else [grid[0] for grid in grids])
+        letter_panels(
+            every_tile if len(every_tile) <= MOST_LETTERED else [grid[0] for grid in grids]
+        )
     return figure
 
 

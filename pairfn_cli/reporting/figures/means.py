@@ -11,7 +11,7 @@ from pairfn_cli.reporting.figures.axes import axis_of_values, positive_on_log_ax
 from pairfn_cli.reporting.figures.counts import has_dropout
 from pairfn_cli.reporting.figures.curves import draw_mean_line
 from pairfn_cli.reporting.figures.looks import cell_name, look_of
-from pairfn_cli.reporting.figures.regions import located, region_name
+from pairfn_cli.reporting.figures.regions import located, what_is_marked
 from pairfn_cli.reporting.figures.style import TRANSLUCENT
 from pairfn_cli.reporting.figures.summaries import draw_subjects
 from pairfn_cli.reporting.figures.tiles import Caption, Key, Tile
@@ -83,7 +83,7 @@ def caption(tile: Tile, titles: FigureSettings) -> str:
     if quantity.is_imputed:
         sentences.append("Both include the imputed values.")
     if found := located(tile):
-        sentences.append(f"A bar under the curves marks a {region_name(found[0])}.")
+        sentences.append(f"A bar under the curves marks {what_is_marked(found[0])}.")
     if has_dropout(tile):
         sentences.append("Under the axis are the numbers of subjects who were still followed.")
     return " ".join(sentences)

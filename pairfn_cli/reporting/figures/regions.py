@@ -15,6 +15,7 @@ from pairfn_cli.reporting.figures.axes import direction_of_effect
 from pairfn_cli.reporting.figures.style import GREY, n_lines, wrapped
 from pairfn_cli.reporting.figures.tiles import Key, Tile
 from pairfn_cli.reporting.figures.titles import telling_aspects
+from pairfn_cli.reporting.text.locations import locator_name
 from pairfn_cli.results.records import Location, Region
 from pairfn_cli.settings.figures import Size
 from pairfn_cli.settings.methods import regions_of
@@ -31,6 +32,17 @@ _NAME_MM = 2.9  # of one line of the name above a bar
 def region_name(location: Location) -> str:
     noun = regions_of(location.method).key
     return f"joint {noun}" if location.outcomes else noun
+
+
+def what_is_marked(location: Location) -> str:
+    """Finish a caption's sentence that begins with 'A bar marks'."""
+    found = (
+        "effect" if location.design.over_time or len(location.design.tested) > 1 else "difference"
+    )
+    found = "effect" if words_of(location).per else found
+    joint = "joint " if location.outcomes else ""
+    method = locator_name(location)
+    return f"each stretch of time in which the {method} found a significant {joint}{found}"
 
 
 def region_key(location: Location, mark: Patch | Line2D | None) -> Key:

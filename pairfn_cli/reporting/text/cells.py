@@ -167,16 +167,24 @@ def means_sentences(tests: Sequence[Comparison], what: str, context: str) -> str
     )
     sentences = [as_sentence(f"{opening}{what} {verb} {in_words(each)}")]
     if len(cells) > 1 and all(cell.adjusted_mean is not None for cell in cells):
-        adjusted = quantity.with_unit(in_words(scale.text(cell.adjusted_mean) for cell in cells))
+        adjusted = in_words(
+            f"{quantity.with_unit(scale.text(cell.adjusted_mean))} {_where(cell, first)}"
+            for cell in cells
+        )
         kind = "least-squares" if first._classical else "adjusted"
-        sentences.append(f"In the same order, the {kind} means were {adjusted}.")
+        sentences.append(f"The {kind} means were {adjusted}.")
     return " ".join(filter(None, [*sentences, quantity.means_remark]))
+
+
+def between_factors(test: Comparison) -> set[str]:
+    """Return the columns whose levels are groups of different subjects."""
+    groups = {variable.name for variable in test.design.variables if variable.varies == "between"}
+    return groups | ({test.design.column or ""} if test.design.kind == "groups" else set())
 
 
 def _where(cell: Cell, test: Comparison) -> str:
     """Name the cell, as in 'for drug in the placebo group'."""
-    groups = {variable.name for variable in test.design.variables if variable.varies == "between"}
-    groups |= {test.design.column or ""} if test.design.kind == "groups" else set()
+    groups = between_factors(test)
     within = {name: level for name, level in cell.cell.items() if name not in groups}
     between = [
         Levels([level], name, are_groups=True).at(0)
@@ -184,7 +192,7 @@ def _where(cell: Cell, test: Comparison) -> str:
         if name in groups
     ]
     if len(within) > 1:
-        conditions = [f"for {in_words(f'{name} {level}' for name, level in within.items())}"]
+        conditions = [f"when {in_words(f'{name} was {level}' for name, level in within.items())}"]
     else:
         conditions = [Levels([level], name).at(0) for name, level in within.items()]
     return " ".join([*conditions, *between])

@@ -60,10 +60,11 @@ def method_sentences(findings: Sequence[Finding], settings: InferenceSettings) -
         _left_out(firsts),
         *_smoothing(tests),
         *(sentence for test in resampled for sentence in words_of(test).setting),
-        *_testing(resampled, settings),
+        # A test and the source of its p-values stay together, and in that order.
+        as_paragraph(_testing(resampled, settings)),
         *classical_sentences([test for test in tests if test._classical]),
         *(sentence for first in firsts for sentence in _effect(first)),
-        *_locating(located, tests, settings),
+        as_paragraph(_locating(located, tests, settings)),
         _level(firsts),
         *_adjustment(findings),
     ]
@@ -86,6 +87,14 @@ def location_sentences(found: Sequence[Location], settings: InferenceSettings) -
         as_paragraph([*locating, f"The p-values assume {p_values.assumptions(first)}."]),
         _level(found),
     ]
+
+
+def overall_adjustment(found: Sequence[Location]) -> str:
+    """Say how the one p-value of each analysis of `locate` was adjusted for the others."""
+    if not (over := facts.adjusted_over(found)):
+        return ""
+    which = "The p-values for whole curves" if found[0].n_times > 1 else "The p-values in the text"
+    return f"{which} were adjusted by {facts.ADJUSTMENTS[found[0].adjust]} over {over}."
 
 
 def software_sentence(findings: Sequence[Finding], settings: InferenceSettings) -> str:
@@ -250,7 +259,7 @@ def _locating(
     if {source} != {_source_of_p(test, settings) for test in tests}:
         yield joined("Its p-values ", source, ".")
     yield regions.limit
-    if facts.adjusted_over(found):
+    if facts.adjusted_over(found) and first._per != "time":
         yield {
             "holm": "Each region's p-value was multiplied by the number of analyses (Bonferroni).",
             "bh": "Each region's p-value was multiplied by the number of analyses, and divided by "

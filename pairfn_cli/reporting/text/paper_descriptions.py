@@ -14,6 +14,7 @@ from pairfn_cli.reporting.text.paper_rows import (
     fit_as_columns,
     mean_and_sd,
     mean_notes,
+    name_of_count,
     outcome_label,
     quantities_named,
     table_of,
@@ -91,7 +92,8 @@ def group_table(cells: Sequence[Description]) -> Table:
         notes.append("The least-squares means come from the mixed model (MMRM).")
     if has_adjusted and first.adjusted_for:
         notes.append(f"The {adjusted} means allow for {in_words(first.adjusted_for)}.")
-    return table_of(rows, described(cells), notes, cells[0]._quantity.level_unit)
+    count_name = name_of_count(cell._quantity for cell in cells)
+    return table_of(rows, described(cells), notes, first._quantity.level_unit, count_name)
 
 
 def described(cells: Sequence[Description]) -> str:

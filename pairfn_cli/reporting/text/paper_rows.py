@@ -17,6 +17,7 @@ from pairfn_cli.results.records import Analysis
 
 _MAX_GROUPS = 6  # beyond which their columns do not fit on a page
 _MAX_NAMED = 4
+_N_OBSERVED = "n observed"
 OUTCOME = "Outcome"
 Filled = tuple[Column, list[str]]
 
@@ -59,16 +60,16 @@ def outcome_label(quantity: Quantity) -> str:
     return name + (f" ({quantity.level_unit})" if quantity.level_unit else "")
 
 
-def table_of(rows: Sequence[Row], caption: str, notes: Iterable[str], unit: str | None) -> Table:
+def table_of(
+    rows: Sequence[Row], caption: str, notes: Iterable[str], unit: str | None, count_name: str = "n"
+) -> Table:
     """Return the table. An outcome that all rows share goes into the caption, to save a column."""
     note = " ".join(dict.fromkeys(filter(None, notes)))
     outcomes = {row.labels[OUTCOME] for row in rows}
     if len(outcomes) == 1 and len({tuple(row.labels.values()) for row in rows}) > 1:
         rows = [row._replace(labels={**row.labels, OUTCOME: ""}) for row in rows]
         caption += f", in {unit}" if unit else ""
-    columns, sections = _laid_out(rows)
-    if columns.count(Column("n")) > 1:
-        note += " Each n is that of the group to its right."
+    columns, sections = _laid_out(rows, count_name)
     return Table(columns, sections, as_sentence(caption), note)
 
 
@@ -89,17 +90,27 @@ def mean_notes(quantities: Sequence[Quantity]) -> Iterator[str]:
     in_ratios = {quantity.in_ratios for quantity in quantities}
     kind = "geometric mean (geometric SD)" if True in in_ratios else "mean (SD)"
     but = ", or mean (SD) for a slope" if len(in_ratios) > 1 else ""
-    yield f"Values are {kind}{but}, and n is the number of subjects."
-    yield from (quantity.means_remark for quantity in quantities)
+    if any(quantity.is_imputed for quantity in quantities):
+        yield (
+            f"Values are {kind}{but}. The means include the imputed values. Each SD is of the "
+            f"observed values, and {_N_OBSERVED} is the number of subjects behind that SD."
+        )
+    else:
+        yield f"Values are {kind}{but}, and n is the number of subjects."
+
+
+def name_of_count(quantities: Iterable[Quantity]) -> str:
+    """Name a cell's n. With imputed values it counts fewer subjects than the mean has."""
+    return _N_OBSERVED if any(quantity.is_imputed for quantity in quantities) else "n"
 
 
 def time_title(unit: str | None) -> str:
     return f"Time ({unit})" if unit else "Time"
 
 
-def _laid_out(rows: Sequence[Row]) -> tuple[list[Column], list[list[list[str]]]]:
+def _laid_out(rows: Sequence[Row], count_name: str) -> tuple[list[Column], list[list[list[str]]]]:
     """Return the columns that have any entry, and the rows in one section."""
-    filled = [*_label_columns(rows), *_mean_columns(rows)]
+    filled = [*_label_columns(rows), *_mean_columns(rows, count_name)]
     for title in dict.fromkeys(title for row in rows for title in row.numbers):
         filled.append((Column(title), [row.numbers.get(title, "") for row in rows]))
     used = [(column, entries) for column, entries in filled if any(entries)]
@@ -121,7 +132,7 @@ def _label_columns(rows: Sequence[Row]) -> list[Filled]:
     ]
 
 
-def _mean_columns(rows: Sequence[Row]) -> list[Filled]:
+def _mean_columns(rows: Sequence[Row], count_name: str) -> list[Filled]:
     """A group's n stands in its heading if it is the same in all rows, and else in a column."""
     names = dict.fromkeys(name for row in rows for name in row.means)
     means = {name: [row.means.get(name, Mean(None, "")) for row in rows] for name in names}
@@ -131,8 +142,9 @@ def _mean_columns(rows: Sequence[Row]) -> list[Filled]:
     for name, own in means.items():
         title = name or "All subjects"
         if is_constant:
-            title += f" (n = {counts[name].pop():,})"
+            title += f" ({count_name} = {counts[name].pop():,})"
         else:
-            filled.append((Column("n"), ["" if one.n is None else f"{one.n:,}" for one in own]))
+            heading = f"{count_name} ({title})" if len(means) > 1 else count_name
+            filled.append((Column(heading), ["" if one.n is None else f"{one.n:,}" for one in own]))
         filled.append((Column(title), [mean.text for mean in own]))
     return filled

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from pairfn_cli.common.units import with_space
-from pairfn_cli.common.wording import in_words
+from pairfn_cli.common.wording import counted, in_words
 from pairfn_cli.design.case import identity, words_of
 from pairfn_cli.reporting.text import facts, locations, margins, naming, p_values, sizes, verdicts
-from pairfn_cli.reporting.text.cells import cell_name
+from pairfn_cli.reporting.text.cells import between_factors, cell_name, shared_cells
 from pairfn_cli.reporting.text.comparisons import averaged_times
 from pairfn_cli.reporting.text.manuscript import Table
 from pairfn_cli.reporting.text.paper_descriptions import group_table, subject_table
@@ -23,6 +23,7 @@ from pairfn_cli.reporting.text.paper_rows import (
     fit_as_columns,
     mean_and_sd,
     mean_notes,
+    name_of_count,
     outcome_label,
     p_cell,
     quantities_named,
@@ -96,7 +97,9 @@ def _size(about: Comparison | Location, number: str, ends: str = "") -> str:
     return f"{number} ({ends})" if ends else number
 
 
-def _effect_notes(analyses: Sequence[Comparison | Location]) -> Iterator[str]:
+def _effect_notes(
+    analyses: Sequence[Comparison | Location], beside_means: bool = False
+) -> Iterator[str]:
     """Say what each effect is, and what the tests allow for."""
     for about in analyses:
         words = words_of(about)
@@ -110,9 +113,29 @@ def _effect_notes(analyses: Sequence[Comparison | Location]) -> Iterator[str]:
         adjusted.setdefault(words_of(about).allowed_for, {})[words_of(about).name] = None
     for allowed, names in adjusted.items():
         whose = f" of {in_words(names)}" if len(adjusted) > 1 else ""
-        yield f"The analysis{whose} is adjusted for {allowed}." if allowed else ""
+        if not allowed:
+            continue
+        if beside_means and not whose and (noun := _kind_of_difference(analyses)):
+            yield (
+                f"The {noun}s and their tests are adjusted for {allowed}, so the {noun}s need not "
+                "equal those of the means shown."
+            )
+        else:
+            but = ", but the means shown are not" if beside_means else ""
+            yield f"The analysis{whose} is adjusted for {allowed}{but}."
     if side := verdicts.side_asked(analyses[0]):
         yield f"The p-values are one-sided, for {side} values."
+
+
+def _kind_of_difference(analyses: Sequence[Comparison | Location]) -> str:
+    """Return 'difference' or 'ratio' if every analysis gives one between two means."""
+    kinds = {about._quantity.difference for about in analyses}
+    are_pairs = all(
+        words_of(about).directed
+        and not (words_of(about).per or about.design.over_time or len(about.design.tested) > 1)
+        for about in analyses
+    )
+    return kinds.pop() if are_pairs and len(kinds) == 1 else ""
 
 
 def _adjustment_note(results: Sequence[Comparison | Location]) -> str:
@@ -155,6 +178,7 @@ def _test_table(tests: Sequence[Comparison]) -> Table:
         _caption("tests of", tests),
         _test_notes(tests, has_means),
         tests[0]._quantity.level_unit,
+        name_of_count(test._quantity for test in tests),
     )
 
 
@@ -164,6 +188,31 @@ def _test_means(test: Comparison, tests: Sequence[Comparison]) -> dict[str, Mean
     samples = [cell for other in alike for cell in other.cells]
     scale = sizes.of_means(samples, test._quantity, test._magnitude)
     return {cell_name(cell): mean_and_sd(cell, scale) for cell in test.cells}
+
+
+def _subjects_tested(tests: Sequence[Comparison]) -> str:
+    """Write, for example, '69 subjects', or nothing if the tests differ in that."""
+    counts = {test.n_pairs for test in tests}
+    return counted(counts.pop(), "subject") if len(counts) == 1 else ""
+
+
+def _short_curves_note(tests: Sequence[Comparison]) -> str:
+    """Say that the means are of fewer subjects than the tests, with both numbers if they exist."""
+    note = "The means leave out curves that lack the first or last time"
+    if not (subjects := _subjects_tested(tests)):
+        return f"{note}. The tests do not."
+    cells = shared_cells(tests) if len(naming.by_source(tests)) == 1 else []
+    factors = {frozenset(cell.cell) for cell in cells}
+    # Only the groups of one set of factors hold each subject once.
+    if len(factors) == 1 and factors.pop() <= between_factors(tests[0]):
+        note += f", and so are of {counted(sum(cell.n for cell in cells), 'subject')}"
+    return f"{note}. The tests keep those curves, and use {subjects}."
+
+
+def _averages_out(test: Comparison) -> bool:
+    """Decide whether a test of any difference rejects, while the average effect may be none."""
+    of_any_time = test._quantity.is_curve and test.null_mean is None and not test._classical
+    return bool(of_any_time and verdicts.rejecting([test]) and verdicts.interval_disagrees([test]))
 
 
 def _test_notes(tests: Sequence[Comparison], has_means: bool) -> Iterator[str]:
@@ -176,10 +225,15 @@ def _test_notes(tests: Sequence[Comparison], has_means: bool) -> Iterator[str]:
         if test._quantity.is_curve:
             yield f"Means{' and effects' * has_effects} are averaged over time."
         if test._has_short_curves and test._quantity.is_curve:
-            yield "The means leave out curves that lack the first or last time. The tests do not."
-        if words_of(test).allowed_for:
-            yield "The means are unadjusted."
-    yield from _effect_notes(tests)
+            yield _short_curves_note(tests)
+        if test._quantity.is_imputed and (subjects := _subjects_tested(tests)):
+            yield f"The tests use all {subjects}."
+    yield from _effect_notes(tests, beside_means=bool(with_cells))
+    if any(map(_averages_out, tests)):
+        yield (
+            "A p-value tests for a difference at any time, while an interval is of the average "
+            "over time, so the two can disagree."
+        )
     for test in tests:
         if test.effect_span:
             yield f"For {naming.namer(tests)(test)}, the effect is {averaged_times(test)}."
@@ -228,9 +282,7 @@ def _visit_table(results: Sequence[Location]) -> Table:
             rows.append(Row(labels(result) | {time_title(first._time_unit): time}, means, numbers))
     notes = list(mean_notes([result._quantity for result in results])) if has_means else []
     notes += [_TOO_MANY_GROUPS] if cells and not has_means else []
-    if has_means and any(words_of(result).allowed_for for result in results):
-        notes.append("The means are unadjusted.")
-    notes += _effect_notes(results)
+    notes += _effect_notes(results, beside_means=has_means)
     if any(result.n_times > 1 for result in results):
         others = ", but not for the other analyses" if len(results) > 1 else ""
         notes.append(
@@ -244,6 +296,7 @@ def _visit_table(results: Sequence[Location]) -> Table:
         _caption("comparisons of", results) + ", at each time",
         notes,
         results[0]._quantity.level_unit,
+        name_of_count(result._quantity for result in results),
     )
 
 
@@ -273,6 +326,7 @@ def _region_table(results: Sequence[Location]) -> Table:
             rows.append(Row(about | {noun.capitalize(): times}, {}, numbers))
     notes = ["The column n gives the number of subjects.", *_effect_notes(results)]
     if any(result.regions for result in results):
+        notes.append(f"Each p-value is that of one {noun}, and may differ from the whole curve's.")
         notes.append(locations.claim_of(results))
     opening = f"{noun}s that the {locations.locator_name(first)} found in"
     return table_of(rows, _caption(opening, results), notes, first._quantity.effect_unit)

@@ -190,7 +190,8 @@ def _averaging_steps(done: Preparation) -> Iterator[Step]:
     over = f" over {in_words(done.averaged_over)}" if done.averaged_over else ""
     yield Step(
         f"{done.duplicates} of repeated curves{over}{counts}",
-        f"A subject's repeated curves{counts} were replaced by their {done.duplicates} curve.",
+        f"A subject's curves that agreed in every variable of the analysis{counts} were replaced "
+        f"by their {done.duplicates} curve.",
     )
 
 

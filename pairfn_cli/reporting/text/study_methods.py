@@ -1,6 +1,6 @@
-"""One methods paragraph for several steps, which says which steps each sentence is true of."""
+"""One methods paragraph for several steps, with what they share and then each step in turn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pairfn_cli import __version__
@@ -27,23 +27,14 @@ class StepMethods(NamedTuple):
     exhibit: Exhibit
     sentences: Sequence[Sentence]
     seed: int | None  # None if nothing was drawn at random
+    heading: str | None = None
+    has_tests: bool = True
 
 
 def study_methods(steps: Sequence[StepMethods]) -> Cited:
-    """Return what holds for all the steps, and then for fewer and fewer, after their names."""
+    """Return what holds for all the steps, then for all that test, and then for each in turn."""
     seeds = {step.seed for step in steps} - {None}
-    concerned: dict[Cited, list[int]] = {}
-    for place, step in enumerate(steps):
-        sentences = list(step.sentences)
-        if len(seeds) > 1 and step.seed is not None:
-            sentences.append(f"The random seed was {step.seed}.")
-        for sentence in dict.fromkeys(map(joined, sentences)):
-            concerned.setdefault(sentence, []).append(place)
-    by_steps: dict[tuple[int, ...], list[Cited]] = {}
-    for sentence, places in concerned.items():
-        if sentence.text:
-            by_steps.setdefault(tuple(places), []).append(sentence)
-
+    unsaid = {step.exhibit: _sentences_of(step, with_seed=len(seeds) > 1) for step in steps}
     seed = f", with the random seed {seeds.pop()}" if len(seeds) == 1 else ""
     parts = [Cited(f"The analyses were run in pairfn {__version__}{seed}.")]
     if len(steps) > 1:
@@ -53,11 +44,42 @@ def study_methods(steps: Sequence[StepMethods]) -> Cited:
                 "own family of tests, so no p-value was adjusted for the other steps."
             )
         )
-    parts += by_steps.pop(tuple(range(len(steps))), [])
-    for held in sorted(by_steps, key=lambda held: (-len(held), held)):
-        names = exhibits_named([steps[place].exhibit for place in held])
-        parts += [Cited(f"For {names}:"), *by_steps[held]]
+    parts += _take_shared(list(unsaid.values()))
+    tested = [step.exhibit for step in steps if step.has_tests]
+    if len(tested) > 1 and (shared := _take_shared([unsaid[exhibit] for exhibit in tested])):
+        opening = f"The following applies to every step with a test ({exhibits_named(tested)})."
+        parts += [Cited(opening), *shared]
+    for place, step in enumerate(steps):
+        earlier = {before.exhibit: unsaid[before.exhibit] for before in steps[:place]}
+        parts += _step_passage(step, unsaid[step.exhibit], earlier)
     return Cited(" ".join(part.text for part in parts), joined(*parts).works)
+
+
+def _sentences_of(step: StepMethods, with_seed: bool) -> list[Cited]:
+    seed = f"The random seed was {step.seed}." if with_seed and step.seed is not None else ""
+    each = dict.fromkeys(map(joined, [*step.sentences, seed]))
+    return [sentence for sentence in each if sentence.text]
+
+
+def _take_shared(each: Sequence[list[Cited]]) -> list[Cited]:
+    """Remove the sentences that all the lists hold, and return them."""
+    shared = [sentence for sentence in each[0] if all(sentence in own for own in each)]
+    for own in each:
+        own[:] = [sentence for sentence in own if sentence not in shared]
+    return shared
+
+
+def _step_passage(
+    step: StepMethods, own: Sequence[Cited], earlier: Mapping[Exhibit, Sequence[Cited]]
+) -> list[Cited]:
+    """Name the step and give its sentences, or refer to an earlier step that had the same."""
+    if not own:
+        return []
+    name = f"{step.exhibit} ({step.heading})" if step.heading else str(step.exhibit)
+    for exhibit, said in earlier.items():
+        if set(said) == set(own):
+            return [Cited(f"The methods given for {exhibit} also apply to {name}.")]
+    return [Cited(f"{name} was made as follows."), *own]
 
 
 def exhibits_named(exhibits: Sequence[Exhibit]) -> str:
