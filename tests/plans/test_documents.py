@@ -67,7 +67,7 @@ def test_the_word_file_has_its_parts_in_order_and_in_words_styles(pairfn, plan):
 def test_the_methods_say_which_steps_a_sentence_is_true_of(pairfn, plan):
     pairfn("run", plan(PLAN + '[[step]]\ncommand = "locate"\nseed = 7'), "-o", "out.html")
     [methods] = re.findall(r'id="methods">(.*?)</', Path("out.html").read_text(encoding="utf-8"))
-    shared, *scoped = re.split(r"For (Tables? [\d, and]+): ", html.unescape(methods))
+    shared, *scoped = re.split(r"(Table \d)(?: \([\w ]+\))? was made as", html.unescape(methods))
     said = dict(zip(scoped[::2], scoped[1::2], strict=True))
 
     def concerned(words):
@@ -77,6 +77,30 @@ def test_the_methods_say_which_steps_a_sentence_is_true_of(pairfn, plan):
     assert concerned("was subtracted") == concerned("from 0 to 60 min") == ["Table 2"]
     assert concerned("multiscale scan") == concerned("seed was 0") == ["Table 1"]
     assert concerned("max-t") == concerned("seed was 7") == ["Table 3"]
+    assert list(said) == ["Table 1", "Table 2", "Table 3"]
+
+
+def test_a_trials_document_says_whom_each_number_counts(pairfn, plan):
+    name = plan("flips = 199\n" + (SAMPLES / "trial.toml").read_text(encoding="utf-8"))
+    assert pairfn("run", name, "-o", "out.md").status == 0
+    text = Path("out.md").read_text(encoding="utf-8")
+    trial = pd.read_csv("trial.csv").dropna(subset="value (mmHg)")
+    last = trial[trial["time (weeks)"] == 12]
+    assert f"placebo (n observed = {sum(last.arm == 'placebo')})" in text
+    assert f"so are of {len(last)} subjects" in text
+    assert f"and use {trial.subject.nunique()} subjects" in text
+    # Only the figure shows regions, and no table of each time loses a short curve.
+    assert text.count("region's p-value") == 1 and "short-curves" not in text
+    assert text.index("was tested by") < text.index("The p-values are approximate")
+
+
+def test_a_step_with_an_earlier_steps_methods_refers_to_them(pairfn, plan):
+    steps = '[[step]]\ncommand = "locate"\nmethod = "scan"\n'
+    figure = FIGURE.replace('"means"', '"means,band"') + 'locate = "scan"'
+    pairfn("run", plan(PLAN + steps + figure), "-o", "out.md")
+    text = Path("out.md").read_text(encoding="utf-8")
+    assert "The methods given for Table 3 also apply to Figure 1 (Curves)." in text
+    assert mentions(text, "Panel A shows each mean", "Panel B shows the effect", "shading mark")
 
 
 @pytest.mark.parametrize("kind", ["docx", "html", "md", "tex"])
@@ -173,7 +197,8 @@ def test_a_table_of_visits_has_each_groups_mean(pairfn, tmp_path):
     path, trial = tmp_path / "table.docx", SAMPLES / "trial.csv"
     pairfn("locate", trial, "--between=arm=placebo,high", "--per=time", "--flips=99", "-o", path)
     heading, rows = word_table(path)
-    assert heading[:6] == ["Time (weeks)", "n", "placebo", "n", "high", "Difference (95% CI)"]
+    groups = ["n (placebo)", "placebo", "n (high)", "high"]
+    assert heading[:6] == ["Time (weeks)", *groups, "Difference (95% CI)"]
     visits = pd.read_csv(trial).groupby("time (weeks)")
     for row, (time, visit) in zip(rows, visits, strict=True):
         expected = [str(time)]

@@ -20,10 +20,12 @@ from tests.support import SAMPLES, mentions
 def test_it_fits_the_design_and_runs_from_any_folder(pairfn, plan, data, design):
     Path("plans").mkdir()
     odd = Path(data).rename(f'a "b" \\ é {data}')
-    assert pairfn("inspect", odd, "-o", "plans/start.toml").status == 0
+    outcome = pairfn("inspect", odd, "-o", "plans/start.toml")
+    assert outcome.status == 0 and mentions(outcome.err, "Wrote a plan", "pairfn run")
     written = tomllib.loads(Path("plans/start.toml").read_text(encoding="utf-8"))
     assert written.items() >= {"format_version": 1, "data": f"../{odd}", **design}.items()
     assert [step["command"] for step in written["step"]] == ["describe", "test", "plot"]
+    assert written["step"][-1]["locate"] == "none"
     assert {result["step"] for result in pairfn("run", "plans/start.toml", "--json").results} == {
         1,
         2,
