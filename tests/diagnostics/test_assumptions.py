@@ -58,7 +58,8 @@ def test_unequal_spread_concerns_the_rank_tests_and_names_the_scan(sizes):
     )
     ranked, scanned = compare(frame, between="arm", method="sdrt,scan", flips=99)
     assert re.search(
-        "Group 'a' varies (2.[6-9]|3).* as 'b'.*--method scan", message(ranked, "unequal-spread")
+        "Group 'a' varies about (2.[6-9]|3).* as 'b'.*--method scan",
+        message(ranked, "unequal-spread"),
     )
     assert "unequal-spread" not in codes(scanned)
 
