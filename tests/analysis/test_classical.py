@@ -278,9 +278,9 @@ def test_a_table_without_times_speaks_of_none_and_draws_each_subject():
 
 def test_a_bin_that_the_window_cuts_brings_no_earlier_value_into_the_effect():
     first, second = curves(n=15, n_times=4)
-    second[:, :2] += 5
-    frame = in_arms(first, second).eval("time = time + 10")
-    options = {"between": "arm", "window": "12:13", "bin": 4}
+    second[:, :3] += 5
+    frame = in_arms(first, second)
+    options = {"between": "arm", "window": "3:3", "bin": 4}
     anova, mixed = compare(frame, method="anova,mmrm", **options)
     assert (mixed.n_times, mixed.effect.estimate) == (1, pytest.approx(anova.effect.estimate))
 
