@@ -163,7 +163,10 @@ def _collect(batches: Iterator[pa.RecordBatch], schema: pa.Schema) -> pa.Table:
     kept = []
     size = 0
     for batch in batches:
-        size += batch.nbytes
+        try:
+            size += batch.nbytes
+        except pa.ArrowTypeError:  # older versions of Arrow cannot measure a string view
+            size += batch.get_total_buffer_size()
         check_unpacked(size)
         kept.append(batch)
     return pa.Table.from_batches(kept, schema)
