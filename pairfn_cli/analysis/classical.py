@@ -76,7 +76,7 @@ def compare(case: Case, model: ClassicalModel, settings: InferenceSettings) -> C
         epsilon=test.epsilon,
         partial_eta_squared=test.partial_eta_squared,
         _sketch=sketch(case, model.test_each_time(question).estimate) if has_effect else None,
-        _has_short_curves=bool((case.curves.present & ~case.curves.reach_ends).any()),
+        _has_short_curves=case.curves.has_short_curves,
     )
     return with_warnings(case, comparison, settings, n_zero=0)
 

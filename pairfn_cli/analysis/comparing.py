@@ -70,7 +70,7 @@ def compare_case(case: Case, fits: FpcaFits, settings: InferenceSettings) -> lis
             cells=cells,
             effect_span=_effect_span(case),
             _sketch=outline,
-            _has_short_curves=bool((case.curves.present & ~case.curves.reach_ends).any()),
+            _has_short_curves=case.curves.has_short_curves,
         )
         comparisons.append(with_warnings(case, comparison, settings, verdict.n_zero))
     return comparisons

@@ -12,7 +12,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.curves.curves import Curves
 from pairfn_cli.curves.gathering import finish_curves, gather_curves
 from pairfn_cli.design.base import Design
-from pairfn_cli.design.case import Case, choose_designs
+from pairfn_cli.design.case import Case, choose_designs, same_question
 from pairfn_cli.diagnostics import unused_columns
 from pairfn_cli.diagnostics.angles import check_wrapping
 from pairfn_cli.diagnostics.baselines import check_baselines
@@ -130,7 +130,6 @@ def prepare(
         summary=summary,
         summary_span=TimeSpan.of(times[0], times[-1], curves.scale) if summary else None,
         _time_unit=curves.scale.spoken_unit,
-        _condition_column=curves.condition_column,
         _span=TimeSpan.of(times[0], times[-1], curves.scale),
         _magnitude=magnitude_of(curves),
         _columns=SourceColumns(
@@ -176,13 +175,7 @@ def _describer(
     if fitted.subjects == asked.subjects:
         return lambda design: design.describe(asked)
     _, designs = choose_designs({job.name: fitted}, job.overall, settings, Log(), resampled=False)
-
-    def describe(design: Design) -> DesignSummary:
-        question = (design.term, design.compared_cells)
-        same = next(other for other in designs if (other.term, other.compared_cells) == question)
-        return same.describe(fitted)
-
-    return describe
+    return lambda design: same_question(design, designs).describe(fitted)
 
 
 def magnitude_of(curves: Curves) -> float:
@@ -196,11 +189,9 @@ def _with_losses(error: DataError, log: Log, is_classical: bool) -> DataError:
     losses = [notice.message for notice in notices(log) if WARNINGS[notice.code].loses_subjects]
     if losses and isinstance(error, TooFewSubjectsError):
         return DataError(f"{error.cause} {losses[0]}")
-    return (
-        DataError(f"{error} Some subjects were left out first: {losses[0]}")
-        if losses and is_classical
-        else error
-    )
+    if losses and is_classical:
+        return DataError(f"{error} Some subjects were left out first: {losses[0]}")
+    return error
 
 
 def describe_preparation(settings: InputSettings, outcomes: Sequence[Curves]) -> Preparation:

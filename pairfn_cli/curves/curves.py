@@ -116,6 +116,11 @@ class Curves:
         """Layer × subject: whether the curve has both the first and the last time."""
         return np.asarray(~np.isnan(self.values[..., [0, -1]]).any(axis=2))
 
+    @property
+    def has_short_curves(self) -> bool:
+        """Whether any curve lacks the first or the last time."""
+        return bool((self.present & ~self.reach_ends).any())
+
     @cached_property
     def missing_fraction(self) -> float:
         """The share of values that are missing or imputed, among the curves that are present."""

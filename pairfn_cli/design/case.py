@@ -74,8 +74,7 @@ class Case:
             return self
         observed = {name: curves.as_observed for name, curves in self.outcomes.items()}
         each, designs = choose_designs(observed, self.overall, self.settings, Log())
-        asked = (self.design.term, self.design.compared_cells)
-        design = next(other for other in designs if (other.term, other.compared_cells) == asked)
+        design = same_question(self.design, designs)
         return replace(self, outcomes=dict(zip(observed, each, strict=True)), design=design)
 
     def observed(self, settings: InferenceSettings) -> FlippedScores:
@@ -142,6 +141,12 @@ def choose_designs(
 
         return [curves], [Groups.of(curves)]
     return [curves], [in_pairs(curves)]
+
+
+def same_question(design: Design, others: Sequence[Design]) -> Design:
+    """Return the one of the `others` that asks this design's question, of other curves."""
+    asked = (design.term, design.compared_cells)
+    return next(other for other in others if (other.term, other.compared_cells) == asked)
 
 
 def words_of(about: Analysis) -> Words:

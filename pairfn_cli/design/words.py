@@ -143,7 +143,7 @@ class Words(ABC):
 
     @property
     def conditions(self) -> Levels:
-        return Levels(self.about.design.conditions, self.about._condition_column or "condition")
+        return Levels(self.about.design.conditions, self.about._columns.condition or "condition")
 
     def compared(self, what: str | None) -> str | None:
         """Return what is compared between the levels, if that is more than the quantity itself."""

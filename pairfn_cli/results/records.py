@@ -203,7 +203,6 @@ class Analysis(Shown):
     summary: str | None = added(3, None)
     summary_span: TimeSpan | None = added(4, None, TimeSpan)
     _time_unit: str | None = field(default=None, repr=False, compare=False)  # in a sentence
-    _condition_column: str = field(default="", repr=False, compare=False)
     _span: TimeSpan | None = field(default=None, repr=False, compare=False)  # of all the times
     _magnitude: float = field(default=0.0, repr=False, compare=False)  # to tell round-off by
     _columns: SourceColumns = field(default=SourceColumns(), repr=False, compare=False)
