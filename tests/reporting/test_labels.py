@@ -11,7 +11,7 @@ import pytest
 
 import pairfn_cli
 from pairfn_cli import UsageError, compare, describe, locate
-from tests.support import SAMPLES, crossover_frame, mentions, save
+from tests.support import SAMPLES, crossover_frame, curves, long_frame, mentions, save
 
 TRIAL = SAMPLES / "trial.csv"
 DOSES = {"placebo": "Placebo", "low": "10 mg", "high": "40 mg"}
@@ -221,3 +221,9 @@ def test_an_ambiguous_label_is_refused_with_forms_that_work(pairfn, tmp_path):
 def test_labels_that_cannot_be_shown(label, words):
     with pytest.raises(UsageError, match=words):
         describe(TRIAL, between="arm", label=label)
+
+
+def test_a_numbered_condition_is_named_by_its_columns_label():
+    frame = long_frame(curves(shift=3), conditions=(0, 10)).rename(columns={"condition": "dz"})
+    text = str(compare(frame, condition="dz", label={"dz": "dose (mg)"}))
+    assert "dose 10 mg tends to be higher than dose 0 mg" in text

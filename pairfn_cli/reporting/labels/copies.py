@@ -253,6 +253,7 @@ def _analysis(about: Tested, labels: Labels) -> Tested:
         design=design,
         term=about.term and terms[about.term],
         preparation=_preparation(steps, columns.condition, labels),
+        _columns=replace(columns, condition=column_title(columns.condition, labels)),
         _time_unit=_time(columns.time, labels).spoken_unit,
         _labels=None,
     )
