@@ -37,7 +37,7 @@ SHAPES: dict[Shape, tuple[float, tuple[float, ...]]] = {
 def findings(design: Paired, flips: int, seed: int) -> dict[str, LocatedRuns]:
     observed = design.observed(InferenceSettings(flips=flips, seed=seed))
     return {
-        "max-t": find_times(step_down(observed)[0], np.sign(design.mean), 0.05),
+        "max-t": find_times(step_down(observed, 0.05)[0], np.sign(design.mean), 0.05),
         "cluster": cluster_test(observed, t_scale(design), design.n_by_time, 0.05),
         "scan": scan(observed).finding(0.05, directed=True),
     }

@@ -83,7 +83,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         )
     observed = case.observed(settings)
     flips = observed.flips
-    p_adjusted, maxima, p_alone = step_down(observed, also_alone=contrast is None)
+    p_adjusted, quantile, p_alone = step_down(observed, settings.alpha, also_alone=contrast is None)
     unknown = np.full(len(design.times), np.nan)
     mean = contrast.mean if contrast else unknown
     alone = Pointwise(unknown, unknown, unknown, p_alone)
@@ -97,7 +97,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
             settings.alternative,
             case.about._magnitude,
         )
-    critical = _critical_size(design, observed, maxima, method, settings)
+    critical = quantile if _can_be_significant(design, observed, method, settings) else None
     low, high = _band(design, observed, critical, settings)
     times = _Times(design, observed, p_adjusted, alone.p_value, np.sign(np.nan_to_num(mean)))
     located = _LOCATORS[method](times, settings.alpha)
@@ -169,16 +169,11 @@ def _threshold(design: Design, observed: FlippedScores, critical: float | None) 
     return known(-t if observed.alternative == "less" else t)
 
 
-def _critical_size(
-    design: Design,
-    observed: FlippedScores,
-    maxima: Floats,
-    method: str,
-    settings: InferenceSettings,
-) -> float | None:
-    """None where no data could be significant."""
+def _can_be_significant(
+    design: Design, observed: FlippedScores, method: str, settings: InferenceSettings
+) -> bool:
     least_p = max(design.smallest_p(method, settings.alternative), 1 / observed.flips.count)
-    return critical_size(maxima, settings.alpha) if least_p <= settings.alpha else None
+    return least_p <= settings.alpha
 
 
 def _band(
@@ -190,8 +185,7 @@ def _band(
         return low, high
     # Values that still hold an effect make the times look more alike than they are.
     residuals = design.contrast.without_effect(observed)
-    [maxima] = residuals.maxima(residuals.columns, floor=critical)
-    critical = critical_size(maxima, settings.alpha)
+    critical = critical_size(residuals, settings.alpha, floor=critical)
     half_width = design.contrast.margin(observed, critical)
     if settings.alternative != "less":
         low = design.contrast.mean - half_width

@@ -81,17 +81,17 @@ class FlippedScores:
         return int(self.statistic.leverage.shape[1])
 
     @property
-    def _sizes_are_sums(self) -> bool:
+    def sizes_are_sums(self) -> bool:
         """Whether a size is a plain sum of scores, and not a square."""
         return isinstance(self.statistic, SumStatistic) and self.n_tested == 1
 
     def roots(self, sizes: Floats) -> Floats:
         """Convert sizes to the scale of a plain sum, by a signed square root if need be."""
-        return sizes if self._sizes_are_sums else np.copysign(np.sqrt(np.abs(sizes)), sizes)
+        return sizes if self.sizes_are_sums else np.copysign(np.sqrt(np.abs(sizes)), sizes)
 
     def signed_roots(self, signs: Floats) -> Floats:
         """Return the signed roots as flip × time, if the design has one contrast."""
-        if self._sizes_are_sums:
+        if self.sizes_are_sums:
             sums: Floats = signs.T @ self.columns[:, 0].T
             return sums
         return np.ascontiguousarray(self.roots(self.statistic.sizes(self.columns, signs, False)).T)

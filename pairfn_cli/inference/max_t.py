@@ -16,6 +16,7 @@ import numpy as np
 from pairfn_cli.common.arrays import Floats, Ints, runs_of
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.relabellings import TIE
+from pairfn_cli.inference.rough_sizes import RoughSizes
 
 _MIN_FLIPS_FOR_LOOP = 300  # numpy's own running maximum is slower than a loop over long rows
 
@@ -37,11 +38,11 @@ class LocatedRuns(NamedTuple):
 
 class StepDown(NamedTuple):
     p_adjusted: Floats  # of each time, family-wise
-    maxima: Floats  # of each flip, over all times
+    critical: float  # the 1 − alpha quantile of the flips' maxima over all times
     p_alone: Floats  # of each time, from its own flips; NaN unless asked for
 
 
-def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
+def step_down(observed: FlippedScores, alpha: float, also_alone: bool = False) -> StepDown:
     """Return the step-down adjusted p-value of each time.
 
     Each time is compared with the flipped maximum over itself and all weaker times. With
@@ -50,9 +51,33 @@ def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
     sizes = observed.sizes(observed.columns)
     count = observed.flips.count
     weakest_first = np.argsort(sizes, kind="stable")
-    flips, [columns] = observed.informative(observed.columns[weakest_first])
+    columns = observed.columns[weakest_first]
     thresholds = sizes[weakest_first] - TIE
-    maxima = np.full(count, -np.inf)
+    p_adjusted, p_alone = np.full((2, len(columns)), np.nan)
+    if RoughSizes.suit(observed) and not also_alone:
+        rough = RoughSizes(observed, columns)
+        family_wise, doubtful = rough.count_reaching(thresholds)
+        family_wise += _follow(np.full(len(doubtful), -np.inf), rough.exact(doubtful), thresholds)
+        critical = rough.maximum_at_rank(_n_beyond(count, alpha))
+    else:
+        (family_wise, alone), maxima = _count_in_blocks(observed, columns, thresholds, also_alone)
+        critical = _quantile(maxima, alpha)
+        if also_alone:
+            p_alone[weakest_first] = alone / count
+    # A weaker time never gets a smaller p-value than a stronger one.
+    p_adjusted[weakest_first] = np.maximum.accumulate(family_wise[::-1])[::-1] / count
+    return StepDown(p_adjusted, critical, p_alone)
+
+
+def _count_in_blocks(
+    observed: FlippedScores, columns: Floats, thresholds: Floats, also_alone: bool
+) -> tuple[Ints, Floats]:
+    """Count the flips that reach each threshold, and return each flip's maximum too.
+
+    The first row counts by the maximum so far, and the second by each time's own size.
+    """
+    flips, [columns] = observed.informative(columns)
+    maxima = np.full(flips.count, -np.inf)
     tallies = []
 
     def work(positions: slice, signs: Floats) -> None:
@@ -68,13 +93,7 @@ def step_down(observed: FlippedScores, also_alone: bool = False) -> StepDown:
         tallies.append(tally)
 
     flips.each(work, columns.size)
-    family_wise, alone = np.sum(tallies, axis=0) / count
-    p_adjusted, p_alone = np.full((2, len(columns)), np.nan)
-    # A weaker time never gets a smaller p-value than a stronger one.
-    p_adjusted[weakest_first] = np.maximum.accumulate(family_wise[::-1])[::-1]
-    if also_alone:
-        p_alone[weakest_first] = alone
-    return StepDown(p_adjusted, maxima, p_alone)
+    return np.sum(tallies, axis=0), maxima
 
 
 def _advance(running: Floats, rising: Ints | slice, sizes: Floats, thresholds: Floats) -> Ints:
@@ -113,10 +132,22 @@ def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
     )
 
 
-def critical_size(maxima: Floats, alpha: float) -> float:
-    """Return the 1 − alpha quantile of the flips' maxima."""
+def critical_size(observed: FlippedScores, alpha: float, floor: float) -> float:
+    """Return the 1 − alpha quantile of the flips' maxima over all times, or `floor` if larger."""
+    if RoughSizes.suit(observed):
+        rough = RoughSizes(observed, observed.columns)
+        return max(rough.maximum_at_rank(_n_beyond(observed.flips.count, alpha)), floor)
+    return _quantile(observed.maxima(observed.columns, floor=floor)[0], alpha)
+
+
+def _quantile(maxima: Floats, alpha: float) -> float:
     # np.partition would be slower than sorting when most maxima are tied at a floor.
-    return float(np.sort(maxima)[-1 - int(alpha * len(maxima) + TIE)])
+    return float(np.sort(maxima)[-1 - _n_beyond(len(maxima), alpha)])
+
+
+def _n_beyond(n_flips: int, alpha: float) -> int:
+    """Return the number of flips whose maximum may lie beyond the critical size."""
+    return int(alpha * n_flips + TIE)
 
 
 def find_times(p_adjusted: Floats, signs: Floats, alpha: float) -> LocatedRuns:

@@ -16,8 +16,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairfn_cli.common.arrays import Floats, Ints, blocks
 from pairfn_cli.common.cores import threaded_map, threads_for
@@ -70,12 +72,26 @@ class Flips(Relabellings):
     def total(self) -> int:
         return 1 << len(self.order)
 
+    @property
+    def are_few(self) -> bool:
+        """Whether all the signs may be kept in memory."""
+        return self.count * len(self.order) <= _MAX_KEPT_SIGNS
+
+    @property
+    def drawn_order(self) -> Ints:
+        """The subject that each row of the listed or drawn signs belongs to."""
+        return np.arange(len(self.order)) if self.exhaustive else self.order
+
+    def drawn(self, precision: type[np.floating[Any]]) -> NDArray[Any]:
+        """Return all the signs, with the subjects in `drawn_order`. They must not be changed."""
+        return _signs_in_drawn_order(self.asked, self.seed, len(self.order), precision)
+
     def each(self, work: Callable[[slice, Floats], None], data_size: int) -> None:
         """Call `work` with the positions and the signs of each block of flips.
 
         `data_size` is the number of values that `work` reads, and decides whether threads pay.
         """
-        if data_size <= _MAX_SMALL_DATA and self.count * len(self.order) <= _MAX_KEPT_SIGNS:
+        if data_size <= _MAX_SMALL_DATA and self.are_few:
             work(slice(0, self.count), self._all_signs)
             return
         threads = threads_for(data_size)
@@ -90,13 +106,12 @@ class Flips(Relabellings):
 
     @cached_property
     def _all_signs(self) -> Floats:
-        signs = _signs_in_drawn_order(self.asked, self.seed, len(self.order))
-        return signs.take(self._rows, axis=0)
+        return self.drawn(np.float64).take(self._rows, axis=0)
 
     @cached_property
     def _rows(self) -> Ints:
         """Each wanted subject's row among the signs as they are listed or drawn."""
-        rows = np.arange(len(self.order)) if self.exhaustive else np.argsort(self.order)
+        rows = np.argsort(self.drawn_order)
         return rows if self.wanted is None else rows[self.wanted]
 
     def __iter__(self) -> Iterator[tuple[slice, Floats]]:
@@ -119,10 +134,13 @@ class Flips(Relabellings):
             yield block, signs
 
 
-@lru_cache(maxsize=2)
-def _signs_in_drawn_order(asked: int, seed: int, n_subjects: int) -> Floats:
+@lru_cache(maxsize=4)
+def _signs_in_drawn_order(
+    asked: int, seed: int, n_subjects: int, precision: type[np.floating[Any]]
+) -> NDArray[Any]:
     """Return all signs, cached because the analyses of one call draw the same ones."""
-    return np.hstack([signs for _, signs in Flips(asked, seed, np.arange(n_subjects))])
+    flips = Flips(asked, seed, np.arange(n_subjects))
+    return np.hstack([signs for _, signs in flips], dtype=precision)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,9 @@ from scipy import stats
 
 from pairfn_cli import compare, locate
 from pairfn_cli.inference.flipped_scores import FlippedScores
-from pairfn_cli.inference.max_t import step_down
+from pairfn_cli.inference.max_t import critical_size, step_down
 from pairfn_cli.inference.relabellings import Flips
+from pairfn_cli.inference.rough_sizes import RoughSizes
 from pairfn_cli.inference.statistics import SumStatistic
 from tests.support import curves, long_frame
 
@@ -110,7 +111,7 @@ def test_each_time_carries_the_number_of_its_region():
 def test_flips_by_times_is_never_held_whole():
     differences = np.random.default_rng(0).normal(size=(20, 2_000))
     tracemalloc.start()
-    step_down(FlippedScores(differences[None], Flips(20_000, 0, np.arange(20))))
+    step_down(FlippedScores(differences[None], Flips(20_000, 0, np.arange(20))), 0.05)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 2_000 * 20_000 / 20
@@ -140,9 +141,44 @@ def test_subjects_without_scores_take_no_part_and_the_others_keep_their_signs(n_
     weakest_first = np.argsort(sizes[:, 0])
     running = np.maximum.accumulate(sizes[weakest_first])
     shares = (running >= sizes[weakest_first, :1] - 1e-9).mean(axis=1)
-    found = step_down(observed)
+    found = step_down(observed, 0.05)
     assert (found.p_adjusted[weakest_first] == np.maximum.accumulate(shares[::-1])[::-1]).all()
-    np.testing.assert_allclose([found.maxima, observed.max_statistics], running[[-1, -1]])
+    np.testing.assert_allclose(observed.max_statistics, running[-1])
+    assert found.critical == pytest.approx(
+        np.sort(running[-1])[-1 - sizes.shape[1] // 20], abs=1e-13
+    )
+
+
+@pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
+@pytest.mark.parametrize("kind", ["plain", "nearly tied", "ratings", "zeros at first", "all zeros"])
+@pytest.mark.parametrize(("n_subjects", "n_times"), [(8, 30), (20, 30), (20, 1), (20, 600)])
+def test_single_precision_changes_no_p_value_or_critical_size(
+    alternative, kind, n_subjects, n_times
+):
+    generator = np.random.default_rng(0)
+    noise = generator.normal(size=(1, n_subjects, n_times))
+    steps = generator.choice([-1.0, 1.0], (1, n_subjects, 1))
+    scores = {
+        "plain": noise + 0.3,
+        "nearly tied": steps + 1e-7 * noise,  # closer than single precision can see
+        "ratings": np.rint(noise),
+        "zeros at first": noise * (np.arange(n_times) > 2),
+        "all zeros": 0 * noise,
+    }[kind]
+    flips = Flips(999, 0, generator.permutation(n_subjects))
+    observed = FlippedScores(scores, flips, alternative)
+    assert RoughSizes.suit(observed)
+    sizes = observed.columns[:, 0] @ np.hstack([signs for _, signs in flips])
+    sizes = np.abs(sizes) if alternative == "two-sided" else sizes
+    weakest_first = np.argsort(observed.sizes(observed.columns), kind="stable")
+    running = np.maximum.accumulate(sizes[weakest_first])
+    shares = (running >= sizes[weakest_first, :1] - 1e-9).mean(axis=1)
+    critical = np.sort(running[-1])[-1 - flips.count // 20]
+    found = step_down(observed, 0.05)
+    assert (found.p_adjusted[weakest_first] == np.maximum.accumulate(shares[::-1])[::-1]).all()
+    assert found.critical == pytest.approx(critical, abs=1e-13)
+    assert critical_size(observed, 0.05, floor=-9) == pytest.approx(critical, abs=1e-13)
+    assert critical_size(observed, 0.05, floor=9) == 9
 
 
 def test_shares_of_the_flips_on_threads_cover_each_once(monkeypatch):
