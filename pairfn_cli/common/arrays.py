@@ -14,6 +14,7 @@ Bools = NDArray[np.bool_]
 
 EPSILON = float(np.finfo(np.float64).eps)
 _CACHED_CODES = 1 << 16
+_FEW_CODES = 1 << 13  # too few for a search for runs to pay
 
 
 def blocks(length: int, size: int) -> Iterator[slice]:
@@ -29,6 +30,9 @@ def mark(codes: Ints, size: int) -> Bools:
     This is quick if the codes come in runs, or if they all occur early.
     """
     seen = np.zeros(size, dtype=bool)
+    if len(codes) <= _FEW_CODES:
+        seen[codes.astype(np.intp)] = True
+        return seen
     for block in blocks(len(codes), _CACHED_CODES):
         part = codes[block]
         starts_run = np.append(True, part[1:] != part[:-1])
@@ -96,7 +100,7 @@ def occurrence(codes: Ints) -> Ints:
 
 def ratio(numerator: NDArray[Any], denominator: NDArray[Any], otherwise: float = 0.0) -> Floats:
     """Return numerator / denominator, or `otherwise` where the denominator is not positive."""
-    result = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), otherwise)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     np.divide(numerator, denominator, out=result, where=denominator > 0)
     return result
 
@@ -161,7 +165,11 @@ def as_ratio(logarithm: float | None) -> float | None:
 
 def plain_values(column: NDArray[Any]) -> list[Any]:
     """Return the column as a list of Python values, with None for NaN."""
-    return list(np.where(column != column, None, column).tolist())  # type: ignore[call-overload]
+    missing = column != column
+    if missing.any():
+        column = np.where(missing, None, column)  # type: ignore[call-overload]
+    values: list[Any] = column.tolist()
+    return values
 
 
 def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:

@@ -8,7 +8,8 @@ Source: NIST Digital Library of Mathematical Functions, 8.17.4 and 8.17.22.
 """
 
 import math
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -64,26 +65,38 @@ def _tail(t: Floats, df: float) -> Floats:
     x = df / (df + t**2)
     one_minus_x = t**2 / (df + t**2)
     front = np.exp(-a * np.log1p(t**2 / df) - _log_beta(df)) * np.sqrt(one_minus_x)
-    far = x < (a + 1) / (a + 2.5)  # nearer to 0, the fraction of 1 − I converges faster
+    far = x < _crossover(a, 0.5)  # nearer to 0, the fraction of 1 − I converges faster
     beta = np.empty(len(t))
-    beta[far] = front[far] / a / _continued_fraction(a, 0.5, x[far])
-    beta[~far] = 1 - 2 * front[~far] / _continued_fraction(0.5, a, one_minus_x[~far])
+    beta[far] = front[far] / a / _continued_fraction(_terms(a, 0.5), x[far])
+    beta[~far] = 1 - 2 * front[~far] / _continued_fraction(_terms(0.5, a), one_minus_x[~far])
     return beta / 2
 
 
-def _continued_fraction(a: float, b: float, x: Floats) -> Floats:
-    """Evaluate 1 + d₁/(1 + d₂/(1 + …)) for the incomplete beta function, by Lentz's method."""
+def _continued_fraction(terms: Sequence[float], x: Floats) -> Floats:
+    """Evaluate 1 + d₁x/(1 + d₂x/(1 + …)), from the last term back to the first."""
     value = np.ones(len(x))
-    numerators = np.ones(len(x))
-    denominators = np.zeros(len(x))
+    for term in reversed(terms):
+        value = 1 + term * x / value
+    return value
+
+
+def _crossover(a: float, b: float) -> float:
+    """Return the largest x at which the fraction of I_x(a, b) is used."""
+    return (a + 1) / (a + b + 2)
+
+
+@lru_cache(maxsize=1024)
+def _terms(a: float, b: float) -> tuple[float, ...]:
+    """Return the d₁, d₂, … of I_x(a, b), as many as the slowest x needs by Lentz's method."""
+    x = _crossover(a, b)
+    terms = []
+    numerator, denominator = 1.0, 0.0
     for step in range(1, _MAX_STEPS):
         m = step // 2
         coefficient = -(a + m) * (a + b + m) if step % 2 else m * (b - m)
-        d = coefficient / ((a + step - 1) * (a + step)) * x
-        numerators = 1 + d / numerators
-        denominators = 1 / (1 + d * denominators)
-        change = numerators * denominators
-        value *= change
-        if step % 2 and (np.abs(change - 1) < 1e-15).all():
+        terms.append(coefficient / ((a + step - 1) * (a + step)))
+        numerator = 1 + terms[-1] * x / numerator
+        denominator = 1 / (1 + terms[-1] * x * denominator)
+        if step % 2 and abs(numerator * denominator - 1) < 1e-15:
             break
-    return value
+    return tuple(terms)

@@ -66,7 +66,11 @@ class TypedSheet(Sheet):
 
     def _as_labels(self, index: int, cells: Cells) -> Cells:
         """Return a column as labels, with any value labels in place of its codes."""
-        return _labelled(_simplify(cells, self.names[index]), self.value_labels.get(index))
+        if not (pa.types.is_integer(cells.type) and len(cells)):
+            return _labelled(_simplify(cells, self.names[index]), self.value_labels.get(index))
+        codes, distinct = encode(cells)  # so that each number is written as text only once
+        [texts] = _labelled(as_text(distinct), self.value_labels.get(index)).chunks
+        return pa.chunked_array([pa.DictionaryArray.from_arrays(from_numpy(codes), texts)])
 
     def _as_values(self, index: int, cells: Cells) -> Cells:
         """Return a column as values. A 0 that is labelled 'no pain' stays 0, except in a factor."""
