@@ -1,7 +1,7 @@
 """The results of one call, and the same as the dicts of JSON and the rows of CSV."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
@@ -75,15 +75,10 @@ def plain(item: Any) -> Any:
         return item
     if is_dataclass(kind := item.__class__):
         record = {name: getattr(item, name) for name in _public(cast(Any, kind))}
-        return record if is_flat(record.values()) else plain(record)
+        return record if _SCALARS.issuperset(map(type, record.values())) else plain(record)
     if isinstance(item, Mapping):
         return {key: plain(value) for key, value in item.items()}
     return [plain(entry) for entry in item]
-
-
-def is_flat(values: Iterable[Any]) -> bool:
-    """Decide whether all the values are numbers, text or None."""
-    return _SCALARS.issuperset(map(type, values))
 
 
 def flat_rows(results: Sequence[object]) -> list[Row]:

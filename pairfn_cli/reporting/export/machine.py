@@ -2,58 +2,34 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import repeat
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from pairfn_cli.reporting.text.formatting import printable
-from pairfn_cli.results.collection import Row, is_flat
+from pairfn_cli.results.collection import Row
 
 _SIGNED_NUMBER = re.compile(r"[+-]\d*\.?\d+([eE][+-]?\d+)?|-\d+:[\d:.]+")
+_BEYOND_ASCII = re.compile(rb"[\x7f-\xff]+")
 
 
 def json_bytes(envelope: Mapping[str, Any]) -> bytes:
-    return "".join([*_json_pieces(envelope, "\n"), "\n"]).encode()
+    """Return indented JSON in ASCII, so that no label can send a terminal an escape code."""
+    from pydantic_core import PydanticSerializationError, to_json
+
+    # The standard library is ten times slower. It is left what needs care: a file name that is
+    # not valid text, and a number that JSON cannot hold, which it refuses.
+    with suppress(PydanticSerializationError):
+        text = to_json(envelope, indent=2, inf_nan_mode="constants") + b"\n"
+        if b"NaN" not in text and b"Infinity" not in text:
+            return _escaped(text)
+    return f"{json.dumps(envelope, indent=2, allow_nan=False)}\n".encode()
 
 
-def _json_pieces(item: Any, margin: str) -> Iterator[str]:
-    """Yield the text that `json.dumps` gives with `indent=2`. `margin` starts a line at this depth.
-
-    Before Python 3.14, `indent` rules out the compiled encoder. That encoder can still write a
-    record that holds no other, with the line break as part of its separator.
-    """
-    inner = margin + "  "
-    encode = _encoder(inner)
-    if not (item and isinstance(item, dict | list | tuple)):
-        yield encode(item)
-        return
-    is_record = isinstance(item, dict)
-    opening, closing = "{}" if is_record else "[]"
-    entries = item.values() if isinstance(item, dict) else item
-    if is_flat(entries):
-        yield f"{opening}{inner}{encode(item)[1:-1]}{margin}{closing}"
-        return
-    if not is_record and all(type(row) is dict and row and is_flat(row.values()) for row in item):
-        # One call writes a whole table. JSON's strings hold no line break, so none is mistaken
-        # for the gap between two rows.
-        deeper = inner + "  "
-        rows = _encoder(deeper)(item)[2:-2].split(f"}},{deeper}{{")
-        yield f"[{inner}{{{deeper}"
-        yield f"{inner}}},{inner}{{{deeper}".join(rows)
-        yield f"{inner}}}{margin}]"
-        return
-    labels = (f"{encode(str(key))}: " for key in item) if is_record else repeat("")
-    for place, (label, entry) in enumerate(zip(labels, entries, strict=False)):
-        yield f"{',' if place else opening}{inner}{label}"
-        yield from _json_pieces(entry, inner)
-    yield margin + closing
-
-
-@cache
-def _encoder(margin: str) -> Callable[[Any], str]:
-    separators = ("," + margin, ": ")
-    return json.JSONEncoder(separators=separators, allow_nan=False, check_circular=False).encode
+def _escaped(text: bytes) -> bytes:
+    if text.isascii() and b"\x7f" not in text:
+        return text
+    return _BEYOND_ASCII.sub(lambda run: json.dumps(run[0].decode())[1:-1].encode(), text)
 
 
 def csv_chunks(rows: Sequence[Row]) -> Iterator[bytes]:
