@@ -16,12 +16,13 @@ from pairfn_cli.common.errors import DataError
 from pairfn_cli.design.base import Design
 from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.diagnostics.diagnosing import with_warnings
+from pairfn_cli.inference.band import critical_size
 from pairfn_cli.inference.cluster import cluster_test
 from pairfn_cli.inference.flipped_scores import FlippedScores
 from pairfn_cli.inference.max_t import (
     DifferingRun,
     LocatedRuns,
-    critical_size,
+    StepDown,
     find_times,
     step_down,
 )
@@ -83,10 +84,11 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         )
     observed = case.observed(settings)
     flips = observed.flips
-    p_adjusted, quantile, p_alone = step_down(observed, settings.alpha, also_alone=contrast is None)
+    max_t = step_down(observed, settings.alpha, also_alone=contrast is None)
+    p_adjusted = max_t.p_adjusted
     unknown = np.full(len(design.times), np.nan)
     mean = contrast.mean if contrast else unknown
-    alone = Pointwise(unknown, unknown, unknown, p_alone)
+    alone = Pointwise(unknown, unknown, unknown, max_t.p_alone)
     if contrast:
         errors = contrast.standard_errors
         alone = t_tests(
@@ -97,8 +99,8 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
             settings.alternative,
             case.about._magnitude,
         )
-    critical = quantile if _can_be_significant(design, observed, method, settings) else None
-    low, high = _band(design, observed, critical, settings)
+    can_tell = _can_be_significant(design, observed, method, settings)
+    low, high = _band(design, observed, max_t, settings) if can_tell else (unknown, unknown)
     times = _Times(design, observed, p_adjusted, alone.p_value, np.sign(np.nan_to_num(mean)))
     located = _LOCATORS[method](times, settings.alpha)
     within, equivalent = equivalence.of_band(case, settings, low, high)
@@ -137,7 +139,7 @@ def locate_case(case: Case, locating: LocateSettings, settings: InferenceSetting
         outcomes=contributions(case, slice(None)),
         resampling=None if by_t else observed.resampling,
         equivalence=within,
-        threshold=_threshold(design, observed, critical),
+        threshold=_threshold(design, observed, max_t.critical) if can_tell else None,
         _sketch=sketch(case, mean),
         _per=locating.per,
         _scale=case.curves.scale,
@@ -159,10 +161,8 @@ def _statistics(design: Design, observed: FlippedScores) -> Floats:
     return np.where(design.n_by_time > 1, t * observed.signs(observed.columns), np.nan)
 
 
-def _threshold(design: Design, observed: FlippedScores, critical: float | None) -> float | None:
+def _threshold(design: Design, observed: FlippedScores, critical: float) -> float | None:
     """On the scale of `_statistics`, at the times that the most subjects inform."""
-    if critical is None:
-        return None
     t = t_scale(design).t(observed.roots(np.array([critical])))[design.n_by_time.argmax()]
     if design.contrast is None:
         return known(t**2 / observed.n_tested)
@@ -177,15 +177,15 @@ def _can_be_significant(
 
 
 def _band(
-    design: Design, observed: FlippedScores, critical: float | None, settings: InferenceSettings
+    design: Design, observed: FlippedScores, max_t: StepDown, settings: InferenceSettings
 ) -> tuple[Floats, Floats]:
     """The ends of the simultaneous band. NaN is a side that has none."""
     low, high = np.full((2, len(design.times)), np.nan)
-    if design.contrast is None or critical is None:
+    if design.contrast is None:
         return low, high
     # Values that still hold an effect make the times look more alike than they are.
     residuals = design.contrast.without_effect(observed)
-    critical = critical_size(residuals, settings.alpha, floor=critical)
+    critical = critical_size(observed, residuals, max_t, settings.alpha)
     half_width = design.contrast.margin(observed, critical)
     if settings.alternative != "less":
         low = design.contrast.mean - half_width

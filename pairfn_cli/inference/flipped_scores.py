@@ -115,11 +115,16 @@ class FlippedScores:
 
         def work(positions: slice, signs: Floats) -> None:
             for running, columns in zip(maxima[:, positions], kept, strict=True):
-                for _, rising, sizes in self.possible_maxima(columns, signs, running):
-                    running[rising] = np.maximum(running[rising], sizes.max(axis=0))
+                self.raised(running, columns, signs)
 
         flips.each(work, sum(columns.size for columns in kept))
         return maxima
+
+    def raised(self, running: Floats, columns: Floats, signs: Floats) -> Floats:
+        """Raise each flip's `running` maximum to its largest size in the columns, and return it."""
+        for _, rising, sizes in self.possible_maxima(columns, signs, running):
+            running[rising] = np.maximum(running[rising], sizes.max(axis=0))
+        return running
 
     @cached_property
     def max_statistics(self) -> Floats:

@@ -4,7 +4,7 @@ With T(s) the size at time s, and T*(s) the same under a flip:
 
     p(s) = the share of flips in which max T*(r), over the r with T(r) ≤ T(s), reaches T(s)
 
-made to rise as T falls. The band's critical size is the 1 − alpha quantile of max T* over all
+made to rise as T falls. The critical size is the 1 − alpha quantile of max T* over all
 times. Sizes are time × flip, and the observed flip is the first.
 Source: Westfall and Young (1993).
 """
@@ -38,7 +38,8 @@ class LocatedRuns(NamedTuple):
 
 class StepDown(NamedTuple):
     p_adjusted: Floats  # of each time, family-wise
-    critical: float  # the 1 − alpha quantile of the flips' maxima over all times
+    maxima: Floats  # of each flip over all times, perhaps rounded up
+    critical: float  # the 1 − alpha quantile of the exact maxima
     p_alone: Floats  # of each time, from its own flips; NaN unless asked for
 
 
@@ -58,15 +59,16 @@ def step_down(observed: FlippedScores, alpha: float, also_alone: bool = False) -
         rough = RoughSizes(observed, columns)
         family_wise, doubtful = rough.count_reaching(thresholds)
         family_wise += _follow(np.full(len(doubtful), -np.inf), rough.exact(doubtful), thresholds)
-        critical = rough.maximum_at_rank(_n_beyond(count, alpha))
+        maxima = rough.upper_bounds
+        critical = rough.maximum_at_rank(n_beyond(count, alpha))
     else:
         (family_wise, alone), maxima = _count_in_blocks(observed, columns, thresholds, also_alone)
-        critical = _quantile(maxima, alpha)
+        critical = quantile(maxima, alpha)
         if also_alone:
             p_alone[weakest_first] = alone / count
     # A weaker time never gets a smaller p-value than a stronger one.
     p_adjusted[weakest_first] = np.maximum.accumulate(family_wise[::-1])[::-1] / count
-    return StepDown(p_adjusted, critical, p_alone)
+    return StepDown(p_adjusted, maxima, critical, p_alone)
 
 
 def _count_in_blocks(
@@ -132,20 +134,13 @@ def _follow(running: Floats, sizes: Floats, thresholds: Floats) -> Ints:
     )
 
 
-def critical_size(observed: FlippedScores, alpha: float, floor: float) -> float:
-    """Return the 1 − alpha quantile of the flips' maxima over all times, or `floor` if larger."""
-    if RoughSizes.suit(observed):
-        rough = RoughSizes(observed, observed.columns)
-        return max(rough.maximum_at_rank(_n_beyond(observed.flips.count, alpha)), floor)
-    return _quantile(observed.maxima(observed.columns, floor=floor)[0], alpha)
-
-
-def _quantile(maxima: Floats, alpha: float) -> float:
+def quantile(maxima: Floats, alpha: float) -> float:
+    """Return the 1 − alpha quantile of the flips' maxima."""
     # np.partition would be slower than sorting when most maxima are tied at a floor.
-    return float(np.sort(maxima)[-1 - _n_beyond(len(maxima), alpha)])
+    return float(np.sort(maxima)[-1 - n_beyond(len(maxima), alpha)])
 
 
-def _n_beyond(n_flips: int, alpha: float) -> int:
+def n_beyond(n_flips: int, alpha: float) -> int:
     """Return the number of flips whose maximum may lie beyond the critical size."""
     return int(alpha * n_flips + TIE)
 

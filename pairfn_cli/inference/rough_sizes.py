@@ -10,6 +10,8 @@ Sizes are time × flip.
 Source: Higham, Accuracy and Stability of Numerical Algorithms, section 3.1.
 """
 
+from functools import cached_property, partial
+
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints
@@ -20,15 +22,17 @@ _EPSILON = float(np.finfo(np.float32).eps)
 
 
 class RoughSizes:
-    """The flipped sums of some columns, with a bound on their error."""
+    """The sums of some columns under all flips or the `chosen`, with a bound on their error."""
 
-    def __init__(self, observed: FlippedScores, columns: Floats) -> None:
-        self._observed = observed
+    def __init__(
+        self, observed: FlippedScores, columns: Floats, chosen: Ints | None = None
+    ) -> None:
+        self._sizes_of = partial(observed.statistic.sizes, two_sided=observed.two_sided)
         # Reordering the subjects, and not the signs, lets a call's analyses share the signs.
         self._columns = columns.take(observed.flips.drawn_order, axis=2)
-        self._sizes = observed.statistic.sizes(
-            self._columns.astype(np.float32), observed.flips.drawn(np.float32), observed.two_sided
-        )
+        signs = observed.flips.drawn(np.float32)
+        self._signs = signs if chosen is None else signs.take(chosen, axis=1)
+        self._sizes = self._sizes_of(self._columns.astype(np.float32), self._signs)
         errors = (columns.shape[2] + 4) * _EPSILON * np.abs(columns).sum(axis=(1, 2))
         self._errors = np.maximum.accumulate(errors)  # of a maximum over the times so far
 
@@ -40,8 +44,18 @@ class RoughSizes:
 
     def exact(self, flips: Ints) -> Floats:
         """Return the sizes of some flips in double precision."""
-        signs = self._observed.flips.drawn(np.float64).take(flips, axis=1)
-        return self._observed.statistic.sizes(self._columns, signs, self._observed.two_sided)
+        return self._sizes_of(self._columns, self._signs.take(flips, axis=1).astype(np.float64))
+
+    @cached_property
+    def _maxima(self) -> Floats:
+        maxima: Floats = self._sizes.max(axis=0)
+        return maxima
+
+    @property
+    def upper_bounds(self) -> Floats:
+        """For each flip, a number that is just above its maximum over all times."""
+        bounds: Floats = self._maxima + self._errors[-1]
+        return bounds
 
     def count_reaching(self, thresholds: Floats) -> tuple[Ints, Ints]:
         """Count at each time the flips whose maximum so far reaches that time's threshold.
@@ -51,6 +65,7 @@ class RoughSizes:
         running = self._sizes[0]
         for row in self._sizes[1:]:  # numpy's own running maximum is slower than this loop
             running = np.maximum(running, row, out=row)
+        self._maxima = running
         surely = self._sizes >= (thresholds + self._errors).astype(np.float32)[:, None]
         perhaps = self._sizes >= (thresholds - self._errors).astype(np.float32)[:, None]
         doubtful = np.flatnonzero(np.not_equal(perhaps, surely, out=perhaps).any(axis=0))
@@ -59,8 +74,7 @@ class RoughSizes:
 
     def maximum_at_rank(self, n_larger: int) -> float:
         """Return the flips' maximum over time that comes after the `n_larger` largest."""
-        maxima = self._sizes.max(axis=0)
-        beyond = maxima - np.partition(maxima, -1 - n_larger)[-1 - n_larger]
+        beyond = self._maxima - np.partition(self._maxima, -1 - n_larger)[-1 - n_larger]
         doubt = 2 * self._errors[-1]
         close = self.exact(np.flatnonzero(np.abs(beyond) <= doubt)).max(axis=0)
         return float(np.sort(close)[-1 - n_larger + np.count_nonzero(beyond > doubt)])

@@ -9,7 +9,7 @@ from scipy import stats
 
 from pairfn_cli import compare, locate
 from pairfn_cli.inference.flipped_scores import FlippedScores
-from pairfn_cli.inference.max_t import critical_size, step_down
+from pairfn_cli.inference.max_t import step_down
 from pairfn_cli.inference.relabellings import Flips
 from pairfn_cli.inference.rough_sizes import RoughSizes
 from pairfn_cli.inference.statistics import SumStatistic
@@ -177,8 +177,7 @@ def test_single_precision_changes_no_p_value_or_critical_size(
     found = step_down(observed, 0.05)
     assert (found.p_adjusted[weakest_first] == np.maximum.accumulate(shares[::-1])[::-1]).all()
     assert found.critical == pytest.approx(critical, abs=1e-13)
-    assert critical_size(observed, 0.05, floor=-9) == pytest.approx(critical, abs=1e-13)
-    assert critical_size(observed, 0.05, floor=9) == 9
+    assert (found.maxima >= running[-1]).all()
 
 
 def test_shares_of_the_flips_on_threads_cover_each_once(monkeypatch):
