@@ -54,14 +54,16 @@ def critical_size(
 
     order = np.argsort(means)
     size = max(len(order) // _N_GROUPS, _MIN_GROUP_SIZE)
-    groups = [(order[block], columns[order[block]]) for block in blocks(len(order), size)]
+    groups = [order[block] for block in blocks(len(order), size)]
     maxima = np.full(flips.count, floor)
 
     def work(positions: slice, signs: Floats) -> None:
         running = maxima[positions]
-        for times, own_columns in groups:
+        for times in groups:
             if len(chosen := may_pass(times, max_t.maxima[positions], signs)):
-                running[chosen] = residuals.raised(running[chosen], own_columns, signs[:, chosen])
+                running[chosen] = residuals.raised(
+                    running[chosen], columns[times], signs[:, chosen]
+                )
 
     flips.each(work, columns.size)
     return quantile(maxima, alpha)
@@ -72,7 +74,8 @@ def _bounds(scores: Floats, residuals: Floats, floor: float) -> tuple[Floats, Fl
     n_subjects = scores.shape[1]
     means = scores.mean(axis=1)
     shrinkage = np.sqrt(np.maximum(1 - n_subjects * means**2, 0))
-    rest = scores - shrinkage[:, None] * residuals
+    rest = -shrinkage[:, None] * residuals
+    rest += scores
     rest -= means[:, None]
     norms = np.sqrt(np.einsum("tu,tu->t", rest, rest))
     return np.abs(means), shrinkage * floor - math.sqrt(n_subjects) * norms - TIE

@@ -24,7 +24,7 @@ from pairfn_cli.settings.analysis import Alternative, Resampling
 
 _CACHE_SIZE = 1 << 16
 _UNSCREENED = 256  # the first columns, in which most flips still reach a new maximum
-_MAX_STRETCH = 1024
+_MAX_STRETCH = 512
 _ROUND_OFF = 1e-14  # in a column that has length 1
 
 
@@ -151,9 +151,10 @@ class FlippedScores:
         n_subjects, n_flips = signs.shape
         sizes_of = partial(self.statistic.sizes, two_sided=self.two_sided)
         start = len(columns)
+        has_floor = running.min() > -np.inf
         if isinstance(self.statistic, SumStatistic) and not every_flip:
             # Until a flip has a maximum to pass, there is nothing to screen by.
-            start = 0 if running.min() > -np.inf else min(start, _UNSCREENED)
+            start = 0 if has_floor else min(start, _UNSCREENED)
         # With very many flips no step fits the cache, and a few large products are then quicker.
         min_step = 128 if n_flips > BLOCK_FLIPS else 32
         step = max(_CACHE_SIZE // n_flips, min_step, min(n_subjects, 256))
@@ -172,16 +173,17 @@ class FlippedScores:
         depth = columns.shape[1]
         largest = math.sqrt(n_subjects) if depth == 1 else 2 * depth * n_subjects
         max_error = (n_subjects + depth + 4) * float(np.finfo(np.float32).eps) * largest
+        single_buffer = buffer.view(np.float32).reshape(2 * step, n_flips)
         while start < len(columns):
-            length = min(max(start, _UNSCREENED) // 4, _MAX_STRETCH)
+            # Early on many flips still rise, and a short stretch has fewer to compute again.
+            length = _MAX_STRETCH if has_floor else min(start // 4, _MAX_STRETCH)
             stretch = slice(start, min(start + length, len(columns)))
             single = columns[stretch].astype(np.float32)
             highest = np.full(n_flips, -np.inf, np.float32)
-            for block in blocks(len(single), 2 * step):
-                sizes = sizes_of(single[block], single_signs, two_sided=False)
+            for block in blocks(len(single), len(single_buffer)):
+                part = single[block]
+                sizes = sizes_of(part, single_signs, out=single_buffer[: len(part)])
                 np.maximum(highest, sizes.max(axis=0), out=highest)
-                if self.two_sided and depth == 1:  # quicker than taking every absolute value
-                    np.maximum(highest, -sizes.min(axis=0), out=highest)
             rising = np.flatnonzero(highest >= running - max_error)
             yield stretch, rising, sizes_of(columns[stretch], signs[:, rising])
             start = stretch.stop
