@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from pairfn_cli.common.arrays import runs
 from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import quoted, quoted_listing
-from pairfn_cli.curves.points import runs
 from pairfn_cli.reading.labels import CONTROL_NAMES, Labels, Rows, fold
 from pairfn_cli.reading.numbers import looks_missing
 from pairfn_cli.reading.observations import Observations

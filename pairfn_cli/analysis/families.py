@@ -59,7 +59,7 @@ def _adjusted_family(
     for place, (result, _) in enumerate(family):
         if isinstance(result, Comparison) and result.p_unsmoothed is not None:
             result = replace(result, p_unsmoothed_adjusted=unsmoothed[place])
-        if isinstance(result, Location):
+        if isinstance(result, Location) and result.regions:
             regions = (
                 replace(region, p_adjusted=min(region.p_value * factor, 1.0))
                 for region in result.regions

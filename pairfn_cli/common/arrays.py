@@ -166,6 +166,8 @@ def as_ratio(logarithm: float | None) -> float | None:
 def plain_values(column: NDArray[Any]) -> list[Any]:
     """Return the column as a list of Python values, with None for NaN."""
     missing = column != column
+    if missing.all():
+        return [None] * len(column)
     if missing.any():
         column = np.where(missing, None, column)  # type: ignore[call-overload]
     values: list[Any] = column.tolist()
@@ -178,7 +180,13 @@ def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(columns, row, strict=True)) for row in rows)
 
 
+def runs(values: Floats | Ints) -> list[slice]:
+    """Return a slice for each run of equal values."""
+    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    edges = [0, *changes.tolist(), len(values)] if len(values) else []
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
 def runs_of(state: Floats | Ints) -> list[slice]:
     """Return a slice for each run over which `state` is constant and not 0."""
-    edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
-    return [slice(start, stop) for start, stop in pairwise(edges) if state[start]]
+    return [run for run in runs(state) if state[run.start]]

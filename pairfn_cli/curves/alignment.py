@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, mark
+from pairfn_cli.common.arrays import Floats, mark, runs
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.units import DAY, TimeScale, without_unit
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.curves import check_grid_size
-from pairfn_cli.curves.points import Points, runs
+from pairfn_cli.curves.points import Points
 from pairfn_cli.curves.transforms import parse_time
 from pairfn_cli.settings.reading import CLOCK
 
@@ -146,6 +146,8 @@ def require_common_span(
 ) -> None:
     """Raise a DataError that suggests --align if the curves cover different times."""
     present = mark(points.curve, len(subjects) * per_subject)
+    if (mark(points.curve[points.slot == 0], len(present)) == present).all():
+        return  # they all start together
     first, last = np.full((2, len(subjects), per_subject), np.nan)
     for ends, curve_ends in zip((first, last), points.ends(), strict=True):
         ends.ravel()[present] = curve_ends[present[: len(curve_ends)]]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -16,6 +15,7 @@ from pairfn_cli.common.arrays import (
     mark,
     of_each,
     renumber,
+    runs,
     wrapped,
 )
 
@@ -137,10 +137,13 @@ def distinct_times(times: Floats, magnitude: float = 0.0) -> tuple[Floats, Ints]
     Times that differ only by round-off, such as 0.1 + 0.2 and 0.3, count as one. `magnitude` is the
     size of the numbers that the times were computed from.
     """
-    unique, inverse = np.unique(times, return_inverse=True)
+    if (times[1:] > times[:-1]).all():
+        unique, inverse = times, np.arange(len(times))
+    else:
+        unique, inverse = np.unique(times, return_inverse=True)
     size = np.abs(unique)
     tolerance = 4 * EPSILON * np.maximum(size, magnitude) + 1e-13 * (unique[-1] - unique[0])
-    is_new = np.diff(unique, prepend=-np.inf) > tolerance
+    is_new = np.append(True, np.diff(unique) > tolerance[1:])
     return _without_round_off(unique[is_new], tolerance[is_new] / 2), renumber(is_new)[inverse]
 
 
@@ -151,9 +154,3 @@ def _without_round_off(times: Floats, tolerance: Floats) -> Floats:
         return times
     short = np.round(times, -math.ceil(math.log10(step))) + 0.0  # adding 0 turns −0 into 0
     return np.where(np.abs(short - times) <= tolerance, short, times)
-
-
-def runs(sorted_codes: Ints) -> list[slice]:
-    """Return a slice for each run of equal codes in a sorted array."""
-    edges = np.flatnonzero(np.diff(sorted_codes, prepend=-1, append=-1)).tolist()
-    return [slice(start, stop) for start, stop in pairwise(edges)]

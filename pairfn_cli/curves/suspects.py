@@ -116,11 +116,13 @@ def _far_out(ordered: Floats) -> Floats:
         codes = ordered[:count]
         rest = ordered[count:]
         spread = abs(rest[0] - rest[max(int(0.9 * (len(rest) - 1)), 1)])
+        gap = abs(rest[0] - codes[-1])
+        if not gap > max(spread / 2, 2 * abs(rest[1] - rest[0])):
+            continue
         usual = all(_USUAL_CODE.fullmatch(f"{code:g}") for code in codes)
         round_enough = len(rest) >= _MIN_DISTINCT_VALUES and (codes % 1 == 0).all()
         nines = all("99" in f"{code:g}".replace(".", "") for code in codes)
-        gap = abs(rest[0] - codes[-1])
-        if (usual or nines or round_enough) and gap > max(spread / 2, 2 * abs(rest[1] - rest[0])):
+        if usual or nines or round_enough:
             return codes
     return ordered[:0]
 

@@ -41,7 +41,8 @@ def critical_size(
 
     def may_pass(times: Ints | slice, maxima: Floats, signs: NDArray[Any]) -> Ints:
         """Return the flips whose residuals may pass the floor at one of these times."""
-        reach = maxima + means[times].max() * np.abs(signs.sum(axis=0))
+        sums = np.ones(len(signs), signs.dtype) @ signs
+        reach = maxima + means[times].max() * np.abs(sums)
         return np.flatnonzero(reach >= least_maxima[times].min())
 
     flips = residuals.flips

@@ -30,7 +30,7 @@ TIE = 1e-9
 BLOCK_FLIPS = 1 << 12
 _BLOCK_SIZE = 1 << 22
 _MAX_SMALL_DATA = 1 << 14  # up to this many values, a call for each block costs more than its sums
-_MAX_KEPT_SIGNS = 1 << 19
+_MAX_KEPT_SIGNS = 1 << 21
 _MAX_LISTED = 720  # up to this many arrangements are drawn from a list, and not by shuffling
 _SIGNS_OF_BYTE = np.where(np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1), -1.0, 1.0)
 

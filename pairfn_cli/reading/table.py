@@ -54,7 +54,7 @@ def read_observations(dataset: Dataset, settings: InputSettings, log: Log) -> Ob
 
     def read_spare(wanted: Callable[[str], object], measurements: bool = False) -> list[Labels]:
         chosen = [index for index in keys.spare if wanted(layout.names[index])]
-        return body.read_labels(chosen, labelling=not measurements)
+        return body.read_labels(chosen, labelling=not measurements) if chosen else []
 
     def place(entry: int) -> str:
         slot, row = divmod(entry, body.n_rows)
