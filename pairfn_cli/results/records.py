@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from itertools import zip_longest
+from itertools import repeat, zip_longest
 from typing import Any, Literal
 
 from pairfn_cli.common.notices import Notice
@@ -374,7 +374,7 @@ class Point:
     @classmethod
     def _of_columns(cls, columns: Mapping[str, Sequence[Any]]) -> tuple["Point", ...]:
         """Field by field, which is several times as fast as one frozen point after another."""
-        points = tuple(object.__new__(cls) for _ in columns["time"])
+        points = tuple(map(object.__new__, repeat(cls, len(columns["time"]))))
         for entry in fields(cls):
             list(map(getattr(cls, entry.name).__set__, points, columns[entry.name]))
         return points
