@@ -47,7 +47,7 @@ def critical_size(
 
     flips = residuals.flips
     if RoughSizes.suit(residuals):
-        chosen = may_pass(slice(None), max_t.maxima, flips.drawn(np.float32))
+        chosen = may_pass(slice(None), max_t.maxima, flips.drawn("float32"))
         n_larger = n_beyond(flips.count, alpha)
         if len(chosen) <= n_larger:
             return floor

@@ -11,7 +11,7 @@ import numpy as np
 
 from pairfn_cli.common.arrays import Floats, Ints, observed_mean, ratio
 from pairfn_cli.inference.relabellings import TIE
-from pairfn_cli.inference.statistics import scaled_columns
+from pairfn_cli.inference.statistics import unit_columns
 
 _NO_SPREAD = 1e-12
 
@@ -52,5 +52,6 @@ def centre_within(values: Floats, block: Ints) -> Floats:
 
 def column_norms(residuals: Floats) -> Floats:
     """Return the Euclidean norm of each column without overflow, counting NaN as 0."""
-    _, divisors, norms = scaled_columns(residuals)
-    return divisors * norms
+    filled = np.where(np.isnan(residuals), 0.0, residuals)
+    norms: Floats = np.einsum("us,us->s", filled, unit_columns(filled))
+    return norms

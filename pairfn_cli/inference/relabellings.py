@@ -16,7 +16,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,8 @@ _MAX_SMALL_DATA = 1 << 14  # up to this many values, a call for each block costs
 _MAX_KEPT_SIGNS = 1 << 21
 _MAX_LISTED = 720  # up to this many arrangements are drawn from a list, and not by shuffling
 _SIGNS_OF_BYTE = np.where(np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1), -1.0, 1.0)
+
+Precision = Literal["float32", "float64"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ class Flips(Relabellings):
         """The subject that each row of the listed or drawn signs belongs to."""
         return np.arange(len(self.order)) if self.exhaustive else self.order
 
-    def drawn(self, precision: type[np.floating[Any]]) -> NDArray[Any]:
+    def drawn(self, precision: Precision) -> NDArray[Any]:
         """Return all the signs, with the subjects in `drawn_order`. They must not be changed."""
         return _signs_in_drawn_order(self.asked, self.seed, len(self.order), precision)
 
@@ -106,7 +108,7 @@ class Flips(Relabellings):
 
     @cached_property
     def _all_signs(self) -> Floats:
-        return self.drawn(np.float64).take(self._rows, axis=0)
+        return self.drawn("float64").take(self._rows, axis=0)
 
     @cached_property
     def _rows(self) -> Ints:
@@ -136,7 +138,7 @@ class Flips(Relabellings):
 
 @lru_cache(maxsize=4)
 def _signs_in_drawn_order(
-    asked: int, seed: int, n_subjects: int, precision: type[np.floating[Any]]
+    asked: int, seed: int, n_subjects: int, precision: Precision
 ) -> NDArray[Any]:
     """Return all signs, cached because the analyses of one call draw the same ones."""
     flips = Flips(asked, seed, np.arange(n_subjects))

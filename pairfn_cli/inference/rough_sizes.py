@@ -30,7 +30,7 @@ class RoughSizes:
         self._sizes_of = partial(observed.statistic.sizes, two_sided=observed.two_sided)
         # Reordering the subjects, and not the signs, lets a call's analyses share the signs.
         self._columns = columns.take(observed.flips.drawn_order, axis=2)
-        signs = observed.flips.drawn(np.float32)
+        signs = observed.flips.drawn("float32")
         self._signs = signs if chosen is None else signs.take(chosen, axis=1)
         self._sizes = self._sizes_of(self._columns.astype(np.float32), self._signs)
         errors = (columns.shape[2] + 4) * _EPSILON * np.abs(columns).sum(axis=(1, 2))

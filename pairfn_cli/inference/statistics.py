@@ -183,20 +183,12 @@ def _squared_t(bounded: float, n_subjects: int) -> float:
 
 def unit_columns(values: Floats) -> Floats:
     """Scale each column of … × row × column to unit sum of squares, counting NaN as 0."""
-    scaled, _, norms = scaled_columns(values)
-    scaled /= np.where(norms > 0, norms, 1.0)[..., None, :]
-    return scaled
-
-
-def scaled_columns(values: Floats) -> tuple[Floats, Floats, Floats]:
-    """Divide each column by its largest value, so that no square overflows. NaN counts as 0.
-
-    Return the scaled columns, those divisors, and the scaled columns' Euclidean norms.
-    """
-    scaled = np.where(np.isnan(values), 0.0, values)
-    largest = np.maximum(scaled.max(axis=-2), -scaled.min(axis=-2))
-    scaled /= np.where(largest > 0, largest, 1.0)[..., None, :]
-    return scaled, largest, np.sqrt(np.einsum("...us,...us->...s", scaled, scaled))
+    filled = np.where(np.isnan(values), 0.0, values)
+    largest = np.maximum(filled.max(axis=-2), -filled.min(axis=-2))
+    filled /= np.where(largest > 0, largest, 1.0)[..., None, :]  # so that no square overflows
+    norms = np.sqrt(np.einsum("...us,...us->...s", filled, filled))
+    filled /= np.where(norms > 0, norms, 1.0)[..., None, :]
+    return filled
 
 
 def _orthonormal(columns: Floats) -> Floats:
