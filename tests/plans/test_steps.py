@@ -5,6 +5,7 @@ import pickle
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from pairfn_cli import compare, describe, locate, run
@@ -12,7 +13,7 @@ from pairfn_cli.cli.app import application
 from pairfn_cli.common.shell import option_words
 from pairfn_cli.plans.calls import CALLS
 from pairfn_cli.reading import dataset
-from tests.support import FLIGHT, OUTCOMES, SAMPLES, mentions, save
+from tests.support import FLIGHT, OUTCOMES, SAMPLES, curves, long_frame, mentions, save
 
 PLAN = """
 data = "trial.csv"
@@ -164,3 +165,21 @@ def test_the_options_hold_the_defaults_as_used():
 def test_an_outcome_with_a_comma_stays_one_outcome(tmp_path):
     data = save(tmp_path, Path(OUTCOMES).read_text().replace(",hr,", ',"hr, seated",', 1))
     assert describe(data, value="hr, seated").options["value"] == ["hr, seated"]
+
+
+def test_steps_can_read_one_recording_in_different_ways(plan, tmp_path):
+    values = curves(n=12, n_times=6, shift=0.5)
+    np.save(tmp_path / "erp.npy", values)
+    frame = long_frame(values)
+    number = frame.subject.factorize()[0]
+    labels = [f"S{one // 2}_trial{one % 2}" for one in number]
+    save(tmp_path, frame.assign(subject=labels), "trials.csv")
+    steps = [
+        'data = "trials.csv"',
+        'data = "trials.csv"\nsplit = "subject={subject}_trial{trial}"\nduplicates = "mean"',
+        'data = "erp.npy"\naxes = "condition,subject,time"\ntime-step = 4',
+        'data = "erp.npy"\naxes = "condition,time,subject"\ntime-step = 10\nalign = 20',
+    ]
+    found = run(plan("".join(f'[[step]]\ncommand = "locate"\n{step}\n' for step in steps)))
+    read = [(one.n_pairs, one.points[0].time, one.points[-1].time) for one in found]
+    assert read == [(12, 0, 5), (6, 0, 5), (12, 0, 20), (6, -20, 90)]
