@@ -161,6 +161,12 @@ def limited_column(limit: Filter) -> ModelColumn:
     return ModelColumn(limit.column, "slope", use="--where")
 
 
+def note_guess(column: str, role: str, log: Log) -> None:
+    """Say which column was taken for a role, unless it has that role's own name."""
+    if column_key(column) != role:
+        log.note(f"Using column {quoted(column) if column else 1} as --{role}.")
+
+
 class _Finder:
     """Looks up columns by name, and remembers which option has claimed each."""
 
@@ -324,10 +330,9 @@ class _Finder:
         if len(matches) > 1:
             raise self._several(matches, f"the {role}", f"--{role}")
         [index] = matches
-        if self.keys[index] != role:
-            self.log.note(
-                f"Using column {quoted(self.names[index]) if self.names[index] else 1} as --{role}."
-            )
+        # A column that need not hold conditions is announced once its values have been seen.
+        if not (role == "condition" and self.settings.one_condition_serves):
+            note_guess(self.names[index], role, self.log)
         self.claimed[index] = role
         return index
 

@@ -10,7 +10,7 @@ from pairfn_cli.common.arrays import Bools, Floats, Ints
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.wording import idle_note, quoted, quoted_listing
-from pairfn_cli.reading.columns import resolve_layout
+from pairfn_cli.reading.columns import note_guess, resolve_layout
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.first_rows import filled_down
 from pairfn_cli.reading.labels import Labels, fold, warn_of_merges
@@ -165,7 +165,10 @@ def _choose_condition(keys: _Keys, n_entries: int, settings: InputSettings, log:
     filters = list(keys.groups)
     if condition := keys.labels.get("condition"):
         is_optional = settings.one_condition_serves and not settings.condition
-        if not (is_optional and _only_groups_subjects(condition, keys.labels["subject"])):
+        if not is_optional:
+            return condition
+        if not _only_groups_subjects(condition, keys.labels["subject"]):
+            note_guess(condition.column, "condition", log)
             return condition
         log.note(
             f"Each subject has one {quoted(condition.column)}, so that column was not taken as the "

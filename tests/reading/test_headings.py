@@ -37,3 +37,11 @@ def test_two_rows_of_headings(tmp_path, corner):
     )
     assert "--header-rows 2" in refusal(path, wide=True, duplicates="mean", against=0)
     assert values_of(path, header_rows=2, names="{condition}_{time}").tolist() == VALUES.tolist()
+
+
+def test_a_column_that_need_not_hold_conditions_gets_one_note():
+    pairs = long_frame(curves()).rename(columns={"condition": "arm"})
+    [note] = compare(pairs, against=0, treatment="drug").notes
+    assert "Using column 'arm' as --condition" in note
+    [note] = compare(pairs.assign(subject=pairs.subject + pairs.arm), against=0).notes
+    assert "'arm', so that column was not taken as the condition" in note
