@@ -5,7 +5,7 @@ import pytest
 
 from pairfn_cli import compare
 from tests.reading.saved import FRAME, VALUES, times_of, values_of
-from tests.support import refusal, save, wide_frame
+from tests.support import curves, long_frame, refusal, save, wide_frame
 
 
 @pytest.mark.parametrize(("stem", "value"), [("FEV1", None), ("SpO2", None), ("T4", "T4")])
