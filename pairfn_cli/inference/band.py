@@ -4,11 +4,12 @@ It is the 1 − alpha quantile of the flips' maxima over all times, and at least
 size. So only the flips whose maximum passes that floor matter, and most need not be computed.
 
 At one time, let c be the unit scores of n subjects, r their unit residuals, and m the mean of c.
-With k = √(1 − n m²), write c = k r + m + rest, where the rest is 0 unless there are gaps. For a
-flip f whose maximum over all the times' c was M,
+With k = √(1 − n m²), write c = k r + m + rest. For pairs without gaps, the rest is 0. If M is a
+flip f's largest size of c over all times, then by the inequality of Cauchy and Schwarz
 
-    k Σ f r  ≤  M + |m| |Σ f| + √n ‖rest‖
+    k · (the size of r under f)  ≤  M + |m| |Σ f| + √n ‖rest‖
 
+The flip is skipped at that time if the right side is below k times the floor.
 Columns are time × score × subject, and signs subject × flip.
 Source: Westfall and Young (1993), for the quantile.
 """
@@ -29,54 +30,64 @@ _N_GROUPS = 16  # of times with about the same |m|, which share one choice of fl
 _MIN_GROUP_SIZE = 256
 
 
+class _Bound:
+    """The inequality above, at each time."""
+
+    def __init__(self, observed: FlippedScores, residuals: FlippedScores, max_t: StepDown) -> None:
+        scores = observed.columns[:, 0]
+        n_subjects = scores.shape[1]
+        means = scores.mean(axis=1)
+        shrinkage = np.sqrt(np.maximum(1 - n_subjects * means**2, 0))
+        rest = -shrinkage[:, None] * residuals.columns[:, 0]
+        rest += scores
+        rest -= means[:, None]
+        slack = math.sqrt(n_subjects) * np.sqrt(np.einsum("tu,tu->t", rest, rest)) + TIE
+        self.absolute_means = np.abs(means)
+        self._needed = shrinkage * max_t.critical - slack  # of M + |m| |Σ f|
+        self._maxima = max_t.upper_bounds
+
+    def may_pass(self, times: Ints | slice, positions: slice, signs: NDArray[Any]) -> Ints:
+        """Return which of the flips at these positions may pass the floor at one of the times."""
+        sums = np.abs(signs.sum(axis=0))
+        reach = self._maxima[positions] + self.absolute_means[times].max() * sums
+        return np.flatnonzero(reach >= self._needed[times].min())
+
+
 def critical_size(
     observed: FlippedScores, residuals: FlippedScores, max_t: StepDown, alpha: float
 ) -> float:
     """Return the band's critical size. `max_t` is the step-down of the `observed` scores."""
     floor = max_t.critical
-    columns = residuals.columns
-    if not residuals.sizes_are_sums:
-        return quantile(residuals.maxima(columns, floor=floor)[0], alpha)
-    means, least_maxima = _bounds(observed.columns[:, 0], columns[:, 0], floor)
+    if not residuals.sizes_are_sums:  # the bound holds only for sums
+        return quantile(residuals.maxima(residuals.columns, floor=floor)[0], alpha)
+    method = _of_short_curves if RoughSizes.suit(residuals) else _of_long_curves
+    return method(residuals, _Bound(observed, residuals, max_t), floor, alpha)
 
-    def may_pass(times: Ints | slice, maxima: Floats, signs: NDArray[Any]) -> Ints:
-        """Return the flips whose residuals may pass the floor at one of these times."""
-        sums = np.ones(len(signs), signs.dtype) @ signs
-        reach = maxima + means[times].max() * np.abs(sums)
-        return np.flatnonzero(reach >= least_maxima[times].min())
 
+def _of_short_curves(residuals: FlippedScores, bound: _Bound, floor: float, alpha: float) -> float:
+    """Choose the flips once, for all times."""
     flips = residuals.flips
-    if RoughSizes.suit(residuals):
-        chosen = may_pass(slice(None), max_t.maxima, flips.drawn("float32"))
-        n_larger = n_beyond(flips.count, alpha)
-        if len(chosen) <= n_larger:
-            return floor
-        return max(RoughSizes(residuals, columns, chosen).maximum_at_rank(n_larger), floor)
+    chosen = bound.may_pass(slice(None), slice(None), flips.drawn("float32"))
+    n_larger = n_beyond(flips.count, alpha)
+    if len(chosen) <= n_larger:
+        return floor
+    return max(RoughSizes(residuals, residuals.columns, chosen).maximum_at_rank(n_larger), floor)
 
-    order = np.argsort(means)
+
+def _of_long_curves(residuals: FlippedScores, bound: _Bound, floor: float, alpha: float) -> float:
+    """Choose the flips for each group of times, so that times with little effect need few."""
+    columns = residuals.columns
+    order = np.argsort(bound.absolute_means)
     size = max(len(order) // _N_GROUPS, _MIN_GROUP_SIZE)
-    groups = [order[block] for block in blocks(len(order), size)]
-    maxima = np.full(flips.count, floor)
+    maxima = np.full(residuals.flips.count, floor)
 
     def work(positions: slice, signs: Floats) -> None:
         running = maxima[positions]
-        for times in groups:
-            if len(chosen := may_pass(times, max_t.maxima[positions], signs)):
-                running[chosen] = residuals.raised(
-                    running[chosen], columns[times], signs[:, chosen]
-                )
+        for group in blocks(len(order), size):
+            times = order[group]
+            if len(chosen := bound.may_pass(times, positions, signs)):
+                own_signs = signs[:, chosen]
+                running[chosen] = residuals.raised(running[chosen], columns[times], own_signs)
 
-    flips.each(work, columns.size)
+    residuals.flips.each(work, columns.size)
     return quantile(maxima, alpha)
-
-
-def _bounds(scores: Floats, residuals: Floats, floor: float) -> tuple[Floats, Floats]:
-    """Return for each time |m|, and the least M + |m| |Σ f| with which a flip can pass `floor`."""
-    n_subjects = scores.shape[1]
-    means = scores.mean(axis=1)
-    shrinkage = np.sqrt(np.maximum(1 - n_subjects * means**2, 0))
-    rest = -shrinkage[:, None] * residuals
-    rest += scores
-    rest -= means[:, None]
-    norms = np.sqrt(np.einsum("tu,tu->t", rest, rest))
-    return np.abs(means), shrinkage * floor - math.sqrt(n_subjects) * norms - TIE

@@ -38,8 +38,8 @@ class LocatedRuns(NamedTuple):
 
 class StepDown(NamedTuple):
     p_adjusted: Floats  # of each time, family-wise
-    maxima: Floats  # of each flip over all times, perhaps rounded up
-    critical: float  # the 1 − alpha quantile of the exact maxima
+    upper_bounds: Floats  # of each flip's maximum over all times
+    critical: float  # the 1 − alpha quantile of the flips' maxima
     p_alone: Floats  # of each time, from its own flips; NaN unless asked for
 
 

@@ -30,7 +30,7 @@ TIE = 1e-9
 BLOCK_FLIPS = 1 << 12
 _BLOCK_SIZE = 1 << 22
 _MAX_SMALL_DATA = 1 << 14  # up to this many values, a call for each block costs more than its sums
-_MAX_KEPT_SIGNS = 1 << 21
+_MAX_SIGNS_AT_ONCE = 1 << 19
 _MAX_LISTED = 720  # up to this many arrangements are drawn from a list, and not by shuffling
 _SIGNS_OF_BYTE = np.where(np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1), -1.0, 1.0)
 
@@ -75,11 +75,6 @@ class Flips(Relabellings):
         return 1 << len(self.order)
 
     @property
-    def are_few(self) -> bool:
-        """Whether all the signs may be kept in memory."""
-        return self.count * len(self.order) <= _MAX_KEPT_SIGNS
-
-    @property
     def drawn_order(self) -> Ints:
         """The subject that each row of the listed or drawn signs belongs to."""
         return np.arange(len(self.order)) if self.exhaustive else self.order
@@ -93,7 +88,7 @@ class Flips(Relabellings):
 
         `data_size` is the number of values that `work` reads, and decides whether threads pay.
         """
-        if data_size <= _MAX_SMALL_DATA and self.are_few:
+        if data_size <= _MAX_SMALL_DATA and self.count * len(self.order) <= _MAX_SIGNS_AT_ONCE:
             work(slice(0, self.count), self._all_signs)
             return
         threads = threads_for(data_size)

@@ -18,6 +18,7 @@ from pairfn_cli.common.arrays import Floats, Ints
 from pairfn_cli.inference.flipped_scores import FlippedScores
 
 _MAX_SIZES = 1 << 22
+_MAX_SIGNS = 1 << 21
 _EPSILON = float(np.finfo(np.float32).eps)
 
 
@@ -39,8 +40,8 @@ class RoughSizes:
     @staticmethod
     def suit(observed: FlippedScores) -> bool:
         """Decide whether the sizes are plain sums, and few enough to be held at once."""
-        n_sizes = observed.flips.count * observed.scores.shape[2]
-        return observed.sizes_are_sums and observed.flips.are_few and n_sizes <= _MAX_SIZES
+        n_signs, n_sizes = (observed.flips.count * length for length in observed.scores.shape[1:])
+        return observed.sizes_are_sums and n_signs <= _MAX_SIGNS and n_sizes <= _MAX_SIZES
 
     def exact(self, flips: Ints) -> Floats:
         """Return the sizes of some flips in double precision."""
@@ -61,6 +62,8 @@ class RoughSizes:
         """Count at each time the flips whose maximum so far reaches that time's threshold.
 
         Also return the flips that come too close to a threshold to tell. They are not counted.
+        The times must be in the order of the step-down. To save memory, each size is overwritten
+        by the maximum so far.
         """
         running = self._sizes[0]
         for row in self._sizes[1:]:  # numpy's own running maximum is slower than this loop
@@ -75,6 +78,7 @@ class RoughSizes:
     def maximum_at_rank(self, n_larger: int) -> float:
         """Return the flips' maximum over time that comes after the `n_larger` largest."""
         beyond = self._maxima - np.partition(self._maxima, -1 - n_larger)[-1 - n_larger]
-        doubt = 2 * self._errors[-1]
+        doubt = 2 * self._errors[-1]  # a flip's maximum and the one at that rank may both be off
         close = self.exact(np.flatnonzero(np.abs(beyond) <= doubt)).max(axis=0)
-        return float(np.sort(close)[-1 - n_larger + np.count_nonzero(beyond > doubt)])
+        n_surely_larger = np.count_nonzero(beyond > doubt)
+        return float(np.sort(close)[-1 - (n_larger - n_surely_larger)])

@@ -65,7 +65,7 @@ def _tail(t: Floats, df: float) -> Floats:
     x = df / (df + t**2)
     one_minus_x = t**2 / (df + t**2)
     front = np.exp(-a * np.log1p(t**2 / df) - _log_beta(df)) * np.sqrt(one_minus_x)
-    far = x < _crossover(a, 0.5)  # nearer to 0, the fraction of 1 − I converges faster
+    far = x < _switch_point(a, 0.5)  # nearer to 0, the fraction of 1 − I converges faster
     beta = np.empty(len(t))
     beta[far] = front[far] / a / _continued_fraction(_terms(a, 0.5), x[far])
     beta[~far] = 1 - 2 * front[~far] / _continued_fraction(_terms(0.5, a), one_minus_x[~far])
@@ -73,22 +73,22 @@ def _tail(t: Floats, df: float) -> Floats:
 
 
 def _continued_fraction(terms: Sequence[float], x: Floats) -> Floats:
-    """Evaluate 1 + d₁x/(1 + d₂x/(1 + …)), from the last term back to the first."""
+    """Evaluate 1 + c₁x/(1 + c₂x/(1 + …)), from the last term back to the first."""
     value = np.ones(len(x))
     for term in reversed(terms):
         value = 1 + term * x / value
     return value
 
 
-def _crossover(a: float, b: float) -> float:
+def _switch_point(a: float, b: float) -> float:
     """Return the largest x at which the fraction of I_x(a, b) is used."""
     return (a + 1) / (a + b + 2)
 
 
 @lru_cache(maxsize=1024)
 def _terms(a: float, b: float) -> tuple[float, ...]:
-    """Return the d₁, d₂, … of I_x(a, b), as many as the slowest x needs by Lentz's method."""
-    x = _crossover(a, b)
+    """Return the c₁, c₂, … of I_x(a, b), as many as the slowest x needs by Lentz's method."""
+    x = _switch_point(a, b)
     terms = []
     numerator, denominator = 1.0, 0.0
     for step in range(1, _MAX_STEPS):

@@ -177,7 +177,7 @@ def test_single_precision_changes_no_p_value_or_critical_size(
     found = step_down(observed, 0.05)
     assert (found.p_adjusted[weakest_first] == np.maximum.accumulate(shares[::-1])[::-1]).all()
     assert found.critical == pytest.approx(critical, abs=1e-13)
-    assert (found.maxima >= running[-1]).all()
+    assert (found.upper_bounds >= running[-1]).all()
 
 
 def test_shares_of_the_flips_on_threads_cover_each_once(monkeypatch):
