@@ -30,12 +30,18 @@ def onto_grid(
     """
     points = recordings.points
     earlier = None
+    is_binned = recordings.history.bin_width is not None  # by the clock, before --window
+
+    def in_bins(part: Points, log: Log) -> tuple[Points, History]:
+        part = part.without_unused_times()
+        return (part, recordings.history) if is_binned else _binned(part, scale, settings, log)
+
     if settings.keeps_earlier_times and settings.window:
         inside = times_inside(points.times, settings.window, scale, "--window")[points.slot]
         if not inside.all():
-            earlier, _ = _binned(points.select(~inside), scale, settings, Log())
+            earlier, _ = in_bins(points.select(~inside), Log())
             points = points.select(inside)
-    points, history = _binned(points, scale, settings, log)
+    points, history = in_bins(points, log)
     if earlier:
         if settings.bin is not None:  # the two parts of a bin that --window cuts need two times
             edge = points.times[0] - parse_width(settings.bin, scale) / 2
@@ -59,7 +65,6 @@ def _joined(earlier: Points, later: Points) -> Points:
 def _binned(
     points: Points, scale: TimeScale, settings: InputSettings, log: Log
 ) -> tuple[Points, History]:
-    points = points.without_unused_times()
     is_whole_day = settings.align == CLOCK and not settings.window
     day_start = start_of_day(settings) if is_whole_day else None
     if settings.bin is None:

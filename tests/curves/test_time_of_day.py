@@ -83,3 +83,40 @@ def test_both_alignments_are_offered_and_times_without_a_clock_are_refused():
     assert mentions(refusal(frame), "--align start", "--align :clock --duplicates mean")
     assert "plain numbers" in refusal(frame.assign(time=frame.index % 36), **CLOCK)
     assert "only dates" in refusal(frame.assign(time=frame.time.str[:10]), **CLOCK)
+
+
+def sensors(spread_of_starts):
+    """Every 15 minutes for three days, give or take 20 seconds."""
+    frame, wall = recordings(step="15min")
+    generator = np.random.default_rng(1)
+    curve = frame.groupby(["subject", "condition"]).ngroup()
+    seconds = generator.integers(0, spread_of_starts + 1, 12)[curve]
+    wall += pd.to_timedelta(seconds + generator.integers(-20, 21, len(frame)), "s")
+    return frame.assign(time=wall.map(pd.Timestamp.isoformat)), wall
+
+
+def binned(frame, bins):
+    """The mean of each day's bin, and then of the days, at each time of day."""
+    days = frame.assign(day=bins.dt.date, time=bins - bins.dt.normalize())
+    days = days.groupby(["subject", "condition", "day", "time"], as_index=False).value.mean()
+    return expected(days, days.time)
+
+
+@pytest.mark.parametrize("width", [None, "15min"])
+def test_the_bins_of_sensors_are_tied_to_the_clock_whatever_the_window(width):
+    frame, wall = sensors(spread_of_starts=899)
+    whole = read_case(frame, bin=width, **CLOCK).curves
+    assert whole.times.tolist() == list(range(450, 86400, 900))
+    np.testing.assert_allclose(whole.values, binned(frame, wall.dt.floor("15min")))
+    for window in ("11:00..15:00", "11:07:30..14:52:30"):
+        part = read_case(frame, bin=width, window=window, **CLOCK).curves
+        np.testing.assert_allclose(part.values, whole.values[..., 44:60])
+
+
+def test_readings_near_the_quarter_hours_are_in_the_middle_of_their_bins():
+    frame, wall = sensors(spread_of_starts=0)
+    found = read_case(frame, bin="15min", window="22:00..06:00", **CLOCK).curves
+    assert found.times.tolist() == list(range(79200, 108001, 900))
+    nights = np.roll(binned(frame, wall.dt.round("15min")), 8, axis=2)
+    # The day starts within the first bin, whose readings therefore fall on other days.
+    np.testing.assert_allclose(found.values[..., 1:], nights[..., 1:33])

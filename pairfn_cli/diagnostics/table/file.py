@@ -152,7 +152,12 @@ WARNINGS = {
                 "The curves were not measured at the same times, so the times were put in bins of "
                 "{width}. " + _BINNED,
                 _CHOOSE_BINS,
-            )
+            ),
+            "clock": Wording(
+                "The curves were not measured at the same times of day, so the times were put in "
+                "bins of {width}. " + _BINNED,
+                "To choose the bins' width, give it to --bin.",
+            ),
         },
     ),
     "start-unclear": WarningKind(
