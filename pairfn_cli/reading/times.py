@@ -33,7 +33,8 @@ from pairfn_cli.reading.numbers import (
 )
 from pairfn_cli.settings.reading import CLOCK, InputSettings
 
-_AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(-?{NUMBER})\s*([^\W\d_]*|%)")
+# REDCap ends the name of every event in its arm's number, which is no time.
+_AFFIXED = re.compile(rf"([^\W\d]*[ _]?)(?<!_arm_)(-?{NUMBER})\s*([^\W\d_]*|%)")
 _INTERVAL_END = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
 _INTERVAL = re.compile(rf"[(\[]{_INTERVAL_END}, ?{_INTERVAL_END}[)\]]")
 _LOCAL_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})(?:,? (.+))?")

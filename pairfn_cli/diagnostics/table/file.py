@@ -41,6 +41,28 @@ WARNINGS = {
             "Check that no value has slipped into the wrong column. Rows to check: {rows}.",
         ),
     ),
+    "header-like-data": WarningKind(
+        "The row that was read as the times looks like one more curve: its numbers rise unevenly, "
+        "and each lies among the values below it. If it is a curve, a subject was lost and the "
+        "times are wrong. Say what the row is with `--header-rows`.",
+        Wording(
+            "Row {row} was read as the header, but its numbers look like the measurements below "
+            "them. If it is a curve, it was left out and the times are wrong.",
+            "If the file has no header, give --header-rows 0. If that row is the header, give "
+            "--header-rows 1.",
+        ),
+    ),
+    "paired-by-number": WarningKind(
+        "Curves were matched by their places in arrays that hold unequal numbers of curves. If "
+        "the missing subject is not the last, every later pair joins two different people. Save "
+        "the arrays with an empty curve (NaN) for each subject who is missing.",
+        Wording(
+            "The subjects are only numbered by their places, and the conditions hold unequal "
+            "numbers of them. Unless those who are missing come last, curves of different "
+            "subjects were paired.",
+            "Save the data with a curve of NaN for each subject who is missing.",
+        ),
+    ),
     "labels-as-values": WarningKind(
         "The file has no header, and its first or last column looks like labels or times. It was "
         "read as measurements, which would distort the result. If it is not a measurement, give "

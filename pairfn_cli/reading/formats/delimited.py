@@ -21,7 +21,7 @@ from pairfn_cli.reading.formats.header import (
     SEARCHED_ROWS,
     Headings,
     find_header,
-    note_rows_above,
+    note_header,
     read_header,
 )
 from pairfn_cli.reading.formats.source import Source
@@ -109,7 +109,7 @@ def _find_dialect(lines: list[str], settings: InputSettings, log: Log) -> tuple[
         raise DataError("the file is empty.")
     position = max(header.position, 1) if declared else header.position
     headings = read_header(readings[separator], position, settings)
-    note_rows_above(readings[separator], headings, headings.start + 1, log)
+    note_header(readings[separator], headings, headings.start + 1, settings, log)
     return separator, headings
 
 

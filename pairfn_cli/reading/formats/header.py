@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import compress, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.time_text import parse_number
@@ -18,6 +20,8 @@ from pairfn_cli.reading.values import is_censored, replacements
 from pairfn_cli.settings.reading import InputSettings
 
 SEARCHED_ROWS = 200
+_COMPARED_ROWS = 30
+_FEWEST_HEADINGS = 4  # for their likeness to the data to count
 
 
 class Header(NamedTuple):
@@ -107,9 +111,17 @@ class Headings(NamedTuple):
     stop: int
 
 
-def note_rows_above(
-    rows: Sequence[Sequence[str]], headings: Headings, row_number: int, log: Log
+def note_header(
+    rows: Sequence[Sequence[str]],
+    headings: Headings,
+    row_number: int,
+    settings: InputSettings,
+    log: Log,
 ) -> None:
+    """Note any rows above the header, and warn if the header could be a curve."""
+    below = rows[headings.stop : headings.stop + _COMPARED_ROWS]
+    if settings.header_rows is None and _is_like_curves(headings.names, below):
+        log.warn("header-like-data", row=row_number)
     if skipped := sum(any(cell.strip() for cell in row) for row in rows[: headings.start]):
         what = "header is" if headings.stop > headings.start else "data start at"
         log.note(f"The {what} row {row_number}; skipped {counted(skipped, 'row')} above it.")
@@ -200,16 +212,53 @@ def _is_like_data(header: Sequence[str], below: Sequence[Sequence[str]], unfolde
         return True
     if count_roles(header, InputSettings()):
         return False
-    numbers = [
-        parse_number(header[place].removeprefix(TYPED).replace(",", ".")) or 0 for place in numeric
-    ]
+    numbers = [_number(header[place]) or 0 for place in numeric]
     if not unfolded:  # a program may number the columns, and a wide file has its times there
-        return len(header) > 2 and (not _is_monotonic(numbers) or len(numbers) < 3)
+        is_irregular = not _is_monotonic(numbers) or len(numbers) < 3
+        return len(header) > 2 and (is_irregular or _is_like_curves(header, below))
     return (
         len(numbers) > 4
         and not _is_monotonic(numbers[2:])
         and any(number % 1 for number in numbers)
     )
+
+
+def _is_like_curves(header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Whether a header of numbers looks like one more of the rows, as a growth curve would.
+
+    Such a row rises as times do. But it does not start at 0, its steps are uneven, it is no rounder
+    than the other rows, and each of its numbers lies among theirs, which rise too.
+    """
+    if len(header) < _FEWEST_HEADINGS or not all(re.search(r"\d", cell) for cell in header[:2]):
+        return False
+    places = range(0, len(header), max(len(header) // 50, 1))
+    table = np.array(
+        [
+            [_number(row[at]) if at < len(row) else None for at in places]
+            for row in (header, *below[:_COMPARED_ROWS])
+        ],
+        dtype=np.float64,
+    )
+    is_filled = ~np.isnan(table)
+    table = table[:, is_filled[0] & (is_filled.sum(axis=0) > 2)]
+    if table.shape[1] < _FEWEST_HEADINGS:
+        return False
+    own, others = table[0], table[1:]
+    steps = np.diff(own)
+    low, high = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
+    return bool(
+        np.ptp(steps) > 0.02 * abs(steps[0])
+        and own[0] != 0
+        and all(
+            (own % unit).any() or not np.nan_to_num(others % unit).any() for unit in (0.25, 1, 5)
+        )
+        and np.mean(np.abs(own - (low + high) / 2) <= high - low) >= 0.9
+        and np.mean(np.diff(np.nanmedian(others, axis=0)) * steps > 0) >= 0.75
+    )
+
+
+def _number(cell: str) -> float | None:
+    return parse_number(cell.removeprefix(TYPED).replace(",", "."))
 
 
 def _is_monotonic(numbers: Sequence[float]) -> bool:

@@ -23,7 +23,7 @@ from pairfn_cli.reading.formats.columnar import duration_text
 from pairfn_cli.reading.formats.header import (
     SEARCHED_ROWS,
     find_header,
-    note_rows_above,
+    note_header,
     read_header,
 )
 from pairfn_cli.reading.formats.packing import check_cells
@@ -114,7 +114,7 @@ def _open(
     top = rows[:SEARCHED_ROWS]
     header = read_header(top, find_header(top, settings).position, settings)
     start = header.stop
-    note_rows_above(rows, header, positions[header.start] + 1, log)
+    note_header(rows, header, positions[header.start] + 1, settings, log)
     table = _Worksheet(header.names, rows[start:], [row + 1 for row in positions[start:]], sheet)
     place = {position: row for row, position in enumerate(positions[start:])}
     unsaved: dict[int, list[int]] = {}
