@@ -120,6 +120,7 @@ class Page(NamedTuple):
     hidden: bool = False
     takes: Collection[str] = TEXT_OPTIONS  # the options that apply to its format
     is_chosen: bool = False  # whether its reader has already picked it by --sheet or --sheet-names
+    fields: Mapping[str, str] = {}  # what the file says of it, beyond its name
 
 
 def sheet_called(names: Sequence[str], wanted: str) -> str | None:

@@ -156,6 +156,12 @@ def _read_keys(
         from pairfn_cli.reading.layouts.counted_columns import warn_of_labels
 
         warn_of_labels(body, log)
+        subjects_are_columns = (
+            bool(settings.names) and "subject" in settings.patterns["names"].fields
+        )
+        has_pairs = "condition" in labels and "between" not in labels
+        if subjects_are_columns and has_pairs and body.sheet.parts_without(body.value_columns[-1]):
+            log.warn("paired-by-number")
     return _Keys(labels, groups, time_codes, times, spare), kept
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 
 from pairfn_cli import UsageError, compare, locate
-from tests.support import curves, long_frame, mentions, read_case, refusal, save
+from tests.support import codes, curves, long_frame, mentions, read_case, refusal, save
 
 VALUES = curves(6, 5, missing=0.1)
 PRE, POST = VALUES
@@ -238,3 +238,45 @@ def test_a_changed_byte_in_a_compressed_struct_is_noticed(tmp_path):
 )
 def test_octaves_own_formats(tmp_path, content):
     assert "save -v7" in refusal(save(tmp_path, content))
+
+
+def struct_array(ids, rows):
+    elements = np.empty((1, len(ids)), dtype=[("id", object), ("y", object)])
+    for place, (name, row) in enumerate(zip(ids, rows, strict=True)):
+        elements[0, place] = (name, row[None])
+    return elements
+
+
+IN_STRUCTS = {"sheet_names": "{condition}.{subject}.y", "wide": True, "time": ":order"}
+
+
+@pytest.mark.parametrize("ids", [[f"Sé{n}" for n in range(6)], np.arange(6.0)[:, None] + 101])
+def test_struct_arrays_in_different_orders_are_paired_by_their_ids(mat, ids):
+    data = mat(pre=struct_array(ids, PRE), post=struct_array(ids[::-1], POST[::-1]))
+    assert mentions(refusal(data, **IN_STRUCTS), "'pre.1.y'", "'post.1.y'", "add --subject id")
+    found = read_case(data, subject="id", **IN_STRUCTS).curves
+    assert found.subjects in (tuple(f"Sé{n}" for n in range(6)), tuple(map(str, range(101, 107))))
+    np.testing.assert_array_equal(found.values, VALUES)
+    by_place = IN_STRUCTS | {"sheet_names": "{condition}.{number}.y", "subject": "number"}
+    np.testing.assert_array_equal(read_case(data, **by_place).curves.values[1], POST[::-1])
+
+
+def test_ids_that_agree_or_lie_in_different_groups_are_no_obstacle(mat):
+    ids = list("abcdef")
+    data = mat(pre=struct_array(ids, PRE), post=struct_array(ids, POST))
+    np.testing.assert_array_equal(read_case(data, **IN_STRUCTS).curves.values, VALUES)
+    data = mat(pre=struct_array(ids, PRE), post=struct_array(list("uvwxyz"), POST))
+    assert compare(data, between="condition", **IN_STRUCTS)[0].n_pairs == 12
+
+
+def test_places_in_arrays_of_unequal_lengths_may_pair_different_subjects(mat):
+    def is_doubted(n_after, in_cells):
+        if in_cells:
+            data = mat(pre=CELL[:, :1], post=CELL[:n_after, 1:])
+            options = {"sheet_names": "{condition}.{subject}", "wide": True}
+        else:
+            data = mat(pre=PRE.T, post=POST[:n_after].T)
+            options = {"sheet_names": "{condition}", "names": "{subject}"}
+        return "paired-by-number" in codes(compare(data, time=":order", **options)[0])
+
+    assert [is_doubted(n, cells) for cells in (True, False) for n in (5, 6)] == [True, False] * 2

@@ -22,6 +22,7 @@ from pairfn_cli.reading.formats.packing import check_unpacked
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.stored import (
     MAX_DEPTH,
+    MAX_LABEL_LENGTH,
     MAX_MEMBERS,
     TOO_DEEP,
     TOO_MANY,
@@ -44,6 +45,7 @@ _KEPT_BYTES = 1 << 29  # a struct up to this size is unpacked once for all of it
 _COMPRESSED = 15
 _CELL_CLASS = 1
 _STRUCT_CLASS = 2
+_TEXT_CLASS = 4
 _OPAQUE_CLASS = 17
 _NUMERIC_CLASSES = range(6, 16)
 _OTHER_CLASSES = {1: "a cell array", 2: "a struct", 4: "text", 5: "sparse", 16: "a function"}
@@ -60,6 +62,7 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
+_ENCODINGS = {4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
 _VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 
 
@@ -238,6 +241,8 @@ class _Walk:
             is_table = self._element().endswith(b"table")
             return [stored._replace(other_kind="a table" if is_table else "an object")]
         stored = stored._replace(other_kind=_OTHER_CLASSES.get(array_class, "an object"))
+        if array_class == _TEXT_CLASS and steps and 0 < stored.size <= MAX_LABEL_LENGTH:
+            return [self._label(stored)]
         if array_class not in (_CELL_CLASS, _STRUCT_CLASS):
             return [stored]
         if level == MAX_DEPTH:
@@ -273,6 +278,15 @@ class _Walk:
             return stored._replace(other_kind="complex numbers")
         load = partial(self._variable.load, self._cursor.position, stored.shape, dtype)
         return stored._replace(load=load)
+
+    def _label(self, stored: Stored) -> Stored:
+        kind, n_bytes = self._tag()
+        encoding = _ENCODINGS.get(kind, "latin-1")
+        if encoding in ("utf-16", "utf-32"):
+            encoding += "-le" if self._order == "<" else "-be"
+        size = min(n_bytes, 4 * MAX_LABEL_LENGTH)
+        load = partial(self._variable.load, self._cursor.position, (size,), np.dtype("u1"))
+        return stored._replace(text=lambda: load().tobytes().decode(encoding, "replace"))
 
     def _field_names(self) -> list[str]:
         [width] = struct.unpack(f"{self._order}I", self._element())

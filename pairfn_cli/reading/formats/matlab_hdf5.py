@@ -15,6 +15,7 @@ from pairfn_cli.reading.formats.packing import check_cells
 from pairfn_cli.reading.formats.source import Source
 from pairfn_cli.reading.formats.stored import (
     MAX_DEPTH,
+    MAX_LABEL_LENGTH,
     MAX_MEMBERS,
     TOO_DEEP,
     TOO_MANY,
@@ -104,7 +105,8 @@ class _Walk:
         if _is_elsewhere(node):
             return [stored._replace(other_kind=_LINK)]
         if kind := _other_kind(node):
-            return [stored._replace(other_kind=kind)]
+            text = partial(_text, node) if kind == "text" and _is_label(node) else None
+            return [stored._replace(other_kind=kind, text=text)]
         is_struct = isinstance(node, h5py.Group)
         if not (is_struct or _holds_references(node)):
             return [stored._replace(shape=node.shape[::-1], load=partial(_load, node))]
@@ -164,6 +166,15 @@ def _other_kind(node: Any) -> str:
     if node.dtype.kind == "c" or node.dtype.names == ("real", "imag"):
         return "complex numbers"
     return "" if node.dtype.kind in "fiub" else "no numbers"
+
+
+def _is_label(node: Any) -> bool:
+    is_plain = isinstance(node, h5py.Dataset) and _matlab_class(node) == "char"
+    return bool(is_plain and node.dtype.kind in "iu" and 0 < (node.size or 0) <= MAX_LABEL_LENGTH)
+
+
+def _text(node: h5py.Dataset) -> str:
+    return _load(node).astype("<u2").tobytes().decode("utf-16-le", "replace")
 
 
 def _read(node: h5py.Dataset) -> Any:

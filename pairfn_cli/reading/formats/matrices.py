@@ -11,6 +11,7 @@ from pairfn_cli.common.wording import counted, listing, quoted, quoted_listing
 from pairfn_cli.reading.formats.array_sheets import axes_sheet, matrix_sheet, shape_under_axes
 from pairfn_cli.reading.formats.packing import MAX_VALUES, check_cells
 from pairfn_cli.reading.formats.stored import ArrayFile, Stored
+from pairfn_cli.reading.formats.struct_labels import subjects_of
 from pairfn_cli.reading.sheet import Page, Sheet, sheet_called
 from pairfn_cli.settings.reading import InputSettings
 
@@ -37,7 +38,11 @@ def matrix_pages(file: ArrayFile, settings: InputSettings, log: Log) -> list[Pag
     else:
         chosen = _joined_arrays(file, arrays, settings, log)
     _check_size(chosen)
-    if others := [variable for variable in file.variables if variable.obstacle]:
+    fields: list[dict[str, str]] = [{}]
+    if settings.sheet_names is not None:
+        fields = subjects_of(chosen, variables, settings, log)
+    left_out = (one for one in file.variables if one.name.rpartition(".")[2] not in fields[0])
+    if others := [variable for variable in left_out if variable.obstacle]:
         names = listing(map(str, others), 6)
         log.note(f"Left out the variables that are not arrays of numbers: {names}.")
     if chosen[0].name:
@@ -45,8 +50,14 @@ def matrix_pages(file: ArrayFile, settings: InputSettings, log: Log) -> list[Pag
         log.note(f"Read the {noun} {listing(map(str, chosen), 6)}.")
     takes = ("axes", "time") if settings.axes else ("header_rows", "time")
     return [
-        Page(array.name, partial(_open, array, variables, settings), takes=takes, is_chosen=True)
-        for array in chosen
+        Page(
+            array.name,
+            partial(_open, array, variables, settings),
+            takes=takes,
+            is_chosen=True,
+            fields=own,
+        )
+        for array, own in zip(chosen, fields, strict=True)
     ]
 
 

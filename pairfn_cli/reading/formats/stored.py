@@ -12,6 +12,7 @@ from pairfn_cli.common.wording import quoted
 
 MAX_DEPTH = 20  # of structs and cells inside each other
 MAX_MEMBERS = 200_000  # of one variable
+MAX_LABEL_LENGTH = 200
 TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
 TOO_MANY = f"more than {MAX_MEMBERS:,} members"
 _MINOR = ("text", "empty", "a single number", "a struct", "a cell array")
@@ -29,6 +30,7 @@ class Stored(NamedTuple):
     other_kind: str = ""  # such as "text", if it does not hold real numbers
     load: Callable[[], NDArray[Any]] = _not_loaded
     depth: int = 0  # the number of steps in its path after the variable's name
+    text: Callable[[], str] | None = None  # reads it, if it is a short text inside a struct or cell
 
     @property
     def size(self) -> int:

@@ -102,7 +102,7 @@ def _all_that_fit(pages: Sequence[Page], settings: InputSettings, log: Log) -> l
         elif page.hidden:
             left_out.setdefault("that are hidden", []).append(page.name)
         else:
-            parts[page.name] = Part(page.open(log), fields)
+            parts[page.name] = Part(page.open(log), {**fields, **page.fields})
             parts[page.name].sheet.origin = f"sheet {quoted(page.name)}"
     # Any name fits {condition}, even that of a sheet of notes.
     doubtful = [page.name for page in pages if page.name in parts and not page.is_chosen]
