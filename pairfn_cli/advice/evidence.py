@@ -1,13 +1,13 @@
 """How each column varies, which is the evidence for a design."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
+from pairfn_cli.advice.names import TRIAL_LABEL
 from pairfn_cli.advice.survey import ColumnProfile
 from pairfn_cli.common.arrays import Ints, crossed, n_codes
 from pairfn_cli.reading.layouts.stems import find_stems
@@ -22,7 +22,6 @@ from pairfn_cli.reading.structure import Structure, Variation
 from pairfn_cli.settings.reading import InputSettings
 
 MOST_LEVELS = 8  # of a column that could be a factor
-_TRIAL_LABEL = re.compile(r"(trial|rep|run|block|stride)\W?\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ def labels_trials(column: ColumnProfile) -> bool:
     """Whether a column numbers or names trials."""
     return bool(
         COUNTER.fullmatch(column_key(column.name))
-        or all(map(_TRIAL_LABEL.fullmatch, column.levels[:3]))
+        or all(map(TRIAL_LABEL.fullmatch, column.levels[:3]))
     )
 
 

@@ -5,15 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pairfn_cli.advice.advice import Advice, outcomes_option
+from pairfn_cli.advice.advice import Advice, Alternative, outcomes_option
 from pairfn_cli.advice.columns import could_be_outcome, long_roles, wide_subject
 from pairfn_cli.advice.direction import Family, names_subjects, numbered_families, runs_down
 from pairfn_cli.advice.matrices import both_directions, is_plain_matrix
-from pairfn_cli.advice.patterns import are_conditions, find_pattern, joining_option
+from pairfn_cli.advice.patterns import (
+    are_conditions,
+    find_pattern,
+    joining_option,
+    numbered_patterns,
+)
 from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.advice.timeless import suggest_no_times
 from pairfn_cli.common.errors import DataError, LayoutError
 from pairfn_cli.common.notices import Log
+from pairfn_cli.common.shell import BLANK
 from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.labels import fold
@@ -63,6 +69,9 @@ def _advice_on_opening(error: DataError, dataset: Dataset) -> Advice:
         joining = joining_option(error)
         if joining or not (dataset.arrays and error.sheets):
             return Advice(joining)
+        if patterns := numbered_patterns(error.sheets):
+            alone = Alternative("to analyse one array alone", {"sheet_names": None, "sheet": BLANK})
+            return Advice(open={"sheet_names": patterns}, alternatives=(alone,))
         return Advice(open={"sheet": error.sheets})
     remedy = error.remedies[0] if error.remedies else {}
     return Advice(open={"axes": []}) if "axes" in remedy else Advice(remedy)

@@ -1,17 +1,18 @@
 """A matrix without headings does not show whether its rows or its columns are the curves."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from pairfn_cli.advice.advice import Advice, Alternative
 from pairfn_cli.advice.columns import long_roles
-from pairfn_cli.advice.survey import survey
+from pairfn_cli.advice.evidence import could_be_factor
+from pairfn_cli.advice.survey import ColumnProfile, survey
 from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.roles import name_suggests
 from pairfn_cli.reading.sheet import Sheet
-from pairfn_cli.settings.reading import ORDER, InputSettings
+from pairfn_cli.settings.reading import NO_TIME, ORDER, InputSettings
 
 if TYPE_CHECKING:
     from pairfn_cli.reading.formats.stored import Stored
@@ -20,15 +21,19 @@ _EDGE = 8  # columns at either end, where labels stand
 _FEWEST_COLUMNS = 3
 _SHOW_DIRECTION = ("wide", "names", "axes", "condition", "value", "between", "period", "model")
 
+Design = tuple[str, Mapping[str, Any]]  # the end of a sentence, and its options
+FirstColumn = Literal["counts", "rises", "repeats", "measures"]
+
 
 def is_plain_matrix(sheet: Sheet, settings: InputSettings) -> bool:
     """Whether a sheet has only numbers, and the call says nothing of its rows or columns."""
     columns = [column for column in range(len(sheet.names)) if column not in sheet.fields]
+    is_one_subjects = _is_one_subjects(sheet, settings)
     if (
         settings.first_given(*_SHOW_DIRECTION)
-        or settings.subject_column
+        or (settings.subject_column and not is_one_subjects)
         or settings.time not in (None, ORDER)
-        or len(columns) < _FEWEST_COLUMNS
+        or len(columns) < (2 if is_one_subjects else _FEWEST_COLUMNS)
         or not sheet.is_numbered
     ):
         return False
@@ -36,26 +41,72 @@ def is_plain_matrix(sheet: Sheet, settings: InputSettings) -> bool:
     return all(edge is None or edge.is_numeric or not edge.n_levels for edge in edges.values())
 
 
+def _is_one_subjects(sheet: Sheet, settings: InputSettings) -> bool:
+    """Whether each of the joined matrices belongs to one subject."""
+    return (settings.subject_column or "subject") in (sheet.names[i] for i in sheet.fields)
+
+
 def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSettings) -> Advice:
     """Return the ways to read a plain matrix, or several joined ones, for the user to choose."""
-    n_rows = len(sheet.load([0])[0])
-    heights = np.diff(sheet.part_starts(), append=n_rows)
+    heights = np.diff(sheet.part_starts(), append=len(sheet.load([0])[0]))
+    height = int(heights.max())
     width = len(sheet.names) - len(sheet.fields)
-    fields = [sheet.names[column] for column in sheet.fields]
     is_ragged = bool(sheet.parts_without(width - 1))
+    if height == 1 and [sheet.names[column] for column in sheet.fields] == ["condition"]:
+        return Advice(alternatives=_as_single_values(is_ragged), needs_choice=True)
     ways = [] if sheet.fields else _as_long_table(sheet, settings)
-    for curve, n_times, are_equally_many in (
-        ("row", width, np.ptp(heights) == 0),
-        ("column", int(heights.max()), not is_ragged),
-    ):
-        if n_times == 1:
-            continue
-        opening = f"if each {curve} is a curve of {counted(n_times, 'time')}"
-        layout: dict[str, Any] = {"wide": True} if curve == "row" else {"names": "{subject}"}
-        layout["time"] = _vector_of_times(arrays, n_times) or ORDER
-        for ending, options in _designs(curve, fields, are_equally_many, settings):
-            ways.append(Alternative(opening + ending, layout | dict(options)))
+    first = _first_column(sheet, int(heights[0]), settings)
+
+    designs = list(_designs("row", sheet, np.ptp(heights) == 0, settings))
+    n_times = width
+    if first in ("counts", "repeats") and not (sheet.fields or settings.subject):
+        designs = [_by_first_column(first)]
+        n_times -= 1
+    opening = f"if each row is a curve of {counted(n_times, 'time')}"
+    layout = {"wide": True, "time": _vector_of_times(arrays, n_times) or ORDER}
+    ways += (Alternative(opening + ending, layout | dict(own)) for ending, own in designs)
+
+    if height > 1:
+        opening = f"if each column is a curve of {counted(height, 'time')}"
+        layout = {"names": "{subject}", "time": _vector_of_times(arrays, height) or ORDER}
+        if first in ("counts", "rises"):
+            opening = f"if column 1 holds the {height:,} times, each other column is a curve"
+            layout["time"] = "1"
+        designs = list(_designs("column", sheet, not is_ragged, settings))
+        ways += (Alternative(opening + ending, layout | dict(own)) for ending, own in designs)
     return Advice(alternatives=tuple(ways), needs_choice=True)
+
+
+def _first_column(sheet: Sheet, n_rows: int, settings: InputSettings) -> FirstColumn:
+    """Say how the first column differs from the second, in the first matrix's `n_rows`."""
+
+    def rises_evenly(column: ColumnProfile | None) -> bool:
+        steps = np.diff(column.numbers[column.codes[:n_rows]]) if column else np.empty(0)
+        return len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
+
+    first, second = survey(sheet, [0, 1], settings).values()
+    if first is None or not first.is_numeric:
+        return "measures"
+    if rises_evenly(first) and not rises_evenly(second):
+        return "counts" if first.counts_up else "rises"
+    holds_codes = could_be_factor(first) and first.is_whole and not (second and second.is_whole)
+    return "repeats" if holds_codes else "measures"
+
+
+def _by_first_column(first: FirstColumn) -> Design:
+    if first == "counts":
+        return ", and column 1 numbers the subjects", {"subject": "1"}
+    return ", and column 1 holds each subject's group", {"subject": ORDER, "between": "1"}
+
+
+def _as_single_values(is_ragged: bool) -> tuple[Alternative, ...]:
+    """Offer to read vectors as areas or scores, with one number for each subject."""
+    layout = {"names": "{subject}", "time": NO_TIME}
+    opening = "if each number is one subject's whole measurement, and "
+    paired = Alternative(f"{opening}the nth of every vector is the same subject's", layout)
+    groups = layout | {"between": "condition"}
+    apart = Alternative(f"{opening}the vectors hold different subjects", groups)
+    return (apart,) if is_ragged else (paired, apart)
 
 
 def _as_long_table(sheet: Sheet, settings: InputSettings) -> list[Alternative]:
@@ -72,13 +123,14 @@ def _as_long_table(sheet: Sheet, settings: InputSettings) -> list[Alternative]:
 
 
 def _designs(
-    curve: str, fields: Sequence[str], are_equally_many: bool, settings: InputSettings
-) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """Yield what the curves could be, as the end of a sentence and as options."""
+    curve: str, sheet: Sheet, are_equally_many: bool, settings: InputSettings
+) -> Iterator[Design]:
+    """Yield what the curves could be, if each is a row or a column."""
+    fields = [sheet.names[column] for column in sheet.fields]
     is_row = curve == "row"
     numbered = {"subject": ORDER} if is_row else {}
     paired = {"pair_by_position": True} if is_row else {}
-    if "subject" in fields:
+    if _is_one_subjects(sheet, settings):
         trials = {"duplicates": "mean"} | ({} if is_row else {"names": "{trial}"})
         yield ", and the curves of one matrix are one subject's trials", trials
     elif settings.pair_by_position or settings.subject:

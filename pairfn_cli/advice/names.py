@@ -12,7 +12,8 @@ CDISC = {
     "condition": ("trtp", "trt01p", "trta", "trt01a"),
     "by": ("paramcd",),
 }
-VISIT = re.compile(f"(study|a|clinic)?vis(it)?(n|{NUMBERED})")
+VISIT = re.compile(f"(study|a|clinic)?vis(it)?(n|{NUMBERED})|(redcap)?eventname")
+TRIAL_LABEL = re.compile(r"(trial|rep|run|block|stride)\W?\d+", re.IGNORECASE)
 # Places that are recorded side by side, and usually analysed one at a time.
 PLACE = re.compile(
     f"(joint|channel|chan|electrode|muscle|sensor|roi|axis|plane)(s|name|label|{NUMBERED})"

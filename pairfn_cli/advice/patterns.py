@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import permutations
 from pathlib import PurePosixPath
 
+from pairfn_cli.advice.names import TRIAL_LABEL
 from pairfn_cli.common.errors import LayoutError
 from pairfn_cli.common.shell import Keywords
 from pairfn_cli.reading.labels import fold
@@ -15,6 +16,7 @@ from pairfn_cli.reading.roles import CONDITION_WORDS, column_key, name_suggests
 
 _SEPARATORS = ("_/", "_/ -", "_/ .-")
 _FEWEST_SUBJECTS = 4
+_MOST_PATTERNS = 8
 _NUMBERED = re.compile(r"(\D*)\d+")
 
 
@@ -46,6 +48,23 @@ def joining_option(error: LayoutError) -> Keywords:
     return {"file_names": pattern + suffix} if pattern else {}
 
 
+def numbered_patterns(paths: Sequence[str]) -> list[str]:
+    """Return the patterns that could join the elements of a cell array, such as knee.3.2.
+
+    Nothing shows what their numbers stand for, so the user must choose.
+    """
+    numbered = (path.split(".") for path in paths)
+    forms = Counter(tuple("" if step.isdecimal() else step for step in steps) for steps in numbered)
+    patterns = []
+    for form, count in forms.items():
+        if count > 1 and form.count("") in (1, 2):
+            for roles in permutations(("{subject}", "{condition}"), form.count("")):
+                unused = iter(roles)
+                patterns.append(".".join(step or next(unused) for step in form))
+    n_others = sum(count == 1 for count in forms.values())
+    return patterns if len(patterns) <= _MOST_PATTERNS and 4 * n_others < len(paths) else []
+
+
 def _naming_pattern(names: Sequence[str]) -> str | None:
     """Return a pattern for sheets or files that each hold a subject, a condition or both."""
     for roles in (("subject", "condition"), ("condition",), ("subject",)):
@@ -57,7 +76,7 @@ def _naming_pattern(names: Sequence[str]) -> str | None:
 def find_pattern(names: Sequence[str], roles: Sequence[str], outcomes: bool = False) -> str | None:
     """Return a pattern that gives each of `roles` its place in the commonest form of name.
 
-    With `outcomes`, one more part may vary, and names the outcome.
+    With `outcomes`, one more part may vary, and names the outcome or the trial.
     """
     for separators in _SEPARATORS:
         split = [re.split(f"([{separators}])", name) for name in names if name]
@@ -96,7 +115,10 @@ def _fields(rows: list[list[str]], roles: Sequence[str], outcomes: bool) -> list
     ]
     if len(fits) != 1 or len(varying) > len(roles) + outcomes:
         return None
-    fields = dict.fromkeys(varying, "outcome") | dict(zip(fits[0], roles, strict=True))
+    fields = {
+        at: "trial" if all(map(TRIAL_LABEL.fullmatch, levels[at])) else "outcome" for at in varying
+    }
+    fields |= zip(fits[0], roles, strict=True)
     return [
         f"{{{fields[at]}}}" if at in fields else part_levels[0]
         for at, part_levels in enumerate(levels)
