@@ -296,13 +296,16 @@ def _outcomes(
     """Return the names of the numeric columns that vary along the curves."""
     structure = structure_of(subject, time)
     along = [
-        column.name
+        column
         for column in columns
         if column.is_numeric
         and not column.follows(time.codes)
         and structure.variation(column.codes) == "along a curve"
     ]
-    return [name for name in (*along, *measurements) if could_be_outcome(name)]
+    names = [name for name in (*(c.name for c in along), *measurements) if could_be_outcome(name)]
+    # Beside a measurement, columns of 0 and 1 are more often checkboxes than outcomes.
+    ticks = {column.name for column in along if set(column.levels) <= {"0", "1"}}
+    return [name for name in names if name not in ticks] or names
 
 
 def could_be_outcome(name: str) -> bool:

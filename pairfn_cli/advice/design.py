@@ -106,7 +106,7 @@ def _design(table: Observations, evidence: Evidence, settings: InputSettings) ->
     ]
     found = replace(found, factors=factors)
     return (
-        _ask_for_condition(found, evidence)
+        _ask_for_condition(found, evidence, settings)
         or _suggest_crossover(found, table, evidence, settings)
         or _suggest_factors(found, table, evidence, settings)
     )
@@ -133,11 +133,13 @@ def _find_candidates(
     )
 
 
-def _ask_for_condition(found: _Candidates, evidence: Evidence) -> Advice | None:
+def _ask_for_condition(
+    found: _Candidates, evidence: Evidence, settings: InputSettings
+) -> Advice | None:
     """Leave the condition open, if the names of the columns make it doubtful."""
     along = evidence.varying("along a curve")
     if found.named is None and any(name_suggests(column.name, "condition") > 1 for column in along):
-        return Advice(open={"condition": _names(found.factors)})
+        return Advice(open={} if settings.condition else {"condition": _names(found.factors)})
     measured = list(filter(_names_measurements, found.unnamed(found.factors)))
     if not measured:
         return None

@@ -47,7 +47,7 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
         return AdvisedReading(advice, columns=columns)
     try:
         try:
-            table, log = _read(dataset, replace(settings, **advice.options))
+            table, log = read_for_design(dataset, replace(settings, **advice.options))
         except LayoutError as error:
             if not error.remedies:
                 raise
@@ -69,7 +69,7 @@ def _with_design(dataset: Dataset, settings: InputSettings, way: Alternative) ->
     """Add the design that the file shows when it is read in this way."""
     with suppress(PairfnError):
         settings = replace(settings, **way.options)
-        table, _ = _read(dataset, settings)
+        table, _ = read_for_design(dataset, settings)
         design = suggest_design(table, Evidence.of(table, settings), settings)
         return way._replace(options={**way.options, **design.with_blanks})
     return way
@@ -79,7 +79,9 @@ def _with_outcomes(
     dataset: Dataset, settings: InputSettings, advice: Advice, outcomes: Sequence[str]
 ) -> tuple[Advice, Evidence]:
     """Add --value and the design, for a file that has several outcomes to choose from."""
-    table, _ = _read(dataset, replace(settings, **{**advice.options, "value": outcomes[:1]}))
+    table, _ = read_for_design(
+        dataset, replace(settings, **{**advice.options, "value": outcomes[:1]})
+    )
     evidence = Evidence.of(table, settings)
     design = suggest_design(table, evidence, settings)
     # The supposed outcomes could be conditions, unless another column holds those.
@@ -103,14 +105,17 @@ def _with_named_times(
     if not (isinstance(error, NamedTimesError) and error.names):
         return Advice()
     blanks = error.remedies[0]["time_labels"]
-    numbered = {name: place for place, name in enumerate(error.names)}
+    # The odd fraction keeps them apart from any times that the file does give.
+    numbered = {name: place + 0.001 for place, name in enumerate(error.names)}
     with suppress(PairfnError):
-        table, _ = _read(dataset, replace(settings, **{**advice.options, "time_labels": numbered}))
+        table, _ = read_for_design(
+            dataset, replace(settings, **{**advice.options, "time_labels": numbered})
+        )
         advice |= suggest_design(table, Evidence.of(table, settings), settings)
     return advice | Advice(open={"time_labels": [",".join(blanks)]})
 
 
-def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
+def read_for_design(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
     """Read the table with the call's design or, if it gives none, with no column of conditions."""
     in_names = "condition" in settings.stated_fields
     if not (
@@ -130,7 +135,8 @@ def with_hint(dataset: Dataset, settings: InputSettings, error: LayoutError) -> 
     finally:
         dataset.close()
     has_grounds = advice.options or advice.needs_choice or any(advice.open.values())
-    if not has_grounds or "sheet" in advice.open:  # the error lists the arrays with their shapes
+    lists_arrays = {"sheet", "sheet_names"} & advice.open.keys()  # as the error does, with shapes
+    if not has_grounds or lists_arrays:
         return str(error)
     return f"{error.cause} {describe_advice(advice)}"
 

@@ -15,7 +15,8 @@ from pairfn_cli.advice.contents import (
 )
 from pairfn_cli.advice.design import suggest_design
 from pairfn_cli.advice.driver import AdvisedReading, find_advice
-from pairfn_cli.advice.evidence import Evidence
+from pairfn_cli.advice.evidence import MOST_LEVELS, Evidence
+from pairfn_cli.advice.labels import with_split_labels
 from pairfn_cli.advice.layout import as_one_table
 from pairfn_cli.analysis.batch import failure, plan_jobs
 from pairfn_cli.analysis.preparing import gather, prepare
@@ -25,7 +26,6 @@ from pairfn_cli.common.shell import Keywords, command_line, flag_of, flags
 from pairfn_cli.common.wording import describe_analysis
 from pairfn_cli.design.case import Case, words_of
 from pairfn_cli.diagnostics.diagnosing import notices
-from pairfn_cli.diagnostics.nesting import split_of_labels
 from pairfn_cli.reading.dataset import Dataset
 from pairfn_cli.reading.observations import Observations
 from pairfn_cli.reading.table import read_observations
@@ -33,10 +33,14 @@ from pairfn_cli.results.collection import Results
 from pairfn_cli.results.inspection import Inspection, OtherCommand
 from pairfn_cli.results.records import Failure
 from pairfn_cli.settings.formula import as_factor
-from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.reading import CLOCK, InputSettings
 from pairfn_cli.settings.values import texts
 
 _MOST_VISITS = 20
+_ALIGNMENTS = {
+    "start": "to compare the curves by the time since each one's start",
+    CLOCK: "to compare the curves by the time of day",
+}
 
 
 def inspect_all(
@@ -94,7 +98,7 @@ def _inspect(
     if table and not _has_curves(table):
         advice = Advice(advice.options, {"value": []})
     if table and not settings.split:
-        advice |= _advice_on_labels(table)
+        advice = with_split_labels(dataset, table, settings, advice)
         advised = replace(advised, advice=advice)
     if not advice.is_complete:
         case = None
@@ -144,16 +148,6 @@ def _other_command(dataset: Dataset, options: Keywords, way: Alternative) -> Oth
     }
     line = command_line("test", map(str, dataset.members), merged)
     return OtherCommand(when=way.when, command=line, _options=tuple(merged.items()))
-
-
-def _advice_on_labels(table: Observations) -> Advice:
-    """Suggest --split, if the subjects' labels end in a trial or a side."""
-    if (split := split_of_labels(table)) is None:
-        return Advice()
-    options = {"split": (split,), "duplicates": "mean"}
-    if "trial" in split.pattern.fields:
-        return Advice(options)
-    return Advice(alternatives=(Alternative("to average each subject's two sides", options),))
 
 
 def _model_of_visits(
@@ -207,6 +201,10 @@ def _try_advice(
 def _with_remedy(advice: Advice, problem: DataError) -> Advice:
     """Add an error's first remedy as a blank, since only the user knows if it suits the study."""
     first = problem.remedies[0] if problem.remedies else {}
+    alignments = [way for way in problem.remedies if way.get("align") in _ALIGNMENTS]
+    if len(alignments) > 1:
+        choices = (Alternative(_ALIGNMENTS[way["align"]], way) for way in alignments)
+        return advice | Advice(alternatives=tuple(choices), needs_choice=True)
     ways = {
         name: [text for way in problem.remedies if name in way for text in texts(way[name])]
         for name in first
@@ -247,6 +245,12 @@ def _has_curves(table: Observations) -> bool:
     for outcome in table.outcomes:
         numbers, codes = np.unique(outcome.values[rows], return_inverse=True)
         counting = len(numbers) == len(rows) and (np.diff(outcome.values[rows]) == 1).all()
-        if outcome.holds is None and (counting or structure.variation(codes) != "along a curve"):
+        variation = structure.variation(codes)
+        # Under time stamps no curve starts anew, so only a change in most rows shows a measurement.
+        fluctuates = len(numbers) > MOST_LEVELS and np.mean(codes[1:] != codes[:-1]) > 0.5
+        is_measured = variation == "along a curve" or (
+            variation == "between curves" and fluctuates and not structure.shares_times
+        )
+        if outcome.holds is None and (counting or not is_measured):
             return False
     return True

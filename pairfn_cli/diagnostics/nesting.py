@@ -23,6 +23,9 @@ _CLUSTER = re.compile(
 )
 _ENDING = re.compile(
     r"(?P<stem>.+?)[ _.\-]*(?P<trial>(?:trial|rep|run|session|ses)[ _.\-]?\d+)"
+    # After a label that clearly names a subject, as S01 does, less is needed to show a trial.
+    r"|(?P<subject_stem>(?:s|p|id|pp|sub|subj|subject)[ _.\-]?\d+)[ _.\-]*"
+    r"(?P<task>(?:t|tr|r|take|test|try|attempt|block|walk|gait|jump|stride|step|cycle)[ _.\-]?\d+)"
     r"|(?P<side_stem>.+?)(?:[ _.\-]+|(?<=\d))"
     r"(?:l|r|left|right|lt|rt|od|os)(?:[ _.\-]?(?:eye|leg))?",
     re.IGNORECASE,
@@ -53,18 +56,23 @@ def _is_person(name: str) -> bool:
     return key in ("mouse", "rat") or (bool(key) and name_suggests(key, "subject") > 1)
 
 
+def _stem(match: re.Match[str]) -> str:
+    """Return a label without its ending."""
+    return str(match["stem"] or match["subject_stem"] or match["side_stem"])
+
+
 def _check_labels(
     subjects: Sequence[str], table: Observations, settings: InputSettings, log: Log
 ) -> None:
     """Look for labels such as S01_trial1 and S01_trial2, or S01_L and S01_R."""
     matches = [match for label in subjects if (match := _ENDING.fullmatch(label))]
-    stems = [fold(match["stem"] or match["side_stem"]) for match in matches]
+    stems = [fold(_stem(match)) for match in matches]
     sizes = Counter(stems)
     shared = [match for match, stem in zip(matches, stems, strict=True) if sizes[stem] > 1]
     if 2 * len(shared) >= len(subjects) and len(sizes) >= _MIN_STEMS:
-        first = fold(shared[0]["stem"] or shared[0]["side_stem"])
+        first = fold(_stem(shared[0]))
         twins = [match[0] for match, stem in zip(matches, stems, strict=True) if stem == first]
-        ending = "trial" if shared[0]["trial"] else "side"
+        ending = "side" if shared[0]["side_stem"] else "trial"
         facts = {"first": twins[0], "second": twins[1], "ending": ending}
         if not settings.split and (split := split_of_labels(table)):
             remedy = {"split": (split,), "duplicates": "mean"}
@@ -80,9 +88,9 @@ def split_of_labels(table: Observations) -> Split | None:
     matches = [match for label in labels if (match := _ENDING.fullmatch(label))]
     if table.roles.get(column) != "subject" or len(matches) < len(labels):
         return None
-    stems = [match["stem"] or match["side_stem"] for match in matches]
+    stems = [_stem(match) for match in matches]
     ending = labels[0][len(stems[0]) :]
-    field = "trial" if matches[0]["trial"] else "side"
+    field = "side" if matches[0]["side_stem"] else "trial"
     joint = ending.rstrip("0123456789") if field == "trial" else re.split(r"[^\W_]", ending)[0]
     taken = {fold(name) for name in (*table.roles, *table.spare_names) if name != column}
     if not joint or len(set(stems)) == len(stems) or taken & {"subject", field}:

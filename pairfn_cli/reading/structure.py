@@ -57,7 +57,7 @@ class Structure:
         time = self.time[rows]
         sampled = codes[rows]
         piece = crossed(subject, sampled)
-        if self._shares_times:  # a change along a curve makes it look like several
+        if self.shares_times:  # a change along a curve makes it look like several
             splits = count_curves(piece, time).sum() > 1.25 * count_curves(subject, time).sum()
         else:
             splits = len(piece) < 3 * n_codes(piece)
@@ -81,7 +81,7 @@ class Structure:
         )
 
     @cached_property
-    def _shares_times(self) -> bool:
+    def shares_times(self) -> bool:
         """Whether the curves share their times, unlike time stamps that each occur once."""
         return len(self.subject) > 3 * self._n_times
 
@@ -95,7 +95,7 @@ class Structure:
         continues: Bools = max(forwards, backwards, key=np.count_nonzero)
         n_runs = len(self.subject) - np.count_nonzero(continues)
         # Time stamps run on from one of a subject's recordings to the next.
-        restarts = self._shares_times or n_runs > np.count_nonzero(
+        restarts = self.shares_times or n_runs > np.count_nonzero(
             mark(self.subject, n_codes(self.subject))
         )
         return (

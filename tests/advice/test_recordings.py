@@ -95,3 +95,81 @@ def test_trials_in_labels(inspect):
     frame = pd.concat(PAIRS.assign(subject=PAIRS.subject + f"-rep{trial}") for trial in (1, 2))
     expected = "--split subject={subject}-rep{trial} --duplicates mean"
     assert options_of(inspect(frame)["command"]) == expected
+
+
+def commands_of(found):
+    return [options_of(other["command"]) for other in found["alternatives"]]
+
+
+@pytest.mark.parametrize("ending", ["_T", "T", "_walk"])
+def test_short_names_of_trials_count_after_the_label_of_a_subject(inspect, ending):
+    frame = pd.concat(PAIRS.assign(subject=PAIRS.subject + f"{ending}{trial}") for trial in (1, 2))
+    expected = f"--split subject={{subject}}{ending}{{trial}} --duplicates mean"
+    assert options_of(inspect(frame)["command"]) == expected
+    in_sites = frame.assign(subject="site" + frame.subject.str[1:])
+    assert options_of(inspect(in_sites)["command"]) == ""
+
+
+def test_the_design_is_judged_after_the_labels_are_split(inspect):
+    first = np.where(PAIRS.condition == "control", 1, 3).astype(int)
+    frame = pd.concat(
+        PAIRS.assign(subject=PAIRS.subject + "_trial" + (first + later).astype(str))
+        for later in (0, 1)
+    )
+    expected = "--split subject={subject}_trial{trial} --duplicates mean"
+    assert options_of(inspect(frame)["command"]) == expected
+
+
+def test_labels_and_headings_that_hold_the_condition_and_the_trial(inspect):
+    labels = PAIRS.subject + "_" + PAIRS.condition
+    frame = pd.concat(PAIRS.assign(subject=labels + f"_trial{trial}") for trial in (1, 2))
+    expected = "--split subject={subject}_{condition}_trial{trial} --duplicates mean"
+    assert options_of(inspect(frame.drop(columns="condition"))["command"]) == expected
+    columns = frame.pivot(index="time", columns="subject", values="value").reset_index()
+    expected = "--names {subject}_{condition}_{trial} --duplicates mean"
+    assert options_of(inspect(columns)["command"]) == expected
+
+
+def test_checkboxes_of_redcap_are_neither_a_curve_nor_outcomes(inspect):
+    ticks = np.random.default_rng(0).integers(0, 2, (4, len(TRIAL)))
+    frame = TRIAL.assign(**{f"meds___{n + 1}": row for n, row in enumerate(ticks)})
+    frame["time"] = "week_" + frame.time.astype(int).astype(str) + "_arm_1"
+    names = {"subject": "record_id", "time": "redcap_event_name", "value": "hba1c"}
+    assert options_of(inspect(frame.rename(columns=names))["template"]) == (
+        "--subject record_id --time redcap_event_name --value hba1c --between arm --time-labels ___"
+    )
+
+
+def test_both_alignments_of_recordings_over_days_get_a_command(inspect):
+    frame = long_frame(curves(n=4, n_times=200).round(1))
+    start = frame.groupby(["subject", "condition"]).ngroup() * pd.Timedelta("100h7min")
+    frame["time"] = pd.Timestamp("2024-03-01") + start + frame.time * pd.Timedelta("15min")
+    assert commands_of(inspect(frame)) == ["--align start", "--align :clock --duplicates mean"]
+
+
+@pytest.mark.parametrize(
+    ("first", "expected"),
+    [
+        (np.arange(12) * 5, "--names {subject} --time 1 --against ___"),
+        (np.arange(12) + 1, "--wide --time :order --subject 1 --against ___"),
+        (np.arange(12) % 2, "--wide --time :order --subject :order --between 1"),
+    ],
+)
+def test_a_first_column_of_times_subjects_or_groups_is_no_measurement(
+    inspect, tmp_path, first, expected
+):
+    matrix = np.column_stack([first, curves(n=12, n_times=9)[0]])
+    np.save(path := tmp_path / "a.npy", matrix)
+    assert expected in commands_of(inspect(path))
+
+
+def test_vectors_of_areas_and_cells_of_curves(inspect, pairfn, tmp_path):
+    savemat(path := tmp_path / "a.mat", {"pre": VALUES[0, :, 0], "post": VALUES[1, :, 0]})
+    ran = [shlex.split(other["command"])[1:] for other in inspect(path)["alternatives"]]
+    assert [pairfn(*words, "--json").results[0]["n_pairs"] for words in ran] == [12, 24]
+    cells = np.empty((12, 2), dtype=object)
+    for place in np.ndindex(12, 2):
+        cells[place] = VALUES[place[::-1]]
+    savemat(path, {"knee": cells})
+    patterns = ["knee.{subject}.{condition}", "knee.{condition}.{subject}"]
+    assert inspect(path)["candidates"] == {"--sheet-names": patterns}

@@ -75,8 +75,8 @@ def _lead(found: Inspection) -> list[str]:
         return [check if found.added_options else "To test these data, run:"]
     if not found.template:
         choose = (
-            "No headings show how the numbers are laid out. Choose the command below that "
-            f"describes your study, and fill in any blank ({BLANK})."
+            "The file can be read in more than one way. Choose the command below that describes "
+            f"your study, and fill in any blank ({BLANK})."
         )
         return [choose] if found.alternatives else []
     lines = [f"The file does not show what belongs in the blanks ({BLANK}) of the command below."]
