@@ -59,7 +59,7 @@ def bin_if_jittered(
 
     cluster = renumber(np.append(True, ~close))
     binned = points.moved(_medians(points.times, points_per_time, cluster)[cluster])
-    label = width = None
+    label = None
     if binned.count_repeats() or np.median(np.bincount(binned.slot)[binned.slot]) <= 2:
         binned, width = _bin_at_typical_step(points, steps, day_start)
         label = scale.span_label(width)
@@ -67,7 +67,7 @@ def bin_if_jittered(
     log.warn(
         "times-binned", variant, width=label, before=len(points.times), after=len(binned.times)
     )
-    return binned, History(jittered=True, bin_width=label, chosen_width=width)
+    return binned, History(jittered=True, bin_width=label)
 
 
 def _bin_at_typical_step(

@@ -50,13 +50,9 @@ class History:
 
     jittered: bool = False
     bin_width: str | None = None
-    chosen_width: float | None = None  # of the bins, where jitter made pairfn choose it
     averaged_over: tuple[str, ...] | None = None  # None if there was nothing to average
     trials: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # the fewest and the most
     imbalance: TrialImbalance | None = None
-
-    def without_trials(self) -> "History":
-        return History(self.jittered, self.bin_width, self.chosen_width)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,70 +1,67 @@
-"""Bins for the times of day of recordings that do not share their times, as a sensor's do not.
-
-The bins are tied to the clock, and --window chooses among them. Bins that were laid out from the
-window would move whenever it changed, and its first and last would be only partly filled.
-"""
-
-from dataclasses import replace
+"""Times of day for recordings that do not share them, as a sensor's readings do not."""
 
 import numpy as np
 
 from pairfn_cli.common.arrays import Floats, crossed, of_each
-from pairfn_cli.common.notices import Log
 from pairfn_cli.common.units import DAY
-from pairfn_cli.curves.binning import bin_if_jittered
-from pairfn_cli.curves.days import TIME_OF_DAY, start_of_day
 from pairfn_cli.curves.points import Points
-from pairfn_cli.curves.transforms import apply_window, parse_width
-from pairfn_cli.curves.trials import Recordings
-from pairfn_cli.settings.reading import InputSettings
 
-_MIN_AGREEMENT = 0.8  # the mean resultant length of the times, taken as angles within a bin
+_MIN_AGREEMENT = 0.8  # the mean resultant length of the times, taken as angles within a step
+_MIN_REGULAR_SHARE = 0.6  # of the steps, which must be within 5% of the typical one
 _ROUND_OFF = 1e-6  # in bin widths
 
 
-def bin_days(recordings: Recordings, settings: InputSettings, log: Log) -> Recordings:
-    """Return the recordings in bins of the clock, or unchanged if they need no such bins."""
-    points = recordings.points
-    if _share_times(recordings.by_curve()):
-        return recordings
-    is_chosen = settings.bin is None
-    width = parse_width(settings.bin, TIME_OF_DAY) if settings.bin else _width(points, settings)
-    if width is None:
-        return recordings
-    middle = _middle_of_a_bin(points.time, width)
-    centres = middle + np.floor((points.times - middle) / width + 0.5 + _ROUND_OFF) * width
-    start = start_of_day(settings)
-    binned = points.moved(start + (centres - start).round(6) % DAY).combined("mean")
-    label = TIME_OF_DAY.span_label(width)
-    if is_chosen:
-        before, after = (len(each.without_unused_times().times) for each in (points, binned))
-        log.warn("times-binned", "clock", width=label, before=before, after=after)
-    history = replace(recordings.history, jittered=is_chosen, bin_width=label)
-    return replace(recordings, points=binned, history=history)
-
-
-def _share_times(points: Points) -> bool:
+def share_times_of_day(points: Points) -> bool:
     """Decide whether a typical time of day is held by more than half of the curves."""
+    points = points.moved(points.times % DAY)
     n_holders = np.bincount(of_each(crossed(points.curve, points.slot), points.slot))
     return bool(2 * np.median(n_holders[points.slot]) > len(np.unique(points.curve)))
 
 
-def _width(points: Points, settings: InputSettings) -> float | None:
-    """Return the typical step between the analysed times, moved so that it divides a day."""
-    if settings.window:
-        points = apply_window(points, settings.window, TIME_OF_DAY, keep_earlier=False)
-    _, history = bin_if_jittered(points.without_unused_times(), TIME_OF_DAY, Log())
-    step = history.chosen_width
-    if step is None or step < 1:
-        return step
+def at_planned_times(points: Points) -> Points | None:
+    """Move readings that gather around even times, such as the hours, to those times.
+
+    Return None if they do not gather so.
+    """
+    if not len(steps := _steps(points)):
+        return None
+    step = _dividing_a_day(float(np.median(steps)))
+    place = np.exp(2j * np.pi * points.time / step).mean()
+    if abs(place) < _MIN_AGREEMENT:
+        return None
+    offset = round(float(np.angle(place)) / (2 * np.pi) * 12) * step / 12
+    return points.moved(offset + np.rint((points.times - offset) / step) * step).combined("mean")
+
+
+def regular_step(points: Points) -> float | None:
+    """Return the step at which a sensor reads, or None if the readings keep to no one step."""
+    if not len(steps := _steps(points)):
+        return None
+    typical = float(np.median(steps))
+    is_regular = np.mean(np.abs(steps / typical - 1) <= 0.05) >= _MIN_REGULAR_SHARE
+    return _dividing_a_day(typical) if is_regular else None
+
+
+def bin_span(points: Points, width: float, start: float, end: float) -> Points:
+    """Average each curve within bins that fill the span from its start.
+
+    A rest of less than half a width joins the last bin, where it would else be mostly gaps.
+    """
+    n_bins = max(int((end - start) / width + 0.5), 1)
+    edges = np.append(start + width * np.arange(n_bins), end)
+    bins = np.floor((points.times - start) / width + _ROUND_OFF).clip(0, n_bins - 1).astype(int)
+    return points.moved((edges[bins] + edges[bins + 1]) / 2).combined("mean")
+
+
+def _steps(points: Points) -> Floats:
+    """Return the steps from one time to the next within each curve."""
+    ordered = points.in_order()
+    steps: Floats = np.diff(ordered.time)[np.diff(ordered.curve) == 0]
+    return steps[steps > 0]
+
+
+def _dividing_a_day(step: float) -> float:
+    """Return the nearest whole number of seconds that divides a day. Shorter steps stay."""
     seconds = np.arange(1, DAY + 1)
     divisors = seconds[DAY % seconds == 0]
-    return float(divisors[np.abs(np.log(divisors / step)).argmin()])
-
-
-def _middle_of_a_bin(times: Floats, width: float) -> float:
-    """Bins start at midnight, unless the readings gather at one place in them, as on the hour."""
-    place = np.exp(2j * np.pi * times / width).mean()
-    if abs(place) < _MIN_AGREEMENT:
-        return width / 2
-    return round(float(np.angle(place)) / (2 * np.pi) * 12) * width / 12
+    return step if step < 1 else float(divisors[np.abs(np.log(divisors / step)).argmin()])

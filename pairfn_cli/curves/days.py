@@ -10,6 +10,7 @@ from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.units import DAY, TimeScale
 from pairfn_cli.common.wording import quoted
+from pairfn_cli.curves.day_bins import at_planned_times, share_times_of_day
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
 from pairfn_cli.curves.transforms import parse_time
@@ -26,7 +27,15 @@ def fold_days(
 
     Recordings that all last less than 24 hours stay whole, because no time of day comes twice.
     """
-    points = recordings.points.observed()
+    recordings = replace(recordings, points=recordings.points.observed())
+    points = recordings.points
+    # Before the days are cut apart, so that 23:59:50 can still become the next day's midnight.
+    if not share_times_of_day(recordings.by_curve()) and (planned := at_planned_times(points)):
+        if settings.bin is None:
+            before, after = (len(np.unique(each.time % DAY)) for each in (points, planned))
+            log.warn("times-binned", "planned", before=before, after=after)
+            recordings = replace(recordings, history=replace(recordings.history, jittered=True))
+        points = planned
     start = start_of_day(settings)
     day = np.floor((points.times - start) / DAY)
     folded = points.moved(points.times - day * DAY)
@@ -55,6 +64,7 @@ def fold_days(
     counts = trials_per_curve(by_curve, recording, numbering.size)
     columns = (*(recordings.history.averaged_over or ()), "day")
     history = history_of_trials(by_curve, counts, columns, numbering, settings)
+    history = replace(history, jittered=recordings.history.jittered)
     return Recordings(replace(folded, curve=recording), of_each(recording, curve), history)
 
 
@@ -78,6 +88,17 @@ def start_of_day(settings: InputSettings) -> float:
         f"under --align {CLOCK}, --baseline and --window must fit into one day of 24 hours. Give "
         "both ends of each, as in --baseline 21:00..22:00 --window 22:00..06:00."
     )
+
+
+def span_of_window(settings: InputSettings) -> tuple[float, float]:
+    """Return the ends of --window on the folded axis, or those of the day where it has none."""
+    start = start_of_day(settings)
+    ends = (settings.window.low, settings.window.high) if settings.window else ("", "")
+    low, high = (parse_time(end, TIME_OF_DAY, "--window") if end else None for end in ends)
+    first = start if low is None else start + (low - start) % DAY
+    if high is None:
+        return first, start + DAY
+    return first, first + ((high - first) % DAY or (0 if high == low else DAY))
 
 
 def _note_nights(folded: Points, log: Log) -> None:

@@ -24,7 +24,7 @@ from pairfn_cli.common.wording import counted, quoted
 from pairfn_cli.curves.alignment import (
     require_common_span,
 )
-from pairfn_cli.curves.curves import Baselines, Curves
+from pairfn_cli.curves.curves import Baselines, Curves, History
 from pairfn_cli.curves.days import fold_days
 from pairfn_cli.curves.grid import onto_grid, pivot
 from pairfn_cli.curves.numbering import Numbering, number_curves, split_by
@@ -70,10 +70,7 @@ def gather_curves(
     events = event_times(points, recordings, numbering, table)
     if settings.align == CLOCK:
         recordings = fold_days(recordings, numbering, settings, log)
-    recordings, scale, baselines = prepare_points(
-        recordings, events, numbering, table, settings, log
-    )
-    points = recordings.points
+    points, scale, baselines = prepare_points(recordings, events, numbering, table, settings, log)
     if settings.logs_values:
         if settings.impute and settings.window:
             points = without_early_zeros(points, settings.window, scale)
@@ -305,7 +302,7 @@ def _with_baselines(
     recordings = replace(recordings, curve_of=curve_of)
     if len(np.unique(numbering.curve)) < len(used):
         return numbering, recordings
-    return numbering, replace(recordings, history=recordings.history.without_trials())
+    return numbering, replace(recordings, history=History(jittered=recordings.history.jittered))
 
 
 def _keep(

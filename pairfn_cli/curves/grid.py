@@ -12,11 +12,14 @@ from pairfn_cli.common.units import TimeScale
 from pairfn_cli.common.wording import quoted
 from pairfn_cli.curves.binning import bin_evenly, bin_if_jittered
 from pairfn_cli.curves.curves import History, check_grid_size
-from pairfn_cli.curves.days import start_of_day
+from pairfn_cli.curves.day_bins import bin_span, regular_step, share_times_of_day
+from pairfn_cli.curves.days import span_of_window, start_of_day
 from pairfn_cli.curves.points import Points
 from pairfn_cli.curves.transforms import parse_width, times_inside
 from pairfn_cli.curves.trials import Recordings
 from pairfn_cli.settings.reading import CLOCK, InputSettings
+
+_Span = tuple[float, float]
 
 
 def onto_grid(
@@ -30,18 +33,16 @@ def onto_grid(
     """
     points = recordings.points
     earlier = None
-    is_binned = recordings.history.bin_width is not None  # by the clock, before --window
-
-    def in_bins(part: Points, log: Log) -> tuple[Points, History]:
-        part = part.without_unused_times()
-        return (part, recordings.history) if is_binned else _binned(part, scale, settings, log)
-
+    spans: tuple[_Span | None, _Span | None] = (None, None)  # before the window, and in it
+    if settings.align == CLOCK and not share_times_of_day(recordings.by_curve()):
+        start, end = span_of_window(settings)
+        spans = ((start_of_day(settings), start), (start, end))
     if settings.keeps_earlier_times and settings.window:
         inside = times_inside(points.times, settings.window, scale, "--window")[points.slot]
         if not inside.all():
-            earlier, _ = in_bins(points.select(~inside), Log())
+            earlier, _ = _binned(points.select(~inside), scale, spans[0], settings, Log())
             points = points.select(inside)
-    points, history = in_bins(points, log)
+    points, history = _binned(points, scale, spans[1], settings, log)
     if earlier:
         if settings.bin is not None:  # the two parts of a bin that --window cuts need two times
             edge = points.times[0] - parse_width(settings.bin, scale) / 2
@@ -49,7 +50,8 @@ def onto_grid(
         points = _joined(earlier, points)
     if recordings.curve_of is not None and settings.averaging != "error":
         points = replace(recordings, points=points).by_curve().combined(settings.averaging)
-    history = replace(recordings.history, jittered=history.jittered, bin_width=history.bin_width)
+    jittered = history.jittered or recordings.history.jittered
+    history = replace(recordings.history, jittered=jittered, bin_width=history.bin_width)
     return points, history, len(earlier.times) if earlier else 0
 
 
@@ -63,13 +65,22 @@ def _joined(earlier: Points, later: Points) -> Points:
 
 
 def _binned(
-    points: Points, scale: TimeScale, settings: InputSettings, log: Log
+    points: Points, scale: TimeScale, span: _Span | None, settings: InputSettings, log: Log
 ) -> tuple[Points, History]:
+    """`span` is the part of the day that the bins are to fill, where no curve's times can."""
+    points = points.without_unused_times()
+    width = None if settings.bin is None else parse_width(settings.bin, scale)
+    if span and (step := width or regular_step(points)):
+        binned = bin_span(points, step, *span)
+        label = scale.span_label(step)
+        if width is None:
+            counts = {"before": len(points.times), "after": len(binned.times)}
+            log.warn("times-binned", "clock", width=label, **counts)
+        return binned, History(jittered=width is None, bin_width=label)
     is_whole_day = settings.align == CLOCK and not settings.window
     day_start = start_of_day(settings) if is_whole_day else None
-    if settings.bin is None:
+    if width is None:
         return bin_if_jittered(points, scale, log, day_start)
-    width = parse_width(settings.bin, scale)
     return bin_evenly(points, width, day_start), History(bin_width=scale.span_label(width))
 
 

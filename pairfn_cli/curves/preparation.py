@@ -1,6 +1,5 @@
-"""Align each recording, remove its baseline and cut its window."""
+"""Align each recording, remove its baseline and cut its window, before any binning."""
 
-from dataclasses import replace
 from datetime import timedelta, timezone
 
 import numpy as np
@@ -18,7 +17,6 @@ from pairfn_cli.curves.alignment import (
     align_time,
     unwrap_clock,
 )
-from pairfn_cli.curves.day_bins import bin_days
 from pairfn_cli.curves.days import TIME_OF_DAY
 from pairfn_cli.curves.numbering import Numbering
 from pairfn_cli.curves.points import Points
@@ -56,10 +54,10 @@ def prepare_points(
     table: Observations,
     settings: InputSettings,
     log: Log,
-) -> tuple[Recordings, TimeScale, Floats | None]:
+) -> tuple[Points, TimeScale, Floats | None]:
     """Align the recordings, remove the baseline and cut the window.
 
-    Return the recordings' observed points, their time scale and each recording's baseline.
+    Return the observed points, their time scale and each recording's baseline.
     """
     points, scale = _aligned(recordings, events, numbering, table, settings, log)
     _note_time_zones(scale, settings, log)
@@ -71,13 +69,9 @@ def prepare_points(
         if len(lacking):
             subjects = _subjects_of(lacking, recordings, numbering)
             log.warn("no-baseline", n=len(lacking), subjects=subjects)
-    recordings = replace(recordings, points=points)
-    if settings.align == CLOCK:
-        recordings = bin_days(recordings, settings, log)
-    points = recordings.points
     if settings.window is not None:
         points = apply_window(points, settings.window, scale, settings.keeps_earlier_times)
-    return replace(recordings, points=points.observed()), scale, baselines
+    return points.observed(), scale, baselines
 
 
 def _aligned(

@@ -103,20 +103,38 @@ def binned(frame, bins):
 
 
 @pytest.mark.parametrize("width", [None, "15min"])
-def test_the_bins_of_sensors_are_tied_to_the_clock_whatever_the_window(width):
+def test_the_bins_of_sensors_fill_the_day_or_the_window(width):
     frame, wall = sensors(spread_of_starts=899)
     whole = read_case(frame, bin=width, **CLOCK).curves
     assert whole.times.tolist() == list(range(450, 86400, 900))
     np.testing.assert_allclose(whole.values, binned(frame, wall.dt.floor("15min")))
-    for window in ("11:00..15:00", "11:07:30..14:52:30"):
+    for window, first in (("11:00..15:00", 40050), ("11:07:30..15:07:30", 40500)):
         part = read_case(frame, bin=width, window=window, **CLOCK).curves
-        np.testing.assert_allclose(part.values, whole.values[..., 44:60])
+        assert part.times.tolist() == list(range(first, first + 14400, 900))
+        assert not np.isnan(part.values).any()
 
 
-def test_readings_near_the_quarter_hours_are_in_the_middle_of_their_bins():
+@pytest.mark.parametrize(
+    ("width", "window", "hours", "times"),
+    [
+        ("2h", "13:00..19:00", (13, 19), [14, 16, 18]),
+        ("3h", "22:00..06:00", (22, 30), [23.5, 26.5, 29]),
+        ("7h", "..23:00", (0, 23), [3.5, 10.5, 18.5]),
+    ],
+)
+def test_bins_hold_the_readings_of_the_window_and_no_others(width, window, hours, times):
+    frame, wall = sensors(spread_of_starts=899)
+    since_start = ((wall - wall.dt.normalize()).dt.total_seconds() / 3600 - hours[0]) % 24
+    frame["value"] = np.where(since_start <= hours[1] - hours[0], since_start + hours[0], 1e6)
+    found = read_case(frame, bin=width, window=window, **CLOCK).curves
+    assert (found.times / 3600).tolist() == times
+    assert np.abs(found.values - times).max() < 0.3
+
+
+@pytest.mark.parametrize("width", [None, "15min"])
+def test_readings_near_the_quarter_hours_are_moved_there_before_the_days_are_cut(width):
     frame, wall = sensors(spread_of_starts=0)
-    found = read_case(frame, bin="15min", window="22:00..06:00", **CLOCK).curves
+    found = read_case(frame, bin=width, window="22:00..06:00", **CLOCK).curves
     assert found.times.tolist() == list(range(79200, 108001, 900))
     nights = np.roll(binned(frame, wall.dt.round("15min")), 8, axis=2)
-    # The day starts within the first bin, whose readings therefore fall on other days.
-    np.testing.assert_allclose(found.values[..., 1:], nights[..., 1:33])
+    np.testing.assert_allclose(found.values, nights[..., :33])

@@ -175,6 +175,10 @@ WARNINGS = {
                 "{width}. " + _BINNED,
                 _CHOOSE_BINS,
             ),
+            "planned": Wording(
+                "The readings lie close to even times of day, and were moved to those times. "
+                + _BINNED
+            ),
             "clock": Wording(
                 "The curves were not measured at the same times of day, so the times were put in "
                 "bins of {width}. " + _BINNED,
