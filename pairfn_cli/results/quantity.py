@@ -76,6 +76,8 @@ class Quantity:
     def measured(self) -> str:
         """The outcome's name without its unit, or nothing if it is just called value."""
         name = without_unit(self.outcome)
+        if name.isdecimal():  # a column without a heading, or a place on an array's axis
+            return f"outcome {name}"
         return "" if name == "value" else name
 
     @property
