@@ -153,15 +153,14 @@ def _read_keys(
             body, labels, groups, time_codes, kept, settings, log
         )
     if body.sheet.is_numbered and not layout.values:
-        from pairfn_cli.reading.layouts.counted_columns import warn_of_labels
+        from pairfn_cli.reading.layouts.counted_columns import (
+            warn_of_labels,
+            warn_of_unequal_widths,
+        )
 
         warn_of_labels(body, log)
-        subjects_are_columns = (
-            bool(settings.names) and "subject" in settings.patterns["names"].fields
-        )
-        has_pairs = "condition" in labels and "between" not in labels
-        if subjects_are_columns and has_pairs and body.sheet.parts_without(body.value_columns[-1]):
-            log.warn("paired-by-number")
+        if "condition" in labels and "between" not in labels:
+            warn_of_unequal_widths(body, labels, groups, kept, settings, log)
     return _Keys(labels, groups, time_codes, times, spare), kept
 
 

@@ -253,7 +253,7 @@ IN_STRUCTS = {"sheet_names": "{condition}.{subject}.y", "wide": True, "time": ":
 @pytest.mark.parametrize("ids", [[f"Sé{n}" for n in range(6)], np.arange(6.0)[:, None] + 101])
 def test_struct_arrays_in_different_orders_are_paired_by_their_ids(mat, ids):
     data = mat(pre=struct_array(ids, PRE), post=struct_array(ids[::-1], POST[::-1]))
-    assert mentions(refusal(data, **IN_STRUCTS), "'pre.1.y'", "'post.1.y'", "add --subject id")
+    assert mentions(refusal(data, **IN_STRUCTS), "'pre.1'", "'post.1'", "add --subject id")
     found = read_case(data, subject="id", **IN_STRUCTS).curves
     assert found.subjects in (tuple(f"Sé{n}" for n in range(6)), tuple(map(str, range(101, 107))))
     np.testing.assert_array_equal(found.values, VALUES)
@@ -280,3 +280,34 @@ def test_places_in_arrays_of_unequal_lengths_may_pair_different_subjects(mat):
         return "paired-by-number" in codes(compare(data, time=":order", **options)[0])
 
     assert [is_doubted(n, cells) for cells in (True, False) for n in (5, 6)] == [True, False] * 2
+
+
+def test_an_empty_id_hides_no_contradiction_and_names_no_subject(tmp_path):
+    pre, post = struct_array(list("abcdef"), PRE), struct_array([*"fedcb", ""], POST[::-1])
+    data = save(tmp_path, version_7({"pre": pre, "post": post}), "data.mat")
+    assert "add --subject id" in refusal(data, **IN_STRUCTS)
+    assert "'post.6' has no 'id'" in refusal(data, subject="id", **IN_STRUCTS)
+
+
+def test_the_ids_of_trials_and_of_other_groups_contradict_nothing(mat):
+    people = np.empty((1, 6), dtype=[("pre", object), ("post", object)])
+    for place in range(6):
+        people[0, place] = tuple(struct_array("12", [side[place]] * 2) for side in VALUES)
+    options = IN_STRUCTS | {"sheet_names": "all.{subject}.{condition}.{trial}.y"}
+    found = read_case(mat(all=people), duplicates="mean", **options).curves
+    np.testing.assert_array_equal(found.values, VALUES)
+    groups = {
+        name: {
+            "pre": struct_array(ids, PRE[: len(ids)]),
+            "post": struct_array(ids, POST[: len(ids)]),
+        }
+        for name, ids in (("young", "abcdef"), ("old", "vwxyz"))
+    }
+    options = IN_STRUCTS | {"sheet_names": "{age}.{condition}.{subject}.y", "by": "age"}
+    assert [one.n_pairs for one in compare(mat(**groups), **options)] == [5, 6]
+
+
+def test_a_numbered_outcome_is_not_a_bare_number_in_a_sentence():
+    values = curves(8, 5, shift=9)[..., None] * [1, 2]
+    text = " ".join(str(compare(values, axes="condition,subject,time,outcome", value="2")).split())
+    assert "outcome 2 tends to be higher" in text

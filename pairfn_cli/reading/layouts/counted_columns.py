@@ -1,18 +1,19 @@
 """Columns whose names are not their times: --time :order across them, and files with no header."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats
+from pairfn_cli.common.arrays import Bools, Floats, crossed, is_constant, n_codes, of_each
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import counted, listing, quoted
 from pairfn_cli.reading.cells import TYPED, encode, to_texts
-from pairfn_cli.reading.labels import fold
+from pairfn_cli.reading.labels import Labels, fold
 from pairfn_cli.reading.layouts.meanings import Meanings
 from pairfn_cli.reading.layouts.stems import find_stems
 from pairfn_cli.reading.layouts.unfolding import Unfolded
@@ -171,3 +172,24 @@ def warn_of_labels(body: Unfolded, log: Log) -> None:
             for test in (is_whole, is_even)
         ):
             log.warn("labels-as-values", column=body.value_columns[place] + 1)
+
+
+def warn_of_unequal_widths(
+    body: Unfolded,
+    labels: Mapping[str, Labels],
+    groups: Sequence[Labels],
+    kept: Bools,
+    settings: InputSettings,
+    log: Log,
+) -> None:
+    """Warn if the columns' numbers are the subjects, and paired matrices have unequally many."""
+    by_number = settings.names and "subject" in settings.patterns["names"].fields
+    if not (by_number and body.sheet.parts_without(body.value_columns[-1])):
+        return
+    at = np.flatnonzero(kept & body.measured())
+    group = reduce(crossed, (one.codes[at] for one in groups), np.zeros(len(at), dtype=np.int32))
+    matrix = crossed(group, labels["condition"].codes[at])
+    widths = np.zeros(n_codes(matrix), dtype=np.int64)
+    np.maximum.at(widths, matrix, labels["subject"].codes[at])
+    if not is_constant(widths, of_each(matrix, group)):
+        log.warn("paired-by-number")
