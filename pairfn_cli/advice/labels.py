@@ -1,5 +1,6 @@
 """Labels such as S01_trial1 or S01_pre_trial1 hold more than the subject."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -29,6 +30,17 @@ def with_split_labels(
         return advice | Advice(
             alternatives=(Alternative("to average each subject's two sides", options),)
         )
+    if re.search(r"(?<![a-z])t\W?\{trial", split.text, re.IGNORECASE):  # T1 may be a visit
+        with_trials = _as_trials(dataset, table, settings, advice, split)
+        undone = dict.fromkeys(advice.with_blanks)
+        when = "if the labels end in the numbers of trials, and not of visits"
+        return advice | Advice(alternatives=(Alternative(when, undone | with_trials.with_blanks),))
+    return _as_trials(dataset, table, settings, advice, split)
+
+
+def _as_trials(
+    dataset: Dataset, table: Observations, settings: InputSettings, advice: Advice, split: Split
+) -> Advice:
     # The design was judged on labels that made each trial a subject, so it is judged again.
     reading = {name: given for name, given in advice.options.items() if name not in _OF_THE_DESIGN}
     reading["split"] = (_with_condition(split, table),)

@@ -59,7 +59,10 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
 
     designs = list(_designs("row", sheet, np.ptp(heights) == 0, settings))
     n_times = width
-    if first in ("counts", "repeats") and not (sheet.fields or settings.subject):
+    is_subject = first == "counts" and not _is_one_subjects(sheet, settings)
+    if (is_subject or (first == "repeats" and not sheet.fields)) and not (
+        settings.subject or settings.pair_by_position
+    ):
         designs = [_by_first_column(first)]
         n_times -= 1
     opening = f"if each row is a curve of {counted(n_times, 'time')}"

@@ -105,7 +105,10 @@ def commands_of(found):
 def test_short_names_of_trials_count_after_the_label_of_a_subject(inspect, ending):
     frame = pd.concat(PAIRS.assign(subject=PAIRS.subject + f"{ending}{trial}") for trial in (1, 2))
     expected = f"--split subject={{subject}}{ending}{{trial}} --duplicates mean"
-    assert options_of(inspect(frame)["command"]) == expected
+    found = inspect(frame)
+    may_be_visits = ending != "_walk"
+    assert (commands_of(found)[0] if may_be_visits else options_of(found["command"])) == expected
+    assert ("nested-subjects" in {one["code"] for one in found["warnings"]}) == may_be_visits
     in_sites = frame.assign(subject="site" + frame.subject.str[1:])
     assert options_of(inspect(in_sites)["command"]) == ""
 
