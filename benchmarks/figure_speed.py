@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from timeit import repeat
+from timeit import timeit
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,9 @@ from pairfn_cli import locate
 N_PAIRS, N_TIMES, FLIPS = 20, 100, 9_999
 
 
-def channels(n_channels: int) -> tuple[pd.DataFrame, np.ndarray]:
+def channels(n_channels: int, n_times: int = N_TIMES) -> tuple[pd.DataFrame, np.ndarray]:
     """Simulated, and their differences as pair × (channel and time)."""
-    shape = (2, N_PAIRS, n_channels, N_TIMES)
+    shape = (2, N_PAIRS, n_channels, n_times)
     values = np.random.default_rng(0).normal(size=shape).cumsum(axis=3) / 5
     values[1, :, :4, 40:60] += 2
     keys = [["control", "drug"], *map(range, shape[1:])]
@@ -26,20 +26,24 @@ def channels(n_channels: int) -> tuple[pd.DataFrame, np.ndarray]:
     return frame, (values[1] - values[0]).reshape(N_PAIRS, -1)
 
 
-def main(rounds: int = 7) -> None:
-    frame, differences = channels(32)
+def against_mne(n_times: int, rounds: int) -> None:
+    """In process and on one thread. The calls take turns, and the best of each counts."""
+    frame, differences = channels(32, n_times)
+    calls = (
+        lambda: locate(frame, by="channel"),
+        lambda: locate(frame, by="channel", flips=99),
+        lambda: permutation_t_test(differences, FLIPS + 1, verbose="error"),
+    )
     with threadpool_limits(limits=1):
-        ours = min(repeat(lambda: locate(frame, by="channel"), number=1, repeat=5))
-        few_flips = min(repeat(lambda: locate(frame, by="channel", flips=99), number=1, repeat=5))
-        theirs = min(
-            repeat(
-                lambda: permutation_t_test(differences, FLIPS + 1, verbose="error"),
-                number=1,
-                repeat=5,
-            )
-        )
+        seconds = [[timeit(call, number=1) for call in calls] for _ in range(rounds)]
+    ours, few_flips, theirs = np.min(seconds, axis=0)
     print(f"  locate: {ours:.3f} s, or {few_flips:.3f} s with 99 flips; MNE: {theirs:.3f} s")
-    check("speed, locate --by channel / MNE", theirs / ours, least=3)
+    check(f"speed, locate --by channel / MNE, {n_times} times", theirs / ours, least=3)
+
+
+def main(rounds: int = 7) -> None:
+    for n_times in (N_TIMES, 2 * N_TIMES, 4 * N_TIMES):
+        against_mne(n_times, 3 * rounds)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         commands = {}
