@@ -52,8 +52,10 @@ GROWTH = (18 + np.random.default_rng(0).uniform(0.3, 1.5, (7, 10)).cumsum(axis=1
 AS_CURVES = {"wide": True, "subject": ":order", "against": 0}
 
 
-def test_a_growth_curve_in_the_place_of_the_header_is_noticed(tmp_path):
-    data = save(tmp_path, pd.DataFrame(GROWTH).to_csv(index=False, header=False))
+@pytest.mark.parametrize(("name", "write"), [("a.csv", "to_csv"), ("a.xlsx", "to_excel")])
+def test_a_growth_curve_in_the_place_of_the_header_is_noticed(tmp_path, name, write):
+    data = str(tmp_path / name)
+    getattr(pd.DataFrame(GROWTH), write)(data, index=False, header=False)
     assert "header-like-data" in codes(compare(data, **AS_CURVES)[0])
     assert "header-like-data" not in codes(compare(data, header_rows=1, **AS_CURVES)[0])
     assert "--header-rows 0" in refusal(data)

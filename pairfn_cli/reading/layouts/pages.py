@@ -43,6 +43,7 @@ def choose_pages(
     asked = pages if settings.sheet is None else [_named_page(pages, settings.sheet)]
     page, sheet, own_log = _best_page(asked, settings, sought, log)
     log.notes += own_log.notes
+    log.concerns += own_log.concerns
     if page.hidden:
         log.warn("hidden-sheet", sheet=page.name)
     if len(pages) > 1:
