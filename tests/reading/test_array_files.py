@@ -305,9 +305,19 @@ def test_the_ids_of_trials_and_of_other_groups_contradict_nothing(mat):
     }
     options = IN_STRUCTS | {"sheet_names": "{age}.{condition}.{subject}.y", "by": "age"}
     assert [one.n_pairs for one in compare(mat(**groups), **options)] == [5, 6]
+    options |= {"sheet_names": "{age}.{sex}.{condition}.{subject}.y", "by": "age,sex"}
+    nested = {name: {"f": group} for name, group in groups.items()}
+    assert [one.n_pairs for one in compare(mat(**nested), **options)] == [5, 6]
 
 
 def test_a_numbered_outcome_is_not_a_bare_number_in_a_sentence():
     values = curves(8, 5, shift=9)[..., None] * [1, 2]
     text = " ".join(str(compare(values, axes="condition,subject,time,outcome", value="2")).split())
     assert "outcome 2 tends to be higher" in text
+
+
+@pytest.mark.parametrize("where", [["phase!=late"], ["phase=pre", "phase=post"]])
+def test_choosing_among_the_conditions_hides_no_contradiction(mat, where):
+    pre, post = struct_array("abcdef", PRE), struct_array("fedcba", POST[::-1])
+    options = IN_STRUCTS | {"sheet_names": "{phase}.{subject}.y", "condition": "phase"}
+    assert "add --subject id" in refusal(mat(pre=pre, post=post, late=pre), where=where, **options)

@@ -1,5 +1,6 @@
 """Who is who in a struct array: the number of an element, or a member such as id within it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from pairfn_cli.reading.formats.stored import Stored
 from pairfn_cli.reading.labels import fold
 from pairfn_cli.reading.roles import name_suggests
 from pairfn_cli.settings.reading import InputSettings
+from pairfn_cli.settings.values import split_commas
 
 
 class _Element(NamedTuple):
@@ -53,17 +55,24 @@ def _elements(arrays: Sequence[Stored], settings: InputSettings) -> list[_Elemen
     if "{subject}" not in steps[1:]:
         return []
     level = steps.index("{subject}")
-    splitting = {*settings.by, *(clause.column for clause in settings.where)} - {"condition"}
-    splitting |= {settings.between.column} if settings.between else set()
+    splitting = _kept_apart(settings) - {"subject"}
     elements = []
     for array in arrays:
         fields = settings.patterns["sheet_names"].parse(array.name) or {}
         path = array.name.split(".")
         if not (fields["subject"].isdecimal() and path[level : level + 1] == [fields["subject"]]):
             return []
-        group = tuple(fields[name] for name in fields if name in splitting - {"subject"})
+        group = tuple(fields[name] for name in fields if name in splitting)
         elements.append(_Element(".".join(path[:level]), path[level], group))
     return elements
+
+
+def _kept_apart(settings: InputSettings) -> set[str]:
+    """Return the fields whose levels never share a subject within one analysis."""
+    n_wanted = Counter(clause.column for clause in settings.where if clause.relation == "=")
+    at_one_level = (column for column, count in n_wanted.items() if count == 1)
+    groups = [settings.between.column] if settings.between else []
+    return {*split_commas(settings.by), *at_one_level, *groups}
 
 
 def _check_numbers(elements: Sequence[_Element], variables: Mapping[str, Stored], log: Log) -> None:
