@@ -47,7 +47,7 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
         return AdvisedReading(advice, columns=columns)
     try:
         try:
-            table, log = read_for_design(dataset, replace(settings, **advice.options))
+            table, log = _read(dataset, replace(settings, **advice.options))
         except LayoutError as error:
             if not error.remedies:
                 raise
@@ -65,12 +65,16 @@ def find_advice(dataset: Dataset, settings: InputSettings) -> AdvisedReading:
     )
 
 
+def design_under(dataset: Dataset, settings: InputSettings) -> Advice:
+    """Return the design that the file shows under these settings. Raise if it cannot be read so."""
+    table, _ = _read(dataset, settings)
+    return suggest_design(table, Evidence.of(table, settings), settings)
+
+
 def _with_design(dataset: Dataset, settings: InputSettings, way: Alternative) -> Alternative:
     """Add the design that the file shows when it is read in this way."""
     with suppress(PairfnError):
-        settings = replace(settings, **way.options)
-        table, _ = read_for_design(dataset, settings)
-        design = suggest_design(table, Evidence.of(table, settings), settings)
+        design = design_under(dataset, replace(settings, **way.options))
         return way._replace(options={**way.options, **design.with_blanks})
     return way
 
@@ -79,9 +83,7 @@ def _with_outcomes(
     dataset: Dataset, settings: InputSettings, advice: Advice, outcomes: Sequence[str]
 ) -> tuple[Advice, Evidence]:
     """Add --value and the design, for a file that has several outcomes to choose from."""
-    table, _ = read_for_design(
-        dataset, replace(settings, **{**advice.options, "value": outcomes[:1]})
-    )
+    table, _ = _read(dataset, replace(settings, **{**advice.options, "value": outcomes[:1]}))
     evidence = Evidence.of(table, settings)
     design = suggest_design(table, evidence, settings)
     # The supposed outcomes could be conditions, unless another column holds those.
@@ -108,14 +110,12 @@ def _with_named_times(
     # The odd fraction keeps them apart from any times that the file does give.
     numbered = {name: place + 0.001 for place, name in enumerate(error.names)}
     with suppress(PairfnError):
-        table, _ = read_for_design(
-            dataset, replace(settings, **{**advice.options, "time_labels": numbered})
-        )
+        table, _ = _read(dataset, replace(settings, **{**advice.options, "time_labels": numbered}))
         advice |= suggest_design(table, Evidence.of(table, settings), settings)
     return advice | Advice(open={"time_labels": [",".join(blanks)]})
 
 
-def read_for_design(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
+def _read(dataset: Dataset, settings: InputSettings) -> tuple[Observations, Log]:
     """Read the table with the call's design or, if it gives none, with no column of conditions."""
     in_names = "condition" in settings.stated_fields
     if not (

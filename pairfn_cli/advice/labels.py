@@ -5,9 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pairfn_cli.advice.advice import Advice, Alternative
-from pairfn_cli.advice.design import DESIGN_OPTIONS, suggest_design
-from pairfn_cli.advice.driver import read_for_design
-from pairfn_cli.advice.evidence import Evidence
+from pairfn_cli.advice.design import DESIGN_OPTIONS
+from pairfn_cli.advice.driver import design_under
 from pairfn_cli.advice.patterns import find_pattern
 from pairfn_cli.common.errors import PairfnError
 from pairfn_cli.diagnostics.nesting import split_of_labels
@@ -16,6 +15,7 @@ from pairfn_cli.reading.observations import Observations
 from pairfn_cli.settings.pattern import Split
 from pairfn_cli.settings.reading import InputSettings
 
+_MAY_BE_VISIT = re.compile(r"(?<![a-z])t\W?\{trial", re.IGNORECASE)  # as the T1 of S01_T1 may
 _OF_THE_DESIGN = {*DESIGN_OPTIONS, "condition", "by", "duplicates"}
 
 
@@ -30,12 +30,12 @@ def with_split_labels(
         return advice | Advice(
             alternatives=(Alternative("to average each subject's two sides", options),)
         )
-    if re.search(r"(?<![a-z])t\W?\{trial", split.text, re.IGNORECASE):  # T1 may be a visit
-        with_trials = _as_trials(dataset, table, settings, advice, split)
+    with_trials = _as_trials(dataset, table, settings, advice, split)
+    if _MAY_BE_VISIT.search(split.text):
         undone = dict.fromkeys(advice.with_blanks)
         when = "if the labels end in the numbers of trials, and not of visits"
         return advice | Advice(alternatives=(Alternative(when, undone | with_trials.with_blanks),))
-    return _as_trials(dataset, table, settings, advice, split)
+    return with_trials
 
 
 def _as_trials(
@@ -45,9 +45,7 @@ def _as_trials(
     reading = {name: given for name, given in advice.options.items() if name not in _OF_THE_DESIGN}
     reading["split"] = (_with_condition(split, table),)
     with suppress(PairfnError):
-        settings = replace(settings, **reading)
-        table, _ = read_for_design(dataset, settings)
-        design = suggest_design(table, Evidence.of(table, settings), settings)
+        design = design_under(dataset, replace(settings, **reading))
         blanks = {name: each for name, each in advice.open.items() if name not in _OF_THE_DESIGN}
         return Advice(reading, blanks) | design | Advice({"duplicates": "mean"})
     return advice

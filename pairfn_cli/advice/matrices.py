@@ -9,6 +9,7 @@ from pairfn_cli.advice.advice import Advice, Alternative
 from pairfn_cli.advice.columns import long_roles
 from pairfn_cli.advice.evidence import could_be_factor
 from pairfn_cli.advice.survey import ColumnProfile, survey
+from pairfn_cli.common.arrays import has_even_steps
 from pairfn_cli.common.wording import counted
 from pairfn_cli.reading.roles import name_suggests
 from pairfn_cli.reading.sheet import Sheet
@@ -84,8 +85,8 @@ def _first_column(sheet: Sheet, n_rows: int, settings: InputSettings) -> FirstCo
     """Say how the first column differs from the second, in the first matrix's `n_rows`."""
 
     def rises_evenly(column: ColumnProfile | None) -> bool:
-        steps = np.diff(column.numbers[column.codes[:n_rows]]) if column else np.empty(0)
-        return len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.02, atol=0)
+        numbers = column.numbers[column.codes[:n_rows]] if column else np.empty(0)
+        return has_even_steps(numbers) and bool(numbers[1] > numbers[0])
 
     first, second = survey(sheet, [0, 1], settings).values()
     if first is None or not first.is_numeric:

@@ -111,6 +111,12 @@ def observed_mean(values: Floats, axis: int = 0) -> Floats:
     return ratio(np.sum(values, axis=axis, where=observed), observed.sum(axis=axis), np.nan)
 
 
+def has_even_steps(numbers: Floats) -> bool:
+    """Decide whether four or more numbers keep to one step, within 2%."""
+    steps = np.diff(numbers)
+    return len(steps) > 2 and bool(np.allclose(steps, steps[0], rtol=0.02, atol=0))
+
+
 def trapezoid_weights(times: Floats) -> Floats:
     """Return weights whose product with a curve is its integral. A single time has weight 1."""
     if len(times) == 1:

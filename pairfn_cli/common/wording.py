@@ -40,10 +40,6 @@ def describe_analysis(
     return f"{source} ({parts})" if source and parts else source or parts
 
 
-def lower_first(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]
-
-
 def upper_first(sentence: str) -> str:
     return sentence[:1].upper() + sentence[1:]
 

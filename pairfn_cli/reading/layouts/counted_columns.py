@@ -7,7 +7,15 @@ from functools import reduce
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Bools, Floats, crossed, is_constant, n_codes, of_each
+from pairfn_cli.common.arrays import (
+    Bools,
+    Floats,
+    crossed,
+    has_even_steps,
+    is_constant,
+    n_codes,
+    of_each,
+)
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
@@ -162,8 +170,7 @@ def warn_of_labels(body: Unfolded, log: Log) -> None:
         return not (numbers[np.isfinite(numbers)] % 1).any()
 
     def is_even(numbers: Floats) -> bool:
-        steps = np.diff(numbers[np.isfinite(numbers)])
-        return len(steps) > 2 and bool(np.allclose(steps, steps[0], rtol=0.02, atol=0))
+        return has_even_steps(numbers[np.isfinite(numbers)])
 
     for place in (0, -1):
         numbers = head[place]
