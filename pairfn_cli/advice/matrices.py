@@ -22,19 +22,19 @@ _EDGE = 8  # columns at either end, where labels stand
 _FEWEST_COLUMNS = 3
 _SHOW_DIRECTION = ("wide", "names", "axes", "condition", "value", "between", "period", "model")
 
-Design = tuple[str, Mapping[str, Any]]  # the end of a sentence, and its options
-FirstColumn = Literal["counts", "rises", "repeats", "measures"]
+_Reading = tuple[str, Mapping[str, Any]]  # what the curves are, in words and as options
+_FirstColumn = Literal["counts", "rises", "repeats", "measures"]
 
 
 def is_plain_matrix(sheet: Sheet, settings: InputSettings) -> bool:
     """Whether a sheet has only numbers, and the call says nothing of its rows or columns."""
     columns = [column for column in range(len(sheet.names)) if column not in sheet.fields]
-    is_one_subjects = _is_one_subjects(sheet, settings)
+    has_one_subject_each = _has_one_subject_each(sheet, settings)
     if (
         settings.first_given(*_SHOW_DIRECTION)
-        or (settings.subject_column and not is_one_subjects)
+        or (settings.subject_column and not has_one_subject_each)
         or settings.time not in (None, ORDER)
-        or len(columns) < (2 if is_one_subjects else _FEWEST_COLUMNS)
+        or len(columns) < (2 if has_one_subject_each else _FEWEST_COLUMNS)
         or not sheet.is_numbered
     ):
         return False
@@ -42,7 +42,7 @@ def is_plain_matrix(sheet: Sheet, settings: InputSettings) -> bool:
     return all(edge is None or edge.is_numeric or not edge.n_levels for edge in edges.values())
 
 
-def _is_one_subjects(sheet: Sheet, settings: InputSettings) -> bool:
+def _has_one_subject_each(sheet: Sheet, settings: InputSettings) -> bool:
     """Whether each of the joined matrices belongs to one subject."""
     return (settings.subject_column or "subject") in (sheet.names[i] for i in sheet.fields)
 
@@ -60,7 +60,7 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
 
     designs = list(_designs("row", sheet, np.ptp(heights) == 0, settings))
     n_times = width
-    is_subject = first == "counts" and not _is_one_subjects(sheet, settings)
+    is_subject = first == "counts" and not _has_one_subject_each(sheet, settings)
     if (is_subject or (first == "repeats" and not sheet.fields)) and not (
         settings.subject or settings.pair_by_position
     ):
@@ -81,7 +81,7 @@ def both_directions(sheet: Sheet, arrays: "Sequence[Stored]", settings: InputSet
     return Advice(alternatives=tuple(ways), needs_choice=True)
 
 
-def _first_column(sheet: Sheet, n_rows: int, settings: InputSettings) -> FirstColumn:
+def _first_column(sheet: Sheet, n_rows: int, settings: InputSettings) -> _FirstColumn:
     """Say how the first column differs from the second, in the first matrix's `n_rows`."""
 
     def rises_evenly(column: ColumnProfile | None) -> bool:
@@ -97,7 +97,7 @@ def _first_column(sheet: Sheet, n_rows: int, settings: InputSettings) -> FirstCo
     return "repeats" if holds_codes else "measures"
 
 
-def _by_first_column(first: FirstColumn) -> Design:
+def _by_first_column(first: _FirstColumn) -> _Reading:
     if first == "counts":
         return ", and column 1 numbers the subjects", {"subject": "1"}
     return ", and column 1 holds each subject's group", {"subject": ORDER, "between": "1"}
@@ -128,13 +128,13 @@ def _as_long_table(sheet: Sheet, settings: InputSettings) -> list[Alternative]:
 
 def _designs(
     curve: str, sheet: Sheet, are_equally_many: bool, settings: InputSettings
-) -> Iterator[Design]:
+) -> Iterator[_Reading]:
     """Yield what the curves could be, if each is a row or a column."""
     fields = [sheet.names[column] for column in sheet.fields]
     is_row = curve == "row"
     numbered = {"subject": ORDER} if is_row else {}
     paired = {"pair_by_position": True} if is_row else {}
-    if _is_one_subjects(sheet, settings):
+    if _has_one_subject_each(sheet, settings):
         trials = {"duplicates": "mean"} | ({} if is_row else {"names": "{trial}"})
         yield ", and the curves of one matrix are one subject's trials", trials
     elif settings.pair_by_position or settings.subject:

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pairfn_cli.common.arrays import runs
+from pairfn_cli.common.arrays import equal_runs
 from pairfn_cli.common.errors import DataError, UsageError
 from pairfn_cli.common.shell import flags
 from pairfn_cli.common.wording import quoted, quoted_listing
@@ -27,7 +27,7 @@ def split_groups(table: Observations) -> Iterator[tuple[dict[str, str], Rows]]:
     for labels in table.groups:
         group = labels.subdivide(group, rows)
     order = np.argsort(group, kind="stable")
-    for run in runs(group[order]):
+    for run in equal_runs(group[order]):
         members = rows[order[run]]
         yield {labels.column: labels.at(members[0]) for labels in table.groups}, members
 

@@ -186,7 +186,7 @@ def by_row(columns: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(columns, row, strict=True)) for row in rows)
 
 
-def runs(values: Floats | Ints) -> list[slice]:
+def equal_runs(values: Floats | Ints) -> list[slice]:
     """Return a slice for each run of equal values."""
     changes = np.flatnonzero(values[1:] != values[:-1]) + 1
     edges = [0, *changes.tolist(), len(values)] if len(values) else []
@@ -195,4 +195,4 @@ def runs(values: Floats | Ints) -> list[slice]:
 
 def runs_of(state: Floats | Ints) -> list[slice]:
     """Return a slice for each run over which `state` is constant and not 0."""
-    return [run for run in runs(state) if state[run.start]]
+    return [run for run in equal_runs(state) if state[run.start]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pairfn_cli.common.arrays import Floats, mark, runs
+from pairfn_cli.common.arrays import Floats, equal_runs, mark
 from pairfn_cli.common.errors import DataError
 from pairfn_cli.common.notices import Log
 from pairfn_cli.common.shell import flags
@@ -70,7 +70,7 @@ def align_percent(points: Points) -> tuple[Points, TimeScale]:
     """
     points = points.observed().in_order()
     times = points.time
-    stretches = [run for run in runs(points.curve) if run.stop - run.start > 1]
+    stretches = [run for run in equal_runs(points.curve) if run.stop - run.start > 1]
     check_grid_size(len(stretches), len(_PERCENT))
     values = np.empty((len(stretches), len(_PERCENT)))
     for row, run in zip(values, stretches, strict=True):
@@ -87,7 +87,7 @@ def unwrap_clock(points: Points, each_curve: bool, log: Log) -> Points:
     """Add a day to the times after midnight. Curves share one start, unless `each_curve`."""
     points = points.select(np.argsort(points.curve, kind="stable"))
     times = points.time
-    stretches = runs(points.curve)
+    stretches = equal_runs(points.curve)
     curves = [times[run] for run in stretches]
     starts = (
         [_start_of_recording([curve]) for curve in curves]

@@ -26,10 +26,11 @@ def at_planned_times(points: Points) -> Points | None:
     if not len(steps := _steps(points)):
         return None
     step = _dividing_a_day(float(np.median(steps)))
-    place = np.exp(2j * np.pi * points.time / step).mean()
-    if abs(place) < _MIN_AGREEMENT:
+    resultant = np.exp(2j * np.pi * points.time / step).mean()
+    if abs(resultant) < _MIN_AGREEMENT:
         return None
-    offset = round(float(np.angle(place)) / (2 * np.pi) * 12) * step / 12
+    phase = float(np.angle(resultant)) / (2 * np.pi)  # where in a step the readings gather
+    offset = round(phase * 12) * step / 12  # in twelfths, such as five minutes past the hour
     return points.moved(offset + np.rint((points.times - offset) / step) * step).combined("mean")
 
 

@@ -12,10 +12,10 @@ from pairfn_cli.common.arrays import (
     Floats,
     Ints,
     crossed,
+    equal_runs,
     mark,
     of_each,
     renumber,
-    runs,
     wrapped,
 )
 
@@ -80,7 +80,9 @@ class Points:
         if self.full_turn is None:
             return self
         points = self.observed().in_order()
-        pieces = [np.unwrap(points.value[run], period=self.full_turn) for run in runs(points.curve)]
+        pieces = [
+            np.unwrap(points.value[run], period=self.full_turn) for run in equal_runs(points.curve)
+        ]
         return replace(points, value=np.concatenate(pieces))
 
     def ends(self) -> tuple[Floats, Floats]:

@@ -26,7 +26,7 @@ _ENDING = re.compile(
     # After a label that clearly names a subject, as S01 does, less is needed to show a trial.
     r"|(?P<subject_stem>(?:s|p|id|pp|sub|subj|subject)[ _.\-]?\d+"
     r"(?:[_.\-][a-z]+(?=[_.\-]))?)[ _.\-]*"  # perhaps with a condition, as in S01_pre
-    r"(?P<task>(?:t|tr|r|take|test|try|attempt|block|walk|gait|jump|stride|step|cycle)[ _.\-]?\d+)"
+    r"(?:t|tr|r|take|test|try|attempt|block|walk|gait|jump|stride|step|cycle)[ _.\-]?\d+"
     r"|(?P<side_stem>.+?)(?:[ _.\-]+|(?<=\d))"
     r"(?:l|r|left|right|lt|rt|od|os)(?:[ _.\-]?(?:eye|leg))?",
     re.IGNORECASE,

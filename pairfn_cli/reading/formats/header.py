@@ -119,8 +119,7 @@ def note_header(
     log: Log,
 ) -> None:
     """Note any rows above the header, and warn if the header could be a curve."""
-    below = rows[headings.stop : headings.stop + _COMPARED_ROWS]
-    if settings.header_rows is None and _is_like_curves(headings.names, below):
+    if settings.header_rows is None and _is_like_curves(headings.names, rows[headings.stop :]):
         log.warn("header-like-data", row=row_number)
     if skipped := sum(any(cell.strip() for cell in row) for row in rows[: headings.start]):
         what = "header is" if headings.stop > headings.start else "data start at"
@@ -246,15 +245,13 @@ def _is_like_curves(header: Sequence[str], below: Sequence[Sequence[str]]) -> bo
     own, others = table[0], table[1:]
     steps = np.diff(own)
     low, high = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
-    return bool(
-        np.ptp(steps) > 0.02 * abs(steps[0])
-        and own[0] != 0
-        and all(
-            (own % unit).any() or not np.nan_to_num(others % unit).any() for unit in (0.25, 1, 5)
-        )
-        and np.mean(np.abs(own - (low + high) / 2) <= high - low) >= 0.9
-        and np.mean(np.diff(np.nanmedian(others, axis=0)) * steps > 0) >= 0.75
+    is_uneven = np.ptp(steps) > 0.02 * abs(steps[0])
+    is_rounder = any(
+        not (own % unit).any() and np.nan_to_num(others % unit).any() for unit in (0.25, 1, 5)
     )
+    lies_among = np.mean(np.abs(own - (low + high) / 2) <= high - low) >= 0.9
+    moves_alike = np.mean(np.diff(np.nanmedian(others, axis=0)) * steps > 0) >= 0.75
+    return bool(own[0] != 0 and is_uneven and not is_rounder and lies_among and moves_alike)
 
 
 def _number(cell: str) -> float | None:

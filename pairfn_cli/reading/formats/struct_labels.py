@@ -1,7 +1,8 @@
 """Who is who in a struct array: the number of an element, or a member such as id within it."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from pairfn_cli.common.errors import DataError
@@ -87,13 +88,20 @@ def _check_numbers(elements: Sequence[_Element], variables: Mapping[str, Stored]
     if len(set(groups.values())) == len(groups):
         return  # each group has one array, so no number occurs twice
     log.note("Elements with the same number were taken to be the same subject's.")
-    lengths = dict.fromkeys(groups, 0)  # empty elements count, since they keep a subject's place
-    level = elements[0].array.count(".") + 1
-    for steps in (name.split(".") for name in variables):
-        if (array := ".".join(steps[:level])) in lengths and "".join(steps[level:][:1]).isdecimal():
-            lengths[array] = max(lengths[array], int(steps[level]))
+    lengths = _lengths(groups, variables)
     if len({(groups[array], n) for array, n in lengths.items()}) > len(set(groups.values())):
         log.warn("paired-by-number")
+
+
+def _lengths(arrays: Collection[str], names: Iterable[str]) -> dict[str, int]:
+    """Count each array's elements. Empty ones count too, since they keep a subject's place."""
+    lengths = dict.fromkeys(arrays, 0)
+    level = next(iter(arrays)).count(".") + 1
+    for steps in (name.split(".") for name in names):
+        array = ".".join(steps[:level])
+        if array in lengths and len(steps) > level and steps[level].isdecimal():
+            lengths[array] = max(lengths[array], int(steps[level]))
+    return lengths
 
 
 def _require_agreement(labels: Mapping[_Element, str], member: str) -> None:
@@ -139,4 +147,4 @@ def _label(stored: Stored | None) -> str:
     if stored.size != 1 or stored.other_kind:
         return ""
     number = stored.load().item()
-    return cell_text(number).removeprefix(TYPED) if number == number else ""
+    return "" if math.isnan(number) else cell_text(number).removeprefix(TYPED)

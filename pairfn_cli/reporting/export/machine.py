@@ -17,7 +17,7 @@ def json_bytes(envelope: Mapping[str, Any]) -> bytes:
     """Return indented JSON in ASCII, so that no label can send a terminal an escape code."""
     from pydantic_core import PydanticSerializationError, to_json
 
-    # The standard library is ten times slower. It is left what needs care: a file name that is
+    # The standard library is slow when it indents. It is left what needs care: a file name that is
     # not valid text, and a number that JSON cannot hold, which it refuses.
     with suppress(PydanticSerializationError):
         text = to_json(envelope, indent=2, inf_nan_mode="constants") + b"\n"
